@@ -1,0 +1,33 @@
+"""Failures that a user can act on. Each message names its cause; anything else is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ComoveError(Exception):
+    """A failure that is reported in words, without a traceback."""
+
+
+class UsageError(ComoveError):
+    """A mistake in the command or the config."""
+
+
+class SourceError(ComoveError):
+    """A series could not be fetched or read."""
+
+
+class SampleError(ComoveError):
+    """The series cannot be aligned into an unbroken table."""
+
+
+class WarehouseError(ComoveError):
+    """The warehouse cannot be opened or written."""
+
+
+def nearest_name(word: str, valid: Iterable[str]) -> str:
+    """A sentence that points from a wrong name to the likeliest right one."""
+    names = {name.lower(): name for name in valid}
+    if close := get_close_matches(word.lower(), names, n=1, cutoff=0.5):
+        return f"Did you mean '{names[close[0]]}'?"
+    shown = list(names.values())
+    return f"Choose from: {', '.join(shown[:12])}{', …' if len(shown) > 12 else ''}." if shown else ""

@@ -1,0 +1,62 @@
+"""How numbers and verdicts are written, the same in a terminal, a notebook and a report."""
+
+from collections.abc import Mapping
+from math import floor, log10
+
+VERDICT_WORDS = {
+    "cointegrated": "Cointegrated",
+    "no_evidence": "No evidence of cointegration",
+    "not_applicable": "Not applicable",
+    "failed": "Failed",
+}
+BLANK = "–"
+
+
+def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:
+    """To `digits` significant figures, with a true minus sign; whole parts are never rounded away."""
+    if value is None:
+        return BLANK
+    if value == 0:
+        return "0"
+    magnitude = floor(log10(abs(float(f"{value:.{digits - 1}e}"))))
+    sign = "+" if signed else ""
+    if -5 <= magnitude < 9:
+        text = f"{value:{sign},.{max(0, digits - 1 - magnitude)}f}"
+    else:
+        text = f"{value:{sign}.{digits - 1}e}"
+    return text.replace("-", "−")
+
+
+def fixed(value: float | None, decimals: int = 2, *, signed: bool = False) -> str:
+    if value is None:
+        return BLANK
+    return f"{value:{'+' if signed else ''}z,.{decimals}f}".replace("-", "−")
+
+
+def format_pvalue(value: float | None) -> str:
+    if value is None:
+        return BLANK
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def p_equals(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
+def linear_combination(weights: Mapping[str, float]) -> str:
+    """Such as `0.383 + 1.05 y − x`. The weight named `const` stands alone."""
+    text = ""
+    for name, weight in weights.items():
+        if weight:
+            size = f"{abs(weight):g}" if float(weight).is_integer() else number(abs(weight), 4)
+            term = size if name == "const" else name if size == "1" else f"{size} {name}"
+            text += f" {'−' if weight < 0 else '+'} {term}" if text else f"{'−' if weight < 0 else ''}{term}"
+    return text or "0"
+
+
+def equation(dependent: str, coef: Mapping[str, float]) -> str:
+    return f"{dependent} = {linear_combination(coef)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
