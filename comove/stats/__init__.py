@@ -1,0 +1,57 @@
+"""Unit-root and cointegration analysis of a DataFrame or arrays, without the pipeline.
+
+>>> from comove import stats
+>>> stats.analyze(stats.simulate("triangular", seed=1)).verdict
+'cointegrated'
+
+The names in `__all__` are the public interface. They load on first use, so that reading stored
+results does not import statsmodels.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from comove.stats.errors import (
+    CollinearVariablesError,
+    ConstantVariableError,
+    InfeasibleTestError,
+    MissingValueError,
+    SampleTooShortError,
+)
+
+if TYPE_CHECKING:
+    from comove.stats.analysis import adf_test, analyze, engle_granger_test, johansen_test, judge, unit_roots
+    from comove.stats.processes import simulate
+    from comove.stats.results import ADF, Analysis, Johansen, Judgement, TestResult, UnitRoots
+
+__all__ = [
+    "ADF",
+    "Analysis",
+    "CollinearVariablesError",
+    "ConstantVariableError",
+    "InfeasibleTestError",
+    "Johansen",
+    "Judgement",
+    "MissingValueError",
+    "SampleTooShortError",
+    "TestResult",
+    "UnitRoots",
+    "adf_test",
+    "analyze",
+    "engle_granger_test",
+    "johansen_test",
+    "judge",
+    "simulate",
+    "unit_roots",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = "processes" if name == "simulate" else "results" if name[0].isupper() else "analysis"
+    return getattr(import_module(f"{__name__}.{module}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

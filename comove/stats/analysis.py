@@ -1,0 +1,177 @@
+"""The library's entry points: each checks its input, then runs the methods."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Literal
+
+import numpy as np
+from arch.utility.exceptions import InfeasibleTestException
+from pydantic import ValidationError
+
+from comove.stats import bounds, dickey_fuller, long_run
+from comove.stats.arch_tests import phillips_ouliaris
+from comove.stats.caveats import caveats
+from comove.stats.engle_granger import engle_granger, levels_fit, levels_ols
+from comove.stats.error_correction import error_correction
+from comove.stats.errors import InfeasibleTestError
+from comove.stats.johansen import johansen
+from comove.stats.order import OrderEvidence, describe_unit_roots, weigh_order
+from comove.stats.results import ADF, Analysis, Gap, Johansen, Judgement, TestResult, UnitRoots
+from comove.stats.spurious import diagnose_spurious
+from comove.stats.stability import stability
+from comove.stats.table import Data, Table, Weights, as_table
+from comove.stats.types import Array, JohansenCase, Lags, Trend
+from comove.stats.verdict import detectable_half_life, reach_verdict, theory_standing
+
+
+@contextmanager
+def _numerical_failures() -> Iterator[None]:
+    """Degenerate data that passed the input checks still ends in a named error, never in NaN."""
+    try:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            yield
+    except (np.linalg.LinAlgError, InfeasibleTestException, ValidationError) as error:
+        raise InfeasibleTestError(
+            "The data are degenerate: a regression fits exactly, so a statistic is undefined. Look for "
+            "a variable that hardly ever changes or that repeats another."
+        ) from error
+
+
+@_numerical_failures()
+def analyze(
+    data: Data,
+    *,
+    vector: Weights | None = None,
+    coefficients: Mapping[str, float] | None = None,
+    lags: Lags = "aic",
+    dols_lags: int | Literal["auto"] = "auto",
+    unit_root_trend: Trend | Literal["auto"] = "auto",
+    johansen_case: JohansenCase | Literal["auto"] = "auto",
+    replicates: int = 999,
+    seed: int = 0,
+) -> Analysis:
+    """Run every test on a table whose first column is the dependent variable.
+
+    `vector` is the combination that the theory says is stationary. Where a theory fixes only some
+    slopes, give them as `coefficients` instead, for a Wald test. `lags` is a criterion, or a count
+    of lagged differences for every test. Raises an `InfeasibleTestError` on data that admit no test.
+    """
+    table = as_table(data)
+    values = table.values
+    weights = None if vector is None else table.weights(vector)
+    hypothesis = _hypothesis(table, weights, coefficients)
+    orders = _orders(table, lags, unit_root_trend)
+    judgement = reach_verdict(table, orders, lags=lags, replicates=replicates, seed=seed)
+    related = judgement.verdict == "cointegrated"
+
+    ols = levels_ols(table)
+    residual = levels_fit(values)[1]
+    directions = {name: engle_granger(values, dependent=at, lags=lags) for at, name in enumerate(table.names)}
+    system = johansen(table, lags=lags, case=johansen_case, vector=weights)
+    dols = long_run.dols(table, lags=dols_lags, hypothesis=hypothesis)
+    known_vector = None if weights is None else dickey_fuller.adf(values @ weights, lags=lags)
+    ecm = error_correction(table, lags=system.lags)
+    mixed = any(evidence.order != "I(1)" for evidence in orders.values())
+    analysis = Analysis(
+        **dict(judgement),
+        variables=table.names,
+        nobs=len(values),
+        start=table.labels[0],
+        end=table.labels[-1],
+        theory=known_vector and theory_standing(judgement.verdict, known_vector, system, dols),
+        caveats=[],
+        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual.std()) if related else None,
+        detectable_half_life=(detectable_half_life(len(values), len(judgement.tested)) if judgement.tested else None),
+        unit_roots={
+            name: describe_unit_roots(column, table.labels, orders[name])
+            for name, column in zip(table.names, values.T, strict=True)
+        },
+        ols=ols,
+        engle_granger=directions,
+        phillips_ouliaris=phillips_ouliaris(values),
+        known_vector=known_vector,
+        johansen=system,
+        dols=dols,
+        fmols=long_run.fmols(table, hypothesis=hypothesis),
+        ecm=ecm if related else ecm.model_copy(update={"half_life": None, "half_life_interval": None}),
+        spurious=diagnose_spurious(table, ols),
+        stability=stability(table, lags=directions[table.names[0]].lags),
+        bounds=(
+            bounds.bounds_test(values, lags=system.lags)
+            if mixed and len(table.names) - 1 <= bounds.MAX_REGRESSORS
+            else None
+        ),
+    )
+    return analysis.model_copy(update={"caveats": caveats(analysis)})
+
+
+@_numerical_failures()
+def judge(
+    data: Data,
+    *,
+    lags: Lags = "aic",
+    unit_root_trend: Trend | Literal["auto"] = "auto",
+    replicates: int = 999,
+    seed: int = 0,
+) -> Judgement:
+    """The verdict and p-value of `analyze`, without the rest."""
+    table = as_table(data)
+    return reach_verdict(table, _orders(table, lags, unit_root_trend), lags=lags, replicates=replicates, seed=seed)
+
+
+@_numerical_failures()
+def unit_roots(series: Data, *, lags: Lags = "aic", trend: Trend | Literal["auto"] = "auto") -> UnitRoots:
+    """One series' order of integration, with every unit-root test."""
+    table = as_table(series, fewest=1, most=1)
+    column = table.values[:, 0]
+    return describe_unit_roots(column, table.labels, weigh_order(column, lags, trend))
+
+
+@_numerical_failures()
+def adf_test(series: Data, *, trend: Trend = "c", lags: Lags = "aic") -> ADF:
+    """The augmented Dickey-Fuller test, with the φ statistics of its model."""
+    return dickey_fuller.adf(as_table(series, fewest=1, most=1).values[:, 0], trend=trend, lags=lags)
+
+
+@_numerical_failures()
+def engle_granger_test(data: Data, *, lags: Lags = "aic") -> TestResult:
+    """Engle and Granger's test, with the first column as the dependent variable."""
+    return engle_granger(as_table(data).values, lags=lags)
+
+
+@_numerical_failures()
+def johansen_test(
+    data: Data,
+    *,
+    lags: Lags = "aic",
+    case: JohansenCase | Literal["auto"] = "auto",
+    vector: Weights | None = None,
+) -> Johansen:
+    """Johansen's rank tests and vectors, with LR tests of weak exogeneity and of `vector`."""
+    table = as_table(data)
+    return johansen(table, lags=lags, case=case, vector=None if vector is None else table.weights(vector))
+
+
+def _orders(table: Table, lags: Lags, trend: Trend | Literal["auto"]) -> dict[str, OrderEvidence]:
+    orders = {}
+    for name, column in zip(table.names, table.values.T, strict=True):
+        try:
+            orders[name] = weigh_order(column, lags, trend)
+        except InfeasibleTestError as error:
+            raise type(error)(f"Cannot test '{name}'. {error}") from None
+    return orders
+
+
+def _hypothesis(
+    table: Table, weights: Array | None, coefficients: Mapping[str, float] | None
+) -> Mapping[str, float] | None:
+    """The slopes that the Wald tests take as their null."""
+    if coefficients:
+        if weights is not None:
+            raise ValueError("Give vector or coefficients, not both: a vector fixes every coefficient.")
+        if unknown := set(coefficients) - set(table.names[1:]):
+            raise ValueError(f"coefficients names {sorted(unknown)}; the regressors are {table.names[1:]}.")
+        return coefficients
+    if weights is None or weights[0] == 0:
+        return None
+    return dict(zip(table.names[1:], (0.0 - weights[1:] / weights[0]).tolist(), strict=True))

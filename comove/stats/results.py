@@ -1,0 +1,215 @@
+"""What each method returns. The fields are the keys of the JSON; docs/results.md describes them."""
+
+from typing import Any
+
+from comove.frozen import Frozen
+from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Theory, Trend, Verdict
+
+
+class TestResult(Frozen):
+    """The fields that every test has. `critical_values` is keyed by "1%", "5%" and "10%"."""
+
+    __test__ = False  # keeps pytest from collecting the class
+
+    null: str
+    stat: float
+    pvalue: float
+    critical_values: dict[str, float]
+    lags: int
+    nobs: int
+
+    @property
+    def rejects(self) -> bool:
+        """Whether the null is rejected at 5%."""
+        return self.pvalue <= SIGNIFICANCE
+
+
+class UnitRootTest(TestResult):
+    trend: Trend
+
+
+class ADF(UnitRootTest):
+    """τ, and Dickey and Fuller's joint tests where the model has them."""
+
+    phi1: float | None = None
+    phi2: float | None = None
+    phi3: float | None = None
+    phi_critical_values: dict[str, dict[str, float]] = {}
+    trend_tstat: float | None = None
+
+
+class BreakTest(TestResult):
+    """`break_index` is the row, and `break_date` the label, of the old regime's last observation."""
+
+    break_index: int
+    break_date: str
+
+
+class UnitRoots(Frozen):
+    order: Order
+    remedy: str
+    adf: ADF
+    path: list[str]
+    adf_models: dict[Trend, ADF]
+    adf_differences: ADF
+    kpss: UnitRootTest
+    dfgls: UnitRootTest
+    phillips_perron: UnitRootTest
+    zivot_andrews: BreakTest | None
+    acf_levels: list[float]
+    acf_differences: list[float]
+
+
+class LevelsOLS(Frozen):
+    """Without standard errors, which are invalid for I(1) variables."""
+
+    coef: dict[str, float]
+    r_squared: float
+    durbin_watson: float
+
+
+class Johansen(Frozen):
+    """Lists run over the null rank from 0. `vectors` holds `rank` of them, or one at rank 0."""
+
+    case: JohansenCase
+    lags: int
+    nobs: int
+    eigenvalues: list[float]
+    trace: list[float]
+    trace_pvalue: list[float]
+    trace_critical_values: list[dict[str, float]]
+    max_eig: list[float]
+    max_eig_pvalue: list[float]
+    max_eig_critical_values: list[dict[str, float]]
+    rank: int
+    vectors: list[dict[str, float]]
+    loadings: list[dict[str, float]]
+    common_trends: list[dict[str, float]]
+    restriction: TestResult | None
+    weak_exogeneity: dict[str, TestResult]
+
+
+class LongRun(Frozen):
+    """Cointegrating coefficients. `lags` counts DOLS leads and lags, or is FM-OLS's bandwidth."""
+
+    coef: dict[str, float]
+    se: dict[str, float]
+    interval: dict[str, tuple[float, float]]
+    lags: int
+    nobs: int
+    wald: TestResult | None
+
+
+class Regression(Frozen):
+    """A regression on stationary terms, with the standard errors that its residuals call for."""
+
+    coef: dict[str, float]
+    se: dict[str, float]
+    pvalue: dict[str, float]
+    covariance: str
+    r_squared: float
+    ljung_box: TestResult
+
+
+class ErrorCorrection(Frozen):
+    """Half-lives are in periods. An upper limit of None means that the interval has no end."""
+
+    lags: int
+    alpha: dict[str, float]
+    alpha_se: dict[str, float]
+    alpha_pvalue: dict[str, float]
+    adjusts: list[str]
+    persistence: float
+    half_life: float | None
+    half_life_interval: tuple[float, float | None] | None
+    equations: dict[str, Regression]
+    single_equation: Regression
+
+
+class Spurious(Frozen):
+    r_squared_exceeds_durbin_watson: bool
+    residual_acf: list[float]
+    differences: Regression
+    with_lags: dict[str, float]
+
+
+class Window(Frozen):
+    end_index: int
+    end: str
+    stat: float
+    critical_value: float
+    coef: dict[str, float]
+
+
+class Stability(Frozen):
+    gregory_hansen: dict[str, BreakTest]
+    expanding: list[Window]
+
+
+class Bounds(TestResult):
+    """`pvalue` and `critical_values` hold if all regressors are I(1), the `lower_` ones if all are I(0)."""
+
+    lower_pvalue: float
+    lower_critical_values: dict[str, float]
+
+
+class Bootstrap(Frozen):
+    pvalue: float
+    components: dict[str, float]
+    lags: int
+    replicates: int
+    seed: int
+
+
+class Judgement(Frozen):
+    """The verdict, and the I(1) variables among which it was reached."""
+
+    verdict: Verdict
+    pvalue: float | None
+    bootstrap: Bootstrap | None
+    tested: list[str]
+
+
+class Gap(Frozen):
+    """The last OLS residual, in the dependent variable's units and in standard deviations."""
+
+    value: float
+    standard_deviations: float
+
+
+class Analysis(Judgement):
+    """Everything that comove computes for one table."""
+
+    variables: list[str]
+    nobs: int
+    start: str
+    end: str
+    theory: Theory | None
+    caveats: list[str]
+    gap: Gap | None
+    detectable_half_life: float | None
+    unit_roots: dict[str, UnitRoots]
+    ols: LevelsOLS
+    engle_granger: dict[str, TestResult]
+    phillips_ouliaris: TestResult
+    known_vector: ADF | None
+    johansen: Johansen
+    dols: LongRun
+    fmols: LongRun
+    ecm: ErrorCorrection
+    spurious: Spurious
+    stability: Stability
+    bounds: Bounds | None
+
+    def __str__(self) -> str:
+        from comove.stats.summary import as_text
+
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from comove.stats.summary import as_html
+
+        return as_html(self)

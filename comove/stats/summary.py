@@ -1,0 +1,65 @@
+"""An analysis as a short table, for a terminal or a notebook."""
+
+from html import escape
+
+from comove.formatting import VERDICT_WORDS, equation, format_pvalue, number
+from comove.stats.results import Analysis, TestResult
+
+COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")
+
+
+def as_text(analysis: Analysis) -> str:
+    rows = [COLUMNS, *_tests(analysis)]
+    widths = [max(len(row[column]) for row in rows) for column in range(len(COLUMNS))]
+    table = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+    facts = [f"{label + ':':<11}{value}" for label, value in _facts(analysis)]
+    return "\n".join([*facts, "", *table, *(f"\nCaveat: {caveat}" for caveat in analysis.caveats)])
+
+
+def as_html(analysis: Analysis) -> str:
+    def row(cells: tuple[str, ...], tag: str = "td") -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    facts = "<br>".join(f"<b>{label}:</b> {escape(value)}" for label, value in _facts(analysis))
+    caveats = "".join(f"<li>{escape(caveat)}</li>" for caveat in analysis.caveats)
+    tests = "".join(map(row, _tests(analysis)))
+    return f"<div><p>{facts}</p><table>{row(COLUMNS, 'th')}{tests}</table><ul>{caveats}</ul></div>"
+
+
+def _facts(analysis: Analysis) -> list[tuple[str, str]]:
+    verdict = VERDICT_WORDS[analysis.verdict]
+    if analysis.pvalue is not None:
+        verdict += f" (p-value {format_pvalue(analysis.pvalue)})"
+    facts = [
+        ("Verdict", verdict),
+        ("Sample", f"{analysis.start} to {analysis.end}, {analysis.nobs} observations"),
+        ("Orders", ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())),
+        ("DOLS", equation(analysis.variables[0], analysis.dols.coef)),
+    ]
+    if analysis.theory:
+        facts.append(("Theory", analysis.theory))
+    if analysis.ecm.half_life is not None:
+        facts.append(("Half-life", f"{number(analysis.ecm.half_life, 2)} periods"))
+    return facts
+
+
+def _tests(analysis: Analysis) -> list[tuple[str, ...]]:
+    def row(name: str, stat: float, critical: dict[str, float], pvalue: float, lags: int) -> tuple[str, ...]:
+        return name, f"{stat:.3f}", f"{critical['5%']:.2f}", format_pvalue(pvalue), str(lags)
+
+    system = analysis.johansen
+    tests: dict[str, TestResult | None] = {
+        **{f"ADF, {name} ({roots.adf.trend})": roots.adf for name, roots in analysis.unit_roots.items()},
+        **{f"Engle-Granger, {name} dependent": test for name, test in analysis.engle_granger.items()},
+        "Phillips-Ouliaris": analysis.phillips_ouliaris,
+        "ADF, theory's vector": analysis.known_vector,
+        "Wald, theory's slopes": analysis.dols.wald,
+        "LR, theory's vector": system.restriction,
+    }
+    return [
+        *(row(name, t.stat, t.critical_values, t.pvalue, t.lags) for name, t in tests.items() if t),
+        *(
+            row(f"Johansen trace, rank {rank}", stat, system.trace_critical_values[rank], pvalue, system.lags)
+            for rank, (stat, pvalue) in enumerate(zip(system.trace, system.trace_pvalue, strict=True))
+        ),
+    ]

@@ -1,0 +1,43 @@
+"""Names for the options and arrays that the methods share."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Criterion: TypeAlias = Literal["aic", "bic"]
+Lags: TypeAlias = int | Criterion
+Trend: TypeAlias = Literal["n", "c", "ct"]
+JohansenCase: TypeAlias = Literal["none", "restricted_constant", "constant", "restricted_trend", "trend"]
+Order: TypeAlias = Literal["I(0)", "trend-stationary", "I(1)", "I(2)", "unclear"]
+Verdict: TypeAlias = Literal["cointegrated", "no_evidence", "not_applicable"]
+Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
+Process: TypeAlias = Literal[
+    "white_noise",
+    "ar",
+    "ma",
+    "trend_stationary",
+    "random_walk",
+    "random_walk_drift",
+    "random_walk_trend",
+    "triangular",
+    "triangular_rank1",
+    "triangular_rank2",
+]
+Shocks: TypeAlias = Literal["normal", "autocorrelated", "volatility_shift", "outliers", "wandering_drift"]
+
+SIGNIFICANCE = 0.05
+NORMAL_95 = 1.959963984540054
+LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+STATIONARY_ORDERS = ("I(0)", "trend-stationary")
+# MacKinnon's and Doornik's approximations end here.
+MAX_VARIABLES = 12
+MIN_OBSERVATIONS = 30
+REMEDIES: dict[Order, str] = {
+    "I(0)": "Use it in levels. Differencing it would over-difference and add negative autocorrelation.",
+    "trend-stationary": "Detrend it. Differencing it would over-difference and add negative autocorrelation.",
+    "I(1)": "Difference it once, or use it in a cointegrating relation. Detrending leaves the unit root.",
+    "I(2)": "Difference it twice. Its first difference can enter a cointegrating relation.",
+    "unclear": "The tests disagree. Prefer methods that hold either way, such as the bounds test.",
+}

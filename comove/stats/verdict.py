@@ -1,0 +1,42 @@
+"""The verdict on cointegration, and the separate standing of the theory."""
+
+from collections.abc import Mapping
+
+from comove.stats.bootstrap import bootstrap
+from comove.stats.error_correction import half_life
+from comove.stats.order import OrderEvidence
+from comove.stats.results import ADF, Johansen, Judgement, LongRun
+from comove.stats.simulated_tables import simulated_table
+from comove.stats.table import Table
+from comove.stats.types import SIGNIFICANCE, Lags, Theory, Verdict
+
+
+def reach_verdict(
+    table: Table, orders: Mapping[str, OrderEvidence], *, lags: Lags, replicates: int, seed: int
+) -> Judgement:
+    """A clearly stationary variable is set aside: alone it is a stationary combination, and would pass."""
+    excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
+    tested = [name for name in table.names if name not in excluded]
+    if len(tested) < 2 or "I(2)" in excluded.values():
+        return Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[])
+    columns = table.values[:, [table.names.index(name) for name in tested]]
+    test = bootstrap(columns, lags=lags, replicates=replicates, seed=seed)
+    verdict: Verdict = "cointegrated" if test.pvalue <= SIGNIFICANCE else "no_evidence"
+    return Judgement(verdict=verdict, pvalue=test.pvalue, bootstrap=test, tested=tested)
+
+
+def theory_standing(verdict: Verdict, known_vector: ADF, johansen: Johansen, dols: LongRun) -> Theory:
+    """Supported or rejected only where there is a relation and the tests of its vector agree."""
+    if verdict != "cointegrated":
+        return "inconclusive"
+    if johansen.rank > 1 and len(johansen.trace) > 2:  # the tests below assume a single relation
+        return "supported" if known_vector.rejects else "inconclusive"
+    rejections = [test.rejects for test in (johansen.restriction, dols.wald) if test is not None]
+    if all(rejections):
+        return "rejected"
+    return "supported" if known_vector.rejects and not any(rejections) else "inconclusive"
+
+
+def detectable_half_life(nobs: int, variables: int) -> float | None:
+    """The longest half-life, in periods, that the verdict finds four times in five."""
+    return half_life(1 - simulated_table("detectable_distance")[variables - 2] / nobs)
