@@ -1,0 +1,65 @@
+"""Past vintages from ALFRED, in windows that stay under its cap."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from comove.errors import SourceError
+from comove.periods import FOREVER
+from comove.sources.fred import date_column, series_info, value_column
+from comove.sources.fred_client import FredClient
+from comove.sources.fred_errors import TransientError, WindowTooLargeError
+from comove.sources.frequency import to_period_starts
+from comove.sources.series import Series, SeriesInfo
+
+WINDOW_VINTAGES = 1000
+GATEWAY_TIMEOUT = 504
+# Below this size a 504 means an outage, and splitting further would only multiply requests.
+SMALLEST_SPLIT = 8
+
+
+def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date]) -> Iterator[Series]:
+    """The vintages not yet `stored`, a window at a time.
+
+    Newest first: an interrupted backfill then leaves the early days unknown, not wrongly known.
+    """
+    info = replace(series_info(client, series_id), source="alfred", last_updated=None)
+    try:
+        rows = client.rows("series/vintagedates", series_id=series_id)
+        days = sorted({date.fromisoformat((row.text or "").strip()) for row in rows})
+    except ValueError:
+        raise SourceError("FRED's reply has a vintage that is not a date.") from None
+    missing = [list(run) for known, run in groupby(days, key=lambda day: day in stored) if not known]
+    for run in reversed(missing):
+        for stop in range(len(run), 0, -WINDOW_VINTAGES):
+            for window in _windows(client, info, run[max(0, stop - WINDOW_VINTAGES) : stop]):
+                # Today's units describe today's vintage only: series are rebased under the same id.
+                yield (window if window.vintages[-1] == days[-1] else replace(window, info=replace(info, units=None)))
+
+
+def _windows(client: FredClient, info: SeriesInfo, days: Sequence[date]) -> Iterator[Series]:
+    try:
+        rows = client.rows("series/observations", series_id=info.id, realtime_start=days[0], realtime_end=days[-1])
+    except (WindowTooLargeError, TransientError) as error:
+        too_slow = isinstance(error, TransientError) and error.status == GATEWAY_TIMEOUT
+        if not (len(days) >= SMALLEST_SPLIT if too_slow else isinstance(error, WindowTooLargeError) and days[1:]):
+            raise
+        yield from _windows(client, info, days[len(days) // 2 :])
+        yield from _windows(client, info, days[: len(days) // 2])
+        return
+    first, last, forever = np.array([days[0], days[-1], FOREVER], "datetime64[s]")
+    known_to = date_column(rows, "realtime_end")
+    spans = pd.DataFrame(
+        {
+            "date": to_period_starts(date_column(rows, "date"), info.frequency),
+            "value": value_column(rows),
+            "known_from": np.maximum(date_column(rows, "realtime_start"), first),
+            # A span clipped to the window goes on until the next vintage, which the warehouse knows.
+            "known_to": np.where(known_to >= last, forever, known_to),
+        }
+    )
+    yield Series(info, spans.dropna().reset_index(drop=True), tuple(days), archival=True)

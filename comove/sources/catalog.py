@@ -1,0 +1,36 @@
+"""Titles and credit for the default and sample series. FRED's replies and files name no originator."""
+
+from typing import NamedTuple
+
+BEA = "US Bureau of Economic Analysis"
+BLS = "US Bureau of Labor Statistics"
+BOARD = "Federal Reserve Board"
+HAMILTON = "Hamilton, Time Series Analysis (1994), chapter 19"
+CHAINED = "Billions of chained 2012 dollars, annual rate"
+
+
+class Entry(NamedTuple):
+    title: str
+    originator: str
+    sample_units: str | None = None
+
+
+CATALOG = {
+    "PCECC96": Entry("Real personal consumption expenditures", BEA, CHAINED),
+    "DPIC96": Entry("Real disposable personal income", BEA, CHAINED),
+    "GDPC1": Entry("Real gross domestic product", BEA, CHAINED),
+    "POPTHM": Entry("Population", BEA, "Thousands"),
+    "CPIAUCSL": Entry("Consumer price index, all urban consumers", BLS, "Index, 1982–1984 = 100"),
+    "CPIAUCNS": Entry("Consumer price index, all urban consumers, not seasonally adjusted", BLS),
+    "CIVPART": Entry("Labor force participation rate", BLS, "Percent"),
+    "M2SL": Entry("M2 money stock", BOARD, "Billions of dollars"),
+    "GS10": Entry("10-year Treasury yield", BOARD, "Percent"),
+    "GS1": Entry("1-year Treasury yield", BOARD, "Percent"),
+    "TB3MS": Entry("3-month Treasury bill rate", BOARD, "Percent"),
+    "EXCAUS": Entry("Canadian dollar exchange rate", BOARD, "Canadian dollars per US dollar"),
+    "EXUSEU": Entry("Euro exchange rate", BOARD),
+    "CP0000EZ19M086NEST": Entry("Harmonised index of consumer prices, euro area", "Eurostat"),
+    "PZUNEW": Entry("US consumer prices", HAMILTON, "Index"),
+    "PC6IT": Entry("Italian consumer prices", HAMILTON, "Index"),
+    "EXRITL": Entry("Lira exchange rate", HAMILTON, "Lire per US dollar"),
+}

@@ -1,0 +1,44 @@
+"""The frequency that a file's dates imply, and whether dates keep to a frequency."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.periods import DAYS, MONTHS, Frequency
+
+Dates = NDArray[np.datetime64]
+
+# A month's first business day is the 4th at the latest, and its last the 25th at the earliest.
+MONTH_START, MONTH_END = 4, 25
+
+
+def infer_frequency(dates: Dates) -> Frequency:
+    steps = np.diff(np.unique(dates.astype("datetime64[D]"))).astype(int)
+    if not len(steps):
+        return "annual"
+    usual = np.quantile(steps, 0.5, method="lower")
+    return "daily" if usual <= 4 else min(DAYS, key=lambda name: abs(np.log(DAYS[name] / usual)))
+
+
+def to_period_starts(dates: Dates, frequency: Frequency) -> Dates:
+    """Date each period by its first day, if all dates lie at the same point of their periods.
+
+    Otherwise the dates stay as they are, for the gate to refuse.
+    """
+    if frequency not in MONTHS or not len(dates):
+        return dates
+    months = dates.astype("datetime64[M]")
+    day = (dates.astype("datetime64[D]") - months).astype(int) + 1
+    offset = months.astype(int) % MONTHS[frequency]
+    if np.ptp(offset) == 0 and (day.max() <= MONTH_START or day.min() >= MONTH_END or np.ptp(day) == 0):
+        return (months - offset.astype("timedelta64[M]")).astype(dates.dtype)
+    return dates
+
+
+def on_schedule(dates: Dates, frequency: Frequency) -> NDArray[np.bool_]:
+    """Which dates are a period's first day or, for weeks, fall on the series' usual day."""
+    days = dates.astype("datetime64[D]")
+    if frequency in MONTHS:
+        months = days.astype("datetime64[M]")
+        return (days == months) & (months.astype(int) % MONTHS[frequency] == 0)
+    phase = days.astype(int) % int(DAYS[frequency])
+    return phase == np.bincount(phase, minlength=1).argmax()

@@ -1,0 +1,47 @@
+# The default relations, on the series that the sample has.
+relations:
+  pih:
+    title: Permanent income
+    description: >-
+      If households spend out of their lifetime resources, consumption cannot drift away from
+      income, and the saving rate is stationary.
+    frequency: quarterly
+    variables:
+      c: log(PCECC96 / POPTHM)
+      y: log(DPIC96 / POPTHM)
+    vector: {c: 1, y: -1}
+
+  ppp:
+    title: Purchasing power parity, US and Italy
+    description: >-
+      If goods cost the same everywhere in the long run, the exchange rate offsets the difference
+      between home and foreign prices, and the real exchange rate is stationary.
+    frequency: monthly
+    variables:
+      s: -log(EXRITL)             # dollars per lira
+      p: log(PZUNEW)
+      pstar: log(PC6IT)
+    vector: {s: 1, p: -1, pstar: 1}
+
+  term_structure:
+    title: Term structure
+    description: >-
+      If a long rate is the average of expected short rates plus a stable premium, the spread
+      between the two is stationary.
+    frequency: monthly
+    variables: {long: GS10, short: TB3MS}
+    vector: {long: 1, short: -1}
+    unit_root_trend: c
+    johansen_case: restricted_constant
+
+  money_demand:
+    title: Money demand
+    description: >-
+      Real money balances rise with output and fall with the interest rate. The coefficient on y is
+      the income elasticity, and that on i is the semi-elasticity for one percentage point.
+    frequency: quarterly
+    variables:
+      m: log(M2SL / CPIAUCSL)
+      y: log(GDPC1)
+      i: TB3MS
+    coefficients: {y: 1}
