@@ -1,0 +1,163 @@
+"""Opening the warehouse: creation, backup and migration, and waiting for another process's lock."""
+
+import logging
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+import duckdb
+
+from comove.atomic import replacing_file
+from comove.errors import UsageError, WarehouseError
+from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
+
+logger = logging.getLogger(__name__)
+
+Warehouse: TypeAlias = duckdb.DuckDBPyConnection
+
+SNAPSHOT_NAME = "snapshot.duckdb"
+SETTINGS: dict[str, Any] = {
+    "storage_compatibility_version": "v1.0.0",
+    "autoinstall_known_extensions": False,
+    "memory_limit": "1GB",
+}
+RETRY_SECONDS = 0.25
+
+
+class WarehouseHeldError(WarehouseError):
+    """Another process has the file open."""
+
+
+def create(path: Path, version: int = CURRENT_VERSION) -> None:
+    with replacing_file(path) as draft:
+        _log_of(draft).unlink(missing_ok=True)
+        with duckdb.connect(draft, config=SETTINGS) as connection:
+            migrate(connection, version)
+            connection.execute("CHECKPOINT")
+        _log_of(path).unlink(missing_ok=True)  # the log of a deleted warehouse must not be replayed here
+
+
+def require_existing(path: Path) -> None:
+    if not path.exists():
+        raise UsageError(
+            f"There is no warehouse at {path}. `comove run` makes one, and `comove backfill` adds past "
+            "vintages; --out names another folder."
+        )
+
+
+def in_memory() -> Warehouse:
+    connection = duckdb.connect()
+    migrate(connection)
+    return connection
+
+
+@contextmanager
+def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
+    if not path.exists():
+        create(path)
+    # Looked at read-only first, so that a file from a newer comove is not touched at all.
+    with _connect(path, wait_seconds, read_only=True) as connection:
+        version = _supported_version(connection, path)
+    if version < CURRENT_VERSION:
+        backup = path.with_name(f"{path.stem}.schema-{version}.backup.duckdb")
+        logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
+        _copy(path, backup)
+    with _connect(path, wait_seconds, read_only=False) as connection:
+        if version < CURRENT_VERSION:
+            migrate(connection)
+        yield connection
+        connection.execute("CHECKPOINT")  # closing would do this too, but hide a full disk
+
+
+@contextmanager
+def reading(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
+    """Change nothing. While a run holds the warehouse, read the snapshot of the last one."""
+    require_existing(path)
+    snapshot = path.with_name(SNAPSHOT_NAME)
+    try:
+        connection = _connect(path, 0 if snapshot.exists() else wait_seconds, read_only=True)
+    except WarehouseHeldError:
+        if not snapshot.exists():
+            raise
+        logger.info("The warehouse is in use, so this reads the snapshot that the last run left.")
+        path, connection = snapshot, _connect(snapshot, wait_seconds, read_only=True)
+    with connection:
+        if _supported_version(connection, path) == CURRENT_VERSION:
+            yield connection
+            return
+    with TemporaryDirectory() as folder:
+        _copy(path, copy := Path(folder) / path.name)
+        with duckdb.connect(copy, config=SETTINGS) as upgraded:
+            migrate(upgraded)
+            yield upgraded
+
+
+@contextmanager
+def transaction(warehouse: Warehouse) -> Iterator[None]:
+    warehouse.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            warehouse.rollback()
+        raise
+    warehouse.commit()
+
+
+def publish_snapshot(path: Path) -> None:
+    """Copy the closed warehouse for readers, whose open files then never block a run."""
+    try:
+        _copy(path, path.with_name(SNAPSHOT_NAME))
+    except PermissionError as error:  # Windows does not replace a file that is open
+        logger.warning("The snapshot for readers was not refreshed: %s", error)
+
+
+def _log_of(path: Path) -> Path:
+    return path.with_name(path.name + ".wal")
+
+
+def _copy(source: Path, target: Path) -> None:
+    with replacing_file(target) as draft:
+        shutil.copyfile(source, draft)
+        _log_of(target).unlink(missing_ok=True)
+    if _log_of(source).exists():
+        shutil.copyfile(_log_of(source), _log_of(target))
+
+
+def _connect(path: Path, wait_seconds: float, *, read_only: bool) -> Warehouse:
+    deadline, announced = time.monotonic() + wait_seconds, False
+    while True:
+        try:
+            return duckdb.connect(path, read_only=read_only, config=SETTINGS)
+        except duckdb.ConnectionException:
+            holder = "another connection of this process"
+        except duckdb.Error as error:
+            found = re.search(r"(?:held|already open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
+            if not found and "Could not set lock" not in str(error):
+                raise WarehouseError(f"Cannot open {path}: {error}") from None
+            holder = found[1] if found else "another process"
+        if time.monotonic() >= deadline:
+            raise WarehouseHeldError(
+                f"{path} is held open by {holder}. Close it there, and query {SNAPSHOT_NAME} beside it instead."
+            )
+        if not announced:
+            logger.warning("Waiting up to %g s for %s to close %s", wait_seconds, holder, path)
+            announced = True
+        time.sleep(RETRY_SECONDS)
+
+
+def _supported_version(connection: Warehouse, path: Path) -> int:
+    version = schema_version(connection)
+    if version is None:
+        raise WarehouseError(f"{path} is not a comove warehouse. It was left untouched.")
+    if version > CURRENT_VERSION:
+        raise WarehouseError(
+            f"{path} was written by a newer comove (schema {version}; this one knows {CURRENT_VERSION}). "
+            "Upgrade comove. The file was left untouched."
+        )
+    return version

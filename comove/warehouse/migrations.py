@@ -1,0 +1,26 @@
+"""The schema's numbered migrations. A released one is never edited; a change is a new file."""
+
+from duckdb import DuckDBPyConnection
+
+from comove import sql
+
+MIGRATIONS = sorted((sql.FOLDER / "migrations").glob("*.sql"))
+CURRENT_VERSION = len(MIGRATIONS)
+
+
+def schema_version(connection: DuckDBPyConnection) -> int | None:
+    """None for a database that is not a warehouse."""
+    if not connection.execute("SELECT 1 FROM duckdb_tables() WHERE table_name = 'schema_version'").fetchall():
+        return None
+    return connection.execute("SELECT max(version) FROM schema_version").fetchall()[0][0]
+
+
+def migrate(connection: DuckDBPyConnection, target: int = CURRENT_VERSION) -> None:
+    """Apply what is missing up to `target`, all or nothing."""
+    version = schema_version(connection) or 0
+    connection.begin()
+    connection.execute("CREATE TABLE IF NOT EXISTS schema_version (version INTEGER NOT NULL)")
+    for number in range(version + 1, target + 1):
+        connection.execute(MIGRATIONS[number - 1].read_text(encoding="utf-8"))
+        connection.execute("INSERT INTO schema_version VALUES (?)", [number])
+    connection.commit()

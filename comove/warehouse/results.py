@@ -1,0 +1,169 @@
+"""Results, the tables that were tested, and the views through which analysts select them."""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from comove.results import Headline, PastResult, RelationResult, Run, ScreenSummary
+from comove.sources.series import SeriesInfo, Snapshot, observations
+from comove.sql import identifier, literal
+from comove.stats.results import Analysis
+from comove.warehouse.connection import Warehouse, transaction
+from comove.warehouse.runs import insert_rows, record_checks, visible_from
+
+VIEW_PREFIX = "aligned_"
+
+
+def record_result(
+    warehouse: Warehouse,
+    run: Run,
+    result: RelationResult,
+    table: pd.DataFrame | None,
+    inputs: Iterable[Snapshot],
+) -> None:
+    with transaction(warehouse):
+        summary = [result.verdict, result.pvalue, result.theory, result.nobs, result.end]
+        hashes = [result.data_hash, result.config_hash, result.analysis_hash]
+        warehouse.execute(
+            "INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [run.id, result.name, *summary, *hashes, result.model_dump_json(exclude={"analysis"})],
+        )
+        record_checks(warehouse, run, result.checks)
+        if result.analysis and not _has(warehouse, "analyses", "analysis_hash", result.analysis_hash):
+            warehouse.execute(
+                "INSERT INTO analyses VALUES (?, ?)",
+                [result.analysis_hash, result.analysis.model_dump_json()],
+            )
+        if table is not None and not _has(warehouse, "tested_values", "data_hash", result.data_hash):
+            columns = ", ".join(map(identifier, table.columns))
+            _insert(warehouse, f"tested_values SELECT ?, date, [{columns}]", result.data_hash, table.reset_index())
+        for snapshot in inputs:
+            if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
+                lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
+                _insert(warehouse, lists, snapshot.hash, snapshot.observations)
+
+
+def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None:
+    row = warehouse.execute("SELECT analysis FROM analyses WHERE analysis_hash = ?", [analysis_hash]).fetchone()
+    return Analysis.model_validate_json(row[0]) if row else None
+
+
+def results_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, RelationResult]]:
+    """The last result, and its run, of each relation in the config of `run`."""
+    rows = warehouse.execute(
+        "SELECT relation, run_id, result, analysis FROM ("
+        f"  SELECT results.* FROM results JOIN runs USING (run_id) WHERE {visible_from(run)}"
+        "   QUALIFY run_id = max(run_id) OVER (PARTITION BY relation)"
+        ") LEFT JOIN analyses USING (analysis_hash)"
+    ).fetchall()
+    found = {name: stored for name, *stored in rows}
+    return {name: (found[name][0], _result(*found[name][1:])) for name in run.config["relations"] if name in found}
+
+
+def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
+    rows = warehouse.execute("SELECT relation, result, analysis FROM latest_results").fetchall()
+    return {name: _result(result, analysis) for name, result, analysis in rows}
+
+
+def tested_table(warehouse: Warehouse, result: RelationResult) -> pd.DataFrame | None:
+    if result.data_hash is None:
+        return None
+    return warehouse.execute(_aligned_query(result)).df().set_index("date")
+
+
+def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Snapshot]:
+    """The series behind a relation's latest result."""
+    inputs = {}
+    for series_id, series_hash in result.series_hashes.items():
+        query = "SELECT unnest(dates) AS date, unnest(numbers) AS value FROM tested_series WHERE series_hash = ?"
+        columns = warehouse.execute(query, [series_hash]).fetchnumpy()
+        info = SeriesInfo(series_id, result.series_frequencies[series_id], "files")
+        inputs[series_id] = Snapshot(info, observations(np.asarray(columns["date"]), np.asarray(columns["value"])))
+    return inputs
+
+
+def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
+    """Point the views at a published run's tables, and drop the inputs that no comparison needs now."""
+    query = "SELECT view_name FROM duckdb_views() WHERE comment = 'comove' AND starts_with(view_name, ?)"
+    for (view,) in warehouse.execute(query, [VIEW_PREFIX]).fetchall():
+        warehouse.execute(f"DROP VIEW {identifier(view)}")
+    for result in results:
+        if result.data_hash:
+            view = identifier(VIEW_PREFIX + result.name)
+            warehouse.execute(
+                f"CREATE OR REPLACE VIEW {view} AS {_aligned_query(result)}; COMMENT ON VIEW {view} IS 'comove'"
+            )
+    warehouse.execute(
+        "DELETE FROM tested_series WHERE series_hash NOT IN"
+        " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM latest_results)"
+    )
+
+
+def history(warehouse: Warehouse, name: str, run: Run) -> list[PastResult]:
+    """Each published result up to `run`, oldest first."""
+    rows = warehouse.execute(
+        "SELECT run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes',"
+        " analysis -> '$.dols.coef' FROM results JOIN runs USING (run_id) LEFT JOIN analyses USING (analysis_hash)"
+        f" WHERE relation = ? AND {visible_from(run)} ORDER BY run_id",
+        [name],
+    ).fetchall()
+    entries = []
+    for run_id, started_at, verdict, pvalue, nobs, end, causes, coef in rows:
+        slopes = {term: value for term, value in json.loads(coef or "{}").items() if term != "const"}
+        when = {"run": run_id, "started_at": started_at, "causes": json.loads(causes)}
+        entries.append(PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when))
+    return entries
+
+
+def stored_replays(warehouse: Warehouse, setup_hash: str) -> dict[date, Headline]:
+    query = "SELECT vintage, headline FROM replays WHERE setup_hash = ? ORDER BY vintage"
+    return {day: Headline.model_validate_json(text) for day, text in warehouse.execute(query, [setup_hash]).fetchall()}
+
+
+def record_replays(warehouse: Warehouse, setup_hash: str, replays: Mapping[date, Headline]) -> None:
+    with transaction(warehouse):
+        warehouse.execute("DELETE FROM replays WHERE setup_hash = ?", [setup_hash])
+        rows = [(setup_hash, day, headline.model_dump_json()) for day, headline in replays.items()]
+        insert_rows(warehouse, "replays", rows)
+
+
+def record_screen(warehouse: Warehouse, run: Run, summary: ScreenSummary, input_hash: str | None) -> None:
+    values = [run.id, summary.name, input_hash, summary.model_dump_json()]
+    warehouse.execute("INSERT INTO screens VALUES (?, ?, ?, ?)", values)
+
+
+def screens_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[str | None, ScreenSummary]]:
+    """The last summary, and the hash of its inputs, of each screen in the config of `run`."""
+    rows = warehouse.execute(
+        f"SELECT screen, input_hash, summary FROM screens JOIN runs USING (run_id) WHERE {visible_from(run)}"
+        " QUALIFY run_id = max(run_id) OVER (PARTITION BY screen) ORDER BY screen"
+    ).fetchall()
+    configured = run.config.get("screens", {})
+    return {name: (key, ScreenSummary.model_validate_json(text)) for name, key, text in rows if name in configured}
+
+
+def _result(stored: str, analysis: str | None) -> RelationResult:
+    statistics = Analysis.model_validate_json(analysis) if analysis else None
+    return RelationResult.model_validate_json(stored).model_copy(update={"analysis": statistics})
+
+
+def _aligned_query(result: RelationResult) -> str:
+    assert result.data_hash
+    names = enumerate(result.config.variables, start=1)
+    columns = ", ".join(f"tested_values.variables[{position}] AS {identifier(name)}" for position, name in names)
+    return (
+        f"SELECT date, {columns} FROM tested_values"
+        f" WHERE tested_values.data_hash = {literal(result.data_hash)} ORDER BY date"
+    )
+
+
+def _has(warehouse: Warehouse, table: str, column: str, key: str | None) -> bool:
+    return warehouse.execute(f"SELECT 1 FROM {table} WHERE {column} = ? LIMIT 1", [key]).fetchone() is not None
+
+
+def _insert(warehouse: Warehouse, into_select: str, key: str | None, frame: pd.DataFrame) -> None:
+    warehouse.register("frame", frame).execute(f"INSERT INTO {into_select} FROM frame", [key])
+    warehouse.unregister("frame")
