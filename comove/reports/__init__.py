@@ -1,0 +1,1 @@
+"""The HTML report. Python prepares every number and sentence; the templates only lay them out."""

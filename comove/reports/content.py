@@ -1,0 +1,106 @@
+"""The whole report's content, read from the warehouse."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from comove.formatting import VERDICT_WORDS
+from comove.reports import narrative
+from comove.reports.charts import Chart, heat_map
+from comove.reports.relation_page import RelationPage, relation_page
+from comove.reports.series_page import SeriesPage, series_page
+from comove.reports.tables import Row, Table, probability
+from comove.results import Check, Run, ScreenSummary
+from comove.standing import Standing
+from comove.tasks.replay import setup_hash
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.results import history, stored_replays, tested_table
+
+GRAVEST_FIRST = ("failed", "warning", "passed")
+
+
+@dataclass(frozen=True)
+class ScreenPage:
+    summary: ScreenSummary
+    chart: Chart | None
+
+
+@dataclass(frozen=True)
+class Content:
+    """`changed` and `new` leave out relations that the run did not touch; `checks` is keyed by outcome."""
+
+    standing: Standing
+    relations: dict[str, RelationPage]
+    series: dict[str, SeriesPage]
+    screens: dict[str, ScreenPage]
+    changed: list[RelationPage]
+    new: list[RelationPage]
+    checks: dict[str, list[Check]]
+    overview: Table
+
+
+def screen_page(summary: ScreenSummary) -> ScreenPage:
+    return ScreenPage(summary, heat_map(summary) if summary.heat else None)
+
+
+def load_content(warehouse: Warehouse, standing: Standing) -> Content:
+    run = standing.run
+    relations = {
+        name: relation_page(
+            result,
+            tested_table(warehouse, result),
+            standing.series,
+            history(warehouse, name, run),
+            {} if run.as_of else stored_replays(warehouse, setup_hash(result.config, result.versions)),
+            standing.carried.get(name),
+        )
+        for name, result in standing.results.items()
+    }
+    fresh = [page for page in relations.values() if not page.carried_from]
+    checks = [check for state in standing.series.values() for check in state.checks]
+    checks += [check for result in standing.results.values() for check in result.checks]
+    return Content(
+        standing=standing,
+        relations=relations,
+        series={state.id: series_page(warehouse, standing, state) for state in standing.series.values()},
+        screens={name: screen_page(summary) for name, summary in standing.screens.items()},
+        changed=sorted(
+            (page for page in fresh if narrative.has_changed(page.result)), key=_size_of_change, reverse=True
+        ),
+        new=[page for page in fresh if page.result.change.previous_verdict is None],
+        checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
+        overview=_overview(relations),
+    )
+
+
+def config_text(run: Run) -> str:
+    stream, yaml = io.StringIO(), YAML()
+    settings: Any = run.config
+    yaml.dump(settings, stream)
+    return stream.getvalue()
+
+
+def _size_of_change(page: RelationPage) -> tuple[bool, float]:
+    moved = page.result.change.pvalue
+    return narrative.verdict_changed(page.result), abs(moved.after - moved.before) if moved else 0.0
+
+
+def _overview(relations: dict[str, RelationPage]) -> Table:
+    rows: list[Row] = [
+        (
+            page.result.title,
+            VERDICT_WORDS[page.result.verdict],
+            probability(page.result.pvalue),
+            page.result.theory or "",
+            *(page.words.get(key, "") for key in ("gap", "half_life", "end")),
+        )
+        for page in relations.values()
+    ]
+    return Table(
+        "overview",
+        "Relations",
+        ("Relation", "Verdict", "p-value", "Theory", "Gap", "Half-life", "Data to"),
+        rows,
+    )

@@ -1,0 +1,73 @@
+"""Tables as CSV and LaTeX, and aligned data as CSV and Parquet. Text stays text in each."""
+
+import csv
+import io
+from pathlib import Path
+
+import pandas as pd
+
+from comove.reports.tables import Number, Table
+from comove.warehouse.connection import Warehouse
+
+LATEX = str.maketrans(
+    {
+        **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
+        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+        **{
+            "<": r"\textless{}",
+            ">": r"\textgreater{}",
+            "|": r"\textbar{}",
+            "[": "{[}",
+            "]": "{]}",
+            "*": "{*}",
+        },
+        **{"τ": r"$\tau$", "φ": r"$\phi$", "α": r"$\alpha$", "β": r"$\beta$", "Δ": r"$\Delta$"},
+        **{"²": "$^2$", "−": "$-$", "–": "--", "×": r"$\times$", "\n": " ", "\r": " "},
+    }
+)
+
+
+def spreadsheet_text(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text that opens like a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+
+
+def as_csv(table: Table) -> str:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        [cell.value if isinstance(cell, Number) else spreadsheet_text(cell) for cell in row]
+        for row in (table.header, *table.rows)
+    )
+    return stream.getvalue()
+
+
+def as_latex(table: Table) -> str:
+    header, *rows = (
+        " & ".join((cell.text if isinstance(cell, Number) else cell).translate(LATEX) for cell in row) + r" \\"
+        for row in (table.header, *table.rows)
+    )
+    columns = "".join("r" if numeric else "l" for numeric in table.numeric)
+    lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{table.title.translate(LATEX)}}}"]
+    lines += [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        header,
+        r"\hline",
+        *rows,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return "\n".join([*lines, rf"\par\footnotesize{{}}{table.note.translate(LATEX)}", r"\end{table}", ""])
+
+
+def write_table(table: Table, folder: Path) -> None:
+    # The byte-order mark makes Excel read the Greek letters.
+    (folder / f"{table.key}.csv").write_text(as_csv(table), encoding="utf-8-sig")
+    (folder / f"{table.key}.tex").write_text(as_latex(table), encoding="utf-8")
+
+
+def write_aligned(table: pd.DataFrame, folder: Path, engine: Warehouse) -> None:
+    table.to_csv(folder / "aligned.csv", lineterminator="\n")
+    engine.from_df(table.reset_index()).select("* REPLACE (date::DATE AS date)").write_parquet(
+        str(folder / "aligned.parquet")
+    )

@@ -1,0 +1,163 @@
+"""A relation's result, and its change since the last run, in plain English."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from comove.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, number, p_equals
+from comove.periods import period_label
+from comove.reports.units import Unit, duration
+from comove.results import Cause, RelationResult
+from comove.stats.results import Analysis
+
+CAUSE_WORDS: dict[Cause, str] = {
+    "new_data": "New data",
+    "revision": "Revised data",
+    "config": "Config edit",
+    "software": "New software",
+}
+
+
+def listed(items: Iterable[str]) -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def disagreements(result: RelationResult) -> list[str]:
+    """The caveats that belong in the opening paragraph."""
+    return [caveat for caveat in (result.analysis.caveats if result.analysis else ()) if "disagree" in caveat]
+
+
+def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
+    analysis = result.analysis
+    if analysis is None:
+        return f"This relation could not be tested. {result.error}"
+    write = {"cointegrated": _related, "no_evidence": _unrelated, "not_applicable": _inapplicable}[analysis.verdict]
+    sentences = [*write(result, analysis, units), *disagreements(result)]
+    if others := len(result.caveats) - len(disagreements(result)):
+        sentences.append(f"Read this with the {'caveat' if others == 1 else f'{others} caveats'} below.")
+    return " ".join(sentences)
+
+
+def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
+    assert analysis.pvalue is not None
+    dependent, *regressors = analysis.variables
+    yield (
+        f"From {analysis.start} to {analysis.end}, {listed(analysis.tested)} move together in the long run: "
+        f"they are cointegrated ({p_equals(analysis.pvalue)})."
+    )
+    yield f"In the long run, {listed(_effect(analysis, name, units) for name in regressors)}."
+    yield from _theory(result, analysis)
+    if gap := analysis.gap:
+        yield (
+            f"In {analysis.end}, {dependent} was {units[dependent].amount(gap.value)} "
+            f"{'above' if gap.value > 0 else 'below'} its long-run level, "
+            f"or {abs(gap.standard_deviations):.1f} standard deviations."
+        )
+    if (half_life := analysis.ecm.half_life) is not None:
+        who = f", through changes in {listed(analysis.ecm.adjusts)}" if analysis.ecm.adjusts else ""
+        yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
+
+
+def _effect(analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> str:
+    dependent = analysis.variables[0]
+    cause, effect = units[regressor], units[dependent]
+    change = analysis.dols.coef[regressor] * (cause.log_scale / 100 if cause.log_scale else 1)
+    step = "1%" if cause.log_scale else "one point" if cause.of_difference == "percentage points" else "one unit"
+    size = abs(change) * (100 / effect.log_scale if effect.log_scale else 1)
+    response = number(size) + ("%" if effect.log_scale else f" {effect.of_difference.removesuffix(f' of {dependent}')}")
+    direction = "rise" if change > 0 else "fall"
+    return f"a rise of {step} in {regressor} goes with a {direction} of {response} in {dependent}"
+
+
+def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
+    if vector := result.config.vector:
+        claim = f"the theory that {linear_combination(vector)} is stationary"
+        yield {
+            "supported": f"The data support {claim}.",
+            "rejected": f"The data nonetheless reject {claim}.",
+            "inconclusive": f"The tests give no clear answer on {claim}.",
+        }[analysis.theory or "inconclusive"]
+    elif wald := analysis.dols.wald:
+        yield f"That {wald.null} is {'' if wald.rejects else 'not '}rejected ({p_equals(wald.pvalue)})."
+
+
+def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]) -> Iterator[str]:
+    assert analysis.pvalue is not None
+    yield (
+        f"From {analysis.start} to {analysis.end}, there is no evidence that {listed(analysis.tested)} "
+        f"move together in the long run ({p_equals(analysis.pvalue)})."
+    )
+    reach = analysis.detectable_half_life
+    if reach and reach >= 1:
+        yield (
+            "That is not evidence against a relation. This sample would usually detect one in which deviations "
+            f"halve within {duration(reach, result.config)}, but could miss a slower one."
+        )
+    else:
+        yield "That is not evidence against a relation: this sample is too short to detect even a quick one."
+
+
+def _inapplicable(_: RelationResult, analysis: Analysis, __: Mapping[str, Unit]) -> Iterator[str]:
+    orders = listed(f"{name} is {roots.order}" for name, roots in analysis.unit_roots.items())
+    yield f"Cointegration needs at least two I(1) variables and no I(2) one. Here {orders}, so there is no verdict."
+    yield "The unit-root section says how to treat each variable."
+
+
+def has_changed(result: RelationResult) -> bool:
+    return bool(result.change.causes) or verdict_changed(result)
+
+
+def verdict_changed(result: RelationResult) -> bool:
+    return result.change.previous_verdict not in (None, result.verdict)
+
+
+def change_in_words(result: RelationResult) -> str:
+    change = result.change
+    if change.previous_verdict is None:
+        return "This is its first result, so there is nothing to compare it with."
+    if not has_changed(result):
+        return "Nothing has changed since the last run."
+    now = VERDICT_WORDS[result.verdict].lower()
+    if verdict_changed(result):
+        sentences = [f"The verdict changed from “{VERDICT_WORDS[change.previous_verdict].lower()}” to “{now}”."]
+    else:
+        sentences = [f"The verdict is still “{now}”."]
+    if change.pvalue and change.pvalue.before != change.pvalue.after:
+        sentences.append(
+            f"The p-value went from {format_pvalue(change.pvalue.before)} to {format_pvalue(change.pvalue.after)}."
+        )
+    if change.new_observations:
+        reach = f", taking the sample to {period_label(result.end, result.config.frequency)}" if result.end else ""
+        sentences.append(f"New data: {_tally(change.new_observations, 'observation')}{reach}.")
+    if change.revised_observations:
+        sentences.append(f"Revisions: {_tally(change.revised_observations, 'value')}.")
+    if change.config_keys:
+        sentences.append(f"The config changed in {listed(change.config_keys)}.")
+    if change.software:
+        sentences.append(f"The software changed: {listed(change.software)}.")
+    return " ".join(sentences)
+
+
+def _tally(counts: Mapping[str, int], noun: str) -> str:
+    return listed(f"{counted(count, noun)} of {series_id}" for series_id, count in counts.items())
+
+
+def spurious_in_words(analysis: Analysis) -> str:
+    ols = analysis.ols
+    facts = f"The levels regression has R² = {ols.r_squared:.3f} and Durbin-Watson = {ols.durbin_watson:.3f}."
+    if not analysis.spurious.r_squared_exceeds_durbin_watson:
+        return f"{facts} R² is the smaller, so the usual sign of a spurious regression is absent."
+    if analysis.verdict == "cointegrated":
+        return f"{facts} An R² above Durbin-Watson warns of a spurious regression, which the verdict rules out."
+    return f"{facts} An R² above Durbin-Watson, with no cointegration found, is the mark of a spurious regression."
+
+
+def stability_in_words(analysis: Analysis) -> str:
+    windows = analysis.stability.expanding
+    rejecting = sum(window.stat < window.critical_value for window in windows)
+    text = f"Engle-Granger finds cointegration in {rejecting} of {counted(len(windows), 'expanding window')}."
+    for shift, test in analysis.stability.gregory_hansen.items():
+        finding = "finds cointegration" if test.rejects else "finds none"
+        text += f" Allowing a {shift.replace('_', ' ')}, best placed after {test.break_date}, Gregory-Hansen {finding}."
+    return text + (
+        " It also rejects when a relation holds with no break." if analysis.verdict == "cointegrated" else ""
+    )

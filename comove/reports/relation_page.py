@@ -1,0 +1,185 @@
+"""Everything that a relation's page and its row on the index show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from comove.formatting import counted, equation, fixed, linear_combination
+from comove.periods import PERIOD_NOUNS, period_label
+from comove.reports import charts, narrative, tables
+from comove.reports.charts import Chart, Sparkline
+from comove.reports.tables import Table
+from comove.reports.units import Unit, duration, duration_range, variable_unit
+from comove.results import Headline, PastResult, RelationResult, SeriesState
+from comove.stats.results import Analysis
+
+RUNS_SHOWN = 400
+
+
+@dataclass
+class RelationPage:
+    """`charts` is keyed by section, `tables` by `Table.key`, and `words` by what the text is for."""
+
+    result: RelationResult
+    data: pd.DataFrame | None
+    series: list[SeriesState]
+    carried_from: int | None
+    caveats: list[str]
+    trouble: list[str]
+    words: dict[str, str] = field(default_factory=dict)
+    charts: dict[str, list[Chart]] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    sparkline: Sparkline | None = None
+
+    def add_tables(self, *built: Table) -> None:
+        self.tables |= {table.key: table for table in built if table.rows}
+
+
+def relation_page(
+    result: RelationResult,
+    data: pd.DataFrame | None,
+    series: Mapping[str, SeriesState],
+    history: list[PastResult],
+    replays: Mapping[date, Headline],
+    carried_from: int | None,
+) -> RelationPage:
+    relation = result.config
+    units = {name: variable_unit(relation, name, series) for name in relation.variables}
+    used = [series[series_id] for series_id in relation.series_ids if series_id in series]
+    caveats = [caveat for caveat in result.caveats if caveat not in narrative.disagreements(result)]
+    page = RelationPage(result, data, used, carried_from, caveats, _trouble(result, used))
+    page.words = {"summary": narrative.summary(result, units), "change": narrative.change_in_words(result)}
+    if relation.vector:
+        page.words["theory"] = linear_combination(relation.vector)
+    if data is not None:
+        page.words["start"], page.words["end"] = (period_label(day, relation.frequency) for day in data.index[[0, -1]])
+        page.charts["variables"] = [
+            charts.time_chart(f"{name} = {text}", data.index, {name: data[name]}, f"{name}, {units[name].label}")
+            for name, text in relation.variables.items()
+        ]
+        if result.analysis:
+            _add_residual(page, result.analysis, data, units[result.analysis.variables[0]])
+            _add_analysis(page, result.analysis, data)
+    page.add_tables(tables.movement_table(result.change), tables.revision_table(result.change))
+    _add_history(page, history[-RUNS_SHOWN:], replays)
+    return page
+
+
+def _trouble(result: RelationResult, used: list[SeriesState]) -> list[str]:
+    """Short labels, the gravest first."""
+    outcomes = {"refused": "refused", "unavailable": "not fetched"}
+    labels = [
+        f"{state.id} {outcomes[state.status]}{': using stored data' * (state.id in result.fallback)}"
+        for state in used
+        if state.status in outcomes
+    ]
+    labels += [f"{state.id} is stale" for state in used if state.stale]
+    checks = [*result.checks, *(check for state in used for check in state.checks if check.name != "Stale")]
+    for outcome, noun in (("failed", "failed check"), ("warning", "warning")):
+        found = [
+            check for check in checks if check.outcome == outcome and (outcome, check.gate) != ("failed", "series")
+        ]
+        labels += [counted(len(found), noun)] if found else []
+    return labels
+
+
+def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, unit: Unit) -> None:
+    dependent, *regressors = analysis.variables
+    coef = analysis.ols.coef
+    fitted = coef["const"] + data[regressors].to_numpy() @ np.array([coef[name] for name in regressors])
+    residual = data[dependent].to_numpy() - fitted
+    levels = [0.0]
+    if analysis.gap:
+        levels += unit.convert(2 * residual.std() * np.array([-1, 1])).tolist()
+        caption = f"How far {dependent} lies from its long-run level. The dotted lines are two standard deviations."
+        page.sparkline = charts.sparkline(residual)
+        page.words["gap"] = unit.amount(analysis.gap.value, signed=True, short=True)
+        page.words["gap_deviations"] = fixed(analysis.gap.standard_deviations, 1, signed=True)
+    else:
+        caption = "The residual of the levels regression. With no relation found, it need not return to zero."
+    both = {dependent: data[dependent], "Fitted": fitted}
+    page.charts["residual"] = [
+        charts.time_chart(
+            caption,
+            data.index,
+            {"Residual": unit.convert(residual)},
+            unit.of_difference.capitalize(),
+            levels=levels,
+        ),
+        charts.time_chart(
+            f"{dependent} and its fit from the levels regression",
+            data.index,
+            both,
+            f"{dependent}, {unit.label}",
+        ),
+    ]
+
+
+def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) -> None:
+    relation, dependent, ecm = page.result.config, analysis.variables[0], analysis.ecm
+    page.words |= {
+        "equation": equation(dependent, analysis.dols.coef),
+        "stability": narrative.stability_in_words(analysis),
+        "spurious": narrative.spurious_in_words(analysis),
+        "adjusts": narrative.listed(ecm.adjusts) if ecm.adjusts else "",
+    }
+    if ecm.half_life is not None and ecm.half_life_interval:
+        page.words["half_life"] = duration(ecm.half_life, relation)
+        page.words["half_life_interval"] = duration_range(ecm.half_life_interval, relation)
+    page.add_tables(
+        tables.coefficient_table(analysis),
+        tables.theory_table(analysis),
+        tables.cointegration_table(analysis),
+        *(tables.unit_root_table(analysis, name) for name in analysis.variables),
+        tables.adjustment_table(analysis),
+        tables.adjustment_test_table(analysis),
+        tables.system_table(analysis),
+        tables.regression_table("single-equation", f"Single equation for Δ{dependent} (ADL)", ecm.single_equation),
+        tables.regression_table("differences", "Regression in differences", analysis.spurious.differences),
+        tables.lagged_levels_table(analysis),
+    )
+    windows = analysis.stability.expanding
+    ends = data.index[[window.end_index for window in windows]]
+    shift = analysis.stability.gregory_hansen.get("regime_shift")
+    mark = data.index[shift.break_index] if shift and shift.break_index >= windows[0].end_index else None
+    statistic = {"τ": [window.stat for window in windows]}
+    caption = "Engle-Granger's τ on samples that end at each date. Below the dotted line it rejects at 5%."
+    page.charts["stability"] = [
+        charts.time_chart(caption, ends, statistic, "τ", levels=[windows[0].critical_value], axis="End of sample"),
+        *(
+            charts.time_chart(
+                f"The OLS slope on {name} on the same samples."
+                + " The dashed line is the likeliest break." * bool(mark),
+                ends,
+                {name: [window.coef[name] for window in windows]},
+                f"Slope on {name}",
+                axis="End of sample",
+                mark=mark,
+            )
+            for name in analysis.variables[1:]
+        ),
+    ]
+    acfs = {
+        name: {"Levels": roots.acf_levels, "Differences": roots.acf_differences}
+        for name, roots in analysis.unit_roots.items()
+    }
+    acfs["the residual"] = {"Residual": analysis.spurious.residual_acf}
+    page.charts["acf"] = [
+        charts.acf_chart(f"Autocorrelations of {name}", series, analysis.nobs, PERIOD_NOUNS[relation.frequency])
+        for name, series in acfs.items()
+    ]
+
+
+def _add_history(page: RelationPage, history: list[PastResult], replays: Mapping[date, Headline]) -> None:
+    frequency = page.result.config.frequency
+    if len(history) > 1:
+        page.charts["runs"] = charts.history_charts({entry.run: entry for entry in history}, "Run", "by run")
+        labelled = {f"{entry.run} ({entry.started_at:%Y-%m-%d})": entry for entry in history}
+        page.add_tables(tables.history_table("by-run", "Results by run", "Run", labelled, frequency))
+    if replays:
+        by_day = {day.isoformat(): entry for day, entry in replays.items()}
+        page.charts["vintages"] = charts.history_charts(by_day, "Vintage", "on each vintage")
+        page.add_tables(tables.history_table("by-vintage", "Results by vintage", "Vintage", by_day, frequency))

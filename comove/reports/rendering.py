@@ -1,0 +1,127 @@
+"""Jinja, the assets, and the addresses of pages."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import (
+    BaseLoader,
+    ChoiceLoader,
+    Environment,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateSyntaxError,
+)
+from markupsafe import Markup, escape
+
+from comove import __version__, formatting
+from comove.errors import ComoveError
+from comove.hashing import hash_of
+from comove.reports.narrative import CAUSE_WORDS, verdict_changed
+
+FOLDER = Path(__file__).parent
+
+
+class ReportError(ComoveError):
+    """A template could not be rendered."""
+
+
+def slug(name: str) -> str:
+    """A file name that no id can turn into a path, and that no two ids share."""
+    plain = re.sub(r"[^A-Za-z0-9_-]+", "-", name)[:64]
+    return name if plain == name else f"{plain.strip('-') or 'x'}-{hash_of(name)[:6]}"
+
+
+def prose(text: str) -> Markup:
+    """Escape a message, and set its `commands` as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+
+
+@dataclass(frozen=True)
+class Links:
+    """Addresses as seen from one page. `root` leads to its report, and `top` to the latest one."""
+
+    root: str = ""
+    top: str = ""
+    single_file: bool = False
+
+    def page(self, kind: str, name: str = "") -> str:
+        if self.single_file:
+            return f"#{self.anchor(kind, name)}"
+        return f"{self.top if kind == 'runs' else self.root}{self.path(kind, name)}"
+
+    def export(self, folder: str, file: str) -> str:
+        return f"{self.root}data/{folder}/{quote(file)}"
+
+    @staticmethod
+    def path(kind: str, name: str = "") -> str:
+        return f"{kind}/{slug(name)}.html" if name else f"{kind}.html"
+
+    @staticmethod
+    def anchor(kind: str, name: str = "") -> str:
+        return f"{kind}-{slug(name)}" if name else kind
+
+
+@cache
+def assets() -> dict[str, Path]:
+    plotly = find_spec("plotly")  # found, not imported: only its script is needed
+    assert plotly
+    script = Path(str(plotly.origin)).parent / "package_data" / "plotly.min.js"
+    return {path.name: path for path in (FOLDER / "assets" / "style.css", script, FOLDER / "assets" / "charts.js")}
+
+
+def copy_assets(folder: Path) -> None:
+    (folder / "assets").mkdir()
+    for name, path in assets().items():
+        shutil.copyfile(path, folder / "assets" / name)
+
+
+def inline_assets() -> dict[str, Markup]:
+    def unable_to_end_its_tag(text: str) -> Markup:
+        return Markup(re.sub("</(?=script)", r"<\\/", text, flags=re.IGNORECASE))
+
+    return {name: unable_to_end_its_tag(path.read_text(encoding="utf-8")) for name, path in assets().items()}
+
+
+class Renderer:
+    """A template in `overrides` replaces the one of its name, which it can reach as `comove/NAME`."""
+
+    def __init__(self, overrides: Path | None = None) -> None:
+        own = FileSystemLoader(FOLDER / "templates")
+        loaders: list[BaseLoader] = [FileSystemLoader(overrides, encoding="utf-8-sig")] if overrides else []
+        self.environment = Environment(
+            loader=ChoiceLoader([*loaders, PrefixLoader({"comove": own}), own]),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self.environment.filters |= {
+            "pvalue": formatting.format_pvalue,
+            "fixed": formatting.fixed,
+            "counted": formatting.counted,
+            "slug": slug,
+            "prose": prose,
+        }
+        self.environment.globals |= {
+            "VERDICT_WORDS": formatting.VERDICT_WORDS,
+            "CAUSE_WORDS": CAUSE_WORDS,
+            "version": __version__,
+            "verdict_changed": verdict_changed,
+        }
+
+    def render(self, template: str, **context: Any) -> Markup:
+        try:
+            return Markup(self.environment.get_template(template).render(context))
+        except TemplateSyntaxError as error:
+            raise ReportError(f"{error.filename}, line {error.lineno}: {error.message}") from None
+        except TemplateError as error:
+            raise ReportError(f"The template {template} could not be rendered: {error}") from None

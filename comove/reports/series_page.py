@@ -1,0 +1,58 @@
+"""Everything that a series' page shows."""
+
+import re
+from dataclasses import dataclass
+
+from comove.periods import period_label
+from comove.reports.charts import Chart, time_chart
+from comove.reports.tables import Table, count, figure
+from comove.results import SeriesState
+from comove.sources.catalog import HAMILTON
+from comove.standing import Standing
+from comove.stats.types import REMEDIES
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.series import revisions_by_day, snapshot
+
+REVISION_DAYS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class SeriesPage:
+    state: SeriesState
+    used_by: list[str]
+    link: str | None
+    remedy: str | None
+    span: str | None = None
+    chart: Chart | None = None
+    revisions: Table | None = None
+
+
+def series_page(warehouse: Warehouse, standing: Standing, state: SeriesState) -> SeriesPage:
+    used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
+    on_fred = re.fullmatch("[A-Z0-9]+", state.id) and state.originator != HAMILTON
+    link = f"https://fred.stlouisfed.org/series/{state.id}" if on_fred else None
+    remedy = state.order and REMEDIES[state.order]
+    data = snapshot(warehouse, state.id, standing.run.as_of)
+    if data is None:
+        return SeriesPage(state, used_by, link, remedy)
+    rows = [
+        (
+            day.isoformat(),
+            count(changed),
+            period_label(period, data.info.frequency),
+            figure(old, 6),
+            figure(new, 6),
+        )
+        for day, changed, period, old, new in revisions_by_day(
+            warehouse, state.id, standing.run.as_of, REVISION_DAYS_SHOWN
+        )
+    ]
+    header = ("Revised on", "Values changed", "Largest, for", "Was", "Became")
+    note = f"At most the last {REVISION_DAYS_SHOWN} days with revisions. The warehouse's view `revisions` has all."
+    frame = data.observations
+    chart = time_chart(
+        state.title or state.id, frame["date"], {state.id: frame["value"]}, state.units or "Units not given"
+    )
+    return SeriesPage(
+        state, used_by, link, remedy, data.span, chart, Table("revisions", "Revisions", header, rows, note)
+    )

@@ -1,0 +1,42 @@
+"""The statistics of an aligned table. statsmodels is imported only when one is computed."""
+
+from collections.abc import Mapping
+
+from comove import stats
+from comove.config import Relation
+from comove.errors import ComoveError
+from comove.hashing import hash_of
+from comove.results import Headline
+from comove.software import versions
+from comove.sources.series import Snapshot
+from comove.stats.results import Analysis
+from comove.tasks.transform import Aligned, transform
+
+
+def analyze(relation: Relation, aligned: Aligned) -> Analysis:
+    return stats.analyze(aligned.labelled, **relation.options)
+
+
+def analysis_hash(relation: Relation, aligned: Aligned) -> str:
+    return hash_of(aligned.hash, relation.options, versions())
+
+
+def headline(relation: Relation, inputs: Mapping[str, Snapshot]) -> Headline:
+    """The verdict and slopes that a full analysis of these series would give."""
+    from comove.stats.long_run import dols
+    from comove.stats.table import as_table
+
+    try:
+        aligned = transform(relation, inputs)
+        table = aligned.labelled
+        judgement = stats.judge(table, lags=relation.lags, unit_root_trend=relation.unit_root_trend)
+        coef = dols(as_table(table), lags=relation.dols_lags).coef
+    except ComoveError:
+        return Headline(verdict="failed")
+    return Headline(
+        verdict=judgement.verdict,
+        pvalue=judgement.pvalue,
+        coef={name: coef[name] for name in table.columns[1:]},
+        nobs=len(table),
+        end=aligned.table.index[-1].date(),
+    )

@@ -1,0 +1,35 @@
+"""Load one series' past vintages. Each window is stored whole, so a second call resumes the first."""
+
+from dataclasses import dataclass
+
+from comove.errors import SourceError
+from comove.job import Job
+from comove.results import failures
+from comove.sources.alfred import fetch_vintages
+from comove.sources.fred_client import FredClient
+from comove.sources.fred_errors import NoVintagesError
+from comove.tasks.ingest import admit
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.series import vintage_sources
+
+
+@dataclass(frozen=True)
+class Backfilled:
+    series_id: str
+    vintages: int
+    note: str | None = None
+    failed: bool = False
+
+
+def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredClient, series_id: str) -> Backfilled:
+    stored = {day for day, source in vintage_sources(warehouse, series_id).items() if source == "alfred"}
+    added = 0
+    try:
+        for window in fetch_vintages(client, series_id, () if job.force else stored):
+            status, checks = admit(job, warehouse, window, run_id)
+            if status == "refused":
+                raise SourceError(f"The vintages from {window.vintages[0]} were refused. {failures(checks)}")
+            added += len(window.vintages)
+    except SourceError as error:
+        return Backfilled(series_id, added, str(error), failed=not isinstance(error, NoVintagesError))
+    return Backfilled(series_id, added)

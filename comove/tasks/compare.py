@@ -1,0 +1,151 @@
+"""What changed since a relation's previous result, and why."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import pandas as pd
+
+from comove.config import Relation
+from comove.periods import period_label
+from comove.results import Cause, Change, Headline, Movement, RelationResult, Revision
+from comove.sources.series import Snapshot
+from comove.tasks.analyze import headline
+
+LARGEST_REVISIONS = 10
+
+
+def compare(
+    previous: RelationResult,
+    previous_inputs: Mapping[str, Snapshot],
+    current: RelationResult,
+    inputs: Mapping[str, Snapshot],
+) -> Change:
+    """Only observations that the relation uses count: a month of an unfinished quarter changes nothing."""
+    config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
+    software = [
+        f"{name} {previous.versions.get(name, 'absent')} → {version}"
+        for name, version in current.versions.items()
+        if previous.versions.get(name) != version
+    ]
+    added, revised, largest = _data_changes(previous, previous_inputs, current, inputs)
+    new_data, revision = bool(added), bool(revised)
+    if not config_keys:
+        new_data |= bool(current.series_hashes.keys() - previous.series_hashes.keys())
+        # A value just outside the sample can complete a period, or move an interpolation inside it.
+        if previous.data_hash != current.data_hash and previous.series_hashes != current.series_hashes:
+            new_data |= not revision and (current.nobs or 0) > (previous.nobs or 0)
+            revision |= not new_data
+    found: dict[Cause, object] = {
+        "new_data": new_data,
+        "revision": revision,
+        "config": config_keys,
+        "software": software,
+    }
+    causes = [cause for cause, present in found.items() if present]
+    change = Change(
+        causes=causes,
+        previous_verdict=previous.verdict,
+        new_observations=added,
+        revised_observations=revised,
+        largest_revisions=largest,
+        config_keys=config_keys,
+        software=software,
+    )
+    if not (causes and previous.analysis and current.analysis):
+        return change
+
+    # Three steps lead from the old result to the new: config and software, then revisions, then new data.
+    before, after = previous.headline, current.headline
+    on_old_data = on_old_sample = after
+    if new_data or revision:
+        old_inputs = dict(inputs) | dict(previous_inputs)
+        on_old_data = headline(current.config, old_inputs) if config_keys or software else before
+    if new_data:
+        on_old_sample = headline(current.config, _on_old_dates(inputs, previous_inputs)) if revision else on_old_data
+    steps = (before, on_old_data, on_old_sample, after)
+    slopes = {name: _movement(steps, name) for name in after.coef}
+    return change.model_copy(
+        update={
+            "pvalue": _movement(steps, None),
+            "coef": {name: moved for name, moved in slopes.items() if moved},
+        }
+    )
+
+
+def _setting(result: RelationResult, key: str) -> object:
+    value = getattr(result.config, key)
+    return list(value.items()) if key == "variables" else value  # their order matters
+
+
+def _used(result: RelationResult) -> tuple[date, date]:
+    """The days whose observations a result drew on; for one that failed, any that it might have."""
+    if result.first_day and result.last_day:
+        return result.first_day, result.last_day
+    return result.config.first_day, result.config.last_day
+
+
+def _data_changes(
+    previous: RelationResult,
+    previous_inputs: Mapping[str, Snapshot],
+    current: RelationResult,
+    inputs: Mapping[str, Snapshot],
+) -> tuple[dict[str, int], dict[str, int], list[Revision]]:
+    added, revised, candidates = {}, {}, []
+    for series_id, snapshot in inputs.items():
+        old = previous_inputs.get(series_id)
+        if old is None or old.hash == snapshot.hash:
+            continue
+        both = old.observations.merge(snapshot.observations, on="date", how="outer", suffixes=("_old", "_new"))
+        days = both["date"].dt.date
+        if count := int((both["value_old"].isna() & days.between(*_used(current))).sum()):
+            added[series_id] = count
+        relevant = days.between(*_used(previous)) & days.between(current.config.first_day, current.config.last_day)
+        changed = both[relevant & both["value_old"].notna() & (both["value_old"] != both["value_new"])]
+        if len(changed):
+            revised[series_id] = len(changed)
+            # Relative to the value, but a rate near zero must not look hugely revised.
+            floor = old.observations["value"].abs().median() / 10 or 1
+            size = (
+                (changed["value_new"] - changed["value_old"]).abs() / changed["value_old"].abs().clip(floor)
+            ).fillna(1)
+            for row in size.nlargest(LARGEST_REVISIONS).index:
+                candidates.append((size[row], _revision(snapshot, *changed.loc[row])))
+    candidates.sort(key=lambda candidate: -candidate[0])
+    return added, revised, [revision for _, revision in candidates[:LARGEST_REVISIONS]]
+
+
+def _revision(snapshot: Snapshot, day: date, old: float, new: float) -> Revision:
+    withdrawn = pd.isna(new)
+    return Revision(
+        series=snapshot.info.id,
+        period=period_label(day, snapshot.info.frequency),
+        old=old,
+        new=None if withdrawn else new,
+        percent=None if withdrawn or not old else 100 * (new - old) / abs(old),
+    )
+
+
+def _on_old_dates(inputs: Mapping[str, Snapshot], previous: Mapping[str, Snapshot]) -> dict[str, Snapshot]:
+    """Today's values, for the observations that the previous run had."""
+    restricted = dict(inputs)
+    for series_id in inputs.keys() & previous.keys():
+        now = inputs[series_id].observations
+        kept = now[now["date"].isin(previous[series_id].observations["date"])].reset_index(drop=True)
+        if len(kept):
+            restricted[series_id] = Snapshot(inputs[series_id].info, kept)
+    return restricted
+
+
+def _movement(steps: tuple[Headline, ...], slope: str | None) -> Movement | None:
+    before, on_old_data, on_old_sample, after = (step.coef.get(slope) if slope else step.pvalue for step in steps)
+    if before is None or after is None:
+        return None
+    if on_old_data is None or on_old_sample is None:
+        return Movement(before=before, after=after)
+    return Movement(
+        before=before,
+        after=after,
+        from_other=on_old_data - before,
+        from_revision=on_old_sample - on_old_data,
+        from_new_data=after - on_old_sample,
+    )

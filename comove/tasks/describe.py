@@ -1,0 +1,47 @@
+"""Each series' own order of integration, for its page in the report."""
+
+from typing import Literal
+
+import numpy as np
+
+from comove.errors import ComoveError
+from comove.job import Job
+from comove.results import SeriesState
+from comove.software import versions
+from comove.sources.series import Snapshot
+from comove.stats.types import Order
+from comove.tasks.panel import align_each
+from comove.warehouse import runs
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.series import snapshot
+
+
+def describe_series(job: Job, warehouse: Warehouse, states: list[SeriesState]) -> list[SeriesState]:
+    """Add each series' order of integration, from the last run where nothing has changed."""
+    last = runs.last_published(warehouse)
+    known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
+    described = []
+    for state in states:
+        before = known.get(state.id)
+        if before and (before.data_hash, before.units) == (state.data_hash, state.units):
+            order, scale = before.order, before.order_of
+        elif data := snapshot(warehouse, state.id, job.as_of):
+            order, scale = _series_order(data, state.units)
+        else:
+            order = scale = None
+        described.append(state.model_copy(update={"order": order, "order_of": scale}))
+    return described
+
+
+def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, Literal["level", "log"]]:
+    """A series' order on its own calendar, over its longest unbroken stretch; in logs unless it is a rate."""
+    from comove.stats.order import weigh_order
+    from comove.stats.table import as_table
+
+    values = align_each({snapshot.info.id: snapshot}, snapshot.info.frequency)[snapshot.info.id].to_numpy()
+    scale: Literal["level", "log"] = "log" if (values > 0).all() and "percent" not in (units or "").lower() else "level"
+    try:
+        column = as_table(np.log(values) if scale == "log" else values, fewest=1, most=1).values[:, 0]
+        return weigh_order(column, "aic", "auto").order, scale
+    except (ComoveError, np.linalg.LinAlgError):
+        return None, scale

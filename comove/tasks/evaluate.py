@@ -1,0 +1,163 @@
+"""Take each relation from stored series to a result. One that fails does not stop the others."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+
+from comove.config import Relation
+from comove.errors import ComoveError, SampleError
+from comove.hashing import hash_of
+from comove.job import Job
+from comove.progress import track
+from comove.results import Check, RelationResult, SeriesState, failures
+from comove.software import versions
+from comove.sources.series import Snapshot
+from comove.stats.results import Analysis
+from comove.tasks.analyze import analysis_hash, analyze
+from comove.tasks.compare import compare
+from comove.tasks.runner import Runner
+from comove.tasks.transform import Aligned, transform
+from comove.tasks.validate import check_table
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
+from comove.warehouse.series import snapshot, vintage_sources
+
+logger = logging.getLogger(__name__)
+
+GAPS = "Gaps filled"
+
+
+@dataclass
+class Evaluation:
+    """A relation on its way through the stages."""
+
+    name: str
+    relation: Relation
+    inputs: dict[str, Snapshot] = field(default_factory=dict)
+    aligned: Aligned | None = None
+    checks: list[Check] = field(default_factory=list)
+    analysis: Analysis | None = None
+    error: str | None = None
+
+    @contextmanager
+    def containing_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except ComoveError as error:
+            self.error = str(error)
+        except (ArithmeticError, LookupError, ValueError) as error:
+            logger.exception("Unexpected failure in %s", self.name)
+            self.error = f"comove failed unexpectedly ({type(error).__name__}: {error}). This is a bug."
+
+
+def evaluate(
+    job: Job, warehouse: Warehouse, states: Mapping[str, SeriesState], runner: Runner
+) -> list[tuple[RelationResult, Evaluation]]:
+    """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
+    previous = {} if job.as_of else latest_results(warehouse)
+    loaded: dict[str, Snapshot | None] = {}
+    evaluations = [Evaluation(name, relation) for name, relation in job.relations.items()]
+    pending: dict[str, Callable[[], Analysis]] = {}
+    for item in track(evaluations, "Aligning", len(evaluations)):
+        for series_id in item.relation.series_ids:
+            if series_id not in loaded:
+                loaded[series_id] = snapshot(warehouse, series_id, job.as_of)
+            if data := loaded[series_id]:
+                item.inputs[series_id] = data
+        with item.containing_failure():
+            _require_inputs(job, warehouse, item, states)
+            aligned = _prepare(item, None if job.force else previous.get(item.name), runner)
+            item.analysis = None if job.force else cached_analysis(warehouse, analysis_hash(item.relation, aligned))
+            if item.analysis is None:
+                pending[item.name] = partial(analyze, item.relation, aligned)
+
+    started = runner.spread("analyze", pending)
+    outcomes = []
+    for item in track(evaluations, "Testing", len(evaluations)):
+        if item.name in started:
+            with item.containing_failure():
+                item.analysis = started[item.name]()
+        result = _result(item, states)
+        if before := previous.get(item.name):
+            same = before.series_hashes == result.series_hashes
+            change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
+            result = result.model_copy(update={"change": change})
+        outcomes.append((result, item))
+    return outcomes
+
+
+def _require_inputs(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> None:
+    reasons = []
+    for series_id in (series_id for series_id in item.relation.series_ids if series_id not in item.inputs):
+        days = list(vintage_sources(warehouse, series_id))
+        if job.as_of and days and days[0] > job.as_of:
+            reasons.append(
+                f"The warehouse knows nothing of {series_id} as early as {job.as_of}: its first vintage is "
+                f"{days[0]}. `comove backfill` loads earlier ones."
+            )
+        else:
+            reasons.append(states[series_id].problem or f"The warehouse has no values of {series_id}.")
+    if reasons:
+        raise SampleError(" ".join(_without_repeats(reasons)))
+
+
+def _without_repeats(reasons: list[str]) -> list[str]:
+    """Several series often fail for one reason, which is then given once."""
+    return list(dict.fromkeys(sentence + "." for reason in reasons for sentence in reason.rstrip(".").split(". ")))
+
+
+def _prepare(item: Evaluation, previous: RelationResult | None, runner: Runner) -> Aligned:
+    aligned = item.aligned = runner.run("transform", partial(transform, item.relation, item.inputs), item.name)
+    if previous and (previous.data_hash, previous.versions) == (aligned.hash, versions()):
+        item.checks = [check for check in previous.checks if check.name != GAPS]
+    else:
+        item.checks = runner.run(
+            "validate", partial(check_table, item.name, aligned.table, aligned.frequency), item.name
+        )
+    advice = "Nothing, unless the dates matter to you; start or end can leave them out."
+    item.checks += [
+        Check(gate="relation", subject=item.name, name=GAPS, outcome="warning", detail=gap, advice=advice)
+        for gap in aligned.filled_gaps
+    ]
+    if problem := failures(item.checks):
+        raise SampleError(problem)
+    return aligned
+
+
+def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResult:
+    used = [states[series_id] for series_id in item.inputs]
+    fallback = {state.id: state.problem for state in used if state.problem}
+    aligned, analysis = item.aligned, item.analysis
+    result = RelationResult(
+        name=item.name,
+        config=item.relation,
+        error=item.error,
+        caveats=[
+            *(f"This uses the last good data stored for {series_id}. {why}" for series_id, why in fallback.items()),
+            *(aligned.filled_gaps + aligned.notes if aligned else []),
+            *(analysis.caveats if analysis else []),
+        ],
+        warnings=[check.detail for state in used for check in state.checks if check.outcome == "warning"],
+        fallback=fallback,
+        checks=item.checks,
+        series_hashes={series_id: data.hash for series_id, data in item.inputs.items()},
+        series_frequencies={series_id: data.info.frequency for series_id, data in item.inputs.items()},
+        config_hash=hash_of(item.relation.model_dump(exclude_defaults=True)),
+        versions=versions(),
+        analysis=analysis,
+    )
+    if aligned is None:
+        return result
+    return result.model_copy(
+        update={
+            "nobs": len(aligned.table),
+            "start": aligned.table.index[0].date(),
+            "end": aligned.table.index[-1].date(),
+            "first_day": aligned.first_day,
+            "last_day": aligned.last_day,
+            "data_hash": aligned.hash,
+            "analysis_hash": analysis and analysis_hash(item.relation, aligned),
+        }
+    )

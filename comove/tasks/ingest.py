@@ -1,0 +1,149 @@
+"""Bring each series from its source, through the gate, into the warehouse."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from comove.config import SeriesSettings
+from comove.hashing import hash_observations, hash_of
+from comove.job import Job, missing_key
+from comove.periods import DAYS
+from comove.progress import track
+from comove.results import Check, SeriesState, SeriesStatus, failures
+from comove.sources.catalog import CATALOG
+from comove.sources.files import read_files
+from comove.sources.fred import Fetched, Unchanged, fetch_series
+from comove.sources.fred_client import FredClient
+from comove.sources.sample import read_sample
+from comove.sources.series import Series, Snapshot, Unavailable
+from comove.tasks import advisories
+from comove.tasks.validate import can_be_accepted, check_series
+from comove.warehouse import refusals
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.series import confirm, snapshot, store, vintage_on
+
+
+def fred_client(job: Job, api_key: str | None = None) -> FredClient:
+    key = api_key or job.setting("FRED_API_KEY")
+    if not key:
+        raise missing_key()
+    return FredClient(key, job.setting("FRED_API_URL"), job.config.fred)
+
+
+def ingest(job: Job, warehouse: Warehouse, run_id: int, api_key: str | None = None) -> list[SeriesState]:
+    """Fetching runs ahead in threads; checking and writing happen here, a series at a time."""
+    if job.source == "warehouse":
+        return [_state(job, warehouse, series_id, "stored") for series_id in job.series_ids]
+    states = []
+    for fetched in track(_fetch(job, warehouse, api_key), "Loading series", len(job.series_ids)):
+        if isinstance(fetched, Unavailable):
+            advice = "The last good data stays in use, if there is any, and the next run tries again."
+            failure = Check(
+                gate="series",
+                subject=fetched.id,
+                name="Fetched",
+                outcome="failed",
+                detail=fetched.reason,
+                advice=advice,
+            )
+            states.append(_state(job, warehouse, fetched.id, "unavailable", [failure]))
+        elif isinstance(fetched, Unchanged):
+            states.append(_state(job, warehouse, fetched.id, "unchanged"))
+        else:
+            states.append(_state(job, warehouse, fetched.info.id, *admit(job, warehouse, fetched, run_id)))
+    return states
+
+
+def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[SeriesStatus, list[Check]]:
+    """Store a batch that passes the gate; keep aside one that does not."""
+    series_id, day = series.info.id, series.vintages[-1]
+    rules = [] if series.archival else _settings(job, series_id).checks
+    checked_hash = _checked_hash(series, rules)
+    known = vintage_on(warehouse, series_id, day)
+    if known and known.checked_hash == checked_hash:
+        confirm(warehouse, series, known, run_id)
+        return "unchanged", known.checks
+    stored = snapshot(warehouse, series_id, day)
+    checks = check_series(series, stored, rules)
+    if failures(checks):
+        refusals.keep_aside(warehouse, series, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
+        return "refused", checks
+    checks += advisories.batch_warnings(series, stored)
+    store(warehouse, series, run_id, checked_hash, checks)
+    return "loaded", checks
+
+
+def _settings(job: Job, series_id: str) -> SeriesSettings:
+    return job.config.series.get(series_id) or SeriesSettings()
+
+
+def _checked_hash(series: Series, rules: object) -> str:
+    """Equal hashes mean that the gate would see the same batch under the same rules."""
+    spans = series.spans
+    history = None
+    if len(series.vintages) > 1 or series.archival:
+        history = [
+            series.vintages,
+            *(hash_observations(spans[end], np.zeros(0)) for end in ("known_from", "known_to")),
+        ]
+    content = hash_observations(spans["date"], spans["value"])
+    return f"{hash_of(rules)}-{hash_of(content, history, series.info.frequency, series.info.units)}"
+
+
+def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Iterator[Fetched]:
+    if job.source == "sample":
+        return read_sample(job.series_ids)
+    if job.source == "files":
+        return read_files(job.files, job.series_ids, job.vintage or date.today())
+    updates = {}
+    for series_id in () if job.force else job.series_ids:
+        known = vintage_on(warehouse, series_id)
+        # New rules must see the data, even if FRED has nothing new.
+        if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
+            updates[series_id] = known.info.last_updated
+    return fetch_series(fred_client(job, api_key), job.series_ids, updates, date.today())
+
+
+def _state(
+    job: Job, warehouse: Warehouse, series_id: str, status: SeriesStatus, checks: list[Check] | None = None
+) -> SeriesState:
+    if checks is None:
+        known = vintage_on(warehouse, series_id, job.as_of)
+        checks = known.checks if known else []
+    problem = failures(checks) or None
+    if status == "refused":
+        problem = f"The new data for {series_id} was refused. {problem}"
+    state = SeriesState(id=series_id, status=status, problem=problem, checks=checks)
+    data = snapshot(warehouse, series_id, job.as_of)
+    if data is None:
+        return state
+    settings, entry, info = _settings(job, series_id), CATALOG.get(series_id), data.info
+    stale = _is_awaited(job, series_id, data) and advisories.is_stale(
+        data.last_date, info.frequency, job.vintage or date.today()
+    )
+    return state.model_copy(
+        update={
+            "title": settings.title or info.title or (entry and entry.title),
+            "units": settings.units or info.units,
+            "originator": settings.originator or (entry and entry.originator),
+            "seasonal_adjustment": info.seasonal_adjustment,
+            "frequency": info.frequency,
+            "source": info.source,
+            "last_date": data.last_date,
+            "data_hash": data.hash,
+            "stale": stale,
+            "checks": [
+                *checks,
+                *([advisories.stale_warning(data)] if stale else []),
+                *advisories.jump_warnings(data),
+            ],
+        }
+    )
+
+
+def _is_awaited(job: Job, series_id: str, data: Snapshot) -> bool:
+    """Whether newer values would be used: not in a run about the past, the sample, or a relation that has ended."""
+    ends = (relation.last_day for relation in job.config.relations.values() if series_id in relation.series_ids)
+    unfilled_days = (max(ends, default=date.max) - data.last_date).days
+    return not job.as_of and data.info.source != "sample" and unfilled_days > DAYS[data.info.frequency]

@@ -1,0 +1,62 @@
+"""A relation's verdict on each past vintage: what could have been known in real time."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from comove.config import Relation
+from comove.hashing import hash_of
+from comove.progress import track
+from comove.results import Headline
+from comove.software import versions
+from comove.tasks.analyze import headline
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.results import record_replays, stored_replays
+from comove.warehouse.series import change_days, snapshot
+
+MOST_POINTS = 40
+# Calendar buckets, finest first. Unlike even spacing they pick the same past days every night.
+BUCKETS: list[Callable[[date], object]] = [
+    lambda day: day,
+    lambda day: (day.year, day.month),
+    lambda day: (day.year, (day.month - 1) // 3),
+    lambda day: day.year,
+    lambda day: day.year // 3,
+]
+
+
+def setup_hash(relation: Relation, software: dict[str, str]) -> str:
+    return hash_of(relation.model_dump(exclude={"title", "description"}), software)
+
+
+def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = False) -> dict[date, Headline]:
+    """Empty unless the relation's series have at least two vintages in common."""
+    changes = [change_days(warehouse, series_id) for series_id in relation.series_ids]
+    if not all(changes):
+        return {}
+    start = max(days[0] for days in changes)
+    days = sorted({day for own in changes for day in own if day >= start})
+    if len(days) < 2:
+        return {}
+    days = days if every_vintage else _thinned(days)
+    known = stored_replays(warehouse, setup_hash(relation, versions()))
+    missing = [day for day in days if day not in known]
+    for day in track(missing, "Replaying vintages", len(missing)):
+        found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
+        inputs = {series_id: data for series_id, data in found.items() if data}
+        known[day] = headline(relation, inputs) if len(inputs) == len(found) else Headline(verdict="failed")
+    return {day: known[day] for day in days}
+
+
+def refresh_replays(warehouse: Warehouse, relations: Sequence[Relation]) -> None:
+    for relation in relations:
+        key, replays = setup_hash(relation, versions()), replay(warehouse, relation)
+        if replays and replays != stored_replays(warehouse, key):
+            record_replays(warehouse, key, replays)
+
+
+def _thinned(days: Sequence[date]) -> list[date]:
+    for bucket in BUCKETS:
+        last_of_each = list({bucket(day): day for day in days}.values())
+        if len(last_of_each) <= MOST_POINTS:
+            break
+    return last_of_each
