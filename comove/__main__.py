@@ -1,0 +1,3 @@
+from comove.cli import app
+
+app(prog_name="comove")

@@ -1,0 +1,61 @@
+"""Run a flow from the command line: quietly, on a server, and with its outcome as a plain value."""
+
+import os
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from comove.errors import ComoveError
+from comove.job import Job, missing_key
+
+
+def quiet_prefect() -> None:
+    """Its own account of a run would bury the verdicts. PREFECT_LOGGING_LEVEL brings it back."""
+    if "PREFECT_LOGGING_LEVEL" not in os.environ:
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+
+
+def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[[], object] = lambda: None) -> Any:
+    """`name` is both a module of this package and the flow in it. `meanwhile` runs while the server starts."""
+    quiet_prefect()
+    from comove.flows.server import prefect_server
+
+    require_key(job)
+
+    def load() -> Any:
+        return getattr(import_module(f"comove.flows.{name}"), name)
+
+    with prefect_server(meanwhile=lambda: (load(), meanwhile())):
+        state = load()(**parameters, return_state=True)
+        outcome = state.result(raise_on_failure=False)
+    if isinstance(outcome, BaseException):
+        raise outcome
+    if outcome is None:
+        raise ComoveError(f"The flow ended as {state.name}: {state.message}")
+    return outcome
+
+
+def require_key(job: Job) -> None:
+    """Only a configured server can hold the key as a Secret block; otherwise say so before starting one."""
+    from comove.flows.server import configured_api
+
+    if job.source == "fred" and not job.setting("FRED_API_KEY") and not configured_api():
+        raise missing_key()
+
+
+def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
+    """Absolute paths, since a run may start in another folder. The config's own files stay the config's."""
+    return {
+        "config": job.config_path and str(job.config_path),
+        "out": str(job.out),
+        "files": [str(file) for file in job.files] if files else None,
+        "sample": job.source == "sample",
+    }
+
+
+def warm_up(job: Job) -> None:
+    """A first or forced run will need the slow imports, so make them while the server starts."""
+    if job.force or not job.warehouse.exists():
+        import_module("comove.tasks.expectations")
+        import_module("comove.stats.analysis")

@@ -1,0 +1,139 @@
+"""The Prefect server for a command: the user's if one is configured, else a child on loopback.
+
+Prefect's own temporary server gives up after 20 s, logs tracebacks at exit, and makes the client
+import the whole server first. This one does none of that, and lets the caller work while it starts.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO
+
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+from comove.errors import ComoveError
+
+HOST = "127.0.0.1"
+STARTUP_SECONDS = 300
+SHUTDOWN_SECONDS = 15
+
+
+class ServerError(ComoveError):
+    """There is no Prefect server to talk to."""
+
+
+def configured_api() -> str | None:
+    """From PREFECT_API_URL or the active profile."""
+    return get_current_settings().api.url
+
+
+def free_port(preferred: int = 0) -> int:
+    with socket.socket() as probe:
+        if os.name == "posix":  # as the server will, so that a port closed a moment ago counts as free
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((HOST, preferred))
+        except OSError:
+            probe.bind((HOST, 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
+    """Yield the API's address. With a `port`, a local server also schedules runs and shows the UI."""
+    if api := configured_api():
+        _require_reachable(api)
+        yield api
+        return
+    with ExitStack() as stack:
+        log = stack.enter_context(TemporaryFile())
+        # Two first runs can race to create Prefect's database, and a kill can leave it half migrated.
+        # A single run needs nothing from it, so it tries again with a database of its own.
+        for own_database in (False, port is None):
+            chosen = free_port(port or 0)
+            folder = stack.enter_context(TemporaryDirectory()) if own_database else None
+            process = _spawn(chosen, log, temporary=port is None, database_folder=folder)
+            stack.callback(_stop, process)
+            meanwhile()
+            if _becomes_healthy(process, chosen):
+                break
+        else:
+            log.seek(0)
+            last_lines = log.read().decode(errors="replace").strip().splitlines()[-3:]
+            raise ServerError("The local Prefect server did not start. " + " ".join(last_lines))
+        api = f"http://{HOST}:{chosen}/api"
+        with temporary_settings({PREFECT_API_URL: api}):
+            try:
+                yield api
+            finally:
+                _flush_clients()
+
+
+def _require_reachable(api: str) -> None:
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        if error := client.api_healthcheck():
+            raise ServerError(
+                f"The Prefect server at {api} does not answer ({error}). Start it, or unset PREFECT_API_URL."
+            )
+
+
+def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str | None) -> subprocess.Popen[bytes]:
+    environment = os.environ | get_current_settings().to_environment_variables(exclude_unset=True)
+    environment.pop("FRED_API_KEY", None)
+    environment["PREFECT_UI_API_URL"] = f"http://{HOST}:{port}/api"
+    if temporary:
+        environment["PREFECT_SERVER_UI_ENABLED"] = "false"
+    if database_folder:
+        environment["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = f"sqlite+aiosqlite:///{database_folder}/prefect.db"
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "comove.flows.server_process",
+        str(port),
+        *["--temporary"] * temporary,
+    ]
+    # In a session of its own, Ctrl-C does not stop it before the flow has reported its last state.
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
+    )
+
+
+def _becomes_healthy(process: subprocess.Popen[bytes], port: int) -> bool:
+    deadline = time.monotonic() + STARTUP_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        connection = HTTPConnection(HOST, port, timeout=5)
+        try:
+            with suppress(OSError, HTTPException):
+                connection.request("GET", "/api/health")
+                if connection.getresponse().status == 200:
+                    return True
+        finally:
+            connection.close()
+        time.sleep(0.05)
+    return False
+
+
+def _flush_clients() -> None:
+    """Send the logs and events still queued, while there is a server to take them."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=SHUTDOWN_SECONDS)
+    EventsWorker.drain_all(timeout=SHUTDOWN_SECONDS)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    try:
+        process.communicate(timeout=SHUTDOWN_SECONDS)  # closing its input asks it to stop
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
