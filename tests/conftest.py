@@ -1,0 +1,59 @@
+import os
+import shutil
+import tempfile
+
+# Before Prefect is imported: the tests must not see, or write to, the developer's own Prefect.
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "FRED_"))]:
+    del os.environ[name]
+PREFECT_HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="comove-prefect-")
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+from comove.flows.launch import quiet_prefect  # noqa: E402
+from tests.fred_stand_in import KEY, FredStandIn  # noqa: E402
+from tests.project import Project, current_pair  # noqa: E402
+
+quiet_prefect()
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_unconfigure():
+    shutil.rmtree(PREFECT_HOME, ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """No test sees a config or .env of the checkout, and none can reach the real FRED."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fredapi.Fred.root_url", "http://127.0.0.1:1/fred")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "project").configure().write(current_pair())
+
+
+@pytest.fixture
+def fred(monkeypatch):
+    with FredStandIn() as server:
+        monkeypatch.setenv("FRED_API_KEY", KEY)
+        monkeypatch.setenv("FRED_API_URL", server.url)
+        yield server
+
+
+@pytest.fixture
+def live(project, fred):
+    """The project, with its series on the stand-in instead of in files."""
+    for name, column in current_pair().items():
+        fred.publish(name, column)
+    return project.configure(files=[], fred={"backoff_seconds": 0.001, "timeout_seconds": 2, "attempts": 3})
+
+
+@pytest.fixture(scope="session")
+def prefect_api():
+    from comove.flows.server import prefect_server
+
+    with prefect_server() as api:
+        yield api
