@@ -30,7 +30,7 @@ NULLS = {
     "autocorrelated differences": ("random_walk", "autocorrelated", 199, 7.5),
     "threefold volatility change": ("random_walk", "volatility_shift", 199, 9),
     "2020-like outliers": ("random_walk", "outliers", 199, 9),
-    # The default count, because how far one test can sway the verdict depends on it.
+    # With the default count, where an extreme trace statistic would have most sway.
     "wandering drift": ("random_walk_drift", "wandering_drift", 999, None),
 }
 DISTANCES = (10, 18, 28)

@@ -3,6 +3,7 @@
 Series are standardised first: no statistic changes, and arch's regressions stay well conditioned.
 """
 
+import warnings
 from typing import Any, Literal
 
 from arch.unitroot import DFGLS, KPSS, PhillipsPerron
@@ -33,7 +34,8 @@ def phillips_ouliaris(table: Array) -> TestResult:
     """Phillips and Ouliaris's (1990) Z-t on the residual of the first column on the others."""
     scaled = standardised(table)
     bandwidth = newey_west_lags(len(table))
-    test = arch_phillips_ouliaris(scaled[:, 0], scaled[:, 1:], test_type="zt", bandwidth=bandwidth)
+    with warnings.catch_warnings(action="ignore"):  # of short samples, which have a caveat of their own
+        test = arch_phillips_ouliaris(scaled[:, 0], scaled[:, 1:], test_type="zt", bandwidth=bandwidth)
     return TestResult(
         null="no cointegration",
         stat=test.stat,

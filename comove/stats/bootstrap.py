@@ -14,9 +14,10 @@ from comove.stats.results import Bootstrap
 from comove.stats.types import Array, Lags
 from comove.stats.volatility import Volatility, measure_volatility
 
-# The trace test takes slowly changing growth for cointegration, so it must not decide alone. With 999
-# replicates it can at a weight of 0.15, and cannot at 0.10.
 TEST_WEIGHTS = {"two_way": 0.5, "gls": 0.35, "other_directions": 0.05, "trace": 0.10}
+# A test counts as no more significant than this. Without the floor, more replicates would let the trace
+# test decide alone, and it takes slowly changing growth for cointegration.
+SMALLEST_COMPONENT = 1 / 200
 MAX_ROOT = 0.99
 BATCH_VALUES = 400_000
 
@@ -36,7 +37,7 @@ def bootstrap(table: Array, *, lags: Lags = "aic", replicates: int = 999, seed: 
     batches = np.array_split(samples, min(len(samples), 1 + samples.size * (count + 2) // BATCH_VALUES))
     evidence = np.concatenate([_evidence(batch, count, directions) for batch in batches])
     pvalues = ((-evidence).argsort(axis=0).argsort(axis=0) + 1) / len(samples)
-    combined = pvalues**-0.5 @ np.array(list(TEST_WEIGHTS.values()))
+    combined = np.maximum(pvalues, SMALLEST_COMPONENT) ** -0.5 @ np.array(list(TEST_WEIGHTS.values()))
     return Bootstrap(
         pvalue=float(np.mean(combined >= combined[0] - 1e-12)),
         components=dict(zip(TEST_WEIGHTS, pvalues[0].tolist(), strict=True)),

@@ -37,10 +37,7 @@ def dols(
     """`auto` takes the leads and lags by AIC on a common sample."""
     scaled = standardised(table.values)
     if lags == "auto":
-        nobs, width = scaled.shape
-        longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
-        fits = [_dols_fit(scaled, count, longest) for count in range(longest + 1)]
-        lags = int(np.argmin([len(fit.resid) * np.log(fit.rss) + 2 * len(fit.coef) for fit in fits]))
+        lags = _best_leads_and_lags(scaled)
     elif isinstance(lags, str) or lags < 0:
         raise ValueError(f"dols_lags must be 'auto' or a count from 0, not {lags!r}")
     fit = _dols_fit(scaled, lags, lags)
@@ -50,15 +47,28 @@ def dols(
 
 
 def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> LongRun:
-    """With the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual."""
+    """With the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual.
+
+    The standard errors are scaled by the long-run variance that DOLS uses. With the kernel's
+    estimate of it, 95% intervals cover far less when the equilibrium error is persistent.
+    """
     scaled = standardised(table.values)
     residual = levels_fit(scaled)[1]
     rho = min(0.97, abs(autocorrelations(residual)[0]))
     bandwidth = min(len(scaled) // 3, int(1.1447 * (len(scaled) * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)))
-    fit = FullyModifiedOLS(scaled[:, 0], scaled[:, 1:]).fit(bandwidth=bandwidth, df_adjust=True)
+    fit = FullyModifiedOLS(scaled[:, 0], scaled[:, 1:]).fit(bandwidth=bandwidth)
     order = np.roll(np.arange(scaled.shape[1]), 1)  # arch puts the constant last
     coef, covariance = np.asarray(fit.params)[order], np.asarray(fit.cov)[np.ix_(order, order)]
+    lags = _best_leads_and_lags(scaled)
+    covariance *= _long_run_variance(_dols_fit(scaled, lags, lags), scaled.shape[1]) / fit.long_run_variance
     return _in_own_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
+
+
+def _best_leads_and_lags(values: Array) -> int:
+    nobs, width = values.shape
+    longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
+    fits = [_dols_fit(values, count, longest) for count in range(longest + 1)]
+    return int(np.argmin([len(fit.resid) * np.log(fit.rss) + 2 * len(fit.coef) for fit in fits]))
 
 
 def _dols_fit(values: Array, lags: int, trim: int) -> Fit:
