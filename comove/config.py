@@ -101,6 +101,7 @@ class Relation(Sampled):
     description: Text | None = None
     frequency: RelationFrequency
     variables: dict[str, Expression]
+    labels: dict[str, Text] = {}
     vector: dict[str, Weight] | None = None
     coefficients: dict[str, Weight] | None = None
     lags: LagChoice = "aic"
@@ -116,6 +117,9 @@ class Relation(Sampled):
     @property
     def series_ids(self) -> list[str]:
         return list(dict.fromkeys(term.series_id for term in self.terms))
+
+    def label(self, variable: str) -> str:
+        return self.labels.get(variable, variable)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -133,9 +137,10 @@ class Relation(Sampled):
         return variables
 
     @model_validator(mode="after")
-    def _theory_names_variables(self) -> Self:
+    def _names_are_variables(self) -> Self:
         names = list(self.variables)
-        for key, valid, noun in (("vector", names, "variable"), ("coefficients", names[1:], "regressor")):
+        for key in ("labels", "vector", "coefficients"):
+            valid, noun = (names[1:], "regressor") if key == "coefficients" else (names, "variable")
             for name in getattr(self, key) or ():
                 if name not in valid:
                     message = f"'{name}' is not a {noun} of this relation. {nearest_name(name, valid)}"

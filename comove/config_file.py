@@ -69,7 +69,7 @@ class _Document:
             if self.path.stat().st_size > MAX_BYTES:
                 raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
             # Spaces pasted from a web page look like indentation, and are meant as such.
-            text = decode(self.path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ")
+            text = decode(self.path.read_bytes(), self.path).replace("\N{NO-BREAK SPACE}", " ")
             text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE) if "\t" in text else text
             return YAML(typ="safe", pure=True).compose(text)
         except FileNotFoundError:

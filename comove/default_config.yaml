@@ -15,6 +15,7 @@ relations:
     variables:                    # the first is the dependent one
       c: log(PCECC96 / POPTHM)    # a series is averaged, unless wrapped in first(), last() or sum()
       y: log(DPIC96 / POPTHM)
+    labels: {c: consumption per head, y: income per head}    # for the sentences of the report
     vector: {c: 1, y: -1}         # the combination that the theory says is stationary
     # lags: aic                   # aic, bic, or a count of lagged differences for every test
     # dols_lags: auto             # leads and lags
@@ -31,6 +32,7 @@ relations:
       s: log(EXUSEU)              # dollars per euro
       p: log(CPIAUCNS)
       pstar: log(CP0000EZ19M086NEST)
+    labels: {s: the exchange rate, p: US prices, pstar: euro-area prices}
     vector: {s: 1, p: -1, pstar: 1}
 
   term_structure:
@@ -40,6 +42,7 @@ relations:
       between the two is stationary.
     frequency: monthly
     variables: {long: GS10, short: TB3MS}
+    labels: {long: the 10-year yield, short: the 3-month bill rate}
     vector: {long: 1, short: -1}
     unit_root_trend: c            # interest rates do not drift
     johansen_case: restricted_constant
@@ -54,6 +57,7 @@ relations:
       m: log(M2SL / CPIAUCSL)
       y: log(GDPC1)
       i: TB3MS
+    labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}          # tested alone, as the theory gives no whole vector
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`

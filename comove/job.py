@@ -70,7 +70,7 @@ def setting(name: str, folder: Path) -> str | None:
     for path in (folder / ".env", Path(".env")):
         if not value and path.is_file():
             try:
-                value = dotenv_values(stream=io.StringIO(decode(path.read_bytes()))).get(name)
+                value = dotenv_values(stream=io.StringIO(decode(path.read_bytes(), path))).get(name)
             except (OSError, ValueError) as error:
                 raise UsageError(f"Cannot read {path}: {error}.") from None
     return (value or "").strip() or None

@@ -59,6 +59,6 @@ def _run_problems(last: Run | None, published: Run | None, max_age_hours: float)
         return ["No run has been made yet."]
     if last.status in ("failed", "interrupted"):
         return [f"Run {last.id} {'failed' if last.status == 'failed' else 'was interrupted'}. {last.error}"]
-    if published and (hours := (now() - published.started_at).total_seconds() / 3600) > max_age_hours:
+    if published and (hours := (now() - published.started_at).total_seconds() / 3600) >= max_age_hours:
         return [f"The last finished run is {hours:.0f} hours old, so the schedule may have stopped."]
     return []

@@ -1,6 +1,9 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+import logging
+
+logger = logging.getLogger(__name__)
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,7 +13,7 @@ MARKS = (
 )
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, name: object) -> str:
     """By the byte-order mark, else as UTF-8, else as Windows-1252; with every line end made \\n.
 
     Raises ValueError for bytes that are not text.
@@ -25,6 +28,10 @@ def decode(raw: bytes) -> str:
         if encoding != "utf-8":
             raise ValueError(f"it is not valid {encoding.upper()} text") from None
         text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if "\0" not in text:
+            logger.warning(
+                "%s is not UTF-8, so it was read as Windows-1252. If letters look wrong, save it as UTF-8.", name
+            )
     if "\0" in text:
         raise ValueError("it is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -13,6 +13,7 @@ from hypothesis import settings  # noqa: E402
 from comove.flows.launch import quiet_prefect  # noqa: E402
 from tests.fred_stand_in import KEY, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
+from tests.showcase import build  # noqa: E402
 
 quiet_prefect()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -57,3 +58,8 @@ def prefect_api():
 
     with prefect_server() as api:
         yield api
+
+
+@pytest.fixture(scope="session")
+def showcase(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("showcase"))

@@ -71,6 +71,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     assert relation.series_ids == ["PCECC96", "POPTHM", "DPIC96"]
 
 
+def test_a_guessed_code_page_is_announced(project):
+    project.config.write_bytes(project.config.read_bytes() + "# Потребление".encode("cp1251"))
+    assert "read as Windows-1252" in project.cli("status").stderr
+
+
 def test_anchors_and_merges(tmp_path):
     (path := tmp_path / "c.yaml").write_text(
         GOOD.replace("pih:", "pih: &base") + "  late: {<<: *base, start: 1980}", "utf-8"

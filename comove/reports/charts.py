@@ -144,7 +144,7 @@ def history_charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> 
     names = dict.fromkeys(name for row in rows for name in row.coef)
     slopes = {name: [row.coef.get(name, np.nan) for row in rows] for name in names}
     caption = f"The verdict's p-value {subject}. Filled points are cointegrated; the dotted line is 5%."
-    charts = [_chart(caption, pvalues, x, y, [_rule(SIGNIFICANCE)])]
+    charts = [_chart(caption, pvalues, x, y, [_rule(SIGNIFICANCE)])] if any(row.pvalue for row in rows) else []
     if slopes:
         charts.append(_chart(f"DOLS slopes {subject}", _lines(places, slopes, "lines+markers"), x, {"title": "Slope"}))
     return charts

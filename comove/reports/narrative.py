@@ -21,6 +21,10 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(rest)} and {last}" if rest else last
 
 
+def named(result: RelationResult, variables: Iterable[str]) -> str:
+    return listed(map(result.config.label, variables))
+
+
 def disagreements(result: RelationResult) -> list[str]:
     """The caveats that belong in the opening paragraph."""
     return [caveat for caveat in (result.analysis.caveats if result.analysis else ()) if "disagree" in caveat]
@@ -41,23 +45,23 @@ def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
     assert analysis.pvalue is not None
     dependent, *regressors = analysis.variables
     yield (
-        f"From {analysis.start} to {analysis.end}, {listed(analysis.tested)} move together in the long run: "
+        f"From {analysis.start} to {analysis.end}, {named(result, analysis.tested)} move together in the long run: "
         f"they are cointegrated ({p_equals(analysis.pvalue)})."
     )
-    yield f"In the long run, {listed(_effect(analysis, name, units) for name in regressors)}."
+    yield f"In the long run, {listed(_effect(result, analysis, name, units) for name in regressors)}."
     yield from _theory(result, analysis)
     if gap := analysis.gap:
         yield (
-            f"In {analysis.end}, {dependent} was {units[dependent].amount(gap.value)} "
+            f"In {analysis.end}, {result.config.label(dependent)} stood {units[dependent].amount(gap.value)} "
             f"{'above' if gap.value > 0 else 'below'} its long-run level, "
             f"or {abs(gap.standard_deviations):.1f} standard deviations."
         )
     if (half_life := analysis.ecm.half_life) is not None:
-        who = f", through changes in {listed(analysis.ecm.adjusts)}" if analysis.ecm.adjusts else ""
+        who = f", through changes in {named(result, analysis.ecm.adjusts)}" if analysis.ecm.adjusts else ""
         yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
 
 
-def _effect(analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> str:
+def _effect(result: RelationResult, analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> str:
     dependent = analysis.variables[0]
     cause, effect = units[regressor], units[dependent]
     change = analysis.dols.coef[regressor] * (cause.log_scale / 100 if cause.log_scale else 1)
@@ -65,7 +69,8 @@ def _effect(analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> st
     size = abs(change) * (100 / effect.log_scale if effect.log_scale else 1)
     response = number(size) + ("%" if effect.log_scale else f" {effect.of_difference.removesuffix(f' of {dependent}')}")
     direction = "rise" if change > 0 else "fall"
-    return f"a rise of {step} in {regressor} goes with a {direction} of {response} in {dependent}"
+    label = result.config.label
+    return f"a rise of {step} in {label(regressor)} goes with a {direction} of {response} in {label(dependent)}"
 
 
 def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
@@ -83,7 +88,7 @@ def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
 def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]) -> Iterator[str]:
     assert analysis.pvalue is not None
     yield (
-        f"From {analysis.start} to {analysis.end}, there is no evidence that {listed(analysis.tested)} "
+        f"From {analysis.start} to {analysis.end}, there is no evidence that {named(result, analysis.tested)} "
         f"move together in the long run ({p_equals(analysis.pvalue)})."
     )
     reach = analysis.detectable_half_life
@@ -147,7 +152,7 @@ def spurious_in_words(analysis: Analysis) -> str:
     if not analysis.spurious.r_squared_exceeds_durbin_watson:
         return f"{facts} R² is the smaller, so the usual sign of a spurious regression is absent."
     if analysis.verdict == "cointegrated":
-        return f"{facts} An R² above Durbin-Watson warns of a spurious regression, which the verdict rules out."
+        return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but the verdict speaks against one."
     return f"{facts} An R² above Durbin-Watson, with no cointegration found, is the mark of a spurious regression."
 
 

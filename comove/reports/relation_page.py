@@ -122,9 +122,10 @@ def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) ->
     relation, dependent, ecm = page.result.config, analysis.variables[0], analysis.ecm
     page.words |= {
         "equation": equation(dependent, analysis.dols.coef),
+        "levels_equation": equation(dependent, analysis.ols.coef),
         "stability": narrative.stability_in_words(analysis),
         "spurious": narrative.spurious_in_words(analysis),
-        "adjusts": narrative.listed(ecm.adjusts) if ecm.adjusts else "",
+        "adjusts": narrative.named(page.result, ecm.adjusts) if ecm.adjusts else "",
     }
     if ecm.half_life is not None and ecm.half_life_interval:
         page.words["half_life"] = duration(ecm.half_life, relation)

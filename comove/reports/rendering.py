@@ -41,7 +41,7 @@ def slug(name: str) -> str:
 
 def prose(text: str) -> Markup:
     """Escape a message, and set its `commands` as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 @dataclass(frozen=True)

@@ -22,16 +22,8 @@ PHI_NULLS = {
     "phi2": "a unit root, no constant, no trend",
     "phi3": "a unit root, no trend",
 }
-TEST_HEADER = (
-    "Test",
-    "Null",
-    "Lags",
-    "Obs.",
-    "Statistic",
-    *(f"{level} crit." for level in LEVELS),
-    "p-value",
-    "At 5%",
-)
+# What a reader wants first comes first: on a phone the rest lies a swipe away.
+TEST_HEADER = ("Test", "Statistic", "p-value", "At 5%", "Null", *(f"{at} crit." for at in LEVELS), "Lags", "Obs.")
 
 
 @dataclass(frozen=True)

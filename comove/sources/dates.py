@@ -169,7 +169,11 @@ def _settle_order(parts: Sequence[_Parts], cells: Sequence[str]) -> list[date]:
     def in_order(days: list[date]) -> bool:
         return len({later > earlier for earlier, later in pairwise(days) if later != earlier}) <= 1
 
-    for plausible in (on_first_days, in_order):
+    def evenly_spaced(days: list[date]) -> bool:
+        steps = np.diff(sorted(day.toordinal() for day in days))
+        return bool(len(steps) and steps.max() <= 10 * np.median(steps))
+
+    for plausible in (on_first_days, in_order, evenly_spaced):
         if len(fitting := [days for days in readings if plausible(days)]) == 1:
             return fitting[0]
     row = next(row for row, (one, other) in enumerate(zip(*readings, strict=True)) if one != other)

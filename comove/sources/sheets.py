@@ -60,7 +60,7 @@ def _sheets(raw: bytes, place: str, stem: str, *, nested: bool) -> Iterator[Shee
     elif raw.startswith(b"PK\x03\x04"):
         yield from _archive(raw, place, stem, nested=nested)
     else:
-        yield _text_sheet(decode(raw), place, stem)
+        yield _text_sheet(decode(raw, place), place, stem)
 
 
 def _sheet(place: str, stem: str, numbered: Iterable[tuple[int, list[str]]], delimiter: str | None = None) -> Sheet:
@@ -76,6 +76,8 @@ def _sheet(place: str, stem: str, numbered: Iterable[tuple[int, list[str]]], del
 
 
 def _text_sheet(text: str, place: str, stem: str) -> Sheet:
+    if not text.strip():
+        raise ValueError("it is empty")
     if re.match(r"\s*<(!doctype|html|\?xml)", text[:200], re.IGNORECASE):
         raise ValueError("it is a web page, not data; the download may have failed")
     lines = text.split("\n")
@@ -116,7 +118,8 @@ def _archive(raw: bytes, place: str, stem: str, *, nested: bool) -> Iterator[She
         if is_data_file(name.name):
             with archive.open(member) as stream:
                 content = stream.read(member.file_size)
-            yield from _sheets(content, f"{place} ({name})", name.stem, nested=True)
+            if content.strip():
+                yield from _sheets(content, f"{place} ({name})", name.stem, nested=True)
 
 
 def _workbook(raw: bytes, place: str, stem: str) -> Iterator[Sheet]:

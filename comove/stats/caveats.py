@@ -54,6 +54,13 @@ def _limits(analysis: Analysis) -> Iterator[str]:
             yield "Johansen's test finds full rank, which would mean that the variables are stationary."
         elif rank > 1:
             yield f"Johansen's test finds {rank} relations, and a single equation shows only a mix of them."
+        recent = analysis.stability.expanding[len(analysis.stability.expanding) // 2 :]
+        found = sum(window.stat < window.critical_value for window in recent)
+        if 2 * found < len(recent):
+            yield (
+                f"The finding depends on where the sample ends: of {len(recent)} samples that end between "
+                f"{recent[0].end} and {recent[-1].end}, Engle-Granger finds cointegration in {found}."
+            )
     else:
         if analysis.known_vector and analysis.known_vector.rejects:
             yield "The theory's own combination looks stationary, though the verdict finds no relation."

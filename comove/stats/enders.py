@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from comove.formatting import fixed
 from comove.stats.results import ADF
 from comove.stats.types import Trend
 
@@ -22,10 +23,10 @@ def choose_model(models: Mapping[Trend, ADF]) -> tuple[Trend, list[str]]:
     """Go from the widest model to the narrowest; return the one chosen and the steps taken."""
     widest = models["ct"]
     outcome = "rejects" if widest.rejects else "does not reject"
-    path = [f"With constant and trend, τ = {widest.stat:.2f} {outcome} a unit root."]
+    path = [f"With constant and trend, τ = {fixed(widest.stat)} {outcome} a unit root."]
     if widest.rejects:
         keep = has_trend(widest)
-        path.append(f"The trend has t = {widest.trend_tstat:.2f}, so it {'stays' if keep else 'goes'}.")
+        path.append(f"The trend has t = {fixed(widest.trend_tstat)}, so it {'stays' if keep else 'goes'}.")
         return ("ct" if keep else "c"), path
     steps: list[tuple[Trend, str, Trend, str, str]] = [
         ("ct", "phi3", "ct", "the trend stays", "the trend goes"),

@@ -25,7 +25,7 @@ BUCKETS: list[Callable[[date], object]] = [
 
 
 def setup_hash(relation: Relation, software: dict[str, str]) -> str:
-    return hash_of(relation.model_dump(exclude={"title", "description"}), software)
+    return hash_of(relation.model_dump(exclude={"title", "description", "labels"}), software)
 
 
 def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = False) -> dict[date, Headline]:

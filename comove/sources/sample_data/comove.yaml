@@ -9,6 +9,7 @@ relations:
     variables:
       c: log(PCECC96 / POPTHM)
       y: log(DPIC96 / POPTHM)
+    labels: {c: consumption per head, y: income per head}
     vector: {c: 1, y: -1}
 
   ppp:
@@ -21,6 +22,7 @@ relations:
       s: -log(EXRITL)             # dollars per lira
       p: log(PZUNEW)
       pstar: log(PC6IT)
+    labels: {s: the exchange rate, p: US prices, pstar: Italian prices}
     vector: {s: 1, p: -1, pstar: 1}
 
   term_structure:
@@ -30,6 +32,7 @@ relations:
       between the two is stationary.
     frequency: monthly
     variables: {long: GS10, short: TB3MS}
+    labels: {long: the 10-year yield, short: the 3-month bill rate}
     vector: {long: 1, short: -1}
     unit_root_trend: c
     johansen_case: restricted_constant
@@ -44,4 +47,5 @@ relations:
       m: log(M2SL / CPIAUCSL)
       y: log(GDPC1)
       i: TB3MS
+    labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}
