@@ -29,7 +29,7 @@ def visible(path):
 def test_no_page_shows_a_raw_value_and_each_has_the_notice(showcase):
     for path in pages(showcase):
         text = visible(path)
-        assert not re.findall(r"\b(?:nan|NaN|None|inf)\b|p = 0\.000|\d\.\d{9,}", text), path
+        assert not re.findall(r"\b(?:nan|NaN|None|inf)\b|</?code>|p = 0\.000|\d\.\d{9,}", text), path
         assert "not endorsed or certified by the Federal Reserve Bank of St. Louis" in text
 
 

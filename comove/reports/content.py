@@ -38,6 +38,7 @@ class Content:
     changed: list[RelationPage]
     new: list[RelationPage]
     checks: dict[str, list[Check]]
+    attention: list[str]
     overview: Table
 
 
@@ -71,6 +72,7 @@ def load_content(warehouse: Warehouse, standing: Standing) -> Content:
         ),
         new=[page for page in fresh if page.result.change.previous_verdict is None],
         checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
+        attention=_attention(standing),
         overview=_overview(relations),
     )
 
@@ -80,6 +82,17 @@ def config_text(run: Run) -> str:
     settings: Any = run.config
     yaml.dump(settings, stream)
     return stream.getvalue()
+
+
+def _attention(standing: Standing) -> list[str]:
+    """The open problems. A relation that failed for a reason already given does not repeat it."""
+    lines: list[str] = []
+    for key, problem in standing.problems.items():
+        kind, _, name = key.partition(":")
+        if kind == "relation":
+            problem = f"“{standing.results[name].title}” could not be tested. {'' if problem in lines else problem}"
+        lines.append(f"Screen {name} failed. {problem}" if kind == "screen" else problem)
+    return lines
 
 
 def _size_of_change(page: RelationPage) -> tuple[bool, float]:

@@ -36,7 +36,7 @@ def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
         return f"This relation could not be tested. {result.error}"
     write = {"cointegrated": _related, "no_evidence": _unrelated, "not_applicable": _inapplicable}[analysis.verdict]
     sentences = [*write(result, analysis, units), *disagreements(result)]
-    if others := len(result.caveats) - len(disagreements(result)):
+    if others := len(result.caveats) + len(result.warnings) - len(disagreements(result)):
         sentences.append(f"Read this with the {'caveat' if others == 1 else f'{others} caveats'} below.")
     return " ".join(sentences)
 
@@ -125,7 +125,7 @@ def change_in_words(result: RelationResult) -> str:
     if verdict_changed(result):
         sentences = [f"The verdict changed from “{VERDICT_WORDS[change.previous_verdict].lower()}” to “{now}”."]
     else:
-        sentences = [f"The verdict is still “{now}”."]
+        sentences = [f"The verdict is still “{now}”." if result.analysis else "It still cannot be tested."]
     if change.pvalue and change.pvalue.before != change.pvalue.after:
         sentences.append(
             f"The p-value went from {format_pvalue(change.pvalue.before)} to {format_pvalue(change.pvalue.after)}."
@@ -163,6 +163,6 @@ def stability_in_words(analysis: Analysis) -> str:
     for shift, test in analysis.stability.gregory_hansen.items():
         finding = "finds cointegration" if test.rejects else "finds none"
         text += f" Allowing a {shift.replace('_', ' ')}, best placed after {test.break_date}, Gregory-Hansen {finding}."
-    return text + (
-        " It also rejects when a relation holds with no break." if analysis.verdict == "cointegrated" else ""
-    )
+    if analysis.verdict == "cointegrated" and any(test.rejects for test in analysis.stability.gregory_hansen.values()):
+        text += " That does not prove a break: it finds an unbroken relation too."
+    return text

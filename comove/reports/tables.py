@@ -74,16 +74,7 @@ def _row(
     rejects = stat > critical["5%"] if pvalue is None else pvalue <= SIGNIFICANCE
     limits = (Number(fixed(critical[level]), critical[level]) for level in LEVELS)
     outcome = "Rejected" if rejects else "Not rejected"
-    return (
-        name,
-        null,
-        count(lags),
-        count(nobs),
-        Number(fixed(stat, 3), stat),
-        *limits,
-        probability(pvalue),
-        outcome,
-    )
+    return (name, Number(fixed(stat, 3), stat), probability(pvalue), outcome, null, *limits, count(lags), count(nobs))
 
 
 def _test(name: str, test: TestResult) -> Row:

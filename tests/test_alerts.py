@@ -1,0 +1,99 @@
+import json
+import threading
+from datetime import date
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from comove.errors import WarehouseError
+from comove.job import resolve_job
+from comove.tasks.notify import notify
+from tests.project import current_pair
+
+
+class Receiver(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        accepted = self.path not in self.server.down
+        if accepted:
+            self.server.messages.append((self.path, f"{body['title']}\n{body['message']}"))
+        self.send_response(200 if accepted else 503)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def webhook(project, monkeypatch):
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.messages, server.down, server.url = [], set(), f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("HOOK", f"{server.url}/s3cret")
+        project.configure(alerts={"urls": ["${HOOK}"]})
+        yield server
+        server.shutdown()
+
+
+def titles(webhook):
+    return [text.partition("\n")[0] for _, text in webhook.messages]
+
+
+def test_a_changed_verdict_is_one_message_over_several_nights(project, webhook):
+    project.run()
+    walks = current_pair("random_walk", seed=5)
+    for night in (walks[:-2], walks[:-2], walks[:-1], walks):
+        assert project.write(night).run().results[0].verdict == "no_evidence"
+    ((path, text),) = webhook.messages
+    assert (path, "went from cointegrated to no evidence" in text) == ("/s3cret", True)
+
+
+@pytest.mark.parametrize(
+    ("nights", "alert_on"),
+    [
+        ([(1, 0.06), (1, 0.06), (1, 0.06), (1, 0.06)], None),
+        ([(1, 0.06), (2, 0.04), (3, 0.06), (4, 0.06), (5, 0.04)], None),
+        ([(1, 0.06), (2, 0.07), (2, 0.07), (3, 0.06), (4, 0.06)], 3),
+        ([(1, 0.06), (1, 0.30), (2, 0.30)], 1),
+    ],
+    ids=["no new data", "wavering", "persisting", "clear"],
+)
+def test_a_verdict_near_the_threshold_must_persist_over_new_observations(project, webhook, nights, alert_on):
+    (first,) = project.run().results
+    for night, (month, pvalue) in enumerate(nights):
+        verdict = {"pvalue": pvalue, "verdict": "cointegrated" if pvalue <= 0.05 else "no_evidence"}
+        result = first.model_copy(
+            update={"end": date(2030, month, 1), "analysis": first.analysis.model_copy(update=verdict)}
+        )
+        notify(resolve_job(config=project.config), [result], {})
+        assert len(webhook.messages) == (alert_on is not None and night >= alert_on)
+
+
+def test_a_problem_is_announced_once_and_again_only_if_it_returns(project, webhook):
+    table = current_pair()
+    for night in (table, table[40:], table[41:], table, table[40:]):
+        project.write(night[["AAA"]]).run()
+    assert titles(webhook) == ["comove: New data for AAA was refused"] * 2
+
+
+def test_an_undelivered_alert_waits_for_the_address_that_missed_it(project, webhook):
+    project.configure(alerts={"urls": ["${HOOK}", f"{webhook.url}/0ther"]}).write(current_pair()[["AAA"]][:-12])
+    webhook.down = {"/0ther"}
+    project.run()
+    assert "Alerts are waiting" in project.cli("status").stdout
+    webhook.down = set()
+    project.run()
+    project.run()
+    assert [path for path, _ in webhook.messages] == ["/s3cret", "/0ther"]
+    assert titles(webhook) == ["comove: AAA has gone stale"] * 2
+    written = b"".join(path.read_bytes() for path in project.out.rglob("*") if path.is_file())
+    assert (b"s3cret" in written, b"/0ther" in written) == (False, False)
+
+
+def test_a_run_that_cannot_open_the_warehouse_alerts_once(project, webhook):
+    project.out.mkdir()
+    (project.out / "warehouse.duckdb").write_text("not a database")
+    for _ in range(2):
+        with pytest.raises(WarehouseError, match="Cannot open"):
+            project.run()
+    assert titles(webhook) == ["comove: The run failed"]

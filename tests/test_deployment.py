@@ -1,0 +1,165 @@
+"""Real servers, workers and installs, as whole processes on loopback."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import venv
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from urllib.error import URLError
+from urllib.request import Request, urlopen
+
+import psutil
+import pytest
+
+from comove.flows.server import free_port
+from tests.project import COMOVE, PAIR, ROOT
+
+pytestmark = pytest.mark.slow
+PREFECT = str(Path(sys.executable).with_name("prefect"))
+EVERY_MINUTE = "* * * * *"
+
+
+def eventually(look, seconds=300):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        try:
+            if found := look():
+                return found
+        except (URLError, ConnectionError):
+            pass
+        time.sleep(0.5)
+    pytest.fail(f"nothing came of {look} in {seconds} s")
+
+
+def ask(api, path, body=None):
+    request = Request(api + path, body and json.dumps(body).encode(), {"Content-Type": "application/json"})
+    with urlopen(request, timeout=30) as reply:
+        return json.load(reply)
+
+
+@contextmanager
+def running(command, folder, environment, log):
+    with log.open("w") as stream:
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=stream, stderr=stream, start_new_session=True
+        )
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                member.kill()
+            process.wait()
+        print(log.read_text())
+
+
+@pytest.fixture
+def environment(tmp_path):
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    quick["PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS"] = "1"
+    return (
+        kept
+        | quick
+        | {"PREFECT_HOME": str(tmp_path / "prefect"), "PATH": f"{Path(COMOVE).parent}{os.pathsep}{kept['PATH']}"}
+    )
+
+
+def see_both_deployments_run(api, project, environment):
+    def finished(deployment):
+        filters = {"deployments": {"name": {"any_": [deployment]}}}
+        final = ("COMPLETED", "FAILED", "CRASHED")
+        return [run for run in ask(api, "/flow_runs/filter", filters) if run["state_type"] in final]
+
+    nightly = eventually(lambda: finished("nightly"))[0]
+    assert (nightly["state_type"], nightly["auto_scheduled"]) == ("COMPLETED", True)
+    assert list(project.results()) == ["pair", "other"]
+    assert "Cointegrated" in project.page()
+
+    today = date.today().isoformat()
+    parameters = ["-p", 'relations=["other"]', "-p", f"as_of={today}", "-p", "force=true"]
+    trigger = [PREFECT, "deployment", "run", "comove/on-demand", *parameters]
+    subprocess.run(trigger, env=environment | {"PREFECT_API_URL": api}, check=True, capture_output=True)
+    assert eventually(lambda: finished("on-demand"))[0]["state_type"] == "COMPLETED"
+    past = project.out / "as-of" / today
+    assert list(json.loads((past / "results.json").read_text())["relations"]) == ["other"]
+    assert (past / "reports" / "index.html").exists()
+
+
+def stop_and_see_no_survivor(process, stop):
+    family = psutil.Process(process.pid).children(recursive=True)
+    assert family
+    stop()
+    code = process.wait(90)
+    eventually(lambda: not any(member.is_running() and member.status() != "zombie" for member in family), 30)
+    return code
+
+
+def test_serve(project, environment, tmp_path):
+    project.configure({"pair": PAIR, "other": PAIR}, schedule={"cron": EVERY_MINUTE, "timezone": "Europe/Paris"})
+    port, log = free_port(), tmp_path / "serve.log"
+    api, command = f"http://127.0.0.1:{port}/api", [COMOVE, "serve", "--config", project.config, "--port", str(port)]
+    with running(command, tmp_path, environment, log) as serve:
+        (schedule,) = eventually(lambda: ask(api, "/deployments/name/comove/nightly")["schedules"])
+        assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == (EVERY_MINUTE, "Europe/Paris")
+        see_both_deployments_run(api, project, environment)
+        assert stop_and_see_no_survivor(serve, serve.terminate) == 0
+    assert "Traceback" not in log.read_text()
+
+    with running(command, tmp_path, environment, log) as again:
+        eventually(lambda: "Serving" in log.read_text() and not ask(api, "/deployments/name/comove/nightly")["paused"])
+        assert stop_and_see_no_survivor(again, lambda: os.killpg(again.pid, signal.SIGINT)) == 0
+    assert "Traceback" not in log.read_text()
+
+
+def test_prefect_yaml_with_a_worker(project, environment, tmp_path):
+    project.configure({"pair": PAIR, "other": PAIR})
+    shutil.copy(ROOT / "prefect.yaml", project.folder)
+    port = free_port()
+    api = environment["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+    start = [PREFECT, "server", "start", "--host", "127.0.0.1", "--port", str(port), "--no-ui"]
+    with running(start, tmp_path, environment, tmp_path / "server.log"):
+        eventually(lambda: ask(api, "/health"))
+        for words in (
+            ["work-pool", "create", "comove", "--type", "process"],
+            ["deploy", "--all"],
+            ["deployment", "schedule", "create", "comove/nightly", "--cron", EVERY_MINUTE],  # nobody waits till 2:00
+        ):
+            done = subprocess.run(
+                [PREFECT, "--no-prompt", *words], cwd=project.folder, env=environment, capture_output=True, text=True
+            )
+            assert done.returncode == 0, done.stdout + done.stderr
+        schedules = ask(api, "/deployments/name/comove/nightly")["schedules"]
+        assert {entry["schedule"]["cron"] for entry in schedules} == {"0 2 * * *", EVERY_MINUTE}
+        with running([PREFECT, "worker", "start", "--pool", "comove"], tmp_path, environment, tmp_path / "worker.log"):
+            see_both_deployments_run(api, project, environment)
+
+
+def test_a_killed_command_takes_its_server_along_and_the_next_one_runs(project, environment, tmp_path):
+    with running([COMOVE, "run"], project.folder, environment, tmp_path / "run.log") as run:
+        eventually(lambda: (project.out / "warehouse.duckdb").exists())
+        stop_and_see_no_survivor(run, run.kill)
+    assert subprocess.run([COMOVE, "run"], cwd=project.folder, env=environment).returncode == 0
+    assert project.results()["pair"]["verdict"] == "cointegrated"
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_install_outside_the_checkout_gives_the_sample_report(environment, tmp_path, origin):
+    source = f"git+{ROOT.as_uri()}"
+    if origin == "wheel":
+        subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
+        (source,) = tmp_path.glob("*.whl")
+    venv.create(tmp_path / "empty", with_pip=True)
+    tools = tmp_path / "empty" / "bin"
+    subprocess.run([tools / "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt", source], check=True)
+    done = subprocess.run([tools / "comove", "run"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1), done.stderr
+    assert done.stdout.count("ointegrat") == 4
+    assert "Permanent income" in (tmp_path / "output/sample/reports/index.html").read_text(encoding="utf-8")
+    shutil.rmtree(tmp_path / "empty")

@@ -1,0 +1,31 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.project import current_pair
+
+
+def test_status_exits_0_when_all_is_well_and_1_with_a_problem(project):
+    project.run()
+    result = project.cli("status", "--json")
+    status = json.loads(result.stdout)
+    assert (result.exit_code, status["ok"], status["last_run"]["status"]) == (0, True, "completed")
+    assert status["series"]["AAA"]["last_date"] == f"{current_pair().index[-1]:%Y-%m-%d}"
+    assert 0 <= status["series"]["AAA"]["age_days"] <= 34
+
+    late = project.cli("status", "--max-age-hours", 0)
+    assert (late.exit_code, "schedule may have stopped" in late.stdout) == (1, True)
+    project.write(current_pair()[60:]).run()
+    refused = project.cli("status")
+    assert (refused.exit_code, "The new data for AAA was refused" in refused.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("words", [["--help"], ["status"]])
+def test_quick_commands_import_nothing_heavy(showcase, words):
+    command = [sys.executable, "-X", "importtime", "-m", "comove", *words]
+    done = subprocess.run(command, cwd=showcase.folder, capture_output=True, text=True)
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+    assert ("comove" in imported, "status" in done.stdout or "Last run" in done.stdout) == (True, True)
+    assert not imported & {"prefect", "great_expectations", "statsmodels", "arch"}
