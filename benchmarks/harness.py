@@ -8,6 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median
 
+import pandas as pd
+
+from comove import stats
+
 COMOVE = str(Path(sys.executable).with_name("comove"))
 
 
@@ -41,3 +45,13 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def write_walks(path: Path, count: int, *, nobs: int = 780, planted: int = 0) -> pd.DataFrame:
+    """Monthly random walks. In the first `planted` pairs of columns, the two are cointegrated."""
+    table = stats.simulate("random_walk", nobs=nobs, variables=count)
+    for pair in range(planted):
+        table.iloc[:, 2 * pair] = table.iloc[:, 2 * pair + 1] + stats.simulate("ar", nobs=nobs, seed=pair + 1)["y1"]
+    table = table.round(6).set_axis(pd.date_range(end="2024-12", periods=nobs, freq="MS", name="date"))
+    table.to_csv(path)
+    return table

@@ -332,6 +332,60 @@ def accept(
 
 
 @command
+def screen(
+    files: Annotated[
+        list[Path] | None, Option(metavar="PATH", help="Screen these, not the warehouse. Repeatable.")
+    ] = None,
+    target: Annotated[str | None, Option(metavar="ID", help="Test this series against each other one.")] = None,
+    lags: Annotated[str, Option(metavar="aic|bic|COUNT", help="Lagged differences.")] = "aic",
+    max_lags: Annotated[int | None, Option(min=0, help="The most that aic or bic may choose. [default: 12]")] = None,
+    frequency: Annotated[RelationFrequency | None, Option(help="[default: the commonest]")] = None,
+    start: Annotated[str | None, Option(metavar="PERIOD")] = None,
+    end: Annotated[str | None, Option(metavar="PERIOD")] = None,
+    log: Annotated[bool, Option("--log", "--logs", help="Take logs of the series that are positive.")] = False,
+    pretest: Annotated[bool, Option(help="Leave out the series that do not look I(1).")] = True,
+    fdr: Annotated[float, Option(help="The false discovery rate.")] = 0.05,
+    confirm: Annotated[int, Option(min=0, help="How many of the best discoveries get the full verdict.")] = 10,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each ordered pair.")] = None,
+    config: ConfigFile = None,
+    out: Out = None,
+    sample: Sample = False,
+    as_of: AsOf = None,
+    dask: Dask = None,
+) -> None:
+    """Test every ordered pair of series for cointegration, controlling false discoveries."""
+    from comove.helper_process import importing_in_background
+
+    with importing_in_background("comove.stats.analysis", wanted=bool(confirm and not dask)) as helper:
+        from comove.config_file import screen_settings
+        from comove.console import print_screen, say
+        from comove.job import resolve_screen
+        from comove.screens import screen_once
+        from comove.tasks.runner import Runner
+
+        tests = {"target": target, "lags": int(lags) if lags.isdecimal() else lags, "max_lags": max_lags}
+        series = {"frequency": frequency, "start": start, "end": end, "log": log, "pretest": pretest}
+        settings = screen_settings(tests | series | {"fdr": fdr, "confirm": confirm})
+        job = resolve_screen(config, out, files or (), sample, _day(as_of))
+        if csv and (csv.is_dir() or not csv.absolute().parent.is_dir()):
+            raise UsageError(f"--csv must name a file in a folder that exists, and {csv} does not.")
+        if dask:
+            from comove.flows.launch import flow_parameters, launch
+
+            parameters = {
+                "settings": settings.model_dump(),
+                "dask": dask,
+                "as_of": job.as_of,
+                "csv": csv and str(csv.absolute()),
+            }
+            summary, page = launch("screen", job, flow_parameters(job, files) | parameters)
+        else:
+            summary, page = screen_once(job, settings, csv, Runner(), helper)
+    print_screen(summary)
+    say(f"\nPage: {page}")
+
+
+@command
 def search(
     text: Annotated[list[str], Argument(metavar="TEXT", help="Words to look for.")],
     config: ConfigFile = None,

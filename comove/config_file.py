@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
-from comove.config import Config, KeyedError
+from comove.config import Config, KeyedError, Screen
 from comove.errors import UsageError, nearest_name
 from comove.text import decode
 
@@ -31,7 +31,16 @@ def load_config(path: Path) -> Config:
         raise UsageError("\n".join(document.describe(mistake) for mistake in error.errors())) from None
 
 
-def explain(mistake: ErrorDetails) -> tuple[Keys, str]:
+def screen_settings(options: dict[str, Any]) -> Screen:
+    """The command line's options, under the same rules as a screen in a config."""
+    try:
+        return Screen.model_validate(options)
+    except ValidationError as error:
+        keys, message = _explain(error.errors()[0])
+        raise UsageError(f"--{str(keys[0]).replace('_', '-')}: {message}") from None
+
+
+def _explain(mistake: ErrorDetails) -> tuple[Keys, str]:
     """Where a validation error lies, and what to tell the user."""
     keys, context = mistake["loc"], mistake.get("ctx", {})
     if cause := context.get("error"):
@@ -57,7 +66,7 @@ class _Document:
         self.data = None if root is None else self._plain(root, ())
 
     def describe(self, mistake: ErrorDetails) -> str:
-        return self._at(*explain(mistake))
+        return self._at(*_explain(mistake))
 
     def _at(self, keys: Keys, message: str) -> str:
         line = next(self.lines[keys[:size]] for size in range(len(keys), -1, -1) if keys[:size] in self.lines)

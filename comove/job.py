@@ -142,6 +142,15 @@ def resolve_backfill(config: Path | None, out: Path | None, names: Sequence[str]
     return job, list(dict.fromkeys(ids)) or job.series_ids
 
 
+def resolve_screen(
+    config: Path | None, out: Path | None, files: Sequence[Path], sample: bool, as_of: date | None
+) -> Job:
+    """The series are the files', else the sample's if asked for, else the warehouse's."""
+    if as_of and (files or sample):
+        raise UsageError("--as-of screens the warehouse, so it goes with neither --files nor --sample.")
+    return resolve_job(config=config, out=out, files=files, sample=sample, as_of=as_of, stored=not (files or sample))
+
+
 def _on_the_sample(config: Config) -> Config:
     """Swap default relations that were left as written for the sample's versions of them."""
     live, bundled = load_config(DEFAULT_CONFIG).relations, load_config(SAMPLE_CONFIG).relations

@@ -13,6 +13,7 @@ from comove.job import Job
 from comove.progress import track
 from comove.results import RelationResult, Run, RunStatus, ScreenSummary, SeriesState
 from comove.run_lock import exclusive
+from comove.screens import run_configured_screens
 from comove.standing import Standing
 from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
@@ -137,7 +138,7 @@ def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: s
         record_result(warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
-    screens: list[ScreenSummary] = []
+    screens = [] if job.names else list(run_configured_screens(job, warehouse, run, runner))
     report = job.publish_to / "reports" / "index.html"
     outcome = Outcome([result for result, _ in evaluated], states, screens, report)
     status: RunStatus = "partial" if outcome.problems else "completed"

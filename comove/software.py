@@ -13,6 +13,7 @@ NUMERICAL_SOURCES = (
     "stats/*.json",
     "sql/transform/*.sql",
     "tasks/transform.py",
+    "tasks/calendars.py",
     "expressions.py",
 )
 

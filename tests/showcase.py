@@ -27,7 +27,12 @@ def build(folder):
         "broken": {"title": "A missing series", "frequency": "monthly", "variables": {"a": "GONE", "b": "BBB"}},
     }
     series = {HOSTILE_ID: {"title": HOSTILE, "units": HOSTILE, "originator": HOSTILE}}
-    project = Project(folder).configure(relations, series=series).write(walks).write(noise)
+    project = (
+        Project(folder)
+        .configure(relations, series=series, screens={"all": {"pretest": False, "lags": 1}})
+        .write(walks)
+        .write(noise)
+    )
     for night, table in enumerate([pair[:-2], pair + np.linspace(0, 0.3, 160)[:, None]], start=1):
         table.rename(columns={"AAA": HOSTILE_ID}).to_csv(project.data / "wide.csv")
         project.run(vintage=date(2025, 1, 1) if night == 1 else None)

@@ -13,7 +13,10 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium o
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PAGES = [
-    *(f"reports/{name}.html" for name in ("index", "quality", "runs", "series/GONE", f"series/{slug(HOSTILE_ID)}")),
+    *(
+        f"reports/{name}.html"
+        for name in ("index", "quality", "runs", "screens/all", "series/GONE", f"series/{slug(HOSTILE_ID)}")
+    ),
     *(f"reports/relations/{name}.html" for name in ("pair", "stale", "noise", "broken")),
     "reports/runs/1/series/OLD.html",
     "report.html",

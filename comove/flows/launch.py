@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from comove.errors import ComoveError
+from comove.flows.cluster import require_dask
 from comove.job import Job, missing_key
 
 
@@ -22,6 +23,8 @@ def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[
     from comove.flows.server import prefect_server
 
     require_key(job)
+    if parameters.get("dask"):
+        require_dask()
 
     def load() -> Any:
         return getattr(import_module(f"comove.flows.{name}"), name)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from comove.formatting import spreadsheet_text
 from comove.reports.tables import Number, Table
 from comove.warehouse.connection import Warehouse
 
@@ -25,11 +26,6 @@ LATEX = str.maketrans(
         **{"²": "$^2$", "−": "$-$", "–": "--", "×": r"$\times$", "\n": " ", "\r": " "},
     }
 )
-
-
-def spreadsheet_text(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running text that opens like a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
 def as_csv(table: Table) -> str:

@@ -39,12 +39,12 @@ class _Reading:
 def read_files(
     paths: Iterable[Path], wanted: Sequence[str] | None, vintage: date, *, place: str = "the files"
 ) -> Iterator[Series | Unavailable]:
-    """One item for each id in `wanted`, or for every series if that is None.
+    """One item for each id in `wanted`, or for every series and unreadable file if that is None.
 
     `vintage` is the day on which the values were known, except in ALFRED's dated columns.
     """
     columns: dict[str, list[_Column]] = defaultdict(list)
-    unreadable = []
+    unreadable: dict[Path, str] = {}
     for path in _expand(paths):
         try:
             for table in _tables(path):
@@ -53,10 +53,13 @@ def read_files(
                     columns[series_id].append(_Column(table, position, day))
         except SourceError as error:
             logger.warning("%s", error)
-            unreadable.append(str(error))
+            unreadable[path] = str(error)
+    if wanted is None:
+        yield from (Unavailable(path.name, message) for path, message in unreadable.items())
     for series_id in columns if wanted is None else wanted:
         if series_id not in columns:
-            suspects = [message for message in unreadable if series_id in message.upper()] or unreadable
+            namesakes = [message for path, message in unreadable.items() if series_id in path.name.upper()]
+            suspects = namesakes or list(unreadable.values())
             hint = " ".join(suspects[:3]) or nearest_name(series_id, columns)
             yield Unavailable(series_id, f"{series_id} is not in {place}. {hint}".strip())
             continue

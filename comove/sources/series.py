@@ -8,10 +8,11 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from comove.hashing import hash_observations
 from comove.periods import FOREVER, Frequency, period_label
+from comove.stats.types import Array
 
 Origin: TypeAlias = Literal["fred", "alfred", "files", "sample"]
 
@@ -29,8 +30,10 @@ class SeriesInfo:
 
 def observations(dates: ArrayLike, values: ArrayLike) -> pd.DataFrame:
     """The columns date and value, oldest first, without the missing values."""
-    frame = pd.DataFrame({"date": np.asarray(dates, "datetime64[s]"), "value": np.asarray(values, float)})
-    return frame.dropna().sort_values("date", kind="stable", ignore_index=True)
+    days, numbers = np.asarray(dates, "datetime64[s]"), np.asarray(values, float)
+    present = np.flatnonzero(~np.isnan(numbers))
+    order = present[days[present].argsort(kind="stable")]
+    return pd.DataFrame({"date": days[order], "value": numbers[order]}, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,15 @@ class Snapshot:
 
     @cached_property
     def hash(self) -> str:
-        return hash_observations(self.observations["date"], self.observations["value"])
+        return hash_observations(self.dates, self.numbers)
+
+    @cached_property
+    def dates(self) -> NDArray[np.datetime64]:
+        return self.observations["date"].to_numpy()
+
+    @cached_property
+    def numbers(self) -> Array:
+        return self.observations["value"].to_numpy()
 
     @property
     def values(self) -> pd.Series:
@@ -85,16 +96,18 @@ class Series:
         days = sorted(snapshots)
         ends = [day - timedelta(1) for day in days[1:]] + [FOREVER]
         sizes = [len(snapshots[day]) for day in days]
-        spans = pd.concat([snapshots[day] for day in days], ignore_index=True).assign(
-            known_from=np.repeat(np.array(days, "datetime64[s]"), sizes),
-            known_to=np.repeat(np.array(ends, "datetime64[s]"), sizes),
-        )
+        columns = {
+            name: np.concatenate([snapshots[day][name].to_numpy() for day in days]) for name in ("date", "value")
+        }
+        for name, bounds in (("known_from", days), ("known_to", ends)):
+            columns[name] = np.repeat(np.array(bounds, "datetime64[s]"), sizes)
+        spans = pd.DataFrame(columns, copy=False)
         return cls(info, spans, tuple(days), archival, notes)
 
     @cached_property
     def latest(self) -> Snapshot:
-        live = self.spans[self.spans["known_to"] == np.datetime64(FOREVER, "s")]
-        return Snapshot(self.info, observations(live["date"], live["value"]))
+        live = self.spans["known_to"].to_numpy() == np.datetime64(FOREVER, "s")
+        return Snapshot(self.info, observations(*(self.spans[name].to_numpy()[live] for name in ("date", "value"))))
 
 
 @dataclass(frozen=True)

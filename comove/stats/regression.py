@@ -85,7 +85,9 @@ def longest_lag(nobs: int, width: int = 1) -> int:
     return max(0, min(int(np.ceil(12 * (nobs / 100) ** 0.25)), (nobs - 4 * width) // (4 * width)))
 
 
-def choose_lags(levels: Array, lags: Lags, trend: Trend, *, weights: Array | None = None) -> int:
+def choose_lags(
+    levels: Array, lags: Lags, trend: Trend, *, weights: Array | None = None, longest: int | None = None
+) -> int:
     """The lagged differences of an ADF regression or a VECM, compared on a common sample.
 
     `weights` scale the rows of that common sample, which lacks the first `longest_lag` + 1.
@@ -98,7 +100,7 @@ def choose_lags(levels: Array, lags: Lags, trend: Trend, *, weights: Array | Non
     if trend != "n":
         table = table - table.mean(axis=0)
     width = table.shape[1]
-    longest = longest_lag(len(table), width)
+    longest = longest_lag(len(table), width) if longest is None else longest
     blocks = lagged_columns(table, longest)
     nobs = len(blocks[0])
     terms = deterministic(nobs, trend)

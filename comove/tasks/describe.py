@@ -38,7 +38,7 @@ def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, 
     from comove.stats.order import weigh_order
     from comove.stats.table import as_table
 
-    values = align_each({snapshot.info.id: snapshot}, snapshot.info.frequency)[snapshot.info.id].to_numpy()
+    _, values = align_each({snapshot.info.id: snapshot}, snapshot.info.frequency)[snapshot.info.id]
     scale: Literal["level", "log"] = "log" if (values > 0).all() and "percent" not in (units or "").lower() else "level"
     try:
         column = as_table(np.log(values) if scale == "log" else values, fewest=1, most=1).values[:, 0]

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from comove.expressions import Term
 from comove.periods import DAYS, MONTHS, Frequency
+from comove.sources.frequency import Dates
 from comove.sources.series import Snapshot
+from comove.stats.types import Array
 from comove.tasks.transform import aligning
 
 
@@ -17,15 +18,15 @@ def align_each(
     frequency: Frequency,
     first_day: date = date.min,
     last_day: date = date.max,
-) -> dict[str, pd.Series]:
+) -> dict[str, tuple[Dates, Array]]:
     """By the rules for a relation, except that a long gap leaves the longest stretch instead of failing."""
     bounds = np.array([first_day, last_day], "datetime64[s]")
     aligned, others = {}, {}
     for series_id, snapshot in inputs.items():
-        dates = snapshot.observations["date"].to_numpy()
+        dates = snapshot.dates
         if snapshot.info.frequency == frequency and frequency in MONTHS and not _breaks(dates, frequency).size:
             inside = (dates >= bounds[0]) & (dates <= bounds[1])
-            aligned[series_id] = pd.Series(snapshot.observations["value"].to_numpy()[inside], dates[inside])
+            aligned[series_id] = dates[inside], snapshot.numbers[inside]
         else:
             others[series_id] = snapshot
     if others:
@@ -36,7 +37,7 @@ def align_each(
             own = groups.get(position, rows[:0])
             dates, values = own["period"].to_numpy("datetime64[s]"), own["value"].to_numpy()
             stretch = max(reversed(np.split(np.arange(len(own)), _breaks(dates, frequency) + 1)), key=len)
-            aligned[series_id] = pd.Series(values[stretch], dates[stretch])
+            aligned[series_id] = dates[stretch], values[stretch]
     return {series_id: aligned[series_id] for series_id in inputs}
 
 

@@ -1,0 +1,32 @@
+"""P-values for many Engle-Granger tests of two series, and q-values that control false discoveries."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from comove.stats.types import Array
+
+# MacKinnon (1994), two variables and a constant, as statsmodels tabulates it: polynomials in τ for the
+# normal score, lowest power first. They are repeated here because its function takes one τ at a time.
+LEFT_TAIL, CENTRE = (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)
+LOWEST, JOIN, HIGHEST = -18.86, -2.62, 0.92
+
+
+def pair_pvalues(stat: Array) -> Array:
+    polynomial = np.polynomial.polynomial.polyval
+    pvalues = ndtr(np.where(stat <= JOIN, polynomial(stat, LEFT_TAIL), polynomial(stat, CENTRE)))
+    return np.where(stat < LOWEST, 0.0, np.where(stat > HIGHEST, 1.0, pvalues))
+
+
+def far_tail_pvalues(stat: Array, nobs: Array) -> Array:
+    """P-values that still hold at one in a million, where a screen's first discovery is decided.
+
+    In a finite sample τ has a heavier tail than its limit, as Student's t has beside the normal.
+    The signed root of the likelihood ratio has the same limit without that excess.
+    """
+    return pair_pvalues(np.where(stat < 0, -np.sqrt(nobs * np.log1p(stat**2 / nobs)), stat))
+
+
+def benjamini_hochberg(ascending: Array) -> Array:
+    """The q-value of each of the sorted p-values."""
+    scaled = ascending * len(ascending) / np.arange(1, len(ascending) + 1)
+    return np.minimum.accumulate(scaled[::-1])[::-1]
