@@ -171,12 +171,7 @@ def analyze(
     from comove.results import results_json
     from comove.stored import stored_job
 
-    has_source = bool(files or sample)
-    if (out and (out / WAREHOUSE_NAME).exists()) or ((out or as_of) and not has_source):
-        job = stored_job(config, out, sample, names or (), _day(as_of))
-        if files:
-            stderr.print(f"--out reads {job.warehouse}, so the files are not read.")
-    else:
+    if out is None or ((files or sample) and not (out / WAREHOUSE_NAME).exists()):
         job = resolve_job(
             config=config,
             names=names or (),
@@ -185,6 +180,10 @@ def analyze(
             as_of=_day(as_of),
             vintage=_day(vintage),
         )
+    else:
+        job = stored_job(config, out, sample, names or (), _day(as_of))
+        if files:
+            stderr.print(f"--out reads {job.warehouse}, so the files are not read.")
     outcome = analyze_only(job)
     if as_json:
         source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source

@@ -107,15 +107,17 @@ def resolve_job(
     folder = path.absolute().parent if path else Path.cwd()
     if sample and files:
         raise UsageError("Give --sample or --files, not both.")
-    # An as-of run is about what the warehouse holds, so it loads only the files that it is handed.
-    stored = stored or bool(as_of and not files and not sample)
+    out = out.absolute() if out else folder / "output" / ("sample" if sample else "")
+    # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
+    if as_of and not files and not sample:
+        stored = stored or not settings.files or (out / WAREHOUSE_NAME).exists()
     configured = [] if sample or stored else [folder / Path(file).expanduser() for file in settings.files]
     paths = [file.absolute() for file in files] or configured
     job = Job(
         config=settings,
         config_path=path and path.absolute(),
         folder=folder,
-        out=out.absolute() if out else folder / "output" / ("sample" if sample else ""),
+        out=out,
         source="warehouse" if stored else "sample" if sample else "files" if paths else "fred",
         names=tuple(dict.fromkeys(names)),
         files=tuple(paths),

@@ -58,7 +58,9 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
             if name in previous and previous[name][0] == key and csv.exists():
                 summary = previous[name][1]
             else:
-                summary = runner.run("screen", partial(_screen_to, csv, name, settings, loaded, runner), name)
+                work = partial(_screen_to, csv, name, settings, loaded, runner)
+                # On a cluster its strips are the tasks; a parent task would be sent along with each.
+                summary = work() if runner.distributed else runner.run("screen", work, name)
         except ComoveError as error:
             summary, key = ScreenSummary(name=name, error=str(error)), None
             csv.unlink(missing_ok=True)

@@ -18,6 +18,8 @@ import psutil
 import pytest
 
 from comove.flows.server import free_port
+from comove.job import resolve_job
+from comove.run_lock import exclusive
 from tests.project import COMOVE, PAIR, ROOT
 
 pytestmark = pytest.mark.slow
@@ -112,9 +114,24 @@ def test_serve(project, environment, tmp_path):
         assert stop_and_see_no_survivor(serve, serve.terminate) == 0
     assert "Traceback" not in log.read_text()
 
-    with running(command, tmp_path, environment, log) as again:
-        eventually(lambda: "Serving" in log.read_text() and not ask(api, "/deployments/name/comove/nightly")["paused"])
-        assert stop_and_see_no_survivor(again, lambda: os.killpg(again.pid, signal.SIGINT)) == 0
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+def test_serve_stops_with_all_its_children_in_the_middle_of_a_run(project, environment, tmp_path, stop):
+    port, log = free_port(), tmp_path / "serve.log"
+    api = f"http://127.0.0.1:{port}/api"
+    # While this test holds the lock, a run cannot finish.
+    with (
+        exclusive(resolve_job(config=project.config)),
+        running([COMOVE, "serve", "--port", str(port)], project.folder, environment, log) as serve,
+    ):
+        deployment = eventually(lambda: ask(api, "/deployments/name/comove/on-demand"))
+        # A server that has just started can answer 503, which Prefect's own client retries too.
+        eventually(
+            lambda: ask(api, f"/deployments/{deployment['id']}/create_flow_run", {"parameters": {"force": True}})
+        )
+        eventually(lambda: "Another run is using" in log.read_text())
+        send = os.killpg if stop == signal.SIGINT else os.kill  # a terminal signals the whole group
+        assert stop_and_see_no_survivor(serve, lambda: send(serve.pid, stop)) == 0
     assert "Traceback" not in log.read_text()
 
 

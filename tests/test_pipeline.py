@@ -101,3 +101,13 @@ def test_an_older_vintage_loaded_later_does_not_displace_a_confirmed_one(project
     project.write(current_pair() + 0.01).run(vintage=date(2024, 1, 10))
     assert project.results()["pair"]["data_hash"] == first
     assert project.run(as_of=date(2024, 1, 15)).results[0].data_hash != first
+
+
+def test_as_of_reads_the_configs_alfred_files_when_there_is_no_warehouse(project):
+    table = current_pair()
+    for name in table:
+        (project.data / f"{name}.csv").unlink()
+        vintages = {f"{name}_20200101": table[name][:100], f"{name}_20210101": table[name]}
+        project.write(table.assign(**vintages)[list(vintages)])
+    result = project.cli("analyze", "--as-of", "2020-06-01", "--json")
+    assert strict(result.stdout)["relations"]["pair"]["nobs"] == 100

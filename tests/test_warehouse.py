@@ -135,3 +135,15 @@ def test_the_file_is_written_for_duckdb_1_clients_too(project):
     ]
     aligned = pd.DataFrame(project.query("FROM aligned_pair", "snapshot.duckdb"))
     assert aligned[1].tolist() == current_pair()["AAA"].tolist()
+
+
+def test_readers_use_the_snapshot_only_while_it_is_current(project):
+    def file_read():
+        with connection.reading(project.out / "warehouse.duckdb", 0) as reader:
+            return reader.execute("SELECT current_database()").fetchone()[0]
+
+    project.run()
+    assert file_read() == "snapshot"
+    with connection.writing(project.out / "warehouse.duckdb", 0) as writer:
+        store(writer, batch({day(0): {JAN: 1}}), 2)
+    assert file_read() == "warehouse"

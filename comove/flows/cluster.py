@@ -20,7 +20,12 @@ def dask_cluster(address: str) -> Iterator[Any]:
     require_dask()
     from prefect_dask import DaskTaskRunner
 
-    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    local = {
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": logging.CRITICAL,
+    }
     runner = DaskTaskRunner(cluster_kwargs=local) if address == "local" else DaskTaskRunner(address=address)
     with ExitStack() as stack:
         try:

@@ -22,6 +22,8 @@ from great_expectations.expectations.registry import (  # noqa: E402
     list_registered_expectation_implementations,
 )
 
+logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.ERROR)  # it sets its own on import
+
 COLUMNS = ("date", "value")
 # Its context is shared by the whole process and is not thread-safe.
 _lock = Lock()

@@ -76,16 +76,17 @@ def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
 
 @contextmanager
 def reading(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
-    """Change nothing. While a run holds the warehouse, read the snapshot of the last one."""
+    """Change nothing. Read the snapshot if it is current, so as not to hold up a run, or if a run is writing."""
     require_existing(path)
     snapshot = path.with_name(SNAPSHOT_NAME)
+    first, second = (snapshot, path) if _is_copy(snapshot, path) else (path, snapshot)
     try:
-        connection = _connect(path, 0 if snapshot.exists() else wait_seconds, read_only=True)
+        path, connection = first, _connect(first, 0 if second.exists() else wait_seconds, read_only=True)
     except WarehouseHeldError:
-        if not snapshot.exists():
+        if not second.exists():
             raise
-        logger.info("The warehouse is in use, so this reads the snapshot that the last run left.")
-        path, connection = snapshot, _connect(snapshot, wait_seconds, read_only=True)
+        logger.info("%s is in use, so this reads %s.", first.name, second.name)
+        path, connection = second, _connect(second, wait_seconds, read_only=True)
     with connection:
         if _supported_version(connection, path) == CURRENT_VERSION:
             yield connection
@@ -121,9 +122,16 @@ def _log_of(path: Path) -> Path:
     return path.with_name(path.name + ".wal")
 
 
+def _is_copy(copy: Path, source: Path) -> bool:
+    """`_copy` keeps the time of the last write, so a later write to either file shows."""
+    if not copy.exists() or _log_of(copy).exists() or _log_of(source).exists():
+        return False
+    return len({(status.st_mtime_ns, status.st_size) for status in (copy.stat(), source.stat())}) == 1
+
+
 def _copy(source: Path, target: Path) -> None:
     with replacing_file(target) as draft:
-        shutil.copyfile(source, draft)
+        shutil.copy2(source, draft)
         _log_of(target).unlink(missing_ok=True)
     if _log_of(source).exists():
         shutil.copyfile(_log_of(source), _log_of(target))

@@ -1,0 +1,80 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from ruamel.yaml import YAML
+
+from comove.config_file import SAMPLE_CONFIG, load_config
+from comove.job import resolve_job
+from comove.pipeline import run_pipeline
+from comove.sources.catalog import CATALOG
+from comove.sources.sample import read_sample
+from comove.warehouse.connection import reading
+from tests.project import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
+    found = [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+    assert found
+    return found
+
+
+def test_python_examples(capsys):
+    for block in examples("python"):
+        exec(block, {})
+        assert capsys.readouterr().out
+
+
+def test_config_template_and_sql_examples(tmp_path, monkeypatch):
+    monkeypatch.setattr("comove.tasks.notify.deliver", lambda *_: pytest.fail("the sample raised an alert"))
+    (tmp_path / "look").mkdir()
+    (tmp_path / "look" / "layout.html").write_text(examples("jinja")[0])
+    for at, block in enumerate(examples("yaml")):
+        if "relations" in YAML().load(block):
+            (config := tmp_path / f"{at}.yaml").write_text(block + "report: {templates: look}")
+            outcome = run_pipeline(resolve_job(config=config, sample=True, out=tmp_path / str(at)))
+            assert (outcome.problems, "Research department" in outcome.report.read_text("utf-8")) == ([], True)
+    job = resolve_job(sample=True, names=["pih", "money_demand"])
+    run_pipeline(job)
+    with reading(job.out / "snapshot.duckdb", 0) as warehouse:
+        assert all(warehouse.execute(block).fetchall() for block in examples("sql"))
+
+
+def test_every_config_key_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    schema = load_config(SAMPLE_CONFIG).model_json_schema()
+    keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
+    assert [key for key in keys if not re.search(rf"[`.]{key}[`.]|^{key}:", text, re.MULTILINE)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\((?!https)(.+?)\)", page.read_text("utf-8"))
+    ):
+        assert (page.parent / target).exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("prefect_api")
+def test_command_examples(fred, monkeypatch):
+    """`comove serve` and Prefect's own commands run in test_deployment.py."""
+    monkeypatch.setattr("webbrowser.open", lambda _: True)
+    for series in read_sample(None):
+        described = {"frequency": series.info.frequency[0].upper(), "title": CATALOG[series.info.id].title}
+        fred.publish(series.info.id, series.latest.values, "2022-10-31", **described)
+    lines = [line for block in examples("sh") for line in block.splitlines()]
+    commands = [words[1:] for line in lines if (words := shlex.split(line, comments=True))[:1] == ["comove"]]
+    for words in (words for words in commands if words != ["serve"]):
+        result = cli(*words)
+        assert result.exit_code == (words[0] == "status"), (words, result.output)  # the data of 2022 is stale
+        if words == ["init"]:
+            shutil.copy(SAMPLE_CONFIG, "comove.yaml")  # the stand-in has no euro data
