@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help stays quick."""
 
+import atexit
+import gc
 import json
 import logging
 import sys
@@ -55,6 +57,8 @@ def main(
     ] = False,
 ) -> None:
     """Do long-run economic relations hold? Exit status: 0 all done, 1 done in part, 2 wrong usage or config."""
+    gc.set_threshold(100_000)  # the libraries make millions of lasting objects; scanning them is wasted time
+    atexit.register(gc.freeze)  # likewise at exit
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode Greek letters
             stream.reconfigure(errors="replace")

@@ -18,7 +18,7 @@ from comove.sources.sample import read_sample
 from comove.sources.series import Snapshot
 from comove.stored import opened
 from comove.tasks.runner import Runner
-from comove.tasks.screen import screen, write_csv
+from comove.tasks.screen import screen
 from comove.tasks.screen_inputs import from_source, prepare
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import record_screen, screens_at
@@ -38,9 +38,7 @@ def screen_once(
         loaded = from_source(read_sample(_wanted(settings)))
     else:
         loaded = _from_files(job.files, settings)
-    screened = screen("screen", settings, prepare(settings, *loaded), runner, helper)
-    if csv:
-        write_csv(screened.tests, csv)
+    screened = screen("screen", settings, prepare(settings, *loaded), runner, csv, helper)
     return screened.summary, write_screen(screened.summary, job.publish_to / "screen")
 
 
@@ -69,10 +67,8 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
 
 
 def _screen_to(csv: Path, name: str, settings: Screen, loaded: Loaded, runner: Runner) -> ScreenSummary:
-    screened = screen(name, settings, prepare(settings, *loaded), runner)
     csv.parent.mkdir(parents=True, exist_ok=True)
-    write_csv(screened.tests, csv)
-    return screened.summary
+    return screen(name, settings, prepare(settings, *loaded), runner, csv).summary
 
 
 def _wanted(settings: Screen) -> list[str] | None:

@@ -34,7 +34,11 @@ def current_pair(process="triangular", nobs=120, seed=1, **options):
 
 
 def snapshot_of(series_id, frequency, dates, values):
-    return Snapshot(SeriesInfo(series_id, frequency, "files"), observations(pd.DatetimeIndex(dates), values))
+    return Snapshot(SeriesInfo(series_id, frequency, "files"), *observations(pd.DatetimeIndex(dates), values))
+
+
+def by_date(snapshot):
+    return snapshot.frame.set_index("date")["value"]
 
 
 def cli(*words):

@@ -13,7 +13,7 @@ from comove.pipeline import run_pipeline
 from comove.sources.catalog import CATALOG
 from comove.sources.sample import read_sample
 from comove.warehouse.connection import reading
-from tests.project import ROOT, cli
+from tests.project import ROOT, by_date, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -70,7 +70,7 @@ def test_command_examples(fred, monkeypatch):
     monkeypatch.setattr("webbrowser.open", lambda _: True)
     for series in read_sample(None):
         described = {"frequency": series.info.frequency[0].upper(), "title": CATALOG[series.info.id].title}
-        fred.publish(series.info.id, series.latest.values, "2022-10-31", **described)
+        fred.publish(series.info.id, by_date(series.latest), "2022-10-31", **described)
     lines = [line for block in examples("sh") for line in block.splitlines()]
     commands = [words[1:] for line in lines if (words := shlex.split(line, comments=True))[:1] == ["comove"]]
     for words in (words for words in commands if words != ["serve"]):

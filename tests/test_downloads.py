@@ -9,12 +9,12 @@ import pytest
 from comove.results import failures
 from comove.sources.files import read_files
 from comove.sources.frequency import on_schedule
-from comove.sources.series import Series
+from comove.sources.series import Series, observations
 from comove.tasks.advisories import jump_warnings
 from comove.tasks.validate import check_series
 from comove.warehouse.connection import in_memory
 from comove.warehouse.series import snapshot, store
-from tests.project import SHARED, needs_downloads
+from tests.project import SHARED, by_date, needs_downloads
 
 pytestmark = needs_downloads
 FRED = SHARED / "data" / "fred"
@@ -53,7 +53,7 @@ def test_every_download_has_the_right_dates_frequency_and_values(path):
 
 def test_352_vintages_loaded_one_by_one_in_any_order_read_back_exactly(project):
     table, whole = read_by_pandas(VINTAGES), read(VINTAGES)["GDPC1"]
-    frames = {day.date(): rows[["date", "value"]] for day, rows in whole.spans.groupby("known_from")}
+    frames = {day.date(): observations(rows["date"], rows["value"]) for day, rows in whole.spans.groupby("known_from")}
     days = random.Random(0).sample(list(frames), 352)
     with in_memory() as ordered, in_memory() as shuffled:
         store(ordered, whole, 1)
@@ -62,7 +62,9 @@ def test_352_vintages_loaded_one_by_one_in_any_order_read_back_exactly(project):
         everything = "FROM observations ORDER BY ALL"
         assert shuffled.execute(everything).fetchall() == ordered.execute(everything).fetchall()
         for day in days:
-            assert snapshot(shuffled, "GDPC1", day).values.to_dict() == table[f"GDPC1_{day:%Y%m%d}"].dropna().to_dict()
+            assert (
+                by_date(snapshot(shuffled, "GDPC1", day)).to_dict() == table[f"GDPC1_{day:%Y%m%d}"].dropna().to_dict()
+            )
 
     project.configure({"gdp": {"frequency": "quarterly", "variables": {"a": "GDPC1", "b": "log(GDPC1)"}, "lags": 1}})
     project.run(files=[VINTAGES], as_of=date(1996, 1, 20))

@@ -11,6 +11,7 @@ import pytest
 from comove.sources import sheets
 from comove.sources.files import read_files
 from comove.sources.series import Unavailable
+from tests.project import by_date
 
 DATES = pd.date_range("1959-01-01", periods=30, freq="MS")
 VALUES = [round(995.25 + 3.5 * step, 2) for step in range(30)]
@@ -40,7 +41,7 @@ def read(tmp_path):
 
 def values(series):
     assert not isinstance(series, Unavailable), series
-    return series.latest.values.to_dict()
+    return by_date(series.latest).to_dict()
 
 
 SPELLINGS = {

@@ -9,7 +9,7 @@ import pytest
 from comove.config_file import SAMPLE_CONFIG, load_config
 from comove.sources.sample import read_sample
 from tests.fred_stand_in import KEY, web_page
-from tests.project import PAIR, cli, current_pair
+from tests.project import PAIR, by_date, cli, current_pair
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -47,7 +47,7 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
 
     fred = request.getfixturevalue("fred")
     for series in read_sample(None):
-        fred.publish(series.info.id, series.latest.values, frequency=series.info.frequency[0].upper())
+        fred.publish(series.info.id, by_date(series.latest), frequency=series.info.frequency[0].upper())
     assert cli("run", "--config", SAMPLE_CONFIG, "--out", "live").exit_code == 0
     assert len(fred.asked("series/observations")) == 11
     for name, relation in json.loads((tmp_path / "live" / "results.json").read_text())["relations"].items():

@@ -16,7 +16,7 @@ from comove.sources.throttle import Throttle
 from comove.warehouse.connection import reading
 from comove.warehouse.series import snapshot
 from tests.fred_stand_in import KEY, error, web_page
-from tests.project import PAIR, current_pair
+from tests.project import PAIR, by_date, current_pair
 
 OBSERVATIONS = "series/observations"
 AAA = current_pair()["AAA"]
@@ -50,7 +50,7 @@ def fetch(fred, *ids, **options):
 def test_a_passing_fault_is_retried(fred, fault):
     fred.publish("AAA", AAA)
     fred.fail(OBSERVATIONS, "AAA", PASSING[fault], PASSING[fault])
-    assert fetch(fred, "AAA")[0].latest.values.to_dict() == AAA.to_dict()
+    assert by_date(fetch(fred, "AAA")[0].latest).to_dict() == AAA.to_dict()
     assert len(fred.asked(OBSERVATIONS)) >= 3
 
 
@@ -108,7 +108,7 @@ def test_no_exception_holds_the_key(fred, root):
 def test_pages_are_joined_and_missing_values_dropped(fred):
     fred.page_size[OBSERVATIONS] = 50
     fred.publish("AAA", AAA.mask(AAA.index == AAA.index[0]))
-    assert fetch(fred, "AAA")[0].latest.values.to_dict() == AAA[1:].to_dict()
+    assert by_date(fetch(fred, "AAA")[0].latest).to_dict() == AAA[1:].to_dict()
     assert [query.get("offset") for query in fred.asked(OBSERVATIONS)] == [None, "50", "100"]
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from comove.results import failures
-from comove.sources.series import Series
+from comove.sources.series import Series, observations
 from comove.tasks import advisories
 from comove.tasks.validate import check_series, check_table
 from tests.project import PAIR, current_pair, snapshot_of
@@ -18,7 +18,7 @@ def stored(values=GOOD):
 
 
 def batch(values):
-    return Series.from_snapshots(stored().info, {date.today(): stored(values).observations})
+    return Series.from_snapshots(stored().info, {date.today(): observations(values.index, values)})
 
 
 def with_value(values, row, value):

@@ -11,7 +11,7 @@ from comove.sources.series import Series, SeriesInfo, observations
 from comove.warehouse import connection
 from comove.warehouse.migrations import CURRENT_VERSION, schema_version
 from comove.warehouse.series import snapshot, store
-from tests.project import current_pair
+from tests.project import by_date, current_pair
 
 JAN, FEB, MAR = (date(2020, month, 1) for month in (1, 2, 3))
 FOREVER = date.max
@@ -28,7 +28,7 @@ def batch(vintages, source="files"):
 
 def known_on(warehouse, when):
     found = snapshot(warehouse, "X", when)
-    return {period.date(): value for period, value in found.values.items()} if found else {}
+    return {period.date(): value for period, value in by_date(found).items()} if found else {}
 
 
 def spans(warehouse):

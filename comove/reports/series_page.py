@@ -49,7 +49,7 @@ def series_page(warehouse: Warehouse, standing: Standing, state: SeriesState) ->
     ]
     header = ("Revised on", "Values changed", "Largest, for", "Was", "Became")
     note = f"At most the last {REVISION_DAYS_SHOWN} days with revisions. The warehouse's view `revisions` has all."
-    frame = data.observations
+    frame = data.frame
     chart = time_chart(
         state.title or state.id, frame["date"], {state.id: frame["value"]}, state.units or "Units not given"
     )

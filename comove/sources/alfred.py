@@ -6,7 +6,6 @@ from datetime import date
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
 from comove.errors import SourceError
 from comove.periods import FOREVER
@@ -53,13 +52,12 @@ def _windows(client: FredClient, info: SeriesInfo, days: Sequence[date]) -> Iter
         return
     first, last, forever = np.array([days[0], days[-1], FOREVER], "datetime64[s]")
     known_to = date_column(rows, "realtime_end")
-    spans = pd.DataFrame(
-        {
-            "date": to_period_starts(date_column(rows, "date"), info.frequency),
-            "value": value_column(rows),
-            "known_from": np.maximum(date_column(rows, "realtime_start"), first),
-            # A span clipped to the window goes on until the next vintage, which the warehouse knows.
-            "known_to": np.where(known_to >= last, forever, known_to),
-        }
-    )
-    yield Series(info, spans.dropna().reset_index(drop=True), tuple(days), archival=True)
+    columns: dict[str, np.ndarray] = {
+        "date": to_period_starts(date_column(rows, "date"), info.frequency),
+        "value": value_column(rows),
+        "known_from": np.maximum(date_column(rows, "realtime_start"), first),
+        # A span clipped to the window goes on until the next vintage, which the warehouse knows.
+        "known_to": np.where(known_to >= last, forever, known_to),
+    }
+    present = ~np.isnan(columns["value"])
+    yield Series(info, {name: column[present] for name, column in columns.items()}, tuple(days), archival=True)

@@ -10,12 +10,11 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from comove.errors import SourceError, nearest_name
 from comove.periods import Frequency, period_label
 from comove.sources.frequency import infer_frequency, to_period_starts
-from comove.sources.series import Series, SeriesInfo, Unavailable, observations
+from comove.sources.series import Observations, Series, SeriesInfo, Unavailable, observations
 from comove.sources.sheets import is_data_file, read_sheets
 from comove.sources.tables import DatedTable, NoDatesError
 
@@ -33,7 +32,7 @@ class _Column:
 class _Reading:
     place: str
     frequency: Frequency
-    observations: pd.DataFrame
+    observations: Observations
 
 
 def read_files(
@@ -103,7 +102,7 @@ def _assemble(series_id: str, columns: list[_Column], vintage: date) -> Series:
     for column in columns:
         reading, day = _read(column), column.vintage or vintage
         readings[day] = _united(series_id, readings[day], reading) if day in readings else reading
-    fullest = max(readings.values(), key=lambda reading: len(reading.observations))
+    fullest = max(readings.values(), key=lambda reading: len(reading.observations.dates))
     for reading in readings.values():
         _require_same_frequency(series_id, fullest, reading)
     table = columns[0].table
@@ -128,12 +127,13 @@ def _read(column: _Column) -> _Reading:
     present = ~np.isnan(values)
     dates = column.table.dates[present]
     frequency = infer_frequency(dates if len(dates) > 2 else column.table.dates)
-    frame = observations(to_period_starts(dates, frequency), values[present])
-    return _Reading(column.table.sheet.place, frequency, frame)
+    return _Reading(
+        column.table.sheet.place, frequency, observations(to_period_starts(dates, frequency), values[present])
+    )
 
 
 def _require_same_frequency(series_id: str, first: _Reading, second: _Reading) -> None:
-    if first.frequency != second.frequency and len(first.observations) and len(second.observations):
+    if first.frequency != second.frequency and len(first.observations.dates) and len(second.observations.dates):
         raise SourceError(
             f"Two files disagree on {series_id}: it is {first.frequency} in {first.place} and "
             f"{second.frequency} in {second.place}. Leave one of them out."
@@ -143,13 +143,15 @@ def _require_same_frequency(series_id: str, first: _Reading, second: _Reading) -
 def _united(series_id: str, first: _Reading, second: _Reading) -> _Reading:
     """Two readings of one series may differ in length, but not in a value."""
     _require_same_frequency(series_id, first, second)
-    overlap = first.observations.merge(second.observations, on="date")
-    for day, one, other in overlap[overlap["value_x"] != overlap["value_y"]].head(1).to_numpy():
+    (dates, numbers), (other_dates, other_numbers) = first.observations, second.observations
+    shared, here, there = np.intersect1d(dates, other_dates, return_indices=True)
+    for at in np.flatnonzero(numbers[here] != other_numbers[there])[:1]:
         raise SourceError(
-            f"Two files disagree on {series_id} for {period_label(day, first.frequency)}: {one} in "
-            f"{first.place}, and {other} in {second.place}. Leave one out, or load each with its own --vintage."
+            f"Two files disagree on {series_id} for {period_label(shared[at].item(), first.frequency)}: "
+            f"{numbers[here[at]]} in {first.place}, and {other_numbers[there[at]]} in {second.place}. "
+            "Leave one out, or load each with its own --vintage."
         )
-    extra = second.observations[~second.observations["date"].isin(first.observations["date"])]
-    both = pd.concat([first.observations, extra])
-    frequency = first.frequency if len(first.observations) else second.frequency
-    return _Reading(first.place, frequency, observations(both["date"], both["value"]))
+    # A date that the second repeats stays repeated, for the gate to refuse.
+    both = observations(np.r_[dates, np.delete(other_dates, there)], np.r_[numbers, np.delete(other_numbers, there)])
+    frequency = first.frequency if len(first.observations.dates) else second.frequency
+    return _Reading(first.place, frequency, both)

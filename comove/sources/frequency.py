@@ -12,10 +12,11 @@ MONTH_START, MONTH_END = 4, 25
 
 
 def infer_frequency(dates: Dates) -> Frequency:
-    steps = np.diff(np.unique(dates.astype("datetime64[D]"))).astype(int)
+    steps = np.diff(np.sort(dates.astype("datetime64[D]").astype(int)))
+    steps = np.sort(steps[steps > 0])
     if not len(steps):
         return "annual"
-    usual = np.quantile(steps, 0.5, method="lower")
+    usual = steps[(len(steps) - 1) // 2]
     return "daily" if usual <= 4 else min(DAYS, key=lambda name: abs(np.log(DAYS[name] / usual)))
 
 

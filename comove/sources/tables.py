@@ -1,9 +1,10 @@
 """Finding the header, the date column and the series in a grid of cells."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -59,8 +60,12 @@ class DatedTable:
         with self._naming_the_line(f", column {self.header[column]}"):
             return numbers.parse_numbers(cells, lambda row, wholes: self._settle_mark(column, row, wholes))
 
-    def _cells(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+    def _cells(self, column: int) -> Sequence[str]:
+        return self._columns[column] if column < len(self._columns) else [""] * len(self.rows)
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return list(islice(zip_longest(*self.rows, fillvalue=""), len(self.header)))
 
     @cached_property
     def _sampled_cells(self) -> list[str]:

@@ -1,7 +1,8 @@
 """P-values for many Engle-Granger tests of two series, and q-values that control false discoveries."""
 
+from math import erfc
+
 import numpy as np
-from scipy.special import ndtr
 
 from comove.stats.types import Array
 
@@ -13,7 +14,9 @@ LOWEST, JOIN, HIGHEST = -18.86, -2.62, 0.92
 
 def pair_pvalues(stat: Array) -> Array:
     polynomial = np.polynomial.polynomial.polyval
-    pvalues = ndtr(np.where(stat <= JOIN, polynomial(stat, LEFT_TAIL), polynomial(stat, CENTRE)))
+    scores = np.where(stat <= JOIN, polynomial(stat, LEFT_TAIL), polynomial(stat, CENTRE))
+    # Importing SciPy's normal distribution takes longer than this loop over a million tests.
+    pvalues = np.fromiter(map(erfc, (scores / -np.sqrt(2)).tolist()), float, len(scores)) / 2
     return np.where(stat < LOWEST, 0.0, np.where(stat > HIGHEST, 1.0, pvalues))
 
 

@@ -47,7 +47,8 @@ def weigh_order(series: Array, lags: Lags, trend: Trend | Literal["auto"]) -> Or
         overwhelming = levels.pvalue < 1e-4 and stationarity.pvalue > 0.01
         if overwhelming or not stationarity.rejects:
             order = "trend-stationary" if has_trend(levels) else "I(0)"
-            clear = overwhelming or levels.pvalue < 0.01
+            # Not 1%: three models were tried, and a walk with noise added rejects at that level too often.
+            clear = overwhelming or levels.pvalue < 0.001
     elif differences.rejects:
         order = "I(1)"
     else:

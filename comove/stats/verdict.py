@@ -8,7 +8,7 @@ from comove.stats.order import OrderEvidence
 from comove.stats.results import ADF, Johansen, Judgement, LongRun
 from comove.stats.simulated_tables import simulated_table
 from comove.stats.table import Table
-from comove.stats.types import SIGNIFICANCE, Lags, Theory, Verdict
+from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Lags, Theory, Verdict
 
 
 def reach_verdict(
@@ -17,7 +17,8 @@ def reach_verdict(
     """A clearly stationary variable is set aside: alone it is a stationary combination, and would pass."""
     excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
     tested = [name for name in table.names if name not in excluded]
-    if len(tested) < 2 or "I(2)" in excluded.values():
+    all_stationary = all(item.order in STATIONARY_ORDERS and item.adf.pvalue < 0.01 for item in orders.values())
+    if len(tested) < 2 or "I(2)" in excluded.values() or all_stationary:
         return Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[])
     columns = table.values[:, [table.names.index(name) for name in tested]]
     test = bootstrap(columns, lags=lags, replicates=replicates, seed=seed)

@@ -51,7 +51,7 @@ def stale_warning(snapshot: Snapshot) -> Check:
 
 
 def jump_warnings(snapshot: Snapshot) -> Iterator[Check]:
-    values, info = snapshot.observations["value"].to_numpy(), snapshot.info
+    values, info = snapshot.frame["value"].to_numpy(), snapshot.info
     if len(values) < 40:
         return
     # Logs suit a series that grows, levels suit a rate near zero: a jump must stand out in the better fit.
@@ -60,7 +60,7 @@ def jump_warnings(snapshot: Snapshot) -> Iterator[Check]:
     usual = np.quantile(sizes, 0.95)
     if usual and sizes.max() > JUMP_SIZE * usual:
         at = int(sizes.argmax())
-        when = period_in_words(snapshot.observations["date"][at + 1], info.frequency)
+        when = period_in_words(snapshot.frame["date"][at + 1], info.frequency)
         yield _warning(
             info.id,
             "Jump",
@@ -81,7 +81,7 @@ def batch_warnings(series: Series, stored: Snapshot | None) -> Iterator[Check]:
         detail = f"{info.id} changed from {stored.info.frequency} to {info.frequency}."
         yield _warning(info.id, "Frequency changed", detail, compare)
         return
-    both = stored.observations.merge(series.latest.observations, on="date")
+    both = stored.frame.merge(series.latest.frame, on="date")
     old, new = both["value_x"].to_numpy(), both["value_y"].to_numpy()
     if stored.info.units and info.units and stored.info.units != info.units:
         detail = f"The units of {info.id} changed from '{stored.info.units}' to '{info.units}'."
@@ -96,7 +96,7 @@ def batch_warnings(series: Series, stored: Snapshot | None) -> Iterator[Check]:
             f"went from {number(old[at], 5)} to {number(new[at], 5)}."
         )
         yield _warning(info.id, "Large revision", detail, "Check the value against the source's release.")
-    if withdrawn := len(stored.observations) - len(both):
+    if withdrawn := len(stored.frame) - len(both):
         detail = f"{info.id} no longer has {counted(withdrawn, 'value')} that it had before."
         yield _warning(info.id, "Values withdrawn", detail, "They stay in the warehouse, where --as-of finds them.")
 

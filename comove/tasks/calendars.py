@@ -21,7 +21,7 @@ def calendar(snapshot: Snapshot) -> dict[str, Any]:
     A period is complete if it lies between `covered_from` and `covered_to`, for then the
     observations just before the first and just after the last would fall outside it.
     """
-    frequency, dates = snapshot.info.frequency, snapshot.observations["date"]
+    frequency, dates = snapshot.info.frequency, snapshot.frame["date"]
     first, last = dates.iloc[0], dates.iloc[-1]
     months = MONTHS.get(frequency, 0)
     days = 0 if months else int(DAYS[frequency])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from comove.config import Relation
@@ -95,7 +96,7 @@ def _data_changes(
         old = previous_inputs.get(series_id)
         if old is None or old.hash == snapshot.hash:
             continue
-        both = old.observations.merge(snapshot.observations, on="date", how="outer", suffixes=("_old", "_new"))
+        both = old.frame.merge(snapshot.frame, on="date", how="outer", suffixes=("_old", "_new"))
         days = both["date"].dt.date
         if count := int((both["value_old"].isna() & days.between(*_used(current))).sum()):
             added[series_id] = count
@@ -104,7 +105,7 @@ def _data_changes(
         if len(changed):
             revised[series_id] = len(changed)
             # Relative to the value, but a rate near zero must not look hugely revised.
-            floor = old.observations["value"].abs().median() / 10 or 1
+            floor = old.frame["value"].abs().median() / 10 or 1
             size = (
                 (changed["value_new"] - changed["value_old"]).abs() / changed["value_old"].abs().clip(floor)
             ).fillna(1)
@@ -129,10 +130,10 @@ def _on_old_dates(inputs: Mapping[str, Snapshot], previous: Mapping[str, Snapsho
     """Today's values, for the observations that the previous run had."""
     restricted = dict(inputs)
     for series_id in inputs.keys() & previous.keys():
-        now = inputs[series_id].observations
-        kept = now[now["date"].isin(previous[series_id].observations["date"])].reset_index(drop=True)
-        if len(kept):
-            restricted[series_id] = Snapshot(inputs[series_id].info, kept)
+        now = inputs[series_id]
+        kept = np.isin(now.dates, previous[series_id].dates)
+        if kept.any():
+            restricted[series_id] = Snapshot(now.info, now.dates[kept], now.numbers[kept])
     return restricted
 
 

@@ -47,9 +47,14 @@ class Screened:
 
 
 def screen(
-    name: str, settings: Screen, inputs: ScreenInputs, runner: Runner, helper: Executor | None = None
+    name: str,
+    settings: Screen,
+    inputs: ScreenInputs,
+    runner: Runner,
+    csv: Path | None = None,
+    helper: Executor | None = None,
 ) -> Screened:
-    """`helper` is a process that has imported the statistics while this one read and screened."""
+    """`helper` is a process that has the statistics imported, and gives verdicts while this one writes."""
     tests = _ranked(_run_strips(settings, inputs, runner), list(inputs.series))
     tested = tests[tests["note"] == ""]
     best = _best_pairs(tested, max(PAIRS_SHOWN, settings.confirm))
@@ -57,6 +62,8 @@ def screen(
     found = [pair for pair in best[: settings.confirm] if pair.qvalue <= settings.fdr]
     verdicts = partial(_verdicts, [_common_sample(inputs, pair) for pair in found], settings.lags)
     confirmed = helper.submit(verdicts).result if helper and found else verdicts
+    if csv:
+        _write_csv(tests, csv)
     heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
     twins = tests[tests["note"] == NOTES[screening.DUPLICATE]]
     named = dict.fromkeys(tuple(sorted(pair)) for pair in zip(twins["y"], twins["x"], strict=True))
@@ -79,7 +86,7 @@ def screen(
     return Screened(summary, tests)
 
 
-def write_csv(tests: pd.DataFrame, path: Path) -> None:
+def _write_csv(tests: pd.DataFrame, path: Path) -> None:
     safe = tests.assign(**{side: tests[side].cat.rename_categories(spreadsheet_text) for side in ("y", "x")})
     with replacing_file(path) as draft, duckdb.connect(config={"memory_limit": "500MB"}) as engine:
         blanks = "* REPLACE (if(stat IS NULL, NULL, lags) AS lags, nullif(note::VARCHAR, '') AS note)"
@@ -106,7 +113,7 @@ def _run_strips(settings: Screen, inputs: ScreenInputs, runner: Runner) -> np.nd
 def _ranked(tests: np.ndarray, ids: list[str]) -> pd.DataFrame:
     with np.errstate(invalid="ignore", divide="ignore"):
         strict = far_tail_pvalues(tests["stat"], tests["nobs"])
-    order = np.lexsort((tests["stat"], strict))  # NaN sorts last
+    order = np.argsort(strict, kind="stable")  # NaN sorts last
     tests, strict = tests[order], strict[order]
     count = np.count_nonzero(~np.isnan(strict))
     strict[:count] = benjamini_hochberg(strict[:count])

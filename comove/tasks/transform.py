@@ -57,7 +57,7 @@ def aligning(
     last_day: date,
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A scratch database with the tables gaps, interpolated and aligned_terms."""
-    points = pd.concat(snapshot.observations.assign(series_id=series_id) for series_id, snapshot in inputs.items())
+    points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
     weekly = [snapshot.last_date.isoweekday() for snapshot in inputs.values() if snapshot.info.frequency == "weekly"]
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
     with duckdb.connect(config={"threads": 1}) as scratch:

@@ -82,7 +82,7 @@ def check_series(
         ),
     ]
     if stored and not series.archival:
-        frame["stored"] = frame["date"].isin(stored.observations["date"]).astype(int)
+        frame["stored"] = frame["date"].isin(stored.frame["date"]).astype(int)
         rules.append(_history_rule(series.latest, stored, int(frame["stored"].sum())))
     checks = _run("series", info.id, frame, rules, "daily")
     return checks + (_user_checks(series.latest, user_rules) if user_rules else [])
@@ -128,16 +128,16 @@ def _accept_advice(series_id: str) -> str:
 
 
 def _history_rule(batch: Snapshot, stored: Snapshot, kept: int) -> _Rule:
-    total = len(stored.observations)
+    total = len(stored.frame)
     allowed = max(WITHDRAWN_COUNT, int(WITHDRAWN_SHARE * total))
-    if len(batch.observations):
-        lost_at_end = np.count_nonzero(stored.observations["date"] > batch.observations["date"].iloc[-1])
+    if len(batch.frame):
+        lost_at_end = np.count_nonzero(stored.frame["date"] > batch.frame["date"].iloc[-1])
         allowed = WITHDRAWN_COUNT if lost_at_end > WITHDRAWN_COUNT else allowed
     return _Rule(
         "History not cut short",
         "expect_column_sum_to_be_between",
         f"Its history is cut short: {total - kept:,} of the {total:,} stored values ({stored.span}) are gone"
-        + (f"; the batch runs from {batch.span}." if len(batch.observations) else "."),
+        + (f"; the batch runs from {batch.span}." if len(batch.frame) else "."),
         _accept_advice(batch.info.id),
         {"column": "stored", "min_value": max(0, total - allowed)},
     )
@@ -169,7 +169,7 @@ def _run(
 def _user_checks(batch: Snapshot, rules: Sequence[Mapping[str, Mapping[str, Any]]]) -> list[Check]:
     from comove.tasks.expectations import evaluate, user_expectations
 
-    frame, series_id = batch.observations, batch.info.id
+    frame, series_id = batch.frame, batch.info.id
     named = (item for rule in rules for item in rule.items())
     checks = []
     for (name, arguments), built in zip(named, user_expectations(rules), strict=True):

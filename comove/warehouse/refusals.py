@@ -4,6 +4,8 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from comove.results import Check, failures
 from comove.sources.series import Series, SeriesInfo
 from comove.warehouse.connection import Warehouse, transaction
@@ -64,7 +66,8 @@ def latest_refusal(warehouse: Warehouse, series_id: str) -> Refusal | None:
         return None
     batch_id, run_id, info, vintages, acceptable, checked_hash, checks = row
     query = "SELECT * EXCLUDE (batch_id) FROM refused_observations WHERE batch_id = ?"
-    series = Series(SeriesInfo(**json.loads(info)), warehouse.execute(query, [batch_id]).df(), tuple(vintages))
+    columns = {name: np.asarray(column) for name, column in warehouse.execute(query, [batch_id]).fetchnumpy().items()}
+    series = Series(SeriesInfo(**json.loads(info)), columns, tuple(vintages))
     return Refusal(batch_id, run_id, series, acceptable, checked_hash, load_checks(checks))
 
 

@@ -43,7 +43,7 @@ def record_result(
         for snapshot in inputs:
             if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
                 lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
-                _insert(warehouse, lists, snapshot.hash, snapshot.observations)
+                _insert(warehouse, lists, snapshot.hash, snapshot.frame)
 
 
 def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None:
@@ -81,7 +81,7 @@ def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Sna
         query = "SELECT unnest(dates) AS date, unnest(numbers) AS value FROM tested_series WHERE series_hash = ?"
         columns = warehouse.execute(query, [series_hash]).fetchnumpy()
         info = SeriesInfo(series_id, result.series_frequencies[series_id], "files")
-        inputs[series_id] = Snapshot(info, observations(np.asarray(columns["date"]), np.asarray(columns["value"])))
+        inputs[series_id] = Snapshot(info, *observations(np.asarray(columns["date"]), np.asarray(columns["value"])))
     return inputs
 
 

@@ -55,7 +55,7 @@ def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> S
         "SELECT date, value FROM observations WHERE series_id = ? AND ? BETWEEN known_from AND known_to",
         [series_id, vintage.day],
     ).fetchnumpy()
-    return Snapshot(vintage.info, observations(columns["date"], columns["value"])) if len(columns["date"]) else None
+    return Snapshot(vintage.info, *observations(columns["date"], columns["value"])) if len(columns["date"]) else None
 
 
 def vintage_sources(warehouse: Warehouse, series_id: str) -> dict[date, str]:
