@@ -18,7 +18,7 @@ from comove.job import resolve_job
 from comove.run_lock import exclusive
 from tests.project import Project, current_pair
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses SIGKILL and resource limits")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="uses SIGKILL and resource limits")]
 
 # Each is killed just after the function returns, which leaves its transaction or draft unfinished.
 KILL_POINTS = {

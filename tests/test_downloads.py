@@ -51,6 +51,7 @@ def test_every_download_has_the_right_dates_frequency_and_values(path):
         assert on_schedule(spans["date"].to_numpy(), series.info.frequency).all()
 
 
+@pytest.mark.slow
 def test_352_vintages_loaded_one_by_one_in_any_order_read_back_exactly(project):
     table, whole = read_by_pandas(VINTAGES), read(VINTAGES)["GDPC1"]
     frames = {day.date(): observations(rows["date"], rows["value"]) for day, rows in whole.spans.groupby("known_from")}

@@ -125,3 +125,9 @@ class Renderer:
             raise ReportError(f"{error.filename}, line {error.lineno}: {error.message}") from None
         except TemplateError as error:
             raise ReportError(f"The template {template} could not be rendered: {error}") from None
+
+
+@cache
+def builtin_renderer() -> Renderer:
+    """Shared, so that a process compiles comove's own templates once. A user's may change between runs."""
+    return Renderer()

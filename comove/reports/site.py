@@ -11,7 +11,7 @@ from comove.atomic import replacing_folder, write_text
 from comove.job import Job
 from comove.reports.content import Content, config_text, load_content, screen_page
 from comove.reports.exports import write_aligned, write_table
-from comove.reports.rendering import Links, Renderer, copy_assets, inline_assets, slug
+from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
 from comove.results import Run, ScreenSummary
 from comove.standing import Standing
 from comove.warehouse.connection import Warehouse
@@ -71,13 +71,13 @@ def write_screen(summary: ScreenSummary, target: Path) -> Path:
     page = _Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
     with replacing_folder(target) as draft:
         copy_assets(draft)
-        _write_page(Renderer(), page, None, draft, "")
+        _write_page(builtin_renderer(), page, None, draft, "")
     return target / "index.html"
 
 
 def _renderer(job: Job) -> Renderer:
     templates = job.config.report.templates
-    return Renderer(job.folder / templates if templates else None)
+    return Renderer(job.folder / templates) if templates else builtin_renderer()
 
 
 def _pages(content: Content) -> Iterator[_Page]:
