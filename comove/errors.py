@@ -24,10 +24,11 @@ class WarehouseError(ComoveError):
     """The warehouse cannot be opened or written."""
 
 
-def nearest_name(word: str, valid: Iterable[str]) -> str:
+def nearest_name(word: str, valid: Iterable[str], *, likeness: float = 0.5) -> str:
     """A sentence that points from a wrong name to the likeliest right one."""
     names = {name.lower(): name for name in valid}
-    if close := get_close_matches(word.lower(), names, n=1, cutoff=0.5):
+    if close := get_close_matches(word.lower(), names, n=1, cutoff=likeness):
         return f"Did you mean '{names[close[0]]}'?"
     shown = list(names.values())
-    return f"Choose from: {', '.join(shown[:12])}{', …' if len(shown) > 12 else ''}." if shown else ""
+    more = f" and {len(shown) - 12} more" if len(shown) > 12 else ""
+    return f"Choose from: {', '.join(shown[:12])}{more}." if shown else ""

@@ -14,6 +14,7 @@ NUMERICAL_SOURCES = (
     "sql/transform/*.sql",
     "tasks/transform.py",
     "tasks/calendars.py",
+    "sources/frequency.py",
     "expressions.py",
 )
 

@@ -115,10 +115,11 @@ def test_missing_values(read, marker):
         ("11/01/2024 12/01/2024 15/01/2024 16/01/2024", "2024-01-11", "daily"),
         ("01/11/2024 01/12/2024 01/15/2024 01/16/2024", "2024-01-11", "daily"),
         ("2024-01-03 2024-01-10 2024-01-17", "2024-01-03", "weekly"),
+        ("1975-06-30 1976-06-30 1977-09-30 1978-09-30", "1975-01-01", "annual"),
         ("1959 1960 1961", "1959-01-01", "annual"),
         (" ".join(f"12/31/{year % 100:02}" for year in range(1913, 2026)), "1913-01-01", "annual"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_the_whole_column_settles_dates_and_frequency(read, cells, first, frequency):
     series = read("date,GDP\n" + "".join(f"{cell},1.5\n" for cell in cells.split()))

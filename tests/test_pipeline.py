@@ -50,7 +50,7 @@ def test_failing_relations_do_not_stop_the_others(project):
         "pair": "cointegrated"
     }
     for name, words in zip(
-        broken, ["AAB is not in the files. Did you mean", "collinear", "log", "constant"], strict=True
+        broken, ["AAB is not in the files. Choose from: AAA, BBB.", "collinear", "log", "constant"], strict=True
     ):
         assert words in results[name]["error"]
         assert (results[name]["pvalue"], results[name].keys()) == (None, results["pair"].keys())

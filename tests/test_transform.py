@@ -4,6 +4,7 @@ import pytest
 
 from comove.config import Relation
 from comove.errors import SampleError
+from comove.sources.frequency import on_schedule
 from comove.tasks.transform import transform
 from tests.project import snapshot_of
 
@@ -140,3 +141,13 @@ def test_a_sample_shorter_than_asked_is_noted():
 def test_errors_name_the_series_and_the_date(frequency, expression, settings, words):
     with pytest.raises(SampleError, match=words):
         align(frequency, expression, counting("quarterly", "2000", "2003"), **settings)
+
+
+def test_a_weekly_series_whose_day_moves_keeps_one_value_a_week():
+    fridays, thursdays = ["2024-01-05", "2024-01-12"], ["2024-01-18", "2024-02-01", "2024-02-08", "2024-02-15"]
+    dates = pd.DatetimeIndex([*fridays, "2024-01-24", *thursdays]).sort_values()
+    aligned = align("weekly", "A", ("weekly", pd.Series(np.arange(7.0), dates)))
+    assert (aligned.table["x"].tolist(), aligned.filled_gaps) == (list(range(7)), [])
+    assert set(aligned.table.index.day_name()) == {"Thursday"}
+    assert on_schedule(dates.to_numpy(), "weekly").all()
+    assert on_schedule(dates.insert(4, "2024-02-02").to_numpy(), "weekly").tolist().index(False) == 4

@@ -20,6 +20,9 @@ from comove.sources.tables import DatedTable, NoDatesError
 
 logger = logging.getLogger(__name__)
 
+# Ids of quite different series look much alike, so only a near miss is suggested.
+ID_LIKENESS = 0.8
+
 
 @dataclass(frozen=True)
 class _Column:
@@ -59,7 +62,7 @@ def read_files(
         if series_id not in columns:
             namesakes = [message for path, message in unreadable.items() if series_id in path.name.upper()]
             suspects = namesakes or list(unreadable.values())
-            hint = " ".join(suspects[:3]) or nearest_name(series_id, columns)
+            hint = " ".join(suspects[:3]) or nearest_name(series_id, columns, likeness=ID_LIKENESS)
             yield Unavailable(series_id, f"{series_id} is not in {place}. {hint}".strip())
             continue
         try:

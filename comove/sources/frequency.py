@@ -9,6 +9,8 @@ Dates = NDArray[np.datetime64]
 
 # A month's first business day is the 4th at the latest, and its last the 25th at the earliest.
 MONTH_START, MONTH_END = 4, 25
+# Holidays, and changes of release day, move the dates of weekly series such as MORTGAGE30US.
+WEEKDAY_SLACK = 2
 
 
 def infer_frequency(dates: Dates) -> Frequency:
@@ -30,16 +32,32 @@ def to_period_starts(dates: Dates, frequency: Frequency) -> Dates:
     months = dates.astype("datetime64[M]")
     day = (dates.astype("datetime64[D]") - months).astype(int) + 1
     offset = months.astype(int) % MONTHS[frequency]
+    starts = (months - offset.astype("timedelta64[M]")).astype(dates.dtype)
     if np.ptp(offset) == 0 and (day.max() <= MONTH_START or day.min() >= MONTH_END or np.ptp(day) == 0):
-        return (months - offset.astype("timedelta64[M]")).astype(dates.dtype)
-    return dates
+        return starts
+    # The end of a fiscal year can move, as the US government's did in 1976.
+    return starts if frequency == "annual" and len(np.unique(starts)) == len(np.unique(dates)) else dates
+
+
+def on_usual_day(dates: Dates, frequency: Frequency) -> Dates:
+    """Move each date of a weekly or biweekly series to the nearest one on the series' usual day."""
+    if frequency not in ("weekly", "biweekly"):
+        return dates
+    step = int(DAYS[frequency])
+    phase = dates.astype("datetime64[D]").astype(int) % step
+    shift = (np.bincount(phase, minlength=1).argmax() - phase + step // 2) % step - step // 2
+    return dates + shift.astype("timedelta64[D]")
 
 
 def on_schedule(dates: Dates, frequency: Frequency) -> NDArray[np.bool_]:
-    """Which dates are a period's first day or, for weeks, fall on the series' usual day."""
+    """Which dates are a period's first day or, for weeks, fall alone near the series' usual day."""
     days = dates.astype("datetime64[D]")
     if frequency in MONTHS:
         months = days.astype("datetime64[M]")
         return (days == months) & (months.astype(int) % MONTHS[frequency] == 0)
-    phase = days.astype(int) % int(DAYS[frequency])
-    return phase == np.bincount(phase, minlength=1).argmax()
+    distinct, position = np.unique(days, return_inverse=True)
+    usual = on_usual_day(distinct, frequency)
+    shares_its_week = np.isin(usual, usual[1:][usual[1:] == usual[:-1]])
+    return ((usual == distinct) | ((np.abs(usual - distinct).astype(int) <= WEEKDAY_SLACK) & ~shares_its_week))[
+        position
+    ]

@@ -1,6 +1,7 @@
 """Take each relation from stored series to a result. One that fails does not stop the others."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -105,7 +106,7 @@ def _require_inputs(job: Job, warehouse: Warehouse, item: Evaluation, states: Ma
 
 def _without_repeats(reasons: list[str]) -> list[str]:
     """Several series often fail for one reason, which is then given once."""
-    return list(dict.fromkeys(sentence + "." for reason in reasons for sentence in reason.rstrip(".").split(". ")))
+    return list(dict.fromkeys(sentence for reason in reasons for sentence in re.split(r"(?<=[.?]) ", reason)))
 
 
 def _prepare(item: Evaluation, previous: RelationResult | None, runner: Runner) -> Aligned:

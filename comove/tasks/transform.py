@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from comove.expressions import Operation, Term
 from comove.formatting import counted, number
 from comove.hashing import hash_observations, hash_of
 from comove.periods import DAYS, MONTHS, Frequency, period_in_words, period_label
+from comove.sources.frequency import on_usual_day
 from comove.sources.series import Snapshot
 from comove.sql import statement
 from comove.tasks.calendars import calendar
@@ -57,6 +58,7 @@ def aligning(
     last_day: date,
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A scratch database with the tables gaps, interpolated and aligned_terms."""
+    inputs = {key: replace(data, dates=on_usual_day(data.dates, data.info.frequency)) for key, data in inputs.items()}
     points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
     weekly = [snapshot.last_date.isoweekday() for snapshot in inputs.values() if snapshot.info.frequency == "weekly"]
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
