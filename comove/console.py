@@ -109,7 +109,7 @@ def print_screen(summary: ScreenSummary, shown: int = 15) -> None:
         ),
     )
     notes = [f"{y} and {x} are duplicates or exact multiples, and were not ranked." for y, x in summary.duplicates]
-    notes += [f"Left out {series_id}: {reason}" for series_id, reason in summary.skipped.items()]
+    notes += [f"Left out {ids}: {reason}" for reason, ids in summary.left_out.items()]
     if notes:
         say(
             "\n"

@@ -214,6 +214,12 @@ class ScreenSummary(Frozen):
     heat_series: list[str] = []
     heat: list[list[float | None]] = []
 
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The skipped series, listed under each reason."""
+        reasons = dict.fromkeys(self.skipped.values())
+        return {reason: ", ".join(key for key, own in self.skipped.items() if own == reason) for reason in reasons}
+
 
 def results_json(results: Iterable[RelationResult], *, source: str, as_of: date | None) -> str:
     document = {

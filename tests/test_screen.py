@@ -90,7 +90,7 @@ def test_series_that_cannot_take_part_are_named():
     assert {name: reason[:15] for name, reason in result.summary.skipped.items()} == {
         "FLAT": "It is constant.",
         "SHORT": "It has 20 unbro",
-        "NOISE": "It does not loo",
+        "NOISE": "Not I(1) by the",
     }
     tests = result.tests.set_index(["y", "x"])
     assert (tests["note"]["Y1", "Y2"], tests["nobs"]["Y3", "Y4"]) == ("too few common observations", 140)

@@ -90,12 +90,12 @@ def prepare(settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Ma
     if settings.pretest and series:
         for series_id, passes in zip(list(series), looks_integrated(list(series.values()), rule), strict=True):
             if not passes:
-                skipped[series_id] = "It does not look I(1). `--no-pretest` keeps such series."
+                skipped[series_id] = "Not I(1) by the pretest. `--no-pretest` keeps such series."
                 del series[series_id]
     if target and target not in series:
         raise SampleError(f"The target {target} cannot be screened. {skipped[target]}")
     _require_two(series, skipped)
-    return ScreenInputs(frequency, rule, series, logged, skipped)
+    return ScreenInputs(frequency, rule, series, logged & series.keys(), skipped)
 
 
 def _require_two(series: Mapping[str, object], skipped: Mapping[str, str]) -> None:
