@@ -279,14 +279,14 @@ def history(
     from comove.results import history_json
     from comove.stored import opened, stored_job
     from comove.tasks.replay import replay
-    from comove.warehouse.results import history as results_by_run
+    from comove.warehouse.results import histories
     from comove.warehouse.runs import last_published
 
     job = stored_job(config, out, sample, [name])
     relation = job.relations[name]
     with opened(job) as warehouse:
         last = last_published(warehouse)
-        by_run = results_by_run(warehouse, name, last) if last else []
+        by_run = histories(warehouse, last)[name] if last else []
         by_vintage = replay(warehouse, relation, every_vintage=every_vintage)
     if as_json:
         typer.echo(history_json(name, by_run, by_vintage))

@@ -16,7 +16,7 @@ from comove.results import Check, Run, ScreenSummary
 from comove.standing import Standing
 from comove.tasks.replay import setup_hash
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.results import history, stored_replays, tested_table
+from comove.warehouse.results import histories, stored_replays, tested_table
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
 
@@ -48,12 +48,13 @@ def screen_page(summary: ScreenSummary) -> ScreenPage:
 
 def load_content(warehouse: Warehouse, standing: Standing) -> Content:
     run = standing.run
+    past = histories(warehouse, run)
     relations = {
         name: relation_page(
             result,
             tested_table(warehouse, result),
             standing.series,
-            history(warehouse, name, run),
+            past[name],
             {} if run.as_of else stored_replays(warehouse, setup_hash(result.config, result.versions)),
             standing.carried.get(name),
         )

@@ -1,6 +1,7 @@
 """Results, the tables that were tested, and the views through which analysts select them."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 
@@ -102,19 +103,19 @@ def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     )
 
 
-def history(warehouse: Warehouse, name: str, run: Run) -> list[PastResult]:
-    """Each published result up to `run`, oldest first."""
+def histories(warehouse: Warehouse, run: Run) -> defaultdict[str, list[PastResult]]:
+    """Each relation's published results up to `run`, oldest first. One query, as each would scan all analyses."""
     rows = warehouse.execute(
-        "SELECT run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes',"
-        " analysis -> '$.dols.coef' FROM results JOIN runs USING (run_id) LEFT JOIN analyses USING (analysis_hash)"
-        f" WHERE relation = ? AND {visible_from(run)} ORDER BY run_id",
-        [name],
+        "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes', coef"
+        " FROM results JOIN runs USING (run_id)"
+        " LEFT JOIN (SELECT analysis_hash, analysis -> '$.dols.coef' AS coef FROM analyses) USING (analysis_hash)"
+        f" WHERE {visible_from(run)} ORDER BY run_id"
     ).fetchall()
-    entries = []
-    for run_id, started_at, verdict, pvalue, nobs, end, causes, coef in rows:
+    entries = defaultdict(list)
+    for name, run_id, started_at, verdict, pvalue, nobs, end, causes, coef in rows:
         slopes = {term: value for term, value in json.loads(coef or "{}").items() if term != "const"}
         when = {"run": run_id, "started_at": started_at, "causes": json.loads(causes)}
-        entries.append(PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when))
+        entries[name].append(PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when))
     return entries
 
 
