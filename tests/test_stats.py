@@ -66,6 +66,13 @@ def test_a_stationary_third_variable_does_not_pass_for_cointegration():
     assert "noise is I(0), so the verdict is about y1 and y2 alone." in analysis.caveats
 
 
+def test_a_stationary_first_variable_gets_no_gap_from_a_relation_among_the_others():
+    table = PAIR.assign(noise=stats.simulate("white_noise", seed=9)["y1"])
+    assert stats.judge(table, replicates=199).verdict == "cointegrated"
+    analysis = stats.analyze(table[["noise", "y1", "y2"]], replicates=199)
+    assert (analysis.verdict, analysis.gap, analysis.ecm.half_life) == ("not_applicable", None, None)
+
+
 @pytest.mark.parametrize(
     ("vector", "theory"),
     [([1, -1], "supported"), ({"y1": 2, "y2": -2}, "supported"), ([1, -0.7], "rejected"), (None, None)],

@@ -103,7 +103,8 @@ def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]
 
 def _inapplicable(_: RelationResult, analysis: Analysis, __: Mapping[str, Unit]) -> Iterator[str]:
     orders = listed(f"{name} is {roots.order}" for name, roots in analysis.unit_roots.items())
-    yield f"Cointegration needs at least two I(1) variables and no I(2) one. Here {orders}, so there is no verdict."
+    yield "Cointegration needs at least two I(1) variables, the first among them, and no I(2) one."
+    yield f"Here {orders}, so there is no verdict."
     yield "The unit-root section says how to treat each variable."
 
 

@@ -14,11 +14,14 @@ from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Lags, Theory, Ve
 def reach_verdict(
     table: Table, orders: Mapping[str, OrderEvidence], *, lags: Lags, replicates: int, seed: int
 ) -> Judgement:
-    """A clearly stationary variable is set aside: alone it is a stationary combination, and would pass."""
+    """A clearly stationary variable is set aside: alone it is a stationary combination, and would pass.
+
+    The first cannot be set aside, because the equation, the gap and the half-life are about it.
+    """
     excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
     tested = [name for name in table.names if name not in excluded]
     all_stationary = all(item.order in STATIONARY_ORDERS and item.adf.pvalue < 0.01 for item in orders.values())
-    if len(tested) < 2 or "I(2)" in excluded.values() or all_stationary:
+    if len(tested) < 2 or table.names[0] in excluded or "I(2)" in excluded.values() or all_stationary:
         return Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[])
     columns = table.values[:, [table.names.index(name) for name in tested]]
     test = bootstrap(columns, lags=lags, replicates=replicates, seed=seed)
