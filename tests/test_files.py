@@ -1,6 +1,7 @@
 import io
 import zipfile
 from datetime import date
+from itertools import count
 
 import duckdb
 import numpy as np
@@ -119,7 +120,7 @@ def test_missing_values(read, marker):
         ("1959 1960 1961", "1959-01-01", "annual"),
         (" ".join(f"12/31/{year % 100:02}" for year in range(1913, 2026)), "1913-01-01", "annual"),
     ],
-    ids=range(10),
+    ids=count(),
 )
 def test_the_whole_column_settles_dates_and_frequency(read, cells, first, frequency):
     series = read("date,GDP\n" + "".join(f"{cell},1.5\n" for cell in cells.split()))
@@ -131,6 +132,8 @@ def test_the_whole_column_settles_dates_and_frequency(read, cells, first, freque
     [
         ("date;GDP\n1959Q1;21,480\n1959Q2;21,620\n", [21.48, 21.62]),
         ('date,GDP\n1959Q1,"175,818"\n1959Q2,"176,044"\n', [175818, 176044]),
+        ("date,GDP\n1959Q1,2.125\n1959Q2,3\n", [2.125, 3]),
+        ("date\tGDP\n01.01.1959\t21.480\n01.02.1959\t21.620\n", [21.48, 21.62]),
     ],
 )
 def test_a_number_read_by_convention_is_flagged(read, content, expected):
@@ -162,6 +165,10 @@ def test_another_column_settles_the_decimal_mark(read):
         ("date,GDP\n02/03/2020,1\n02/04/2020,2\n02/05/2020,3\n", "line 2: '02/03/2020' is ambiguous"),
         ("date,GDP\n13/01/2020,1\n01/14/2020,2\n", "line 3: '01/14/2020' is not a date on the calendar"),
         ("date;GDP\n01.01.1959;175.818\n01.02.1959;176.044\n", "line 2, column GDP: '175.818' is ambiguous"),
+        *(
+            (f"date{mark}GDP\n1959Q1{mark}995\n1959Q2{mark}1.002\n", "line 3, column GDP: '1.002' is ambiguous")
+            for mark in "\t |;"
+        ),
         ("x,GDP\n1.5,2\n2.5,3\n", "has no date column"),
         ("", "it is empty"),
         ("<!DOCTYPE html><html>", "a web page"),
@@ -170,7 +177,7 @@ def test_another_column_settles_the_decimal_mark(read):
         (b"PK\x03\x04 cut short", "damaged"),
         (b"PAR1 cut short", "not a whole Parquet file"),
     ],
-    ids=range(20),
+    ids=count(),
 )
 def test_what_cannot_be_read_is_named_with_its_file_and_line(read, content, words):
     reason = read(content).reason
@@ -236,7 +243,7 @@ def test_alfred_columns_in_any_order(read):
 @pytest.mark.parametrize(
     ("limit", "content"),
     [("MAX_FILE_BYTES", text()), ("MAX_CELLS", text()), ("MAX_EXPANDED_BYTES", zipped({"a.csv": text()}))],
-    ids=range(3),
+    ids=count(),
 )
 def test_limits(read, monkeypatch, limit, content):
     monkeypatch.setattr(sheets, limit, 50)

@@ -43,6 +43,11 @@ def looks_like_number(cell: str) -> bool:
     return bool(_marks(_clean(cell)))
 
 
+def has_decimal_point(cell: str) -> bool:
+    """Whether the cell has a dot that cannot be a thousands separator."""
+    return "." in cell and _marks(_clean(cell)) == ["."]
+
+
 def evident_mark(cells: Sequence[str]) -> Mark | None:
     """The decimal mark, if some cells allow only one and all of those agree."""
     certain = {marks[0] for cell in cells if len(marks := _marks(_clean(cell))) == 1}

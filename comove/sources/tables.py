@@ -74,7 +74,9 @@ class DatedTable:
 
     @cached_property
     def _plain_numbers(self) -> bool:
-        return self.sheet.delimiter != ";" and "," not in "".join(self._sampled_cells)
+        if self.sheet.delimiter == ";" or "," in "".join(self._sampled_cells):
+            return False
+        return self.sheet.delimiter is None or any(map(numbers.has_decimal_point, self._sampled_cells))
 
     def _settle_mark(self, column: int, row: int, has_wholes: bool) -> numbers.Mark:
         """Decide 1,234 or 1.234 by the other columns, else by the conventions of the file's delimiter."""
@@ -82,11 +84,11 @@ class DatedTable:
             return mark
         cell, delimiter = self.rows[row][column].strip(), self.sheet.delimiter
         dotted_dates = "." in self.rows[row][self.date_column][:6]
-        if "." in cell and delimiter != ";":
+        if "." in cell and (delimiter is None or not (delimiter == ";" or has_wholes or dotted_dates)):
             return "."
         if "," in cell and not has_wholes and (delimiter == ";" or (dotted_dates and delimiter != ",")):
             mark = ","
-        elif delimiter == "," or ("." in cell and not has_wholes and not dotted_dates):
+        elif delimiter == "," or ("." in cell and not has_wholes and not (dotted_dates and delimiter == ";")):
             mark = "."
         else:
             raise CellError(
