@@ -79,6 +79,12 @@ SPELLINGS = {
     "January 1, 1959": text('"%B %d, %Y"'),
     "with a time": text("%Y-%m-%d 00:00:00"),
     "serials": text(lambda day: str((day - pd.Timestamp("1899-12-30")).days)),
+    "1959.01, with 1959.1 for October": text(lambda day: str(float(f"{day:%Y.%m}"))),
+    "shares of a year": text(lambda day: f"{day.year + (day.month - 1) / 12:.2f}"),
+    "year and month": text("%Y,%m", header=("Year", "Month", "GDP")),
+    "month's name and year": text("%b,%Y", header=("month", "year", "GDP")),
+    "year and period": text("%Y,M%m", header=("Year", "Period", "GDP")),
+    "day, month and year": text("%d,%m,%Y.0", header=("day", "month", "year", "GDP")),
     "date last": "GDP,note,when\n" + "".join(f"{value},x,{day:%Y-%m-%d}\n" for day, value in CLEAN.items()),
     "row numbers": pd.DataFrame({"date": DATES, "GDP": VALUES}).to_csv(),
     "bad cell elsewhere": pd.DataFrame({"date": DATES, "GDP": VALUES, "other": "oops"}).to_csv(index=False),
@@ -111,6 +117,10 @@ def test_missing_values(read, marker):
     [
         ("1959Q1 1959Q2 1959Q3", "1959-01-01", "quarterly"),
         ("1959:3 1959:4 1960:1 1960:2 1960:3", "1959-07-01", "quarterly"),
+        ("19593 19594 19601 19602 19603", "1959-07-01", "quarterly"),
+        ("19591 19592 19593 19594 19595", "1953-08-20", "daily"),
+        ("1959.3 1959.4 1960.1 1960.2", "1959-07-01", "quarterly"),
+        ("1959.5 1959.75 1960 1960.25", "1959-07-01", "quarterly"),
         ("3/1/1959 6/1/1959 9/1/1959", "1959-01-01", "quarterly"),
         ("01/02/2020 01/03/2020 01/04/2020", "2020-02-01", "monthly"),
         ("11/01/2024 12/01/2024 15/01/2024 16/01/2024", "2024-01-11", "daily"),
@@ -142,6 +152,17 @@ def test_a_number_read_by_convention_is_flagged(read, content, expected):
     assert "line 2" in series.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "form"), [("quarter", "{}.0"), ("Quarter", "Q{}"), ("period", "Q0{}"), ("period", "{}")]
+)
+def test_a_quarter_in_a_column_of_its_own_is_no_series(tmp_path, name, form):
+    quarters = pd.date_range("1959-04", periods=6, freq="QS")
+    rows = "".join(f"{day.year},{form.format(day.quarter)},1.5\n" for day in quarters)
+    (tmp_path / "macro.csv").write_text(f"year,{name},GDP\n{rows}")
+    (series,) = read_files([tmp_path], None, TODAY)
+    assert (series.info.id, list(values(series))) == ("GDP", list(quarters))
+
+
 def test_another_column_settles_the_decimal_mark(read):
     assert list(values(read("date\tGDP\tRATE\n1959Q1\t175.818\t2,5\n1959Q2\t176.044\t2,75\n")).values()) == [
         175818,
@@ -169,6 +190,9 @@ def test_another_column_settles_the_decimal_mark(read):
             (f"date{mark}GDP\n1959Q1{mark}995\n1959Q2{mark}1.002\n", "line 3, column GDP: '1.002' is ambiguous")
             for mark in "\t |;"
         ),
+        ("date,GDP\n1959.1,1\n1959.2,2\n1960.1,3\n", "line 2: '1959.1' is ambiguous"),
+        ("year,month,GDP\n1959,12,1\n1959,13,2\n", "line 3: '1959-13-1' is not a date"),
+        ("date,GDP,gdp\n1959,1,1\n1960,2,3\n", "Two columns of"),
         ("x,GDP\n1.5,2\n2.5,3\n", "has no date column"),
         ("", "it is empty"),
         ("<!DOCTYPE html><html>", "a web page"),

@@ -1,9 +1,9 @@
 """A column of dates in any common spelling. What one cell leaves open, the whole column settles."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.sources.cell_error import CellError
+from comove.sources.date_numbers import YEARS, numbered_dates
 
 MONTH_NAMES = "january february march april may june july august september october november december"
 MONTH_NUMBERS = {
@@ -18,8 +19,6 @@ MONTH_NUMBERS = {
     for number, name in enumerate(MONTH_NAMES.split(), start=1)
     for spelling in (name, name[:3], name[:4])
 }
-EXCEL_EPOCH = date(1899, 12, 30)
-YEARS = range(1600, 2200)
 # A two-digit year is read as at most this far ahead, which leaves room for projections.
 YEARS_AHEAD = 10
 
@@ -40,7 +39,7 @@ FORMS = [
         r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
         r"(?P<month>[a-z]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
         r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)?",
-        r"(?P<whole>\d{1,5})(?:[.,]0+)?",
+        r"(?P<number>\d{1,5}(?:[.,]0+)?|(?:1[6-9]|2[01])\d\d[.,]\d+)",
     )
 ]
 
@@ -54,12 +53,24 @@ class _Parts(NamedTuple):
 
 def looks_like_date(cell: str) -> bool:
     fields = _fields(cell)
-    return fields is not None and ("whole" not in fields or int(fields["whole"]) >= YEARS.start)
+    return fields is not None and ("number" not in fields or float(fields["number"].replace(",", ".")) >= YEARS.start)
 
 
 def is_bare_number(cell: str) -> bool:
     """A year, a serial or 19590101 may be a date, but may as well be a value."""
     return re.fullmatch(r"\d+([.,]\d+)?", cell.strip()) is not None
+
+
+def joined_date(cells: Mapping[str, str]) -> str:
+    """One cell from those of a table's columns `year`, `quarter`, `month`, `period` and `day`."""
+    parts = {name: re.sub(r"[.,]0+$", "", cell.strip().lower()) for name, cell in cells.items()}
+    year, within = parts["year"], parts.get("month") or parts.get("period")
+    if within is None or within.startswith("q"):
+        quarter = (within or parts.get("quarter", "")).lstrip("q0")
+        return f"{year}q{quarter}" if quarter else year
+    if "month" not in parts and within.isdigit():
+        return f"{year}:{within}"
+    return f"{year}-{re.sub(r'^m(?=[0-9])', '', within)}-{parts.get('day', 1)}"
 
 
 def parse_dates(cells: Sequence[str]) -> NDArray[np.datetime64]:
@@ -94,19 +105,13 @@ def _column_parts(cells: Sequence[str]) -> list[_Parts]:
         if time and time[2] and re.fullmatch("z|utc|[+0:]+", time[2]) and int(time[1].split(":")[0]) >= 11:
             raise CellError(row, f"'{cell}' is in UTC and may mean the next day; save dates without a time")
         column.append(fields)
-    wholes = [int(fields["whole"]) for fields in column if "whole" in fields]
-    are_years = all(whole in YEARS for whole in wholes)
+    numbers = {row: fields["number"] for row, fields in enumerate(column) if "number" in fields}
+    from_numbers = numbered_dates(numbers, column=cells)
     numbered = {int(fields["part"]) for fields in column if "part" in fields}
     months_a_part = 3 if numbered == {1, 2, 3, 4} and len(column) > 4 else 1  # 1959:1 to 1959:4
 
     def parts(row: int, fields: dict[str, str]) -> _Parts:
-        if "whole" in fields:
-            whole = int(fields["whole"])
-            if are_years:
-                return _Parts(whole, 1, 1)
-            if whole <= 60:  # Excel's own calendar is wrong before March 1900, and these are row numbers
-                raise CellError(row, f"'{cells[row]}' is not a date")
-            day = EXCEL_EPOCH + timedelta(whole)
+        if day := from_numbers.get(row):
             return _Parts(day.year, day.month, day.day)
         year = int(fields["year"])
         if "first" in fields:

@@ -149,9 +149,12 @@ def _united(series_id: str, first: _Reading, second: _Reading) -> _Reading:
     (dates, numbers), (other_dates, other_numbers) = first.observations, second.observations
     shared, here, there = np.intersect1d(dates, other_dates, return_indices=True)
     for at in np.flatnonzero(numbers[here] != other_numbers[there])[:1]:
+        clash = f"disagree on {series_id} for {period_label(shared[at].item(), first.frequency)}"
+        one, other = numbers[here[at]], other_numbers[there[at]]
         raise SourceError(
-            f"Two files disagree on {series_id} for {period_label(shared[at].item(), first.frequency)}: "
-            f"{numbers[here[at]]} in {first.place}, and {other_numbers[there[at]]} in {second.place}. "
+            f"Two columns of {first.place} {clash}: {one} and {other}. Rename or remove one."
+            if first.place == second.place
+            else f"Two files {clash}: {one} in {first.place}, and {other} in {second.place}. "
             "Leave one out, or load each with its own --vintage."
         )
     # A date that the second repeats stays repeated, for the gate to refuse.

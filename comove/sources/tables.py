@@ -12,7 +12,7 @@ from comove.errors import SourceError
 from comove.expressions import canonical_id
 from comove.sources import numbers
 from comove.sources.cell_error import CellError
-from comove.sources.dates import is_bare_number, looks_like_date, parse_dates
+from comove.sources.dates import is_bare_number, joined_date, looks_like_date, parse_dates
 from comove.sources.sheets import Sheet
 from comove.stats.types import Array
 
@@ -28,6 +28,7 @@ DATE_NAMES: tuple[str, ...] = (
     "period",
 )
 DATE_NAMES += ("time_period", "datetime", "timestamp", "time", "day", "week", "month", "quarter", "year")
+DATE_PARTS = ("year", "quarter", "month", "period", "day")
 FRED_MD_ROWS = ("transform", "factors")
 VALUE_NAMES = ("VALUE", "VALUES", "OBS_VALUE")
 SEARCH_ROWS = 500
@@ -44,13 +45,14 @@ class DatedTable:
         self.preamble = self._preamble(header_row)
         self.rows, self.lines = self._body(header_row + 1)
         with self._naming_the_line(""):
-            self.dates = parse_dates([cell.strip() for cell in self._cells(self.date_column)])
+            self.dates = parse_dates(self._date_cells())
 
     @cached_property
     def ids(self) -> dict[int, str]:
         """The series id of each column. A column named `value` takes the file's name."""
         own = self.preamble.get("series id") or re.sub(r" ?\(\d+\)$", "", self.sheet.stem)
-        names = {at: canonical_id(name) for at, name in enumerate(self.header) if name and at != self.date_column}
+        dating = {self.date_column, *self._date_parts.values()}
+        names = {at: canonical_id(name) for at, name in enumerate(self.header) if name and at not in dating}
         return {at: canonical_id(own) if name in VALUE_NAMES else name for at, name in names.items()}
 
     def values(self, column: int) -> Array:
@@ -59,6 +61,19 @@ class DatedTable:
             return quick
         with self._naming_the_line(f", column {self.header[column]}"):
             return numbers.parse_numbers(cells, lambda row, wholes: self._settle_mark(column, row, wholes))
+
+    @cached_property
+    def _date_parts(self) -> dict[str, int]:
+        """The columns over which the date is spread, where a column of years repeats itself."""
+        names, years = [name.lower() for name in self.header], self._cells(self.date_column)
+        if names[self.date_column] != "year" or len(set(years)) == len(years) or not all(map(is_bare_number, years)):
+            return {}
+        return {part: names.index(part) for part in DATE_PARTS if part in names}
+
+    def _date_cells(self) -> list[str]:
+        if parts := self._date_parts:
+            return [joined_date({part: self._cell(row, at) for part, at in parts.items()}) for row in self.rows]
+        return [cell.strip() for cell in self._cells(self.date_column)]
 
     def _cells(self, column: int) -> Sequence[str]:
         return self._columns[column] if column < len(self._columns) else [""] * len(self.rows)
