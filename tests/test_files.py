@@ -76,6 +76,7 @@ SPELLINGS = {
     "Jan 1959": text("%b %Y"),
     "Jan-59": text("%b-%y"),
     "1-Jan-1959": text("%d-%b-%Y"),
+    "Jan-01-1959": text("%b-%d-%Y"),
     "January 1, 1959": text('"%B %d, %Y"'),
     "with a time": text("%Y-%m-%d 00:00:00"),
     "serials": text(lambda day: str((day - pd.Timestamp("1899-12-30")).days)),

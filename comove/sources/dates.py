@@ -37,7 +37,7 @@ FORMS = [
         r"(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
         r"(?P<year>\d{4})[-/ ](?P<month>[a-z]+)",
         r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
-        r"(?P<month>[a-z]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
+        r"(?P<month>[a-z]+)\.?[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[-/ ](?P<year>\d{4})",
         r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)?",
         r"(?P<number>\d{1,5}(?:[.,]0+)?|(?:1[6-9]|2[01])\d\d[.,]\d+)",
     )
