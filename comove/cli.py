@@ -4,6 +4,7 @@ import atexit
 import gc
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable
 from datetime import date, datetime
@@ -132,26 +133,29 @@ def run(
     from comove.console import print_results, say
     from comove.flows.launch import flow_parameters, launch, warm_up
     from comove.job import resolve_job
+    from comove.unattended import alerting_on_mistakes
 
     sample = sample or (not (as_of and out) and _sample_unasked(config, files))
-    job = resolve_job(
-        config=config,
-        names=names or (),
-        out=out,
-        files=files or (),
-        sample=sample,
-        as_of=_day(as_of),
-        vintage=_day(vintage),
-        force=force,
-    )
-    parameters = {
-        "relations": names,
-        "as_of": job.as_of,
-        "vintage": job.vintage,
-        "force": force,
-        "dask": dask,
-    }
-    outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
+    unattended = not (names or as_of or os.isatty(0))
+    with alerting_on_mistakes(config, out, sample, unattended=unattended):
+        job = resolve_job(
+            config=config,
+            names=names or (),
+            out=out,
+            files=files or (),
+            sample=sample,
+            as_of=_day(as_of),
+            vintage=_day(vintage),
+            force=force,
+        )
+        parameters = {
+            "relations": names,
+            "as_of": job.as_of,
+            "vintage": job.vintage,
+            "force": force,
+            "dask": dask,
+        }
+        outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
     print_results(outcome.results, caveats=False)
     say(f"\nReport: {outcome.report}")
     _finish(outcome.problems)

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
-from comove.config import Config, KeyedError, Screen
+from comove.config import AlertSettings, Config, KeyedError, Screen
 from comove.errors import UsageError, nearest_name
 from comove.text import decode
 
@@ -29,6 +29,15 @@ def load_config(path: Path) -> Config:
         return Config.model_validate(document.data)
     except ValidationError as error:
         raise UsageError("\n".join(document.describe(mistake) for mistake in error.errors())) from None
+
+
+def load_alerts(path: Path) -> AlertSettings:
+    """The one section, whatever is wrong with the others. It is empty if it is wrong itself."""
+    data = _Document(path).data
+    try:
+        return AlertSettings.model_validate(data.get("alerts") if isinstance(data, dict) else None)
+    except ValidationError:
+        return AlertSettings()
 
 
 def screen_settings(options: dict[str, Any]) -> Screen:

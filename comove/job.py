@@ -11,7 +11,7 @@ from typing import Literal
 from dotenv import dotenv_values
 
 from comove.config import Config, Relation
-from comove.config_file import DEFAULT_CONFIG, SAMPLE_CONFIG, load_config
+from comove.config_file import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
 from comove.errors import UsageError, nearest_name
 from comove.expressions import canonical_id
 from comove.sources.fred_errors import KEY_ADVICE
@@ -107,7 +107,7 @@ def resolve_job(
     folder = path.absolute().parent if path else Path.cwd()
     if sample and files:
         raise UsageError("Give --sample or --files, not both.")
-    out = out.absolute() if out else folder / "output" / ("sample" if sample else "")
+    out = _output_folder(out, folder, sample)
     # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
     if as_of and not files and not sample:
         stored = stored or not settings.files or (out / WAREHOUSE_NAME).exists()
@@ -151,6 +151,17 @@ def resolve_screen(
     if as_of and (files or sample):
         raise UsageError("--as-of screens the warehouse, so it goes with neither --files nor --sample.")
     return resolve_job(config=config, out=out, files=files, sample=sample, as_of=as_of, stored=not (files or sample))
+
+
+def resolve_alerts(config: Path | None, out: Path | None, sample: bool) -> Job:
+    """Enough of a job to send an alert, from options that may not resolve."""
+    path = (config or Path(CONFIG_NAME)).absolute()
+    settings = load_config(DEFAULT_CONFIG).model_copy(update={"alerts": load_alerts(path), "wait_for_run_seconds": 0})
+    return Job(settings, path, path.parent, _output_folder(out, path.parent, sample), "warehouse")
+
+
+def _output_folder(out: Path | None, folder: Path, sample: bool) -> Path:
+    return out.absolute() if out else folder / "output" / ("sample" if sample else "")
 
 
 def _on_the_sample(config: Config) -> Config:

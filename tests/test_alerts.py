@@ -97,3 +97,30 @@ def test_a_run_that_cannot_open_the_warehouse_alerts_once(project, webhook):
         with pytest.raises(WarehouseError, match="Cannot open"):
             project.run()
     assert titles(webhook) == ["comove: The run failed"]
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"), [({"schedul": {}}, "schedul"), ({"files": ["gone"]}, "gone"), ({"files": []}, "no FRED")]
+)
+def test_a_mistake_that_stops_an_unattended_run_alerts_once(project, webhook, monkeypatch, prefect_api, mistake, words):
+    project.run()
+    project.configure(alerts={"urls": ["${HOOK}"]}, **mistake)
+    monkeypatch.setattr("os.isatty", lambda descriptor: descriptor == 0)
+    assert (project.cli("run").exit_code, webhook.messages) == (2, [])
+    monkeypatch.setattr("os.isatty", lambda _: False)
+    assert [project.cli("run").exit_code for _ in range(2)] == [2, 2]
+    ((_, text),) = webhook.messages
+    assert text.startswith("comove: The run failed")
+    assert words in text
+
+
+def test_a_deployment_alerts_on_its_config_but_not_on_a_mistyped_relation(project, webhook, monkeypatch, prefect_api):
+    from comove.flows.pipeline import pipeline
+
+    project.run()
+    monkeypatch.setenv("PREFECT__RUNTIME__DEPLOYMENT__ID", "nightly")
+    assert pipeline(["typo"], config=str(project.config), return_state=True).is_failed()
+    assert not webhook.messages
+    project.configure(alerts={"urls": ["${HOOK}"]}, schedul={})
+    assert pipeline(config=str(project.config), return_state=True).is_failed()
+    assert titles(webhook) == ["comove: The run failed"]

@@ -6,6 +6,7 @@ from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
+from prefect.runtime import deployment
 from prefect.states import Failed
 
 from comove.flows.credentials import api_key
@@ -13,6 +14,7 @@ from comove.flows.runner import logging_to_prefect, runner_for
 from comove.job import resolve_job
 from comove.pipeline import run_pipeline
 from comove.reports.markdown import summary_markdown
+from comove.unattended import alerting_on_mistakes
 
 
 @flow(name="comove", persist_result=False)
@@ -40,18 +42,21 @@ def pipeline(
         sample: Use the bundled sample.
         dask: "local", or the address of a Dask scheduler, to spread the tests over its workers.
     """
-    job = resolve_job(
-        config=Path(config) if config else None,
-        names=relations or (),
-        out=Path(out) if out else None,
-        files=[Path(file) for file in files or ()],
-        sample=sample,
-        as_of=as_of,
-        vintage=vintage,
-        force=force,
-    )
-    with logging_to_prefect(), runner_for(dask) as runner:
-        outcome = run_pipeline(job, runner, api_key(job))
+    config_path, out_path = Path(config) if config else None, Path(out) if out else None
+    unattended = bool(deployment.id) and not (relations or as_of)
+    with alerting_on_mistakes(config_path, out_path, sample, unattended=unattended):
+        job = resolve_job(
+            config=config_path,
+            names=relations or (),
+            out=out_path,
+            files=[Path(file) for file in files or ()],
+            sample=sample,
+            as_of=as_of,
+            vintage=vintage,
+            force=force,
+        )
+        with logging_to_prefect(), runner_for(dask) as runner:
+            outcome = run_pipeline(job, runner, api_key(job))
     create_markdown_artifact(summary_markdown(outcome), key="comove-summary", description="Verdicts and problems")
     if outcome.problems:
         return Failed(name="Partial", message="Done in part. " + " ".join(outcome.problems)[:2000], data=outcome)
