@@ -8,7 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import print_table
 from comove import stats
-from comove.stats.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
+from comove.stats.false_discovery import against_null, benjamini_hochberg, far_tail_pvalues, pair_pvalues
+from comove.stats.screen_null import null_replicates
 from comove.stats.screening import DatedValues, LagRule, strips
 
 PLANTED = 5
@@ -22,7 +23,12 @@ CASES = [
     (100, 780, 4, "random_walk", "normal", 1000),
     (500, 780, "aic", "random_walk", "normal", 300),
     (100, 266, "aic", "random_walk_drift", "normal", 300),
+    (100, 266, "aic", "random_walk", "autocorrelated", 300),
+    (100, 266, "aic", "random_walk", "outliers", 300),
+    (10, 266, "aic", "random_walk", "volatility_shift", 300),
+    (20, 100, "aic", "random_walk", "volatility_shift", 300),
     (100, 266, "aic", "random_walk", "volatility_shift", 300),
+    (500, 780, "aic", "random_walk", "volatility_shift", 100),
 ]
 
 
@@ -32,7 +38,8 @@ def discoveries(values: np.ndarray, lags: int | str) -> list[np.ndarray]:
     rule = LagRule(lags, None) if isinstance(lags, int) else LagRule(12, lags)
     tests = np.concatenate([strip() for strip in strips(series, rule)])
     tests = tests[np.argsort(tests["stat"])]
-    pvalues = (far_tail_pvalues(tests["stat"], tests["nobs"]), pair_pvalues(tests["stat"]))
+    null = np.concatenate([[], *(replicate() for replicate in null_replicates(series, rule, first_only=False))])
+    pvalues = (against_null(far_tail_pvalues(tests["stat"], tests["nobs"]), null), pair_pvalues(tests["stat"]))
     return [tests[benjamini_hochberg(ascending) <= 0.05] for ascending in pvalues]
 
 
@@ -42,7 +49,9 @@ def one_screen(case: tuple, seed: int) -> list[float]:
     any_found = [len(found) > 0 for found in discoveries(values, lags)]
     if seed % 10:
         return [*any_found, np.nan]
-    errors = stats.simulate("ar", nobs=nobs, variables=PLANTED, persistence=0.7, seed=seed + 10**6).to_numpy()
+    errors = stats.simulate(
+        "ar", nobs=nobs, variables=PLANTED, persistence=0.7, shocks=shocks, seed=seed + 10**6
+    ).to_numpy()
     values[:, :PLANTED] = values[:, PLANTED : 2 * PLANTED] + errors
     found = discoveries(values, lags)[0]
     return [*any_found, np.mean([((found["y"] == at) & (found["x"] == at + PLANTED)).any() for at in range(PLANTED)])]

@@ -12,7 +12,7 @@ from comove import stats
 from comove.config import Screen
 from comove.config_file import load_config
 from comove.stats import screening
-from comove.stats.false_discovery import benjamini_hochberg, pair_pvalues
+from comove.stats.false_discovery import against_null, benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from comove.tasks.runner import Runner
 from comove.tasks.screen import screen
 from comove.tasks.screen_inputs import prepare
@@ -105,6 +105,37 @@ def test_pvalues_and_qvalues_equal_the_libraries():
 
 def test_unrelated_walks_seldom_give_any_discovery():
     assert sum(screened(walks(15, nobs=100, seed=seed)).summary.discoveries > 0 for seed in range(100)) <= 11
+
+
+def test_a_shift_in_volatility_gives_no_flood_of_discoveries_and_hides_no_true_pair():
+    table = walks(60, nobs=300, shocks="volatility_shift")
+    table["Y1"] = 2 * table["Y2"] + stats.simulate("white_noise", nobs=300, seed=7)["y1"].to_numpy()
+    result = screened(table)
+    by_table = benjamini_hochberg(far_tail_pvalues(result.tests["stat"].to_numpy(), 300))
+    assert (by_table <= 0.05).sum() > 10
+    assert set(result.tests.query("qvalue <= 0.05")["y"]) == {"Y1", "Y2"}
+    assert (result.summary.discoveries, "volatility changes" in result.summary.notes[1]) == (2, True)
+    assert result.tests.equals(screened(table).tests)
+
+
+def test_the_bootstrap_takes_a_target_ragged_ends_holidays_duplicates_and_a_straight_line():
+    table = walks(5, step="B", shocks="volatility_shift").assign(COPY=lambda t: t["Y3"], LINE=np.arange(200.0))
+    table.iloc[:60, 0] = table.iloc[150:, 1] = table.iloc[[21, 130], 3] = np.nan
+    for target in (None, "Y3"):
+        tested = screened(table, "daily", target=target).tests.query("note == ''")
+        assert tested["qvalue"].between(tested["pvalue"], 1).all()
+        assert tested["qvalue"].is_monotonic_increasing
+
+
+def test_constant_volatility_needs_no_bootstrap():
+    assert len(screened(walks(30)).summary.notes) == 1
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 3])
+def test_pvalues_are_raised_to_a_known_null_and_never_lowered(power):
+    pvalues = np.logspace(-15, 0, 16)
+    null = np.linspace(1e-4, 1, 10_000) ** power
+    assert np.log(against_null(pvalues, null)) == pytest.approx(np.log(pvalues) / max(power, 1), rel=0.02, abs=1e-9)
 
 
 def test_the_command_finds_a_planted_pair_and_its_snippet_runs(tmp_path):

@@ -1,4 +1,4 @@
-"""Test every pair, rank them by q-value, and give the best the full verdict."""
+"""A screen's summary and CSV, with the full verdict for its best pairs."""
 
 import json
 import os
@@ -19,23 +19,16 @@ from comove import stats
 from comove.atomic import replacing_file
 from comove.config import Screen
 from comove.formatting import counted, spreadsheet_text
-from comove.progress import track
 from comove.results import Pair, ScreenSummary
 from comove.stats import screening
-from comove.stats.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from comove.stats.types import Array, Lags
 from comove.tasks.runner import Runner
 from comove.tasks.screen_inputs import ScreenInputs
+from comove.tasks.screen_ranking import NOTES, Ranking, rank_pairs
 
 PAIRS_SHOWN = 25
 HEAT_SERIES = 24
 DUPLICATES_NAMED = 200
-NOTES = [
-    "",
-    "too few common observations",
-    "duplicate or exact multiple",
-    "constant or degenerate on the common sample",
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +48,8 @@ def screen(
     helper: Executor | None = None,
 ) -> Screened:
     """`helper` is a process that has the statistics imported, and gives verdicts while this one writes."""
-    tests = _ranked(_run_strips(settings, inputs, runner), list(inputs.series))
+    ranking = rank_pairs(inputs, runner, first_only=bool(settings.target))
+    tests = ranking.tests
     tested = tests[tests["note"] == ""]
     best = _best_pairs(tested, max(PAIRS_SHOWN, settings.confirm))
     # A pair that is merely the best of many by chance would pass the full verdict too, so it is not given one.
@@ -67,7 +61,7 @@ def screen(
     heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
     twins = tests[tests["note"] == NOTES[screening.DUPLICATE]]
     named = dict.fromkeys(tuple(sorted(pair)) for pair in zip(twins["y"], twins["x"], strict=True))
-    heat, notes = _heat(tested, heat_series), list(_notes(tests, inputs, len(named)))
+    heat, notes = _heat(tested, heat_series), list(_notes(ranking, inputs, len(named)))
     best[: len(found)] = (pair.model_copy(update=verdict) for pair, verdict in zip(found, confirmed(), strict=True))
     summary = ScreenSummary(
         name=name,
@@ -94,41 +88,6 @@ def _write_csv(tests: pd.DataFrame, path: Path) -> None:
             engine.from_df(safe).select(blanks).write_csv(str(draft))
         except duckdb.IOException as error:
             raise OSError(f"Cannot write {path}: {error}") from None
-
-
-def _run_strips(settings: Screen, inputs: ScreenInputs, runner: Runner) -> np.ndarray:
-    strips = list(screening.strips(list(inputs.series.values()), inputs.rule, first_only=bool(settings.target)))
-    # NumPy frees the interpreter's lock, so threads use every core; BLAS's own would only fight them.
-    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
-        try:
-            if runner.distributed:
-                results = list(runner.spread("screen", {str(at): strip for at, strip in enumerate(strips)}).values())
-            else:
-                results = [pool.submit(strip).result for strip in strips]
-            return np.concatenate([result() for result in track(results, "Screening", len(results))])
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def _ranked(tests: np.ndarray, ids: list[str]) -> pd.DataFrame:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        strict = far_tail_pvalues(tests["stat"], tests["nobs"])
-    order = np.argsort(strict, kind="stable")  # NaN sorts last
-    tests, strict = tests[order], strict[order]
-    count = np.count_nonzero(~np.isnan(strict))
-    strict[:count] = benjamini_hochberg(strict[:count])
-    return pd.DataFrame(
-        {
-            "y": pd.Categorical.from_codes(tests["y"], ids),
-            "x": pd.Categorical.from_codes(tests["x"], ids),
-            "stat": tests["stat"],
-            "pvalue": pair_pvalues(tests["stat"]),
-            "qvalue": strict,
-            "lags": tests["lags"],
-            "nobs": tests["nobs"],
-            "note": pd.Categorical.from_codes(tests["outcome"], NOTES),
-        }
-    )
 
 
 def _best_pairs(tested: pd.DataFrame, count: int) -> list[Pair]:
@@ -168,13 +127,18 @@ def _heat(tested: pd.DataFrame, ids: list[str]) -> list[list[float | None]]:
     return [[pvalues.get((y, x)) for x in ids] for y in ids]
 
 
-def _notes(tests: pd.DataFrame, inputs: ScreenInputs, duplicates: int) -> Iterator[str]:
+def _notes(ranking: Ranking, inputs: ScreenInputs, duplicates: int) -> Iterator[str]:
     rule = inputs.rule
     lags = f"lags by {rule.criterion.upper()}, up to {rule.longest}" if rule.criterion else counted(rule.longest, "lag")
     logs = f" {len(inputs.logged):,} positive series are in logs." if inputs.logged else ""
     yield f"Engle-Granger with a constant and {lags}, on each pair's common sample.{logs}"
+    if ranking.replicates:
+        yield (
+            "The series' volatility changes over time, which makes the p-values too small. The q-values allow for "
+            f"that, by {ranking.replicates} screens of unrelated walks built from the same shocks."
+        )
     for outcome in (screening.TOO_SHORT, screening.DEGENERATE):
-        if count := int((tests["note"] == NOTES[outcome]).sum()):
+        if count := int((ranking.tests["note"] == NOTES[outcome]).sum()):
             yield f"{counted(count, 'ordered pair')} could not be tested: {NOTES[outcome]}."
     if duplicates > DUPLICATES_NAMED:
         yield f"Of {duplicates:,} duplicate pairs the first {DUPLICATES_NAMED} are named here; the CSV marks all."
