@@ -1,6 +1,8 @@
 import csv
 import io
 import re
+import shutil
+import subprocess
 from html import unescape
 from urllib.parse import unquote
 
@@ -145,3 +147,13 @@ def test_numbers_in_words():
     ]
     assert [fixed(-0.001), format_pvalue(0.0004), format_pvalue(0.001)] == ["0.00", "< 0.001", "0.001"]
     assert linear_combination({"const": -0.5, "a": 1, "b": -2, "c": 0}) == "−0.5000 + a − 2 b"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize("preamble", ["", r"\usepackage{graphicx}"])
+def test_latex_tables_compile_and_with_graphicx_fit_the_page(showcase, tmp_path, preamble):
+    tables = [path.read_text("utf-8") for path in (showcase.out / "reports" / "data").rglob("*.tex")]
+    body = r"\clearpage".join(tables)
+    (tmp_path / "all.tex").write_text(rf"\documentclass{{article}}{preamble}\begin{{document}}{body}\end{{document}}")
+    log = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, check=True).stdout
+    assert (b"Overfull" in log) == (not preamble)

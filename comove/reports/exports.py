@@ -43,17 +43,23 @@ def as_latex(table: Table) -> str:
         for row in (table.header, *table.rows)
     )
     columns = "".join("r" if numeric else "l" for numeric in table.numeric)
-    lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{table.title.translate(LATEX)}}}"]
-    lines += [
-        rf"\begin{{tabular}}{{{columns}}}",
+    lines = [
+        r"\begin{table}",
+        r"\centering\small\setlength{\tabcolsep}{4pt}",
+        rf"\caption{{{table.title.translate(LATEX)}}}",
+        rf"\sbox0{{\begin{{tabular}}{{{columns}}}",
         r"\hline",
         header,
         r"\hline",
         *rows,
         r"\hline",
-        r"\end{tabular}",
+        r"\end{tabular}}",
+        "% With the package graphicx, a table that is too wide shrinks to fit.",
+        r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi\usebox0",
+        rf"\par\footnotesize{{}}{table.note.translate(LATEX)}",
+        r"\end{table}",
     ]
-    return "\n".join([*lines, rf"\par\footnotesize{{}}{table.note.translate(LATEX)}", r"\end{table}", ""])
+    return "\n".join([*lines, ""])
 
 
 def write_table(table: Table, folder: Path) -> None:
