@@ -47,9 +47,9 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def write_walks(path: Path, count: int, *, nobs: int = 780, planted: int = 0) -> pd.DataFrame:
+def write_walks(path: Path, count: int, *, nobs: int = 780, planted: int = 0, shocks: str = "normal") -> pd.DataFrame:
     """Monthly random walks. In the first `planted` pairs of columns, the two are cointegrated."""
-    table = stats.simulate("random_walk", nobs=nobs, variables=count)
+    table = stats.simulate("random_walk", nobs=nobs, variables=count, shocks=shocks)
     for pair in range(planted):
         table.iloc[:, 2 * pair] = table.iloc[:, 2 * pair + 1] + stats.simulate("ar", nobs=nobs, seed=pair + 1)["y1"]
     table = table.round(6).set_axis(pd.date_range(end="2024-12", periods=nobs, freq="MS", name="date"))

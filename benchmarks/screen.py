@@ -15,10 +15,12 @@ from comove.stats.screening import TILE
 
 BASELINE_TESTS = 500
 MAX_LAGS = 12
+# Series, planted pairs and shocks.
+CASES = ((500, 0, "normal"), (500, 10, "normal"), (500, 10, "volatility_shift"), (2000, 10, "normal"))
 
 
-def run_screen(folder: Path, count: int, planted: int) -> tuple[float, float, pd.DataFrame]:
-    table = write_walks(folder / "panel.csv", count, planted=planted)
+def run_screen(folder: Path, count: int, planted: int, shocks: str) -> tuple[float, float, pd.DataFrame]:
+    table = write_walks(folder / "panel.csv", count, planted=planted, shocks=shocks)
     command = [COMOVE, "screen", "--files", folder / "panel.csv", "--csv", folder / "pairs.csv", "--out", folder]
     runs = sorted(
         measure_command([*command, "--lags", "aic", "--max-lags", MAX_LAGS, "--no-pretest"]) for _ in range(5)
@@ -50,8 +52,8 @@ def kernel_seconds(table: pd.DataFrame) -> tuple[float, float]:
 def main() -> None:
     rows = []
     with TemporaryDirectory() as name:
-        for count, planted in ((500, 0), (500, 10), (2000, 10)):
-            elapsed, peak, table = run_screen(Path(name), count, planted)
+        for count, planted, shocks in CASES:
+            elapsed, peak, table = run_screen(Path(name), count, planted, shocks)
             tests = pd.read_csv(Path(name) / "pairs.csv")
             assert len(tests) == count * (count - 1)
             statsmodels, arch, difference = baselines(table, tests.sample(BASELINE_TESTS, random_state=0))
@@ -62,10 +64,13 @@ def main() -> None:
                 f"{statsmodels / each:,.0f}",
                 f"{arch / each:,.0f}",
             ]
-            rows.append((count, planted, f"{elapsed:.2f}", f"{peak:.0f}", *speed, f"{difference:.0e}"))
+            rows.append(
+                (count, planted, shocks.replace("_", " "), f"{elapsed:.2f}", f"{peak:.0f}", *speed, f"{difference:.0e}")
+            )
     header = [
         "Series",
         "Planted pairs",
+        "Shocks",
         "Seconds",
         "Peak MB",
         "µs a test",
@@ -75,7 +80,7 @@ def main() -> None:
     ]
     print_table("Screen", [*header, "Largest difference in τ"], rows)
     whole, products = kernel_seconds(table)
-    share = products * 500 * 499 / float(rows[0][2])
+    share = products * 500 * 499 / float(rows[0][3])
     print(
         f"\nOn one core the kernel takes {whole * 1e6:.1f} µs a test. Its matrix products are {products / whole:.0%} "
         f"of that, and their processor time is {share:.0%} of the whole command's for 500 series."
