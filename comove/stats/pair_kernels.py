@@ -123,6 +123,8 @@ def pair_taus(rows: Block, columns: Block, criterion: Criterion | None) -> tuple
             )
             stat, lags = residual_taus(residuals, criterion)
             taus.append(Taus(stat.reshape(nobs.shape), lags.reshape(nobs.shape)))
+            if rows is columns:  # one direction already holds every ordered pair
+                return taus[0], Taus(taus[0].stat.T, taus[0].lags.T), nobs
     return taus[0], taus[1], nobs
 
 

@@ -60,9 +60,9 @@ class Strip:
         own = Block(self.values[: self.rows], self.rule.longest)
         found = []
         for start in range(self.against, len(self.values), TILE):
-            forward, backward, nobs = pair_taus(
-                own, Block(self.values[start : start + TILE], self.rule.longest), self.rule.criterion
-            )
+            tile = self.values[start : start + TILE]
+            others = own if (start, len(tile)) == (0, self.rows) else Block(tile, self.rule.longest)
+            forward, backward, nobs = pair_taus(own, others, self.rule.criterion)
             row, column = np.nonzero(np.arange(self.rows)[:, None] < start + np.arange(nobs.shape[1]))
             for y, x, taus in ((row, start + column, forward), (start + column, row, backward))[: 1 + self.both_ways]:
                 tests = np.zeros(len(row), TEST)
