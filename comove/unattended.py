@@ -6,8 +6,6 @@ from pathlib import Path
 
 from comove.errors import ComoveError, UsageError
 from comove.job import resolve_alerts
-from comove.run_lock import exclusive
-from comove.tasks.notify import notify_failure
 
 
 @contextmanager
@@ -16,6 +14,10 @@ def alerting_on_mistakes(config: Path | None, out: Path | None, sample: bool, *,
     try:
         yield
     except UsageError as mistake:
+        # Imported here, because they would hold up the start of Prefect's server in every run.
+        from comove.run_lock import exclusive
+        from comove.tasks.notify import notify_failure
+
         with suppress(ComoveError):  # the addresses may be the very part that is broken
             job = resolve_alerts(config, out, sample) if unattended else None
             if job and job.config.alerts.urls and job.warehouse.exists():

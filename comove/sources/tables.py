@@ -57,7 +57,7 @@ class DatedTable:
 
     def values(self, column: int) -> Array:
         cells = self._cells(column)
-        if self._plain_numbers and (quick := numbers.parse_plain(cells)) is not None:
+        if self._without_commas and not self._dot_in_doubt(cells) and (quick := numbers.parse_plain(cells)) is not None:
             return quick
         with self._naming_the_line(f", column {self.header[column]}"):
             return numbers.parse_numbers(cells, lambda row, wholes: self._settle_mark(column, row, wholes))
@@ -88,17 +88,28 @@ class DatedTable:
         return [row[column] for row in rows for column in self.ids if column < len(row)]
 
     @cached_property
-    def _plain_numbers(self) -> bool:
-        if self.sheet.delimiter == ";" or "," in "".join(self._sampled_cells):
-            return False
-        return self.sheet.delimiter is None or any(map(numbers.has_decimal_point, self._sampled_cells))
+    def _without_commas(self) -> bool:
+        return self.sheet.delimiter != ";" and "," not in "".join(self._sampled_cells)
+
+    @cached_property
+    def _evident_mark(self) -> numbers.Mark | None:
+        return numbers.evident_mark(self._sampled_cells)
+
+    @cached_property
+    def _dotted_dates(self) -> bool:
+        return any("." in cell[:6] for cell in self._cells(self.date_column))
+
+    def _dot_in_doubt(self, cells: Sequence[str]) -> bool:
+        """Whether a dot in this column of a text file may separate thousands."""
+        dots = "".join(cells).count(".")
+        suspect = self.sheet.delimiter and dots and (self._dotted_dates or dots < len(cells) - cells.count(""))
+        return bool(suspect) and not any(map(numbers.has_decimal_point, cells))
 
     def _settle_mark(self, column: int, row: int, has_wholes: bool) -> numbers.Mark:
         """Decide 1,234 or 1.234 by the other columns, else by the conventions of the file's delimiter."""
-        if mark := numbers.evident_mark(self._sampled_cells):
+        if mark := self._evident_mark:
             return mark
-        cell, delimiter = self.rows[row][column].strip(), self.sheet.delimiter
-        dotted_dates = "." in self.rows[row][self.date_column][:6]
+        cell, delimiter, dotted_dates = self.rows[row][column].strip(), self.sheet.delimiter, self._dotted_dates
         if "." in cell and (delimiter is None or not (delimiter == ";" or has_wholes or dotted_dates)):
             return "."
         if "," in cell and not has_wholes and (delimiter == ";" or (dotted_dates and delimiter != ",")):
