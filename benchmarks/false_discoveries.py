@@ -4,13 +4,16 @@ from functools import partial
 from multiprocessing import Pool
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import print_table
 from comove import stats
-from comove.stats.false_discovery import against_null, benjamini_hochberg, far_tail_pvalues, pair_pvalues
-from comove.stats.screen_null import null_replicates
-from comove.stats.screening import DatedValues, LagRule, strips
+from comove.stats.false_discovery import benjamini_hochberg
+from comove.stats.screening import DatedValues, LagRule
+from comove.tasks.runner import Runner
+from comove.tasks.screen_inputs import ScreenInputs
+from comove.tasks.screen_ranking import rank_pairs
 
 PLANTED = 5
 # Series, observations, lags, the walks' process and shocks, and screens.
@@ -32,15 +35,12 @@ CASES = [
 ]
 
 
-def discoveries(values: np.ndarray, lags: int | str) -> list[np.ndarray]:
-    """The tests with q ≤ 0.05: by the screen's own p-values, and by the asymptotic ones."""
-    series = [DatedValues(np.arange(len(column)), column, 0 * column) for column in values.T]
+def discoveries(values: np.ndarray, lags: int | str) -> list[pd.DataFrame]:
+    """The tests with q ≤ 0.05: as the screen ranks them, and by the asymptotic p-values."""
+    series = {at: DatedValues(np.arange(len(column)), column, 0 * column) for at, column in enumerate(values.T)}
     rule = LagRule(lags, None) if isinstance(lags, int) else LagRule(12, lags)
-    tests = np.concatenate([strip() for strip in strips(series, rule)])
-    tests = tests[np.argsort(tests["stat"])]
-    null = np.concatenate([[], *(replicate() for replicate in null_replicates(series, rule, first_only=False))])
-    pvalues = (against_null(far_tail_pvalues(tests["stat"], tests["nobs"]), null), pair_pvalues(tests["stat"]))
-    return [tests[benjamini_hochberg(ascending) <= 0.05] for ascending in pvalues]
+    tests = rank_pairs(ScreenInputs("monthly", rule, series, set(), {}), Runner(), first_only=False).tests
+    return [tests[qvalues <= 0.05] for qvalues in (tests["qvalue"], benjamini_hochberg(tests["pvalue"].to_numpy()))]
 
 
 def one_screen(case: tuple, seed: int) -> list[float]:
