@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.stats.false_discovery import far_tail_pvalues
-from comove.stats.screening import TESTED, TILE, DatedValues, LagRule, strips
+from comove.stats.screening import TESTED, DatedValues, LagRule, strips
 from comove.stats.types import Array
 from comove.stats.volatility import measure_volatility
 
 NEEDLESS_BOOTSTRAP_RATE = 0.01
+SERIES_DRAWN = 64
 MOST_REPLICATES, FEWEST_REPLICATES = 100, 20
 # Long daily series get fewer replicates, down to the fewest, so that they draw no more values than this.
-VALUES_DRAWN = MOST_REPLICATES * TILE * 800
+VALUES_DRAWN = MOST_REPLICATES * SERIES_DRAWN * 800
 
 
 def volatility_changes(series: Sequence[DatedValues]) -> bool:
@@ -65,7 +66,7 @@ def null_replicates(series: Sequence[DatedValues], rule: LagRule, *, first_only:
     if not volatility_changes(series):
         return []
     shocks = [_Shocks.of(item) for item in series]
-    values_each = min(len(series), TILE) * np.mean([len(item.values) for item in series])
+    values_each = min(len(series), SERIES_DRAWN) * np.mean([len(item.values) for item in series])
     count = int(np.clip(VALUES_DRAWN // values_each, FEWEST_REPLICATES, MOST_REPLICATES))
     return [partial(_replicate, shocks, rule, first_only, seed) for seed in range(count)]
 
@@ -73,7 +74,7 @@ def null_replicates(series: Sequence[DatedValues], rule: LagRule, *, first_only:
 def _replicate(shocks: Sequence[_Shocks], rule: LagRule, first_only: bool, seed: int) -> Array:
     random = np.random.default_rng(seed)
     order = np.r_[0, 1 + random.permutation(len(shocks) - 1)] if first_only else random.permutation(len(shocks))
-    drawn = [shocks[at] for at in order[:TILE]]
+    drawn = [shocks[at] for at in order[:SERIES_DRAWN]]
     first, last = min(item.series.days[0] for item in drawn), max(item.series.days[-1] for item in drawn)
     # One sign a day for all the series keeps the correlation of their shocks.
     signs = random.choice([-1.0, 1.0], last - first + 1)
