@@ -191,6 +191,7 @@ def test_another_column_settles_the_decimal_mark(read):
             (f"date{mark}GDP\n1959Q1{mark}995\n1959Q2{mark}1.002\n", "line 3, column GDP: '1.002' is ambiguous")
             for mark in "\t |;"
         ),
+        ("date\tGDP\n1959.25\t175,818\n1959.5\t176,044\n", "line 2, column GDP: '175,818' is ambiguous"),
         ("date,GDP\n1959.1,1\n1959.2,2\n1960.1,3\n", "line 2: '1959.1' is ambiguous"),
         ("year,month,GDP\n1959,12,1\n1959,13,2\n", "line 3: '1959-13-1' is not a date"),
         ("date,GDP,gdp\n1959,1,1\n1960,2,3\n", "Two columns of"),

@@ -97,7 +97,7 @@ class DatedTable:
 
     @cached_property
     def _dotted_dates(self) -> bool:
-        return any("." in cell[:6] for cell in self._cells(self.date_column))
+        return any("." in cell[:6] and not is_bare_number(cell) for cell in self._cells(self.date_column))
 
     def _dot_in_doubt(self, cells: Sequence[str]) -> bool:
         """Whether a dot in this column of a text file may separate thousands."""
