@@ -6,71 +6,19 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 import venv
-from contextlib import contextmanager
 from datetime import date
-from pathlib import Path
-from urllib.error import URLError
-from urllib.request import Request, urlopen
 
-import psutil
 import pytest
 
 from comove.flows.server import free_port
 from comove.job import resolve_job
 from comove.run_lock import exclusive
+from tests.processes import PREFECT, ask, eventually, running, stop_and_see_no_survivor
 from tests.project import COMOVE, PAIR, ROOT
 
 pytestmark = pytest.mark.slow
-PREFECT = str(Path(sys.executable).with_name("prefect"))
 EVERY_MINUTE = "* * * * *"
-
-
-def eventually(look, seconds=300):
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        try:
-            if found := look():
-                return found
-        except (URLError, ConnectionError):
-            pass
-        time.sleep(0.5)
-    pytest.fail(f"nothing came of {look} in {seconds} s")
-
-
-def ask(api, path, body=None):
-    request = Request(api + path, body and json.dumps(body).encode(), {"Content-Type": "application/json"})
-    with urlopen(request, timeout=30) as reply:
-        return json.load(reply)
-
-
-@contextmanager
-def running(command, folder, environment, log):
-    with log.open("w") as stream:
-        process = subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=stream, stderr=stream, start_new_session=True
-        )
-    try:
-        yield process
-    finally:
-        if process.poll() is None:
-            for member in [*psutil.Process(process.pid).children(recursive=True), process]:
-                member.kill()
-            process.wait()
-        print(log.read_text())
-
-
-@pytest.fixture
-def environment(tmp_path):
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_WORKER_QUERY_SECONDS": "1"}
-    quick["PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS"] = "1"
-    return (
-        kept
-        | quick
-        | {"PREFECT_HOME": str(tmp_path / "prefect"), "PATH": f"{Path(COMOVE).parent}{os.pathsep}{kept['PATH']}"}
-    )
 
 
 def see_both_deployments_run(api, project, environment):
@@ -92,15 +40,6 @@ def see_both_deployments_run(api, project, environment):
     past = project.out / "as-of" / today
     assert list(json.loads((past / "results.json").read_text())["relations"]) == ["other"]
     assert (past / "reports" / "index.html").exists()
-
-
-def stop_and_see_no_survivor(process, stop):
-    family = psutil.Process(process.pid).children(recursive=True)
-    assert family
-    stop()
-    code = process.wait(90)
-    eventually(lambda: not any(member.is_running() and member.status() != "zombie" for member in family), 30)
-    return code
 
 
 def test_serve(project, environment, tmp_path):
