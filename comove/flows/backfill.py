@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from prefect import flow
-from prefect.states import Failed
 
 from comove.flows.credentials import api_key
+from comove.flows.failures import partial_state
 from comove.flows.runner import PrefectRunner, logging_to_prefect
 from comove.job import resolve_backfill
 from comove.pipeline import run_backfill
@@ -27,6 +27,6 @@ def backfill(
     job, ids = resolve_backfill(Path(config) if config else None, Path(out) if out else None, names or (), force)
     with logging_to_prefect():
         loaded = run_backfill(job, ids, PrefectRunner(), api_key(job))
-    if failed := [item.series_id for item in loaded if item.failed]:
-        return Failed(name="Partial", message=f"Done in part: {', '.join(failed)} failed.", data=loaded)
+    if problems := [f"{item.series_id}: {item.note}" for item in loaded if item.failed]:
+        return partial_state(problems, loaded)
     return loaded

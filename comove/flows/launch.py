@@ -8,6 +8,7 @@ from typing import Any
 
 from comove.errors import ComoveError
 from comove.flows.cluster import require_dask
+from comove.flows.failures import PartialRunError
 from comove.job import Job, missing_key
 
 
@@ -32,6 +33,8 @@ def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[
     with prefect_server(meanwhile=lambda: (load(), meanwhile())):
         state = load()(**parameters, return_state=True)
         outcome = state.result(raise_on_failure=False)
+    if isinstance(outcome, PartialRunError):
+        return outcome.outcome
     if isinstance(outcome, BaseException):
         raise outcome
     if outcome is None:

@@ -6,15 +6,15 @@ from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
-from prefect.runtime import deployment
-from prefect.states import Failed
+from prefect.runtime import deployment, flow_run
 
 from comove.flows.credentials import api_key
+from comove.flows.failures import partial_state
 from comove.flows.runner import logging_to_prefect, runner_for
 from comove.job import resolve_job
 from comove.pipeline import run_pipeline
 from comove.reports.markdown import summary_markdown
-from comove.unattended import alerting_on_mistakes
+from comove.unattended import alerting_on_failure, time_limit
 
 
 @flow(name="comove", persist_result=False)
@@ -43,8 +43,9 @@ def pipeline(
         dask: "local", or the address of a Dask scheduler, to spread the tests over its workers.
     """
     config_path, out_path = Path(config) if config else None, Path(out) if out else None
-    unattended = bool(deployment.id) and not (relations or as_of)
-    with alerting_on_mistakes(config_path, out_path, sample, unattended=unattended):
+    # Whoever picks relations or a day for one run is there to see how it ends.
+    unattended = bool(deployment.id) and not as_of and (not relations or "auto-scheduled" in flow_run.tags)
+    with alerting_on_failure(config_path, out_path, sample, unattended=unattended) as announce:
         job = resolve_job(
             config=config_path,
             names=relations or (),
@@ -55,9 +56,9 @@ def pipeline(
             vintage=vintage,
             force=force,
         )
-        with logging_to_prefect(), runner_for(dask) as runner:
+        with time_limit(job.config.time_limit_seconds, announce), logging_to_prefect(), runner_for(dask) as runner:
             outcome = run_pipeline(job, runner, api_key(job))
     create_markdown_artifact(summary_markdown(outcome), key="comove-summary", description="Verdicts and problems")
     if outcome.problems:
-        return Failed(name="Partial", message="Done in part. " + " ".join(outcome.problems)[:2000], data=outcome)
+        return partial_state(outcome.problems, outcome)
     return outcome
