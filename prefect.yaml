@@ -1,6 +1,7 @@
 # Deploy with `prefect deploy --all`, and run with `prefect worker start --pool comove`.
 # The flow reads comove.yaml in this folder, or else tests the default relations. Its FRED key comes
 # from the worker's environment, from .env here, or from a Secret block named fred-api-key.
+# Deploying overwrites deployments of the same name, so rename both for a second project on one server.
 name: comove
 
 build:

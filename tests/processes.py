@@ -1,16 +1,18 @@
 """Start, watch and stop real processes on loopback.
 
-pyproject.toml loads this as a plugin, so every test can ask for `environment` without importing it.
+pyproject.toml loads this as a plugin, so every test can ask for these fixtures without importing them.
 """
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.error import URLError
+from socketserver import StreamRequestHandler, ThreadingTCPServer
+from threading import Thread
 from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
@@ -19,13 +21,18 @@ import pytest
 PREFECT = str(Path(sys.executable).with_name("prefect"))
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 def eventually(look, seconds=300):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         try:
             if found := look():
                 return found
-        except (URLError, ConnectionError):
+        except OSError:  # a server that is starting refuses, stalls or answers 503
             pass
         time.sleep(0.5)
     pytest.fail(f"nothing came of {look} in {seconds} s")
@@ -57,6 +64,7 @@ def running(command, folder, environment, log):
 @pytest.fixture
 def environment(tmp_path):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    kept = {name: value for name, value in kept.items() if name.lower() != "no_proxy"}
     quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_WORKER_QUERY_SECONDS": "1"}
     quick["PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS"] = "1"
     return (
@@ -64,6 +72,22 @@ def environment(tmp_path):
         | quick
         | {"PREFECT_HOME": str(tmp_path / "prefect"), "PATH": f"{Path(PREFECT).parent}{os.pathsep}{kept['PATH']}"}
     )
+
+
+@pytest.fixture
+def proxy():
+    """A company proxy, to which this machine's loopback is out of reach. `asked` holds each request's first line."""
+
+    class Refusing(StreamRequestHandler):
+        def handle(self):
+            server.asked.append(self.rfile.readline().decode().strip())
+            self.wfile.write(b"HTTP/1.0 403 Forbidden\r\n\r\n")
+
+    with ThreadingTCPServer(("127.0.0.1", 0), Refusing) as server:
+        server.asked, server.url = [], f"http://127.0.0.1:{server.server_address[1]}"
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
 
 
 def stop_and_see_no_survivor(process, stop):

@@ -2,20 +2,21 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import venv
+from contextlib import ExitStack
 from datetime import date
 
 import pytest
 
-from comove.flows.server import free_port
 from comove.job import resolve_job
 from comove.run_lock import exclusive
-from tests.processes import PREFECT, ask, eventually, running, stop_and_see_no_survivor
-from tests.project import COMOVE, PAIR, ROOT
+from tests.processes import PREFECT, ask, eventually, free_port, running, stop_and_see_no_survivor
+from tests.project import COMOVE, PAIR, ROOT, Project, current_pair
 
 pytestmark = pytest.mark.slow
 EVERY_MINUTE = "* * * * *"
@@ -42,16 +43,118 @@ def see_both_deployments_run(api, project, environment):
     assert (past / "reports" / "index.html").exists()
 
 
-def test_serve(project, environment, tmp_path):
+def run_on_demand(api, name="on-demand", **parameters):
+    deployment = ask(api, f"/deployments/name/comove/{name}")
+    run = eventually(lambda: ask(api, f"/deployments/{deployment['id']}/create_flow_run", {"parameters": parameters}))
+    eventually(lambda: ask(api, f"/flow_runs/{run['id']}")["state_type"] in ("COMPLETED", "FAILED", "CRASHED"))
+    return ask(api, f"/flow_runs/{run['id']}")
+
+
+def announced(log, count=1):
+    """The API and the suffix of the names, from the message that `serve` starts with."""
+    pattern = r"Serving comove/nightly(\S*) .*?PREFECT_API_URL=(\S+) prefect deployment run comove/on-demand\1\s"
+    suffix, api = eventually(lambda: re.findall(pattern, log.read_text(), re.DOTALL)[count - 1 :])[0]
+    return api, suffix
+
+
+def is_scheduled(api, name):
+    deployment = ask(api, f"/deployments/name/comove/{name}")
+    coming = {
+        "deployments": {"id": {"any_": [deployment["id"]]}},
+        "flow_runs": {"state": {"type": {"any_": ["SCHEDULED"]}}},
+    }
+    return not deployment["paused"] and bool(ask(api, "/flow_runs/filter", coming))
+
+
+def test_serve_behind_a_proxy(project, environment, proxy, tmp_path):
     project.configure({"pair": PAIR, "other": PAIR}, schedule={"cron": EVERY_MINUTE, "timezone": "Europe/Paris"})
     port, log = free_port(), tmp_path / "serve.log"
     api, command = f"http://127.0.0.1:{port}/api", [COMOVE, "serve", "--config", project.config, "--port", str(port)]
-    with running(command, tmp_path, environment, log) as serve:
+    proxied = environment | dict.fromkeys(("http_proxy", "HTTPS_PROXY", "all_proxy"), proxy.url)
+    with running(command, tmp_path, proxied, log) as serve:
         (schedule,) = eventually(lambda: ask(api, "/deployments/name/comove/nightly")["schedules"])
         assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == (EVERY_MINUTE, "Europe/Paris")
         see_both_deployments_run(api, project, environment)
+        eventually(lambda: ask(api, "/task_runs/count", {}))  # they arrive as events, over a websocket
         assert stop_and_see_no_survivor(serve, serve.terminate) == 0
-    assert "Traceback" not in log.read_text()
+    assert ("Traceback" in log.read_text(), "Restored" in log.read_text(), proxy.asked) == (False, False, [])
+
+
+def test_serve_logs_problems_in_words_and_keeps_its_schedule(project, environment, tmp_path):
+    project.configure({"pair": PAIR, "twins": PAIR | {"variables": {"a": "AAA", "b": "2 * AAA"}}})
+    log, command = tmp_path / "serve.log", [COMOVE, "serve", "--port", "0"]
+    with running(command, project.folder, environment, log) as serve:
+        api, suffix = announced(log)
+        assert suffix == ""
+        twice = subprocess.run(command, cwd=project.folder, env=environment, capture_output=True, text=True)
+        assert (twice.returncode, "already serving" in twice.stderr) == (2, True)
+
+        def nightly():
+            return ask(api, "/deployments/name/comove/nightly")
+
+        for count, (said, method, path, body) in enumerate(
+            [
+                ("was paused", "POST", "/pause_deployment", {}),
+                ("switched off", "PATCH", "/schedules/{}", {"active": False}),
+                ("was removed", "DELETE", "/schedules/{}", None),
+                ("was deleted", "DELETE", "", None),
+            ],
+            start=1,
+        ):
+            now = eventually(nightly)
+            ask(api, f"/deployments/{now['id']}" + path.format(now["schedules"][0]["id"]), body, method)
+            eventually(lambda count=count: log.read_text().count("Restored the schedule") == count)
+            assert said in log.read_text()
+            eventually(lambda: is_scheduled(api, "nightly"))
+
+        # What the `comove serve` of the release does from another folder.
+        theirs = {"config": None, "out": str(tmp_path)}
+        ask(api, f"/deployments/{nightly()['id']}", {"parameters": theirs, "tags": []}, "PATCH")
+        assert announced(log, 2) == (api, "-project")
+        assert "taken over" in log.read_text()
+        eventually(lambda: is_scheduled(api, "nightly-project"))
+
+        partial = run_on_demand(api, "on-demand-project")
+        assert (partial["state_type"], partial["state_name"]) == ("FAILED", "Partial")
+        assert run_on_demand(api, "on-demand-project", relations=["nothing"])["state_type"] == "FAILED"
+        eventually(lambda: "no relation 'nothing'" in json.dumps(ask(api, "/logs/filter", {})))
+        in_prefect = [entry["message"] for entry in ask(api, "/logs/filter", {})]
+        assert any(message.startswith("twins failed") for message in in_prefect)
+        assert stop_and_see_no_survivor(serve, serve.terminate) == 0
+    for text in (log.read_text(), "\n".join(in_prefect)):
+        assert "collinear" in text
+        assert not re.search("Traceback|unexpected exception|TypeError", text)
+        assert max(map(len, text.splitlines())) < 3000
+
+
+def test_projects_do_not_disturb_each_other(environment, tmp_path):
+    """Two start at the same moment, for the same port and on a new database. A third then uses one's server."""
+    projects = {name: Project(tmp_path / name).configure().write(current_pair()) for name in ("us", "euro", "uk")}
+    command = [COMOVE, "serve", "--port", str(free_port())]
+    with ExitStack() as stack:
+
+        def start(name, **settings):
+            log = tmp_path / f"{name}.log"
+            return stack.enter_context(running(command, projects[name].folder, environment | settings, log))
+
+        serving = {name: start(name) for name in ("us", "euro")}
+        seen = {name: announced(tmp_path / f"{name}.log") for name in serving}
+        first, second = sorted(seen, key=lambda name: seen[name][1])
+        api = seen[first][0]
+        assert (seen[first][1], seen[second][1], seen[second][0] == api) == ("", f"-{second}", False)
+
+        assert stop_and_see_no_survivor(serving[second], serving[second].terminate) == 0
+        guests = {name: start(name, PREFECT_API_URL=api) for name in (second, "uk")}
+        for name, guest in guests.items():
+            assert announced(tmp_path / f"{name}.log") == (api, f"-{name}")
+            eventually(lambda name=name: is_scheduled(api, f"nightly-{name}"))
+            guest.terminate()
+            assert (guest.wait(90), is_scheduled(api, f"nightly-{name}")) == (0, False)
+
+        eventually(lambda: is_scheduled(api, "nightly"))
+        assert run_on_demand(api)["state_type"] == "COMPLETED"
+        assert [name for name, project in projects.items() if (project.out / "results.json").exists()] == [first]
+    assert "Restored" not in (tmp_path / f"{first}.log").read_text()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])

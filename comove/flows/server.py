@@ -5,7 +5,6 @@ import the whole server first. This one does none of that, and lets the caller w
 """
 
 import os
-import socket
 import subprocess
 import sys
 import time
@@ -14,13 +13,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
+from urllib.request import getproxies
 
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from comove.errors import ComoveError
+from comove.flows.server_process import HOST, STARTUP_SECONDS
 
-HOST = "127.0.0.1"
-STARTUP_SECONDS = 300
 SHUTDOWN_SECONDS = 15
 
 
@@ -33,35 +32,25 @@ def configured_api() -> str | None:
     return get_current_settings().api.url
 
 
-def free_port(preferred: int = 0) -> int:
-    with socket.socket() as probe:
-        if os.name == "posix":  # as the server will, so that a port closed a moment ago counts as free
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((HOST, preferred))
-        except OSError:
-            probe.bind((HOST, 0))
-        return probe.getsockname()[1]
-
-
 @contextmanager
 def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
     """Yield the API's address. With a `port`, a local server also schedules runs and shows the UI."""
+    _require_usable_proxy()
     if api := configured_api():
-        _require_reachable(api)
+        require_reachable(api)
         yield api
         return
     with ExitStack() as stack:
         log = stack.enter_context(TemporaryFile())
-        # Two first runs can race to create Prefect's database, and a kill can leave it half migrated.
+        # A kill can leave Prefect's database half migrated.
         # A single run needs nothing from it, so it tries again with a database of its own.
         for own_database in (False, port is None):
-            chosen = free_port(port or 0)
             folder = stack.enter_context(TemporaryDirectory()) if own_database else None
-            process = _spawn(chosen, log, temporary=port is None, database_folder=folder)
+            process = _spawn(port or 0, log, temporary=port is None, database_folder=folder)
             stack.callback(_stop, process)
             meanwhile()
-            if _becomes_healthy(process, chosen):
+            chosen = _port_of(process)
+            if chosen and _becomes_healthy(process, chosen):
                 break
         else:
             log.seek(0)
@@ -75,7 +64,21 @@ def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] =
                 _flush_clients()
 
 
-def _require_reachable(api: str) -> None:
+def _require_usable_proxy() -> None:
+    """httpx sets up every proxy in the environment for each client, even one that it will never ask."""
+    if getproxies():
+        import httpx
+
+        try:
+            httpx.Client(verify=False).close()  # it sends nothing, so it need not load certificates
+        except (ValueError, httpx.InvalidURL):
+            raise ServerError(
+                "Prefect cannot use the proxy settings. http_proxy, https_proxy and all_proxy must be http://, "
+                "https:// or socks5:// addresses, and no_proxy a list of hosts."
+            ) from None
+
+
+def require_reachable(api: str) -> None:
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True) as client:
@@ -88,7 +91,6 @@ def _require_reachable(api: str) -> None:
 def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str | None) -> subprocess.Popen[bytes]:
     environment = os.environ | get_current_settings().to_environment_variables(exclude_unset=True)
     environment.pop("FRED_API_KEY", None)
-    environment["PREFECT_UI_API_URL"] = f"http://{HOST}:{port}/api"
     if temporary:
         environment["PREFECT_SERVER_UI_ENABLED"] = "false"
     if database_folder:
@@ -103,8 +105,14 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
     ]
     # In a session of its own, Ctrl-C does not stop it before the flow has reported its last state.
     return subprocess.Popen(
-        command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
+        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, start_new_session=True
     )
+
+
+def _port_of(process: subprocess.Popen[bytes]) -> int | None:
+    """None if it died before it had one."""
+    line = process.stdout.readline() if process.stdout else b""
+    return int(line) if line.strip().isdigit() else None
 
 
 def _becomes_healthy(process: subprocess.Popen[bytes], port: int) -> bool:

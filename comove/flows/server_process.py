@@ -1,24 +1,56 @@
 """A Prefect server as a child process: `python -m comove.flows.server_process PORT [--temporary]`.
 
-It stops when its standard input closes, so it cannot outlive its parent, however that dies.
+It prints its port, which is another if PORT is taken. It stops when its standard input closes, so it
+cannot outlive its parent, however that dies.
 """
 
 import gc
 import os
+import socket
 import sys
+from contextlib import ExitStack, suppress
 from threading import Thread
 
+HOST = "127.0.0.1"
+STARTUP_SECONDS = 300
 
-def main(port: int, *, temporary: bool) -> None:
+
+def listen(preferred: int) -> socket.socket:
+    """Taken at once: two that both found a port free would otherwise end up on one server."""
+    try:
+        listener = socket.create_server((HOST, preferred))
+    except OSError:
+        listener = socket.create_server((HOST, 0))
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # asyncio does so only on sockets it made
+    return listener
+
+
+def main(preferred_port: int, *, temporary: bool) -> None:
+    listener = listen(preferred_port)
+    port = listener.getsockname()[1]
+    print(port, flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nobody reads the pipe from here on
+    os.environ["PREFECT_UI_API_URL"] = f"http://{HOST}:{port}/api"
+
     gc.disable()  # importing the server makes millions of objects and no garbage
     import uvicorn
     from prefect.server.api.server import create_app
 
+    from comove.flows.locks import prefect_home_lock
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            """One at a time, since two that create or migrate the same database break each other."""
+            with ExitStack() as stack:
+                with suppress(OSError):  # a read-only home, or a holder that hangs, must not prevent the attempt
+                    stack.enter_context(prefect_home_lock("database").acquire(timeout=STARTUP_SECONDS / 2))
+                await super().startup(sockets)
+
     app = create_app(ephemeral=temporary)
     gc.freeze()
     gc.enable()
-    settings = uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", timeout_graceful_shutdown=3)
-    server = uvicorn.Server(settings)
+    settings = uvicorn.Config(app, host=HOST, port=port, log_level="error", timeout_graceful_shutdown=3)
+    server = Server(settings)
 
     def stop_with_parent() -> None:
         while os.read(sys.stdin.fileno(), 1):
@@ -26,7 +58,7 @@ def main(port: int, *, temporary: bool) -> None:
         server.should_exit = True
 
     Thread(target=stop_with_parent, daemon=True).start()
-    server.run()
+    server.run([listener])
     os._exit(0 if server.started else 1)  # tearing down the interpreter would take another second
 
 
