@@ -1,7 +1,12 @@
-"""Replacing a file or a folder so that a crash leaves the old one or the new one, never a part."""
+"""Replacing a file or a folder so that a crash leaves the old one or the new one, never a part.
+
+Nothing here asks whose file it replaces: see `ownership`.
+"""
 
 import ctypes
 import os
+import re
+import secrets
 import shutil
 import sys
 from collections.abc import Iterator
@@ -13,17 +18,24 @@ CURRENT_FOLDER = -100  # AT_FDCWD
 
 
 @contextmanager
-def replacing_file(target: Path) -> Iterator[Path]:
-    """Yield a path to write, which becomes `target` if the block succeeds."""
-    draft = target.with_name(f".{target.name}.new")
-    draft.unlink(missing_ok=True)
+def draft_of(target: Path) -> Iterator[Path]:
+    """A free name beside `target`, which no user's file has. It is cleared afterwards, or after a kill next time."""
+    _remove_drafts(target)
     try:
+        yield target.with_name(f".{target.name}.comove-{secrets.token_hex(8)}")
+    finally:
+        _remove_drafts(target)
+
+
+@contextmanager
+def replacing_file(target: Path) -> Iterator[Path]:
+    """Yield a path to write, which becomes `target` if the block succeeds. A link is followed, not replaced."""
+    target = target.resolve()
+    with draft_of(target) as draft:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def write_text(target: Path, text: str) -> None:
@@ -31,25 +43,37 @@ def write_text(target: Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8")
 
 
-@contextmanager
-def replacing_folder(target: Path) -> Iterator[Path]:
-    """Yield an empty folder to fill, which becomes `target` if the block succeeds."""
-    draft, retired = (target.with_name(f".{target.name}.{suffix}") for suffix in ("new", "old"))
-    if retired.exists() and not target.exists():  # a crash fell between the two renames below
-        retired.rename(target)
-    for leftover in (draft, retired):
-        shutil.rmtree(leftover, ignore_errors=True)
-    draft.mkdir(parents=True)
-    try:
-        yield draft
-        if not target.exists():
-            draft.rename(target)
-        elif not _exchange(draft, target):
-            target.rename(retired)
-            draft.rename(target)
-            shutil.rmtree(retired, ignore_errors=True)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+def swap_folder(draft: Path, target: Path) -> None:
+    """Put `draft` in the place of `target`. What was there, if anything, is then at `draft`."""
+    if not target.exists():
+        draft.rename(target)
+    elif not _exchange(draft, target):
+        target.rename(_retired(target))
+        draft.rename(target)
+        _retired(target).rename(draft)
+
+
+def finish_swap(target: Path) -> None:
+    """Mend a crash between the renames of `swap_folder`."""
+    if (retired := _retired(target)).exists():
+        if target.exists():
+            shutil.rmtree(retired)
+        else:
+            retired.rename(target)
+
+
+def _retired(target: Path) -> Path:
+    return target.with_name(f".{target.name}.comove-retired")
+
+
+def _remove_drafts(target: Path) -> None:
+    pattern = re.compile(rf"\.{re.escape(target.name)}\.comove-[0-9a-f]{{16}}(\.wal)?")  # DuckDB keeps a log beside it
+    for path in target.parent.iterdir():
+        if pattern.fullmatch(path.name):
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            else:
+                path.unlink(missing_ok=True)
 
 
 def _exchange(first: Path, second: Path) -> bool:

@@ -110,7 +110,7 @@ def init(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path()) -> None:
     from comove.job import CONFIG_NAME
 
     target = folder / CONFIG_NAME
-    if target.exists():
+    if os.path.lexists(target):
         raise UsageError(f"{target} exists already, and was left as it is.")
     folder.mkdir(parents=True, exist_ok=True)
     target.write_bytes(DEFAULT_CONFIG.read_bytes())
@@ -130,14 +130,14 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Ingest, check, transform, test and report, as a Prefect flow."""
+    from comove.clashes import require_room_for_run
     from comove.console import print_results, say
     from comove.flows.launch import flow_parameters, launch, warm_up
     from comove.job import resolve_job
-    from comove.unattended import alerting_on_mistakes
+    from comove.unattended import alerting_on_failure, time_limit
 
     sample = sample or (not (as_of and out) and _sample_unasked(config, files))
-    unattended = not (names or as_of or os.isatty(0))
-    with alerting_on_mistakes(config, out, sample, unattended=unattended):
+    with alerting_on_failure(config, out, sample, unattended=not (as_of or os.isatty(0))) as announce:
         job = resolve_job(
             config=config,
             names=names or (),
@@ -155,7 +155,9 @@ def run(
             "force": force,
             "dask": dask,
         }
-        outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
+        require_room_for_run(job)
+        with time_limit(job.config.time_limit_seconds, announce):
+            outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
     print_results(outcome.results, caveats=False)
     say(f"\nReport: {outcome.report}")
     _finish(outcome.problems)
@@ -174,12 +176,13 @@ def analyze(
 ) -> None:
     """The same numbers as a run, without Prefect. Writes nothing."""
     from comove.console import print_results
-    from comove.job import WAREHOUSE_NAME, resolve_job
+    from comove.job import resolve_job
+    from comove.outputs import WAREHOUSE
     from comove.pipeline import analyze_only
     from comove.results import results_json
     from comove.stored import stored_job
 
-    if out is None or ((files or sample) and not (out / WAREHOUSE_NAME).exists()):
+    if out is None or ((files or sample) and not (out / WAREHOUSE).exists()):
         job = resolve_job(
             config=config,
             names=names or (),
@@ -213,12 +216,14 @@ def report(
     """Render the report again from the warehouse."""
     import webbrowser
 
+    from comove.clashes import require_room_for_report
     from comove.reports.site import write_single_file, write_site
     from comove.run_lock import exclusive
     from comove.standing import Standing
     from comove.stored import opened, published_run, stored_job
 
     job = stored_job(config, out, sample, as_of=_day(as_of))
+    require_room_for_report(job, single_file=single_file)
     with exclusive(job), opened(job) as warehouse:
         standing = Standing.load(warehouse, published_run(job, warehouse))
         path = (write_single_file if single_file else write_site)(job, warehouse, standing)
@@ -236,14 +241,18 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, help="The local server's port; a free one if it is taken.")] = 4200,
 ) -> None:
     """Run nightly and on demand, until stopped."""
+    from comove.clashes import require_room_for_run
     from comove.flows.launch import flow_parameters, require_key
     from comove.job import resolve_job
+    from comove.unattended import alerting_on_failure
 
-    job = resolve_job(config=config, out=out, files=files or (), sample=sample)
-    require_key(job)
-    from comove.flows.serve import serve_deployments
+    with alerting_on_failure(config, out, sample, unattended=not os.isatty(0)):
+        job = resolve_job(config=config, out=out, files=files or (), sample=sample)
+        require_room_for_run(job)
+        require_key(job)
+        from comove.flows.serve import serve_deployments
 
-    serve_deployments(job, flow_parameters(job, files), port)
+        serve_deployments(job, flow_parameters(job, files), port)
 
 
 @command
@@ -257,11 +266,8 @@ def status(
     """The last run, each series' age and open problems. Exits 1 if there is a problem."""
     from comove.console import print_status
     from comove.status import read_status
-    from comove.stored import opened, stored_job
 
-    job = stored_job(config, out, sample)
-    with opened(job) as warehouse:
-        state = read_status(job, warehouse, max_age_hours)
+    state = read_status(config, out, sample, max_age_hours)
     if as_json:
         typer.echo(json.dumps(state, indent=1))
     else:
@@ -308,11 +314,13 @@ def backfill(
     force: Annotated[bool, Option("--force", help="Load again the vintages that are already stored.")] = False,
 ) -> None:
     """Load past vintages from ALFRED. If it is interrupted, run it again."""
+    from comove.clashes import require_room_for_warehouse
     from comove.console import print_table
     from comove.flows.launch import launch
     from comove.job import resolve_backfill
 
     job, _ = resolve_backfill(config, out, names or (), force)
+    require_room_for_warehouse(job)
     paths = {"config": job.config_path and str(job.config_path), "out": str(job.out)}
     loaded = launch("backfill", job, {"names": names, "force": force, **paths})
     print_table(
@@ -367,6 +375,7 @@ def screen(
         from comove.config_file import screen_settings
         from comove.console import print_screen, say
         from comove.job import resolve_screen
+        from comove.outputs import SCREEN, require_free
         from comove.screens import screen_once
         from comove.tasks.runner import Runner
 
@@ -376,6 +385,7 @@ def screen(
         job = resolve_screen(config, out, files or (), sample, _day(as_of))
         if csv and (csv.is_dir() or not csv.absolute().parent.is_dir()):
             raise UsageError(f"--csv must name a file in a folder that exists, and {csv} does not.")
+        require_free(folders=[job.publish_to / SCREEN])
         if dask:
             from comove.flows.launch import flow_parameters, launch
 

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
-from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from comove import expressions
-from comove.delivery import is_deliverable
+from comove.cron import require_cron
+from comove.delivery import is_deliverable, is_web_address
 from comove.errors import nearest_name
 from comove.frozen import Frozen
 from comove.periods import RelationFrequency, period_span
@@ -188,10 +188,7 @@ class Schedule(Section):
     @field_validator("cron")
     @classmethod
     def _valid_cron(cls, cron: str) -> str:
-        try:
-            CronSim(cron, datetime.now())
-        except CronSimError as error:
-            raise ValueError(f"'{cron}' is not a cron schedule ({error}). Write it as '0 2 * * *'.") from None
+        require_cron(cron)
         return cron
 
     @field_validator("timezone")
@@ -204,6 +201,14 @@ class Schedule(Section):
 
 class AlertSettings(Section):
     urls: Strings = Field([], repr=False)
+    heartbeat: str | None = Field(None, repr=False)
+
+    @field_validator("heartbeat")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url is not None and "${" not in url and not is_web_address(url):
+            raise ValueError("The heartbeat must be an address that starts with http:// or https://.")
+        return url
 
     @field_validator("urls")
     @classmethod
@@ -232,6 +237,7 @@ class Config(Section):
     files: Strings = []
     series: dict[SeriesId, SeriesSettings] = {}
     fred: FredSettings = FredSettings()
+    time_limit_seconds: float | None = Field(6 * 3600, gt=0, le=10**7)
     wait_for_run_seconds: float = Field(600, ge=0)
     wait_for_warehouse_seconds: float = Field(30, ge=0)
     report: ReportSettings = ReportSettings()

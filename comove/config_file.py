@@ -1,6 +1,7 @@
 """Reading a YAML config, with each mistake traced to its line."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -32,12 +33,21 @@ def load_config(path: Path) -> Config:
 
 
 def load_alerts(path: Path) -> AlertSettings:
-    """The one section, whatever is wrong with the others. It is empty if it is wrong itself."""
-    data = _Document(path).data
+    """The addresses that can be made out, whatever else is wrong with the file."""
     try:
-        return AlertSettings.model_validate(data.get("alerts") if isinstance(data, dict) else None)
-    except ValidationError:
-        return AlertSettings()
+        data = _Document(path).data
+    except UsageError:
+        try:
+            data = _Document(path, only="alerts").data
+        except UsageError:
+            return AlertSettings()
+    section = data.get("alerts") if isinstance(data, dict) else None
+    urls = section.get("urls") if isinstance(section, dict) else None
+    usable: list[str] = []
+    for url in urls if isinstance(urls, list) else [urls]:
+        with suppress(ValidationError):
+            usable += AlertSettings(urls=[url]).urls
+    return AlertSettings(urls=usable)
 
 
 def screen_settings(options: dict[str, Any]) -> Screen:
@@ -67,8 +77,9 @@ def _explain(mistake: ErrorDetails) -> tuple[Keys, str]:
 class _Document:
     """Plain data from YAML's node graph, with the line of every key and a bound on aliases."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, only: str | None = None) -> None:
+        """With `only`, the lines of that one section are read, so that the others need not be YAML."""
+        self.path, self.only = path, only
         self.lines: dict[Keys, int] = {(): 1}
         self.values = 0
         root = self._compose()
@@ -89,6 +100,8 @@ class _Document:
             # Spaces pasted from a web page look like indentation, and are meant as such.
             text = decode(self.path.read_bytes(), self.path).replace("\N{NO-BREAK SPACE}", " ")
             text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE) if "\t" in text else text
+            if self.only:
+                text = "".join(re.findall(rf"^{self.only} *:.*\n?(?:(?!\w).*\n?)*", text, flags=re.MULTILINE)[:1])
             return YAML(typ="safe", pure=True).compose(text)
         except FileNotFoundError:
             raise UsageError(f"There is no config file {self.path}. `comove init` writes one.") from None

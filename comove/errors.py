@@ -24,6 +24,14 @@ class WarehouseError(ComoveError):
     """The warehouse cannot be opened or written."""
 
 
+class TimeIsUp(BaseException):
+    """Ends a run at its time limit. Not an Exception, which a stage might take for one relation's failure."""
+
+
+def in_words(error: BaseException) -> str:
+    return str(error) if isinstance(error, ComoveError | TimeIsUp) else f"{type(error).__name__}: {error}"
+
+
 def nearest_name(word: str, valid: Iterable[str], *, likeness: float = 0.5) -> str:
     """A sentence that points from a wrong name to the likeliest right one."""
     names = {name.lower(): name for name in valid}

@@ -14,11 +14,11 @@ from comove.config import Config, Relation
 from comove.config_file import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
 from comove.errors import UsageError, nearest_name
 from comove.expressions import canonical_id
+from comove.outputs import WAREHOUSE
 from comove.sources.fred_errors import KEY_ADVICE
 from comove.text import decode
 
 CONFIG_NAME = "comove.yaml"
-WAREHOUSE_NAME = "warehouse.duckdb"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Job:
 
     @property
     def warehouse(self) -> Path:
-        return self.out / WAREHOUSE_NAME
+        return self.out / WAREHOUSE
 
     @property
     def publish_to(self) -> Path:
@@ -110,7 +110,7 @@ def resolve_job(
     out = _output_folder(out, folder, sample)
     # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
     if as_of and not files and not sample:
-        stored = stored or not settings.files or (out / WAREHOUSE_NAME).exists()
+        stored = stored or not settings.files or (out / WAREHOUSE).exists()
     configured = [] if sample or stored else [folder / Path(file).expanduser() for file in settings.files]
     paths = [file.absolute() for file in files] or configured
     job = Job(
@@ -156,7 +156,7 @@ def resolve_screen(
 def resolve_alerts(config: Path | None, out: Path | None, sample: bool) -> Job:
     """Enough of a job to send an alert, from options that may not resolve."""
     path = (config or Path(CONFIG_NAME)).absolute()
-    settings = load_config(DEFAULT_CONFIG).model_copy(update={"alerts": load_alerts(path), "wait_for_run_seconds": 0})
+    settings = load_config(DEFAULT_CONFIG).model_copy(update={"alerts": load_alerts(path)})
     return Job(settings, path, path.parent, _output_folder(out, path.parent, sample), "warehouse")
 
 

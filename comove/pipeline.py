@@ -8,7 +8,9 @@ from pathlib import Path
 
 import duckdb
 
-from comove.errors import ComoveError, UsageError, WarehouseError
+from comove import outputs
+from comove.clashes import require_room_for_run
+from comove.errors import UsageError, WarehouseError, in_words
 from comove.job import Job
 from comove.progress import track
 from comove.results import RelationResult, Run, RunStatus, ScreenSummary, SeriesState
@@ -20,7 +22,7 @@ from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
 from comove.tasks.evaluate import evaluate
 from comove.tasks.ingest import fred_client, ingest
-from comove.tasks.notify import notify, notify_failure
+from comove.tasks.notify import notify, notify_failure, send_heartbeat
 from comove.tasks.publish import publish
 from comove.tasks.replay import refresh_replays
 from comove.tasks.runner import Runner
@@ -59,6 +61,7 @@ def analyze_only(job: Job) -> Outcome:
 
 def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = None) -> Outcome:
     runner = runner or Runner()
+    require_room_for_run(job)
     with exclusive(job):
         try:
             with _writing(job) as warehouse, _recording(job, warehouse, "run") as run:
@@ -66,10 +69,14 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
                 dead = _interrupted_before(warehouse, run)
         except Exception as error:
             if not job.as_of and not isinstance(error, UsageError):
-                notify_failure(job, str(error))
+                notify_failure(job, in_words(error))
             raise
         if not job.as_of:
-            runner.run("notify", partial(notify, job, standing.results.values(), standing.problems | dead))
+            problems = standing.problems | dead | outputs.displaced_pages(job.out)
+            runner.run("notify", partial(notify, job, standing.results.values(), problems))
+    # A run of some relations must not hide that the schedule has stopped.
+    if not (outcome.problems or job.as_of or job.relations.keys() < job.config.relations.keys()):
+        send_heartbeat(job)
     return outcome
 
 
@@ -115,9 +122,9 @@ def _recording(job: Job, warehouse: Warehouse, kind: str) -> Iterator[Run]:
     try:
         yield run
     except BaseException as error:
-        reason = str(error) if isinstance(error, ComoveError) else f"{type(error).__name__}: {error}"
+        status: RunStatus = "failed" if isinstance(error, Exception) else "interrupted"
         with suppress(duckdb.Error):  # if even this fails, the next run marks it as interrupted
-            runs.finish_run(warehouse, run, "failed" if isinstance(error, Exception) else "interrupted", reason)
+            runs.finish_run(warehouse, run, status, in_words(error))
         raise
 
 
@@ -129,7 +136,7 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 
 
 def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
-    states = runner.run("ingest", partial(ingest, job, warehouse, run.id, api_key))
+    states = ingest(job, warehouse, run.id, api_key, runner)
     states = runner.run("describe", partial(describe_series, job, warehouse, states))
     runs.record_series(warehouse, run, states)
 

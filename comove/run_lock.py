@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from comove.errors import WarehouseError
 from comove.job import Job
+from comove.ownership import ClashError, lock_at
 from comove.warehouse.connection import require_existing
 
 logger = logging.getLogger(__name__)
@@ -24,7 +25,7 @@ def exclusive(job: Job) -> Iterator[None]:
     wait = job.config.wait_for_run_seconds
     try:
         job.out.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(job.out / LOCK_NAME)
+        lock = lock_at(job.out / LOCK_NAME)
         try:
             lock.acquire(timeout=0)
         except Timeout:
@@ -41,10 +42,12 @@ def exclusive(job: Job) -> Iterator[None]:
 
 
 def is_running(folder: Path) -> bool:
+    if not (folder / LOCK_NAME).exists():
+        return False
     try:
-        with FileLock(folder / LOCK_NAME, timeout=0):
+        with lock_at(folder / LOCK_NAME).acquire(timeout=0):
             return False
     except Timeout:
         return True
-    except OSError:  # a monitor may be allowed only to read the folder
+    except (OSError, ClashError):  # a monitor may be allowed only to read the folder
         return False

@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from comove import outputs
 from comove.config import Screen
 from comove.errors import ComoveError
 from comove.hashing import hash_of
@@ -39,14 +40,14 @@ def screen_once(
     else:
         loaded = _from_files(job.files, settings)
     screened = screen("screen", settings, prepare(settings, *loaded), runner, csv, helper)
-    return screened.summary, write_screen(screened.summary, job.publish_to / "screen")
+    return screened.summary, write_screen(screened.summary, job.publish_to / outputs.SCREEN)
 
 
 def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
     """A screen whose series and settings have not changed keeps its last result."""
     previous = {} if job.force else screens_at(warehouse, run)
     for name, settings in job.config.screens.items():
-        csv, key = job.publish_to / "screens" / f"{name}.csv", None
+        csv, key = outputs.screen_csv(job.publish_to, name), None
         try:
             if settings.files:
                 loaded = _from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
@@ -61,14 +62,16 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
                 summary = work() if runner.distributed else runner.run("screen", work, name)
         except ComoveError as error:
             summary, key = ScreenSummary(name=name, error=str(error)), None
-            csv.unlink(missing_ok=True)
+            if outputs.is_free(csv):
+                csv.unlink(missing_ok=True)
         record_screen(warehouse, run, summary, key)
         yield summary
 
 
 def _screen_to(csv: Path, name: str, settings: Screen, loaded: Loaded, runner: Runner) -> ScreenSummary:
-    csv.parent.mkdir(parents=True, exist_ok=True)
-    return screen(name, settings, prepare(settings, *loaded), runner, csv).summary
+    inputs = prepare(settings, *loaded)
+    with outputs.output_file(csv) as draft:
+        return screen(name, settings, inputs, runner, draft).summary
 
 
 def _wanted(settings: Screen) -> list[str] | None:

@@ -1,19 +1,32 @@
 """The state of a warehouse for people and for monitors."""
 
 from datetime import date
+from pathlib import Path
 from typing import Any
 
-from comove.job import Job
+from comove.job import Job, resolve_job
+from comove.outputs import displaced_pages
 from comove.results import JSON_SCHEMA, Run
 from comove.run_lock import is_running
 from comove.standing import Standing
+from comove.stored import opened, stored_job
 from comove.tasks.advisories import days_since_last_period
 from comove.tasks.notify import load_state
-from comove.warehouse.connection import Warehouse
+from comove.warehouse.connection import Warehouse, in_memory
 from comove.warehouse.runs import last_published, list_runs, now
 
 
-def read_status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, Any]:
+def read_status(config: Path | None, out: Path | None, sample: bool, max_age_hours: float) -> dict[str, Any]:
+    first = resolve_job(config=config, out=out, sample=sample, stored=True)
+    if not first.warehouse.exists() and load_state(first.out).run_failure:  # the very first run failed
+        with in_memory() as empty:
+            return _status(first, empty, max_age_hours)
+    job = stored_job(config, out, sample)
+    with opened(job) as warehouse:
+        return _status(job, warehouse, max_age_hours)
+
+
+def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, Any]:
     last = next(iter(list_runs(warehouse, limit=1, where="kind = 'run' AND as_of IS NULL")), None)
     published = last_published(warehouse)
     standing = published and Standing.load(warehouse, published)
@@ -22,9 +35,10 @@ def read_status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[st
         last = last.model_copy(update={"status": "interrupted", "error": "It was killed before it finished."})
     problems = _run_problems(last, None if standing and standing.is_sample else published, max_age_hours)
     alerts = load_state(job.out)
-    if alerts.run_failure and not problems:  # a run that could not open the warehouse left no row in it
+    if alerts.run_failure and not (last and last.error == alerts.run_failure):  # it may have left no row
         problems.append(f"The last run failed. {alerts.run_failure}")
     problems += standing.problems.values() if standing else []
+    problems += displaced_pages(job.out).values()
     if alerts.outbox:
         problems.append(f"Alerts are waiting to be sent: {len(alerts.outbox)}.")
     fields = {"id", "started_at", "finished_at", "status", "source", "error"}

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from comove.config import Config
 from comove.errors import UsageError
-from comove.job import WAREHOUSE_NAME, Job, require_relations, resolve_job
+from comove.job import Job, require_relations, resolve_job
+from comove.outputs import WAREHOUSE
 from comove.results import Run
 from comove.warehouse.connection import Warehouse, reading
 from comove.warehouse.runs import last_published, list_runs
@@ -20,7 +21,7 @@ def stored_job(
     """Without a config, the relations are those of the last run, and a lone sample warehouse is found."""
     job = resolve_job(config=config, out=out, sample=sample, as_of=as_of, stored=True)
     if job.config_path is None:
-        if not (out or job.warehouse.exists()) and (job.out / "sample" / WAREHOUSE_NAME).exists():
+        if not (out or job.warehouse.exists()) and (job.out / "sample" / WAREHOUSE).exists():
             job = replace(job, out=job.out / "sample")
         with opened(job) as warehouse:
             if run := last_published(warehouse):
@@ -49,6 +50,6 @@ def published_run(job: Job, warehouse: Warehouse) -> Run:
 
 
 def _portable(run: Run) -> Config:
-    """A stored config, less the folder of templates, which was relative to a file that is not here."""
+    """A stored config, less what no reader needs: the schedule, and templates relative to a file that is not here."""
     report = {key: value for key, value in run.config.get("report", {}).items() if key != "templates"}
-    return Config.model_validate(run.config | {"report": report})
+    return Config.model_validate(run.config | {"report": report, "schedule": {}})

@@ -1,42 +1,13 @@
-import json
-import threading
 from datetime import date
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from comove.delivery import deliver
 from comove.errors import WarehouseError
 from comove.job import resolve_job
-from comove.tasks.notify import notify
-from tests.project import current_pair
-
-
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        accepted = self.path not in self.server.down
-        if accepted:
-            self.server.messages.append((self.path, f"{body['title']}\n{body['message']}"))
-        self.send_response(200 if accepted else 503)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def webhook(project, monkeypatch):
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.messages, server.down, server.url = [], set(), f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setenv("HOOK", f"{server.url}/s3cret")
-        project.configure(alerts={"urls": ["${HOOK}"]})
-        yield server
-        server.shutdown()
-
-
-def titles(webhook):
-    return [text.partition("\n")[0] for _, text in webhook.messages]
+from comove.tasks.notify import load_state, notify
+from tests.project import PAIR, current_pair
+from tests.receiver import titles
 
 
 def test_a_changed_verdict_is_one_message_over_several_nights(project, webhook):
@@ -124,3 +95,42 @@ def test_a_deployment_alerts_on_its_config_but_not_on_a_mistyped_relation(projec
     project.configure(alerts={"urls": ["${HOOK}"]}, schedul={})
     assert pipeline(config=str(project.config), return_state=True).is_failed()
     assert titles(webhook) == ["comove: The run failed"]
+
+
+@pytest.mark.parametrize("scheme", ["http", "json"])
+def test_a_webhook_keeps_its_query_string(webhook, scheme):
+    assert deliver(f"{scheme}://127.0.0.1:{webhook.server_port}/in/a%20b?token=s3%2Bcret&to=desk", "Title", "Body")
+    assert webhook.messages == [("/in/a%20b?token=s3%2Bcret&to=desk", "Title\nBody")]
+
+
+@pytest.mark.parametrize(("status", "delivered", "arrived"), [(301, False, 0), (302, False, 0), (307, True, 1)])
+def test_a_redirect_that_loses_the_message_is_no_delivery(webhook, status, delivered, arrived):
+    webhook.redirects["/old"] = status
+    assert (deliver(f"{webhook.url}/old", "Title", "Body"), len(webhook.messages)) == (delivered, arrived)
+
+
+def test_an_address_whose_secret_is_not_set_gets_nothing_until_it_is(project, webhook, monkeypatch):
+    project.configure(alerts={"urls": [webhook.url + "/$in?token=${TOKEN}"]}).write(current_pair()[["AAA"]][:-12]).run()
+    assert webhook.messages == []
+    monkeypatch.setenv("TOKEN", "abc")
+    project.run()
+    assert [path for path, _ in webhook.messages] == ["/$in?token=abc"]
+
+
+def test_the_heartbeat_follows_each_good_run_of_all_relations(project, webhook):
+    relations = {"pair": PAIR, "other": PAIR}
+    project.configure(relations, alerts={"heartbeat": "${HOOK}?job=1"})
+    for options in ({}, {}, {"names": ["pair"]}, {"as_of": date.today()}):
+        project.run(**options)
+    assert project.write(current_pair()[40:]).run().problems
+    assert webhook.calls == ["/s3cret?job=1"] * 2
+    webhook.down = {"/s3cret?job=1"}
+    assert project.write(current_pair()).run().problems == []
+
+
+def test_a_damaged_state_is_kept_aside_and_does_not_stop_the_run(project):
+    project.run()
+    (project.out / "alerts.json").write_text(damaged := (project.out / "alerts.json").read_text()[:40])
+    project.run()
+    assert (project.out / "alerts.damaged-1.json").read_text() == damaged
+    assert load_state(project.out).announced == {"pair": "cointegrated"}

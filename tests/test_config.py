@@ -45,6 +45,9 @@ relations:
         ("      y: log", "      N: log", 8, "differ only in letter case"),
         ("    title", "\ttitle", 3, "spaces, not tabs"),
         ("    unit_root_trend: n", "schedule: {cron: nightly}", 10, "not a cron schedule"),
+        ("    unit_root_trend: n", "schedule: {cron: 0 0 2 * * *}", 10, "none for seconds"),
+        ("    unit_root_trend: n", "schedule: {cron: 0 2 30 2 *}", 10, "not a cron schedule"),
+        ("    unit_root_trend: n", "alerts: {heartbeat: example.org}", 10, "starts with http"),
         ("    unit_root_trend: n", "schedule: {timezone: Europe/Pariss}", 10, "Did you mean 'Europe/Paris'?"),
         ("    unit_root_trend: n", "alerts: {urls: [me@example.org]}", 10, "not a webhook"),
         ("    unit_root_trend: n", "series: {A: {checks: [{expect_column_values_to_be_betwen: {}}]}}", 10, "Did you"),
@@ -155,3 +158,21 @@ def test_a_config_without_a_key_never_falls_back_on_the_sample(project, command)
     result = project.configure(files=[]).cli(command, "pair")
     assert result.exit_code == 2
     assert "fredaccount.stlouisfed.org/apikeys" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "cron",
+    ["0 2 * * *", "@daily", "30 6 * * mon-fri", "0 2 L * *", "0 2 LW * *", "0 2 * * 5L", "R 2 * * *", "0 25 * * *"],
+)
+def test_a_schedule_is_valid_exactly_if_prefect_takes_it(cron):
+    from prefect.client.schemas.schedules import CronSchedule
+
+    from comove.config import Schedule
+
+    def valid(model):
+        try:
+            return bool(model(cron=cron))
+        except ValueError:
+            return False
+
+    assert valid(Schedule) == valid(CronSchedule)

@@ -1,14 +1,14 @@
 """Writing the report: a folder of pages with past runs beside them, or one file."""
 
-import os
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comove.atomic import replacing_folder, write_text
+from comove import outputs
 from comove.job import Job
+from comove.ownership import link_or_copy
 from comove.reports.content import Content, config_text, load_content, screen_page
 from comove.reports.exports import write_aligned, write_table
 from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
@@ -16,8 +16,6 @@ from comove.results import Run, ScreenSummary
 from comove.standing import Standing
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.runs import data_hashes, list_runs
-
-SINGLE_FILE_NAME = "report.html"
 
 
 @dataclass(frozen=True)
@@ -39,12 +37,12 @@ class _RunEntry:
 
 def write_site(job: Job, warehouse: Warehouse, standing: Standing) -> Path:
     content, renderer = load_content(warehouse, standing), _renderer(job)
-    target, own = job.publish_to / "reports", str(standing.run.id)
-    with replacing_folder(target) as draft:
+    target, own = job.publish_to / outputs.REPORTS, str(standing.run.id)
+    kept = _past_runs(target, own)[: job.config.report.keep_runs - 1]
+    with outputs.output_folder(target, carried=[f"runs/{name}" for name in kept]) as draft:
         copy_assets(draft)
         _write_exports(content, draft / "data", warehouse)
-        kept = _keep_past_runs(target, draft, own, job.config.report.keep_runs - 1)
-        shutil.copytree(draft / "data", draft / "runs" / own / "data", copy_function=_link)
+        shutil.copytree(draft / "data", draft / "runs" / own / "data", copy_function=link_or_copy)
         for page in _pages(content):
             _write_page(renderer, page, content, draft, "")
             _write_page(renderer, page, content, draft / "runs" / own, "../../")
@@ -60,16 +58,17 @@ def write_single_file(job: Job, warehouse: Warehouse, standing: Standing) -> Pat
         Links.anchor(page.kind, page.name): renderer.render(page.template, **common, **page.context)
         for page in (*_pages(content), _runs_page(warehouse, standing.run, set(), 1))
     }
-    target = job.publish_to / SINGLE_FILE_NAME
+    target = job.publish_to / outputs.SINGLE_FILE
     layout = {"title": "Overview", "kind": "index", "sections": sections, "inline": inline_assets()}
-    write_text(target, renderer.render("layout.html", **common, **layout))
+    with outputs.output_file(target) as draft:
+        draft.write_text(renderer.render("layout.html", **common, **layout), encoding="utf-8")
     return target
 
 
 def write_screen(summary: ScreenSummary, target: Path) -> Path:
     """The page of `comove screen`, which has no run behind it."""
     page = _Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
-    with replacing_folder(target) as draft:
+    with outputs.output_folder(target) as draft:
         copy_assets(draft)
         _write_page(builtin_renderer(), page, None, draft, "")
     return target / "index.html"
@@ -130,16 +129,7 @@ def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None
             write_aligned(page.data, own, warehouse)
 
 
-def _keep_past_runs(old: Path, draft: Path, own: str, count: int) -> list[str]:
-    past = [path.name for path in old.glob("runs/*") if path.name.isdigit() and int(path.name) < int(own)]
-    kept = sorted(past, key=int, reverse=True)[:count]
-    for name in kept:
-        shutil.copytree(old / "runs" / name, draft / "runs" / name, copy_function=_link)
-    return kept
-
-
-def _link(source: str, target: str) -> None:
-    try:
-        os.link(source, target)
-    except OSError:  # not every file system has hard links
-        shutil.copyfile(source, target)
+def _past_runs(reports: Path, own: str) -> list[str]:
+    """Newest first."""
+    names = (path.parent.name for path in reports.glob("runs/*/index.html"))
+    return sorted((name for name in names if name.isdecimal() and int(name) < int(own)), key=int, reverse=True)

@@ -1,6 +1,6 @@
 """Write the report and results.json. Each replaces the old one only when it is whole."""
 
-from comove.atomic import write_text
+from comove import outputs
 from comove.job import Job
 from comove.reports.site import write_site
 from comove.results import results_json
@@ -9,8 +9,8 @@ from comove.warehouse.connection import Warehouse
 
 
 def publish(job: Job, warehouse: Warehouse, standing: Standing) -> None:
-    job.publish_to.mkdir(parents=True, exist_ok=True)
     write_site(job, warehouse, standing)
     source = "sample" if standing.is_sample else standing.run.source
     text = results_json(standing.results.values(), source=source, as_of=standing.run.as_of)
-    write_text(job.publish_to / "results.json", text)
+    with outputs.output_file(job.publish_to / outputs.RESULTS) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -1,11 +1,13 @@
 """Opening the warehouse: creation, backup and migration, and waiting for another process's lock."""
 
 import logging
+import os
 import re
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
@@ -14,13 +16,14 @@ import duckdb
 
 from comove.atomic import replacing_file
 from comove.errors import UsageError, WarehouseError
+from comove.outputs import SNAPSHOT
+from comove.ownership import ClashError
 from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
 
 logger = logging.getLogger(__name__)
 
 Warehouse: TypeAlias = duckdb.DuckDBPyConnection
 
-SNAPSHOT_NAME = "snapshot.duckdb"
 SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",
     "autoinstall_known_extensions": False,
@@ -34,12 +37,30 @@ class WarehouseHeldError(WarehouseError):
 
 
 def create(path: Path, version: int = CURRENT_VERSION) -> None:
-    with replacing_file(path) as draft:
-        _log_of(draft).unlink(missing_ok=True)
-        with duckdb.connect(draft, config=SETTINGS) as connection:
-            migrate(connection, version)
-            connection.execute("CHECKPOINT")
-        _log_of(path).unlink(missing_ok=True)  # the log of a deleted warehouse must not be replayed here
+    with replacing_file(path) as draft, duckdb.connect(draft, config=SETTINGS) as connection:
+        migrate(connection, version)
+        connection.execute("CHECKPOINT")
+
+
+def foreign_files(path: Path) -> list[Path]:
+    """What is in the way of writing the warehouse at `path` and its snapshot."""
+    snapshot = path.with_name(SNAPSHOT)
+    # DuckDB would replay a log that has lost its database into the next one of that name, and then remove it.
+    found = [_log_of(file) for file in (path, snapshot) if _log_of(file).exists() and not file.exists()]
+    found += [file for file in (path, snapshot) if os.path.lexists(file) and not file.is_file()]
+    if snapshot.is_file() and not (path.exists() and _is_copy(snapshot, path)) and not _is_snapshot(snapshot, path):
+        found.append(snapshot)
+    return found
+
+
+def _is_snapshot(snapshot: Path, warehouse: Path) -> bool:
+    try:
+        with _connect(snapshot, 0, read_only=True) as connection:
+            return schema_version(connection) is not None
+    except WarehouseHeldError:  # by a notebook, as it is meant to be
+        return warehouse.exists()
+    except WarehouseError:
+        return False
 
 
 def require_existing(path: Path) -> None:
@@ -58,13 +79,15 @@ def in_memory() -> Warehouse:
 
 @contextmanager
 def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
+    if clashes := foreign_files(path):
+        raise ClashError(clashes)
     if not path.exists():
         create(path)
     # Looked at read-only first, so that a file from a newer comove is not touched at all.
     with _connect(path, wait_seconds, read_only=True) as connection:
         version = _supported_version(connection, path)
     if version < CURRENT_VERSION:
-        backup = path.with_name(f"{path.stem}.schema-{version}.backup.duckdb")
+        backup = _backup_of(path, version)
         logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
         _copy(path, backup)
     with _connect(path, wait_seconds, read_only=False) as connection:
@@ -78,7 +101,7 @@ def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
 def reading(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
     """Change nothing. Read the snapshot if it is current, so as not to hold up a run, or if a run is writing."""
     require_existing(path)
-    snapshot = path.with_name(SNAPSHOT_NAME)
+    snapshot = path.with_name(SNAPSHOT)
     first, second = (snapshot, path) if _is_copy(snapshot, path) else (path, snapshot)
     try:
         path, connection = first, _connect(first, 0 if second.exists() else wait_seconds, read_only=True)
@@ -113,9 +136,19 @@ def transaction(warehouse: Warehouse) -> Iterator[None]:
 def publish_snapshot(path: Path) -> None:
     """Copy the closed warehouse for readers, whose open files then never block a run."""
     try:
-        _copy(path, path.with_name(SNAPSHOT_NAME))
+        _copy(path, path.with_name(SNAPSHOT))
     except PermissionError as error:  # Windows does not replace a file that is open
         logger.warning("The snapshot for readers was not refreshed: %s", error)
+
+
+def _backup_of(path: Path, version: int) -> Path:
+    """A name that is free, or that holds this very file already."""
+    names = (f"{path.stem}.schema-{version}.backup{f'-{number}' * (number > 1)}.duckdb" for number in count(1))
+    return next(
+        backup
+        for backup in map(path.with_name, names)
+        if _is_copy(backup, path) or not (os.path.lexists(backup) or os.path.lexists(_log_of(backup)))
+    )
 
 
 def _log_of(path: Path) -> Path:
@@ -151,7 +184,7 @@ def _connect(path: Path, wait_seconds: float, *, read_only: bool) -> Warehouse:
             holder = found[1] if found else "another process"
         if time.monotonic() >= deadline:
             raise WarehouseHeldError(
-                f"{path} is held open by {holder}. Close it there, and query {SNAPSHOT_NAME} beside it instead."
+                f"{path} is held open by {holder}. Close it there, and query {SNAPSHOT} beside it instead."
             )
         if not announced:
             logger.warning("Waiting up to %g s for %s to close %s", wait_seconds, holder, path)

@@ -9,8 +9,9 @@ CURRENT_VERSION = len(MIGRATIONS)
 
 
 def schema_version(connection: DuckDBPyConnection) -> int | None:
-    """None for a database that is not a warehouse."""
-    if not connection.execute("SELECT 1 FROM duckdb_tables() WHERE table_name = 'schema_version'").fetchall():
+    """None for a database that is not a warehouse. Other tools keep a table `schema_version` too."""
+    tables = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
+    if not tables >= {"schema_version", "observations", "vintages", "refused_batches"}:
         return None
     return connection.execute("SELECT max(version) FROM schema_version").fetchall()[0][0]
 

@@ -1,0 +1,44 @@
+"""A webhook and a heartbeat's address on loopback."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+
+class Receiver(HTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.messages, self.calls, self.down, self.redirects = [], [], set(), {}
+        self.url = f"http://127.0.0.1:{self.server_port}"
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self._answer(self.server.messages, (self.path, f"{body['title']}\n{body['message']}"))
+
+    def do_GET(self):
+        self._answer(self.server.calls, self.path)
+
+    def _answer(self, log, entry):
+        status = 503 if self.path in self.server.down else self.server.redirects.get(self.path, 200)
+        if status == 200:
+            log.append(entry)
+        self.send_response(status)
+        self.send_header("Location", "/new")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+def titles(receiver):
+    return [text.partition("\n")[0] for _, text in receiver.messages]
