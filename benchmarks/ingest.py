@@ -1,4 +1,7 @@
-"""Ingesting daily series from the stand-in, beside plain fredapi: `python -m benchmarks.ingest`."""
+"""Ingesting daily series from the stand-in, beside plain fredapi: `python -m benchmarks.ingest`.
+
+The limit on the pace is lifted, so this measures parsing, checking and storing, and not FRED.
+"""
 
 import json
 import sys
@@ -14,7 +17,7 @@ from comove import stats
 from comove.job import resolve_job
 from comove.tasks.ingest import ingest
 from comove.warehouse import connection
-from tests.fred_stand_in import KEY, FredStandIn
+from tests.fred_stand_in import KEY, UNPACED, FredStandIn
 
 ROWS = 16_000
 BASELINE_SERIES = 10
@@ -43,7 +46,7 @@ def ingest_only(config: Path) -> None:
 
 def measure(server: FredStandIn, count: int) -> tuple[float, float]:
     relation = {"frequency": "daily", "variables": {"a": "S0", "b": "S1"}}
-    settings = {"series": {f"S{number}": {} for number in range(count)}, "fred": {"requests_per_minute": 10**6}}
+    settings = {"series": {f"S{number}": {} for number in range(count)}, "fred": UNPACED}
     with TemporaryDirectory() as folder:
         (config := Path(folder) / "comove.yaml").write_text(
             json.dumps({"relations": {"pair": relation}} | settings, indent=1)
@@ -55,7 +58,7 @@ def measure(server: FredStandIn, count: int) -> tuple[float, float]:
 
 def main() -> None:
     table = (stats.simulate("random_walk", nobs=ROWS, variables=DISTINCT) + 1000).round(2)
-    with PreparedStandIn() as server:
+    with PreparedStandIn().lift_limit() as server:
         for number, (_, column) in enumerate(table.set_axis(pd.bdate_range("1962", periods=ROWS)).items()):
             server.publish(f"S{number}", column, frequency="D")
             server.prepared("series/observations", f"S{number}")

@@ -11,8 +11,9 @@ import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 from comove.flows.launch import quiet_prefect  # noqa: E402
-from tests.fred_stand_in import KEY, FredStandIn  # noqa: E402
+from tests.fred_stand_in import KEY, UNPACED, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
+from tests.receiver import Receiver  # noqa: E402
 from tests.showcase import build  # noqa: E402
 
 quiet_prefect()
@@ -46,10 +47,19 @@ def fred(monkeypatch):
 
 @pytest.fixture
 def live(project, fred):
-    """The project, with its series on the stand-in instead of in files."""
+    """The project, with its series on the stand-in instead of in files, and with no limit on the pace."""
+    fred.lift_limit()
     for name, column in current_pair().items():
         fred.publish(name, column)
-    return project.configure(files=[], fred={"backoff_seconds": 0.001, "timeout_seconds": 2, "attempts": 3})
+    return project.configure(files=[], fred={"backoff_seconds": 0.001, "timeout_seconds": 2, "attempts": 3} | UNPACED)
+
+
+@pytest.fixture
+def webhook(project, monkeypatch):
+    with Receiver() as server:
+        monkeypatch.setenv("HOOK", f"{server.url}/s3cret")
+        project.configure(alerts={"urls": ["${HOOK}"]})
+        yield server
 
 
 @pytest.fixture(scope="session")

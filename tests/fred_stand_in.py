@@ -12,6 +12,8 @@ from xml.sax.saxutils import quoteattr
 KEY = "0123456789abcdef0123456789abcdef"
 FOREVER = "9999-12-31"
 VINTAGE_CAP = 2000
+# The setting of a client whose stand-in has had its limit lifted.
+UNPACED = {"requests_per_minute": 10**6}
 FREQUENCY_NAMES = {"D": "Daily", "W": "Weekly", "M": "Monthly", "Q": "Quarterly", "SA": "Semiannual", "A": "Annual"}
 
 
@@ -52,17 +54,25 @@ class Listed:
 
 
 class FredStandIn(ThreadingHTTPServer):
-    """A fault is a (status, body) pair, "hang", "truncate", or a function from the true body to a body."""
+    """A fault is a (status, body) pair, "hang", "trickle", "truncate", or a function from the true body to a body.
+
+    Like FRED it refuses a third request within a second, until `lift_limit` is called.
+    """
 
     daemon_threads = True
 
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
+    def __init__(self, handler=None):
+        super().__init__(("127.0.0.1", 0), handler or Handler)
         self.series = {}
         self.faults = defaultdict(deque)
         self.requests = []
         self.page_size = {"series/observations": 100_000, "series/vintagedates": 10_000, "series/search": 1000}
         self.slow_above_vintages = None
+        self.when_slow = web_page(504)
+        self.per_second = 2
+        self.recent = deque()
+        self.refusals = 0
+        self.counting = threading.Lock()
         self.closing = threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}/fred"
 
@@ -77,6 +87,21 @@ class FredStandIn(ThreadingHTTPServer):
 
     def handle_error(self, request, client_address):
         """A client that gave up on a hung request has closed its socket, which is no error here."""
+
+    def lift_limit(self):
+        self.per_second = None
+        return self
+
+    def admits(self):
+        with self.counting:
+            now = time.monotonic()
+            while self.recent and self.recent[0] <= now - 1:
+                self.recent.popleft()
+            if self.per_second is not None and len(self.recent) >= self.per_second:
+                self.refusals += 1
+                return False
+            self.recent.append(now)
+            return True
 
     def publish(self, series_id, values, vintage="2020-01-01", frequency="M", title="A series", units="Index"):
         listed = self.series.setdefault(series_id, Listed(frequency, title, units))
@@ -120,7 +145,7 @@ class FredStandIn(ThreadingHTTPServer):
                 400, f"Bad Request.  There are {count} vintage dates. This exceeds the maximum number of vintage dates."
             )
         if self.slow_above_vintages and count > self.slow_above_vintages:
-            return web_page(504)
+            return self.when_slow
         row = '<observation realtime_start="{0[1]}" realtime_end="{0[2]}" date="{0[0]}" value="{0[3]}"/>'
         return self._page("observations", path, query, listed.runs(start, end), row.format)
 
@@ -146,17 +171,27 @@ class FredStandIn(ThreadingHTTPServer):
         return "<series " + " ".join(f"{key}={quoteattr(value)}" for key, value in fields.items()) + "/>"
 
 
-class _Handler(BaseHTTPRequestHandler):
+class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         path, query = address.path.removeprefix("/fred/"), dict(parse_qsl(address.query))
         self.server.requests.append((path, query))
         queued = self.server.faults[path, query.get("series_id")]
-        fault = queued.popleft() if queued else None
-        if fault == "hang":
+        if self.server.admits():
+            fault = queued.popleft() if queued else None
+        else:
+            fault = error(429, "Too Many Requests.  Exceeded Rate Limit")
+        reply = fault if isinstance(fault, tuple) or fault in ("hang", "trickle") else self.server.reply(path, query)
+        if reply == "hang":
             self.server.closing.wait(60)
             return
-        status, text = fault if isinstance(fault, tuple) else self.server.reply(path, query)
+        if reply == "trickle":
+            self.send_response(200)
+            self.end_headers()
+            while not self.server.closing.wait(0.02):
+                self.wfile.write(b" ")
+            return
+        status, text = reply
         body = (fault(text) if callable(fault) else text).encode()
         self.send_response(status)
         self.send_header("Content-Length", str(len(body)))

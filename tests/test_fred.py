@@ -3,6 +3,7 @@ import re
 import traceback
 from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 
 from comove.config import FredSettings
@@ -12,14 +13,14 @@ from comove.pipeline import run_backfill
 from comove.sources.fred import fetch_series
 from comove.sources.fred_client import FredClient
 from comove.sources.series import Unavailable
-from comove.sources.throttle import Throttle
 from comove.warehouse.connection import reading
 from comove.warehouse.series import snapshot
-from tests.fred_stand_in import KEY, error, web_page
-from tests.project import PAIR, by_date, current_pair
+from tests.fred_stand_in import KEY, UNPACED, error, web_page
+from tests.project import by_date, current_pair
 
 OBSERVATIONS = "series/observations"
 AAA = current_pair()["AAA"]
+QUICK = {"backoff_seconds": 0.001, "timeout_seconds": 0.5} | UNPACED
 PASSING = {
     "429": error(429, "Too Many Requests.  Exceeded Rate Limit"),
     "423": (423, ""),
@@ -39,7 +40,8 @@ LASTING = {
 
 
 def client(fred, key=KEY, **settings):
-    return FredClient(key, fred.url, FredSettings(**{"backoff_seconds": 0.001, "timeout_seconds": 0.5} | settings))
+    fred.lift_limit()
+    return FredClient(key, fred.url, FredSettings(**QUICK | settings))
 
 
 def fetch(fred, *ids, **options):
@@ -55,7 +57,7 @@ def test_a_passing_fault_is_retried(fred, fault):
 
 
 def test_after_each_lasting_fault_the_warehouse_is_whole_and_the_last_good_data_is_used(live, fred):
-    live.configure(files=[], fred={"backoff_seconds": 0.001, "timeout_seconds": 0.5, "attempts": 2})
+    live.configure(files=[], fred=QUICK | {"attempts": 2})
     good, stored = live.run().results[0], live.query("FROM observations ORDER BY ALL")
     fred.publish("AAA", AAA + 0.01)
     for name, fault in (PASSING | LASTING).items():
@@ -123,18 +125,6 @@ def test_observations_are_fetched_only_when_last_updated_moves(live, fred):
     assert len(fred.asked(OBSERVATIONS)) == 5
 
 
-def test_no_minute_holds_more_requests_than_the_limit():
-    turns = []
-    throttle = Throttle(100, clock=lambda: 0.0, sleep=turns.append)
-    for _ in range(350):
-        throttle.wait_turn()
-    assert all(later - earlier >= 60 for earlier, later in zip(turns, turns[100:], strict=False))
-    throttle.hold(500)
-    throttle.wait_turn()
-    assert turns[-1] == 500
-    assert FredSettings().requests_per_minute < 120
-
-
 def test_the_key_is_read_from_a_windows_dotenv(live, fred, monkeypatch):
     monkeypatch.delenv("FRED_API_KEY")
     (live.folder / ".env").write_text(f"FRED_API_KEY={KEY}\r\n", encoding="utf-16")
@@ -186,12 +176,39 @@ def test_a_series_without_vintages_is_no_failure(live, fred):
     assert (first.failed, "no vintages" in first.note, second.vintages) == (False, True, 1)
 
 
+@pytest.mark.parametrize("fault", ["hang", "trickle", web_page(504)], ids=["hang", "trickle", "504"])
+def test_a_window_that_times_out_is_split_at_once_and_the_next_ones_stay_small(live, fred, fault):
+    for number in range(1, 64):
+        fred.publish("AAA", AAA[:3] + number, date(2020, 1, 1) + timedelta(number))
+    fred.slow_above_vintages, fred.when_slow = 20, fault
+    (loaded,) = backfill(live.configure(files=[], fred=QUICK), "AAA")
+    assert (loaded.failed, loaded.vintages) == (False, 64)
+    assert window_sizes(fred) == [64, 32, 16, 16, 16, 16]
+
+
+def test_an_outage_costs_a_backfill_few_requests(live, fred):
+    for number in range(1, 1000):
+        fred.publish("AAA", AAA[:1] + number, date(2020, 1, 1) + timedelta(number))
+    fred.fail(OBSERVATIONS, "AAA", *[web_page(504)] * 100)
+    assert backfill(live, "AAA")[0].failed
+    assert window_sizes(fred) == [1000, 500, 250, 125, 63, 32, 16, 8, 4, 4, 4]
+
+
+def window_sizes(fred):
+    days = fred.series["AAA"].vintages
+    return [
+        sum(query["realtime_start"] <= day <= query["realtime_end"] for day in days)
+        for query in fred.asked(OBSERVATIONS)
+    ]
+
+
 def test_history_replays_the_vintages(live, fred):
+    table = current_pair().set_axis(pd.date_range(end="2019-12-01", periods=120, freq="MS"))
     for number in range(3):
-        for name, column in current_pair()[: 118 + number].items():
+        for name, column in table[: 118 + number].items():
             fred.publish(name, column, date(2020 + number, 1, 1))
     backfill(live)
-    (result,) = live.configure({"pair": PAIR}, files=[]).run().results
+    (result,) = live.run().results
     replayed = json.loads(live.cli("history", "pair", "--json").stdout)
     assert [(entry["vintage"][:4], entry["nobs"]) for entry in replayed["vintages"]] == [
         ("2020", 118),

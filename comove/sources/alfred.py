@@ -11,14 +11,15 @@ from comove.errors import SourceError
 from comove.periods import FOREVER
 from comove.sources.fred import date_column, series_info, value_column
 from comove.sources.fred_client import FredClient
-from comove.sources.fred_errors import TransientError, WindowTooLargeError
+from comove.sources.fred_errors import TooSlowError, WindowTooLargeError
 from comove.sources.frequency import to_period_starts
 from comove.sources.series import Series, SeriesInfo
 
 WINDOW_VINTAGES = 1000
-GATEWAY_TIMEOUT = 504
-# Below this size a 504 means an outage, and splitting further would only multiply requests.
+# Below this size a time-out means an outage, and splitting further would only multiply requests.
 SMALLEST_SPLIT = 8
+# A time-out may have been chance, so after this many good windows a larger one is tried.
+GROW_AFTER = 8
 
 
 def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date]) -> Iterator[Series]:
@@ -33,23 +34,29 @@ def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date])
     except ValueError:
         raise SourceError("FRED's reply has a vintage that is not a date.") from None
     missing = [list(run) for known, run in groupby(days, key=lambda day: day in stored) if not known]
+    size, good = WINDOW_VINTAGES, 0
     for run in reversed(missing):
-        for stop in range(len(run), 0, -WINDOW_VINTAGES):
-            for window in _windows(client, info, run[max(0, stop - WINDOW_VINTAGES) : stop]):
-                # Today's units describe today's vintage only: series are rebased under the same id.
-                yield (window if window.vintages[-1] == days[-1] else replace(window, info=replace(info, units=None)))
+        while wanted := run[-size:]:
+            divisible = len(wanted) >= SMALLEST_SPLIT
+            try:
+                window = _window(client, info, wanted, divisible)
+            except (WindowTooLargeError, TooSlowError) as error:
+                if not (divisible if isinstance(error, TooSlowError) else wanted[1:]):
+                    raise
+                # The windows that follow keep this size, or each would wait for a time-out of its own.
+                size, good = (len(wanted) + 1) // 2, 0
+                continue
+            del run[-size:]
+            if (good := good + 1) % GROW_AFTER == 0:
+                size = min(2 * size, WINDOW_VINTAGES)
+            # Today's units describe today's vintage only: series are rebased under the same id.
+            yield window if wanted[-1] == days[-1] else replace(window, info=replace(info, units=None))
 
 
-def _windows(client: FredClient, info: SeriesInfo, days: Sequence[date]) -> Iterator[Series]:
-    try:
-        rows = client.rows("series/observations", series_id=info.id, realtime_start=days[0], realtime_end=days[-1])
-    except (WindowTooLargeError, TransientError) as error:
-        too_slow = isinstance(error, TransientError) and error.status == GATEWAY_TIMEOUT
-        if not (len(days) >= SMALLEST_SPLIT if too_slow else isinstance(error, WindowTooLargeError) and days[1:]):
-            raise
-        yield from _windows(client, info, days[len(days) // 2 :])
-        yield from _windows(client, info, days[: len(days) // 2])
-        return
+def _window(client: FredClient, info: SeriesInfo, days: Sequence[date], divisible: bool) -> Series:
+    rows = client.rows(
+        "series/observations", divisible=divisible, series_id=info.id, realtime_start=days[0], realtime_end=days[-1]
+    )
     first, last, forever = np.array([days[0], days[-1], FOREVER], "datetime64[s]")
     known_to = date_column(rows, "realtime_end")
     columns: dict[str, np.ndarray] = {
@@ -60,4 +67,4 @@ def _windows(client: FredClient, info: SeriesInfo, days: Sequence[date]) -> Iter
         "known_to": np.where(known_to >= last, forever, known_to),
     }
     present = ~np.isnan(columns["value"])
-    yield Series(info, {name: column[present] for name, column in columns.items()}, tuple(days), archival=True)
+    return Series(info, {name: column[present] for name, column in columns.items()}, tuple(days), archival=True)

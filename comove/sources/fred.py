@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from xml.etree.ElementTree import Element
 
@@ -112,4 +112,5 @@ def _fetch(client: FredClient, series_id: str, known_update: str | None, today: 
         return Unchanged(series_id)
     rows = client.rows("series/observations", series_id=series_id)
     dates = to_period_starts(date_column(rows, "date"), info.frequency)
-    return Series.from_snapshots(info, {today: observations(dates, value_column(rows))})
+    series = Series.from_snapshots(info, {today: observations(dates, value_column(rows))})
+    return replace(series, listed_from=dates.min() if len(dates) else None)

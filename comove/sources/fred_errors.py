@@ -24,9 +24,13 @@ class WindowTooLargeError(SourceError):
 class TransientError(SourceError):
     """The same request may succeed later."""
 
-    def __init__(self, message: str, status: int | None = None) -> None:
-        super().__init__(message)
-        self.status = status
+
+class TooSlowError(TransientError):
+    """The request arrived and its reply did not, so a smaller one may succeed."""
+
+
+class TooManyRequestsError(TransientError):
+    """The pace is at fault, not the request."""
 
 
 def classify(status: int, message: str) -> SourceError:
@@ -40,5 +44,8 @@ def classify(status: int, message: str) -> SourceError:
     if "exceeds the maximum number of vintage dates" in message:
         return WindowTooLargeError("The window holds too many vintages.")
     description = f"FRED answered with status {status}{f': {message}' if message else ''}".rstrip(".") + "."
-    transient = status in (403, 408, 423, 429) or status >= 500
-    return TransientError(description, status) if transient else SourceError(description)
+    if status == 429:
+        return TooManyRequestsError(description)
+    if status == 504:
+        return TooSlowError(description)
+    return TransientError(description) if status in (403, 408, 423) or status >= 500 else SourceError(description)

@@ -65,6 +65,11 @@ class Snapshot:
     def last_date(self) -> date:
         return self.dates[-1].item().date()
 
+    def until(self, day: date) -> "Snapshot":
+        """Without the dates after `day`, which may leave none."""
+        count = np.searchsorted(self.dates, np.datetime64(day, "s"), side="right")
+        return self if count == len(self.dates) else Snapshot(self.info, self.dates[:count], self.numbers[:count])
+
     @property
     def span(self) -> str:
         return " to ".join(period_label(day, self.info.frequency) for day in self.dates[[0, -1]].tolist())
@@ -76,7 +81,8 @@ class Series:
 
     `columns` are date, value, known_from and known_to. Spans that reach the last vintage end at
     FOREVER. An `archival` batch is a published record of vintages, so a shorter history in it is
-    a fact, not an accident. `notes` are assumptions made in reading it.
+    a fact, not an accident. `notes` are assumptions made in reading it. `listed_from` is the first
+    date that the source lists, with a value or without, where that tells a withdrawal from a moving window.
     """
 
     info: SeriesInfo
@@ -84,6 +90,7 @@ class Series:
     vintages: tuple[date, ...]
     archival: bool = False
     notes: tuple[str, ...] = ()
+    listed_from: np.datetime64 | None = None
 
     @classmethod
     def from_snapshots(

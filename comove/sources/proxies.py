@@ -1,0 +1,18 @@
+"""The route to a server: through the environment's proxy, unless the server is on this machine."""
+
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+from urllib.request import OpenerDirector, ProxyHandler, build_opener
+
+
+def opener_for(url: str) -> OpenerDirector:
+    """An opener of its own, which neither changes the process-wide one nor depends on it."""
+    return build_opener(ProxyHandler({} if _is_loopback(url) else None))
+
+
+def _is_loopback(url: str) -> bool:
+    try:
+        host = (urlsplit(url).hostname or "").rstrip(".")
+        return host.rpartition(".")[2] == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
