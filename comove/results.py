@@ -33,7 +33,10 @@ def failures(checks: Iterable[Check]) -> str:
 
 
 class SeriesState(Frozen):
-    """A series in one run. With a `problem`, the other fields describe the last good data, if any."""
+    """A series in one run. With a `problem`, the other fields describe the last good data, if any.
+
+    `order_until` is the last date behind `order`, where later ones were projections.
+    """
 
     id: str
     status: SeriesStatus
@@ -49,6 +52,7 @@ class SeriesState(Frozen):
     stale: bool = False
     order: Order | None = None
     order_of: Literal["level", "log"] | None = None
+    order_until: date | None = None
     checks: list[Check] = []
 
 
@@ -89,12 +93,18 @@ class Movement(Frozen):
 
 
 class Change(Frozen):
-    """The difference from the relation's previous result; `previous_verdict` is None if there is none."""
+    """The difference from the relation's previous result; `previous_verdict` is None if there is none.
+
+    Withdrawn observations are among the revised ones too.
+    """
 
     causes: list[Cause] = []
     previous_verdict: Verdict | Literal["failed"] | None = None
     new_observations: dict[str, int] = {}
     revised_observations: dict[str, int] = {}
+    withdrawn_observations: dict[str, int] = {}
+    previous_start: date | None = None
+    previous_end: date | None = None
     largest_revisions: list[Revision] = []
     config_keys: list[str] = []
     software: list[str] = []
@@ -103,7 +113,10 @@ class Change(Frozen):
 
 
 class RelationResult(Frozen):
-    """`fallback` gives, for each series whose stored data stood in, the reason."""
+    """`fallback` gives, for each series whose stored data stood in, the reason.
+
+    `cut_at` is the day after which projections were left out, if there were any.
+    """
 
     name: str
     config: Relation
@@ -113,6 +126,7 @@ class RelationResult(Frozen):
     end: date | None = None
     first_day: date | None = None
     last_day: date | None = None
+    cut_at: date | None = None
     caveats: list[str] = []
     warnings: list[str] = []
     fallback: dict[str, str] = {}
@@ -163,6 +177,7 @@ class RelationResult(Frozen):
             "checks",
             "first_day",
             "last_day",
+            "cut_at",
         }
         own = self.model_dump(mode="json", exclude=internal)
         return {"title": self.title, **analysis, "verdict": self.verdict, **own}

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -15,7 +15,7 @@ def revised(table):
 
 
 @pytest.mark.parametrize(
-    "vintages", [[None] * 5, [date(2025, 1, day) for day in range(1, 6)]], ids=["one day", "five days"]
+    "vintages", [[None] * 5, [date.today() - timedelta(ago) for ago in range(5, 0, -1)]], ids=["one day", "five days"]
 )
 def test_each_night_names_exactly_its_cause(project, vintages):
     nights = [
@@ -69,3 +69,5 @@ def test_a_value_that_fills_a_gap_is_new_data_and_a_withdrawal_is_a_revision(pro
     assert project.write(TABLE).run().results[0].change.causes == ["new_data"]
     change = project.write(TABLE[:-1]).run().results[0].change
     assert (change.causes, change.largest_revisions[0].new) == (["revision"], None)
+    assert (change.revised_observations, change.withdrawn_observations) == ({"AAA": 1, "BBB": 1},) * 2
+    assert f"The sample now ends in {TABLE.index[-2]:%Y-%m} instead of {TABLE.index[-1]:%Y-%m}." in project.page()

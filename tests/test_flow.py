@@ -1,6 +1,7 @@
 """The real Prefect flows, on one shared server."""
 
 import json
+import logging
 import time
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 
 from comove.config_file import SAMPLE_CONFIG, load_config
 from comove.sources.sample import read_sample
-from tests.fred_stand_in import KEY, web_page
+from tests.fred_stand_in import KEY, UNPACED, web_page
 from tests.project import PAIR, by_date, cli, current_pair
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
@@ -24,6 +25,19 @@ def client():
 
 def last_flow_run(client):
     return max(client.read_flow_runs(), key=lambda run: run.created)
+
+
+def tasks_of(client, run):
+    """Each task's state, and the names of those that it waits for."""
+    from prefect.client.schemas.filters import FlowRunFilter
+
+    for _ in range(300):  # the server records task runs from events, a moment later
+        tasks = client.read_task_runs(flow_run_filter=FlowRunFilter(id={"any_": [run.id]}))
+        names = {task.id: task.name for task in tasks}
+        if "notify" in names.values() and all(task.state and task.state.is_final() for task in tasks):
+            break
+        time.sleep(0.1)
+    return {task.name: (task.state, {names[link.id] for link in task.task_inputs["work"]}) for task in tasks}
 
 
 def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, request):
@@ -45,10 +59,11 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
     )
     assert cli("status").exit_code == 0
 
-    fred = request.getfixturevalue("fred")
+    fred = request.getfixturevalue("fred").lift_limit()
+    (config := tmp_path / "unpaced.yaml").write_text(f"{SAMPLE_CONFIG.read_text('utf-8')}\nfred: {UNPACED}", "utf-8")
     for series in read_sample(None):
         fred.publish(series.info.id, by_date(series.latest), frequency=series.info.frequency[0].upper())
-    assert cli("run", "--config", SAMPLE_CONFIG, "--out", "live").exit_code == 0
+    assert cli("run", "--config", config, "--out", "live").exit_code == 0
     assert len(fred.asked("series/observations")) == 11
     for name, relation in json.loads((tmp_path / "live" / "results.json").read_text())["relations"].items():
         assert relation | {"warnings": []} == from_files[name]  # from FRED, data of 2022 is stale
@@ -60,13 +75,42 @@ def test_each_stage_is_a_task_and_the_run_leaves_a_summary(project, client):
     assert run.state.is_completed()
     (summary,) = (artifact for artifact in client.read_artifacts() if artifact.flow_run_id == run.id)
     assert "| pair | Cointegrated |" in summary.data
-    stages = {"ingest", "transform pair", "validate pair", "analyze pair", "publish", "notify"}
-    for _ in range(300):  # the server records task runs from events, a moment later
-        names = {task.name for task in client.read_task_runs() if task.flow_run_id == run.id}
-        if stages <= names:
-            break
-        time.sleep(0.1)
-    assert stages <= names
+    assert {name: links for name, (_, links) in tasks_of(client, run).items()} == {
+        "ingest AAA": set(),
+        "ingest BBB": set(),
+        "describe": {"ingest AAA", "ingest BBB"},
+        "transform pair": {"ingest AAA", "ingest BBB"},
+        "validate pair": {"transform pair"},
+        "analyze pair": {"transform pair", "validate pair"},
+        "replay": {"ingest AAA", "ingest BBB"},
+        "publish": {"describe", "transform pair", "validate pair", "analyze pair", "replay"},
+        "notify": {"publish"},
+    }
+
+
+def test_a_failed_fetch_or_relation_is_a_failed_task_and_logs_no_traceback(live, fred, client, caplog):
+    live.run()
+    relations = {
+        "pair": PAIR,
+        "lost": PAIR | {"variables": {"a": "CCC", "b": "BBB"}},
+        "short": PAIR | {"start": f"{current_pair().index[-10]:%Y-%m}"},
+        "twins": PAIR | {"variables": {"a": "AAA", "b": "2 * AAA"}},
+    }
+    fred.fail("series", "AAA", web_page(502))
+    logger = logging.getLogger("prefect.task_runs")
+    logger.addHandler(caplog.handler)
+    try:
+        assert live.configure(relations, files=[], fred=UNPACED | {"attempts": 1}).cli("run").exit_code == 1
+    finally:
+        logger.removeHandler(caplog.handler)
+    tasks = tasks_of(client, last_flow_run(client))
+    failed = {name: state.message for name, (state, _) in tasks.items() if not state.is_completed()}
+    assert failed.keys() == {"ingest AAA", "ingest CCC", "transform lost", "validate short", "analyze twins"}
+    assert all(tasks[name][0].is_failed() for name in failed)
+    assert "status 502" in failed["ingest AAA"]
+    assert tasks["transform lost"][1] == {"ingest CCC", "ingest BBB"}
+    assert "status 502" in caplog.text
+    assert not [record for record in caplog.records if record.exc_info]
 
 
 def test_a_run_done_in_part_exits_1_and_is_no_success_in_prefect(project, client):

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -76,6 +77,44 @@ def test_a_refused_batch_is_kept_aside_until_it_is_accepted(project):
     assert project.run().problems == []
     assert project.results()["pair"]["nobs"] == 80
     assert "No refused batch" in project.cli("accept", "AAA").stderr
+
+
+def test_status_and_the_alert_name_accept_and_status_is_clear_once_it_is_done(project, monkeypatch):
+    sent = []
+    monkeypatch.setattr("comove.tasks.notify.deliver", lambda *message: sent.append(message) or True)
+    project.configure(alerts={"urls": ["http://127.0.0.1:1/hook"]}).run()
+    project.write(current_pair()[40:]).run()
+    assert "`comove accept AAA`" in sent[0][2]
+    for series_id, waiting in (("AAA", ["AAA", "BBB"]), ("BBB", ["BBB"])):
+        status = project.cli("status")
+        assert (status.exit_code, re.findall(r"comove accept (\w+)", status.stdout)) == (1, waiting)
+        project.cli("accept", series_id)
+    assert project.cli("status").exit_code == 0
+
+    project.run()
+    table = current_pair()
+    assert (
+        f"Withdrawn: 40 values of AAA and 40 values of BBB. The sample now starts in {table.index[40]:%Y-%m} "
+        f"instead of {table.index[0]:%Y-%m}." in project.page()
+    )
+    assert "Revisions:" not in project.page()
+    project.write(table[80:]).run()
+    assert project.cli("status").exit_code == 1
+
+
+def test_a_relation_that_lacked_only_an_accepted_batch_is_no_open_problem(project):
+    project.configure(series={"AAA": {"checks": [{"expect_column_values_to_be_between": {"max_value": 50}}]}})
+    assert len(project.run().problems) == 2
+    project.cli("accept", "AAA")
+    assert project.cli("status").exit_code == 0
+
+
+def test_a_batch_that_cannot_be_accepted_is_not_offered(project):
+    project.run()
+    project.write(pd.concat([current_pair()[40:], current_pair()[-1:]])).run()
+    status = project.cli("status").stdout
+    assert ("cut short" in status, "Mend the file" in status) == (True, True)
+    assert "comove accept" not in status + project.page("quality")
 
 
 def test_duplicate_dates_cannot_be_accepted(project):

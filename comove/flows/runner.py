@@ -1,26 +1,74 @@
 """Each stage as a Prefect task."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any
+from uuid import UUID
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import TaskRunResult
 from prefect.logging.handlers import APILogHandler
+from prefect.states import Failed
+from prefect.task_engine import run_task
 
-from comove.tasks.runner import Runner, Value
-
-
-# Stages skip unchanged work by their own hashes, and their arguments hold connections.
-@task(cache_policy=NO_CACHE, persist_result=False)
-def _stage(work: Callable[[], Any]) -> Any:
-    return work()
+from comove.errors import ComoveError
+from comove.tasks.runner import WAITS_FOR, Fallible, Runner, Value
 
 
-def _named(stage: str, subject: str) -> Any:
-    return _stage.with_options(name=stage, task_run_name=f"{stage} {subject}".strip())
+class _Sealed:
+    """Keeps Prefect from searching a stage's value for other tasks' results."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+class _ProblemError(ComoveError):
+    """Fails a task whose value the run goes on with."""
+
+    value: Any = None
+
+
+def _attempt(work: Callable[[], Any], title: str) -> Any:
+    """A failure that has words of its own is returned as a state, since a raised one is logged as a crash."""
+    try:
+        value = work()
+    except ComoveError as error:
+        return Failed(message=str(error), data=error)
+    if isinstance(value, Fallible) and value.problem:
+        failure = _ProblemError(value.problem)
+        failure.value = value
+        return Failed(message=value.problem, data=failure)
+    return _Sealed(value)
+
+
+def _never(*_: Any, **__: Any) -> bool:
+    return False
+
+
+@cache
+def _task(stage: str) -> Any:
+    return task(
+        name=stage,
+        task_run_name="{title}",
+        # Stages skip unchanged work by their own hashes, and their arguments hold connections.
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        # Prefect logs a traceback when a task has no retry left, but not when it declines one.
+        retries=1,
+        retry_condition_fn=_never,
+    )(_attempt)
+
+
+def _value(source: Any) -> Any:
+    """What the work gave or raised, from its task's state or future."""
+    result = source.result(raise_on_failure=False)
+    if isinstance(result, _Sealed | _ProblemError):
+        return result.value
+    raise result
 
 
 class PrefectRunner(Runner):
@@ -28,17 +76,32 @@ class PrefectRunner(Runner):
 
     def __init__(self, cluster: Any = None) -> None:
         self.cluster = cluster
+        self._started: defaultdict[str, dict[str, UUID]] = defaultdict(dict)
 
-    def run(self, stage: str, work: Callable[[], Value], subject: str = "") -> Value:
-        return _named(stage, subject)(work)
+    def run(self, stage: str, work: Callable[[], Value], subject: str = "", uses: Sequence[str] | None = None) -> Value:
+        state: Any = run_task(_task(stage), return_type="state", **self._call(stage, work, subject, uses))
+        self._started[stage][subject] = state.state_details.task_run_id
+        return _value(state)
 
     def spread(self, stage: str, works: Mapping[str, Callable[[], Value]]) -> dict[str, Callable[[], Value]]:
         if self.cluster is None:
-            return {subject: partial(self.run, stage, work, subject) for subject, work in works.items()}
-        return {
-            subject: self.cluster.submit(_named(stage, subject), {"work": work}).result
-            for subject, work in works.items()
+            return {subject: partial(self.run, stage, work, subject, [subject]) for subject, work in works.items()}
+        started: dict[str, Callable[[], Value]] = {}
+        for subject, work in works.items():
+            future = self.cluster.submit(_task(stage), **self._call(stage, work, subject, [subject]))
+            self._started[stage][subject] = future.task_run_id
+            started[subject] = partial(_value, future)
+        return started
+
+    def _call(self, stage: str, work: Callable[[], Any], subject: str, uses: Sequence[str] | None) -> dict[str, Any]:
+        """The links only describe: a relation still runs, on stored data, after its series' task has failed."""
+        links = {
+            TaskRunResult(id=started[name])
+            for started in (self._started[earlier] for earlier in WAITS_FOR.get(stage, ()))
+            for name in (started if uses is None else uses)
+            if name in started
         }
+        return {"parameters": {"work": work, "title": f"{stage} {subject}".strip()}, "dependencies": {"work": links}}
 
     @property
     def distributed(self) -> bool:

@@ -1,6 +1,8 @@
 """A relation's result, and its change since the last run, in plain English."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 from comove.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, number, p_equals
 from comove.periods import period_label
@@ -132,15 +134,29 @@ def change_in_words(result: RelationResult) -> str:
             f"The p-value went from {format_pvalue(change.pvalue.before)} to {format_pvalue(change.pvalue.after)}."
         )
     if change.new_observations:
-        reach = f", taking the sample to {period_label(result.end, result.config.frequency)}" if result.end else ""
+        longer = result.end if result.end and (not change.previous_end or result.end > change.previous_end) else None
+        reach = f", taking the sample to {period_label(longer, result.config.frequency)}" if longer else ""
         sentences.append(f"New data: {_tally(change.new_observations, 'observation')}{reach}.")
-    if change.revised_observations:
-        sentences.append(f"Revisions: {_tally(change.revised_observations, 'value')}.")
+    withdrawn = change.withdrawn_observations
+    if revised := Counter(change.revised_observations) - Counter(withdrawn):
+        sentences.append(f"Revisions: {_tally(revised, 'value')}.")
+    if withdrawn:
+        sentences.append(f"Withdrawn: {_tally(withdrawn, 'value')}.")
+    sentences += _sample_moves(result)
     if change.config_keys:
         sentences.append(f"The config changed in {listed(change.config_keys)}.")
     if change.software:
         sentences.append(f"The software changed: {listed(change.software)}.")
     return " ".join(sentences)
+
+
+def _sample_moves(result: RelationResult) -> Iterator[str]:
+    """A sample is expected to grow at its end; any other move is news."""
+    change, label = result.change, partial(period_label, frequency=result.config.frequency)
+    if result.start and change.previous_start and result.start != change.previous_start:
+        yield f"The sample now starts in {label(result.start)} instead of {label(change.previous_start)}."
+    if result.end and change.previous_end and result.end < change.previous_end:
+        yield f"The sample now ends in {label(result.end)} instead of {label(change.previous_end)}."
 
 
 def _tally(counts: Mapping[str, int], noun: str) -> str:

@@ -86,7 +86,7 @@ def batch_warnings(series: Series, stored: Snapshot | None) -> Iterator[Check]:
     if stored.info.units and info.units and stored.info.units != info.units:
         detail = f"The units of {info.id} changed from '{stored.info.units}' to '{info.units}'."
         yield _warning(info.id, "Units changed", detail, compare)
-    elif factor := _rebasing_factor(old, new):
+    elif factor := rebasing_factor(old, new):
         detail = f"{info.id} looks rebased: new units or a new base year scaled its history by {number(factor)}."
         yield _warning(info.id, "Units changed", detail, compare)
     elif len(old) > 1 and (size := np.abs(new - old)).max() > LARGE_REVISION * np.quantile(np.abs(np.diff(old)), 0.95):
@@ -101,7 +101,7 @@ def batch_warnings(series: Series, stored: Snapshot | None) -> Iterator[Check]:
         yield _warning(info.id, "Values withdrawn", detail, "They stay in the warehouse, where --as-of finds them.")
 
 
-def _rebasing_factor(old: np.ndarray, new: np.ndarray) -> float | None:
+def rebasing_factor(old: np.ndarray, new: np.ndarray) -> float | None:
     """The ratio by which nearly the whole history moved, if it did."""
     ratios = new[old != 0] / old[old != 0]
     if len(ratios) < 8:

@@ -1,6 +1,7 @@
 """The statistics of an aligned table. statsmodels is imported only when one is computed."""
 
 from collections.abc import Mapping
+from datetime import date
 
 from comove import stats
 from comove.config import Relation
@@ -21,13 +22,13 @@ def analysis_hash(relation: Relation, aligned: Aligned) -> str:
     return hash_of(aligned.hash, relation.options, versions())
 
 
-def headline(relation: Relation, inputs: Mapping[str, Snapshot]) -> Headline:
+def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = date.max) -> Headline:
     """The verdict and slopes that a full analysis of these series would give."""
     from comove.stats.long_run import dols
     from comove.stats.table import as_table
 
     try:
-        aligned = transform(relation, inputs)
+        aligned = transform(relation, inputs, day)
         table = aligned.labelled
         judgement = stats.judge(table, lags=relation.lags, unit_root_trend=relation.unit_root_trend)
         coef = dols(as_table(table), lags=relation.dols_lags).coef

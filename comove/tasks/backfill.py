@@ -9,6 +9,7 @@ from comove.sources.alfred import fetch_vintages
 from comove.sources.fred_client import FredClient
 from comove.sources.fred_errors import NoVintagesError
 from comove.tasks.ingest import admit
+from comove.tasks.moving_window import has_window
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import vintage_sources
 
@@ -20,12 +21,19 @@ class Backfilled:
     note: str | None = None
     failed: bool = False
 
+    @property
+    def problem(self) -> str | None:
+        return self.note if self.failed else None
+
 
 def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredClient, series_id: str) -> Backfilled:
     stored = {day for day, source in vintage_sources(warehouse, series_id).items() if source == "alfred"}
     added = 0
     try:
         for window in fetch_vintages(client, series_id, () if job.force else stored):
+            # ALFRED may list vintages whose every date has since left a moving window.
+            if window.spans.empty and has_window(warehouse, window):
+                continue
             status, checks = admit(job, warehouse, window, run_id)
             if status == "refused":
                 raise SourceError(f"The vintages from {window.vintages[0]} were refused. {failures(checks)}")

@@ -28,12 +28,15 @@ def compare(
         for name, version in current.versions.items()
         if previous.versions.get(name) != version
     ]
-    added, revised, largest = _data_changes(previous, previous_inputs, current, inputs)
+    # Projections that a new `end` or new software lets in or leaves out are no change in the data.
+    old_day = None if current.config.end else previous.cut_at or current.cut_at
+    previous_inputs, inputs = _until(previous_inputs, old_day), _until(inputs, current.cut_at)
+    added, revised, withdrawn, largest = _data_changes(previous, previous_inputs, current, inputs)
     new_data, revision = bool(added), bool(revised)
     if not config_keys:
         new_data |= bool(current.series_hashes.keys() - previous.series_hashes.keys())
         # A value just outside the sample can complete a period, or move an interpolation inside it.
-        if previous.data_hash != current.data_hash and previous.series_hashes != current.series_hashes:
+        if previous.data_hash != current.data_hash and _hashes(previous_inputs) != _hashes(inputs):
             new_data |= not revision and (current.nobs or 0) > (previous.nobs or 0)
             revision |= not new_data
     found: dict[Cause, object] = {
@@ -43,11 +46,15 @@ def compare(
         "software": software,
     }
     causes = [cause for cause, present in found.items() if present]
+    comparable = "frequency" not in config_keys
     change = Change(
         causes=causes,
         previous_verdict=previous.verdict,
         new_observations=added,
         revised_observations=revised,
+        withdrawn_observations=withdrawn,
+        previous_start=previous.start if comparable else None,
+        previous_end=previous.end if comparable else None,
         largest_revisions=largest,
         config_keys=config_keys,
         software=software,
@@ -73,6 +80,14 @@ def compare(
     )
 
 
+def _until(inputs: Mapping[str, Snapshot], day: date | None) -> dict[str, Snapshot]:
+    return {series_id: data.until(day) if day else data for series_id, data in inputs.items()}
+
+
+def _hashes(inputs: Mapping[str, Snapshot]) -> dict[str, str]:
+    return {series_id: data.hash for series_id, data in inputs.items()}
+
+
 def _setting(result: RelationResult, key: str) -> object:
     value = getattr(result.config, key)
     return list(value.items()) if key == "variables" else value  # their order matters
@@ -90,8 +105,8 @@ def _data_changes(
     previous_inputs: Mapping[str, Snapshot],
     current: RelationResult,
     inputs: Mapping[str, Snapshot],
-) -> tuple[dict[str, int], dict[str, int], list[Revision]]:
-    added, revised, candidates = {}, {}, []
+) -> tuple[dict[str, int], dict[str, int], dict[str, int], list[Revision]]:
+    added, revised, withdrawn, candidates = {}, {}, {}, []
     for series_id, snapshot in inputs.items():
         old = previous_inputs.get(series_id)
         if old is None or old.hash == snapshot.hash:
@@ -104,6 +119,8 @@ def _data_changes(
         changed = both[relevant & both["value_old"].notna() & (both["value_old"] != both["value_new"])]
         if len(changed):
             revised[series_id] = len(changed)
+            if count := int(changed["value_new"].isna().sum()):
+                withdrawn[series_id] = count
             # Relative to the value, but a rate near zero must not look hugely revised.
             floor = old.frame["value"].abs().median() / 10 or 1
             size = (
@@ -112,7 +129,7 @@ def _data_changes(
             for row in size.nlargest(LARGEST_REVISIONS).index:
                 candidates.append((size[row], _revision(snapshot, *changed.loc[row])))
     candidates.sort(key=lambda candidate: -candidate[0])
-    return added, revised, [revision for _, revision in candidates[:LARGEST_REVISIONS]]
+    return added, revised, withdrawn, [revision for _, revision in candidates[:LARGEST_REVISIONS]]
 
 
 def _revision(snapshot: Snapshot, day: date, old: float, new: float) -> Revision:

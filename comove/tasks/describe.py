@@ -1,19 +1,23 @@
 """Each series' own order of integration, for its page in the report."""
 
+from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from comove.errors import ComoveError
 from comove.job import Job
-from comove.results import SeriesState
+from comove.results import Check, SeriesState
 from comove.software import versions
 from comove.sources.series import Snapshot
 from comove.stats.types import Order
 from comove.tasks.panel import align_each
+from comove.tasks.projections import own_day, projected
 from comove.warehouse import runs
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import snapshot
+
+PROJECTIONS = "Projections"
 
 
 def describe_series(job: Job, warehouse: Warehouse, states: list[SeriesState]) -> list[SeriesState]:
@@ -22,15 +26,36 @@ def describe_series(job: Job, warehouse: Warehouse, states: list[SeriesState]) -
     known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
     described = []
     for state in states:
-        before = known.get(state.id)
-        if before and (before.data_hash, before.units) == (state.data_hash, state.units):
+        before, day = known.get(state.id), own_day(job, warehouse, [state.id])
+        data = snapshot(warehouse, state.id, job.as_of) if state.last_date and state.last_date > day else None
+        if data:
+            state = _with_projections(state, data, day)
+        if before and _basis(before) == _basis(state):
             order, scale = before.order, before.order_of
-        elif data := snapshot(warehouse, state.id, job.as_of):
-            order, scale = _series_order(data, state.units)
+        elif (data := data or snapshot(warehouse, state.id, job.as_of)) and len(data.until(day).dates):
+            order, scale = _series_order(data.until(day), state.units)
         else:
             order = scale = None
         described.append(state.model_copy(update={"order": order, "order_of": scale}))
     return described
+
+
+def _basis(state: SeriesState) -> tuple[object, ...]:
+    return state.data_hash, state.units, state.order_until
+
+
+def _with_projections(state: SeriesState, data: Snapshot, day: date) -> SeriesState:
+    note = Check(
+        gate="series",
+        subject=state.id,
+        name=PROJECTIONS,
+        outcome="warning",
+        detail=f"{projected([data], day)}. Its order of integration leaves them out.",
+        advice="Nothing. A relation or a screen uses them only if its `end` asks for them.",
+    )
+    past = data.until(day)
+    until = past.last_date if len(past.dates) else date.min
+    return state.model_copy(update={"checks": [*state.checks, note], "order_until": until})
 
 
 def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, Literal["level", "log"]]:

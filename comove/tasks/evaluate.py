@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 
 from comove.config import Relation
@@ -18,6 +19,8 @@ from comove.sources.series import Snapshot
 from comove.stats.results import Analysis
 from comove.tasks.analyze import analysis_hash, analyze
 from comove.tasks.compare import compare
+from comove.tasks.describe import PROJECTIONS
+from comove.tasks.projections import own_day
 from comove.tasks.runner import Runner
 from comove.tasks.transform import Aligned, transform
 from comove.tasks.validate import check_table
@@ -32,10 +35,11 @@ GAPS = "Gaps filled"
 
 @dataclass
 class Evaluation:
-    """A relation on its way through the stages."""
+    """A relation on its way through the stages. Dates after `day` are projections."""
 
     name: str
     relation: Relation
+    day: date
     inputs: dict[str, Snapshot] = field(default_factory=dict)
     aligned: Aligned | None = None
     checks: list[Check] = field(default_factory=list)
@@ -59,7 +63,10 @@ def evaluate(
     """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
     previous = {} if job.as_of else latest_results(warehouse)
     loaded: dict[str, Snapshot | None] = {}
-    evaluations = [Evaluation(name, relation) for name, relation in job.relations.items()]
+    evaluations = [
+        Evaluation(name, relation, own_day(job, warehouse, relation.series_ids))
+        for name, relation in job.relations.items()
+    ]
     pending: dict[str, Callable[[], Analysis]] = {}
     for item in track(evaluations, "Aligning", len(evaluations)):
         for series_id in item.relation.series_ids:
@@ -68,8 +75,9 @@ def evaluate(
             if data := loaded[series_id]:
                 item.inputs[series_id] = data
         with item.containing_failure():
-            _require_inputs(job, warehouse, item, states)
-            aligned = _prepare(item, None if job.force else previous.get(item.name), runner)
+            align = partial(_align, job, warehouse, item, states)
+            aligned = item.aligned = runner.run("transform", align, item.name, item.relation.series_ids)
+            _validate(item, aligned, None if job.force else previous.get(item.name), runner)
             item.analysis = None if job.force else cached_analysis(warehouse, analysis_hash(item.relation, aligned))
             if item.analysis is None:
                 pending[item.name] = partial(analyze, item.relation, aligned)
@@ -89,7 +97,7 @@ def evaluate(
     return outcomes
 
 
-def _require_inputs(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> None:
+def _align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> Aligned:
     reasons = []
     for series_id in (series_id for series_id in item.relation.series_ids if series_id not in item.inputs):
         days = list(vintage_sources(warehouse, series_id))
@@ -102,6 +110,7 @@ def _require_inputs(job: Job, warehouse: Warehouse, item: Evaluation, states: Ma
             reasons.append(states[series_id].problem or f"The warehouse has no values of {series_id}.")
     if reasons:
         raise SampleError(" ".join(_without_repeats(reasons)))
+    return transform(item.relation, item.inputs, item.day)
 
 
 def _without_repeats(reasons: list[str]) -> list[str]:
@@ -109,28 +118,35 @@ def _without_repeats(reasons: list[str]) -> list[str]:
     return list(dict.fromkeys(sentence for reason in reasons for sentence in re.split(r"(?<=[.?]) ", reason)))
 
 
-def _prepare(item: Evaluation, previous: RelationResult | None, runner: Runner) -> Aligned:
-    aligned = item.aligned = runner.run("transform", partial(transform, item.relation, item.inputs), item.name)
-    if previous and (previous.data_hash, previous.versions) == (aligned.hash, versions()):
-        item.checks = [check for check in previous.checks if check.name != GAPS]
+def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | None, runner: Runner) -> None:
+    same = previous and (previous.data_hash, previous.versions) == (aligned.hash, versions())
+    known = [check for check in previous.checks if check.name != GAPS] if previous and same else []
+
+    def judge() -> None:
+        _judge(item, aligned, known or check_table(item.name, aligned.table, aligned.frequency))
+
+    # A table known to fail still gets its task, so that every run shows where the relation stops.
+    if known and not failures(known):
+        judge()
     else:
-        item.checks = runner.run(
-            "validate", partial(check_table, item.name, aligned.table, aligned.frequency), item.name
-        )
+        runner.run("validate", judge, item.name, [item.name])
+
+
+def _judge(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
     advice = "Nothing, unless the dates matter to you; start or end can leave them out."
-    item.checks += [
+    item.checks = checks + [
         Check(gate="relation", subject=item.name, name=GAPS, outcome="warning", detail=gap, advice=advice)
         for gap in aligned.filled_gaps
     ]
     if problem := failures(item.checks):
         raise SampleError(problem)
-    return aligned
 
 
 def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResult:
     used = [states[series_id] for series_id in item.inputs]
     fallback = {state.id: state.problem for state in used if state.problem}
     aligned, analysis = item.aligned, item.analysis
+    cut = not item.relation.end and any(data.last_date > item.day for data in item.inputs.values())
     result = RelationResult(
         name=item.name,
         config=item.relation,
@@ -140,7 +156,13 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
             *(aligned.filled_gaps + aligned.notes if aligned else []),
             *(analysis.caveats if analysis else []),
         ],
-        warnings=[check.detail for state in used for check in state.checks if check.outcome == "warning"],
+        warnings=[
+            check.detail
+            for state in used
+            for check in state.checks
+            if check.outcome == "warning" and check.name != PROJECTIONS
+        ],
+        cut_at=item.day if cut else None,
         fallback=fallback,
         checks=item.checks,
         series_hashes={series_id: data.hash for series_id, data in item.inputs.items()},

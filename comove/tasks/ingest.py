@@ -1,7 +1,9 @@
 """Bring each series from its source, through the gate, into the warehouse."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +20,9 @@ from comove.sources.fred_client import FredClient
 from comove.sources.sample import read_sample
 from comove.sources.series import Series, Snapshot, Unavailable
 from comove.tasks import advisories
-from comove.tasks.validate import can_be_accepted, check_series
+from comove.tasks.moving_window import keep_history
+from comove.tasks.runner import Runner
+from comove.tasks.validate import can_be_accepted, check_series, refusal_advice
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import confirm, snapshot, store, vintage_on
@@ -31,28 +35,29 @@ def fred_client(job: Job, api_key: str | None = None) -> FredClient:
     return FredClient(key, job.setting("FRED_API_URL"), job.config.fred)
 
 
-def ingest(job: Job, warehouse: Warehouse, run_id: int, api_key: str | None = None) -> list[SeriesState]:
+def ingest(
+    job: Job, warehouse: Warehouse, run_id: int, api_key: str | None = None, runner: Runner | None = None
+) -> list[SeriesState]:
     """Fetching runs ahead in threads; checking and writing happen here, a series at a time."""
+    runner, ids = runner or Runner(), job.series_ids
     if job.source == "warehouse":
-        return [_state(job, warehouse, series_id, "stored") for series_id in job.series_ids]
-    states = []
-    for fetched in track(_fetch(job, warehouse, api_key), "Loading series", len(job.series_ids)):
-        if isinstance(fetched, Unavailable):
-            advice = "The last good data stays in use, if there is any, and the next run tries again."
-            failure = Check(
-                gate="series",
-                subject=fetched.id,
-                name="Fetched",
-                outcome="failed",
-                detail=fetched.reason,
-                advice=advice,
-            )
-            states.append(_state(job, warehouse, fetched.id, "unavailable", [failure]))
-        elif isinstance(fetched, Unchanged):
-            states.append(_state(job, warehouse, fetched.id, "unchanged"))
-        else:
-            states.append(_state(job, warehouse, fetched.info.id, *admit(job, warehouse, fetched, run_id)))
-    return states
+        return [runner.run("ingest", partial(_state, job, warehouse, key, "stored"), key) for key in ids]
+    with closing(_fetch(job, warehouse, api_key)) as batches:
+        take_next = partial(_take_next, job, warehouse, run_id, batches)
+        return [runner.run("ingest", take_next, key) for key in track(ids, "Loading series", len(ids))]
+
+
+def _take_next(job: Job, warehouse: Warehouse, run_id: int, batches: Iterator[Fetched]) -> SeriesState:
+    fetched = next(batches)
+    if isinstance(fetched, Unavailable):
+        advice = "The last good data stays in use, if there is any, and the next run tries again."
+        failure = Check(
+            gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=fetched.reason, advice=advice
+        )
+        return _state(job, warehouse, fetched.id, "unavailable", [failure])
+    if isinstance(fetched, Unchanged):
+        return _state(job, warehouse, fetched.id, "unchanged")
+    return _state(job, warehouse, fetched.info.id, *admit(job, warehouse, fetched, run_id))
 
 
 def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[SeriesStatus, list[Check]]:
@@ -65,12 +70,14 @@ def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[
         confirm(warehouse, series, known, run_id)
         return "unchanged", known.checks
     stored = snapshot(warehouse, series_id, day)
-    checks = check_series(series, stored, rules)
+    joined = keep_history(warehouse, series, stored)
+    series = joined.series
+    checks = [*check_series(series, stored, rules, joined.obstacle), *joined.checks]
     if failures(checks):
         refusals.keep_aside(warehouse, series, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
         return "refused", checks
     checks += advisories.batch_warnings(series, stored)
-    store(warehouse, series, run_id, checked_hash, checks)
+    store(warehouse, series, run_id, checked_hash, checks, joined.later)
     return "loaded", checks
 
 
@@ -91,18 +98,24 @@ def _checked_hash(series: Series, rules: object) -> str:
     return f"{hash_of(rules)}-{hash_of(content, history, series.info.frequency, series.info.units)}"
 
 
-def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Iterator[Fetched]:
+def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Generator[Fetched, None, None]:
+    """One item for each of the job's series, in their order."""
     if job.source == "sample":
-        return read_sample(job.series_ids)
-    if job.source == "files":
-        return read_files(job.files, job.series_ids, job.vintage or date.today())
+        yield from read_sample(job.series_ids)
+    elif job.source == "files":
+        yield from read_files(job.files, job.series_ids, job.vintage or date.today())
+    else:
+        yield from fetch_series(fred_client(job, api_key), job.series_ids, _known_updates(job, warehouse), date.today())
+
+
+def _known_updates(job: Job, warehouse: Warehouse) -> dict[str, str | None]:
     updates = {}
     for series_id in () if job.force else job.series_ids:
         known = vintage_on(warehouse, series_id)
         # New rules must see the data, even if FRED has nothing new.
         if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
             updates[series_id] = known.info.last_updated
-    return fetch_series(fred_client(job, api_key), job.series_ids, updates, date.today())
+    return updates
 
 
 def _state(
@@ -113,7 +126,7 @@ def _state(
         checks = known.checks if known else []
     problem = failures(checks) or None
     if status == "refused":
-        problem = f"The new data for {series_id} was refused. {problem}"
+        problem = f"The new data for {series_id} was refused. {problem} {refusal_advice(series_id, checks)}"
     state = SeriesState(id=series_id, status=status, problem=problem, checks=checks)
     data = snapshot(warehouse, series_id, job.as_of)
     if data is None:

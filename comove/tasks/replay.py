@@ -43,7 +43,7 @@ def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = Fa
     for day in track(missing, "Replaying vintages", len(missing)):
         found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
         inputs = {series_id: data for series_id, data in found.items() if data}
-        known[day] = headline(relation, inputs) if len(inputs) == len(found) else Headline(verdict="failed")
+        known[day] = headline(relation, inputs, day) if len(inputs) == len(found) else Headline(verdict="failed")
     return {day: known[day] for day in days}
 
 

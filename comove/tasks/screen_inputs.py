@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from comove.sources.series import Series, Snapshot, Unavailable
 from comove.stats.screening import DatedValues, LagRule, looks_integrated
 from comove.stats.types import Array
 from comove.tasks.panel import align_each
+from comove.tasks.projections import left_out
 
 DEFAULT_MAX_LAGS = 12
 # A value written in full is still off by a few units in its last bit, once it has been computed.
@@ -30,6 +32,7 @@ class ScreenInputs:
     series: dict[str, DatedValues]
     logged: set[str]
     skipped: dict[str, str]
+    notes: tuple[str, ...] = ()
 
 
 def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
@@ -54,8 +57,21 @@ def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snap
     return snapshots, skipped
 
 
-def prepare(settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Mapping[str, str]) -> ScreenInputs:
+def observed(settings: Screen, snapshots: Mapping[str, Snapshot], day: date) -> dict[str, Snapshot]:
+    """The series without their projections, the dates after `day`, unless an `end` bounds the sample instead."""
+    cut = {series_id: data if settings.end else data.until(day) for series_id, data in snapshots.items()}
+    return {series_id: data for series_id, data in cut.items() if len(data.dates)}
+
+
+def prepare(
+    settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Mapping[str, str], day: date | None = None
+) -> ScreenInputs:
+    """`day` is the vintage's own, and today by default."""
+    day = day or date.today()
+    notes = () if settings.end else tuple(left_out(snapshots.values(), day))
+    whole, snapshots = snapshots, observed(settings, snapshots, day)
     skipped, target = dict(unavailable), settings.target
+    skipped |= {key: "All its dates are projections. `end` includes them." for key in whole if key not in snapshots}
     if target and target not in snapshots:
         raise UsageError(
             f"The target {target} is not available. {skipped.get(target) or nearest_name(target, snapshots)}"
@@ -95,7 +111,7 @@ def prepare(settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Ma
     if target and target not in series:
         raise SampleError(f"The target {target} cannot be screened. {skipped[target]}")
     _require_two(series, skipped)
-    return ScreenInputs(frequency, rule, series, logged & series.keys(), skipped)
+    return ScreenInputs(frequency, rule, series, logged & series.keys(), skipped, notes)
 
 
 def _require_two(series: Mapping[str, object], skipped: Mapping[str, str]) -> None:

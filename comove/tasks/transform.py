@@ -21,6 +21,7 @@ from comove.sources.frequency import on_usual_day
 from comove.sources.series import Snapshot
 from comove.sql import statement
 from comove.tasks.calendars import calendar
+from comove.tasks.projections import left_out, projected
 
 LONGEST_INTERPOLATION = 2
 # In weekdays. Markets have closed for a week; up to a closure's length it is only noted.
@@ -79,10 +80,13 @@ def aligning(
         yield scratch
 
 
-def transform(relation: Relation, inputs: Mapping[str, Snapshot]) -> Aligned:
-    """Raises SampleError if the series do not give an unbroken table."""
+def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = date.max) -> Aligned:
+    """Dates after `day` count only under an `end`. Raises SampleError if the series do not give an unbroken table."""
     frequency, terms = relation.frequency, relation.terms
-    inputs = {series_id: inputs[series_id] for series_id in relation.series_ids}
+    whole = {series_id: inputs[series_id] for series_id in relation.series_ids}
+    inputs = whole if relation.end else {series_id: data.until(day) for series_id, data in whole.items()}
+    if ahead := [series_id for series_id, data in inputs.items() if not len(data.dates)]:
+        raise SampleError(f"Every date of {ahead[0]} lies after the vintage's own day. Set `end` to test projections.")
     for series_id, snapshot in inputs.items():
         if DAYS[snapshot.info.frequency] > DAYS[frequency]:
             raise SampleError(
@@ -128,6 +132,10 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot]) -> Aligned:
         for gap in gaps
     ]
     notes = _short_of_request(relation, rows)
+    if not relation.end:
+        notes += left_out(whole.values(), day)
+    elif clause := projected((data.until(last_day) for data in whole.values()), day):
+        notes.append(f"{clause}. They are tested as if observed, since `end` asks for them.")
     return Aligned(table.rename_axis("date"), frequency, first_day, last_day, _abridged(filled), notes)
 
 

@@ -1,5 +1,6 @@
 """The two gates: a series before it enters the warehouse, and an aligned table before it is tested."""
 
+import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -43,9 +44,12 @@ def _finite(column: str) -> dict[str, Any]:
 
 
 def check_series(
-    series: Series, stored: Snapshot | None, user_rules: Sequence[Mapping[str, Mapping[str, Any]]] = ()
+    series: Series,
+    stored: Snapshot | None,
+    user_rules: Sequence[Mapping[str, Mapping[str, Any]]] = (),
+    obstacle: str | None = None,
 ) -> list[Check]:
-    """`stored` is what was known of the series before this batch."""
+    """`stored` is what was known of the series before this batch, and `obstacle` why it was not joined to it."""
     spans, info = series.spans, series.info
     frame = spans[["date", "value"]].assign(
         on_schedule=on_schedule(spans["date"].to_numpy(), info.frequency),
@@ -83,9 +87,12 @@ def check_series(
     ]
     if stored and not series.archival:
         frame["stored"] = frame["date"].isin(stored.frame["date"]).astype(int)
-        rules.append(_history_rule(series.latest, stored, int(frame["stored"].sum())))
+        rules.append(_history_rule(series.latest, stored, int(frame["stored"].sum()), obstacle))
     checks = _run("series", info.id, frame, rules, "daily")
-    return checks + (_user_checks(series.latest, user_rules) if user_rules else [])
+    checks += _user_checks(series.latest, user_rules) if user_rules else []
+    if can_be_accepted(checks):
+        return checks
+    return [check.model_copy(update={"advice": MEND_SOURCE}) if check.advice else check for check in checks]
 
 
 def check_table(name: str, table: pd.DataFrame, frequency: Frequency) -> list[Check]:
@@ -123,11 +130,16 @@ def can_be_accepted(checks: Sequence[Check]) -> bool:
     return not any(check.outcome == "failed" and check.name in STRUCTURAL for check in checks)
 
 
+def refusal_advice(series_id: str, checks: Sequence[Check]) -> str:
+    return _accept_advice(series_id) if can_be_accepted(checks) else MEND_SOURCE
+
+
 def _accept_advice(series_id: str) -> str:
-    return f"If the new data is right, run `comove accept {series_id}`. Until then the last good data stays in use."
+    command = f"comove accept {shlex.quote(series_id)}"
+    return f"If the new data is right, run `{command}`. Until then the last good data stays in use."
 
 
-def _history_rule(batch: Snapshot, stored: Snapshot, kept: int) -> _Rule:
+def _history_rule(batch: Snapshot, stored: Snapshot, kept: int, obstacle: str | None) -> _Rule:
     total = len(stored.frame)
     allowed = max(WITHDRAWN_COUNT, int(WITHDRAWN_SHARE * total))
     if len(batch.frame):
@@ -137,7 +149,8 @@ def _history_rule(batch: Snapshot, stored: Snapshot, kept: int) -> _Rule:
         "History not cut short",
         "expect_column_sum_to_be_between",
         f"Its history is cut short: {total - kept:,} of the {total:,} stored values ({stored.span}) are gone"
-        + (f"; the batch runs from {batch.span}." if len(batch.frame) else "."),
+        + (f"; the batch runs from {batch.span}." if len(batch.frame) else ".")
+        + (f" {obstacle}" if obstacle else ""),
         _accept_advice(batch.info.id),
         {"column": "stored", "min_value": max(0, total - allowed)},
     )

@@ -71,5 +71,11 @@ def latest_refusal(warehouse: Warehouse, series_id: str) -> Refusal | None:
     return Refusal(batch_id, run_id, series, acceptable, checked_hash, load_checks(checks))
 
 
+def accepted_ids(warehouse: Warehouse) -> set[str]:
+    """The series whose latest refusal was overruled."""
+    query = "SELECT series_id FROM refused_batches GROUP BY series_id HAVING arg_max(accepted, run_id)"
+    return {row[0] for row in warehouse.execute(query).fetchall()}
+
+
 def mark_accepted(warehouse: Warehouse, refusal: Refusal) -> None:
     warehouse.execute("UPDATE refused_batches SET accepted = true WHERE batch_id = ?", [refusal.batch_id])

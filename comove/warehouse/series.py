@@ -58,6 +58,23 @@ def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> S
     return Snapshot(vintage.info, *observations(columns["date"], columns["value"])) if len(columns["date"]) else None
 
 
+def spans_of(warehouse: Warehouse, series_id: str) -> dict[str, np.ndarray]:
+    """Every value ever known, in the columns of a `Series`."""
+    query = "SELECT date, value, known_from, known_to FROM observations WHERE series_id = ? ORDER BY date"
+    columns = warehouse.execute(query, [series_id]).fetchnumpy()
+    return {name: np.asarray(column, float if name == "value" else "datetime64[s]") for name, column in columns.items()}
+
+
+def has_check(warehouse: Warehouse, series_id: str, name: str, day: date) -> bool:
+    """Whether a check of this name is on record for the vintage in force on `day`, a later one, or ALFRED's."""
+    return warehouse.execute(
+        "SELECT count(*) > 0 FROM vintages WHERE series_id = $id"
+        " AND list_contains(json_extract_string(checks, '$[*].name'), $name) AND (source = 'alfred' OR vintage >="
+        " (SELECT coalesce(max(vintage), $day) FROM vintages WHERE series_id = $id AND vintage <= $day))",
+        {"id": series_id, "name": name, "day": day},
+    ).fetchall()[0][0]
+
+
 def vintage_sources(warehouse: Warehouse, series_id: str) -> dict[date, str]:
     query = "SELECT vintage, source FROM vintages WHERE series_id = ? ORDER BY vintage"
     return dict(warehouse.execute(query, [series_id]).fetchall())
@@ -99,10 +116,12 @@ def store(
     run_id: int,
     checked_hash: str | None = None,
     checks: Sequence[Check] = (),
+    later: Series | None = None,
 ) -> None:
     """Merge a batch into a series' history, all or nothing.
 
-    Each vintage speaks for the days up to the next one known, whichever arrived first.
+    Each vintage speaks for the days up to the next one known, whichever arrived first. `later`
+    replaces the values, but not the vintages, of all the days from its own on.
     """
     info = series.info
     seen = vintage_sources(warehouse, info.id)
@@ -112,6 +131,8 @@ def store(
         retaken |= {day for day, source in seen.items() if source == "fred" and first <= day <= last}
     with transaction(warehouse):
         _splice(warehouse, series, set(seen), retaken, run_id)
+        if later:
+            _splice(warehouse, later, {min(*seen, *series.vintages)}, set(), run_id)
         warehouse.execute(
             "DELETE FROM vintages WHERE series_id = ? AND list_contains(?::DATE[], vintage)",
             [info.id, sorted(retaken)],
