@@ -20,7 +20,7 @@ lint: .venv/.installed-dev
 
 # pip compiles bytecode as it installs; without that, Prefect's server starts several times slower.
 .venv/.installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "comove needs Python 3.11 or later: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "comove needs Python 3.11 to 3.14: make PYTHON=python3.12")'
 	@echo "Installing into .venv, which takes a minute or two."
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(INSTALL) --editable .
