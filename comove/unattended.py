@@ -22,6 +22,14 @@ class TimeLimitError(ComoveError):
     """A run took longer than the config allows."""
 
 
+def announce_failure(config: Path | None, out: Path | None, sample: bool, error: BaseException) -> None:
+    from comove.tasks.notify import notify_failure  # here, so as not to hold up the start of every run
+
+    job = resolve_alerts(config, out, sample)
+    # A mistake in setting up, where no run has worked yet, writes nothing.
+    notify_failure(job, in_words(error), record=job.warehouse.exists() or not isinstance(error, UsageError))
+
+
 @contextmanager
 def alerting_on_failure(
     config: Path | None, out: Path | None, sample: bool, *, unattended: bool
@@ -30,11 +38,7 @@ def alerting_on_failure(
 
     def announce(error: BaseException) -> None:
         if unattended:
-            from comove.tasks.notify import notify_failure  # here, so as not to hold up the start of every run
-
-            job = resolve_alerts(config, out, sample)
-            # A mistake in setting up, where no run has worked yet, writes nothing.
-            notify_failure(job, in_words(error), record=job.warehouse.exists() or not isinstance(error, UsageError))
+            announce_failure(config, out, sample, error)
 
     try:
         yield announce

@@ -5,11 +5,12 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 from comove.job import resolve_job
 from comove.run_lock import exclusive
-from tests.processes import free_port
+from tests.processes import ask, eventually, free_port, running
 from tests.project import COMOVE
 from tests.receiver import titles
 
@@ -100,3 +101,23 @@ def test_a_dead_prefect_server_alerts(project, webhook, command, earlier_runs):
     )
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert announced(project, webhook, "does not answer")
+
+
+@pytest.mark.slow
+def test_a_run_that_is_killed_under_serve_alerts(project, webhook, environment, tmp_path):
+    project.run()
+    port, log = free_port(), tmp_path / "serve.log"
+    api, settings = f"http://127.0.0.1:{port}/api", environment | {"HOOK": os.environ["HOOK"]}
+    # While this test holds the lock, the run cannot finish.
+    with (
+        exclusive(resolve_job(config=project.config)),
+        running([COMOVE, "serve", "--port", str(port)], project.folder, settings, log) as serve,
+    ):
+        deployment = eventually(lambda: ask(api, "/deployments/name/comove/on-demand"))
+        eventually(lambda: ask(api, f"/deployments/{deployment['id']}/create_flow_run", {}))
+        eventually(lambda: "Another run is using" in log.read_text())
+        for child in psutil.Process(serve.pid).children(recursive=True):
+            if "PREFECT__FLOW_RUN_ID" in child.environ():
+                child.kill()
+        eventually(lambda: webhook.messages, 90)
+    assert announced(project, webhook, "It crashed")

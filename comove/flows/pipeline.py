@@ -1,5 +1,6 @@
 """The nightly and on-demand flow."""
 
+from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -8,16 +9,30 @@ from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment, flow_run
 
+from comove.errors import ComoveError
 from comove.flows.credentials import api_key
 from comove.flows.failures import partial_state
 from comove.flows.runner import logging_to_prefect, runner_for
 from comove.job import resolve_job
 from comove.pipeline import run_pipeline
 from comove.reports.markdown import summary_markdown
-from comove.unattended import alerting_on_failure, time_limit
+from comove.unattended import alerting_on_failure, announce_failure, time_limit
 
 
-@flow(name="comove", persist_result=False)
+def _is_unattended(relations: list[str] | None, as_of: object, tags: Collection[str]) -> bool:
+    """Whoever picks relations or a day for one run of a deployment is there to see how it ends."""
+    return not as_of and (not relations or "auto-scheduled" in tags)
+
+
+def _announce_crash(flow: Any, flow_run: Any, state: Any) -> None:
+    """Called by the process that started the run's, so it works when that one was killed for its memory."""
+    given = flow_run.parameters
+    if flow_run.deployment_id and _is_unattended(given.get("relations"), given.get("as_of"), flow_run.tags):
+        config, out = (Path(given[key]) if given.get(key) else None for key in ("config", "out"))
+        announce_failure(config, out, bool(given.get("sample")), ComoveError(f"It crashed. {state.message}"))
+
+
+@flow(name="comove", persist_result=False, on_crashed=[_announce_crash])
 def pipeline(
     relations: list[str] | None = None,
     as_of: date | None = None,
@@ -43,8 +58,7 @@ def pipeline(
         dask: "local", or the address of a Dask scheduler, to spread the tests over its workers.
     """
     config_path, out_path = Path(config) if config else None, Path(out) if out else None
-    # Whoever picks relations or a day for one run is there to see how it ends.
-    unattended = bool(deployment.id) and not as_of and (not relations or "auto-scheduled" in flow_run.tags)
+    unattended = bool(deployment.id) and _is_unattended(relations, as_of, flow_run.tags)
     with alerting_on_failure(config_path, out_path, sample, unattended=unattended) as announce:
         job = resolve_job(
             config=config_path,
