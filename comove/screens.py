@@ -18,9 +18,10 @@ from comove.sources.files import read_files
 from comove.sources.sample import read_sample
 from comove.sources.series import Snapshot
 from comove.stored import opened
+from comove.tasks.projections import own_day
 from comove.tasks.runner import Runner
 from comove.tasks.screen import screen
-from comove.tasks.screen_inputs import from_source, prepare
+from comove.tasks.screen_inputs import from_source, observed, prepare
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import record_screen, screens_at
 from comove.warehouse.series import snapshot, stored_ids
@@ -39,7 +40,7 @@ def screen_once(
         loaded = from_source(read_sample(_wanted(settings)))
     else:
         loaded = _from_files(job.files, settings)
-    screened = screen("screen", settings, prepare(settings, *loaded), runner, csv, helper)
+    screened = screen("screen", settings, prepare(settings, *loaded, job.as_of or date.today()), runner, csv, helper)
     return screened.summary, write_screen(screened.summary, job.publish_to / outputs.SCREEN)
 
 
@@ -53,11 +54,12 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
                 loaded = _from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
             else:
                 loaded = _from_warehouse(warehouse, _wanted(settings) or job.series_ids, job.as_of)
-            key = _input_hash(settings, *loaded)
+            day = own_day(job, warehouse, loaded[0])
+            key = _input_hash(settings, *loaded, day)
             if name in previous and previous[name][0] == key and csv.exists():
                 summary = previous[name][1]
             else:
-                work = partial(_screen_to, csv, name, settings, loaded, runner)
+                work = partial(_screen_to, csv, name, settings, loaded, day, runner)
                 # On a cluster its strips are the tasks; a parent task would be sent along with each.
                 summary = work() if runner.distributed else runner.run("screen", work, name)
         except ComoveError as error:
@@ -68,8 +70,8 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
         yield summary
 
 
-def _screen_to(csv: Path, name: str, settings: Screen, loaded: Loaded, runner: Runner) -> ScreenSummary:
-    inputs = prepare(settings, *loaded)
+def _screen_to(csv: Path, name: str, settings: Screen, loaded: Loaded, day: date, runner: Runner) -> ScreenSummary:
+    inputs = prepare(settings, *loaded, day)
     with outputs.output_file(csv) as draft:
         return screen(name, settings, inputs, runner, draft).summary
 
@@ -89,5 +91,6 @@ def _from_warehouse(warehouse: Warehouse, ids: Sequence[str], as_of: date | None
     return {key: data for key, data in found.items() if data}, {key: reason for key, data in found.items() if not data}
 
 
-def _input_hash(settings: Screen, snapshots: Mapping[str, Snapshot], skipped: Mapping[str, str]) -> str:
-    return hash_of(settings.model_dump(), {key: data.hash for key, data in snapshots.items()}, skipped, versions())
+def _input_hash(settings: Screen, snapshots: Mapping[str, Snapshot], skipped: Mapping[str, str], day: date) -> str:
+    hashes = [{key: data.hash for key, data in own.items()} for own in (snapshots, observed(settings, snapshots, day))]
+    return hash_of(settings.model_dump(), hashes, skipped, versions())

@@ -39,8 +39,9 @@ def backfill(project, force=False):
     assert not loaded.failed, loaded.note
 
 
-def test_history_is_kept_when_the_window_is_imposed_slides_and_outlasts_a_pause(project, night):
-    night(AAA[:90])
+def test_history_is_kept_when_the_window_slides_narrows_and_outlasts_a_pause(project, night):
+    night(AAA[:89])
+    night(AAA[1:90])
     for end in (91, 92, 120):
         outcome = night(AAA[end - 36 : end])
         (result,) = outcome.results
@@ -61,10 +62,10 @@ def test_history_is_kept_when_the_window_is_imposed_slides_and_outlasts_a_pause(
 @pytest.mark.parametrize(("values", "why"), [(AAA * 1.2, "looks rebased"), (AAA + 0.05, "were revised")])
 def test_history_on_another_footing_is_never_joined(project, night, values, why):
     night(AAA[:110])
-    (problem,) = night(values[80:]).problems
+    (problem,) = night(values[10:]).problems
     assert (why in problem, stored(project)) == (True, AAA[:110].to_dict())
     assert project.cli("accept", "AAA").exit_code == 0
-    assert stored(project) == values[80:].to_dict()
+    assert stored(project) == values[10:].to_dict()
 
 
 def test_new_units_or_a_new_frequency_are_never_joined(live, fred):
@@ -75,6 +76,14 @@ def test_new_units_or_a_new_frequency_are_never_joined(live, fred):
     fred.publish("AAA", AAA[80:][AAA.index[80:].month % 3 == 1])
     fred.series["AAA"].frequency = "Q"
     assert "its frequency changed" in live.run().problems[0]
+
+
+def test_a_window_that_is_imposed_at_once_is_taken_from_fred_and_doubted_in_a_file(project, night):
+    night(AAA[:90])
+    outcome = night(AAA[55:91])
+    from_file = outcome.series[0].source == "files"
+    assert ["cut short" in problem for problem in outcome.problems] == [True] * from_file
+    assert stored(project) == AAA[: 90 if from_file else 91].to_dict()
 
 
 def test_a_download_that_only_lost_values_is_refused(night):

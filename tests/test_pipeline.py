@@ -1,6 +1,7 @@
 import json
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from comove.errors import UsageError
@@ -78,9 +79,10 @@ def test_the_sample_and_real_data_never_share_a_warehouse(project):
 
 
 def test_as_of_repeats_a_past_night_bit_for_bit_and_replaces_nothing(project):
-    project.write(current_pair()[:-3]).run(vintage=date(2024, 1, 10))
+    table = current_pair().set_axis(pd.date_range(end="2024-01", periods=120, freq="MS"))
+    project.write(table[:-3]).run(vintage=date(2024, 1, 10))
     then = project.results()["pair"]
-    project.write(current_pair() * 1.001).run(vintage=date(2024, 2, 10))
+    project.write(table * 1.001).run(vintage=date(2024, 2, 10))
     latest = (project.results(), project.page(), project.query("FROM aligned_pair"))
 
     project.run(as_of=date(2024, 2, 9), force=True)
@@ -104,7 +106,7 @@ def test_an_older_vintage_loaded_later_does_not_displace_a_confirmed_one(project
 
 
 def test_as_of_reads_the_configs_alfred_files_when_there_is_no_warehouse(project):
-    table = current_pair()
+    table = current_pair().set_axis(pd.date_range(end="2019-12", periods=120, freq="MS"))
     for name in table:
         (project.data / f"{name}.csv").unlink()
         vintages = {f"{name}_20200101": table[name][:100], f"{name}_20210101": table[name]}

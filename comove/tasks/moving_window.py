@@ -23,6 +23,7 @@ KNOWN_PREFIX, KNOWN_WINDOW = "BAML", np.timedelta64(3 * 365 - 62, "D")
 SEAM = 10
 # A record whose start has moved on so many days has a window, and not one short vintage.
 SLIDES = 3
+SAME_LENGTH = 0.9
 DAY = np.timedelta64(1, "D")
 
 Spans = Mapping[str, np.ndarray]
@@ -125,6 +126,9 @@ def _join_batch(warehouse: Warehouse, series: Series, stored: Snapshot | None) -
     if not has_window(warehouse, series):
         # With no date in common, only FRED's id vouches that a batch is the same series.
         if not _moved_on(stored, batch) or (apart and series.info.source != "fred"):
+            return Joined(series)
+        # A file that is far shorter than the last one may be a download over the wrong range.
+        if series.info.source != "fred" and len(batch.dates) < SAME_LENGTH * len(stored.dates):
             return Joined(series)
         # FRED goes on listing a date whose value was withdrawn.
         if series.listed_from is not None and (start := min(start, series.listed_from)) <= stored.dates[0]:

@@ -132,6 +132,7 @@ def _notes(ranking: Ranking, inputs: ScreenInputs, duplicates: int) -> Iterator[
     lags = f"lags by {rule.criterion.upper()}, up to {rule.longest}" if rule.criterion else counted(rule.longest, "lag")
     logs = f" {len(inputs.logged):,} positive series are in logs." if inputs.logged else ""
     yield f"Engle-Granger with a constant and {lags}, on each pair's common sample.{logs}"
+    yield from inputs.notes
     if ranking.replicates:
         yield (
             "The series' volatility changes over time, which makes the p-values too small. The q-values allow for "
