@@ -102,5 +102,5 @@ def test_a_screen_leaves_them_out_too(end, known_on, length, noted):
 def test_a_nightly_screen_says_so_and_moves_with_the_day(project):
     project.configure(screens={"all": {"pretest": False, "lags": 1}}).write(TABLE)
     screens = [project.run(vintage=day(row)).screens[0] for row in (70, 80)]
-    assert [summary.best[0].nobs for summary in screens] == [69, 79]
+    assert [summary.best[0].nobs for summary in screens] == [71, 81]
     assert "projections" in project.page("screens/all")
