@@ -15,11 +15,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import print_table
 from comove import stats
-from comove.stats.error_correction import error_correction, half_life
-from comove.stats.long_run import dols, fmols
-from comove.stats.order import weigh_order
-from comove.stats.regression import choose_lags
+from comove.stats.cointegration.error_correction import error_correction, half_life
+from comove.stats.cointegration.long_run import dols, fmols
+from comove.stats.kernels.regression import choose_lags
 from comove.stats.table import as_table
+from comove.stats.unit_root.order import weigh_order
 
 SIZES = (100, 266, 780)
 SYSTEMS = {2: ("triangular", 1.0), 3: ("triangular_rank1", 0.5)}

@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import print_table
 from comove import stats
-from comove.stats.false_discovery import benjamini_hochberg
-from comove.stats.screening import DatedValues, LagRule
-from comove.tasks.runner import Runner
-from comove.tasks.screen_inputs import ScreenInputs
-from comove.tasks.screen_ranking import rank_pairs
+from comove.base.runner import Runner
+from comove.screening.inputs import ScreenInputs
+from comove.screening.ranking import rank_pairs
+from comove.stats.pairs.false_discovery import benjamini_hochberg
+from comove.stats.pairs.screening import DatedValues, LagRule
 
 PLANTED = 5
 # Series, observations, lags, the walks' process and shocks, and screens.

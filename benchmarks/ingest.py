@@ -14,7 +14,7 @@ from fredapi import Fred
 
 from benchmarks.harness import measure_command, print_table, seconds
 from comove import stats
-from comove.job import resolve_job
+from comove.config.job import resolve_job
 from comove.tasks.ingest import ingest
 from comove.warehouse import connection
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn

@@ -6,11 +6,11 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import print_table, seconds, write_walks
-from comove.job import Job, resolve_job
-from comove.pipeline import run_pipeline
+from comove.config.job import Job, resolve_job
 from comove.reports.site import write_site
-from comove.standing import Standing
-from comove.stored import opened, published_run
+from comove.tasks.pipeline import run_pipeline
+from comove.warehouse.standing import Standing
+from comove.warehouse.stored import opened, published_run
 
 ROUNDS = 5
 

@@ -10,8 +10,8 @@ from statsmodels.tsa.stattools import coint
 from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import COMOVE, measure_command, print_table, seconds, write_walks
-from comove.stats.pair_kernels import Block, cross_products, pair_taus
-from comove.stats.screening import TILE
+from comove.stats.pairs.kernels import Block, cross_products, pair_taus
+from comove.stats.pairs.screening import TILE
 
 BASELINE_TESTS = 500
 MAX_LAGS = 12

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from threadpoolctl import threadpool_limits
 
-from comove.stats.bootstrap import bootstrap
-from comove.stats.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, break_taus
+from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, break_taus
+from comove.stats.kernels.simulated_tables import PATH
 from comove.stats.processes import simulate
-from comove.stats.simulated_tables import PATH
 from comove.stats.types import MAX_VARIABLES
+from comove.stats.verdict.bootstrap import bootstrap
 
 NOBS = 300
 NORMAL_SCORES = np.linspace(-3.25, 3.25, 27)

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 
 from comove import stats
 from comove.cli import app
-from comove.job import resolve_job
-from comove.pipeline import run_pipeline
+from comove.config.job import resolve_job
 from comove.sources.series import SeriesInfo, Snapshot, observations
+from comove.tasks.pipeline import run_pipeline
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

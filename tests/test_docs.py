@@ -7,11 +7,11 @@ import shutil
 import pytest
 from ruamel.yaml import YAML
 
-from comove.config_file import SAMPLE_CONFIG, load_config
-from comove.job import resolve_job
-from comove.pipeline import run_pipeline
+from comove.config.job import resolve_job
+from comove.config.reading import SAMPLE_CONFIG, load_config
 from comove.sources.catalog import CATALOG
 from comove.sources.sample import read_sample
+from comove.tasks.pipeline import run_pipeline
 from comove.warehouse.connection import reading
 from tests.project import ROOT, by_date, cli
 
@@ -32,7 +32,7 @@ def test_python_examples(capsys):
 
 
 def test_config_template_and_sql_examples(tmp_path, monkeypatch):
-    monkeypatch.setattr("comove.tasks.notify.deliver", lambda *_: pytest.fail("the sample raised an alert"))
+    monkeypatch.setattr("comove.alerts.outbox.deliver", lambda *_: pytest.fail("the sample raised an alert"))
     (tmp_path / "look").mkdir()
     (tmp_path / "look" / "layout.html").write_text(examples("jinja")[0])
     for at, block in enumerate(examples("yaml")):

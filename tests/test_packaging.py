@@ -76,7 +76,7 @@ def test_the_systemd_unit_waits_for_the_network():
 
 def test_the_github_action_passes_the_key_and_the_webhook():
     (step,) = (step for step in YAML().load(recipe("yaml", "jobs:"))["jobs"]["nightly"]["steps"] if "run" in step)
-    assert "${COMOVE_WEBHOOK}" in (ROOT / "comove" / "default_config.yaml").read_text(encoding="utf-8")
+    assert "${COMOVE_WEBHOOK}" in (ROOT / "comove" / "config" / "default_config.yaml").read_text(encoding="utf-8")
     for name in ("FRED_API_KEY", "COMOVE_WEBHOOK"):
         assert step["env"][name] == "${{ secrets." + name + " }}"
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from prefect import flow
 
+from comove.config.job import resolve_backfill
 from comove.flows.credentials import api_key
 from comove.flows.failures import partial_state
 from comove.flows.runner import PrefectRunner, logging_to_prefect
-from comove.job import resolve_backfill
-from comove.pipeline import run_backfill
+from comove.tasks.pipeline import run_backfill
 
 
 @flow(name="comove-backfill", persist_result=False)

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from comove.errors import ComoveError, UsageError
+from comove.base.errors import ComoveError, UsageError
 
 
 def require_dask() -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from prefect.blocks.system import Secret
 
-from comove.job import Job, missing_key
+from comove.config.job import Job, missing_key
 
 SECRET_BLOCK = "fred-api-key"
 

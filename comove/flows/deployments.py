@@ -10,10 +10,10 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from comove.config.job import Job
 from comove.flows.locks import prefect_home_lock
 from comove.flows.names import KINDS, Claim, Owner
 from comove.flows.pipeline import pipeline
-from comove.job import Job
 
 
 class Deployments:

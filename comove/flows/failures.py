@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-from comove.errors import ComoveError
+from comove.base.errors import ComoveError
 
 
 class PartialRunError(ComoveError):

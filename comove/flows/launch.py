@@ -6,10 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from comove.errors import ComoveError
+from comove.base.errors import ComoveError
+from comove.config.job import Job, missing_key
 from comove.flows.cluster import require_dask
 from comove.flows.failures import PartialRunError
-from comove.job import Job, missing_key
 
 
 def quiet_prefect() -> None:
@@ -63,5 +63,5 @@ def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
 def warm_up(job: Job) -> None:
     """A first or forced run will need the slow imports, so make them while the server starts."""
     if job.force or not job.warehouse.exists():
-        import_module("comove.tasks.expectations")
+        import_module("comove.checks.expectations")
         import_module("comove.stats.analysis")

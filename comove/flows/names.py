@@ -15,7 +15,7 @@ from typing import Any
 from filelock import Timeout
 from prefect.client.schemas.responses import DeploymentResponse
 
-from comove.errors import ComoveError, UsageError
+from comove.base.errors import ComoveError, UsageError
 from comove.flows.locks import prefect_home_lock
 
 KINDS = ("nightly", "on-demand")

@@ -9,14 +9,14 @@ from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment, flow_run
 
-from comove.errors import ComoveError
+from comove.alerts.unattended import alerting_on_failure, announce_failure, time_limit
+from comove.base.errors import ComoveError
+from comove.config.job import resolve_job
 from comove.flows.credentials import api_key
 from comove.flows.failures import partial_state
 from comove.flows.runner import logging_to_prefect, runner_for
-from comove.job import resolve_job
-from comove.pipeline import run_pipeline
 from comove.reports.markdown import summary_markdown
-from comove.unattended import alerting_on_failure, announce_failure, time_limit
+from comove.tasks.pipeline import run_pipeline
 
 
 def _is_unattended(relations: list[str] | None, as_of: object, tags: Collection[str]) -> bool:

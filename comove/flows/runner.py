@@ -15,8 +15,8 @@ from prefect.logging.handlers import APILogHandler
 from prefect.states import Failed
 from prefect.task_engine import run_task
 
-from comove.errors import ComoveError
-from comove.tasks.runner import WAITS_FOR, Fallible, Runner, Value
+from comove.base.errors import ComoveError
+from comove.base.runner import WAITS_FOR, Fallible, Runner, Value
 
 
 class _Sealed:

@@ -6,10 +6,10 @@ from typing import Any
 
 from prefect import flow
 
-from comove.config import Screen
+from comove.config.job import resolve_screen
+from comove.config.schema import Screen
 from comove.flows.runner import logging_to_prefect, runner_for
-from comove.job import resolve_screen
-from comove.screens import screen_once
+from comove.tasks.screen import screen_once
 
 
 @flow(name="comove-screen", persist_result=False)

@@ -15,12 +15,12 @@ from prefect.deployments.runner import DeploymentApplyError
 from prefect.exceptions import ObjectNotFound, PrefectException, TerminationSignal
 from prefect.runner import Runner
 
-from comove.errors import ComoveError
+from comove.base.errors import ComoveError
+from comove.config.job import Job
 from comove.flows.credentials import api_key
 from comove.flows.deployments import Deployments
 from comove.flows.names import Owner, sole_server_of
 from comove.flows.server import prefect_server, require_reachable
-from comove.job import Job
 
 logger = logging.getLogger(__name__)
 RESTORE_ATTEMPTS = 5

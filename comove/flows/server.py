@@ -17,7 +17,7 @@ from urllib.request import getproxies
 
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-from comove.errors import ComoveError
+from comove.base.errors import ComoveError
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
 SHUTDOWN_SECONDS = 15

@@ -12,8 +12,8 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from comove.formatting import VERDICT_WORDS
-from comove.results import Headline, ScreenSummary
+from comove.base.formatting import VERDICT_WORDS
+from comove.records.results import Headline, ScreenSummary
 from comove.stats.types import NORMAL_95, SIGNIFICANCE
 
 DASHES = ("solid", "dash", "dot", "dashdot")

@@ -6,17 +6,17 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from comove.formatting import VERDICT_WORDS
+from comove.base.formatting import VERDICT_WORDS
+from comove.records.results import Check, Run, ScreenSummary
 from comove.reports import narrative
 from comove.reports.charts import Chart, heat_map
 from comove.reports.relation_page import RelationPage, relation_page
 from comove.reports.series_page import SeriesPage, series_page
 from comove.reports.tables import Row, Table, probability
-from comove.results import Check, Run, ScreenSummary
-from comove.standing import Standing
 from comove.tasks.replay import setup_hash
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import histories, stored_replays, tested_table
+from comove.warehouse.standing import Standing
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
 

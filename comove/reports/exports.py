@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from comove.formatting import spreadsheet_text
+from comove.base.formatting import spreadsheet_text
 from comove.reports.tables import Number, Table
 from comove.warehouse.connection import Warehouse
 

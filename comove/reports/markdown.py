@@ -3,10 +3,10 @@
 import re
 from typing import TYPE_CHECKING
 
-from comove.formatting import VERDICT_WORDS, format_pvalue
+from comove.base.formatting import VERDICT_WORDS, format_pvalue
 
 if TYPE_CHECKING:
-    from comove.pipeline import Outcome
+    from comove.tasks.pipeline import Outcome
 
 
 def summary_markdown(outcome: "Outcome") -> str:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
-from comove.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, number, p_equals
-from comove.periods import period_label
+from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, number, p_equals
+from comove.base.periods import period_label
+from comove.records.results import Cause, RelationResult
 from comove.reports.units import Unit, duration
-from comove.results import Cause, RelationResult
 from comove.stats.results import Analysis
 
 CAUSE_WORDS: dict[Cause, str] = {

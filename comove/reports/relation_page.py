@@ -7,13 +7,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from comove.formatting import counted, equation, fixed, linear_combination
-from comove.periods import PERIOD_NOUNS, period_label
+from comove.base.formatting import counted, equation, fixed, linear_combination
+from comove.base.periods import PERIOD_NOUNS, period_label
+from comove.records.results import Headline, PastResult, RelationResult, SeriesState
 from comove.reports import charts, narrative, tables
 from comove.reports.charts import Chart, Sparkline
 from comove.reports.tables import Table
 from comove.reports.units import Unit, duration, duration_range, variable_unit
-from comove.results import Headline, PastResult, RelationResult, SeriesState
 from comove.stats.results import Analysis
 
 RUNS_SHOWN = 400

@@ -21,9 +21,10 @@ from jinja2 import (
 )
 from markupsafe import Markup, escape
 
-from comove import __version__, formatting
-from comove.errors import ComoveError
-from comove.hashing import hash_of
+from comove import __version__
+from comove.base import formatting
+from comove.base.errors import ComoveError
+from comove.base.hashing import hash_of
 from comove.reports.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent

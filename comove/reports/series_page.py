@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from comove.periods import period_label
+from comove.base.periods import period_label
+from comove.records.results import SeriesState
 from comove.reports.charts import Chart, time_chart
 from comove.reports.tables import Table, count, figure
-from comove.results import SeriesState
 from comove.sources.catalog import HAMILTON
-from comove.standing import Standing
 from comove.stats.types import REMEDIES
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import revisions_by_day, snapshot
+from comove.warehouse.standing import Standing
 
 REVISION_DAYS_SHOWN = 20
 

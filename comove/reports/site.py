@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comove import outputs
-from comove.job import Job
-from comove.ownership import link_or_copy
+from comove.base import outputs
+from comove.base.ownership import link_or_copy
+from comove.config.job import Job
+from comove.records.results import Run, ScreenSummary
 from comove.reports.content import Content, config_text, load_content, screen_page
 from comove.reports.exports import write_aligned, write_table
 from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
-from comove.results import Run, ScreenSummary
-from comove.standing import Standing
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.runs import data_hashes, list_runs
+from comove.warehouse.standing import Standing
 
 
 @dataclass(frozen=True)

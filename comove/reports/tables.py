@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from comove.formatting import BLANK, VERDICT_WORDS, fixed, format_pvalue, number
-from comove.periods import Frequency, period_label
-from comove.results import Change, Headline, Movement
+from comove.base.formatting import BLANK, VERDICT_WORDS, fixed, format_pvalue, number
+from comove.base.periods import Frequency, period_label
+from comove.records.results import Change, Headline, Movement
 from comove.stats.results import ADF, Analysis, Regression, TestResult
 from comove.stats.types import LEVELS, SIGNIFICANCE
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove import expressions
-from comove.config import Relation
-from comove.formatting import number
-from comove.periods import PERIOD_NOUNS
-from comove.results import SeriesState
+from comove.base.formatting import number
+from comove.base.periods import PERIOD_NOUNS
+from comove.config import expressions
+from comove.config.schema import Relation
+from comove.records.results import SeriesState
 from comove.stats.types import Array
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.periods import DAYS, MONTHS, Frequency
+from comove.base.periods import DAYS, MONTHS, Frequency
 
 Dates = NDArray[np.datetime64]
 

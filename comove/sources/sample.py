@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from comove.sources.catalog import CATALOG
-from comove.sources.files import read_files
+from comove.sources.files.reader import read_files
 from comove.sources.series import Series, Unavailable
 
 FOLDER = Path(__file__).parent / "sample_data"

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from comove.hashing import hash_observations
-from comove.periods import FOREVER, Frequency, period_label
+from comove.base.hashing import hash_observations
+from comove.base.periods import FOREVER, Frequency, period_label
 from comove.sources.frequency import Dates
 from comove.stats.types import Array
 

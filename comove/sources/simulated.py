@@ -4,9 +4,9 @@ from typing import Any, cast, get_args
 
 import pandas as pd
 
-from comove.errors import UsageError, nearest_name
-from comove.periods import RelationFrequency
-from comove.sources.dates import YEARS
+from comove.base.errors import UsageError, nearest_name
+from comove.base.periods import RelationFrequency
+from comove.sources.files.dates import YEARS
 from comove.stats.processes import simulate
 from comove.stats.types import MAX_VARIABLES, Process
 

@@ -8,20 +8,21 @@ import numpy as np
 from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
 
-from comove.stats import bounds, dickey_fuller, long_run
-from comove.stats.arch_tests import phillips_ouliaris
-from comove.stats.caveats import caveats
-from comove.stats.engle_granger import engle_granger, levels_fit, levels_ols
-from comove.stats.error_correction import error_correction
+from comove.stats.cointegration import bounds, long_run
+from comove.stats.cointegration.engle_granger import engle_granger, levels_fit, levels_ols
+from comove.stats.cointegration.error_correction import error_correction
+from comove.stats.cointegration.johansen import johansen
+from comove.stats.cointegration.spurious import diagnose_spurious
+from comove.stats.cointegration.stability import stability
 from comove.stats.errors import InfeasibleTestError
-from comove.stats.johansen import johansen
-from comove.stats.order import OrderEvidence, describe_unit_roots, weigh_order
 from comove.stats.results import ADF, Analysis, Gap, Johansen, Judgement, TestResult, UnitRoots
-from comove.stats.spurious import diagnose_spurious
-from comove.stats.stability import stability
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
-from comove.stats.verdict import detectable_half_life, reach_verdict, theory_standing
+from comove.stats.unit_root import dickey_fuller
+from comove.stats.unit_root.arch_tests import phillips_ouliaris
+from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
+from comove.stats.verdict.caveats import caveats
+from comove.stats.verdict.decision import detectable_half_life, reach_verdict, theory_standing
 
 
 @contextmanager

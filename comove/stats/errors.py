@@ -1,6 +1,6 @@
 """Why a test cannot be run on the data it was given."""
 
-from comove.errors import ComoveError
+from comove.base.errors import ComoveError
 
 
 class InfeasibleTestError(ComoveError, ValueError):

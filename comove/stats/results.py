@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from comove.frozen import Frozen
+from comove.base.frozen import Frozen
 from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Theory, Trend, Verdict
 
 

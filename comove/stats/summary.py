@@ -2,7 +2,7 @@
 
 from html import escape
 
-from comove.formatting import VERDICT_WORDS, equation, format_pvalue, number
+from comove.base.formatting import VERDICT_WORDS, equation, format_pvalue, number
 from comove.stats.results import Analysis, TestResult
 
 COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")

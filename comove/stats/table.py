@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from comove.errors import nearest_name
+from comove.base.errors import nearest_name
 from comove.stats.errors import (
     CollinearVariablesError,
     ConstantVariableError,

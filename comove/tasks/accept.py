@@ -1,7 +1,7 @@
 """Overrule the gate: store the batch that it last refused for a series."""
 
-from comove.errors import UsageError
-from comove.results import Run, failures
+from comove.base.errors import UsageError
+from comove.records.results import Run, failures
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import store

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from datetime import date
 
 from comove import stats
-from comove.config import Relation
-from comove.errors import ComoveError
-from comove.hashing import hash_of
-from comove.results import Headline
-from comove.software import versions
+from comove.base.errors import ComoveError
+from comove.base.hashing import hash_of
+from comove.base.software import versions
+from comove.config.schema import Relation
+from comove.records.results import Headline
 from comove.sources.series import Snapshot
 from comove.stats.results import Analysis
-from comove.tasks.transform import Aligned, transform
+from comove.transforms.relation import Aligned, transform
 
 
 def analyze(relation: Relation, aligned: Aligned) -> Analysis:
@@ -24,7 +24,7 @@ def analysis_hash(relation: Relation, aligned: Aligned) -> str:
 
 def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = date.max) -> Headline:
     """The verdict and slopes that a full analysis of these series would give."""
-    from comove.stats.long_run import dols
+    from comove.stats.cointegration.long_run import dols
     from comove.stats.table import as_table
 
     try:

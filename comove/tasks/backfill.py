@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from comove.errors import SourceError
-from comove.job import Job
-from comove.results import failures
-from comove.sources.alfred import fetch_vintages
-from comove.sources.fred_client import FredClient
-from comove.sources.fred_errors import NoVintagesError
+from comove.base.errors import SourceError
+from comove.config.job import Job
+from comove.records.results import failures
+from comove.sources.fred.alfred import fetch_vintages
+from comove.sources.fred.client import FredClient
+from comove.sources.fred.errors import NoVintagesError
 from comove.tasks.ingest import admit
-from comove.tasks.moving_window import has_window
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.moving_window import has_window
 from comove.warehouse.series import vintage_sources
 
 

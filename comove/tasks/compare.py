@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from comove.config import Relation
-from comove.periods import period_label
-from comove.results import Cause, Change, Headline, Movement, RelationResult, Revision
+from comove.base.periods import period_label
+from comove.config.schema import Relation
+from comove.records.results import Cause, Change, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline
 

@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from comove.errors import ComoveError
-from comove.job import Job
-from comove.results import Check, SeriesState
-from comove.software import versions
+from comove.base.errors import ComoveError
+from comove.base.software import versions
+from comove.config.job import Job
+from comove.records.results import Check, SeriesState
 from comove.sources.series import Snapshot
 from comove.stats.types import Order
-from comove.tasks.panel import align_each
-from comove.tasks.projections import own_day, projected
+from comove.transforms.panel import align_each
+from comove.transforms.projections import own_day, projected
 from comove.warehouse import runs
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import snapshot
@@ -60,8 +60,8 @@ def _with_projections(state: SeriesState, data: Snapshot, day: date) -> SeriesSt
 
 def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, Literal["level", "log"]]:
     """A series' order on its own calendar, over its longest unbroken stretch; in logs unless it is a rate."""
-    from comove.stats.order import weigh_order
     from comove.stats.table import as_table
+    from comove.stats.unit_root.order import weigh_order
 
     _, values = align_each({snapshot.info.id: snapshot}, snapshot.info.frequency)[snapshot.info.id]
     scale: Literal["level", "log"] = "log" if (values > 0).all() and "percent" not in (units or "").lower() else "level"

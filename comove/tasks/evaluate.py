@@ -8,22 +8,22 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
-from comove.config import Relation
-from comove.errors import ComoveError, SampleError
-from comove.hashing import hash_of
-from comove.job import Job
-from comove.progress import track
-from comove.results import Check, RelationResult, SeriesState, failures
-from comove.software import versions
+from comove.base.errors import ComoveError, SampleError
+from comove.base.hashing import hash_of
+from comove.base.progress import track
+from comove.base.runner import Runner
+from comove.base.software import versions
+from comove.checks.gates import check_table
+from comove.config.job import Job
+from comove.config.schema import Relation
+from comove.records.results import Check, RelationResult, SeriesState, failures
 from comove.sources.series import Snapshot
 from comove.stats.results import Analysis
 from comove.tasks.analyze import analysis_hash, analyze
 from comove.tasks.compare import compare
 from comove.tasks.describe import PROJECTIONS
-from comove.tasks.projections import own_day
-from comove.tasks.runner import Runner
-from comove.tasks.transform import Aligned, transform
-from comove.tasks.validate import check_table
+from comove.transforms.projections import own_day
+from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
 from comove.warehouse.series import snapshot, vintage_sources

@@ -7,24 +7,24 @@ from functools import partial
 
 import numpy as np
 
-from comove.config import SeriesSettings
-from comove.hashing import hash_observations, hash_of
-from comove.job import Job, missing_key
-from comove.periods import DAYS
-from comove.progress import track
-from comove.results import Check, SeriesState, SeriesStatus, failures
+from comove.base.hashing import hash_observations, hash_of
+from comove.base.periods import DAYS
+from comove.base.progress import track
+from comove.base.runner import Runner
+from comove.checks import advisories
+from comove.checks.gates import can_be_accepted, check_series, refusal_advice
+from comove.config.job import Job, missing_key
+from comove.config.schema import SeriesSettings
+from comove.records.results import Check, SeriesState, SeriesStatus, failures
 from comove.sources.catalog import CATALOG
-from comove.sources.files import read_files
-from comove.sources.fred import Fetched, Unchanged, fetch_series
-from comove.sources.fred_client import FredClient
+from comove.sources.files.reader import read_files
+from comove.sources.fred.client import FredClient
+from comove.sources.fred.current import Fetched, Unchanged, fetch_series
 from comove.sources.sample import read_sample
 from comove.sources.series import Series, Snapshot, Unavailable
-from comove.tasks import advisories
-from comove.tasks.moving_window import keep_history
-from comove.tasks.runner import Runner
-from comove.tasks.validate import can_be_accepted, check_series, refusal_advice
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.moving_window import keep_history
 from comove.warehouse.series import confirm, snapshot, store, vintage_on
 
 

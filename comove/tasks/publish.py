@@ -1,11 +1,11 @@
 """Write the report and results.json. Each replaces the old one only when it is whole."""
 
-from comove import outputs
-from comove.job import Job
+from comove.base import outputs
+from comove.config.job import Job
+from comove.records.results import results_json
 from comove.reports.site import write_site
-from comove.results import results_json
-from comove.standing import Standing
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.standing import Standing
 
 
 def publish(job: Job, warehouse: Warehouse, standing: Standing) -> None:

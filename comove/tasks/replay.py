@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from comove.config import Relation
-from comove.hashing import hash_of
-from comove.progress import track
-from comove.results import Headline
-from comove.software import versions
+from comove.base.hashing import hash_of
+from comove.base.progress import track
+from comove.base.software import versions
+from comove.config.schema import Relation
+from comove.records.results import Headline
 from comove.tasks.analyze import headline
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import record_replays, stored_replays

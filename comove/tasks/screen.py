@@ -1,160 +1,96 @@
-"""A screen's summary and CSV, with the full verdict for its best pairs."""
+"""Where a screen's series come from and its results go: for `comove screen`, and for screens in a config."""
 
-import json
-import os
-import re
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from datetime import date
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
-import duckdb
-import numpy as np
-import pandas as pd
-from threadpoolctl import threadpool_limits
+from comove.base import outputs
+from comove.base.errors import ComoveError
+from comove.base.hashing import hash_of
+from comove.base.runner import Runner
+from comove.base.software import versions
+from comove.config.job import Job
+from comove.config.schema import Screen
+from comove.records.results import Run, ScreenSummary
+from comove.reports.site import write_screen
+from comove.screening.inputs import from_source, observed, prepare
+from comove.screening.summary import screen
+from comove.sources.files.reader import read_files
+from comove.sources.sample import read_sample
+from comove.sources.series import Snapshot
+from comove.transforms.projections import own_day
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.results import record_screen, screens_at
+from comove.warehouse.series import snapshot, stored_ids
+from comove.warehouse.stored import opened
 
-from comove import stats
-from comove.atomic import replacing_file
-from comove.config import Screen
-from comove.formatting import counted, spreadsheet_text
-from comove.results import Pair, ScreenSummary
-from comove.stats import screening
-from comove.stats.types import Array, Lags
-from comove.tasks.runner import Runner
-from comove.tasks.screen_inputs import ScreenInputs
-from comove.tasks.screen_ranking import NOTES, Ranking, rank_pairs
-
-PAIRS_SHOWN = 25
-HEAT_SERIES = 24
-DUPLICATES_NAMED = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Screened:
-    """`tests` has a row for each ordered pair, best first; those that could not be tested come last."""
-
-    summary: ScreenSummary
-    tests: pd.DataFrame
+Loaded = tuple[dict[str, Snapshot], dict[str, str]]
 
 
-def screen(
-    name: str,
-    settings: Screen,
-    inputs: ScreenInputs,
-    runner: Runner,
-    csv: Path | None = None,
-    helper: Executor | None = None,
-) -> Screened:
-    """`helper` is a process that has the statistics imported, and gives verdicts while this one writes."""
-    ranking = rank_pairs(inputs, runner, first_only=bool(settings.target))
-    tests = ranking.tests
-    tested = tests[tests["note"] == ""]
-    best = _best_pairs(tested, max(PAIRS_SHOWN, settings.confirm))
-    # A pair that is merely the best of many by chance would pass the full verdict too, so it is not given one.
-    found = [pair for pair in best[: settings.confirm] if pair.qvalue <= settings.fdr]
-    verdicts = partial(_verdicts, [_common_sample(inputs, pair) for pair in found], settings.lags)
-    confirmed = helper.submit(verdicts).result if helper and found else verdicts
-    if csv:
-        _write_csv(tests, csv)
-    heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
-    twins = tests[tests["note"] == NOTES[screening.DUPLICATE]]
-    named = dict.fromkeys(tuple(sorted(pair)) for pair in zip(twins["y"], twins["x"], strict=True))
-    heat, notes = _heat(tested, heat_series), list(_notes(ranking, inputs, len(named)))
-    best[: len(found)] = (pair.model_copy(update=verdict) for pair, verdict in zip(found, confirmed(), strict=True))
-    summary = ScreenSummary(
-        name=name,
-        frequency=inputs.frequency,
-        series=len(inputs.series),
-        tests=len(tested),
-        fdr=settings.fdr,
-        discoveries=int((tested["qvalue"] <= settings.fdr).sum()),
-        best=[pair.model_copy(update={"snippet": _snippet(pair, settings, inputs)}) for pair in best],
-        duplicates=list(islice(named, DUPLICATES_NAMED)),
-        skipped=inputs.skipped,
-        notes=notes,
-        heat_series=heat_series,
-        heat=heat,
-    )
-    return Screened(summary, tests)
+def screen_once(
+    job: Job, settings: Screen, csv: Path | None, runner: Runner, helper: Executor | None = None
+) -> tuple[ScreenSummary, Path]:
+    """The summary and its page."""
+    if job.source == "warehouse":
+        with opened(job) as warehouse:
+            loaded = _from_warehouse(warehouse, _wanted(settings) or stored_ids(warehouse), job.as_of)
+    elif job.source == "sample":
+        loaded = from_source(read_sample(_wanted(settings)))
+    else:
+        loaded = _from_files(job.files, settings)
+    screened = screen("screen", settings, prepare(settings, *loaded, job.as_of or date.today()), runner, csv, helper)
+    return screened.summary, write_screen(screened.summary, job.publish_to / outputs.SCREEN)
 
 
-def _write_csv(tests: pd.DataFrame, path: Path) -> None:
-    safe = tests.assign(**{side: tests[side].cat.rename_categories(spreadsheet_text) for side in ("y", "x")})
-    with replacing_file(path) as draft, duckdb.connect(config={"memory_limit": "500MB"}) as engine:
-        blanks = "* REPLACE (if(stat IS NULL, NULL, lags) AS lags, nullif(note::VARCHAR, '') AS note)"
+def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
+    """A screen whose series and settings have not changed keeps its last result."""
+    previous = {} if job.force else screens_at(warehouse, run)
+    for name, settings in job.config.screens.items():
+        csv, key = outputs.screen_csv(job.publish_to, name), None
         try:
-            engine.from_df(safe).select(blanks).write_csv(str(draft))
-        except duckdb.IOException as error:
-            raise OSError(f"Cannot write {path}: {error}") from None
+            if settings.files:
+                loaded = _from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
+            else:
+                loaded = _from_warehouse(warehouse, _wanted(settings) or job.series_ids, job.as_of)
+            day = own_day(job, warehouse, loaded[0])
+            key = _input_hash(settings, *loaded, day)
+            if name in previous and previous[name][0] == key and csv.exists():
+                summary = previous[name][1]
+            else:
+                work = partial(_screen_to, csv, name, settings, loaded, day, runner)
+                # On a cluster its strips are the tasks; a parent task would be sent along with each.
+                summary = work() if runner.distributed else runner.run("screen", work, name)
+        except ComoveError as error:
+            summary, key = ScreenSummary(name=name, error=str(error)), None
+            if outputs.is_free(csv):
+                csv.unlink(missing_ok=True)
+        record_screen(warehouse, run, summary, key)
+        yield summary
 
 
-def _best_pairs(tested: pd.DataFrame, count: int) -> list[Pair]:
-    """Each pair once, in its stronger direction."""
-    best: dict[frozenset[str], Pair] = {}
-    for row in tested.head(2 * count).drop(columns="note").to_dict("records"):
-        best.setdefault(frozenset((row["y"], row["x"])), Pair(**row))
-    return list(best.values())[:count]
+def _screen_to(csv: Path, name: str, settings: Screen, loaded: Loaded, day: date, runner: Runner) -> ScreenSummary:
+    inputs = prepare(settings, *loaded, day)
+    with outputs.output_file(csv) as draft:
+        return screen(name, settings, inputs, runner, draft).summary
 
 
-def _common_sample(inputs: ScreenInputs, pair: Pair) -> Array:
-    y, x = inputs.series[pair.y], inputs.series[pair.x]
-    _, in_y, in_x = np.intersect1d(y.days, x.days, return_indices=True)
-    return np.column_stack([y.values[in_y], x.values[in_x]])
+def _wanted(settings: Screen) -> list[str] | None:
+    """None for every series."""
+    return list(dict.fromkeys(filter(None, [settings.target, *settings.series]))) if settings.series else None
 
 
-def _verdicts(tables: list[Array], lags: Lags) -> list[dict[str, object]]:
-    def verdict(table: Array) -> dict[str, object]:
-        try:
-            judgement = judge(table, lags=lags)
-        except stats.InfeasibleTestError:
-            return {"verdict": "failed"}
-        return {"verdict": judgement.verdict, "verdict_pvalue": judgement.pvalue}
-
-    if not tables:
-        return []
-    judge: Callable[..., stats.Judgement] = stats.judge
-    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(verdict, tables))
+def _from_files(paths: Sequence[Path], settings: Screen) -> Loaded:
+    return from_source(read_files(paths, _wanted(settings), date.today()))
 
 
-def _heat(tested: pd.DataFrame, ids: list[str]) -> list[list[float | None]]:
-    among = tested[tested["y"].isin(ids) & tested["x"].isin(ids)]
-    pvalues: Mapping[tuple[str, str], float] = dict(
-        zip(zip(among["y"], among["x"], strict=True), among["pvalue"], strict=True)
-    )
-    return [[pvalues.get((y, x)) for x in ids] for y in ids]
+def _from_warehouse(warehouse: Warehouse, ids: Sequence[str], as_of: date | None) -> Loaded:
+    found = {series_id: snapshot(warehouse, series_id, as_of) for series_id in ids}
+    reason = f"The warehouse has no values of it{f' as early as {as_of}' if as_of else ''}."
+    return {key: data for key, data in found.items() if data}, {key: reason for key, data in found.items() if not data}
 
 
-def _notes(ranking: Ranking, inputs: ScreenInputs, duplicates: int) -> Iterator[str]:
-    rule = inputs.rule
-    lags = f"lags by {rule.criterion.upper()}, up to {rule.longest}" if rule.criterion else counted(rule.longest, "lag")
-    logs = f" {len(inputs.logged):,} positive series are in logs." if inputs.logged else ""
-    yield f"Engle-Granger with a constant and {lags}, on each pair's common sample.{logs}"
-    yield from inputs.notes
-    if ranking.replicates:
-        yield (
-            "The series' volatility changes over time, which makes the p-values too small. The q-values allow for "
-            f"that, by {ranking.replicates} screens of unrelated walks built from the same shocks."
-        )
-    for outcome in (screening.TOO_SHORT, screening.DEGENERATE):
-        if count := int((ranking.tests["note"] == NOTES[outcome]).sum()):
-            yield f"{counted(count, 'ordered pair')} could not be tested: {NOTES[outcome]}."
-    if duplicates > DUPLICATES_NAMED:
-        yield f"Of {duplicates:,} duplicate pairs the first {DUPLICATES_NAMED} are named here; the CSV marks all."
-
-
-def _snippet(pair: Pair, settings: Screen, inputs: ScreenInputs) -> str:
-    def expression(series_id: str) -> str:
-        quote = "'" if '"' in series_id else '"'
-        plain = re.fullmatch(r"[A-Z_][A-Z0-9_]*", series_id) and series_id not in ("NULL", "TRUE", "FALSE")
-        term = series_id if plain else f"series({quote}{series_id}{quote})"
-        text = f"log({term})" if series_id in inputs.logged else term
-        return text if plain else json.dumps(text, ensure_ascii=False)
-
-    name = re.sub(r"\W+", "_", f"{pair.y}_on_{pair.x}".lower()).strip("_")[:64]
-    options = {"frequency": inputs.frequency, "start": settings.start, "end": settings.end}
-    lines = [f"  {name}:", *(f"    {key}: {value}" for key, value in options.items() if value)]
-    lines += [f"    lags: {settings.lags}"] * (settings.lags != "aic")
-    return "\n".join([*lines, "    variables:", f"      y: {expression(pair.y)}", f"      x: {expression(pair.x)}"])
+def _input_hash(settings: Screen, snapshots: Mapping[str, Snapshot], skipped: Mapping[str, str], day: date) -> str:
+    hashes = [{key: data.hash for key, data in own.items()} for own in (snapshots, observed(settings, snapshots, day))]
+    return hash_of(settings.model_dump(), hashes, skipped, versions())

@@ -14,10 +14,10 @@ from typing import Any, TypeAlias
 
 import duckdb
 
-from comove.atomic import replacing_file
-from comove.errors import UsageError, WarehouseError
-from comove.outputs import SNAPSHOT
-from comove.ownership import ClashError
+from comove.base.atomic import replacing_file
+from comove.base.errors import UsageError, WarehouseError
+from comove.base.outputs import SNAPSHOT
+from comove.base.ownership import ClashError
 from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
 
 logger = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.results import Check, failures
+from comove.records.results import Check, failures
 from comove.sources.series import Series, SeriesInfo
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.series import dump_checks, load_checks

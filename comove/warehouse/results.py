@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from comove.results import Headline, PastResult, RelationResult, Run, ScreenSummary
+from comove.records.results import Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import identifier, literal
 from comove.stats.results import Analysis

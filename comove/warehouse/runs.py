@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
-from comove.hashing import hash_of
-from comove.job import Job
-from comove.results import Check, Run, RunStatus, SeriesState
-from comove.software import versions
+from comove.base.hashing import hash_of
+from comove.base.software import versions
+from comove.config.job import Job
+from comove.records.results import Check, Run, RunStatus, SeriesState
 from comove.warehouse.connection import Warehouse, transaction
 
 PUBLISHED = "kind = 'run' AND runs.status IN ('completed', 'partial') AND as_of IS NULL"

@@ -9,8 +9,8 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from comove.periods import FOREVER
-from comove.results import Check
+from comove.base.periods import FOREVER
+from comove.records.results import Check
 from comove.sources.series import Series, SeriesInfo, Snapshot, observations
 from comove.sql import statement
 from comove.warehouse.connection import Warehouse, transaction

@@ -9,7 +9,7 @@ import typer
 
 from comove import stats
 from comove.cli import app
-from comove.config import Config
+from comove.config.schema import Config
 from comove.flows.backfill import backfill
 from comove.flows.pipeline import pipeline
 from tests.project import ROOT

@@ -1,0 +1,1 @@
+"""Events worth a message, and their delivery."""

@@ -1,0 +1,1 @@
+"""What every layer uses and no layer owns: errors, periods, number formats, hashes, and safe writing of files."""

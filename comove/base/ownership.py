@@ -1,0 +1,177 @@
+"""Which files comove wrote, and replacing only those.
+
+Each folder that it writes into has a ledger of their hashes. A file that someone has edited is theirs from then on.
+"""
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock
+
+from comove.base.atomic import draft_of, finish_swap, replacing_file, swap_folder, write_text
+from comove.base.errors import UsageError
+
+logger = logging.getLogger(__name__)
+
+LEDGER_NAME = ".comove-files.json"
+
+
+class ClashError(UsageError):
+    """Something of the user's lies where comove would write."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        *others, last = map(str, paths)
+        named, it = (f"{', '.join(others)} and {last}", "them") if others else (last, "it")
+        super().__init__(
+            f"comove would replace {named}, but did not write {it} as found. "
+            f"Move or rename {it}, or choose another folder with --out."
+        )
+
+
+@dataclass
+class Ledger:
+    """`files` gives the hashes that each path may have. `displaced` are paths that a user's file kept comove from."""
+
+    folder: Path
+    files: dict[str, list[str]] = field(default_factory=dict)
+    displaced: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        path = folder / LEDGER_NAME
+        if not os.path.lexists(path):
+            return cls(folder)
+        try:
+            stored = json.loads(path.read_bytes())
+            return cls(folder, dict(stored["files"]), list(stored["displaced"]))
+        except (OSError, ValueError, LookupError, TypeError):
+            raise ClashError([path]) from None
+
+    def write(self) -> None:
+        write_text(
+            self.folder / LEDGER_NAME, json.dumps({"version": 1, "files": self.files, "displaced": self.displaced})
+        )
+
+    def lists(self, name: str) -> bool:
+        path = self.folder / name
+        return name in self.files and not path.is_symlink() and digest(path) in self.files[name]
+
+
+def digest(path: Path) -> str:
+    if not path.is_file():
+        return "folder"
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+
+
+def may_replace(path: Path, predates_ledger: Callable[[Path], bool]) -> bool:
+    """`predates_ledger` knows, by its content, the file that a release without ledgers wrote there."""
+    if not path.is_file():
+        return not os.path.lexists(path)
+    found = digest(path)  # first, because a run that is writing it now updates the ledger first
+    known = Ledger.read(path.parent).files.get(path.name)
+    return found in known if known else predates_ledger(path)
+
+
+@contextmanager
+def replacing_own_file(target: Path, predates_ledger: Callable[[Path], bool]) -> Iterator[Path]:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with replacing_file(target) as draft:
+        yield draft
+        if not may_replace(target, predates_ledger):
+            raise ClashError([target])
+        # Both hashes, so that the file is known whichever side of the rename a crash falls on.
+        ledger = Ledger.read(target.parent)
+        ledger.files[target.name] = [digest(path) for path in (draft, target) if path.exists()]
+        ledger.write()
+
+
+def lock_at(path: Path) -> FileLock:
+    """Taking a lock may empty its file."""
+    if os.path.lexists(path) and (not path.is_file() or path.stat().st_size):
+        raise ClashError([path])
+    return FileLock(path)
+
+
+def files_in(folder: Path) -> Iterator[str]:
+    """Relative paths of all that a folder holds but its ledger: files, links and empty folders."""
+    for parent, folders, files in os.walk(folder):
+        place = Path(parent).relative_to(folder)
+        links = [name for name in folders if Path(parent, name).is_symlink()]
+        names = [(place / name).as_posix() for name in (*files, *links)]
+        yield from (name for name in names if name != LEDGER_NAME)
+        if place.name and not (folders or files):
+            yield place.as_posix()
+
+
+@contextmanager
+def replacing_own_folder(
+    target: Path, predating_ledger: Callable[[Path, Collection[str]], set[str]], carried: Collection[str] = ()
+) -> Iterator[Path]:
+    """Yield an empty folder to fill, which then takes the place of `target` and inherits all that is not comove's.
+
+    The subfolders in `carried` are inherited whole. Where there is no ledger, `predating_ledger` is given the
+    folder and the new paths, and tells which of its files an earlier release wrote.
+    """
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    finish_swap(target)
+    with draft_of(target) as draft:
+        draft.mkdir()
+        yield draft
+        new, old = Ledger(draft, {name: [digest(draft / name)] for name in files_in(draft)}), Ledger.read(target)
+        if not old.files:
+            old.files = {name: [digest(target / name)] for name in predating_ledger(target, new.files)}
+        found = set(files_in(target))
+        for name in sorted(found):
+            if name.startswith(tuple(f"{folder}/" for folder in carried)):
+                _inherit(target / name, name, new)
+                new.files |= {name: old.files[name]} if name in old.files else {}
+            elif not old.lists(name):
+                _inherit(target / name, name, new)
+        new.write()
+        swap_folder(draft, target)
+        for name in set(files_in(draft)) - found:  # saved there in the last moment
+            _inherit(draft / name, name, Ledger(target, new.files))
+    for name in new.displaced:
+        logger.warning(displaced_in_words(target / name))
+
+
+def displaced_in_words(path: Path) -> str:
+    return f"{path} is not up to date: comove did not write what is there, and left it. Move or rename that file."
+
+
+def link_or_copy(source: Path | str, target: Path | str) -> None:
+    try:
+        os.link(source, target, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # not every file system has hard links
+        shutil.copy2(source, target, follow_symlinks=False)
+
+
+def _inherit(source: Path, name: str, ledger: Ledger) -> None:
+    """A user's file wins over any new one that is in its way."""
+    destination, empty_folder = ledger.folder / name, source.is_dir() and not source.is_symlink()
+    if empty_folder and destination.is_dir():
+        return
+    if destination.exists() or any(parent.is_file() for parent in destination.parents):
+        in_the_way = [own for own in ledger.files if f"{own}/".startswith(f"{name}/") or name.startswith(f"{own}/")]
+        for own in in_the_way:
+            del ledger.files[own]
+            if (ledger.folder / own).is_file():
+                (ledger.folder / own).unlink()
+        ledger.displaced += [name] * bool(in_the_way)
+        if destination.is_dir():
+            shutil.rmtree(destination)
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    if empty_folder:
+        destination.mkdir()
+    else:
+        link_or_copy(source, destination)

@@ -1,0 +1,28 @@
+"""The versions of everything that a result depends on."""
+
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from comove import __version__
+from comove.base.hashing import hash_of
+
+LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "arch", "duckdb", "great-expectations")
+PACKAGE = Path(__file__).parents[1]
+# All that stands between stored series and a result's numbers.
+NUMERICAL = ("stats", "transforms", "sql/transform", "config/expressions.py", "sources/frequency.py", "base/periods.py")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """comove's own entry carries a hash of its numerical code, which can change within a version."""
+    return {"comove": f"{__version__}+{code_hash(PACKAGE)}", **{name: version(name) for name in LIBRARIES}}
+
+
+def code_hash(package: Path) -> str:
+    files = []
+    for part in (package / name for name in NUMERICAL):
+        # A part that has moved fails when it is read, so none can drop out unseen.
+        found = [path for path in part.rglob("*") if path.suffix in (".py", ".sql", ".json")]
+        files += sorted(found, key=Path.as_posix) or [part]
+    return hash_of([path.read_text(encoding="utf-8") for path in files])[:8]

@@ -1,0 +1,1 @@
+"""The gates that refuse data, and the warnings that do not."""

@@ -1,0 +1,118 @@
+"""What the commands print."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from comove.base.formatting import BLANK, VERDICT_WORDS, counted, format_pvalue, number
+from comove.base.periods import Frequency, period_label
+from comove.base.progress import stderr
+from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary
+
+UNLIMITED_WIDTH = 10_000
+
+
+def say(text: str = "") -> None:
+    Console(highlight=False, markup=False, emoji=False, soft_wrap=True).print(text)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In a pipe or a log no cell is wrapped or cut."""
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for name in header:
+        table.add_column(name, overflow="fold")
+    for row in rows:
+        table.add_row(*(BLANK if cell is None else str(cell) for cell in row))
+    width = None if Console().is_terminal else UNLIMITED_WIDTH
+    Console(highlight=False, markup=False, emoji=False, width=width).print(table)
+
+
+def print_results(results: Sequence[RelationResult], *, caveats: bool) -> None:
+    def sample(result: RelationResult) -> str | None:
+        ends = [period_label(day, result.config.frequency) for day in (result.start, result.end) if day]
+        return " to ".join(ends) or None
+
+    def verdict(result: RelationResult) -> str:
+        return VERDICT_WORDS[result.verdict] + (" (on stored data)" if result.fallback and result.analysis else "")
+
+    print_table(
+        ("Relation", "Verdict", "p-value", "Theory", "Sample"),
+        ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory, sample(item)) for item in results),
+    )
+    notes = [f"{result.name}: {caveat}" for result in results if caveats for caveat in result.caveats]
+    notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
+    if notes:
+        say("\n" + "\n".join(notes))
+
+
+def print_problems(problems: Iterable[str]) -> None:
+    for problem in problems:
+        stderr.print(f"Problem: {problem}")
+
+
+def print_status(status: Mapping[str, Any]) -> None:
+    if run := status["last_run"]:
+        say(f"Last run: {run['id']}, started {run['started_at'].replace('T', ' ')} UTC, {run['status']}.")
+    if status["running"]:
+        say("A run is under way.")
+    say()
+    print_table(
+        ("Relation", "Verdict", "p-value"),
+        (
+            (name, VERDICT_WORDS[row["verdict"]], format_pvalue(row["pvalue"]))
+            for name, row in status["relations"].items()
+        ),
+    )
+    say()
+    print_table(
+        ("Series", "Last date", "Age in days", "State"),
+        (
+            (name, row["last_date"], row["age_days"], row["status"] + (", stale" if row["stale"] else ""))
+            for name, row in status["series"].items()
+        ),
+    )
+    say("\n" + ("\n".join(f"Problem: {problem}" for problem in status["problems"]) or "No open problems."))
+
+
+def print_history(by_run: Sequence[PastResult], by_vintage: Mapping[date, Headline], frequency: Frequency) -> None:
+    def cells(entry: Headline) -> list[object]:
+        slopes = ", ".join(f"{name} {number(value, 4)}" for name, value in entry.coef.items())
+        end = entry.end and period_label(entry.end, frequency)
+        return [VERDICT_WORDS[entry.verdict], format_pvalue(entry.pvalue), slopes or None, end]
+
+    columns = ("Verdict", "p-value", "DOLS slopes", "Data to")
+    print_table(
+        ("Run", "Started (UTC)", *columns, "Changed by"),
+        ((entry.run, entry.started_at, *cells(entry), ", ".join(entry.causes) or None) for entry in by_run),
+    )
+    if by_vintage:
+        say("\nReplayed on the data as it was known on each day, with today's config:")
+        print_table(("Vintage", *columns), ((day, *cells(entry)) for day, entry in by_vintage.items()))
+
+
+def print_screen(summary: ScreenSummary, shown: int = 15) -> None:
+    say(
+        f"{counted(summary.tests, 'test')} among {summary.series:,} series: "
+        f"{summary.discoveries:,} at a false discovery rate of {summary.fdr:.0%}.\n"
+    )
+    print_table(
+        ("y", "x", "τ", "p-value", "q-value", "Lags", "Observations", "Full verdict"),
+        (
+            (
+                *(pair.y, pair.x, f"{pair.stat:.2f}", format_pvalue(pair.pvalue), format_pvalue(pair.qvalue)),
+                *(pair.lags, pair.nobs, pair.verdict and VERDICT_WORDS[pair.verdict]),
+            )
+            for pair in summary.best[:shown]
+        ),
+    )
+    notes = [f"{y} and {x} are duplicates or exact multiples, and were not ranked." for y, x in summary.duplicates]
+    notes += [f"Left out {ids}: {reason}" for reason, ids in summary.left_out.items()]
+    if notes:
+        say(
+            "\n"
+            + "\n".join(notes[:shown])
+            + (f"\n… and {len(notes) - shown} more; see the page." if notes[shown:] else "")
+        )

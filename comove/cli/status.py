@@ -1,0 +1,78 @@
+"""The state of a warehouse for people and for monitors."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from comove.alerts.outbox import load_state
+from comove.base.outputs import displaced_pages
+from comove.checks.advisories import days_since_last_period
+from comove.config.job import Job, resolve_job
+from comove.records.results import JSON_SCHEMA, Run
+from comove.warehouse.connection import Warehouse, in_memory
+from comove.warehouse.lock import is_running
+from comove.warehouse.runs import last_published, list_runs, now
+from comove.warehouse.standing import Standing
+from comove.warehouse.stored import opened, stored_job
+
+
+def read_status(config: Path | None, out: Path | None, sample: bool, max_age_hours: float) -> dict[str, Any]:
+    first = resolve_job(config=config, out=out, sample=sample, stored=True)
+    if not first.warehouse.exists() and load_state(first.out).run_failure:  # the very first run failed
+        with in_memory() as empty:
+            return _status(first, empty, max_age_hours)
+    job = stored_job(config, out, sample)
+    with opened(job) as warehouse:
+        return _status(job, warehouse, max_age_hours)
+
+
+def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, Any]:
+    last = next(iter(list_runs(warehouse, limit=1, where="kind = 'run' AND as_of IS NULL")), None)
+    published = last_published(warehouse)
+    standing = published and Standing.load(warehouse, published)
+    running = is_running(job.out)
+    if last and last.status == "running" and not running:
+        last = last.model_copy(update={"status": "interrupted", "error": "It was killed before it finished."})
+    problems = _run_problems(last, None if standing and standing.is_sample else published, max_age_hours)
+    alerts = load_state(job.out)
+    if alerts.run_failure and not (last and last.error == alerts.run_failure):  # it may have left no row
+        problems.append(f"The last run failed. {alerts.run_failure}")
+    problems += standing.problems.values() if standing else []
+    problems += displaced_pages(job.out).values()
+    if alerts.outbox:
+        problems.append(f"Alerts are waiting to be sent: {len(alerts.outbox)}.")
+    fields = {"id", "started_at", "finished_at", "status", "source", "error"}
+    return {
+        "schema": JSON_SCHEMA,
+        "ok": not problems,
+        "running": running,
+        "last_run": last and last.model_dump(mode="json", include=fields),
+        "relations": {
+            name: {"verdict": result.verdict, "pvalue": result.pvalue}
+            for name, result in (standing.results if standing else {}).items()
+        },
+        "series": {
+            state.id: {
+                "status": state.status,
+                "last_date": state.last_date and state.last_date.isoformat(),
+                "age_days": (
+                    days_since_last_period(state.last_date, state.frequency, date.today())
+                    if state.last_date and state.frequency
+                    else None
+                ),
+                "stale": state.stale,
+            }
+            for state in (standing.series if standing else {}).values()
+        },
+        "problems": problems,
+    }
+
+
+def _run_problems(last: Run | None, published: Run | None, max_age_hours: float) -> list[str]:
+    if last is None:
+        return ["No run has been made yet."]
+    if last.status in ("failed", "interrupted"):
+        return [f"Run {last.id} {'failed' if last.status == 'failed' else 'was interrupted'}. {last.error}"]
+    if published and (hours := (now() - published.started_at).total_seconds() / 3600) >= max_age_hours:
+        return [f"The last finished run is {hours:.0f} hours old, so the schedule may have stopped."]
+    return []

@@ -1,0 +1,195 @@
+"""A command's options, resolved: which config, which source, which folder. Nothing here writes."""
+
+import io
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from dotenv import dotenv_values
+
+from comove.base.errors import UsageError, nearest_name
+from comove.base.outputs import WAREHOUSE
+from comove.base.text import decode
+from comove.config.expressions import canonical_id
+from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
+from comove.config.schema import Config, Relation
+from comove.sources.fred.errors import KEY_ADVICE
+
+CONFIG_NAME = "comove.yaml"
+
+
+@dataclass(frozen=True)
+class Job:
+    """`folder` is the config's. Secrets are looked up when needed, and never held here."""
+
+    config: Config
+    config_path: Path | None
+    folder: Path
+    out: Path
+    source: Literal["fred", "files", "sample", "warehouse"]
+    names: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    as_of: date | None = None
+    vintage: date | None = None
+    force: bool = False
+
+    @property
+    def warehouse(self) -> Path:
+        return self.out / WAREHOUSE
+
+    @property
+    def publish_to(self) -> Path:
+        """A run about the past has a folder of its own, so that it replaces nothing."""
+        return self.out / "as-of" / self.as_of.isoformat() if self.as_of else self.out
+
+    @property
+    def relations(self) -> dict[str, Relation]:
+        return {name: self.config.relations[name] for name in self.names or self.config.relations}
+
+    @property
+    def series_ids(self) -> list[str]:
+        """What the relations need and, unless some were picked by name, what else the config lists."""
+        ids = [series_id for relation in self.relations.values() for series_id in relation.series_ids]
+        if not self.names:
+            ids += self.config.series
+            for screen in self.config.screens.values():
+                if not screen.files:
+                    ids += [*screen.series, *filter(None, [screen.target])]
+        return list(dict.fromkeys(ids))
+
+    def setting(self, name: str) -> str | None:
+        return setting(name, self.folder)
+
+
+def setting(name: str, folder: Path) -> str | None:
+    """From the environment, else from `.env` in the config's folder or the current one."""
+    value = os.environ.get(name)
+    for path in (folder / ".env", Path(".env")):
+        if not value and path.is_file():
+            try:
+                value = dotenv_values(stream=io.StringIO(decode(path.read_bytes(), path))).get(name)
+            except (OSError, ValueError) as error:
+                raise UsageError(f"Cannot read {path}: {error}.") from None
+    return (value or "").strip() or None
+
+
+def missing_key() -> UsageError:
+    return UsageError(
+        f"There is no FRED API key. {KEY_ADVICE} Without one, give --files PATH for downloads, or --sample."
+    )
+
+
+def is_unconfigured(config: Path | None, files: Sequence[Path]) -> bool:
+    """No config, no files and no key: the one case in which the sample stands in unasked."""
+    return not (config or files or Path(CONFIG_NAME).exists() or setting("FRED_API_KEY", Path()))
+
+
+def resolve_job(
+    *,
+    config: Path | None = None,
+    names: Sequence[str] = (),
+    out: Path | None = None,
+    files: Sequence[Path] = (),
+    sample: bool = False,
+    as_of: date | None = None,
+    vintage: date | None = None,
+    force: bool = False,
+    stored: bool = False,
+) -> Job:
+    """`stored` is for commands that read the warehouse and no source."""
+    path = config or (Path(CONFIG_NAME) if Path(CONFIG_NAME).exists() else None)
+    settings = load_config(path or (SAMPLE_CONFIG if sample else DEFAULT_CONFIG))
+    if sample and path:
+        settings = _on_the_sample(settings)
+    folder = path.absolute().parent if path else Path.cwd()
+    if sample and files:
+        raise UsageError("Give --sample or --files, not both.")
+    out = _output_folder(out, folder, sample)
+    # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
+    if as_of and not files and not sample:
+        stored = stored or not settings.files or (out / WAREHOUSE).exists()
+    configured = [] if sample or stored else [folder / Path(file).expanduser() for file in settings.files]
+    paths = [file.absolute() for file in files] or configured
+    job = Job(
+        config=settings,
+        config_path=path and path.absolute(),
+        folder=folder,
+        out=out,
+        source="warehouse" if stored else "sample" if sample else "files" if paths else "fred",
+        names=tuple(dict.fromkeys(names)),
+        files=tuple(paths),
+        as_of=as_of,
+        vintage=vintage,
+        force=force,
+    )
+    _require_usable(job, explicit_files=bool(files))
+    return job
+
+
+def resolve_backfill(config: Path | None, out: Path | None, names: Sequence[str], force: bool) -> tuple[Job, list[str]]:
+    """The job and its series ids. Each name is a relation's, or the id of a series that the config uses."""
+    job = replace(resolve_job(config=config, out=out, force=force, stored=True), source="fred")
+    ids = []
+    for name in names:
+        if name in job.config.relations:
+            ids += job.config.relations[name].series_ids
+        elif canonical_id(name) in job.series_ids:
+            ids.append(canonical_id(name))
+        else:
+            hint = nearest_name(name, [*job.config.relations, *job.series_ids])
+            raise UsageError(f"The config has no relation or series '{name}'. {hint}")
+    return job, list(dict.fromkeys(ids)) or job.series_ids
+
+
+def resolve_screen(
+    config: Path | None, out: Path | None, files: Sequence[Path], sample: bool, as_of: date | None
+) -> Job:
+    """The series are the files', else the sample's if asked for, else the warehouse's."""
+    if as_of and (files or sample):
+        raise UsageError("--as-of screens the warehouse, so it goes with neither --files nor --sample.")
+    return resolve_job(config=config, out=out, files=files, sample=sample, as_of=as_of, stored=not (files or sample))
+
+
+def resolve_alerts(config: Path | None, out: Path | None, sample: bool) -> Job:
+    """Enough of a job to send an alert, from options that may not resolve."""
+    path = (config or Path(CONFIG_NAME)).absolute()
+    settings = load_config(DEFAULT_CONFIG).model_copy(update={"alerts": load_alerts(path)})
+    return Job(settings, path, path.parent, _output_folder(out, path.parent, sample), "warehouse")
+
+
+def _output_folder(out: Path | None, folder: Path, sample: bool) -> Path:
+    return out.absolute() if out else folder / "output" / ("sample" if sample else "")
+
+
+def _on_the_sample(config: Config) -> Config:
+    """Swap default relations that were left as written for the sample's versions of them."""
+    live, bundled = load_config(DEFAULT_CONFIG).relations, load_config(SAMPLE_CONFIG).relations
+    relations = {name: bundled[name] if live.get(name) == own else own for name, own in config.relations.items()}
+    return config.model_copy(update={"relations": relations})
+
+
+def _require_usable(job: Job, *, explicit_files: bool) -> None:
+    require_relations(job.names, job.config)
+    for file in job.files:
+        if not file.exists():
+            origin = "--files" if explicit_files else f"{job.config_path} (files)"
+            raise UsageError(f"{origin}: there is no file or folder {file}.")
+    templates = job.config.report.templates
+    if templates and not (job.folder / templates).is_dir():
+        raise UsageError(f"{job.config_path} (report.templates): there is no folder {job.folder / templates}.")
+    if job.vintage and job.source != "files":
+        raise UsageError("--vintage dates the values in files, so it needs --files.")
+    for option, day in (("--vintage", job.vintage), ("--as-of", job.as_of)):
+        if day and day > date.today():
+            raise UsageError(f"{option} {day} is in the future.")
+    if job.out.exists() and not job.out.is_dir():
+        raise UsageError(f"--out must be a folder, and {job.out} is a file.")
+
+
+def require_relations(names: Sequence[str], config: Config) -> None:
+    for name in names:
+        if name not in config.relations:
+            raise UsageError(f"There is no relation '{name}'. {nearest_name(name, config.relations)}")

@@ -1,0 +1,252 @@
+"""What a config may say. docs/configuration.md describes each key."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
+
+from comove.alerts.delivery import is_deliverable, is_web_address
+from comove.base.errors import nearest_name
+from comove.base.frozen import Frozen
+from comove.base.periods import RelationFrequency, period_span
+from comove.config import expressions
+from comove.config.cron import require_cron
+from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
+
+
+class KeyedError(ValueError):
+    """A mistake that lies at `keys` below the section being validated."""
+
+    def __init__(self, message: str, *keys: str) -> None:
+        super().__init__(message)
+        self.keys = keys
+
+
+def _count_or(*words: str) -> PlainValidator:
+    def validate(value: Any) -> int | str:
+        if value in words or (type(value) is int and value >= 0):
+            return value
+        hint = nearest_name(value, words) if isinstance(value, str) else ""
+        raise ValueError(f"Expected {', '.join(words)} or a whole number from 0, not '{value}'. {hint}")
+
+    return PlainValidator(validate)
+
+
+def _period(value: Any) -> str:
+    period_span(str(value))
+    return str(value).strip()
+
+
+def _expression(value: Any) -> str:
+    expressions.parse(str(value))
+    return str(value).strip()
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _require_names(names: Iterable[str], pattern: str, rule: str) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if not re.fullmatch(pattern, name):
+            raise KeyedError(f"'{name}' cannot be a name. {rule}", name)
+        if seen.setdefault(name.lower(), name) != name:
+            raise KeyedError(f"'{name}' and '{seen[name.lower()]}' differ only in letter case.", name)
+
+
+Period = Annotated[str, BeforeValidator(_period)]
+Expression = Annotated[str, BeforeValidator(_expression)]
+SeriesId = Annotated[str, Field(min_length=1), AfterValidator(expressions.canonical_id)]
+Strings = Annotated[list[str], BeforeValidator(_listed)]
+Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+Weight = Annotated[float, Field(strict=True)]
+LagChoice = Annotated[int | Literal["aic", "bic"], _count_or("aic", "bic")]
+
+
+class Section(Frozen):
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise KeyedError(f"Unknown key '{key}'. {nearest_name(key, cls.model_fields)}", key)
+        return {} if data is None else data
+
+
+class Sampled(Section):
+    start: Period | None = None
+    end: Period | None = None
+
+    @property
+    def first_day(self) -> date:
+        return period_span(self.start)[0] if self.start else date.min
+
+    @property
+    def last_day(self) -> date:
+        return period_span(self.end)[1] if self.end else date.max
+
+    @model_validator(mode="after")
+    def _start_before_end(self) -> Self:
+        if self.first_day > self.last_day:
+            raise KeyedError(f"The start, {self.start}, is after the end, {self.end}.", "start")
+        return self
+
+
+class Relation(Sampled):
+    title: Text | None = None
+    description: Text | None = None
+    frequency: RelationFrequency
+    variables: dict[str, Expression]
+    labels: dict[str, Text] = {}
+    vector: dict[str, Weight] | None = None
+    coefficients: dict[str, Weight] | None = None
+    lags: LagChoice = "aic"
+    dols_lags: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
+    unit_root_trend: Literal["auto", Trend] = "auto"
+    johansen_case: Literal["auto", JohansenCase] = "auto"
+
+    @property
+    def terms(self) -> list[expressions.Term]:
+        found = (term for text in self.variables.values() for term in expressions.terms(expressions.parse(text)))
+        return list(dict.fromkeys(found))
+
+    @property
+    def series_ids(self) -> list[str]:
+        return list(dict.fromkeys(term.series_id for term in self.terms))
+
+    def label(self, variable: str) -> str:
+        return self.labels.get(variable, variable)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `comove.stats.analyze`."""
+        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case")
+        return {key: getattr(self, key) for key in keys}
+
+    @field_validator("variables")
+    @classmethod
+    def _usable_variables(cls, variables: dict[str, str]) -> dict[str, str]:
+        if not 2 <= len(variables) <= MAX_VARIABLES:
+            raise ValueError(f"A relation needs 2 to {MAX_VARIABLES} variables, not {len(variables)}.")
+        rule = "Use letters, digits and _, but not 'const' or 'date'."
+        _require_names(variables, r"(?!(?i:const|date)$)\w{1,64}", rule)
+        return variables
+
+    @model_validator(mode="after")
+    def _names_are_variables(self) -> Self:
+        names = list(self.variables)
+        for key in ("labels", "vector", "coefficients"):
+            valid, noun = (names[1:], "regressor") if key == "coefficients" else (names, "variable")
+            for name in getattr(self, key) or ():
+                if name not in valid:
+                    message = f"'{name}' is not a {noun} of this relation. {nearest_name(name, valid)}"
+                    raise KeyedError(message, key, name)
+        if self.vector is not None and not any(self.vector.values()):
+            raise KeyedError("The vector needs a weight that is not zero.", "vector")
+        if self.vector and self.coefficients:
+            raise KeyedError("Give vector or coefficients, not both.", "coefficients")
+        return self
+
+
+class SeriesSettings(Section):
+    title: Text | None = None
+    units: Text | None = None
+    originator: Text | None = None
+    checks: list[dict[str, dict[str, Any]]] = []
+
+    @field_validator("checks")
+    @classmethod
+    def _known_expectations(cls, checks: list[dict[str, dict[str, Any]]]) -> list[dict[str, dict[str, Any]]]:
+        if checks:
+            from comove.checks.expectations import user_expectations
+
+            user_expectations(checks)
+        return checks
+
+
+class FredSettings(Section):
+    timeout_seconds: float = Field(20, gt=0)
+    attempts: int = Field(4, ge=1)
+    backoff_seconds: float = Field(1, ge=0)
+    requests_per_minute: int = Field(100, ge=1)
+    workers: int = Field(4, ge=1, le=32)
+
+
+class ReportSettings(Section):
+    keep_runs: int = Field(30, ge=1)
+    templates: str | None = None
+
+
+class Schedule(Section):
+    cron: str = "0 2 * * *"
+    timezone: str = "America/Chicago"
+
+    @field_validator("cron")
+    @classmethod
+    def _valid_cron(cls, cron: str) -> str:
+        require_cron(cron)
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, timezone: str) -> str:
+        if timezone not in (known := available_timezones()):
+            raise ValueError(f"Unknown time zone '{timezone}'. {nearest_name(timezone, sorted(known))}")
+        return timezone
+
+
+class AlertSettings(Section):
+    urls: Strings = Field([], repr=False)
+    heartbeat: str | None = Field(None, repr=False)
+
+    @field_validator("heartbeat")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url is not None and "${" not in url and not is_web_address(url):
+            raise ValueError("The heartbeat must be an address that starts with http:// or https://.")
+        return url
+
+    @field_validator("urls")
+    @classmethod
+    def _known_services(cls, urls: list[str]) -> list[str]:
+        for position, url in enumerate(urls, start=1):
+            if "${" not in url and not is_deliverable(url):
+                raise ValueError(f"Address {position} is not a webhook or a URL that Apprise knows.")
+        return urls
+
+
+class Screen(Sampled):
+    series: list[SeriesId] = []
+    files: Strings = []
+    target: SeriesId | None = None
+    frequency: RelationFrequency | None = None
+    lags: LagChoice = "aic"
+    max_lags: int | None = Field(None, ge=0)
+    log: bool = False
+    pretest: bool = True
+    fdr: float = Field(0.05, gt=0, lt=1)
+    confirm: int = Field(10, ge=0)
+
+
+class Config(Section):
+    relations: dict[str, Relation] = Field(min_length=1)
+    files: Strings = []
+    series: dict[SeriesId, SeriesSettings] = {}
+    fred: FredSettings = FredSettings()
+    time_limit_seconds: float | None = Field(6 * 3600, gt=0, le=10**7)
+    wait_for_run_seconds: float = Field(600, ge=0)
+    wait_for_warehouse_seconds: float = Field(30, ge=0)
+    report: ReportSettings = ReportSettings()
+    schedule: Schedule = Schedule()
+    alerts: AlertSettings = AlertSettings()
+    screens: dict[str, Screen] = {}
+
+    @field_validator("relations", "screens")
+    @classmethod
+    def _names_fit_files(cls, named: dict[str, Any]) -> dict[str, Any]:
+        _require_names(named, r"\w[\w-]{0,63}", "Use up to 64 letters, digits, _ and -; put the rest in title.")
+        return named

@@ -1,0 +1,256 @@
+"""The records of a run. The same models feed the warehouse, the JSON and the pages."""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from typing import Any, Literal, TypeAlias
+
+from comove.base.frozen import Frozen
+from comove.base.periods import Frequency
+from comove.config.schema import Relation
+from comove.stats.results import Analysis
+from comove.stats.types import Order, Theory, Verdict
+
+JSON_SCHEMA = 1
+
+Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
+RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
+SeriesStatus: TypeAlias = Literal["loaded", "unchanged", "stored", "unavailable", "refused"]
+
+
+class Check(Frozen):
+    gate: Literal["series", "relation"]
+    subject: str
+    name: str
+    outcome: Literal["passed", "warning", "failed"]
+    detail: str = ""
+    advice: str = ""
+
+
+def failures(checks: Iterable[Check]) -> str:
+    """What the failed checks found; empty if none failed."""
+    return " ".join(check.detail for check in checks if check.outcome == "failed")
+
+
+class SeriesState(Frozen):
+    """A series in one run. With a `problem`, the other fields describe the last good data, if any.
+
+    `order_until` is the last date behind `order`, where later ones were projections.
+    """
+
+    id: str
+    status: SeriesStatus
+    problem: str | None = None
+    title: str | None = None
+    units: str | None = None
+    originator: str | None = None
+    seasonal_adjustment: str | None = None
+    frequency: Frequency | None = None
+    source: str | None = None
+    last_date: date | None = None
+    data_hash: str | None = None
+    stale: bool = False
+    order: Order | None = None
+    order_of: Literal["level", "log"] | None = None
+    order_until: date | None = None
+    checks: list[Check] = []
+
+
+class Headline(Frozen):
+    """The few numbers of a result that are followed over time. `coef` holds the DOLS slopes."""
+
+    verdict: Verdict | Literal["failed"]
+    pvalue: float | None = None
+    coef: dict[str, float] = {}
+    nobs: int | None = None
+    end: date | None = None
+
+
+class PastResult(Headline):
+    run: int
+    started_at: datetime
+    causes: list[Cause]
+
+
+class Revision(Frozen):
+    """`new` is None for a withdrawn value."""
+
+    series: str
+    period: str
+    old: float
+    new: float | None
+    percent: float | None
+
+
+class Movement(Frozen):
+    """How one number moved. The three shares add up to `after` minus `before`."""
+
+    before: float
+    after: float
+    from_revision: float | None = None
+    from_new_data: float | None = None
+    from_other: float | None = None
+
+
+class Change(Frozen):
+    """The difference from the relation's previous result; `previous_verdict` is None if there is none.
+
+    Withdrawn observations are among the revised ones too.
+    """
+
+    causes: list[Cause] = []
+    previous_verdict: Verdict | Literal["failed"] | None = None
+    new_observations: dict[str, int] = {}
+    revised_observations: dict[str, int] = {}
+    withdrawn_observations: dict[str, int] = {}
+    previous_start: date | None = None
+    previous_end: date | None = None
+    largest_revisions: list[Revision] = []
+    config_keys: list[str] = []
+    software: list[str] = []
+    pvalue: Movement | None = None
+    coef: dict[str, Movement] = {}
+
+
+class RelationResult(Frozen):
+    """`fallback` gives, for each series whose stored data stood in, the reason.
+
+    `cut_at` is the day after which projections were left out, if there were any.
+    """
+
+    name: str
+    config: Relation
+    error: str | None = None
+    nobs: int | None = None
+    start: date | None = None
+    end: date | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+    cut_at: date | None = None
+    caveats: list[str] = []
+    warnings: list[str] = []
+    fallback: dict[str, str] = {}
+    checks: list[Check] = []
+    change: Change = Change()
+    series_hashes: dict[str, str] = {}
+    series_frequencies: dict[str, Frequency] = {}
+    data_hash: str | None = None
+    config_hash: str
+    analysis_hash: str | None = None
+    versions: dict[str, str]
+    analysis: Analysis | None = None
+
+    @property
+    def title(self) -> str:
+        return self.config.title or self.name
+
+    @property
+    def verdict(self) -> Verdict | Literal["failed"]:
+        return self.analysis.verdict if self.analysis else "failed"
+
+    @property
+    def pvalue(self) -> float | None:
+        return self.analysis.pvalue if self.analysis else None
+
+    @property
+    def theory(self) -> Theory | None:
+        return self.analysis.theory if self.analysis else None
+
+    @property
+    def clean(self) -> bool:
+        return self.analysis is not None and not self.fallback
+
+    @property
+    def headline(self) -> Headline:
+        coef = self.analysis.dols.coef if self.analysis else {}
+        slopes = {name: value for name, value in coef.items() if name != "const"}
+        return Headline(verdict=self.verdict, pvalue=self.pvalue, coef=slopes, nobs=self.nobs, end=self.end)
+
+    def as_json(self) -> dict[str, Any]:
+        """Flat, and with the same keys whether or not the relation failed."""
+        analysis = self.analysis.model_dump(mode="json") if self.analysis else dict.fromkeys(Analysis.model_fields)
+        internal = {
+            "name",
+            "analysis",
+            "analysis_hash",
+            "series_frequencies",
+            "checks",
+            "first_day",
+            "last_day",
+            "cut_at",
+        }
+        own = self.model_dump(mode="json", exclude=internal)
+        return {"title": self.title, **analysis, "verdict": self.verdict, **own}
+
+
+class Run(Frozen):
+    id: int
+    kind: Literal["run", "backfill", "accept"]
+    started_at: datetime
+    finished_at: datetime | None
+    status: RunStatus
+    source: Literal["fred", "files", "sample", "warehouse"]
+    as_of: date | None
+    config: dict[str, Any]
+    config_hash: str
+    versions: dict[str, str]
+    error: str | None
+
+
+class Pair(Frozen):
+    """A candidate of a screen. The verdict is None where the full test was not run."""
+
+    y: str
+    x: str
+    stat: float
+    pvalue: float
+    qvalue: float
+    lags: int
+    nobs: int
+    verdict: Verdict | Literal["failed"] | None = None
+    verdict_pvalue: float | None = None
+    snippet: str | None = None
+
+
+class ScreenSummary(Frozen):
+    """`heat` holds the p-values among `heat_series`, with a row for each dependent series."""
+
+    name: str
+    error: str | None = None
+    frequency: Frequency | None = None
+    series: int = 0
+    tests: int = 0
+    fdr: float = 0.05
+    discoveries: int = 0
+    best: list[Pair] = []
+    duplicates: list[tuple[str, str]] = []
+    skipped: dict[str, str] = {}
+    notes: list[str] = []
+    heat_series: list[str] = []
+    heat: list[list[float | None]] = []
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The skipped series, listed under each reason."""
+        reasons = dict.fromkeys(self.skipped.values())
+        return {reason: ", ".join(key for key, own in self.skipped.items() if own == reason) for reason in reasons}
+
+
+def results_json(results: Iterable[RelationResult], *, source: str, as_of: date | None) -> str:
+    document = {
+        "schema": JSON_SCHEMA,
+        "source": source,
+        "as_of": as_of and as_of.isoformat(),
+        "relations": {result.name: result.as_json() for result in results},
+    }
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def history_json(name: str, by_run: Iterable[PastResult], by_vintage: Mapping[date, Headline]) -> str:
+    document = {
+        "schema": JSON_SCHEMA,
+        "relation": name,
+        "runs": [entry.model_dump(mode="json") for entry in by_run],
+        "vintages": [{"vintage": str(day), **entry.model_dump(mode="json")} for day, entry in by_vintage.items()],
+    }
+    return json.dumps(document, indent=1, allow_nan=False)

@@ -1,0 +1,1 @@
+"""A screen of many pairs, from its inputs to its ranking."""

@@ -1,0 +1,145 @@
+"""The series of a screen: aligned, perhaps logged, and less those that cannot take part."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from comove.base.errors import SampleError, UsageError, nearest_name
+from comove.base.periods import DAYS, Frequency
+from comove.config.schema import Screen
+from comove.sources.frequency import on_schedule
+from comove.sources.series import Series, Snapshot, Unavailable
+from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
+from comove.stats.types import Array
+from comove.transforms.panel import align_each
+from comove.transforms.projections import left_out
+
+DEFAULT_MAX_LAGS = 12
+# A value written in full is still off by a few units in its last bit, once it has been computed.
+MOST_DIGITS = 14
+COARSER: dict[Frequency, Frequency] = {"biweekly": "monthly", "semiannual": "annual"}
+
+
+@dataclass(frozen=True)
+class ScreenInputs:
+    """A target comes first in `series`. `skipped` gives the reason for each series left out."""
+
+    frequency: Frequency
+    rule: LagRule
+    series: dict[str, DatedValues]
+    logged: set[str]
+    skipped: dict[str, str]
+    notes: tuple[str, ...] = ()
+
+
+def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
+    """Series that bypass the warehouse, and why others are left out.
+
+    The gate's structural rules are applied directly: through Great Expectations they take 0.1 s a series.
+    """
+    snapshots, skipped = {}, {}
+    for batch in batches:
+        if isinstance(batch, Unavailable):
+            skipped[batch.id] = batch.reason
+            continue
+        dates, values = batch.latest.dates, batch.latest.numbers
+        if not len(dates):
+            skipped[batch.info.id] = "It has no values."
+        elif (dates[1:] == dates[:-1]).any() or not on_schedule(dates, batch.info.frequency).all():
+            skipped[batch.info.id] = "Its dates are repeated or irregular."
+        elif not np.isfinite(values).all():
+            skipped[batch.info.id] = "It has a value that is not finite."
+        else:
+            snapshots[batch.info.id] = batch.latest
+    return snapshots, skipped
+
+
+def observed(settings: Screen, snapshots: Mapping[str, Snapshot], day: date) -> dict[str, Snapshot]:
+    """The series without their projections, the dates after `day`, unless an `end` bounds the sample instead."""
+    cut = {series_id: data if settings.end else data.until(day) for series_id, data in snapshots.items()}
+    return {series_id: data for series_id, data in cut.items() if len(data.dates)}
+
+
+def prepare(
+    settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Mapping[str, str], day: date | None = None
+) -> ScreenInputs:
+    """`day` is the vintage's own, and today by default."""
+    day = day or date.today()
+    notes = () if settings.end else tuple(left_out(snapshots.values(), day))
+    whole, snapshots = snapshots, observed(settings, snapshots, day)
+    skipped, target = dict(unavailable), settings.target
+    skipped |= {key: "All its dates are projections. `end` includes them." for key in whole if key not in snapshots}
+    if target and target not in snapshots:
+        raise UsageError(
+            f"The target {target} is not available. {skipped.get(target) or nearest_name(target, snapshots)}"
+        )
+    _require_two(snapshots, skipped)
+    commonest = Counter(snapshot.info.frequency for snapshot in snapshots.values()).most_common(1)[0][0]
+    own = max(commonest, snapshots[target].info.frequency if target else commonest, key=DAYS.__getitem__)
+    frequency = settings.frequency or COARSER.get(own, own)
+    usable = {}
+    for series_id in sorted(snapshots, key=lambda series_id: series_id != target):
+        if DAYS[snapshots[series_id].info.frequency] > DAYS[frequency]:
+            skipped[series_id] = f"It is {snapshots[series_id].info.frequency}, and the screen is {frequency}."
+        else:
+            usable[series_id] = snapshots[series_id]
+    aligned = align_each(usable, frequency, settings.first_day, settings.last_day)
+    rule = _lag_rule(settings, max((len(values) for _, values in aligned.values()), default=0))
+
+    series, logged = {}, set()
+    for series_id, (dates, values) in aligned.items():
+        if len(values) < rule.fewest_observations:
+            skipped[series_id] = (
+                f"It has {len(values)} unbroken observations, and the test needs {rule.fewest_observations}."
+            )
+        elif not np.ptp(values):
+            skipped[series_id] = "It is constant."
+        else:
+            rounding = _rounding(usable[series_id].numbers, values)
+            if settings.log and values.min() > 0:
+                values, rounding = np.log(values), rounding / values
+                logged.add(series_id)
+            series[series_id] = DatedValues(dates.astype("datetime64[D]").astype(np.int64), values, rounding)
+    if settings.pretest and series:
+        for series_id, passes in zip(list(series), looks_integrated(list(series.values()), rule), strict=True):
+            if not passes:
+                skipped[series_id] = "Not I(1) by the pretest. `--no-pretest` keeps such series."
+                del series[series_id]
+    if target and target not in series:
+        raise SampleError(f"The target {target} cannot be screened. {skipped[target]}")
+    _require_two(series, skipped)
+    return ScreenInputs(frequency, rule, series, logged & series.keys(), skipped, notes)
+
+
+def _require_two(series: Mapping[str, object], skipped: Mapping[str, str]) -> None:
+    if len(series) < 2:
+        reasons = "".join(f" {series_id}: {reason}" for series_id, reason in list(skipped.items())[:3])
+        raise SampleError(f"A screen needs two usable series, and there are {len(series)}.{reasons}")
+
+
+def _lag_rule(settings: Screen, nobs: int) -> LagRule:
+    if isinstance(settings.lags, int):
+        return LagRule(settings.lags, None)
+    return LagRule(min(DEFAULT_MAX_LAGS, nobs // 8) if settings.max_lags is None else settings.max_lags, settings.lags)
+
+
+def _rounding(written: Array, values: Array) -> Array:
+    """Half a unit in the last digit of each value, whether the source fixed decimals or significant digits."""
+    sample = written[written != 0][:: max(1, len(written) // 50)]
+    places = np.arange(MOST_DIGITS)[:, None]
+
+    def digits_used(numbers: Array) -> int:
+        shifted = numbers * 10.0**places
+        whole = (np.abs(shifted - shifted.round()) <= 1e-15 * np.abs(shifted)).all(axis=1)
+        return int(whole.argmax()) if whole.any() else 300
+
+    def magnitude(numbers: Array) -> Array:
+        return 10.0 ** np.floor(np.log10(np.abs(numbers).clip(1e-300)))
+
+    by_decimals, by_significance = 10.0 ** -digits_used(sample), 10.0 ** -digits_used(sample / magnitude(sample))
+    return np.maximum(
+        np.maximum(by_decimals, by_significance * magnitude(values)) / 2, 10.0**-MOST_DIGITS * np.abs(values)
+    )

@@ -1,0 +1,1 @@
+"""The FRED API: today's series, and ALFRED's past vintages."""

@@ -1,0 +1,57 @@
+"""Who adjusts to the equilibrium error u, and how fast (Engle and Granger 1987).
+
+    Δy[j,t] = const + α[j] u[t-1] + Σ Γ[j,i]'Δy[t-i] + e[j,t]
+
+Together the equations imply that u keeps a share ρ = 1 + α[1] - β'α[2:] of itself each period.
+The half-life is log(1/2) / log(ρ).
+"""
+
+import numpy as np
+
+from comove.stats.cointegration.engle_granger import levels_fit
+from comove.stats.cointegration.long_run import persistence_bias
+from comove.stats.kernels.regression import lagged_columns
+from comove.stats.kernels.robust import robust_regression
+from comove.stats.results import ErrorCorrection
+from comove.stats.table import Table
+from comove.stats.types import NORMAL_95, SIGNIFICANCE
+
+ERROR = "error(-1)"
+
+
+def half_life(persistence: float) -> float | None:
+    """In periods; None if a gap never closes, and 0 if it is gone or reversed after one period."""
+    if persistence >= 1:
+        return None
+    return float(np.log(0.5) / np.log(persistence)) if persistence > 0 else 0.0
+
+
+def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
+    residual = levels_fit(table.values)[1]
+    _, *past, change = lagged_columns(table.values, lags)
+    regressors = {ERROR: residual[lags:-1]}
+    for lag, block in enumerate(past, start=1):
+        regressors |= {f"Δ{name}(-{lag})": column for name, column in zip(table.names, block.T, strict=True)}
+    equations = {
+        name: robust_regression(column, regressors, own_lags=lags)
+        for name, column in zip(table.names, change.T, strict=True)
+    }
+    current = {f"Δ{name}": column for name, column in zip(table.names[1:], change.T[1:], strict=True)}
+
+    closing = robust_regression(np.diff(residual)[lags:], regressors, own_lags=lags)
+    persistence, margin = 1 + closing.coef[ERROR], NORMAL_95 * closing.se[ERROR]
+    # The estimate is biased towards fast adjustment, so the slow end of the interval moves out.
+    slowest = persistence + margin + persistence_bias(persistence, len(table.names), len(change))
+    shortest = half_life(persistence - margin)
+    return ErrorCorrection(
+        lags=lags,
+        alpha={name: equation.coef[ERROR] for name, equation in equations.items()},
+        alpha_se={name: equation.se[ERROR] for name, equation in equations.items()},
+        alpha_pvalue={name: equation.pvalue[ERROR] for name, equation in equations.items()},
+        adjusts=[name for name, equation in equations.items() if equation.pvalue[ERROR] <= SIGNIFICANCE],
+        persistence=persistence,
+        half_life=half_life(persistence),
+        half_life_interval=None if shortest is None else (shortest, half_life(slowest)),
+        equations=equations,
+        single_equation=robust_regression(change[:, 0], regressors | current, own_lags=lags),
+    )

@@ -1,0 +1,130 @@
+"""Long-run coefficients with valid standard errors, and Wald tests on them.
+
+DOLS (Stock and Watson 1993) adds leads and lags of the regressors' differences:
+
+    y[t] = const + β'x[t] + Σ d[j]'Δx[t-j] + v[t],   j from -p to p
+
+FM-OLS (Phillips and Hansen 1990) corrects the levels regression with long-run covariances instead.
+"""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+from arch.unitroot.cointegration import FullyModifiedOLS
+
+from comove.stats.cointegration.engle_granger import levels_fit
+from comove.stats.errors import SampleTooShortError
+from comove.stats.kernels.chi_squared import chi_squared_test
+from comove.stats.kernels.regression import (
+    MIN_DEGREES_OF_FREEDOM,
+    Fit,
+    autocorrelations,
+    choose_lags,
+    lagged_columns,
+    least_squares,
+    standardised,
+    with_constant,
+)
+from comove.stats.results import LongRun
+from comove.stats.table import Table
+from comove.stats.types import NORMAL_95, Array
+
+
+def dols(
+    table: Table, *, lags: int | Literal["auto"] = "auto", hypothesis: Mapping[str, float] | None = None
+) -> LongRun:
+    """`auto` takes the leads and lags by AIC on a common sample."""
+    scaled = standardised(table.values)
+    if lags == "auto":
+        lags = _best_leads_and_lags(scaled)
+    elif isinstance(lags, str) or lags < 0:
+        raise ValueError(f"dols_lags must be 'auto' or a count from 0, not {lags!r}")
+    fit = _dols_fit(scaled, lags, lags)
+    size = scaled.shape[1]
+    covariance = fit.inverse_moments[:size, :size] * _long_run_variance(fit, size)
+    return _in_own_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
+
+
+def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> LongRun:
+    """With the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual.
+
+    The standard errors are scaled by the long-run variance that DOLS uses. With the kernel's
+    estimate of it, 95% intervals cover far less when the equilibrium error is persistent.
+    """
+    scaled = standardised(table.values)
+    residual = levels_fit(scaled)[1]
+    rho = min(0.97, abs(autocorrelations(residual)[0]))
+    bandwidth = min(len(scaled) // 3, int(1.1447 * (len(scaled) * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)))
+    fit = FullyModifiedOLS(scaled[:, 0], scaled[:, 1:]).fit(bandwidth=bandwidth)
+    order = np.roll(np.arange(scaled.shape[1]), 1)  # arch puts the constant last
+    coef, covariance = np.asarray(fit.params)[order], np.asarray(fit.cov)[np.ix_(order, order)]
+    lags = _best_leads_and_lags(scaled)
+    covariance *= _long_run_variance(_dols_fit(scaled, lags, lags), scaled.shape[1]) / fit.long_run_variance
+    return _in_own_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
+
+
+def _best_leads_and_lags(values: Array) -> int:
+    nobs, width = values.shape
+    longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
+    fits = [_dols_fit(values, count, longest) for count in range(longest + 1)]
+    return int(np.argmin([len(fit.resid) * np.log(fit.rss) + 2 * len(fit.coef) for fit in fits]))
+
+
+def _dols_fit(values: Array, lags: int, trim: int) -> Fit:
+    rows = np.arange(trim + 1, len(values) - trim)
+    if len(rows) <= MIN_DEGREES_OF_FREEDOM:
+        raise SampleTooShortError(f"The sample is too short for {lags} DOLS leads and lags. Lower dols_lags.")
+    change = np.diff(values[:, 1:], axis=0)
+    shifted = [change[rows - 1 + shift] for shift in range(-lags, lags + 1)]
+    return least_squares(values[rows, 0], with_constant(values[rows, 1:], *shifted))
+
+
+def _long_run_variance(fit: Fit, variables: int) -> float:
+    """From an autoregression of the residual; a kernel estimate is far too small when it is persistent."""
+    level, *past, change = lagged_columns(fit.resid, choose_lags(fit.resid, "bic", "n"))
+    regression = least_squares(change, np.column_stack([level, *past]))
+    persistence = 1 + float(regression.coef[0])
+    pull = 1 - persistence - persistence_bias(persistence, variables, len(change))
+    variance = regression.rss / regression.degrees_of_freedom * len(fit.resid) / fit.degrees_of_freedom
+    return float(variance / max(pull, 1 / len(change)) ** 2)
+
+
+def persistence_bias(persistence: float, variables: int, nobs: int) -> float:
+    """How far OLS understates the root of a fitted residual.
+
+    Kendall's (1 + 3ρ)/T for an estimated mean, and (1 + ρ)/T more for each estimated slope.
+    """
+    rho = min(max(persistence, 0.0), 1.0)
+    return (1 + 3 * rho + (variables - 1) * (1 + rho)) / nobs
+
+
+def _in_own_units(
+    table: Table, coef: Array, covariance: Array, lags: int, nobs: int, hypothesis: Mapping[str, float] | None
+) -> LongRun:
+    mean, spread = table.values.mean(axis=0), table.values.std(axis=0)
+    rescale = np.diag(spread[0] / np.r_[1, spread[1:]])
+    rescale[0, 1:] = -mean[1:] * np.diag(rescale)[1:]
+    coef, covariance = rescale @ coef, rescale @ covariance @ rescale.T
+    coef[0] += mean[0]
+    se = np.sqrt(np.diag(covariance))
+    names = ["const", *table.names[1:]]
+    wald = None
+    if hypothesis:
+        rows = [names.index(name) for name in hypothesis]
+        distance = (coef[rows] - list(hypothesis.values())) / se[rows]
+        correlation = (covariance / np.outer(se, se))[np.ix_(rows, rows)]
+        null = " and ".join(f"the coefficient on {name} is {value:g}" for name, value in hypothesis.items())
+        stat = float(distance @ np.linalg.solve(correlation, distance))
+        wald = chi_squared_test(null, stat, len(rows), lags=lags, nobs=nobs)
+    return LongRun(
+        coef=dict(zip(names, coef.tolist(), strict=True)),
+        se=dict(zip(names, se.tolist(), strict=True)),
+        interval={
+            name: (value - NORMAL_95 * error, value + NORMAL_95 * error)
+            for name, value, error in zip(names, coef, se, strict=True)
+        },
+        lags=lags,
+        nobs=nobs,
+        wald=wald,
+    )

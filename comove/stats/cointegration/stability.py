@@ -1,0 +1,37 @@
+"""Whether a relation holds through the sample: break tests, and estimates on expanding windows."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from comove.stats.cointegration.engle_granger import engle_granger, levels_fit
+from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, gregory_hansen
+from comove.stats.errors import InfeasibleTestError
+from comove.stats.results import Stability, Window
+from comove.stats.table import Table
+from comove.stats.types import MIN_OBSERVATIONS
+
+WINDOWS = 40
+
+
+def stability(table: Table, *, lags: int) -> Stability:
+    nobs, width = table.values.shape
+    windows = []
+    for size in np.unique(np.linspace(max(MIN_OBSERVATIONS, nobs // 4), nobs, WINDOWS).astype(int)):
+        # An early window can be too short for the lags, or hold a variable that has not moved yet.
+        with suppress(InfeasibleTestError):
+            test = engle_granger(table.values[:size], lags=lags)
+            slopes = levels_fit(table.values[:size])[0][1:]
+            windows.append(
+                Window(
+                    end_index=int(size) - 1,
+                    end=table.labels[size - 1],
+                    stat=test.stat,
+                    critical_value=test.critical_values["5%"],
+                    coef=dict(zip(table.names[1:], slopes.tolist(), strict=True)),
+                )
+            )
+    shifts = CRITICAL_VALUES if width - 1 <= MAX_REGRESSORS else {}
+    return Stability(
+        gregory_hansen={shift: gregory_hansen(table, shift, lags=lags) for shift in shifts}, expanding=windows
+    )

@@ -1,0 +1,1 @@
+"""The arithmetic and the distributions that the methods share."""

@@ -1,0 +1,1 @@
+"""Engle-Granger for thousands of pairs at once."""

@@ -1,0 +1,1 @@
+"""Tests on one series. The name is singular because `stats.unit_roots` is a public function."""

@@ -1,0 +1,1 @@
+"""The one p-value, and what is concluded from it."""

@@ -1,0 +1,170 @@
+"""The order of the stages. The flows, `comove analyze` and the tests all come through here."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import duckdb
+
+from comove.alerts.outbox import notify, notify_failure, send_heartbeat
+from comove.base import outputs
+from comove.base.errors import UsageError, WarehouseError, in_words
+from comove.base.progress import track
+from comove.base.runner import Runner
+from comove.config.job import Job
+from comove.records.results import RelationResult, Run, RunStatus, ScreenSummary, SeriesState
+from comove.tasks.accept import accept, acceptable_refusal
+from comove.tasks.backfill import Backfilled, backfill_series
+from comove.tasks.describe import describe_series
+from comove.tasks.evaluate import evaluate
+from comove.tasks.ingest import fred_client, ingest
+from comove.tasks.preflight import require_room_for_run
+from comove.tasks.publish import publish
+from comove.tasks.replay import refresh_replays
+from comove.tasks.screen import run_configured_screens
+from comove.warehouse import connection, runs
+from comove.warehouse.connection import Warehouse, transaction
+from comove.warehouse.lock import exclusive
+from comove.warehouse.results import promote, record_result
+from comove.warehouse.series import holds_sample
+from comove.warehouse.standing import Standing
+
+
+@dataclass(frozen=True)
+class Outcome:
+    results: list[RelationResult]
+    series: list[SeriesState]
+    screens: Sequence[ScreenSummary] = ()
+    report: Path | None = None
+
+    @property
+    def problems(self) -> list[str]:
+        """Why the run is done in part; empty if it is all done."""
+        return [
+            *(state.problem for state in self.series if state.problem),
+            *(f"{result.name} failed. {result.error}" for result in self.results if result.error),
+            *(f"Screen {screen.name} failed. {screen.error}" for screen in self.screens if screen.error),
+        ]
+
+
+def analyze_only(job: Job) -> Outcome:
+    """The numbers of a run, from a warehouse that is read or exists in memory only."""
+    stored = job.source == "warehouse"
+    wait = job.config.wait_for_warehouse_seconds
+    with connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse:
+        states = ingest(job, warehouse, run_id=0)
+        evaluated = evaluate(job, warehouse, {state.id: state for state in states}, Runner())
+    return Outcome([result for result, _ in evaluated], states)
+
+
+def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = None) -> Outcome:
+    runner = runner or Runner()
+    require_room_for_run(job)
+    with exclusive(job):
+        try:
+            with _writing(job) as warehouse, _recording(job, warehouse, "run") as run:
+                outcome, standing = _stages(job, warehouse, run, runner, api_key)
+                dead = _interrupted_before(warehouse, run)
+        except Exception as error:
+            if not job.as_of and not isinstance(error, UsageError):
+                notify_failure(job, in_words(error))
+            raise
+        if not job.as_of:
+            problems = standing.problems | dead | outputs.displaced_pages(job.out)
+            runner.run("notify", partial(notify, job, standing.results.values(), problems))
+    # A run of some relations must not hide that the schedule has stopped.
+    if not (outcome.problems or job.as_of or job.relations.keys() < job.config.relations.keys()):
+        send_heartbeat(job)
+    return outcome
+
+
+def run_backfill(
+    job: Job, ids: Sequence[str], runner: Runner | None = None, api_key: str | None = None
+) -> list[Backfilled]:
+    runner, client = runner or Runner(), fred_client(job, api_key)
+    with exclusive(job), _writing(job) as warehouse, _recording(job, warehouse, "backfill") as run:
+        loaded = [
+            runner.run("backfill", partial(backfill_series, job, warehouse, run.id, client, series_id), series_id)
+            for series_id in track(ids, "Loading vintages", len(ids))
+        ]
+        runs.finish_run(warehouse, run, "partial" if any(item.failed for item in loaded) else "completed")
+    return loaded
+
+
+def accept_refused(job: Job, series_ids: Sequence[str]) -> None:
+    with exclusive(job), _writing(job) as warehouse:
+        refusals = [acceptable_refusal(warehouse, series_id) for series_id in series_ids]
+        with _recording(job, warehouse, "accept") as run:
+            for refusal in refusals:
+                accept(warehouse, run, refusal)
+            runs.finish_run(warehouse, run, "completed")
+
+
+@contextmanager
+def _writing(job: Job) -> Iterator[Warehouse]:
+    try:
+        with connection.writing(job.warehouse, job.config.wait_for_warehouse_seconds) as warehouse:
+            _keep_sample_apart(job, warehouse)
+            yield warehouse
+        connection.publish_snapshot(job.warehouse)
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        raise WarehouseError(
+            f"Cannot write to {job.out}: {error}. What was stored before is whole; if the disk is full, "
+            "free some space and run again."
+        ) from None
+
+
+@contextmanager
+def _recording(job: Job, warehouse: Warehouse, kind: str) -> Iterator[Run]:
+    run = runs.start_run(warehouse, job, kind)
+    try:
+        yield run
+    except BaseException as error:
+        status: RunStatus = "failed" if isinstance(error, Exception) else "interrupted"
+        with suppress(duckdb.Error):  # if even this fails, the next run marks it as interrupted
+            runs.finish_run(warehouse, run, status, in_words(error))
+        raise
+
+
+def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
+    sample = holds_sample(warehouse)
+    if sample is not None and job.source != "warehouse" and sample != (job.source == "sample"):
+        holds, other = ("the sample", "other data") if sample else ("real data", "the sample")
+        raise UsageError(f"{job.warehouse} holds {holds}, and {other} never enters it. Choose another --out.")
+
+
+def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
+    states = ingest(job, warehouse, run.id, api_key, runner)
+    states = runner.run("describe", partial(describe_series, job, warehouse, states))
+    runs.record_series(warehouse, run, states)
+
+    evaluated = evaluate(job, warehouse, {state.id: state for state in states}, runner)
+    for result, item in evaluated:
+        record_result(warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
+    if not job.as_of:
+        runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
+    screens = [] if job.names else list(run_configured_screens(job, warehouse, run, runner))
+    report = job.publish_to / "reports" / "index.html"
+    outcome = Outcome([result for result, _ in evaluated], states, screens, report)
+    status: RunStatus = "partial" if outcome.problems else "completed"
+    standing = Standing.load(warehouse, run.model_copy(update={"status": status}))
+    runner.run("publish", partial(publish, job, warehouse, standing))
+    # Finished only once published: until then the next run compares with what the user last saw.
+    with transaction(warehouse):
+        runs.finish_run(warehouse, run, status)
+        if not job.as_of:
+            promote(warehouse, standing.results.values())
+    return outcome, standing
+
+
+def _interrupted_before(warehouse: Warehouse, run: Run) -> dict[str, str]:
+    previous = runs.list_runs(
+        warehouse, limit=1, where="run_id < ? AND kind = 'run' AND as_of IS NULL", values=[run.id]
+    )
+    return {
+        f"interrupted:{dead.id}": f"It started at {dead.started_at} UTC. Run {run.id} has done its work."
+        for dead in previous
+        if dead.status == "interrupted"
+    }

@@ -1,0 +1,1 @@
+"""From series to aligned tables, run as SQL."""

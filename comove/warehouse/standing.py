@@ -1,0 +1,66 @@
+"""Where everything stands after a run: what the report, the alerts and `comove status` all start from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from comove.records.results import RelationResult, Run, ScreenSummary, SeriesState
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.refusals import accepted_ids
+from comove.warehouse.results import results_at, screens_at
+from comove.warehouse.runs import series_states
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A run of some relations leaves the others as they were; `carried` gives the run each is from.
+
+    `accepted` are the series that the run refused and the user has accepted since.
+    """
+
+    run: Run
+    results: dict[str, RelationResult]
+    carried: dict[str, int]
+    series: dict[str, SeriesState]
+    screens: dict[str, ScreenSummary]
+    accepted: frozenset[str] = frozenset()
+
+    @classmethod
+    def load(cls, warehouse: Warehouse, run: Run) -> Self:
+        found = results_at(warehouse, run)
+        results = {name: result for name, (_, result) in found.items()}
+        wanted = {series_id for result in results.values() for series_id in result.config.series_ids}
+        wanted |= set(run.config.get("series", ()))
+        for screen in run.config.get("screens", {}).values():
+            wanted |= {*screen.get("series", ()), screen.get("target")}
+        series = {key: state for key, state in series_states(warehouse, run).items() if key in wanted}
+        refused = frozenset(key for key, state in series.items() if state.status == "refused")
+        accepted = refused and refused & accepted_ids(warehouse)
+        series |= {key: series[key].model_copy(update={"status": "stored", "problem": None}) for key in accepted}
+        return cls(
+            run=run,
+            results=results,
+            carried={name: run_id for name, (run_id, _) in found.items() if run_id != run.id},
+            series=series,
+            screens={name: summary for name, (_, summary) in screens_at(warehouse, run).items()},
+            accepted=accepted,
+        )
+
+    @property
+    def is_sample(self) -> bool:
+        return self.run.source == "sample" or any(state.source == "sample" for state in self.series.values())
+
+    @property
+    def problems(self) -> dict[str, str]:
+        """Each open problem in words, under a key that stays the same while it lasts."""
+        found = {}
+        for state in self.series.values():
+            if state.problem:
+                found[f"{state.status}:{state.id}"] = state.problem
+            if state.stale:
+                found[f"stale:{state.id}"] = next(check.detail for check in state.checks if check.name == "Stale")
+        for name, result in self.results.items():
+            lacking = set(result.config.series_ids) - result.series_hashes.keys()
+            # A relation that failed only for want of an accepted batch needs nothing but the next run.
+            if result.error and not (lacking and lacking <= self.accepted):
+                found[f"relation:{name}"] = result.error
+        return found | {f"screen:{name}": screen.error for name, screen in self.screens.items() if screen.error}
