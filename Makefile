@@ -17,6 +17,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # pip compiles bytecode as it installs; without that, Prefect's server starts several times slower.
 .venv/.installed: pyproject.toml constraints.txt

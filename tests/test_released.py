@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from comove.alerts.outbox import load_state
+from comove.alerts.state import load_state
 from tests.project import Project
 from tests.released import FOLDER, SURFACE, surface
 

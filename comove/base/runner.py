@@ -5,18 +5,6 @@ from typing import Protocol, TypeVar, runtime_checkable
 
 Value = TypeVar("Value")
 
-# The stages whose output each stage uses.
-WAITS_FOR = {
-    "describe": ("ingest",),
-    "transform": ("ingest",),
-    "validate": ("transform",),
-    "analyze": ("transform", "validate"),
-    "replay": ("ingest",),
-    "screen": ("ingest",),
-    "publish": ("describe", "transform", "validate", "analyze", "replay", "screen"),
-    "notify": ("publish",),
-}
-
 
 @runtime_checkable
 class Fallible(Protocol):

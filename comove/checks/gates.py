@@ -163,7 +163,8 @@ def _run(
     rules: Sequence[_Rule],
     frequency: Frequency,
 ) -> list[Check]:
-    from comove.checks.expectations import evaluate, expectation
+    from comove.checks.expectations import evaluate
+    from comove.config.rules import expectation
 
     findings = evaluate(frame, [expectation(rule.expectation, **rule.arguments) for rule in rules])
     checks = []
@@ -180,7 +181,8 @@ def _run(
 
 
 def _user_checks(batch: Snapshot, rules: Sequence[Mapping[str, Mapping[str, Any]]]) -> list[Check]:
-    from comove.checks.expectations import evaluate, user_expectations
+    from comove.checks.expectations import evaluate
+    from comove.config.rules import user_expectations
 
     frame, series_id = batch.frame, batch.info.id
     named = (item for rule in rules for item in rule.items())

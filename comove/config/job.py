@@ -1,22 +1,17 @@
 """A command's options, resolved: which config, which source, which folder. Nothing here writes."""
 
-import io
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from dotenv import dotenv_values
-
 from comove.base.errors import UsageError, nearest_name
 from comove.base.outputs import WAREHOUSE
-from comove.base.text import decode
+from comove.config.environment import setting
 from comove.config.expressions import canonical_id
 from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
 from comove.config.schema import Config, Relation
-from comove.sources.fred.errors import KEY_ADVICE
 
 CONFIG_NAME = "comove.yaml"
 
@@ -62,24 +57,6 @@ class Job:
 
     def setting(self, name: str) -> str | None:
         return setting(name, self.folder)
-
-
-def setting(name: str, folder: Path) -> str | None:
-    """From the environment, else from `.env` in the config's folder or the current one."""
-    value = os.environ.get(name)
-    for path in (folder / ".env", Path(".env")):
-        if not value and path.is_file():
-            try:
-                value = dotenv_values(stream=io.StringIO(decode(path.read_bytes(), path))).get(name)
-            except (OSError, ValueError) as error:
-                raise UsageError(f"Cannot read {path}: {error}.") from None
-    return (value or "").strip() or None
-
-
-def missing_key() -> UsageError:
-    return UsageError(
-        f"There is no FRED API key. {KEY_ADVICE} Without one, give --files PATH for downloads, or --sample."
-    )
 
 
 def is_unconfigured(config: Path | None, files: Sequence[Path]) -> bool:

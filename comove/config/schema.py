@@ -8,11 +8,11 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
-from comove.alerts.delivery import is_deliverable, is_web_address
 from comove.base.errors import nearest_name
 from comove.base.frozen import Frozen
 from comove.base.periods import RelationFrequency, period_span
 from comove.config import expressions
+from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
 from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
 
@@ -162,7 +162,7 @@ class SeriesSettings(Section):
     @classmethod
     def _known_expectations(cls, checks: list[dict[str, dict[str, Any]]]) -> list[dict[str, dict[str, Any]]]:
         if checks:
-            from comove.checks.expectations import user_expectations
+            from comove.config.rules import user_expectations
 
             user_expectations(checks)
         return checks

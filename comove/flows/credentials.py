@@ -4,7 +4,8 @@ from typing import Any
 
 from prefect.blocks.system import Secret
 
-from comove.config.job import Job, missing_key
+from comove.config.environment import missing_key
+from comove.config.job import Job
 
 SECRET_BLOCK = "fred-api-key"
 

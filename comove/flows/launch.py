@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from comove.base.errors import ComoveError
-from comove.config.job import Job, missing_key
+from comove.config.environment import missing_key
+from comove.config.job import Job
 from comove.flows.cluster import require_dask
 from comove.flows.failures import PartialRunError
 

@@ -16,7 +16,8 @@ from prefect.states import Failed
 from prefect.task_engine import run_task
 
 from comove.base.errors import ComoveError
-from comove.base.runner import WAITS_FOR, Fallible, Runner, Value
+from comove.base.runner import Fallible, Runner, Value
+from comove.tasks.pipeline import WAITS_FOR
 
 
 class _Sealed:

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 
 JSON_SCHEMA = 1

@@ -13,9 +13,8 @@ from comove.reports.charts import Chart, heat_map
 from comove.reports.relation_page import RelationPage, relation_page
 from comove.reports.series_page import SeriesPage, series_page
 from comove.reports.tables import Row, Table, probability
-from comove.tasks.replay import setup_hash
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.results import histories, stored_replays, tested_table
+from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
 from comove.warehouse.standing import Standing
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
@@ -55,7 +54,7 @@ def load_content(warehouse: Warehouse, standing: Standing) -> Content:
             tested_table(warehouse, result),
             standing.series,
             past[name],
-            {} if run.as_of else stored_replays(warehouse, setup_hash(result.config, result.versions)),
+            {} if run.as_of else stored_replays(warehouse, replay_key(result.config, result.versions)),
             standing.carried.get(name),
         )
         for name, result in standing.results.items()

@@ -1,15 +1,12 @@
 """A run's summary for Prefect's UI."""
 
 import re
-from typing import TYPE_CHECKING
 
 from comove.base.formatting import VERDICT_WORDS, format_pvalue
-
-if TYPE_CHECKING:
-    from comove.tasks.pipeline import Outcome
+from comove.records.outcome import Outcome
 
 
-def summary_markdown(outcome: "Outcome") -> str:
+def summary_markdown(outcome: Outcome) -> str:
     lines = [f"# {'Done in part' if outcome.problems else 'All done'}", ""]
     lines += ["| Relation | Verdict | p-value | Theory | Changed by |", "|---|---|---|---|---|"]
     for result in outcome.results:

@@ -8,7 +8,7 @@ from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear
 from comove.base.periods import period_label
 from comove.records.results import Cause, RelationResult
 from comove.reports.units import Unit, duration
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 
 CAUSE_WORDS: dict[Cause, str] = {
     "new_data": "New data",

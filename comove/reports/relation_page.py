@@ -14,7 +14,7 @@ from comove.reports import charts, narrative, tables
 from comove.reports.charts import Chart, Sparkline
 from comove.reports.tables import Table
 from comove.reports.units import Unit, duration, duration_range, variable_unit
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 
 RUNS_SHOWN = 400
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from comove.base.formatting import BLANK, VERDICT_WORDS, fixed, format_pvalue, number
 from comove.base.periods import Frequency, period_label
 from comove.records.results import Change, Headline, Movement
-from comove.stats.results import ADF, Analysis, Regression, TestResult
+from comove.stats.results import ADF, Regression, TestResult
+from comove.stats.summary import Analysis
 from comove.stats.types import LEVELS, SIGNIFICANCE
 
 TREND_WORDS = {"n": "no constant", "c": "constant", "ct": "constant and trend"}

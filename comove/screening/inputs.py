@@ -1,7 +1,7 @@
 """The series of a screen: aligned, perhaps logged, and less those that cannot take part."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,8 +10,7 @@ import numpy as np
 from comove.base.errors import SampleError, UsageError, nearest_name
 from comove.base.periods import DAYS, Frequency
 from comove.config.schema import Screen
-from comove.sources.frequency import on_schedule
-from comove.sources.series import Series, Snapshot, Unavailable
+from comove.sources.series import Snapshot
 from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
 from comove.stats.types import Array
 from comove.transforms.panel import align_each
@@ -33,28 +32,6 @@ class ScreenInputs:
     logged: set[str]
     skipped: dict[str, str]
     notes: tuple[str, ...] = ()
-
-
-def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
-    """Series that bypass the warehouse, and why others are left out.
-
-    The gate's structural rules are applied directly: through Great Expectations they take 0.1 s a series.
-    """
-    snapshots, skipped = {}, {}
-    for batch in batches:
-        if isinstance(batch, Unavailable):
-            skipped[batch.id] = batch.reason
-            continue
-        dates, values = batch.latest.dates, batch.latest.numbers
-        if not len(dates):
-            skipped[batch.info.id] = "It has no values."
-        elif (dates[1:] == dates[:-1]).any() or not on_schedule(dates, batch.info.frequency).all():
-            skipped[batch.info.id] = "Its dates are repeated or irregular."
-        elif not np.isfinite(values).all():
-            skipped[batch.info.id] = "It has a value that is not finite."
-        else:
-            snapshots[batch.info.id] = batch.latest
-    return snapshots, skipped
 
 
 def observed(settings: Screen, snapshots: Mapping[str, Snapshot], day: date) -> dict[str, Snapshot]:

@@ -22,7 +22,8 @@ from comove.stats.errors import (
 if TYPE_CHECKING:
     from comove.stats.analysis import adf_test, analyze, engle_granger_test, johansen_test, judge, unit_roots
     from comove.stats.processes import simulate
-    from comove.stats.results import ADF, Analysis, Johansen, Judgement, TestResult, UnitRoots
+    from comove.stats.results import ADF, Johansen, Judgement, TestResult, UnitRoots
+    from comove.stats.summary import Analysis
 
 __all__ = [
     "ADF",
@@ -49,7 +50,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "processes" if name == "simulate" else "results" if name[0].isupper() else "analysis"
+    module = {"simulate": "processes", "Analysis": "summary"}.get(name, "results" if name[0].isupper() else "analysis")
     return getattr(import_module(f"{__name__}.{module}"), name)
 
 

@@ -12,14 +12,15 @@ from comove.stats.cointegration import bounds, long_run
 from comove.stats.cointegration.engle_granger import engle_granger, levels_fit, levels_ols
 from comove.stats.cointegration.error_correction import error_correction
 from comove.stats.cointegration.johansen import johansen
+from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
 from comove.stats.errors import InfeasibleTestError
-from comove.stats.results import ADF, Analysis, Gap, Johansen, Judgement, TestResult, UnitRoots
+from comove.stats.results import ADF, Gap, Johansen, Judgement, TestResult, UnitRoots
+from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
-from comove.stats.unit_root.arch_tests import phillips_ouliaris
 from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
 from comove.stats.verdict.caveats import caveats
 from comove.stats.verdict.decision import detectable_half_life, reach_verdict, theory_standing

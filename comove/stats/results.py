@@ -1,9 +1,7 @@
 """What each method returns. The fields are the keys of the JSON; docs/results.md describes them."""
 
-from typing import Any
-
 from comove.base.frozen import Frozen
-from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Theory, Trend, Verdict
+from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Trend, Verdict
 
 
 class TestResult(Frozen):
@@ -175,41 +173,3 @@ class Gap(Frozen):
 
     value: float
     standard_deviations: float
-
-
-class Analysis(Judgement):
-    """Everything that comove computes for one table."""
-
-    variables: list[str]
-    nobs: int
-    start: str
-    end: str
-    theory: Theory | None
-    caveats: list[str]
-    gap: Gap | None
-    detectable_half_life: float | None
-    unit_roots: dict[str, UnitRoots]
-    ols: LevelsOLS
-    engle_granger: dict[str, TestResult]
-    phillips_ouliaris: TestResult
-    known_vector: ADF | None
-    johansen: Johansen
-    dols: LongRun
-    fmols: LongRun
-    ecm: ErrorCorrection
-    spurious: Spurious
-    stability: Stability
-    bounds: Bounds | None
-
-    def __str__(self) -> str:
-        from comove.stats.summary import as_text
-
-        return as_text(self)
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str:
-        from comove.stats.summary import as_html
-
-        return as_html(self)

@@ -1,11 +1,60 @@
-"""An analysis as a short table, for a terminal or a notebook."""
+"""A whole analysis, and the short table that shows it in a terminal or a notebook."""
 
 from html import escape
+from typing import Any
 
 from comove.base.formatting import VERDICT_WORDS, equation, format_pvalue, number
-from comove.stats.results import Analysis, TestResult
+from comove.stats.results import (
+    ADF,
+    Bounds,
+    ErrorCorrection,
+    Gap,
+    Johansen,
+    Judgement,
+    LevelsOLS,
+    LongRun,
+    Spurious,
+    Stability,
+    TestResult,
+    UnitRoots,
+)
+from comove.stats.types import Theory
 
 COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")
+
+
+class Analysis(Judgement):
+    """Everything that comove computes for one table."""
+
+    variables: list[str]
+    nobs: int
+    start: str
+    end: str
+    theory: Theory | None
+    caveats: list[str]
+    gap: Gap | None
+    detectable_half_life: float | None
+    unit_roots: dict[str, UnitRoots]
+    ols: LevelsOLS
+    engle_granger: dict[str, TestResult]
+    phillips_ouliaris: TestResult
+    known_vector: ADF | None
+    johansen: Johansen
+    dols: LongRun
+    fmols: LongRun
+    ecm: ErrorCorrection
+    spurious: Spurious
+    stability: Stability
+    bounds: Bounds | None
+
+    def __str__(self) -> str:
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
 
 def as_text(analysis: Analysis) -> str:

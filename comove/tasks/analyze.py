@@ -10,7 +10,7 @@ from comove.base.software import versions
 from comove.config.schema import Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 from comove.transforms.relation import Aligned, transform
 
 

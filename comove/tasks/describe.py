@@ -12,10 +12,10 @@ from comove.records.results import Check, SeriesState
 from comove.sources.series import Snapshot
 from comove.stats.types import Order
 from comove.transforms.panel import align_each
-from comove.transforms.projections import own_day, projected
+from comove.transforms.projections import projected
 from comove.warehouse import runs
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import snapshot
+from comove.warehouse.series import own_day, snapshot
 
 PROJECTIONS = "Projections"
 
@@ -26,7 +26,7 @@ def describe_series(job: Job, warehouse: Warehouse, states: list[SeriesState]) -
     known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
     described = []
     for state in states:
-        before, day = known.get(state.id), own_day(job, warehouse, [state.id])
+        before, day = known.get(state.id), own_day(warehouse, [state.id], job.as_of, job.vintage)
         data = snapshot(warehouse, state.id, job.as_of) if state.last_date and state.last_date > day else None
         if data:
             state = _with_projections(state, data, day)

@@ -18,15 +18,14 @@ from comove.config.job import Job
 from comove.config.schema import Relation
 from comove.records.results import Check, RelationResult, SeriesState, failures
 from comove.sources.series import Snapshot
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze
 from comove.tasks.compare import compare
 from comove.tasks.describe import PROJECTIONS
-from comove.transforms.projections import own_day
 from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
-from comove.warehouse.series import snapshot, vintage_sources
+from comove.warehouse.series import own_day, snapshot, vintage_sources
 
 logger = logging.getLogger(__name__)
 
@@ -64,7 +63,7 @@ def evaluate(
     previous = {} if job.as_of else latest_results(warehouse)
     loaded: dict[str, Snapshot | None] = {}
     evaluations = [
-        Evaluation(name, relation, own_day(job, warehouse, relation.series_ids))
+        Evaluation(name, relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage))
         for name, relation in job.relations.items()
     ]
     pending: dict[str, Callable[[], Analysis]] = {}

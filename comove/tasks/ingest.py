@@ -13,12 +13,12 @@ from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.checks import advisories
 from comove.checks.gates import can_be_accepted, check_series, refusal_advice
-from comove.config.job import Job, missing_key
+from comove.config.job import Job
 from comove.config.schema import SeriesSettings
 from comove.records.results import Check, SeriesState, SeriesStatus, failures
 from comove.sources.catalog import CATALOG
 from comove.sources.files.reader import read_files
-from comove.sources.fred.client import FredClient
+from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import Fetched, Unchanged, fetch_series
 from comove.sources.sample import read_sample
 from comove.sources.series import Series, Snapshot, Unavailable
@@ -26,13 +26,6 @@ from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import keep_history
 from comove.warehouse.series import confirm, snapshot, store, vintage_on
-
-
-def fred_client(job: Job, api_key: str | None = None) -> FredClient:
-    key = api_key or job.setting("FRED_API_KEY")
-    if not key:
-        raise missing_key()
-    return FredClient(key, job.setting("FRED_API_URL"), job.config.fred)
 
 
 def ingest(

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import duckdb
 
-from comove.alerts.outbox import notify, notify_failure, send_heartbeat
+from comove.alerts.outbox import notify_failure, send_heartbeat
 from comove.base import outputs
 from comove.base.errors import UsageError, WarehouseError, in_words
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.config.job import Job
-from comove.records.results import RelationResult, Run, RunStatus, ScreenSummary, SeriesState
+from comove.records.outcome import Outcome
+from comove.records.results import Run, RunStatus
+from comove.sources.fred.client import fred_client
 from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
 from comove.tasks.evaluate import evaluate
-from comove.tasks.ingest import fred_client, ingest
+from comove.tasks.ingest import ingest
+from comove.tasks.notify import notify
 from comove.tasks.preflight import require_room_for_run
 from comove.tasks.publish import publish
 from comove.tasks.replay import refresh_replays
@@ -31,22 +32,17 @@ from comove.warehouse.results import promote, record_result
 from comove.warehouse.series import holds_sample
 from comove.warehouse.standing import Standing
 
-
-@dataclass(frozen=True)
-class Outcome:
-    results: list[RelationResult]
-    series: list[SeriesState]
-    screens: Sequence[ScreenSummary] = ()
-    report: Path | None = None
-
-    @property
-    def problems(self) -> list[str]:
-        """Why the run is done in part; empty if it is all done."""
-        return [
-            *(state.problem for state in self.series if state.problem),
-            *(f"{result.name} failed. {result.error}" for result in self.results if result.error),
-            *(f"Screen {screen.name} failed. {screen.error}" for screen in self.screens if screen.error),
-        ]
+# The stages whose output each stage uses.
+WAITS_FOR = {
+    "describe": ("ingest",),
+    "transform": ("ingest",),
+    "validate": ("transform",),
+    "analyze": ("transform", "validate"),
+    "replay": ("ingest",),
+    "screen": ("ingest",),
+    "publish": ("describe", "transform", "validate", "analyze", "replay", "screen"),
+    "notify": ("publish",),
+}
 
 
 def analyze_only(job: Job) -> Outcome:

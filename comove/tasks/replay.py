@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from comove.base.hashing import hash_of
 from comove.base.progress import track
 from comove.base.software import versions
 from comove.config.schema import Relation
 from comove.records.results import Headline
 from comove.tasks.analyze import headline
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.results import record_replays, stored_replays
+from comove.warehouse.results import record_replays, replay_key, stored_replays
 from comove.warehouse.series import change_days, snapshot
 
 MOST_POINTS = 40
@@ -24,10 +23,6 @@ BUCKETS: list[Callable[[date], object]] = [
 ]
 
 
-def setup_hash(relation: Relation, software: dict[str, str]) -> str:
-    return hash_of(relation.model_dump(exclude={"title", "description", "labels"}), software)
-
-
 def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = False) -> dict[date, Headline]:
     """Empty unless the relation's series have at least two vintages in common."""
     changes = [change_days(warehouse, series_id) for series_id in relation.series_ids]
@@ -38,7 +33,7 @@ def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = Fa
     if len(days) < 2:
         return {}
     days = days if every_vintage else _thinned(days)
-    known = stored_replays(warehouse, setup_hash(relation, versions()))
+    known = stored_replays(warehouse, replay_key(relation, versions()))
     missing = [day for day in days if day not in known]
     for day in track(missing, "Replaying vintages", len(missing)):
         found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
@@ -49,7 +44,7 @@ def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = Fa
 
 def refresh_replays(warehouse: Warehouse, relations: Sequence[Relation]) -> None:
     for relation in relations:
-        key, replays = setup_hash(relation, versions()), replay(warehouse, relation)
+        key, replays = replay_key(relation, versions()), replay(warehouse, relation)
         if replays and replays != stored_replays(warehouse, key):
             record_replays(warehouse, key, replays)
 

@@ -1,20 +1,10 @@
-"""The day after which a series' values are projections, and what is said of them."""
+"""What is said of values dated after their vintage's own day, which are projections."""
 
 from collections.abc import Iterable
 from datetime import date
 
 from comove.base.periods import period_label
-from comove.config.job import Job
 from comove.sources.series import Snapshot
-from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import vintage_on
-
-
-def own_day(job: Job, warehouse: Warehouse, ids: Iterable[str]) -> date:
-    """The day whose knowledge a run uses. A run that loads an old vintage still tests the newest one stored."""
-    if job.as_of or not job.vintage:
-        return job.as_of or date.today()
-    return max([job.vintage, *(known.day for series_id in ids if (known := vintage_on(warehouse, series_id)))])
 
 
 def projected(snapshots: Iterable[Snapshot], day: date, most: int = 5) -> str:

@@ -8,10 +8,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from comove.base.hashing import hash_of
+from comove.config.schema import Relation
 from comove.records.results import Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import identifier, literal
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.runs import insert_rows, record_checks, visible_from
 
@@ -168,3 +170,7 @@ def _has(warehouse: Warehouse, table: str, column: str, key: str | None) -> bool
 def _insert(warehouse: Warehouse, into_select: str, key: str | None, frame: pd.DataFrame) -> None:
     warehouse.register("frame", frame).execute(f"INSERT INTO {into_select} FROM frame", [key])
     warehouse.unregister("frame")
+
+
+def replay_key(relation: Relation, software: dict[str, str]) -> str:
+    return hash_of(relation.model_dump(exclude={"title", "description", "labels"}), software)

@@ -1,7 +1,7 @@
 """Storing vintages in any order, and reading a series as it was known on a day."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
@@ -201,3 +201,10 @@ def _splice(warehouse: Warehouse, series: Series, seen: set[date], retaken: set[
     warehouse.execute(statement("warehouse/add_changed_spans"), named)
     warehouse.execute("DELETE FROM replays WHERE vintage >= ?", [series.vintages[0]])
     warehouse.unregister("incoming_spans").unregister("windows")
+
+
+def own_day(warehouse: Warehouse, ids: Iterable[str], as_of: date | None, vintage: date | None) -> date:
+    """The day whose knowledge a run uses. A run that loads an old vintage still tests the newest one stored."""
+    if as_of or not vintage:
+        return as_of or date.today()
+    return max([vintage, *(known.day for series_id in ids if (known := vintage_on(warehouse, series_id)))])

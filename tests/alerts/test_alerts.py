@@ -3,9 +3,10 @@ from datetime import date
 import pytest
 
 from comove.alerts.delivery import deliver
-from comove.alerts.outbox import load_state, notify
+from comove.alerts.state import load_state
 from comove.base.errors import WarehouseError
 from comove.config.job import resolve_job
+from comove.tasks.notify import notify
 from tests.project import PAIR, current_pair
 from tests.receiver import titles
 

@@ -11,10 +11,10 @@ from comove import stats
 from comove.stats.cointegration.bounds import bounds_test
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, gregory_hansen
 from comove.stats.cointegration.long_run import dols, fmols
+from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.kernels import moments as kernels
 from comove.stats.kernels.simulated_tables import simulated_table
 from comove.stats.table import Table
-from comove.stats.unit_root.arch_tests import phillips_ouliaris
 from comove.stats.unit_root.dickey_fuller import PHI_TABLES, adf
 from comove.stats.verdict.bootstrap import bootstrap
 

@@ -54,7 +54,7 @@ def test_as_days_pass_without_an_update_a_period_enters_as_new_data(live, fred, 
         def today(cls):
             return cls.now
 
-    monkeypatch.setattr("comove.transforms.projections.date", Calendar)
+    monkeypatch.setattr("comove.warehouse.series.date", Calendar)
     lengths, series_order = [], describe._series_order
     monkeypatch.setattr(
         describe, "_series_order", lambda data, units: lengths.append(len(data.dates)) or series_order(data, units)

@@ -14,6 +14,8 @@ from fredapi import Fred
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 
 from comove.base.errors import SourceError
+from comove.config.environment import missing_key
+from comove.config.job import Job
 from comove.config.schema import FredSettings
 from comove.sources.fred.errors import BadKeyError, TooManyRequestsError, TooSlowError, TransientError, classify
 from comove.sources.fred.proxies import opener_for
@@ -170,3 +172,10 @@ def _parsed(body: bytes) -> Element | None:
         return ElementTree.fromstring(body)
     except ElementTree.ParseError:
         return None
+
+
+def fred_client(job: Job, api_key: str | None = None) -> FredClient:
+    key = api_key or job.setting("FRED_API_KEY")
+    if not key:
+        raise missing_key()
+    return FredClient(key, job.setting("FRED_API_URL"), job.config.fred)

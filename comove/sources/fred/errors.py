@@ -1,11 +1,8 @@
 """FRED's failures, told apart by what a client should do next."""
 
 from comove.base.errors import SourceError
+from comove.config.environment import KEY_ADVICE
 
-KEY_ADVICE = (
-    "Get a free key at https://fredaccount.stlouisfed.org/apikeys and set FRED_API_KEY, "
-    "in the environment or in a .env file beside the config."
-)
 BAD_KEY_MESSAGES = ("api_key is not set", "is not a 32 character", "is not registered")
 
 

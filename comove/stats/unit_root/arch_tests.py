@@ -3,14 +3,12 @@
 Series are standardised first: no statistic changes, and arch's regressions stay well conditioned.
 """
 
-import warnings
 from typing import Any, Literal
 
 from arch.unitroot import DFGLS, KPSS, PhillipsPerron
-from arch.unitroot.cointegration import phillips_ouliaris as arch_phillips_ouliaris
 
 from comove.stats.kernels.regression import newey_west_lags, standardised
-from comove.stats.results import TestResult, UnitRootTest
+from comove.stats.results import UnitRootTest
 from comove.stats.types import LEVELS, Array
 
 
@@ -28,22 +26,6 @@ def phillips_perron(series: Array, trend: Literal["c", "ct"]) -> UnitRootTest:
     """Phillips and Perron's (1988) Z-τ, with the Bartlett kernel."""
     test = PhillipsPerron(standardised(series), trend=trend, lags=newey_west_lags(len(series)))
     return _converted(test, "a unit root")
-
-
-def phillips_ouliaris(table: Array) -> TestResult:
-    """Phillips and Ouliaris's (1990) Z-t on the residual of the first column on the others."""
-    scaled = standardised(table)
-    bandwidth = newey_west_lags(len(table))
-    with warnings.catch_warnings(action="ignore"):  # of short samples, which have a caveat of their own
-        test = arch_phillips_ouliaris(scaled[:, 0], scaled[:, 1:], test_type="zt", bandwidth=bandwidth)
-    return TestResult(
-        null="no cointegration",
-        stat=test.stat,
-        pvalue=test.pvalue,
-        critical_values={level: test.critical_values[int(level[:-1])] for level in LEVELS},
-        lags=bandwidth,
-        nobs=len(table),
-    )
 
 
 def _converted(test: Any, null: str) -> UnitRootTest:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from comove.stats.results import Analysis
+from comove.stats.summary import Analysis
 from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS
 
 SHORT_SAMPLE = 80

@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from comove.alerts.outbox import load_state
+from comove.alerts.state import load_state
 from comove.base.outputs import displaced_pages
 from comove.checks.advisories import days_since_last_period
 from comove.config.job import Job, resolve_job

@@ -1,0 +1,96 @@
+"""What has been announced, and what waits to be sent.
+
+It is a file of its own, so that a run that cannot open the warehouse can still say so.
+"""
+
+import json
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from comove.base.atomic import write_text
+from comove.base.outputs import ALERTS, WAREHOUSE
+from comove.base.ownership import ClashError, lock_at
+
+logger = logging.getLogger(__name__)
+
+LOCK_NAME = ".comove-alerts.lock"
+LOCK_SECONDS = 60
+
+
+class Alert(BaseModel):
+    title: str
+    body: str
+    delivered_to: list[str] = []
+
+
+class Candidate(BaseModel):
+    """A changed verdict that is too near the threshold to announce yet."""
+
+    verdict: str
+    sample_ends: list[str] = []
+
+
+class AlertState(BaseModel):
+    version: int = 1
+    announced: dict[str, str] = {}
+    candidates: dict[str, Candidate] = {}
+    open_problems: list[str] = []
+    run_failure: str | None = None
+    outbox: list[Alert] = []
+
+
+def load_state(folder: Path) -> AlertState:
+    return _stored_state(folder) or AlertState()
+
+
+def foreign_state(folder: Path) -> list[Path]:
+    """Beside a warehouse, a file that cannot be read is taken for a damaged one, and is set aside when need be."""
+    path = folder / ALERTS
+    damaged = path.is_file() and (folder / WAREHOUSE).exists() and not _is_json(path)
+    return [path] if os.path.lexists(path) and not (_stored_state(folder) or damaged) else []
+
+
+def _is_json(path: Path) -> bool:
+    with suppress(ValueError):
+        json.loads(path.read_bytes())
+        return True
+    return False
+
+
+def _stored_state(folder: Path) -> AlertState | None:
+    with suppress(OSError, ValueError):
+        state = AlertState.model_validate_json((folder / ALERTS).read_bytes())
+        if state.model_fields_set >= {"version", "announced", "outbox"}:
+            return state
+    return None
+
+
+@contextmanager
+def own_turn(folder: Path) -> Iterator[None]:
+    """A run that cannot get the run's lock alerts too. Better a repeated alert than none, so this never fails."""
+    with ExitStack() as stack:
+        with suppress(OSError, ClashError):  # a time-out is an OSError
+            if folder.is_dir():
+                stack.enter_context(lock_at(folder / LOCK_NAME).acquire(timeout=LOCK_SECONDS))
+        yield
+
+
+def save_state(folder: Path, state: AlertState) -> None:
+    path = folder / ALERTS
+    if foreign_state(folder):
+        return
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not _stored_state(folder):
+            names = (path.with_stem(f"alerts.damaged-{number}") for number in count(1))
+            aside = path.rename(next(name for name in names if not os.path.lexists(name)))
+            logger.warning("%s was damaged, and is kept as %s. Open problems are announced again.", path, aside.name)
+        write_text(path, state.model_dump_json(indent=1))
+    except OSError as error:  # a full disk is the very thing to announce, so sending goes on
+        logger.warning("Could not save the state of alerts: %s", error)

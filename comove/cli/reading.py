@@ -1,0 +1,84 @@
+"""The commands that read what runs have stored."""
+
+import json
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from comove.base.progress import stderr
+from comove.cli.options import AsOf, ConfigFile, Json, Out, Sample, day_of
+
+
+def report(
+    config: ConfigFile = None,
+    out: Out = None,
+    sample: Sample = False,
+    as_of: AsOf = None,
+    open_it: Annotated[bool, Option("--open", help="Open it in the browser.")] = False,
+    single_file: Annotated[bool, Option("--single-file", help="Write one HTML file, to send by email.")] = False,
+) -> None:
+    """Render the report again from the warehouse."""
+    import webbrowser
+
+    from comove.reports.site import write_single_file, write_site
+    from comove.tasks.preflight import require_room_for_report
+    from comove.warehouse.lock import exclusive
+    from comove.warehouse.standing import Standing
+    from comove.warehouse.stored import opened, published_run, stored_job
+
+    job = stored_job(config, out, sample, as_of=day_of(as_of))
+    require_room_for_report(job, single_file=single_file)
+    with exclusive(job), opened(job) as warehouse:
+        standing = Standing.load(warehouse, published_run(job, warehouse))
+        path = (write_single_file if single_file else write_site)(job, warehouse, standing)
+    typer.echo(f"Report: {path}")
+    if open_it and not webbrowser.open(path.as_uri()):
+        stderr.print("No browser was found to open it.")
+
+
+def status(
+    config: ConfigFile = None,
+    out: Out = None,
+    sample: Sample = False,
+    as_json: Json = False,
+    max_age_hours: Annotated[float, Option(min=0, help="A last run older than this is a problem.")] = 48,
+) -> None:
+    """The last run, each series' age and open problems. Exits 1 if there is a problem."""
+    from comove.cli.console import print_status
+    from comove.cli.health import read_status
+
+    state = read_status(config, out, sample, max_age_hours)
+    if as_json:
+        typer.echo(json.dumps(state, indent=1))
+    else:
+        print_status(state)
+    raise typer.Exit(0 if state["ok"] else 1)
+
+
+def history(
+    name: Annotated[str, Argument(metavar="NAME", help="A relation.")],
+    config: ConfigFile = None,
+    out: Out = None,
+    sample: Sample = False,
+    every_vintage: Annotated[bool, Option("--every-vintage", help="Replay all vintages, not at most 40.")] = False,
+    as_json: Json = False,
+) -> None:
+    """A relation's verdict, p-value and slopes by run, and replayed over stored vintages."""
+    from comove.cli.console import print_history
+    from comove.records.results import history_json
+    from comove.tasks.replay import replay
+    from comove.warehouse.results import histories
+    from comove.warehouse.runs import last_published
+    from comove.warehouse.stored import opened, stored_job
+
+    job = stored_job(config, out, sample, [name])
+    relation = job.relations[name]
+    with opened(job) as warehouse:
+        last = last_published(warehouse)
+        by_run = histories(warehouse, last)[name] if last else []
+        by_vintage = replay(warehouse, relation, every_vintage=every_vintage)
+    if as_json:
+        typer.echo(history_json(name, by_run, by_vintage))
+    else:
+        print_history(by_run, by_vintage, relation.frequency)

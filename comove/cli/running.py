@@ -1,0 +1,146 @@
+"""The commands that set up a project and test its relations."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from comove.base.errors import UsageError
+from comove.base.progress import stderr
+from comove.cli.options import (
+    AsOf,
+    ConfigFile,
+    Dask,
+    Files,
+    Force,
+    Json,
+    Names,
+    Out,
+    Sample,
+    Vintage,
+    day_of,
+    finish,
+    sample_unasked,
+)
+
+
+def init(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path()) -> None:
+    """Write a commented comove.yaml with the four default relations."""
+    from comove.config.job import CONFIG_NAME
+    from comove.config.reading import DEFAULT_CONFIG
+
+    target = folder / CONFIG_NAME
+    if os.path.lexists(target):
+        raise UsageError(f"{target} exists already, and was left as it is.")
+    folder.mkdir(parents=True, exist_ok=True)
+    target.write_bytes(DEFAULT_CONFIG.read_bytes())
+    typer.echo(f"Wrote {target}. Set FRED_API_KEY, then run `comove run` there.")
+
+
+def run(
+    names: Names = None,
+    config: ConfigFile = None,
+    out: Out = None,
+    files: Files = None,
+    sample: Sample = False,
+    as_of: AsOf = None,
+    vintage: Vintage = None,
+    force: Force = False,
+    dask: Dask = None,
+) -> None:
+    """Ingest, check, transform, test and report, as a Prefect flow."""
+    from comove.alerts.unattended import alerting_on_failure, time_limit
+    from comove.cli.console import print_results, say
+    from comove.config.job import resolve_job
+    from comove.flows.launch import flow_parameters, launch, warm_up
+    from comove.tasks.preflight import require_room_for_run
+
+    sample = sample or (not (as_of and out) and sample_unasked(config, files))
+    with alerting_on_failure(config, out, sample, unattended=not (as_of or os.isatty(0))) as announce:
+        job = resolve_job(
+            config=config,
+            names=names or (),
+            out=out,
+            files=files or (),
+            sample=sample,
+            as_of=day_of(as_of),
+            vintage=day_of(vintage),
+            force=force,
+        )
+        parameters = {
+            "relations": names,
+            "as_of": job.as_of,
+            "vintage": job.vintage,
+            "force": force,
+            "dask": dask,
+        }
+        require_room_for_run(job)
+        with time_limit(job.config.time_limit_seconds, announce):
+            outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
+    print_results(outcome.results, caveats=False)
+    say(f"\nReport: {outcome.report}")
+    finish(outcome.problems)
+
+
+def analyze(
+    names: Names = None,
+    config: ConfigFile = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Read this folder's warehouse instead of a source.")] = None,
+    files: Files = None,
+    sample: Sample = False,
+    as_of: AsOf = None,
+    vintage: Vintage = None,
+    as_json: Json = False,
+) -> None:
+    """The same numbers as a run, without Prefect. Writes nothing."""
+    from comove.base.outputs import WAREHOUSE
+    from comove.cli.console import print_results
+    from comove.config.job import resolve_job
+    from comove.records.results import results_json
+    from comove.tasks.pipeline import analyze_only
+    from comove.warehouse.stored import stored_job
+
+    if out is None or ((files or sample) and not (out / WAREHOUSE).exists()):
+        job = resolve_job(
+            config=config,
+            names=names or (),
+            files=files or (),
+            sample=sample or sample_unasked(config, files),
+            as_of=day_of(as_of),
+            vintage=day_of(vintage),
+        )
+    else:
+        job = stored_job(config, out, sample, names or (), day_of(as_of))
+        if files:
+            stderr.print(f"--out reads {job.warehouse}, so the files are not read.")
+    outcome = analyze_only(job)
+    if as_json:
+        source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source
+        typer.echo(results_json(outcome.results, source=source, as_of=job.as_of), nl=False)
+    else:
+        print_results(outcome.results, caveats=True)
+    finish(outcome.problems)
+
+
+def serve(
+    config: ConfigFile = None,
+    out: Out = None,
+    files: Files = None,
+    sample: Sample = False,
+    port: Annotated[int, Option(min=0, max=65535, help="The local server's port; a free one if it is taken.")] = 4200,
+) -> None:
+    """Run nightly and on demand, until stopped."""
+    from comove.alerts.unattended import alerting_on_failure
+    from comove.config.job import resolve_job
+    from comove.flows.launch import flow_parameters, require_key
+    from comove.tasks.preflight import require_room_for_run
+
+    with alerting_on_failure(config, out, sample, unattended=not os.isatty(0)):
+        job = resolve_job(config=config, out=out, files=files or (), sample=sample)
+        require_room_for_run(job)
+        require_key(job)
+        from comove.flows.serve import serve_deployments
+
+        serve_deployments(job, flow_parameters(job, files), port)
