@@ -9,6 +9,7 @@ from benchmarks.harness import print_table, seconds, write_walks
 from comove.config.job import Job, resolve_job
 from comove.reports.site import write_site
 from comove.tasks.pipeline import run_pipeline
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 from comove.warehouse.stored import opened, published_run
 
@@ -32,7 +33,7 @@ def render_seconds(job: Job) -> float:
     """From the warehouse to the finished folder."""
     with opened(job) as warehouse:
         run = published_run(job, warehouse)
-        return seconds(lambda: write_site(job, warehouse, Standing.load(warehouse, run)))
+        return seconds(lambda: write_site(job, Shelf(warehouse, None), Standing.load(warehouse, run)))
 
 
 if __name__ == "__main__":

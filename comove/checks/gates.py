@@ -1,7 +1,6 @@
 """The two gates: a series before it enters the warehouse, and an aligned table before it is tested."""
 
 import shlex
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -11,20 +10,14 @@ import pandas as pd
 
 from comove.base.formatting import counted
 from comove.base.periods import Frequency, period_label
+from comove.checks.structure import NO_VALUES, NOT_EMPTY, ROW_RULES, STRUCTURAL
 from comove.records.results import Check
-from comove.sources.frequency import on_schedule
 from comove.sources.series import Series, Snapshot
 from comove.stats.types import MIN_OBSERVATIONS
 
 # A few values may be withdrawn. Losing more than this looks like a broken download.
 WITHDRAWN_COUNT = 3
 WITHDRAWN_SHARE = 0.02
-NOT_EMPTY, UNIQUE, REGULAR, FINITE = STRUCTURAL = (
-    "Not empty",
-    "Unique dates",
-    "Regular dates",
-    "Finite numbers",
-)
 MEND_SOURCE = "Mend the file or wait for the next fetch. The last good data stays in use."
 
 
@@ -39,10 +32,6 @@ class _Rule:
     arguments: dict[str, Any] = field(default_factory=dict)
 
 
-def _finite(column: str) -> dict[str, Any]:
-    return {"column": column, "min_value": -sys.float_info.max, "max_value": sys.float_info.max}
-
-
 def check_series(
     series: Series,
     stored: Snapshot | None,
@@ -50,41 +39,15 @@ def check_series(
     obstacle: str | None = None,
 ) -> list[Check]:
     """`stored` is what was known of the series before this batch, and `obstacle` why it was not joined to it."""
-    spans, info = series.spans, series.info
-    frame = spans[["date", "value"]].assign(
-        on_schedule=on_schedule(spans["date"].to_numpy(), info.frequency),
-        key=spans.groupby(["date", "known_from"]).ngroup(),
-    )
-    rules = [
-        _Rule(
-            NOT_EMPTY,
-            "expect_table_row_count_to_be_between",
-            "It has no values.",
-            MEND_SOURCE,
-            {"min_value": 1},
-        ),
-        _Rule(
-            UNIQUE,
-            "expect_column_values_to_be_unique",
-            "{date} appears more than once.",
-            MEND_SOURCE,
-            {"column": "key"},
-        ),
-        _Rule(
-            REGULAR,
-            "expect_column_values_to_be_in_set",
-            f"Its dates are irregular: {{date}} does not fit a {info.frequency} series ({{count}} in all).",
-            MEND_SOURCE,
-            {"column": "on_schedule", "value_set": [True]},
-        ),
-        _Rule(
-            FINITE,
-            "expect_column_values_to_be_between",
-            "The value for {date} is not finite.",
-            MEND_SOURCE,
-            _finite("value"),
-        ),
-    ]
+    info = series.info
+    frame = series.spans[["date", "value"]].assign(**{rule.name: rule.holds(series) for rule in ROW_RULES})
+    rules = [_Rule(NOT_EMPTY, "expect_table_row_count_to_be_between", NO_VALUES, MEND_SOURCE, {"min_value": 1})]
+    for rule in ROW_RULES:
+        problem, arguments = (
+            rule.problem.replace("{frequency}", info.frequency),
+            {"column": rule.name, "value_set": [True]},
+        )
+        rules.append(_Rule(rule.name, "expect_column_values_to_be_in_set", problem, MEND_SOURCE, arguments))
     if stored and not series.archival:
         frame["stored"] = frame["date"].isin(stored.frame["date"]).astype(int)
         rules.append(_history_rule(series.latest, stored, int(frame["stored"].sum()), obstacle))

@@ -13,10 +13,8 @@ from typer import Option
 
 from comove import __version__
 from comove.base.errors import ComoveError, UsageError
-from comove.base.periods import RelationFrequency as RelationFrequency
 from comove.base.progress import stderr
 from comove.cli import data, reading, running, screening
-from comove.stats.types import Process as Process, Shocks as Shocks
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 

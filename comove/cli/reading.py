@@ -24,6 +24,7 @@ def report(
     from comove.reports.site import write_single_file, write_site
     from comove.tasks.preflight import require_room_for_report
     from comove.warehouse.lock import exclusive
+    from comove.warehouse.shelf import Shelf
     from comove.warehouse.standing import Standing
     from comove.warehouse.stored import opened, published_run, stored_job
 
@@ -31,7 +32,7 @@ def report(
     require_room_for_report(job, single_file=single_file)
     with exclusive(job), opened(job) as warehouse:
         standing = Standing.load(warehouse, published_run(job, warehouse))
-        path = (write_single_file if single_file else write_site)(job, warehouse, standing)
+        path = (write_single_file if single_file else write_site)(job, Shelf(warehouse, job.as_of), standing)
     typer.echo(f"Report: {path}")
     if open_it and not webbrowser.open(path.as_uri()):
         stderr.print("No browser was found to open it.")

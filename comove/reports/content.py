@@ -13,8 +13,8 @@ from comove.reports.charts import Chart, heat_map
 from comove.reports.relation_page import RelationPage, relation_page
 from comove.reports.series_page import SeriesPage, series_page
 from comove.reports.tables import Row, Table, probability
-from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
@@ -45,8 +45,8 @@ def screen_page(summary: ScreenSummary) -> ScreenPage:
     return ScreenPage(summary, heat_map(summary) if summary.heat else None)
 
 
-def load_content(warehouse: Warehouse, standing: Standing) -> Content:
-    run = standing.run
+def load_content(shelf: Shelf, standing: Standing) -> Content:
+    warehouse, run = shelf.warehouse, standing.run
     past = histories(warehouse, run)
     relations = {
         name: relation_page(
@@ -65,7 +65,7 @@ def load_content(warehouse: Warehouse, standing: Standing) -> Content:
     return Content(
         standing=standing,
         relations=relations,
-        series={state.id: series_page(warehouse, standing, state) for state in standing.series.values()},
+        series={state.id: series_page(shelf, standing, state) for state in standing.series.values()},
         screens={name: screen_page(summary) for name, summary in standing.screens.items()},
         changed=sorted(
             (page for page in fresh if narrative.has_changed(page.result)), key=_size_of_change, reverse=True

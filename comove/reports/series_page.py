@@ -9,8 +9,8 @@ from comove.reports.charts import Chart, time_chart
 from comove.reports.tables import Table, count, figure
 from comove.sources.catalog import HAMILTON
 from comove.stats.types import REMEDIES
-from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import revisions_by_day, snapshot
+from comove.warehouse.series import revisions_by_day
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 REVISION_DAYS_SHOWN = 20
@@ -27,12 +27,12 @@ class SeriesPage:
     revisions: Table | None = None
 
 
-def series_page(warehouse: Warehouse, standing: Standing, state: SeriesState) -> SeriesPage:
+def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesPage:
     used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
     on_fred = re.fullmatch("[A-Z0-9]+", state.id) and state.originator != HAMILTON
     link = f"https://fred.stlouisfed.org/series/{state.id}" if on_fred else None
     remedy = state.order and REMEDIES[state.order]
-    data = snapshot(warehouse, state.id, standing.run.as_of)
+    data = shelf.series(state.id)
     if data is None:
         return SeriesPage(state, used_by, link, remedy)
     rows = [
@@ -44,7 +44,7 @@ def series_page(warehouse: Warehouse, standing: Standing, state: SeriesState) ->
             figure(new, 6),
         )
         for day, changed, period, old, new in revisions_by_day(
-            warehouse, state.id, standing.run.as_of, REVISION_DAYS_SHOWN
+            shelf.warehouse, state.id, shelf.as_of, REVISION_DAYS_SHOWN
         )
     ]
     header = ("Revised on", "Values changed", "Largest, for", "Was", "Became")

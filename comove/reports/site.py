@@ -15,6 +15,7 @@ from comove.reports.exports import write_aligned, write_table
 from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.runs import data_hashes, list_runs
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 
@@ -35,8 +36,8 @@ class _RunEntry:
     has_report: bool
 
 
-def write_site(job: Job, warehouse: Warehouse, standing: Standing) -> Path:
-    content, renderer = load_content(warehouse, standing), _renderer(job)
+def write_site(job: Job, shelf: Shelf, standing: Standing) -> Path:
+    warehouse, content, renderer = shelf.warehouse, load_content(shelf, standing), _renderer(job)
     target, own = job.publish_to / outputs.REPORTS, str(standing.run.id)
     kept = _past_runs(target, own)[: job.config.report.keep_runs - 1]
     with outputs.output_folder(target, carried=[f"runs/{name}" for name in kept]) as draft:
@@ -51,8 +52,8 @@ def write_site(job: Job, warehouse: Warehouse, standing: Standing) -> Path:
     return target / "index.html"
 
 
-def write_single_file(job: Job, warehouse: Warehouse, standing: Standing) -> Path:
-    content, renderer = load_content(warehouse, standing), _renderer(job)
+def write_single_file(job: Job, shelf: Shelf, standing: Standing) -> Path:
+    warehouse, content, renderer = shelf.warehouse, load_content(shelf, standing), _renderer(job)
     common = {"report": content, "links": Links(single_file=True)}
     sections = {
         Links.anchor(page.kind, page.name): renderer.render(page.template, **common, **page.context)

@@ -4,36 +4,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from comove.base.hashing import hash_of
 from comove.base.software import versions
+from comove.checks.structure import first_fault
 from comove.config.schema import Screen
 from comove.screening.inputs import observed
 from comove.sources.files.reader import read_files
-from comove.sources.frequency import on_schedule
 from comove.sources.series import Series, Snapshot, Unavailable
-from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import snapshot
+from comove.warehouse.shelf import Shelf
 
 
 def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
-    """Series that bypass the warehouse, and why others are left out.
-
-    The gate's structural rules are applied directly: through Great Expectations they take 0.1 s a series.
-    """
+    """Series that bypass the warehouse, and why others are left out."""
     snapshots, skipped = {}, {}
     for batch in batches:
         if isinstance(batch, Unavailable):
             skipped[batch.id] = batch.reason
-            continue
-        dates, values = batch.latest.dates, batch.latest.numbers
-        if not len(dates):
-            skipped[batch.info.id] = "It has no values."
-        elif (dates[1:] == dates[:-1]).any() or not on_schedule(dates, batch.info.frequency).all():
-            skipped[batch.info.id] = "Its dates are repeated or irregular."
-        elif not np.isfinite(values).all():
-            skipped[batch.info.id] = "It has a value that is not finite."
+        elif fault := first_fault(batch):
+            skipped[batch.info.id] = fault
         else:
             snapshots[batch.info.id] = batch.latest
     return snapshots, skipped
@@ -51,9 +39,9 @@ def from_files(paths: Sequence[Path], settings: Screen) -> Loaded:
     return from_source(read_files(paths, wanted_ids(settings), date.today()))
 
 
-def from_warehouse(warehouse: Warehouse, ids: Sequence[str], as_of: date | None) -> Loaded:
-    found = {series_id: snapshot(warehouse, series_id, as_of) for series_id in ids}
-    reason = f"The warehouse has no values of it{f' as early as {as_of}' if as_of else ''}."
+def from_warehouse(shelf: Shelf, ids: Sequence[str]) -> Loaded:
+    found = {series_id: shelf.series(series_id) for series_id in ids}
+    reason = f"The warehouse has no values of it{f' as early as {shelf.as_of}' if shelf.as_of else ''}."
     return {key: data for key, data in found.items() if data}, {key: reason for key, data in found.items() if not data}
 
 

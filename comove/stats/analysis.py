@@ -9,7 +9,7 @@ from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
 
 from comove.stats.cointegration import bounds, long_run
-from comove.stats.cointegration.engle_granger import engle_granger, levels_fit, levels_ols
+from comove.stats.cointegration.engle_granger import engle_granger, levels_ols
 from comove.stats.cointegration.error_correction import error_correction
 from comove.stats.cointegration.johansen import johansen
 from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
@@ -67,8 +67,8 @@ def analyze(
     related = judgement.verdict == "cointegrated"
 
     ols = levels_ols(table)
-    residual = levels_fit(values)[1]
-    directions = {name: engle_granger(values, dependent=at, lags=lags) for at, name in enumerate(table.names)}
+    residual = table.levels[1]
+    directions = {name: engle_granger(table, dependent=at, lags=lags) for at, name in enumerate(table.names)}
     system = johansen(table, lags=lags, case=johansen_case, vector=weights)
     dols = long_run.dols(table, lags=dols_lags, hypothesis=hypothesis)
     known_vector = None if weights is None else dickey_fuller.adf(values @ weights, lags=lags)
@@ -138,7 +138,7 @@ def adf_test(series: Data, *, trend: Trend = "c", lags: Lags = "aic") -> ADF:
 @_numerical_failures()
 def engle_granger_test(data: Data, *, lags: Lags = "aic") -> TestResult:
     """Engle and Granger's test, with the first column as the dependent variable."""
-    return engle_granger(as_table(data).values, lags=lags)
+    return engle_granger(as_table(data), lags=lags)
 
 
 @_numerical_failures()

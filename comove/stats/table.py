@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from comove.stats.errors import (
     MissingValueError,
     SampleTooShortError,
 )
+from comove.stats.kernels.regression import levels_fit
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
@@ -30,6 +32,11 @@ class Table:
     names: list[str]
     labels: list[str]
     values: Array
+
+    @cached_property
+    def levels(self) -> tuple[Array, Array]:
+        """The coefficients, constant first, and the residual of the first variable on the others."""
+        return levels_fit(self.values)
 
     def named(self, numbers: Array) -> dict[str, float]:
         return dict(zip(self.names, numbers.tolist(), strict=True))

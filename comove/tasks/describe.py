@@ -14,25 +14,26 @@ from comove.stats.types import Order
 from comove.transforms.panel import align_each
 from comove.transforms.projections import projected
 from comove.warehouse import runs
-from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import own_day, snapshot
+from comove.warehouse.series import own_day
+from comove.warehouse.shelf import Shelf
 
 PROJECTIONS = "Projections"
 
 
-def describe_series(job: Job, warehouse: Warehouse, states: list[SeriesState]) -> list[SeriesState]:
+def describe_series(job: Job, shelf: Shelf, states: list[SeriesState]) -> list[SeriesState]:
     """Add each series' order of integration, from the last run where nothing has changed."""
+    warehouse = shelf.warehouse
     last = runs.last_published(warehouse)
     known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
     described = []
     for state in states:
         before, day = known.get(state.id), own_day(warehouse, [state.id], job.as_of, job.vintage)
-        data = snapshot(warehouse, state.id, job.as_of) if state.last_date and state.last_date > day else None
-        if data:
+        data = shelf.series(state.id)
+        if data and data.last_date > day:
             state = _with_projections(state, data, day)
         if before and _basis(before) == _basis(state):
             order, scale = before.order, before.order_of
-        elif (data := data or snapshot(warehouse, state.id, job.as_of)) and len(data.until(day).dates):
+        elif data and len(data.until(day).dates):
             order, scale = _series_order(data.until(day), state.units)
         else:
             order = scale = None

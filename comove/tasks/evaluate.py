@@ -25,7 +25,8 @@ from comove.tasks.describe import PROJECTIONS
 from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
-from comove.warehouse.series import own_day, snapshot, vintage_sources
+from comove.warehouse.series import own_day, vintage_sources
+from comove.warehouse.shelf import Shelf
 
 logger = logging.getLogger(__name__)
 
@@ -57,11 +58,11 @@ class Evaluation:
 
 
 def evaluate(
-    job: Job, warehouse: Warehouse, states: Mapping[str, SeriesState], runner: Runner
+    job: Job, shelf: Shelf, states: Mapping[str, SeriesState], runner: Runner
 ) -> list[tuple[RelationResult, Evaluation]]:
     """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
+    warehouse = shelf.warehouse
     previous = {} if job.as_of else latest_results(warehouse)
-    loaded: dict[str, Snapshot | None] = {}
     evaluations = [
         Evaluation(name, relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage))
         for name, relation in job.relations.items()
@@ -69,9 +70,7 @@ def evaluate(
     pending: dict[str, Callable[[], Analysis]] = {}
     for item in track(evaluations, "Aligning", len(evaluations)):
         for series_id in item.relation.series_ids:
-            if series_id not in loaded:
-                loaded[series_id] = snapshot(warehouse, series_id, job.as_of)
-            if data := loaded[series_id]:
+            if data := shelf.series(series_id):
                 item.inputs[series_id] = data
         with item.containing_failure():
             align = partial(_align, job, warehouse, item, states)

@@ -26,31 +26,32 @@ from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import keep_history
 from comove.warehouse.series import confirm, snapshot, store, vintage_on
+from comove.warehouse.shelf import Shelf
 
 
 def ingest(
-    job: Job, warehouse: Warehouse, run_id: int, api_key: str | None = None, runner: Runner | None = None
+    job: Job, shelf: Shelf, run_id: int, api_key: str | None = None, runner: Runner | None = None
 ) -> list[SeriesState]:
     """Fetching runs ahead in threads; checking and writing happen here, a series at a time."""
     runner, ids = runner or Runner(), job.series_ids
     if job.source == "warehouse":
-        return [runner.run("ingest", partial(_state, job, warehouse, key, "stored"), key) for key in ids]
-    with closing(_fetch(job, warehouse, api_key)) as batches:
-        take_next = partial(_take_next, job, warehouse, run_id, batches)
+        return [runner.run("ingest", partial(_state, job, shelf, key, "stored"), key) for key in ids]
+    with closing(_fetch(job, shelf.warehouse, api_key)) as batches:
+        take_next = partial(_take_next, job, shelf, run_id, batches)
         return [runner.run("ingest", take_next, key) for key in track(ids, "Loading series", len(ids))]
 
 
-def _take_next(job: Job, warehouse: Warehouse, run_id: int, batches: Iterator[Fetched]) -> SeriesState:
+def _take_next(job: Job, shelf: Shelf, run_id: int, batches: Iterator[Fetched]) -> SeriesState:
     fetched = next(batches)
     if isinstance(fetched, Unavailable):
         advice = "The last good data stays in use, if there is any, and the next run tries again."
         failure = Check(
             gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=fetched.reason, advice=advice
         )
-        return _state(job, warehouse, fetched.id, "unavailable", [failure])
+        return _state(job, shelf, fetched.id, "unavailable", [failure])
     if isinstance(fetched, Unchanged):
-        return _state(job, warehouse, fetched.id, "unchanged")
-    return _state(job, warehouse, fetched.info.id, *admit(job, warehouse, fetched, run_id))
+        return _state(job, shelf, fetched.id, "unchanged")
+    return _state(job, shelf, fetched.info.id, *admit(job, shelf.warehouse, fetched, run_id))
 
 
 def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[SeriesStatus, list[Check]]:
@@ -112,16 +113,16 @@ def _known_updates(job: Job, warehouse: Warehouse) -> dict[str, str | None]:
 
 
 def _state(
-    job: Job, warehouse: Warehouse, series_id: str, status: SeriesStatus, checks: list[Check] | None = None
+    job: Job, shelf: Shelf, series_id: str, status: SeriesStatus, checks: list[Check] | None = None
 ) -> SeriesState:
     if checks is None:
-        known = vintage_on(warehouse, series_id, job.as_of)
+        known = vintage_on(shelf.warehouse, series_id, job.as_of)
         checks = known.checks if known else []
     problem = failures(checks) or None
     if status == "refused":
         problem = f"The new data for {series_id} was refused. {problem} {refusal_advice(series_id, checks)}"
     state = SeriesState(id=series_id, status=status, problem=problem, checks=checks)
-    data = snapshot(warehouse, series_id, job.as_of)
+    data = shelf.series(series_id)
     if data is None:
         return state
     settings, entry, info = _settings(job, series_id), CATALOG.get(series_id), data.info

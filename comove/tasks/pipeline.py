@@ -30,6 +30,7 @@ from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.lock import exclusive
 from comove.warehouse.results import promote, record_result
 from comove.warehouse.series import holds_sample
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 # The stages whose output each stage uses.
@@ -50,8 +51,9 @@ def analyze_only(job: Job) -> Outcome:
     stored = job.source == "warehouse"
     wait = job.config.wait_for_warehouse_seconds
     with connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse:
-        states = ingest(job, warehouse, run_id=0)
-        evaluated = evaluate(job, warehouse, {state.id: state for state in states}, Runner())
+        shelf = Shelf(warehouse, job.as_of)
+        states = ingest(job, shelf, run_id=0)
+        evaluated = evaluate(job, shelf, {state.id: state for state in states}, Runner())
     return Outcome([result for result, _ in evaluated], states)
 
 
@@ -132,21 +134,22 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 
 
 def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
-    states = ingest(job, warehouse, run.id, api_key, runner)
-    states = runner.run("describe", partial(describe_series, job, warehouse, states))
+    shelf = Shelf(warehouse, job.as_of)
+    states = ingest(job, shelf, run.id, api_key, runner)
+    states = runner.run("describe", partial(describe_series, job, shelf, states))
     runs.record_series(warehouse, run, states)
 
-    evaluated = evaluate(job, warehouse, {state.id: state for state in states}, runner)
+    evaluated = evaluate(job, shelf, {state.id: state for state in states}, runner)
     for result, item in evaluated:
         record_result(warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
-    screens = [] if job.names else list(run_configured_screens(job, warehouse, run, runner))
+    screens = [] if job.names else list(run_configured_screens(job, shelf, run, runner))
     report = job.publish_to / "reports" / "index.html"
     outcome = Outcome([result for result, _ in evaluated], states, screens, report)
     status: RunStatus = "partial" if outcome.problems else "completed"
     standing = Standing.load(warehouse, run.model_copy(update={"status": status}))
-    runner.run("publish", partial(publish, job, warehouse, standing))
+    runner.run("publish", partial(publish, job, shelf, standing))
     # Finished only once published: until then the next run compares with what the user last saw.
     with transaction(warehouse):
         runs.finish_run(warehouse, run, status)

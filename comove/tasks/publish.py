@@ -4,12 +4,12 @@ from comove.base import outputs
 from comove.config.job import Job
 from comove.records.results import results_json
 from comove.reports.site import write_site
-from comove.warehouse.connection import Warehouse
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 
-def publish(job: Job, warehouse: Warehouse, standing: Standing) -> None:
-    write_site(job, warehouse, standing)
+def publish(job: Job, shelf: Shelf, standing: Standing) -> None:
+    write_site(job, shelf, standing)
     source = "sample" if standing.is_sample else standing.run.source
     text = results_json(standing.results.values(), source=source, as_of=standing.run.as_of)
     with outputs.output_file(job.publish_to / outputs.RESULTS) as draft:

@@ -17,9 +17,9 @@ from comove.screening.inputs import prepare
 from comove.screening.loading import Loaded, from_files, from_source, from_warehouse, input_hash, wanted_ids
 from comove.screening.summary import screen
 from comove.sources.sample import read_sample
-from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import record_screen, screens_at
 from comove.warehouse.series import own_day, stored_ids
+from comove.warehouse.shelf import Shelf
 from comove.warehouse.stored import opened
 
 
@@ -29,7 +29,7 @@ def screen_once(
     """The summary and its page."""
     if job.source == "warehouse":
         with opened(job) as warehouse:
-            loaded = from_warehouse(warehouse, wanted_ids(settings) or stored_ids(warehouse), job.as_of)
+            loaded = from_warehouse(Shelf(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))
     elif job.source == "sample":
         loaded = from_source(read_sample(wanted_ids(settings)))
     else:
@@ -38,8 +38,9 @@ def screen_once(
     return screened.summary, write_screen(screened.summary, job.publish_to / outputs.SCREEN)
 
 
-def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
+def run_configured_screens(job: Job, shelf: Shelf, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
     """A screen whose series and settings have not changed keeps its last result."""
+    warehouse = shelf.warehouse
     previous = {} if job.force else screens_at(warehouse, run)
     for name, settings in job.config.screens.items():
         csv, key = outputs.screen_csv(job.publish_to, name), None
@@ -47,7 +48,7 @@ def run_configured_screens(job: Job, warehouse: Warehouse, run: Run, runner: Run
             if settings.files:
                 loaded = from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
             else:
-                loaded = from_warehouse(warehouse, wanted_ids(settings) or job.series_ids, job.as_of)
+                loaded = from_warehouse(shelf, wanted_ids(settings) or job.series_ids)
             day = own_day(warehouse, loaded[0], job.as_of, job.vintage)
             key = input_hash(settings, *loaded, day)
             if name in previous and previous[name][0] == key and csv.exists():

@@ -15,8 +15,7 @@ from comove import stats
 from comove.config.job import resolve_job
 from comove.sources.sample import FOLDER
 from comove.stats.cointegration.bounds import bounds_test
-from comove.stats.cointegration.engle_granger import levels_fit
-from comove.stats.kernels.regression import choose_lags, least_squares, longest_lag, with_constant
+from comove.stats.kernels.regression import choose_lags, least_squares, levels_fit, longest_lag, with_constant
 from comove.tasks.pipeline import analyze_only
 from tests.project import SHARED, needs_downloads
 

@@ -6,6 +6,8 @@ import pytest
 
 from comove.base.errors import UsageError
 from comove.tasks import evaluate, ingest
+from comove.warehouse import shelf
+from comove.warehouse.series import snapshot
 from tests.project import PAIR, cli, current_pair
 
 
@@ -113,3 +115,12 @@ def test_as_of_reads_the_configs_alfred_files_when_there_is_no_warehouse(project
         project.write(table.assign(**vintages)[list(vintages)])
     result = project.cli("analyze", "--as-of", "2020-06-01", "--json")
     assert strict(result.stdout)["relations"]["pair"]["nobs"] == 100
+
+
+def test_a_quiet_night_reads_each_series_once(project, monkeypatch):
+    project.configure({"pair": PAIR, "other": PAIR}, screens={"all": {"pretest": False}}).run()
+    reads = []
+    for module in (shelf, ingest):
+        monkeypatch.setattr(module, "snapshot", lambda *given: reads.append(given[1]) or snapshot(*given))
+    project.run()
+    assert reads == ["AAA", "BBB"]

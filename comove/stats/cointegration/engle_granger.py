@@ -9,24 +9,15 @@ against the distribution for that number of variables, not Dickey and Fuller's.
 import numpy as np
 
 from comove.stats.kernels.mackinnon import tau_critical_values, tau_pvalue
-from comove.stats.kernels.regression import least_squares, with_constant
+from comove.stats.kernels.regression import levels_fit
 from comove.stats.results import LevelsOLS, TestResult
 from comove.stats.table import Table
-from comove.stats.types import Array, Lags
+from comove.stats.types import Lags
 from comove.stats.unit_root.dickey_fuller import adf
 
 
-def levels_fit(values: Array, dependent: int = 0) -> tuple[Array, Array]:
-    """The coefficients, constant first, and the residual of one column on the others."""
-    mean = values.mean(axis=0)
-    centred = values - mean
-    fit = least_squares(centred[:, dependent], with_constant(np.delete(centred, dependent, axis=1)))
-    slopes = fit.coef[1:]
-    return np.r_[mean[dependent] - np.delete(mean, dependent) @ slopes, slopes], fit.resid
-
-
 def levels_ols(table: Table) -> LevelsOLS:
-    coef, residual = levels_fit(table.values)
+    coef, residual = table.levels
     return LevelsOLS(
         coef=dict(zip(["const", *table.names[1:]], coef.tolist(), strict=True)),
         r_squared=1 - residual.var() / table.values[:, 0].var(),
@@ -34,8 +25,9 @@ def levels_ols(table: Table) -> LevelsOLS:
     )
 
 
-def engle_granger(values: Array, *, dependent: int = 0, lags: Lags = "aic") -> TestResult:
-    test = adf(levels_fit(values, dependent)[1], trend="n", lags=lags)
+def engle_granger(table: Table, *, dependent: int = 0, lags: Lags = "aic") -> TestResult:
+    values = table.values
+    test = adf((levels_fit(values, dependent) if dependent else table.levels)[1], trend="n", lags=lags)
     return TestResult(
         null="no cointegration",
         stat=test.stat,

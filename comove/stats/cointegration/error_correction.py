@@ -8,7 +8,6 @@ The half-life is log(1/2) / log(ρ).
 
 import numpy as np
 
-from comove.stats.cointegration.engle_granger import levels_fit
 from comove.stats.cointegration.long_run import persistence_bias
 from comove.stats.kernels.regression import lagged_columns
 from comove.stats.kernels.robust import robust_regression
@@ -27,7 +26,7 @@ def half_life(persistence: float) -> float | None:
 
 
 def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
-    residual = levels_fit(table.values)[1]
+    residual = table.levels[1]
     _, *past, change = lagged_columns(table.values, lags)
     regressors = {ERROR: residual[lags:-1]}
     for lag, block in enumerate(past, start=1):

@@ -13,7 +13,6 @@ from typing import Literal
 import numpy as np
 from arch.unitroot.cointegration import FullyModifiedOLS
 
-from comove.stats.cointegration.engle_granger import levels_fit
 from comove.stats.errors import SampleTooShortError
 from comove.stats.kernels.chi_squared import chi_squared_test
 from comove.stats.kernels.regression import (
@@ -53,7 +52,7 @@ def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> Lon
     estimate of it, 95% intervals cover far less when the equilibrium error is persistent.
     """
     scaled = standardised(table.values)
-    residual = levels_fit(scaled)[1]
+    residual = table.levels[1]
     rho = min(0.97, abs(autocorrelations(residual)[0]))
     bandwidth = min(len(scaled) // 3, int(1.1447 * (len(scaled) * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)))
     fit = FullyModifiedOLS(scaled[:, 0], scaled[:, 1:]).fit(bandwidth=bandwidth)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from comove.stats.cointegration.engle_granger import levels_fit
 from comove.stats.kernels.regression import autocorrelations, least_squares, with_constant
 from comove.stats.kernels.robust import robust_regression
 from comove.stats.results import LevelsOLS, Spurious
@@ -16,7 +15,7 @@ def diagnose_spurious(table: Table, ols: LevelsOLS) -> Spurious:
     terms = [*table.names[1:], *(f"{name}(-1)" for name in table.names)]
     return Spurious(
         r_squared_exceeds_durbin_watson=ols.r_squared > ols.durbin_watson,
-        residual_acf=autocorrelations(levels_fit(table.values)[1]),
+        residual_acf=autocorrelations(table.levels[1]),
         differences=robust_regression(
             change[:, 0],
             {f"Δ{name}": column for name, column in zip(table.names[1:], change.T[1:], strict=True)},

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from comove.stats.cointegration.engle_granger import engle_granger, levels_fit
+from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, gregory_hansen
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.results import Stability, Window
@@ -20,8 +20,8 @@ def stability(table: Table, *, lags: int) -> Stability:
     for size in np.unique(np.linspace(max(MIN_OBSERVATIONS, nobs // 4), nobs, WINDOWS).astype(int)):
         # An early window can be too short for the lags, or hold a variable that has not moved yet.
         with suppress(InfeasibleTestError):
-            test = engle_granger(table.values[:size], lags=lags)
-            slopes = levels_fit(table.values[:size])[0][1:]
+            part = table if size == nobs else Table(table.names, table.labels[:size], table.values[:size])
+            test, slopes = engle_granger(part, lags=lags), part.levels[0][1:]
             windows.append(
                 Window(
                     end_index=int(size) - 1,

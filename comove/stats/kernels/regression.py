@@ -128,3 +128,12 @@ def autocorrelations(series: Array) -> list[float]:
     centred = series - series.mean()
     lags = range(1, min(24, len(series) // 4) + 1)
     return [float(centred[lag:] @ centred[:-lag] / (centred @ centred)) for lag in lags]
+
+
+def levels_fit(values: Array, dependent: int = 0) -> tuple[Array, Array]:
+    """The coefficients, constant first, and the residual of one column on the others."""
+    mean = values.mean(axis=0)
+    centred = values - mean
+    fit = least_squares(centred[:, dependent], with_constant(np.delete(centred, dependent, axis=1)))
+    slopes = fit.coef[1:]
+    return np.r_[mean[dependent] - np.delete(mean, dependent) @ slopes, slopes], fit.resid
