@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 import tempfile
+from copy import deepcopy
 
 # Before Prefect is imported: the tests must not see, or write to, the developer's own Prefect.
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "FRED_"))]:
@@ -15,7 +16,9 @@ gc.set_threshold(100_000)
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
+from comove.checks import gates  # noqa: E402
 from comove.flows.launch import quiet_prefect  # noqa: E402
+from comove.tasks import evaluate  # noqa: E402
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
 from tests.receiver import Receiver  # noqa: E402
@@ -35,6 +38,29 @@ def isolated(tmp_path, monkeypatch):
     """No test sees a config or .env of the checkout, and none can reach the real FRED."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("fredapi.Fred.root_url", "http://127.0.0.1:1/fred")
+
+
+def remembered(function, key_of):
+    answers = {}
+
+    def call(*arguments):
+        if (key := key_of(*arguments)) not in answers:
+            answers[key] = function(*arguments)
+        return deepcopy(answers[key])
+
+    return call
+
+
+GATE = remembered(gates._run, lambda gate, subject, frame, *rest: repr((gate, subject, frame.to_csv(), rest)))
+ANALYSIS = remembered(evaluate.analyze, evaluate.analysis_hash)
+
+
+@pytest.fixture(autouse=True)
+def answers_remembered(request, monkeypatch):
+    """Most quick tests run the stages on the same two series, so each gate and analysis of them is computed once."""
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(gates, "_run", GATE)
+        monkeypatch.setattr(evaluate, "analyze", ANALYSIS)
 
 
 @pytest.fixture

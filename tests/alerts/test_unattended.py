@@ -79,7 +79,7 @@ def test_a_run_that_hangs_ends_at_its_time_limit(project, webhook, monkeypatch):
 def test_a_hang_that_cannot_be_interrupted_ends_the_process_after_its_alert(project, webhook):
     script = """
 import signal, time
-from comove import unattended
+from comove.alerts import unattended
 unattended.GRACE_SECONDS = 0.1
 signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
 with unattended.alerting_on_failure(None, None, False, unattended=True) as announce:
