@@ -3,6 +3,7 @@
 from comove.alerts.state import Alert, AlertState, Candidate
 from comove.base.formatting import VERDICT_WORDS, p_equals
 from comove.records.results import RelationResult
+from comove.stats.types import SIGNIFICANCE
 
 CLEARLY_BELOW, CLEARLY_ABOVE = 0.01, 0.10
 PERSISTED_OBSERVATIONS = 2
@@ -34,7 +35,8 @@ def verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
         candidate = Candidate(verdict=result.verdict)
     candidate.sample_ends = sorted({*candidate.sample_ends, str(result.end)})
     clear = result.pvalue is not None and not CLEARLY_BELOW < result.pvalue < CLEARLY_ABOVE
-    if not clear and len(candidate.sample_ends) <= PERSISTED_OBSERVATIONS:
+    upgraded = _through_an_upgrade(result)  # that is one event, and no further look
+    if not (clear or upgraded) and len(candidate.sample_ends) <= PERSISTED_OBSERVATIONS:
         state.candidates[result.name] = candidate
         return None
     state.announced[result.name] = result.verdict
@@ -43,5 +45,16 @@ def verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
     return Alert(
         title=f"The verdict on {result.name} changed",
         body=f"{result.title} went from {VERDICT_WORDS[announced].lower()} to {now}."
-        + (f" Causes: {causes}." if causes else ""),
+        + (f" Causes: {causes}." if causes else "")
+        + upgraded * " The change comes from an upgrade of the software, not from the data.",
     )
+
+
+def _through_an_upgrade(result: RelationResult) -> bool:
+    """Whether the new software gives the new verdict on the old data too."""
+    change, moved = result.change, result.change.pvalue
+    if not change.software or change.config_keys or change.previous_verdict == result.verdict:
+        return False
+    if moved is None or moved.from_other is None:
+        return change.causes == ["software"]
+    return (moved.before + moved.from_other <= SIGNIFICANCE + 1e-12) == (result.verdict == "cointegrated")

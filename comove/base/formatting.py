@@ -1,6 +1,6 @@
 """How numbers and verdicts are written, the same in a terminal, a notebook and a report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import floor, log10
 
 VERDICT_WORDS = {
@@ -65,3 +65,8 @@ def counted(count: int, noun: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running text that opens like a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+
+
+def listed(items: Iterable[str]) -> str:
+    *rest, last = list(items) or [""]
+    return f"{', '.join(rest)} and {last}" if rest else last

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
-from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, number, p_equals
+from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, listed, number, p_equals
 from comove.base.periods import period_label
 from comove.records.results import Cause, RelationResult
 from comove.reports.units import Unit, duration
@@ -16,11 +16,6 @@ CAUSE_WORDS: dict[Cause, str] = {
     "config": "Config edit",
     "software": "New software",
 }
-
-
-def listed(items: Iterable[str]) -> str:
-    *rest, last = items
-    return f"{', '.join(rest)} and {last}" if rest else last
 
 
 def named(result: RelationResult, variables: Iterable[str]) -> str:
@@ -46,11 +41,16 @@ def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
 def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
     assert analysis.pvalue is not None
     dependent, *regressors = analysis.variables
+    related = analysis.related or analysis.tested  # a result of release 1.0 does not name them
     yield (
-        f"From {analysis.start} to {analysis.end}, {named(result, analysis.tested)} move together in the long run: "
-        f"they are cointegrated ({p_equals(analysis.pvalue)})."
+        f"From {analysis.start} to {analysis.end}, {named(result, related)} move together in the long run: "
+        f"they are cointegrated ({p_equals(analysis.pvalue)})"
+        + (f", in {analysis.rank} relations." if (analysis.rank or 0) > 1 else ".")
     )
-    yield f"In the long run, {listed(_effect(result, analysis, name, units) for name in regressors)}."
+    yield from _bystanders(result, analysis)
+    if dependent in related:
+        effects = (_effect(result, analysis, name, units) for name in regressors if name in related)
+        yield f"In the long run, {listed(effects)}."
     yield from _theory(result, analysis)
     if gap := analysis.gap:
         yield (
@@ -61,6 +61,15 @@ def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
     if (half_life := analysis.ecm.half_life) is not None:
         who = f", through changes in {named(result, analysis.ecm.adjusts)}" if analysis.ecm.adjusts else ""
         yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
+
+
+def _bystanders(result: RelationResult, analysis: Analysis) -> Iterator[str]:
+    if analysis.stationary:
+        verb = "return to their own means" if analysis.stationary[1:] else "returns to its own mean"
+        yield f"Apart from that, {named(result, analysis.stationary)} {verb} or trend, which needs no relation."
+    others = [name for name in analysis.tested if name not in (*analysis.related, *analysis.stationary)]
+    if analysis.related and others:
+        yield f"There is no sign that {named(result, others)} {'take' if others[1:] else 'takes'} part."
 
 
 def _effect(result: RelationResult, analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> str:
@@ -76,15 +85,20 @@ def _effect(result: RelationResult, analysis: Analysis, regressor: str, units: M
 
 
 def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
-    if vector := result.config.vector:
-        claim = f"the theory that {linear_combination(vector)} is stationary"
+    if claim := theory_in_words(result):
         yield {
-            "supported": f"The data support {claim}.",
-            "rejected": f"The data nonetheless reject {claim}.",
-            "inconclusive": f"The tests give no clear answer on {claim}.",
+            "supported": f"The data support the theory that {claim}.",
+            "rejected": f"The data nonetheless reject the theory that {claim}.",
+            "inconclusive": f"The tests give no clear answer on the theory that {claim}.",
         }[analysis.theory or "inconclusive"]
-    elif wald := analysis.dols.wald:
-        yield f"That {wald.null} is {'' if wald.rejects else 'not '}rejected ({p_equals(wald.pvalue)})."
+        if analysis.theory == "inconclusive" and analysis.theory_test and analysis.theory_test.rejects:
+            yield "Its combination looks stationary, though other slopes fit better."
+
+
+def theory_in_words(result: RelationResult) -> str:
+    if vector := result.config.vector:
+        return f"{linear_combination(vector)} is stationary"
+    return listed(f"the slope on {name} is {value:g}" for name, value in (result.config.coefficients or {}).items())
 
 
 def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]) -> Iterator[str]:
@@ -93,6 +107,7 @@ def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]
         f"From {analysis.start} to {analysis.end}, there is no evidence that {named(result, analysis.tested)} "
         f"move together in the long run ({p_equals(analysis.pvalue)})."
     )
+    yield from _bystanders(result, analysis)
     reach = analysis.detectable_half_life
     if reach and reach >= 1:
         yield (
@@ -105,7 +120,7 @@ def _unrelated(result: RelationResult, analysis: Analysis, _: Mapping[str, Unit]
 
 def _inapplicable(_: RelationResult, analysis: Analysis, __: Mapping[str, Unit]) -> Iterator[str]:
     orders = listed(f"{name} is {roots.order}" for name, roots in analysis.unit_roots.items())
-    yield "Cointegration needs at least two I(1) variables, the first among them, and no I(2) one."
+    yield "Cointegration needs at least two I(1) variables, and no I(2) one."
     yield f"Here {orders}, so there is no verdict."
     yield "The unit-root section says how to treat each variable."
 
@@ -166,7 +181,7 @@ def _tally(counts: Mapping[str, int], noun: str) -> str:
 def spurious_in_words(analysis: Analysis) -> str:
     ols = analysis.ols
     facts = f"The levels regression has R² = {ols.r_squared:.3f} and Durbin-Watson = {ols.durbin_watson:.3f}."
-    if not analysis.spurious.r_squared_exceeds_durbin_watson:
+    if ols.r_squared <= ols.durbin_watson:
         return f"{facts} R² is the smaller, so the usual sign of a spurious regression is absent."
     if analysis.verdict == "cointegrated":
         return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but the verdict speaks against one."
@@ -177,9 +192,12 @@ def stability_in_words(analysis: Analysis) -> str:
     windows = analysis.stability.expanding
     rejecting = sum(window.stat < window.critical_value for window in windows)
     text = f"Engle-Granger finds cointegration in {rejecting} of {counted(len(windows), 'expanding window')}."
-    for shift, test in analysis.stability.gregory_hansen.items():
+    breaks = {shift: test for shift, test in analysis.stability.gregory_hansen.items() if test}
+    for shift, test in breaks.items():
         finding = "finds cointegration" if test.rejects else "finds none"
         text += f" Allowing a {shift.replace('_', ' ')}, best placed after {test.break_date}, Gregory-Hansen {finding}."
-    if analysis.verdict == "cointegrated" and any(test.rejects for test in analysis.stability.gregory_hansen.values()):
+    if analysis.verdict == "cointegrated" and any(test.rejects for test in breaks.values()):
         text += " That does not prove a break: it finds an unbroken relation too."
+    elif any(test.rejects for test in breaks.values()):
+        text += " Its tables assume constant volatility; a caveat above names a break only if the bootstrap agrees."
     return text

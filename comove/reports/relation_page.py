@@ -54,6 +54,7 @@ def relation_page(
     page.words = {"summary": narrative.summary(result, units), "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)
+    page.words["claim"] = narrative.theory_in_words(result)
     if data is not None:
         page.words["start"], page.words["end"] = (period_label(day, relation.frequency) for day in data.index[[0, -1]])
         page.charts["variables"] = [
@@ -99,7 +100,7 @@ def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, un
         page.words["gap"] = unit.amount(analysis.gap.value, signed=True, short=True)
         page.words["gap_deviations"] = fixed(analysis.gap.standard_deviations, 1, signed=True)
     else:
-        caption = "The residual of the levels regression. With no relation found, it need not return to zero."
+        caption = "The residual of the levels regression. With no relation found for it, it need not return to zero."
     both = {dependent: data[dependent], "Fitted": fitted}
     page.charts["residual"] = [
         charts.time_chart(
@@ -127,6 +128,8 @@ def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) ->
         "spurious": narrative.spurious_in_words(analysis),
         "adjusts": narrative.named(page.result, ecm.adjusts) if ecm.adjusts else "",
     }
+    if analysis.related:
+        page.words["related"] = narrative.named(page.result, analysis.related)
     if ecm.half_life is not None and ecm.half_life_interval:
         page.words["half_life"] = duration(ecm.half_life, relation)
         page.words["half_life_interval"] = duration_range(ecm.half_life_interval, relation)
@@ -139,16 +142,30 @@ def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) ->
         tables.adjustment_test_table(analysis),
         tables.system_table(analysis),
         tables.regression_table("single-equation", f"Single equation for Δ{dependent} (ADL)", ecm.single_equation),
-        tables.regression_table("differences", "Regression in differences", analysis.spurious.differences),
-        tables.lagged_levels_table(analysis),
     )
+    acfs = {
+        name: {"Levels": roots.acf_levels, "Differences": roots.acf_differences}
+        for name, roots in analysis.unit_roots.items()
+    }
+    if spurious := analysis.spurious:
+        differences = tables.regression_table("differences", "Regression in differences", spurious.differences)
+        page.add_tables(differences, tables.lagged_levels_table(spurious))
+        acfs["the residual"] = {"Residual": spurious.residual_acf}
+    page.charts["acf"] = [
+        charts.acf_chart(f"Autocorrelations of {name}", series, analysis.nobs, PERIOD_NOUNS[relation.frequency])
+        for name, series in acfs.items()
+    ]
+    page.charts["stability"] = _stability_charts(analysis, data) if analysis.stability.expanding else []
+
+
+def _stability_charts(analysis: Analysis, data: pd.DataFrame) -> list[Chart]:
     windows = analysis.stability.expanding
     ends = data.index[[window.end_index for window in windows]]
     shift = analysis.stability.gregory_hansen.get("regime_shift")
     mark = data.index[shift.break_index] if shift and shift.break_index >= windows[0].end_index else None
     statistic = {"τ": [window.stat for window in windows]}
     caption = "Engle-Granger's τ on samples that end at each date. Below the dotted line it rejects at 5%."
-    page.charts["stability"] = [
+    return [
         charts.time_chart(caption, ends, statistic, "τ", levels=[windows[0].critical_value], axis="End of sample"),
         *(
             charts.time_chart(
@@ -162,15 +179,6 @@ def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) ->
             )
             for name in analysis.variables[1:]
         ),
-    ]
-    acfs = {
-        name: {"Levels": roots.acf_levels, "Differences": roots.acf_differences}
-        for name, roots in analysis.unit_roots.items()
-    }
-    acfs["the residual"] = {"Residual": analysis.spurious.residual_acf}
-    page.charts["acf"] = [
-        charts.acf_chart(f"Autocorrelations of {name}", series, analysis.nobs, PERIOD_NOUNS[relation.frequency])
-        for name, series in acfs.items()
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from comove.base.formatting import BLANK, VERDICT_WORDS, fixed, format_pvalue, number
 from comove.base.periods import Frequency, period_label
 from comove.records.results import Change, Headline, Movement
-from comove.stats.results import ADF, Regression, TestResult
+from comove.stats.results import ADF, Regression, Spurious, TestResult
 from comove.stats.summary import Analysis
 from comove.stats.types import LEVELS, SIGNIFICANCE
 
@@ -93,7 +93,7 @@ def unit_root_table(analysis: Analysis, name: str) -> Table:
     rows = [row for trend in ("ct", "c", "n") for row in _adf_rows(roots.adf_models[trend], trend == roots.adf.trend)]
     rows.append(_test("ADF τ, first differences", roots.adf_differences))
     others = {"KPSS": roots.kpss, "DF-GLS": roots.dfgls, "Phillips-Perron": roots.phillips_perron}
-    rows += [_test(f"{label}, {TREND_WORDS[test.trend]}", test) for label, test in others.items()]
+    rows += [_test(f"{label}, {TREND_WORDS[test.trend]}", test) for label, test in others.items() if test]
     if roots.zivot_andrews:
         rows.append(_test(f"Zivot-Andrews, break after {roots.zivot_andrews.break_date}", roots.zivot_andrews))
     note = "The φ tests have tabulated critical values only. For KPSS and Phillips-Perron, lags are the bandwidth."
@@ -102,8 +102,9 @@ def unit_root_table(analysis: Analysis, name: str) -> Table:
 
 def cointegration_table(analysis: Analysis) -> Table:
     system = analysis.johansen
-    rows = [_test(f"Engle-Granger, {name} dependent", test) for name, test in analysis.engle_granger.items()]
-    rows.append(_test("Phillips-Ouliaris Zt", analysis.phillips_ouliaris))
+    rows = [_test(f"Engle-Granger, {name} dependent", test) for name, test in analysis.engle_granger.items() if test]
+    if analysis.phillips_ouliaris:
+        rows.append(_test("Phillips-Ouliaris Zt", analysis.phillips_ouliaris))
     for label, key, null in (
         ("trace", "trace", "rank at most {}"),
         ("max. eigenvalue", "max_eig", "rank {}"),
@@ -120,28 +121,33 @@ def cointegration_table(analysis: Analysis) -> Table:
                 )
             )
     for shift, test in analysis.stability.gregory_hansen.items():
-        rows.append(_test(f"Gregory-Hansen, {shift.replace('_', ' ')} after {test.break_date}", test))
+        if test:
+            rows.append(_test(f"Gregory-Hansen, {shift.replace('_', ' ')} after {test.break_date}", test))
     if bounds := analysis.bounds:
         rows.append(_test("ARDL bounds F, I(1) bound", bounds))
         lower = (bounds.stat, bounds.lower_critical_values, bounds.lower_pvalue)
         rows.append(_row("ARDL bounds F, I(0) bound", bounds.null, bounds.lags, bounds.nobs, *lower))
     note = (
-        f"P-values and critical values are asymptotic. Johansen's tests have {CASE_WORDS[system.case]}, "
-        f"and the trace test gives rank {system.rank}."
+        f"Johansen's tests have {CASE_WORDS[system.case]}. P-values and critical values are asymptotic: they reject "
+        "too often when volatility or growth changes, and count a stationary variable as a relation."
     )
     return Table("cointegration", "Cointegration tests", TEST_HEADER, rows, note)
 
 
 def theory_table(analysis: Analysis) -> Table:
     tests = {
-        "ADF τ, the theory's combination": analysis.known_vector,
+        "Bootstrap LR": analysis.theory_test,
+        "τ, the theory's combination": analysis.theory_combination or analysis.known_vector,
         "Johansen LR": analysis.johansen.restriction,
         "Wald, DOLS": analysis.dols.wald,
-        "Wald, FM-OLS": analysis.fmols.wald,
+        "Wald, FM-OLS": analysis.fmols and analysis.fmols.wald,
     }
     rows = [_test(name, test) for name, test in tests.items() if test]
     note = (
-        "" if analysis.verdict == "cointegrated" else "The LR and Wald tests assume cointegration, which was not found."
+        "The theory is judged by the bootstrap and by its own combination. The other tests are asymptotic, and reject "
+        "true slopes too often when volatility changes or a root is only near one."
+        if analysis.verdict == "cointegrated"
+        else "The LR and Wald tests assume cointegration, which was not found."
     )
     return Table("theory", "Tests of the theory", TEST_HEADER, rows, note)
 
@@ -152,12 +158,15 @@ def coefficient_table(analysis: Analysis) -> Table:
         (
             "Constant" if name == "const" else name,
             *(figure(value) for value in (dols.coef[name], dols.se[name], *dols.interval[name])),
-            *(figure(value) for value in (fmols.coef[name], fmols.se[name], analysis.ols.coef[name])),
+            *(figure(value) for value in ((fmols.coef[name], fmols.se[name]) if fmols else (None, None))),
+            figure(analysis.ols.coef[name]),
         )
         for name in dols.coef
     ]
     header = ("Term", "DOLS", "Std. error", "95% from", "95% to", "FM-OLS", "Std. error", "Levels OLS")
     note = f"DOLS has {dols.lags} leads and lags. Levels OLS has no valid standard errors."
+    if analysis.theory == "inconclusive" and analysis.theory_test and analysis.theory_test.rejects:
+        note += " The intervals assume exact unit roots, and cannot be trusted here: the theory's slopes also work."
     return Table("coefficients", f"Long-run coefficients, with {analysis.variables[0]} dependent", header, rows, note)
 
 
@@ -194,7 +203,7 @@ def system_table(analysis: Analysis) -> Table:
         for label, vectors in parts.items()
         for position, weights in enumerate(vectors, start=1)
     ]
-    note = "" if system.rank else "The trace test gives rank 0; the vector shown is only the best candidate."
+    note = "At the rank of the asymptotic trace test, as other software reports it; at rank 0, the best candidate."
     return Table("vecm", "Johansen's VECM", ("Row", *terms), rows, note)
 
 
@@ -206,8 +215,8 @@ def regression_table(key: str, title: str, fit: Regression) -> Table:
     return Table(key, title, ("Term", "Coefficient", "Std. error", "p-value"), rows, note)
 
 
-def lagged_levels_table(analysis: Analysis) -> Table:
-    rows = [(term, figure(value)) for term, value in analysis.spurious.with_lags.items()]
+def lagged_levels_table(spurious: Spurious) -> Table:
+    rows = [(term, figure(value)) for term, value in spurious.with_lags.items()]
     note = "In a spurious regression the dependent variable's own lag takes a weight near 1, and the rest fall away."
     return Table("levels-with-lags", "Levels regression with one lag added", ("Term", "Coefficient"), rows, note)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -16,14 +17,18 @@ from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
 from comove.stats.errors import InfeasibleTestError
+from comove.stats.model.speed import with_half_life
 from comove.stats.results import ADF, Gap, Johansen, Judgement, TestResult, UnitRoots
+from comove.stats.side_tests import SideTests
 from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
 from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
 from comove.stats.verdict.caveats import caveats
-from comove.stats.verdict.decision import detectable_half_life, reach_verdict, theory_standing
+from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.finding import Finding
+from comove.stats.verdict.theory import combination_test, theory_space
 
 
 @contextmanager
@@ -54,63 +59,81 @@ def analyze(
 ) -> Analysis:
     """Run every test on a table whose first column is the dependent variable.
 
-    `vector` is the combination that the theory says is stationary. Where a theory fixes only some
-    slopes, give them as `coefficients` instead, for a Wald test. `lags` is a criterion, or a count
+    `vector` is the combination that the theory says is stationary, and sharpens the verdict. Where a theory
+    fixes only some slopes, give them as `coefficients` instead. `lags` is a criterion, or a count
     of lagged differences for every test. Raises an `InfeasibleTestError` on data that admit no test.
     """
-    table = as_table(data)
+    table, side = as_table(data), SideTests()
     values = table.values
     weights = None if vector is None else table.weights(vector)
     hypothesis = _hypothesis(table, weights, coefficients)
     orders = _orders(table, lags, unit_root_trend)
-    judgement = reach_verdict(table, orders, lags=lags, replicates=replicates, seed=seed)
-    related = judgement.verdict == "cointegrated"
+    judgement, trial = reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)
+    finding = Finding(table, orders, judgement, trial, side)
 
-    ols = levels_ols(table)
-    residual = table.levels[1]
-    directions = {name: engle_granger(table, dependent=at, lags=lags) for at, name in enumerate(table.names)}
+    ols, residual = levels_ols(table), table.levels[1]
+    directions = {
+        name: side.attempt(
+            f"Engle-Granger with {name} dependent", partial(engle_granger, table, dependent=at, lags=lags)
+        )
+        for at, name in enumerate(table.names)
+    }
     system = johansen(table, lags=lags, case=johansen_case, vector=weights)
-    dols = long_run.dols(table, lags=dols_lags, hypothesis=hypothesis)
-    known_vector = None if weights is None else dickey_fuller.adf(values @ weights, lags=lags)
+    space = theory_space(table, weights, coefficients)
+    combination = (
+        None
+        if space is None
+        else side.attempt("the theory's combination", partial(combination_test, table, space, lags))
+    )
+    theory, theory_test = (None, None) if space is None else finding.theory(space, combination)
     ecm = error_correction(table, lags=system.lags)
+    # The levels regression, and all that follows from its residual, is about the first variable.
+    has_gap = table.names[0] in finding.related
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
+    first = directions[table.names[0]]
     analysis = Analysis(
         **dict(judgement),
         variables=table.names,
         nobs=len(values),
         start=table.labels[0],
         end=table.labels[-1],
-        theory=known_vector and theory_standing(judgement.verdict, known_vector, system, dols),
+        rank=finding.rank,
+        related=finding.related,
+        stationary=finding.stationary,
+        theory=theory,
+        theory_test=theory_test,
+        theory_combination=combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
         caveats=[],
-        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual.std()) if related else None,
-        detectable_half_life=(detectable_half_life(len(values), len(judgement.tested)) if judgement.tested else None),
+        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual.std()) if has_gap else None,
+        detectable_half_life=finding.detectable_half_life(),
         unit_roots={
-            name: describe_unit_roots(column, table.labels, orders[name])
+            name: describe_unit_roots(name, column, table.labels, orders[name], side)
             for name, column in zip(table.names, values.T, strict=True)
         },
         ols=ols,
         engle_granger=directions,
-        phillips_ouliaris=phillips_ouliaris(values),
-        known_vector=known_vector,
+        phillips_ouliaris=side.attempt("Phillips-Ouliaris", partial(phillips_ouliaris, values)),
+        known_vector=combination if weights is not None and isinstance(combination, ADF) else None,
         johansen=system,
-        dols=dols,
-        fmols=long_run.fmols(table, hypothesis=hypothesis),
-        ecm=ecm if related else ecm.model_copy(update={"half_life": None, "half_life_interval": None}),
-        spurious=diagnose_spurious(table, ols),
-        stability=stability(table, lags=directions[table.names[0]].lags),
+        dols=long_run.dols(table, lags=dols_lags, hypothesis=hypothesis),
+        fmols=side.attempt("FM-OLS", partial(long_run.fmols, table, hypothesis=hypothesis)),
+        ecm=with_half_life(ecm, table, trial.signs, trial.volatility, side) if trial and has_gap else ecm,
+        spurious=side.attempt("the checks for a spurious regression", partial(diagnose_spurious, table, ols)),
+        stability=stability(table, side, lags=first.lags if first else system.lags),
         bounds=(
-            bounds.bounds_test(values, lags=system.lags)
+            side.attempt("the bounds test", partial(bounds.bounds_test, values, lags=system.lags))
             if mixed and len(table.names) - 1 <= bounds.MAX_REGRESSORS
             else None
         ),
     )
-    return analysis.model_copy(update={"caveats": caveats(analysis)})
+    return analysis.model_copy(update={"caveats": [*caveats(analysis, trial), *side.caveats]})
 
 
 @_numerical_failures()
 def judge(
     data: Data,
     *,
+    vector: Weights | None = None,
     lags: Lags = "aic",
     unit_root_trend: Trend | Literal["auto"] = "auto",
     replicates: int = 999,
@@ -118,7 +141,8 @@ def judge(
 ) -> Judgement:
     """The verdict and p-value of `analyze`, without the rest."""
     table = as_table(data)
-    return reach_verdict(table, _orders(table, lags, unit_root_trend), lags=lags, replicates=replicates, seed=seed)
+    weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
+    return reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
 
 
 @_numerical_failures()
@@ -126,7 +150,7 @@ def unit_roots(series: Data, *, lags: Lags = "aic", trend: Trend | Literal["auto
     """One series' order of integration, with every unit-root test."""
     table = as_table(series, fewest=1, most=1)
     column = table.values[:, 0]
-    return describe_unit_roots(column, table.labels, weigh_order(column, lags, trend))
+    return describe_unit_roots(table.names[0], column, table.labels, weigh_order(column, lags, trend), SideTests())
 
 
 @_numerical_failures()

@@ -50,9 +50,9 @@ class UnitRoots(Frozen):
     path: list[str]
     adf_models: dict[Trend, ADF]
     adf_differences: ADF
-    kpss: UnitRootTest
-    dfgls: UnitRootTest
-    phillips_perron: UnitRootTest
+    kpss: UnitRootTest | None
+    dfgls: UnitRootTest | None
+    phillips_perron: UnitRootTest | None
     zivot_andrews: BreakTest | None
     acf_levels: list[float]
     acf_differences: list[float]
@@ -140,7 +140,7 @@ class Window(Frozen):
 
 
 class Stability(Frozen):
-    gregory_hansen: dict[str, BreakTest]
+    gregory_hansen: dict[str, BreakTest | None]
     expanding: list[Window]
 
 
@@ -160,7 +160,7 @@ class Bootstrap(Frozen):
 
 
 class Judgement(Frozen):
-    """The verdict, and the I(1) variables among which it was reached."""
+    """The verdict, and the variables among which it was reached."""
 
     verdict: Verdict
     pvalue: float | None

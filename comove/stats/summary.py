@@ -24,26 +24,31 @@ COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")
 
 
 class Analysis(Judgement):
-    """Everything that comove computes for one table."""
+    """Everything that comove computes for one table. A side test that the data do not admit is None."""
 
     variables: list[str]
     nobs: int
     start: str
     end: str
+    rank: int | None = None
+    related: list[str] = []
+    stationary: list[str] = []
     theory: Theory | None
+    theory_test: TestResult | None = None
+    theory_combination: TestResult | None = None
     caveats: list[str]
     gap: Gap | None
     detectable_half_life: float | None
     unit_roots: dict[str, UnitRoots]
     ols: LevelsOLS
-    engle_granger: dict[str, TestResult]
-    phillips_ouliaris: TestResult
+    engle_granger: dict[str, TestResult | None]
+    phillips_ouliaris: TestResult | None
     known_vector: ADF | None
     johansen: Johansen
     dols: LongRun
-    fmols: LongRun
+    fmols: LongRun | None
     ecm: ErrorCorrection
-    spurious: Spurious
+    spurious: Spurious | None
     stability: Stability
     bounds: Bounds | None
 
@@ -85,6 +90,8 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         ("Orders", ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())),
         ("DOLS", equation(analysis.variables[0], analysis.dols.coef)),
     ]
+    if analysis.related:
+        facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
         facts.append(("Theory", analysis.theory))
     if analysis.ecm.half_life is not None:
@@ -104,6 +111,7 @@ def _tests(analysis: Analysis) -> list[tuple[str, ...]]:
         "ADF, theory's vector": analysis.known_vector,
         "Wald, theory's slopes": analysis.dols.wald,
         "LR, theory's vector": system.restriction,
+        "Bootstrap LR, theory": analysis.theory_test,
     }
     return [
         *(row(name, t.stat, t.critical_values, t.pvalue, t.lags) for name, t in tests.items() if t),

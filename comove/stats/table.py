@@ -18,6 +18,7 @@ from comove.stats.errors import (
     SampleTooShortError,
 )
 from comove.stats.kernels.regression import levels_fit
+from comove.stats.kernels.terms import Terms
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
@@ -32,11 +33,15 @@ class Table:
     names: list[str]
     labels: list[str]
     values: Array
+    terms: Terms
 
     @cached_property
     def levels(self) -> tuple[Array, Array]:
         """The coefficients, constant first, and the residual of the first variable on the others."""
         return levels_fit(self.values)
+
+    def positions(self, names: Sequence[str]) -> list[int]:
+        return [self.names.index(name) for name in names]
 
     def named(self, numbers: Array) -> dict[str, float]:
         return dict(zip(self.names, numbers.tolist(), strict=True))
@@ -78,7 +83,7 @@ def as_table(data: Data, *, fewest: int = 2, most: int = MAX_VARIABLES) -> Table
         raise MissingValueError(f"'{names[column]}' has no finite number at {labels[row]}.")
     _require_variation(values, names, "constant", "")
     _require_variation(values, names, "a straight line, with a constant difference", " and a trend")
-    return Table(names, labels, values)
+    return Table(names, labels, values, Terms(len(values)))
 
 
 def _labels(index: pd.Index) -> list[str]:

@@ -30,7 +30,9 @@ def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = dat
     try:
         aligned = transform(relation, inputs, day)
         table = aligned.labelled
-        judgement = stats.judge(table, lags=relation.lags, unit_root_trend=relation.unit_root_trend)
+        judgement = stats.judge(
+            table, vector=relation.vector, lags=relation.lags, unit_root_trend=relation.unit_root_trend
+        )
         coef = dols(as_table(table), lags=relation.dols_lags).coef
     except ComoveError:
         return Headline(verdict="failed")

@@ -4,6 +4,7 @@ import pytest
 
 from comove.alerts.delivery import deliver
 from comove.alerts.state import load_state
+from comove.base import software
 from comove.base.errors import WarehouseError
 from comove.config.job import resolve_job
 from comove.tasks.notify import notify
@@ -135,3 +136,13 @@ def test_a_damaged_state_is_kept_aside_and_does_not_stop_the_run(project):
     project.run()
     assert (project.out / "alerts.damaged-1.json").read_text() == damaged
     assert load_state(project.out).announced == {"pair": "cointegrated"}
+
+
+def test_a_verdict_that_an_upgrade_changes_is_announced_at_once_as_such(project, webhook, monkeypatch):
+    (first,) = project.run().results
+    monkeypatch.setitem(software.versions(), "comove", "99")
+    near_the_line = first.analysis.model_copy(update={"verdict": "no_evidence", "pvalue": 0.06})
+    monkeypatch.setattr("comove.tasks.evaluate.analyze", lambda *_: near_the_line)
+    project.run()
+    ((_, text),) = webhook.messages
+    assert "comes from an upgrade of the software, not from the data" in text

@@ -1,27 +1,36 @@
 """Seeded simulations of size and coverage, for what no other implementation here can confirm.
 
 Each band is the nominal rate with three standard errors to either side, for the number of draws.
-benchmarks/calibration.py measures the verdict in full.
+benchmarks/calibration measures the verdict in full.
 """
 
 import numpy as np
 import pytest
 
+from benchmarks.calibration.verdict import NULLS, SYSTEMS
 from comove import stats
 from comove.stats.cointegration.bounds import bounds_test
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, gregory_hansen
 from comove.stats.cointegration.long_run import dols, fmols
 from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
-from comove.stats.kernels import moments as kernels
+from comove.stats.kernels.regression import lagged_columns, least_squares, with_constant
 from comove.stats.kernels.simulated_tables import simulated_table
+from comove.stats.kernels.terms import Terms
+from comove.stats.kernels.volatility import Volatility
 from comove.stats.table import Table
 from comove.stats.unit_root.dickey_fuller import PHI_TABLES, adf
-from comove.stats.verdict.bootstrap import bootstrap
+from comove.stats.verdict.bootstrap import Trial
+from comove.stats.verdict.evidence import COLUMNS, Evidence
 
 
 def rate(event, process, draws, **options):
     tables = (stats.simulate(process, seed=seed, **options) for seed in range(draws))
-    return np.mean([event(Table(list(table), list(map(str, table.index)), table.to_numpy())) for table in tables])
+    return np.mean(
+        [
+            event(Table(list(table), list(map(str, table.index)), table.to_numpy(), Terms(len(table))))
+            for table in tables
+        ]
+    )
 
 
 def nominal(share, draws):
@@ -53,14 +62,14 @@ def test_wald_tests_of_a_true_slope(estimate):
 @pytest.mark.parametrize("shocks", ["normal", "volatility_shift", "outliers"])
 def test_the_bootstrap_keeps_its_size(shocks):
     rejects = rate(
-        lambda t: bootstrap(t.values, replicates=99).pvalue <= 0.05, "random_walk", 300, nobs=100, shocks=shocks
+        lambda t: Trial(t.values, replicates=99).result.pvalue <= 0.05, "random_walk", 300, nobs=100, shocks=shocks
     )
     assert rejects == nominal(0.05, 300)
 
 
 def test_wandering_growth_is_not_taken_for_cointegration():
     options = {"nobs": 200, "variables": 3, "shocks": "wandering_drift"}
-    assert rate(lambda table: bootstrap(table.values).pvalue <= 0.05, "random_walk_drift", 50, **options) == nominal(
+    assert rate(lambda table: Trial(table.values).result.pvalue <= 0.05, "random_walk_drift", 50, **options) == nominal(
         0.05, 50
     )
 
@@ -81,12 +90,40 @@ def test_simulated_gregory_hansen_quantiles_are_near_the_published_ones(shift):
 
 
 @pytest.mark.parametrize("lags", [0, 3])
-def test_batched_kernels_equal_the_reported_statistics(lags):
-    tables = [stats.simulate("triangular_rank1", seed=seed).to_numpy() for seed in range(3)]
-    centred = np.stack([(table - table.mean(axis=0)).T for table in tables])
-    moments = kernels.system_moments(centred, lags)
-    taus = kernels.combination_taus(moments, kernels.residual_weights(centred, np.eye(3)))
-    for table, directions, trace in zip(tables, taus, kernels.johansen_traces(moments, 3), strict=True):
-        one_by_one = [stats.engle_granger_test(np.roll(table, -at, axis=1), lags=lags).stat for at in range(3)]
-        assert directions == pytest.approx(one_by_one, rel=1e-9)
-        assert trace == pytest.approx(stats.johansen_test(table, lags=lags, case="constant").trace[0], rel=1e-9)
+def test_the_verdicts_statistics_equal_the_reported_ones_when_no_date_is_weighted(lags):
+    table = stats.simulate("triangular_rank1", seed=lags).to_numpy()
+    even = Volatility(np.ones(len(table) - 1), np.zeros(len(table) - 1))
+    found = dict(zip(COLUMNS, Evidence(table, lags, Terms(len(table)), even, None)(table.T[None])[0], strict=False))
+    taus = [stats.engle_granger_test(np.roll(table, -at, axis=1), lags=lags).stat for at in range(3)]
+    assert (found["engle_granger"], found["other_directions"]) == pytest.approx((-min(taus), -min(taus[1:])), rel=1e-9)
+    assert found["trace"] == pytest.approx(stats.johansen_test(table, lags=lags, case="constant").trace[0], rel=1e-9)
+    level, *past, change = lagged_columns(table, lags)
+    fits = [least_squares(change[:, at], with_constant(level, np.delete(change, at, 1), *past)) for at in range(3)]
+    ratios = [
+        fit.coef[1 + at] / fit.se[1 + at] * (len(level) / fit.degrees_of_freedom) ** 0.5 for at, fit in enumerate(fits)
+    ]
+    assert found["error_correction"] == pytest.approx(-min(ratios), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "the first is AR(1) 0.9",
+        "drift falls from 1 to 0.4 in both, at 40%",
+        "white noise of 2 steps on the first, T = 150",
+        "a 52-week pattern of 4 steps on the first, T = 150",
+    ],
+)
+def test_what_passes_for_a_relation_elsewhere_does_not_here(label):
+    draws = (NULLS[label][0](np.random.default_rng(seed)) for seed in range(120))
+    assert np.mean([Trial(values, replicates=99).result.pvalue <= 0.05 for values in draws]) == nominal(0.05, 120)
+
+
+def test_a_volatile_regressor_and_a_known_vector_bring_power():
+    def power(label, **options):
+        draws = (SYSTEMS[label][0](np.random.default_rng(seed)) for seed in range(60))
+        return np.mean([Trial(values, replicates=99, **options).result.pvalue <= 0.05 for values in draws])
+
+    assert power("α = (−0.05, 0), x's shocks three times y's") > 0.9
+    four = "four variables, α₁ = −0.08, corr 0.5, drift 0.5"
+    assert power(four, vector=np.array(SYSTEMS[four][1])) > power(four) + 0.3

@@ -49,6 +49,7 @@ def test_cases_whose_truth_is_known(process, verdict, order, rank):
     analyses = [stats.analyze(table, replicates=99) for table in draws]
     assert mode((analysis.verdict, analysis.unit_roots["y1"].order) for analysis in analyses) == (verdict, order)
     assert rank in (None, mode(analysis.johansen.rank for analysis in analyses))
+    assert mode(analysis.rank for analysis in analyses) == (None if verdict == "not_applicable" else rank)
     for analysis in analyses:
         assert (analysis.bounds is None) == all(roots.order == "I(1)" for roots in analysis.unit_roots.values())
 
@@ -70,7 +71,8 @@ def test_a_stationary_first_variable_gets_no_gap_from_a_relation_among_the_other
     table = PAIR.assign(noise=stats.simulate("white_noise", seed=9)["y1"])
     assert stats.judge(table, replicates=199).verdict == "cointegrated"
     analysis = stats.analyze(table[["noise", "y1", "y2"]], replicates=199)
-    assert (analysis.verdict, analysis.gap, analysis.ecm.half_life) == ("not_applicable", None, None)
+    assert (analysis.verdict, analysis.gap, analysis.ecm.half_life) == ("cointegrated", None, None)
+    assert (analysis.rank, analysis.related, analysis.stationary) == (1, ["y1", "y2"], ["noise"])
 
 
 @pytest.mark.parametrize(
@@ -95,8 +97,7 @@ def test_gregory_hansen_dates_a_break():
     )
     table.loc["1990Q1":, "y1"] += 25
     test = stats.analyze(table, lags=0, replicates=19).stability.gregory_hansen["level_shift"]
-    # A dummy one period off leaves a spike in the residual, which lowers τ; so the date is good to a period.
-    assert (test.rejects, test.break_date in ("1989Q3", "1989Q4", "1990Q1")) == (True, True)
+    assert (test.rejects, test.break_date) == (True, "1989Q4")
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_a_kill_in_any_stage(project, nights, processes, stage):
 
 
 @pytest.mark.parametrize(
-    "target", ["comove.warehouse.connection._log_of", "comove.tasks.notify.load_state"], ids=["snapshot", "notify"]
+    "target", ["comove.warehouse.connection._copy", "comove.tasks.notify.load_state"], ids=["snapshot", "notify"]
 )
 def test_a_kill_after_the_results_are_published(project, nights, processes, target):
     assert finished(processes.Process(target=run_until, args=(project, target))) == -signal.SIGKILL

@@ -8,12 +8,11 @@ The half-life is log(1/2) / log(ρ).
 
 import numpy as np
 
-from comove.stats.cointegration.long_run import persistence_bias
 from comove.stats.kernels.regression import lagged_columns
 from comove.stats.kernels.robust import robust_regression
 from comove.stats.results import ErrorCorrection
 from comove.stats.table import Table
-from comove.stats.types import NORMAL_95, SIGNIFICANCE
+from comove.stats.types import SIGNIFICANCE
 
 ERROR = "error(-1)"
 
@@ -26,6 +25,7 @@ def half_life(persistence: float) -> float | None:
 
 
 def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
+    """Without a half-life, which means something only once a relation is found."""
     residual = table.levels[1]
     _, *past, change = lagged_columns(table.values, lags)
     regressors = {ERROR: residual[lags:-1]}
@@ -38,10 +38,7 @@ def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
     current = {f"Δ{name}": column for name, column in zip(table.names[1:], change.T[1:], strict=True)}
 
     closing = robust_regression(np.diff(residual)[lags:], regressors, own_lags=lags)
-    persistence, margin = 1 + closing.coef[ERROR], NORMAL_95 * closing.se[ERROR]
-    # The estimate is biased towards fast adjustment, so the slow end of the interval moves out.
-    slowest = persistence + margin + persistence_bias(persistence, len(table.names), len(change))
-    shortest = half_life(persistence - margin)
+    persistence = 1 + closing.coef[ERROR]
     return ErrorCorrection(
         lags=lags,
         alpha={name: equation.coef[ERROR] for name, equation in equations.items()},
@@ -49,8 +46,8 @@ def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
         alpha_pvalue={name: equation.pvalue[ERROR] for name, equation in equations.items()},
         adjusts=[name for name, equation in equations.items() if equation.pvalue[ERROR] <= SIGNIFICANCE],
         persistence=persistence,
-        half_life=half_life(persistence),
-        half_life_interval=None if shortest is None else (shortest, half_life(slowest)),
+        half_life=None,
+        half_life_interval=None,
         equations=equations,
         single_equation=robust_regression(change[:, 0], regressors | current, own_lags=lags),
     )

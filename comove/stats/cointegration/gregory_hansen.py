@@ -3,7 +3,8 @@
     level shift:   y[t] = c1 + c2 D[t] + β'x[t] + u[t]
     regime shift:  y[t] = c1 + c2 D[t] + (β1 + β2 D[t])'x[t] + u[t]
 
-D is one after the break. The statistic is the lowest ADF τ of u over the middle 70% of dates.
+D is one after the break. The statistic is the lowest ADF τ of u over the middle 70% of dates. The date
+reported is that of least squares: the lowest τ is usually a period off, where the residual has a spike.
 """
 
 from typing import Literal, TypeAlias
@@ -43,7 +44,7 @@ BATCH_VALUES = 400_000
 def gregory_hansen(table: Table, shift: Shift, *, lags: int) -> BreakTest:
     nobs, width = table.values.shape
     taus = break_taus(table.values, shift, lags)
-    row = break_candidates(nobs)[int(taus.argmin())]
+    row = least_squares_break(table.values, shift)
     published = CRITICAL_VALUES[shift][width - 2]
     return BreakTest(
         null="no cointegration",
@@ -57,30 +58,42 @@ def gregory_hansen(table: Table, shift: Shift, *, lags: int) -> BreakTest:
     )
 
 
+class _Breaks:
+    """The levels regression with a break at each of `break_candidates`."""
+
+    def __init__(self, values: Array, shift: Shift, fixed: Array | None = None) -> None:
+        scaled = standardised(values)
+        self.rows = np.array(break_candidates(len(values)))
+        self.common = np.linalg.qr(with_constant(scaled[:, 1:], *([] if fixed is None else [fixed])))[0]
+        self.residual = residuals(scaled[:, 0], self.common)
+        self.shifting = self.common[:, : values.shape[1] if shift == "regime_shift" else 1]
+        # Frisch-Waugh: only the shifted terms, purged of the common ones, are left to fit.
+        self.overlap = self._after_break(self.common[:, :, None] * self.shifting[:, None, :])
+        moments = self.overlap[:, : self.shifting.shape[1]] - self.overlap.swapaxes(1, 2) @ self.overlap
+        targets = self._after_break(self.shifting * self.residual[:, None])[:, :, None]
+        self.coef = np.linalg.pinv(moments, rcond=1e-12, hermitian=True) @ targets
+        self.explained = (self.coef * targets).sum(axis=(1, 2))
+
+    def _after_break(self, terms: Array) -> Array:
+        return terms[::-1].cumsum(axis=0)[::-1][self.rows + 1]
+
+    def errors(self, part: np.ndarray) -> Array:
+        shifted = (self.coef[part, :, 0] @ self.shifting.T) * (np.arange(len(self.residual)) > self.rows[part, None])
+        return self.residual - shifted + (self.overlap[part] @ self.coef[part])[:, :, 0] @ self.common.T
+
+
+def least_squares_break(values: Array, shift: Shift, fixed: Array | None = None) -> int:
+    """The last row of the old regime. `fixed` are further regressors."""
+    breaks = _Breaks(values, shift, fixed)
+    return int(breaks.rows[breaks.explained.argmax()])
+
+
 def break_taus(values: Array, shift: Shift, lags: int) -> Array:
     """τ at each of `break_candidates`."""
-    nobs = len(values)
-    scaled = standardised(values)
-    common = np.linalg.qr(with_constant(scaled[:, 1:]))[0]
-    residual = residuals(scaled[:, 0], common)
-    shifting = common if shift == "regime_shift" else common[:, :1]
-    breaks = np.array(break_candidates(nobs))
-
-    def after_break(terms: Array) -> Array:
-        return terms[::-1].cumsum(axis=0)[::-1][breaks + 1]
-
-    # Frisch-Waugh: only the shifted terms, purged of the common ones, are left to fit.
-    overlap = after_break(common[:, :, None] * shifting[:, None, :])
-    moments = overlap[:, : shifting.shape[1]] - overlap.swapaxes(1, 2) @ overlap
-    targets = after_break(shifting * residual[:, None])[:, :, None]
-    coef = np.linalg.pinv(moments, rcond=1e-12, hermitian=True) @ targets
-    taus = []
-    batches = min(len(breaks), 1 + len(breaks) * nobs * (lags + 2) // BATCH_VALUES)
-    for part in np.array_split(np.arange(len(breaks)), batches):
-        shifted = (coef[part, :, 0] @ shifting.T) * (np.arange(nobs) > breaks[part, None])
-        errors = residual - shifted + (overlap[part] @ coef[part])[:, :, 0] @ common.T
-        taus.append(adf_tau(adf_moments(errors, lags), nobs - 1 - lags))
-    return np.concatenate(taus)
+    breaks, nobs = _Breaks(values, shift), len(values)
+    count = len(breaks.rows)
+    parts = np.array_split(np.arange(count), min(count, 1 + count * nobs * (lags + 2) // BATCH_VALUES))
+    return np.concatenate([adf_tau(adf_moments(breaks.errors(part), lags), nobs - 1 - lags) for part in parts])
 
 
 def _pvalue(stat: float, published: tuple[float, ...], quantiles: list[float]) -> float:

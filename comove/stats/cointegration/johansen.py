@@ -20,18 +20,11 @@ from comove.stats.kernels.regression import (
     residuals,
     triangle,
 )
+from comove.stats.kernels.vecm import CASE_TERMS
 from comove.stats.results import Johansen, TestResult
 from comove.stats.table import Table
 from comove.stats.types import SIGNIFICANCE, Array, JohansenCase, Lags
 
-# Positions in (constant, trend) of the terms left free, and of those inside the relation.
-CASE_TERMS: dict[JohansenCase, tuple[list[int], list[int]]] = {
-    "none": ([], []),
-    "restricted_constant": ([], [0]),
-    "constant": ([0], []),
-    "restricted_trend": ([0], [1]),
-    "trend": ([0, 1], []),
-}
 TERM_NAMES = ("const", "(trend)")
 DRIFT_TSTAT = 2.576
 

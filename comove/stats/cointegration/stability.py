@@ -1,26 +1,29 @@
 """Whether a relation holds through the sample: break tests, and estimates on expanding windows."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, gregory_hansen
 from comove.stats.errors import InfeasibleTestError
+from comove.stats.kernels.terms import Terms
 from comove.stats.results import Stability, Window
+from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS
 
 WINDOWS = 40
 
 
-def stability(table: Table, *, lags: int) -> Stability:
+def stability(table: Table, side: SideTests, *, lags: int) -> Stability:
     nobs, width = table.values.shape
     windows = []
     for size in np.unique(np.linspace(max(MIN_OBSERVATIONS, nobs // 4), nobs, WINDOWS).astype(int)):
         # An early window can be too short for the lags, or hold a variable that has not moved yet.
         with suppress(InfeasibleTestError):
-            part = table if size == nobs else Table(table.names, table.labels[:size], table.values[:size])
+            part = table if size == nobs else Table(table.names, table.labels[:size], table.values[:size], Terms(size))
             test, slopes = engle_granger(part, lags=lags), part.levels[0][1:]
             windows.append(
                 Window(
@@ -33,5 +36,8 @@ def stability(table: Table, *, lags: int) -> Stability:
             )
     shifts = CRITICAL_VALUES if width - 1 <= MAX_REGRESSORS else {}
     return Stability(
-        gregory_hansen={shift: gregory_hansen(table, shift, lags=lags) for shift in shifts}, expanding=windows
+        gregory_hansen={
+            shift: side.attempt("Gregory-Hansen", partial(gregory_hansen, table, shift, lags=lags)) for shift in shifts
+        },
+        expanding=windows,
     )

@@ -4,6 +4,8 @@ Samples have the shape (batch, variable, time). The statistics that a report sho
 QR regressions instead; these serve where thousands are needed.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from comove.stats.types import Array, Criterion
@@ -37,37 +39,27 @@ def adf_tau(moments: Array, nobs: Array | int) -> Array:
     return factor[..., -1, -2] / factor[..., -1, -1] * np.sqrt(nobs - (size - 1))
 
 
-def system_moments(samples: Array, lags: int) -> Array:
-    """Moment matrices of a constant and the `lagged_blocks` of all variables."""
+def lagged_design(samples: Array, lags: int, weights: Array, first: Array | None = None) -> Array:
+    """The `lagged_blocks` of all variables, after any rows in `first`, with each date weighted."""
     blocks = lagged_blocks(samples, lags)
-    design = np.concatenate([np.ones_like(blocks[0][:, :1]), *blocks], axis=1)
-    return design @ design.swapaxes(1, 2)
+    if first is not None:
+        blocks.insert(0, np.broadcast_to(first, (len(samples), *first.shape)))
+    design = np.concatenate(blocks, axis=1)
+    design *= weights
+    return design
 
 
-def residual_weights(centred: Array, directions: Array) -> Array:
-    """The combinations of variables that are OLS residuals, up to scale.
-
-    The residual of variable j on the others is proportional to column j of the inverse moment
-    matrix. `directions` holds the variables' unit vectors as columns, in the basis of `centred`.
-    """
-    return np.linalg.solve(centred @ centred.swapaxes(1, 2), directions[None])
-
-
-def combination_taus(moments: Array, weights: Array) -> Array:
-    """τ of each combination in `weights`, whose lagged moments are a quadratic form in the system's."""
-    batch, width, _ = weights.shape
-    blocks = (moments.shape[1] - 1) // width
-    half = moments[:, 1:, 1:].reshape(batch, -1, width) @ weights
-    half = half.reshape(batch, blocks, width, blocks, -1)
-    return adf_tau(np.einsum("bpiqd,bid->bdpq", half, weights), moments[:, :1, 0])
+def partialled(moments: Array, kept: Iterable[int]) -> Array:
+    """The moments of the `kept` columns, given all the others."""
+    kept = list(kept)
+    others = [column for column in range(moments.shape[1]) if column not in kept]
+    own, cross = moments[:, kept][:, :, kept], moments[:, others][:, :, kept]
+    return own - cross.mT @ np.linalg.solve(moments[:, others][:, :, others], cross) if others else own
 
 
-def johansen_traces(moments: Array, width: int) -> Array:
-    """Johansen's trace for rank 0 with an unrestricted constant, from `system_moments`."""
-    size = moments.shape[1]
-    short_run = [0, *range(1 + width, size - width)]
-    order = [*short_run, *range(1, 1 + width), *range(size - width, size)]
-    changes = np.linalg.cholesky(moments[:, order][:, :, order])[:, -width:, len(short_run) :]
-    without_levels = np.linalg.slogdet(changes @ changes.swapaxes(1, 2))[1]
-    with_levels = 2 * np.log(np.diagonal(changes[:, :, -width:], axis1=1, axis2=2)).sum(axis=1)
-    return moments[:, 0, 0] * (without_levels - with_levels)
+def combination_moments(moments: Array, weights: Array) -> Array:
+    """ADF's moments for each combination in the columns of `weights`, from those of a `lagged_design`."""
+    batch, width, count = weights.shape
+    blocks = moments.shape[1] // width
+    half = (moments.reshape(batch, -1, width) @ weights).reshape(batch, blocks, width, blocks, count)
+    return np.einsum("bpiqd,bid->bdpq", half, weights)

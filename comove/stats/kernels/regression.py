@@ -1,11 +1,14 @@
 """Least squares by QR, and the choice of lags, for the methods that are built on them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import orth
 
 from comove.stats.errors import CollinearVariablesError, SampleTooShortError
 from comove.stats.kernels.moments import lagged_blocks, penalty
+from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array, Lags, Trend
 
 # A column with less than this share of its length left after projection is a combination of others.
@@ -32,15 +35,20 @@ class Fit:
         return np.sqrt(np.diag(self.inverse_moments) * self.rss / self.degrees_of_freedom)
 
 
+def upper_factor(design: Array) -> Array:
+    """The R of a QR factorisation."""
+    return np.asarray(np.linalg.qr(design, mode="r"))
+
+
 def triangle(design: Array) -> Array:
-    """The R of a QR factorisation; refuses columns that are short or collinear."""
+    """`upper_factor`, which refuses columns that are short or collinear."""
     rows, columns = design.shape
     if rows < columns - 1 + MIN_DEGREES_OF_FREEDOM:
         raise SampleTooShortError(
             f"The sample is too short for the lags: {rows} observations are left for a regression "
             f"with {columns - 1} coefficients. Use fewer lags or a longer sample."
         )
-    factor = np.asarray(np.linalg.qr(design, mode="r"))
+    factor = upper_factor(design)
     if np.any(np.abs(np.diag(factor)) <= COLLINEAR * np.linalg.norm(design, axis=0)):
         raise CollinearVariablesError(
             "The variables are collinear with their own lags or a trend: one of them is an exact "
@@ -85,33 +93,57 @@ def longest_lag(nobs: int, width: int = 1) -> int:
     return max(0, min(int(np.ceil(12 * (nobs / 100) ** 0.25)), (nobs - 4 * width) // (4 * width)))
 
 
+def dynamic_design(levels: Array, lags: int, terms: Terms, trend: Trend = "c", weights: Array | None = None) -> Array:
+    """The deterministic terms, then `lagged_columns`, in the rows that have no impulse."""
+    blocks, usable = lagged_columns(levels, lags), terms.usable(lags)
+    fixed = deterministic(len(usable), trend)
+    if terms:
+        fixed = basis_of(np.column_stack([fixed, terms.in_changes(lags)[:, 1:]])[usable])
+        blocks = [block[usable] for block in blocks]
+    design = np.column_stack([fixed, *blocks])
+    return design if weights is None else design * weights[usable, None]
+
+
+def basis_of(columns: Array) -> Array:
+    """Orthonormal, and without the columns that repeat others, as a step does on rows that all follow it."""
+    return orth(columns / np.linalg.norm(columns, axis=0).clip(1e-300), rcond=1e-10) if columns.size else columns
+
+
 def choose_lags(
-    levels: Array, lags: Lags, trend: Trend, *, weights: Array | None = None, longest: int | None = None
+    levels: Array,
+    lags: Lags,
+    trend: Trend,
+    *,
+    weights: Callable[[int], Array] | None = None,
+    longest: int | None = None,
+    terms: Terms | None = None,
 ) -> int:
     """The lagged differences of an ADF regression or a VECM, compared on a common sample.
 
-    `weights` scale the rows of that common sample, which lacks the first `longest_lag` + 1.
+    `weights` gives those of the rows of a regression with so many lags.
     """
     if lags not in ("aic", "bic"):
         if isinstance(lags, str) or lags < 0 or lags != int(lags):
             raise ValueError(f"lags must be 'aic', 'bic' or a count from 0, not {lags!r}")
         return int(lags)
-    table = levels.reshape(len(levels), -1)
+    table, terms = levels.reshape(len(levels), -1), terms or Terms(len(levels))
     if trend != "n":
         table = table - table.mean(axis=0)
     width = table.shape[1]
     longest = longest_lag(len(table), width) if longest is None else longest
-    blocks = lagged_columns(table, longest)
-    nobs = len(blocks[0])
-    terms = deterministic(nobs, trend)
-    design = np.column_stack([terms, *blocks])
-    changes = triangle(design if weights is None else design * weights[:, None])[:, -width:]
-    cost = penalty("aic" if lags == "aic" else "bic", nobs) * width**2
-    scores = []
-    for count in range(longest + 1):
-        unexplained = np.linalg.qr(changes[terms.shape[1] + width * (count + 1) :], mode="r")
-        scores.append(2 * nobs * np.log(np.abs(np.diag(unexplained))).sum() + cost * count)
-    return int(np.argmin(scores))
+    # Each impulse costs as many rows as there are lags.
+    while terms and longest:
+        left = terms.usable(longest).sum() + longest + 1 - terms.in_levels().shape[1]
+        if left >= 0.7 * terms.usable(0).sum() and longest <= longest_lag(left, width):
+            break
+        longest -= 1
+    design = dynamic_design(table, longest, terms, trend, weights and weights(longest))
+    changes, fixed = triangle(design)[:, -width:], design.shape[1] - width * (longest + 2)
+    cost = penalty("aic" if lags == "aic" else "bic", len(design)) * width**2
+    # In units of the longest regression's shocks, so that the determinants stay precise.
+    changes = np.linalg.solve(changes[-width:].T, changes.T).T
+    squares = np.einsum("ri,rj->rij", changes, changes)[::-1].cumsum(axis=0)[::-1][fixed + width :: width]
+    return int(np.argmin(len(design) * np.linalg.slogdet(squares)[1] + cost * np.arange(longest + 1)))
 
 
 def standardised(values: Array) -> Array:

@@ -30,21 +30,33 @@ class Volatility:
         worst = sliding_window_view(self.surprise, lags + 1).max(axis=1)
         return 1 / (self.scale[lags:] * np.maximum(1, worst / OUTLIER_SIZE) ** 2)
 
-    def episodes(self) -> NDArray[np.intp]:
-        """For each date, the first date of the run of outliers it lies in, or itself."""
+    def calmed(self, width: int) -> "Volatility":
+        """With the scale drawn towards a constant, as far as its moves are those of noise in `width` variables."""
+        logs = np.log(self.scale)
+        noise = 1.8 / ((2 * _reach(len(logs)) + 1) * width)
+        return Volatility(np.exp((logs - logs.mean()) * max(0, 1 - noise / max(logs.var(), noise))), self.surprise)
+
+    def episodes(self, tail: int = 0) -> NDArray[np.intp]:
+        """For each date, the first date of the run of outliers it lies in or follows within `tail`, or itself."""
         start = np.arange(len(self.surprise))
         outliers = np.flatnonzero(self.surprise > OUTLIER_SIZE)
         for previous, current in pairwise(outliers):
             if current - previous <= EPISODE_GAP:
                 start[previous : current + 1] = start[previous]
+        for outlier in outliers:
+            start[outlier : outlier + tail + 1] = start[outlier]
         return start
+
+
+def _reach(nobs: int) -> int:
+    return max(10, round(nobs**0.5))
 
 
 def measure_volatility(table: Array) -> Volatility:
     change = np.diff(table, axis=0)
     size = np.abs(change - np.median(change, axis=0))
     size /= size.mean(axis=0)
-    reach = max(10, round(len(size) ** 0.5))
+    reach = _reach(len(size))
     windows = np.sort(sliding_window_view(size, 2 * reach + 1, axis=0))
     kept = windows[..., : round(KEPT_SHARE * windows.shape[-1])]
     typical = np.sqrt((kept**2).mean(axis=-1) / KEPT_VARIANCE)

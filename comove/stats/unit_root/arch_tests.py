@@ -6,6 +6,7 @@ Series are standardised first: no statistic changes, and arch's regressions stay
 from typing import Any, Literal
 
 from arch.unitroot import DFGLS, KPSS, PhillipsPerron
+from arch.utility.exceptions import InfeasibleTestException
 
 from comove.stats.kernels.regression import newey_west_lags, standardised
 from comove.stats.results import UnitRootTest
@@ -13,8 +14,15 @@ from comove.stats.types import LEVELS, Array
 
 
 def kpss(series: Array, trend: Literal["c", "ct"]) -> UnitRootTest:
-    """Kwiatkowski, Phillips, Schmidt and Shin (1992), with Hobijn, Franses and Ooms's bandwidth."""
-    return _converted(KPSS(standardised(series), trend=trend), "stationarity")
+    """Kwiatkowski, Phillips, Schmidt and Shin (1992), with Hobijn, Franses and Ooms's bandwidth.
+
+    Seasonal data can make their pilot variance negative. The bandwidth is then the paper's own 4 (T/100)^¼.
+    """
+    try:
+        return _converted(KPSS(standardised(series), trend=trend), "stationarity")
+    except (InfeasibleTestException, ValueError):
+        bandwidth = int(4 * (len(series) / 100) ** 0.25)
+        return _converted(KPSS(standardised(series), trend=trend, lags=bandwidth), "stationarity")
 
 
 def dfgls(series: Array, trend: Literal["c", "ct"], lags: int) -> UnitRootTest:

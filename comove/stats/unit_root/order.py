@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from comove.stats.kernels.regression import autocorrelations
 from comove.stats.results import ADF, UnitRoots, UnitRootTest
+from comove.stats.side_tests import SideTests
 from comove.stats.types import REMEDIES, Array, Lags, Order, Trend
 from comove.stats.unit_root.arch_tests import dfgls, kpss, phillips_perron
 from comove.stats.unit_root.dickey_fuller import adf
@@ -25,7 +27,8 @@ class OrderEvidence:
     path: list[str]
     models: dict[Trend, ADF]
     differences: ADF
-    kpss: UnitRootTest
+    trend: Literal["c", "ct"]
+    kpss: UnitRootTest | None
 
 
 def weigh_order(series: Array, lags: Lags, trend: Trend | Literal["auto"]) -> OrderEvidence:
@@ -35,7 +38,9 @@ def weigh_order(series: Array, lags: Lags, trend: Trend | Literal["auto"]) -> Or
     chosen, path = choose_model(models) if trend == "auto" else (trend, [])
     levels = models[chosen]
     drifts = not levels.rejects and joint_test_rejects(models["ct"], "phi2")
-    stationarity = kpss(series, "ct" if chosen == "ct" or drifts else "c")
+    around: Literal["c", "ct"] = "ct" if chosen == "ct" or drifts else "c"
+    attempt = SideTests().attempt
+    stationarity = attempt("KPSS", partial(kpss, series, around))
     # A unit root beside a significant trend implies a trend in the differences.
     accelerates = not models["ct"].rejects and joint_test_rejects(models["ct"], "phi3")
     change = np.diff(series)
@@ -44,8 +49,8 @@ def weigh_order(series: Array, lags: Lags, trend: Trend | Literal["auto"]) -> Or
     order: Order = "unclear"
     clear = False
     if levels.rejects:
-        overwhelming = levels.pvalue < 1e-4 and stationarity.pvalue > 0.01
-        if overwhelming or not stationarity.rejects:
+        overwhelming = levels.pvalue < 1e-4 and stationarity is not None and stationarity.pvalue > 0.01
+        if overwhelming or (stationarity and not stationarity.rejects):
             order = "trend-stationary" if has_trend(levels) else "I(0)"
             # Not 1%: three models were tried, and a walk with noise added rejects at that level too often.
             clear = overwhelming or levels.pvalue < 0.001
@@ -54,15 +59,18 @@ def weigh_order(series: Array, lags: Lags, trend: Trend | Literal["auto"]) -> Or
     else:
         # With many lags ADF alone takes persistent growth, such as inflation, for a unit root.
         model: Literal["c", "ct"] = "ct" if accelerates else "c"
-        if not phillips_perron(change, model).rejects and adf(np.diff(change), lags=lags).rejects:
+        second, third = (attempt("", partial(test, change, model)) for test in (phillips_perron, kpss))
+        if second and not second.rejects and adf(np.diff(change), lags=lags).rejects:
             order = "I(2)"
-            clear = differences.pvalue > 0.10 and kpss(change, model).rejects
-    return OrderEvidence(order, clear, levels, path, models, differences, stationarity)
+            clear = differences.pvalue > 0.10 and third is not None and third.rejects
+    return OrderEvidence(order, clear, levels, path, models, differences, around, stationarity)
 
 
-def describe_unit_roots(series: Array, labels: Sequence[str], evidence: OrderEvidence) -> UnitRoots:
+def describe_unit_roots(
+    name: str, series: Array, labels: Sequence[str], evidence: OrderEvidence, side: SideTests
+) -> UnitRoots:
     """Add the tests that are shown beside the order but do not decide it."""
-    trend: Literal["c", "ct"] = "ct" if evidence.kpss.trend == "ct" else "c"
+    trend = evidence.trend
     return UnitRoots(
         order=evidence.order,
         remedy=REMEDIES[evidence.order],
@@ -70,10 +78,12 @@ def describe_unit_roots(series: Array, labels: Sequence[str], evidence: OrderEvi
         path=evidence.path,
         adf_models=evidence.models,
         adf_differences=evidence.differences,
-        kpss=evidence.kpss,
-        dfgls=dfgls(series, trend, evidence.adf.lags),
-        phillips_perron=phillips_perron(series, trend),
-        zivot_andrews=zivot_andrews(series, labels, evidence.models["ct"].lags),
+        kpss=evidence.kpss or side.attempt(f"KPSS on {name}", partial(kpss, series, trend)),
+        dfgls=side.attempt(f"DF-GLS on {name}", partial(dfgls, series, trend, evidence.adf.lags)),
+        phillips_perron=side.attempt(f"Phillips-Perron on {name}", partial(phillips_perron, series, trend)),
+        zivot_andrews=side.attempt(
+            f"Zivot-Andrews on {name}", partial(zivot_andrews, series, labels, evidence.models["ct"].lags)
+        ),
         acf_levels=autocorrelations(series),
         acf_differences=autocorrelations(np.diff(series)),
     )

@@ -1,73 +1,98 @@
-"""Sentences on what weakens or qualifies a verdict."""
+"""Sentences on what weakens or qualifies a verdict.
+
+The textbook tests reject far too often when volatility changes, so one raises a caveat only if the bootstrap agrees.
+"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from comove.base.formatting import listed
+from comove.stats.side_tests import SideTests
 from comove.stats.summary import Analysis
 from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS
+from comove.stats.verdict.bootstrap import Trial
 
 SHORT_SAMPLE = 80
+# Far below 5%, because the date was picked from the data.
+PICKED_DATE_LEVEL = 0.005
 
 
-def caveats(analysis: Analysis) -> list[str]:
+def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
     found = list(_orders(analysis))
-    if analysis.verdict != "not_applicable":
-        found += [*_disagreements(analysis), *_limits(analysis)]
+    if trial:
+        found += _on_a_relation(analysis) if analysis.verdict == "cointegrated" else _on_no_evidence(analysis, trial)
+        if analysis.nobs < SHORT_SAMPLE:
+            found.append(
+                f"With {analysis.nobs} observations the tests have little power, and intervals are too narrow."
+            )
     return found
 
 
 def _orders(analysis: Analysis) -> Iterator[str]:
+    others = listed(name for name in analysis.variables if name not in analysis.stationary)
     for name, roots in analysis.unit_roots.items():
-        if roots.order == "unclear":
-            yield f"The order of integration of {name} is unclear; the tests assume that it is I(1)."
-        elif roots.order != "I(1)" and analysis.tested and name not in analysis.tested:
-            yield f"{name} is {roots.order}, so the verdict is about {' and '.join(analysis.tested)} alone."
+        if name in analysis.stationary:
+            order = roots.order if roots.order in STATIONARY_ORDERS else "stationary by itself"
+            yield f"{name} is {order}, so the verdict is about {others} alone."
+        elif roots.order == "unclear":
+            yield f"The order of integration of {name} is unclear; the textbook tests assume that it is I(1)."
         elif roots.order in STATIONARY_ORDERS and analysis.tested:
-            yield f"{name} looks {roots.order}, which alone could make the tests find cointegration."
+            yield f"{name} looks {roots.order}. The verdict allows for that, and the textbook tests do not."
         elif roots.order != "I(1)":
             yield f"{name} looks {roots.order}, and cointegration tests assume I(1) variables."
 
 
-def _disagreements(analysis: Analysis) -> Iterator[str]:
-    rejecting = [name for name, test in analysis.engle_granger.items() if test.rejects]
-    others = [name for name in analysis.variables if name not in rejecting]
-    johansen_rejects = analysis.johansen.trace_pvalue[0] <= SIGNIFICANCE
-    if rejecting and others:
+def _textbook_findings(analysis: Analysis) -> tuple[bool, bool]:
+    """Whether Engle-Granger, in any direction, and Johansen's trace test find cointegration."""
+    tests = analysis.engle_granger.values()
+    return any(test.rejects for test in tests if test), analysis.johansen.trace_pvalue[0] <= SIGNIFICANCE
+
+
+def _on_a_relation(analysis: Analysis) -> Iterator[str]:
+    first = analysis.variables[0]
+    if not any(_textbook_findings(analysis)):
         yield (
-            f"Engle-Granger's directions disagree: it finds cointegration with {' or '.join(rejecting)} "
-            f"as the dependent variable, but not with {' or '.join(others)}."
+            "Read against their asymptotic tables, Engle-Granger and Johansen do not find cointegration; "
+            "the bootstrap, which uses more of what is known of this sample, disagrees."
         )
-    elif johansen_rejects and not rejecting:
-        yield "The tests disagree: Johansen's trace test finds cointegration, and Engle-Granger does not."
-    elif rejecting and not johansen_rejects:
-        yield "The tests disagree: Engle-Granger finds cointegration, and Johansen's trace test does not."
-    elif bool(rejecting) != (analysis.verdict == "cointegrated"):
+    if first not in analysis.related:
         yield (
-            f"Read against their asymptotic tables, Engle-Granger and Johansen {'both' if rejecting else 'do not'} "
-            "find cointegration; the bootstrap, which allows for this sample's volatility, disagrees."
+            f"The regressions with {first} dependent do not describe the relation, in which it takes no part. "
+            f"Put {analysis.related[0]} first for those."
+        )
+    elif (analysis.rank or 0) > 1:
+        yield f"There are {analysis.rank} relations, and a single equation shows only a mix of them."
+    recent = analysis.stability.expanding[len(analysis.stability.expanding) // 2 :]
+    rejections = [window.stat < window.critical_value for window in recent]
+    if (analysis.pvalue or 0) > 0.01 and recent and rejections[-1] and 2 * sum(rejections) < len(recent):
+        yield (
+            f"The finding depends on where the sample ends: of {len(recent)} samples that end between "
+            f"{recent[0].end} and {recent[-1].end}, Engle-Granger finds cointegration in {sum(rejections)}."
         )
 
 
-def _limits(analysis: Analysis) -> Iterator[str]:
-    rank, width = analysis.johansen.rank, len(analysis.variables)
-    if analysis.verdict == "cointegrated":
-        if rank == width:
-            yield "Johansen's test finds full rank, which would mean that the variables are stationary."
-        elif rank > 1:
-            yield f"Johansen's test finds {rank} relations, and a single equation shows only a mix of them."
-        recent = analysis.stability.expanding[len(analysis.stability.expanding) // 2 :]
-        found = sum(window.stat < window.critical_value for window in recent)
-        if 2 * found < len(recent):
-            yield (
-                f"The finding depends on where the sample ends: of {len(recent)} samples that end between "
-                f"{recent[0].end} and {recent[-1].end}, Engle-Granger finds cointegration in {found}."
-            )
-    else:
-        if analysis.known_vector and analysis.known_vector.rejects:
-            yield "The theory's own combination looks stationary, though the verdict finds no relation."
-        for shift, test in analysis.stability.gregory_hansen.items():
-            if test.rejects:
-                kind = shift.replace("_", " ")
-                yield f"Gregory-Hansen suggests a relation with a {kind} after {test.break_date}."
-                break
-    if analysis.nobs < SHORT_SAMPLE:
-        yield f"With {analysis.nobs} observations the tests have little power, and intervals are too narrow."
+def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
+    confirmed = {name for name, pvalue in trial.result.components.items() if pvalue <= SIGNIFICANCE}
+    engle_granger, johansen = _textbook_findings(analysis)
+    # A variable that is stationary by itself makes these tests reject, and rightly so.
+    if not any(roots.adf_models["c"].rejects for roots in analysis.unit_roots.values()):
+        if johansen and "trace" in confirmed:
+            yield f"The tests disagree: Johansen's trace test finds cointegration, and {_the_rest(engle_granger)} not."
+        elif engle_granger and "engle_granger" in confirmed:
+            yield "The tests disagree: Engle-Granger finds cointegration, and the verdict does not."
+    if analysis.known_vector and analysis.known_vector.rejects and "vector" in confirmed:
+        yield "The theory's own combination looks stationary, though the verdict finds no relation."
+    for shift, test in analysis.stability.gregory_hansen.items():
+        if test and test.rejects and _holds_with_a_shift(trial, test.break_index):
+            yield f"Gregory-Hansen suggests a relation with a {shift.replace('_', ' ')} after {test.break_date}."
+            break
+
+
+def _the_rest(engle_granger: bool) -> str:
+    return "the verdict does" if engle_granger else "Engle-Granger does"
+
+
+def _holds_with_a_shift(trial: Trial, row: int) -> bool:
+    terms = replace(trial.terms, shifts=(*trial.terms.shifts, row))
+    shifted = SideTests().attempt("", lambda: Trial(trial.values, terms, lags=trial.lags, replicates=199))
+    return shifted is not None and shifted.result.pvalue <= PICKED_DATE_LEVEL

@@ -1,0 +1,19 @@
+"""Error rates of the verdict and of what follows it: `python -m benchmarks.calibration [DRAWS] [TABLE…]`."""
+
+import sys
+
+from benchmarks.calibration import findings, verdict
+
+TABLES = {
+    table.__name__: table
+    for table in (
+        *(verdict.size, verdict.power, verdict.grid),
+        *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
+    )
+}
+
+if __name__ == "__main__":
+    draws = next((int(word) for word in sys.argv[1:] if word.isdigit()), 1000)
+    print(f"{draws:,} draws a cell. Shares are in percent.")
+    for name in [word for word in sys.argv[1:] if not word.isdigit()] or TABLES:
+        TABLES[name](draws)

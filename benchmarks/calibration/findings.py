@@ -1,0 +1,165 @@
+"""What follows a verdict: the theory's call, the rank, half-lives and their promises."""
+
+import zlib
+from functools import partial
+
+import numpy as np
+
+from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
+from benchmarks.calibration.processes import simulated, system, triangular, walks
+from benchmarks.harness import print_table
+from comove import stats
+from comove.stats.cointegration.error_correction import error_correction, half_life
+from comove.stats.cointegration.long_run import dols, fmols
+from comove.stats.kernels.regression import choose_lags
+from comove.stats.model.speed import with_half_life
+from comove.stats.side_tests import SideTests
+from comove.stats.table import as_table
+from comove.stats.unit_root.order import weigh_order
+from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.finding import Finding
+from comove.stats.verdict.theory import combination_test, theory_space
+
+RANK_TWO = partial(simulated, process="triangular_rank2", nobs=200, persistence=0.85)
+TRUE_THEORIES = {
+    "constant volatility, ρ = 0.85": (partial(triangular, rho=0.85), {"vector": (1, -1)}),
+    "ρ = 0.93, T = 120": (partial(triangular, rho=0.93, nobs=120), {"vector": (1, -1)}),
+    "threefold change in volatility": (partial(triangular, rho=0.85, calming=3), {"vector": (1, -1)}),
+    "regressor's root 0.99, shocks correlated −0.7": (
+        partial(triangular, rho=0.9, root=0.99, corr=-0.7),
+        {"vector": (1, -1)},
+    ),
+    "rank 2": (RANK_TWO, {"vector": (1, 0, -1)}),
+    "one of two slopes, as `coefficients`": (partial(triangular, rho=0.85, width=3), {"coefficients": {"y2": 1}}),
+}
+FALSE_THEORIES = {
+    f"slope off by {words}, ρ = {rho}": (partial(triangular, rho=rho, slope=slope), {"vector": (1, -1)})
+    for words, slope in (("a tenth", 1.1), ("a half", 1.5))
+    for rho in (0.5, 0.85)
+}
+RANKS = {
+    "one relation among three": (partial(triangular, rho=0.75, width=3), 1, ["y1", "y2", "y3"]),
+    "the same, with a threefold change in volatility": (
+        partial(triangular, rho=0.75, width=3, calming=3),
+        1,
+        ["y1", "y2", "y3"],
+    ),
+    "two relations among three": (partial(RANK_TWO, persistence=0.75), 2, ["y1", "y2", "y3"]),
+    "the first takes no part": (partial(system, alpha=(0, -0.15, 0), beta=(0, 1, -1), corr=0.3), 1, ["y2", "y3"]),
+}
+ORDERS = dict.fromkeys(("white_noise", "ar", "ma"), "I(0)") | {"trend_stationary": "trend-stationary"}
+ORDERS |= dict.fromkeys(("random_walk", "random_walk_drift", "random_walk_trend"), "I(1)")
+
+
+def finding_of(table, vector=None):
+    """The steps of `stats.analyze` that lead to a finding, without its side tests."""
+    orders = {name: weigh_order(own, "aic", "auto") for name, own in zip(table.names, table.values.T, strict=True)}
+    judgement, trial = reach_verdict(table, orders, vector, lags="aic", replicates=REPLICATES, seed=0)
+    return Finding(table, orders, judgement, trial, SideTests()), trial
+
+
+def theory_call(values, vector=None, coefficients=None):
+    table = as_table(values)
+    vector = vector and table.weights(vector)
+    space = theory_space(table, vector, coefficients)
+    call = finding_of(table, vector)[0].theory(space, combination_test(table, space, "aic"))[0]
+    return [call == word for word in ("rejected", "inconclusive", "supported")]
+
+
+def theory(draws):
+    def rows():
+        for label, (process, claim) in (TRUE_THEORIES | FALSE_THEORIES).items():
+            shares = percent(label, process, partial(theory_call, **claim), draws)
+            yield label, *shown(shares), at_most(7.5 if label in TRUE_THEORIES else None, shares[0])
+
+    print_table("The theory", ("Process", "Rejected", "Inconclusive", "Supported", "Target for rejections"), rows())
+
+
+def rank_found(values, truth, related):
+    finding = finding_of(as_table(values))[0]
+    return [finding.rank == truth, (finding.rank or 0) > truth, finding.related == related]
+
+
+def rank(draws):
+    rows = (
+        (label, *shown(percent(label, process, partial(rank_found, truth=truth, related=related), draws)))
+        for label, (process, truth, related) in RANKS.items()
+    )
+    print_table("Rank", ("Process", "Right", "Too high", "Variables named right"), rows)
+
+
+def covered(values, rho):
+    table = as_table(values)
+    finding, trial = finding_of(table)
+    if "y1" not in finding.related:
+        return [False, *[np.nan] * 4]
+    ecm = error_correction(table, lags=choose_lags(values, "aic", "c"))
+    if not (interval := with_half_life(ecm, table, trial.signs, trial.volatility, SideTests()).half_life_interval):
+        return [False, *[np.nan] * 4]
+    slopes = [low <= 1 <= high for low, high in (estimate(table).interval["y2"] for estimate in (dols, fmols))]
+    return [True, interval[0] <= half_life(rho) <= (interval[1] or np.inf), interval[1] is not None, *slopes]
+
+
+def coverage(draws):
+    def rows():
+        for width, nobs, rho, calming in [
+            (2, 266, 0.97, 1),
+            (2, 266, 0.97, 3),
+            (2, 266, 0.9, 1),
+            (2, 266, 0.75, 1),
+            (2, 100, 0.8, 1),
+            (3, 266, 0.93, 1),
+        ]:
+            process = partial(triangular, rho=rho, nobs=nobs, width=width, calming=calming)
+            shares = percent((width, nobs, rho, calming), process, partial(covered, rho=rho), draws)
+            yield width, nobs, rho, calming, *shown(shares), at_least(88, shares[1])
+
+    header = (
+        "Variables",
+        "T",
+        "ρ",
+        "Change in volatility",
+        "Shown",
+        "Half-life",
+        "With an upper end",
+        "DOLS",
+        "FM-OLS",
+    )
+    print_table("Coverage of 95% intervals, among the draws that show a half-life", (*header, "Target"), rows())
+
+
+def promise_kept(values, vector, **options):
+    """Whether a relation with the half-life that these unrelated walks call detectable is found."""
+    table = as_table(values)
+    if (reach := finding_of(table, vector and table.weights(vector))[0].detectable_half_life()) is None:
+        return [np.nan]
+    random = np.random.default_rng(zlib.crc32(values.tobytes()))
+    related = triangular(random, 0.5 ** (1 / reach) if reach else 0, **options)
+    return [stats.judge(related, vector=vector, replicates=REPLICATES).verdict == "cointegrated"]
+
+
+def reach(draws):
+    cases = {
+        "two variables": ({}, None),
+        "a threefold change in volatility": ({"calming": 3}, None),
+        "the same, given the vector": ({"calming": 3}, (1, -1)),
+        "three variables, T = 120": ({"width": 3, "nobs": 120}, None),
+    }
+    rows = (
+        (label, *shown(percent(label, partial(walks, **own), partial(promise_kept, vector=vector, **own), draws)))
+        for label, (own, vector) in cases.items()
+    )
+    print_table("Power at the detectable half-life, which promises 80", ("Process", "Found"), rows)
+
+
+def order_found(values, truth):
+    return [weigh_order(values[:, 0], "aic", "auto").order == truth]
+
+
+def order(draws):
+    def share(name, nobs):
+        process = partial(simulated, process=name, nobs=nobs, variables=1)
+        return percent((name, nobs), process, partial(order_found, truth=ORDERS[name]), draws)[0]
+
+    rows = ((name, truth, *shown(share(name, nobs) for nobs in (100, 266, 780))) for name, truth in ORDERS.items())
+    print_table("Order of integration right", ("Process", "Truth", "T = 100", "T = 266", "T = 780"), rows)

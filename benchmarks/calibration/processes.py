@@ -1,0 +1,78 @@
+"""Processes whose truth is known. Each takes a random generator, and gives a table with time on its first axis."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from comove import stats
+
+PANEL = Path(__file__).parents[3] / "shared" / "data" / "fred" / "panels" / "2026-02-QD.csv"
+BURN_IN = 100
+
+
+def shocks(random, nobs, width, corr=0.0, size=1.0, calming=1.0):
+    """With `BURN_IN` rows more. They are `calming` times as large until a third of the sample has passed."""
+    noise = random.standard_normal((BURN_IN + nobs, width))
+    noise[: BURN_IN + nobs // 3] *= calming
+    return noise @ np.linalg.cholesky(corr + (1 - corr) * np.eye(width)).T * size
+
+
+def walks(random, nobs=200, width=2, drift=0.0, ar=0.0, ma=0.0, roots=1.0, noise=0.0, weekly=0.0, **options):
+    """Unrelated series. `ma` and `roots` may differ by series; `noise` and a `weekly` pattern lie on the first."""
+    each = np.ones(width)
+    columns = zip(shocks(random, nobs, width, **options).T, each * ma, each * roots, strict=True)
+    values = np.column_stack([lfilter([1, own], np.convolve([1, -ar], [1, -root]), e) for e, own, root in columns])
+    values = values[BURN_IN:] + drift * np.arange(nobs)[:, None]
+    values[:, 0] += noise * random.standard_normal(nobs) + weekly * np.resize(random.standard_normal(52), nobs)
+    return values
+
+
+def reflected(random, nobs=200, step=0.4):
+    values = np.full((nobs + 1, 2), 2.0)
+    for time, move in enumerate(step * random.standard_normal((nobs, 2))):
+        values[time + 1] = np.abs(values[time] + move)
+    return values[1:]
+
+
+def slowing(random, nobs=200, at=(0.4, 0.4), drifts=(1, 0.4)):
+    drift = np.where(np.arange(nobs)[:, None] < nobs * np.array(at), *drifts)
+    return (drift + random.standard_normal(drift.shape)).cumsum(axis=0)
+
+
+def simulated(random, process, **options):
+    return stats.simulate(process, seed=int(random.integers(2**62)), **options).to_numpy()
+
+
+def triangular(random, rho, nobs=200, width=2, root=1.0, slope=1.0, **options):
+    """The first is the sum of the others, whose root may be below one, and an AR(1) error."""
+    error, *others = shocks(random, nobs, width, **options).T
+    trends = lfilter([1], [1, -root], others).T
+    return np.column_stack([slope * trends.sum(axis=1) + lfilter([1], [1, -rho], error), trends])[BURN_IN:]
+
+
+def system(random, alpha, beta=(1, -1), nobs=200, drift=0.0, crash=False, **options):
+    """Δy = αβ'y(-1) + 0.3 Δy(-1) + e. A `crash` is a fall near the end that is gone in three periods."""
+    values = shocks(random, nobs, len(alpha), **options) + drift
+    last = 1.3 * np.eye(len(alpha)) + np.outer(alpha, beta)
+    for time in range(2, len(values)):
+        values[time] += last @ values[time - 1] - 0.3 * values[time - 2]
+    if crash:
+        values[-10:-7] -= np.outer([1, 0.4, 0.15], random.uniform(8, 12, len(alpha)))
+    return values[BURN_IN:]
+
+
+@cache
+def real_series(code):
+    """FRED-QD's series with this transformation code that are whole from 1960, in logs for codes 5 and 6."""
+    table = pd.read_csv(PANEL, index_col=0)
+    values = table.loc["3/1/1960":, table.loc["transform"] == code].dropna(how="all")[:-1].dropna(axis=1)
+    return (np.log(values.loc[:, (values > 0).all()]) if code > 3 else values).to_numpy()
+
+
+def placebo(random, code):
+    """A real series beside another whose changes run backwards in time."""
+    first, second = random.choice(real_series(code), 2, replace=False, axis=1).T
+    return np.column_stack([first, np.r_[0, np.diff(second)[::-1]].cumsum()])

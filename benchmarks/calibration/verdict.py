@@ -1,0 +1,130 @@
+"""The verdict's false alarms and its power."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.calibration import processes
+from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
+from benchmarks.calibration.processes import placebo, reflected, simulated, slowing, system, triangular, walks
+from benchmarks.harness import print_table
+from comove import stats
+
+# The process, and the highest acceptable share in percent.
+NULLS = {
+    "two walks": (walks, 7.5),
+    "shocks correlated 0.9": (partial(walks, corr=0.9), 7.5),
+    "four walks, T = 100, drift, AR 0.3, correlated 0.5": (
+        partial(walks, nobs=100, width=4, drift=0.3, ar=0.3, corr=0.5),
+        7.5,
+    ),
+    "the first is AR(1) 0.9": (partial(walks, roots=(0.9, 1)), 7.5),
+    "the first is AR(1) 0.95": (partial(walks, roots=(0.95, 1)), 7.5),
+    "the same with 0.98, T = 400, correlated 0.5": (partial(walks, nobs=400, roots=(0.98, 1), corr=0.5), 7.5),
+    "the first of three is AR(1) 0.85, T = 120": (partial(walks, nobs=120, width=3, roots=(0.85, 1, 1)), 7.5),
+    "both are AR(1) 0.95": (partial(walks, roots=0.95), 7.5),
+    "walks reflected at zero": (reflected, 7.5),
+    "shocks three times as large in the first third": (partial(walks, calming=3), 9),
+    "shocks a fifth as large in the first third, T = 120": (partial(walks, nobs=120, calming=0.2), 9),
+    "drift falls from 1 to 0.4 in both, at 40%": (slowing, 9),
+    "the same at 30% and 70%": (partial(slowing, at=(0.3, 0.7)), 9),
+    "the same at 45% and 55%": (partial(slowing, at=(0.45, 0.55)), 9),
+    "drift falls from 0.7 to 0.35 at 70%, T = 300": (partial(slowing, nobs=300, at=(0.7, 0.7), drifts=(0.7, 0.35)), 9),
+    "drift rises from 0 to 1.5 at 20%, T = 120": (partial(slowing, nobs=120, at=(0.2, 0.2), drifts=(0, 1.5)), 9),
+    "differences MA(1) −0.5": (partial(walks, ma=-0.5), 9),
+    "the same with −0.35, T = 100": (partial(walks, nobs=100, ma=-0.35), 9),
+    "white noise of 2 steps on the first, T = 150": (partial(walks, nobs=150, noise=2), 12),
+    "white noise of 3 steps on the first, T = 300": (partial(walks, nobs=300, noise=3), 12),
+    "the first's differences MA(1) −0.8": (partial(walks, ma=(-0.8, 0)), None),
+    "a 52-week pattern of 4 steps on the first, T = 150": (partial(walks, nobs=150, weekly=4), 10),
+    "a 52-week pattern of 1.5 steps, T = 110": (partial(walks, nobs=110, weekly=1.5), 10),
+}
+PLACEBOS = {
+    "placebo: FRED-QD code 5, in logs": (partial(placebo, code=5), 6),
+    "placebo: code 2 (rates and ratios)": (partial(placebo, code=2), 6),
+    "placebo: code 6 (prices), in logs": (partial(placebo, code=6), 6),
+}
+GRID = {
+    "no drift": ("random_walk", "normal", 7.5),
+    "drift": ("random_walk_drift", "normal", 7.5),
+    "autocorrelated differences": ("random_walk", "autocorrelated", 7.5),
+    "threefold volatility change": ("random_walk", "volatility_shift", 9),
+    "2020-like outliers": ("random_walk", "outliers", 9),
+    "wandering drift": ("random_walk_drift", "wandering_drift", None),
+}
+# The process, its vector, and the power of release 1.0.
+SYSTEMS = {
+    "y = x + AR(1) 0.9": (partial(triangular, rho=0.9), (1, -1), 79.5),
+    "y = x₁ + x₂ + AR(1) 0.89": (partial(triangular, rho=0.89, width=3), (1, -1, -1), 63.5),
+    "α = (−0.06, 0), corr 0.5": (partial(system, alpha=(-0.06, 0), corr=0.5), (1, -1), 56.5),
+    "the same with a crash near the end": (partial(system, alpha=(-0.06, 0), corr=0.5, crash=True), (1, -1), 55),
+    "the same with a threefold change in volatility": (
+        partial(system, alpha=(-0.06, 0), corr=0.5, calming=3),
+        (1, -1),
+        37.5,
+    ),
+    "α = (−0.05, 0), x's shocks three times y's": (partial(system, alpha=(-0.05, 0), size=(1, 3)), (1, -1), 39.5),
+    "α = (0, 0.06), corr 0.5": (partial(system, alpha=(0, 0.06), corr=0.5), (1, -1), 53),
+    "α = (0, 0.08), corr 0.5, x's shocks twice y's": (
+        partial(system, alpha=(0, 0.08), corr=0.5, size=(1, 2)),
+        (1, -1),
+        54,
+    ),
+    **{
+        label: (partial(system, alpha=alpha, beta=beta, corr=corr, drift=drift), beta, before)
+        for label, alpha, beta, corr, drift, before in [
+            ("α = (−0.05, 0, 0), β = (1, −1, 1), corr −0.3", (-0.05, 0, 0), (1, -1, 1), -0.3, 0, 25.5),
+            ("α = (0, −0.15, 0), β = (0, 1, −1), corr 0.3", (0, -0.15, 0), (0, 1, -1), 0.3, 0, 7.5),
+            ("four variables, α₁ = −0.08, corr 0.5, drift 0.5", (-0.08, 0, 0, 0), (1, -0.5, -0.3, -0.2), 0.5, 0.5, 45),
+        ]
+    },
+}
+
+
+def found(values, vector=None, others=()):
+    """Without the vector, with it, and by `others` among the bootstrap's tests. One bootstrap gives them all."""
+    vector = np.r_[1, np.full(values.shape[1] - 1, -1 / (values.shape[1] - 1))] if vector is None else vector
+    test = stats.judge(values, vector=vector, replicates=REPLICATES).bootstrap
+    pvalues = [test.components["relation"], test.pvalue, *map(test.components.get, others)] if test else []
+    return [pvalue <= 0.05 for pvalue in pvalues] or [False] * (2 + len(others))
+
+
+def with_either_vector(values, vector):
+    """The wrong one has the slopes after the first variable's halved."""
+    wrong = np.where(np.arange(len(vector)) > np.flatnonzero(vector)[0], 0.5, 1) * vector
+    return [*found(values, vector, ("error_correction", "trace")), found(values, wrong)[1]]
+
+
+def size(draws):
+    def rows():
+        for label, (process, limit) in (NULLS | (PLACEBOS if processes.PANEL.exists() else {})).items():
+            shares = percent(label, process, found, draws)
+            yield label, *shown(shares), at_most(limit, *shares)
+
+    print_table("No relation, called cointegrated", ("Process", "No vector", "Given a vector", "Target"), rows())
+
+
+def grid(draws):
+    def rows():
+        for label, (process, shocks, limit) in GRID.items():
+            cells = [(width, nobs) for width in (2, 3) for nobs in (100, 266, 780)]
+            made = (partial(simulated, process=process, shocks=shocks, variables=k, nobs=nobs) for k, nobs in cells)
+            shares = np.array([percent((label, at), own, found, draws) for at, own in zip(cells, made, strict=True)])
+            yield label, *shown(shares[:, 0]), *shown([shares[:, 1].max()]), at_most(limit, *shares[:, 0])
+
+    header = [f"{width} variables, T = {nobs}" for width in (2, 3) for nobs in (100, 266, 780)]
+    print_table("Unrelated walks called cointegrated", ("Walks", *header, "Highest given a vector", "Target"), rows())
+
+
+def power(draws):
+    def rows():
+        table = []
+        for label, (process, vector, before) in SYSTEMS.items():
+            free, true, ecm, trace, wrong = percent(label, process, partial(with_either_vector, vector=vector), draws)
+            table.append([before, free, true, wrong, ecm, trace])
+            yield label, *shown(table[-1]), at_least(before - 15 if before > 15 else None, free)
+        mean = np.mean(table, axis=0)
+        yield "mean", *shown(mean), ", ".join(map(at_least, (60, 82, 47), mean[1:]))
+
+    header = ("System", "Release 1.0", "No vector", "True vector", "Wrong vector", "ECM t-test", "Trace", "Target")
+    print_table("Power", header, rows())

@@ -1,0 +1,88 @@
+"""The wild bootstrap: paths of a VAR in levels whose shocks are the sample's own, with random signs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.stats.types import Array
+
+# Paths are made and reduced a batch at a time, so memory does not grow with their number.
+PATH_VALUES = 4_000_000
+DESIGN_VALUES = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Signs:
+    """`episodes` gives, for each difference, the one whose sign it shares."""
+
+    episodes: NDArray[np.intp]
+    seed: int
+
+    def draw(self, count: int) -> NDArray[np.int8]:
+        """By date, so that a new observation leaves the earlier draws as they were."""
+        random = np.random.default_rng(self.seed)
+        blocks = np.diff([*range(0, len(self.episodes), 1000), len(self.episodes)])
+        flips = np.concatenate([random.random((rows, count)) < 0.5 for rows in blocks])
+        return (1 - 2 * flips.astype(np.int8))[self.episodes]
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """y[t] = `ar` (y[t-q], …, y[t-1]) + `forcing`[t] ± `shocks`[t], from the q rows of `start`."""
+
+    start: Array
+    ar: Array
+    forcing: Array
+    shocks: Array
+
+    def paths(self, signs: NDArray[np.int8]) -> Array:
+        """A sample of the shape (variable, time) for each column of `signs`."""
+        order, count = len(self.start), signs.shape[1]
+        path = np.empty((order + len(self.shocks), self.start.shape[1], count))
+        path[:order] = self.start[:, :, None]
+        path[order:] = self.forcing[:, :, None] + self.shocks[:, :, None] * signs[order - 1 :, None, :]
+        for time in range(order, len(path)):
+            path[time] += self.ar @ path[time - order : time].reshape(-1, count)
+        return path.transpose(2, 1, 0)
+
+    def replicate(self, statistic: Callable[[Array], Array], signs: NDArray[np.int8]) -> Array:
+        """The `statistic` of each path, which it is given in batches."""
+        size = (len(self.start) + len(self.shocks)) * self.start.shape[1] * signs.shape[1]
+        groups = np.array_split(signs, min(signs.shape[1], 1 + size // PATH_VALUES), axis=1)
+        return np.concatenate([in_batches(statistic, self.paths(group), len(self.start) + 1) for group in groups])
+
+
+def in_batches(statistic: Callable[[Array], Array], samples: Array, blocks: int) -> Array:
+    """In batches whose design, of so many `blocks` of variables, fits the processor's cache."""
+    batches = np.array_split(samples, min(len(samples), 1 + samples.size * blocks // DESIGN_VALUES))
+    return np.concatenate([statistic(np.ascontiguousarray(batch)) for batch in batches])
+
+
+def in_levels(short_run: Array) -> Array:
+    """The VAR in levels, oldest lag first, of one in differences of the shape (…, equation, lag, variable)."""
+    *batch, width, lags, _ = short_run.shape
+    ar = np.zeros((*batch, width, lags + 1, width))
+    ar[..., 0, :] = np.eye(width)
+    ar[..., :-1, :] += short_run
+    ar[..., 1:, :] -= short_run
+    return ar[..., ::-1, :].reshape(*batch, width, -1)
+
+
+def largest_root(ar: Array) -> float:
+    """Of a VAR whose oldest lag comes first."""
+    width, size = ar.shape
+    return float(np.abs(np.linalg.eigvals(np.vstack([np.eye(size)[width:], ar]))).max(initial=0))
+
+
+def with_roots_below(ar: Array, limit: float) -> Array:
+    width, size = ar.shape
+    shrink = limit / max(limit, largest_root(ar)) if size else 1
+    return ar * shrink ** np.repeat(np.arange(size // width, 0, -1), width)
+
+
+def upper_pvalue(observed: Array | float, null: Array) -> Array:
+    """The rank of each `observed` among itself and `null`, from the top. Rounding breaks no tie in its favour."""
+    below = np.searchsorted(np.sort(null), observed - 1e-9 * (1 + np.abs(observed)))
+    return (1 + len(null) - below) / (1 + len(null))

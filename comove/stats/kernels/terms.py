@@ -1,0 +1,65 @@
+"""A relation's deterministic terms, by row: what every method needs to know of its trend, seasons and special dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.stats.types import Array
+
+WEEKS_A_YEAR = 365.2425 / 7
+HARMONICS = 4
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`shifts` are the last rows of old regimes. The seasons repeat every `period` rows, and row 0 is at `phase`."""
+
+    nobs: int
+    trend: bool = False
+    shifts: tuple[int, ...] = ()
+    outliers: tuple[int, ...] = ()
+    period: float = 0
+    phase: float = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.trend or self.shifts or self.outliers or self.period)
+
+    def steps(self, ahead: int = 0) -> Array:
+        return (np.arange(self.nobs + ahead)[:, None] > np.array(self.shifts)).astype(float)
+
+    def inside(self, ahead: int = 0) -> Array:
+        """The terms of the long-run relation: the trend, then the steps."""
+        return np.column_stack([*[np.arange(1.0, self.nobs + ahead + 1)] * self.trend, self.steps(ahead)])
+
+    def seasons(self, ahead: int = 0) -> Array:
+        """Centred dummies, or a few waves where a year is no whole number of rows."""
+        position = (np.arange(self.nobs + ahead) + self.phase)[:, None]
+        if not self.period:
+            return position[:, :0]
+        if self.period == int(self.period):
+            return (position % self.period == np.arange(self.period - 1)) - 1 / self.period
+        angles = 2 * np.pi * position / self.period * np.arange(1, HARMONICS + 1)
+        return np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def in_levels(self) -> Array:
+        """The deterministic part of a regression in levels, its constant first."""
+        return np.column_stack([np.ones(self.nobs), self.inside(), self.seasons()])
+
+    def in_changes(self, lags: int) -> Array:
+        """The same for the rows of a regression on `lags` lagged differences."""
+        return np.column_stack([np.ones(self.nobs - lags - 1), self.inside()[lags:-1], self.seasons()[lags + 1 :]])
+
+    @property
+    def ordinary(self) -> NDArray[np.bool_]:
+        """The rows that are no outliers."""
+        return ~np.isin(np.arange(self.nobs), self.outliers)
+
+    def usable(self, lags: int) -> NDArray[np.bool_]:
+        """Which rows of a regression on `lags` lagged differences have no impulse. To drop a row is to give it one."""
+        free = np.ones(self.nobs, bool)
+        for row in self.outliers:
+            free[row : row + lags + 2] = False
+        for row in self.shifts:
+            free[row + 1 : row + lags + 2] = False
+        return free[lags + 1 :]

@@ -1,0 +1,197 @@
+"""Johansen's reduced-rank regression for many samples at once.
+
+    Δy[t] = α (β'y[t-1] + ρ'D[t-1]) + Σ Γ[i] Δy[t-i] + Φ d[t] + e[t]
+
+Samples have the shape (batch, variable, time), and are measured from the `centre` of the system.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.linalg import block_diag, orth
+
+from comove.stats.kernels.moments import lagged_design, partialled
+from comove.stats.kernels.replicates import Process, in_levels, with_roots_below
+from comove.stats.kernels.terms import Terms
+from comove.stats.types import Array, JohansenCase
+
+# Positions in (constant, trend) of the terms left free, and of those inside the relation.
+CASE_TERMS: dict[JohansenCase, tuple[list[int], list[int]]] = {
+    "none": ([], []),
+    "restricted_constant": ([], [0]),
+    "constant": ([0], []),
+    "restricted_trend": ([0], [1]),
+    "trend": ([0, 1], []),
+}
+SWITCHES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Vecm:
+    """Estimates, with the batch on each first axis. `rest` is the VAR in levels without αβ', oldest lag first."""
+
+    alpha: Array
+    beta: Array
+    rho: Array
+    rest: Array
+    phi: Array
+    sigma: Array
+
+    @property
+    def ar(self) -> Array:
+        ar = self.rest.copy()
+        ar[:, :, -self.alpha.shape[1] :] += self.alpha @ self.beta.swapaxes(1, 2)
+        return ar
+
+    def at_speed(self, factor: float) -> Self:
+        return replace(self, alpha=factor * self.alpha)
+
+
+class System:
+    """What a table and its replicates share: the lags, the terms and the rows' weights.
+
+    A variable in `stationary` has its own level in every equation, and no place in β. `extra` are further free
+    terms, a row for each difference. The terms reach `ahead` periods past the sample.
+    """
+
+    def __init__(
+        self,
+        values: Array,
+        lags: int,
+        terms: Terms,
+        case: JohansenCase | None = None,
+        *,
+        weights: Array | None = None,
+        stationary: Sequence[int] = (),
+        extra: Array | None = None,
+        ahead: int = 0,
+    ) -> None:
+        nobs, self.width = values.shape
+        case = case or ("restricted_trend" if terms.trend else "constant")
+        self.lags, self.terms, self.usable = lags, terms, terms.usable(lags)
+        self.weights = self.usable * (1.0 if weights is None else weights)
+        self.centre = values.mean(axis=0) * (case != "none")
+        self.data = (values - self.centre).T[None]
+        self.tied = [column for column in range(self.width) if column not in stationary]
+        # Orthonormal variables keep the moments precise however close the relation is.
+        blocks = [self.data[0, columns].T for columns in (self.tied, list(stationary)) if columns]
+        whitening = block_diag(*(np.linalg.inv(np.linalg.qr(block, mode="r")).T for block in blocks))
+        self.to_basis = whitening @ np.eye(self.width)[[*self.tied, *stationary]]
+
+        free, restricted = CASE_TERMS[case]
+        line = np.column_stack([np.ones(nobs + ahead), np.arange(1.0, nobs + ahead + 1)])
+        self.short = np.column_stack([line[:, free], terms.seasons(ahead)])
+        if extra is not None:
+            self.short = np.column_stack([self.short, np.pad(extra, ((1, 0), (0, 0)))])
+        inside = np.column_stack([line[:, restricted], terms.steps(ahead)])
+        self.inside_centre = inside[:nobs].mean(axis=0) * (np.ptp(inside, axis=0) > 0) * (case != "none")
+        self.inside = inside - self.inside_centre
+        self.inside_scale = np.linalg.norm(self.inside[:nobs], axis=0)
+        self.long = len(self.inside_scale) + len(self.tied)
+        weighted = self.short[lags + 1 : nobs] * self.weights[:, None]
+        self._short_basis = orth(weighted) if weighted.size else weighted
+        self._short_coef = np.linalg.pinv(weighted) @ self._short_basis
+
+    def moments(self, samples: Array) -> tuple[Array, Array]:
+        """Of D, the levels, the lagged and the current differences, given d; and their products with d's basis."""
+        inside = (self.inside / self.inside_scale)[self.lags : samples.shape[2] - 1].T
+        design = lagged_design(self.to_basis @ samples, self.lags, self.weights, inside)
+        explained = design @ self._short_basis
+        return design @ design.swapaxes(1, 2) - explained @ explained.swapaxes(1, 2), explained
+
+    def pencil(self, moments: Array) -> "Pencil":
+        size = moments.shape[1]
+        given = partialled(moments, [*range(self.long), *range(size - self.width, size)])
+        return Pencil(given[:, : self.long, : self.long], partialled(given, range(self.long)))
+
+    def spanning(self, vectors: Array) -> Array:
+        """The space of relations that combine the columns of `vectors`, with any of the terms inside."""
+        in_basis = np.linalg.solve(self.to_basis.T, vectors)[: len(self.tied)]
+        return block_diag(np.eye(len(self.inside_scale)), orth(in_basis / np.linalg.norm(in_basis, axis=0)))
+
+    def fit(self, samples: Array, rank: int) -> Vecm:
+        moments = self.moments(samples)
+        return self.fit_given(moments, self.pencil(moments[0]).best(rank)[1])
+
+    def fit_given(self, both_moments: tuple[Array, Array], relations: Array) -> Vecm:
+        """The other estimates, where the relations are those that the columns of `relations` give."""
+        (moments, explained), width, terms = both_moments, self.width, len(self.inside_scale)
+        batch, rank, others = len(moments), relations.shape[2], moments.shape[1] - width - self.long
+        chosen = np.zeros((batch, self.long + others, rank + others))
+        chosen[:, : self.long, :rank], chosen[:, self.long :, rank:] = relations, np.eye(others)
+        cross = chosen.swapaxes(1, 2) @ moments[:, :-width, -width:]
+        coef = np.linalg.solve(chosen.swapaxes(1, 2) @ moments[:, :-width, :-width] @ chosen, cross)
+        phi = self._short_coef @ (explained[:, -width:] - (chosen @ coef).swapaxes(1, 2) @ explained[:, :-width]).mT
+        squares = moments[:, -width:, -width:] - cross.swapaxes(1, 2) @ coef
+
+        back, tied = np.linalg.inv(self.to_basis), len(self.tied)
+        coef = back @ coef.swapaxes(1, 2)
+        own_levels, lagged = np.split(coef[:, :, rank:], [width - tied], axis=2)
+        rest = in_levels(lagged.reshape(batch, width, self.lags, width) @ self.to_basis)
+        rest[:, :, -width:] += own_levels @ self.to_basis[tied:]
+        return Vecm(
+            alpha=coef[:, :, :rank],
+            beta=self.to_basis[:tied].T @ relations[:, terms:],
+            rho=relations[:, :terms] / self.inside_scale[:, None],
+            rest=rest,
+            phi=back @ phi.swapaxes(1, 2),
+            sigma=back @ squares @ back.T / len(self.weights),
+        )
+
+    def forcing(self, fit: Vecm) -> Array:
+        """The deterministic part of each period from the first that has all its lags, as (batch, time, variable)."""
+        inside = self.inside[self.lags : -1] @ fit.rho @ fit.alpha.swapaxes(1, 2)
+        return inside + self.short[self.lags + 1 :] @ fit.phi.swapaxes(1, 2)
+
+    def residuals(self, fit: Vecm) -> Array:
+        """Of the data, by a single fit. In a row with an impulse, this is the impulse."""
+        values, order = self.data[0].T, self.lags + 1
+        past = np.column_stack([values[lag : len(values) - order + lag] for lag in range(order)])
+        return values[order:] - past @ fit.ar[0].T - self.forcing(fit)[0, : len(past)]
+
+    def process(self, fit: Vecm, residuals: Array | None = None) -> Process:
+        """The single `fit` as a source of replicates. Impulses recur in each, unflipped."""
+        residuals = self.residuals(fit) if residuals is None else residuals
+        shocks = residuals * self.usable[:, None]
+        ar = with_roots_below(fit.ar[0], 1 + 2 / len(shocks))
+        forcing = self.forcing(fit)[0, : len(shocks)] + residuals - shocks
+        return Process(self.data[0].T[: self.lags + 1], ar, forcing, shocks)
+
+
+@dataclass(frozen=True, eq=False)
+class Pencil:
+    """Moments of the lagged levels given the short run (`total`), and given the current differences too.
+
+    The log-likelihood of relations b is -T/2 log(det b'`left` b / det b'`total` b).
+    """
+
+    total: Array
+    left: Array
+
+    def best(self, count: int, within: Array | None = None, beside: Array | None = None) -> tuple[Array, Array]:
+        """The best `count` relations `within` a space, `beside` some others, and each one's gain for a row."""
+        within = np.eye(self.total.shape[1]) if within is None else within
+        space = np.broadcast_to(within, (len(self.total), *within.shape[-2:]))
+        both = space if beside is None else np.concatenate([space, beside], axis=2)
+        total, left = (partialled(both.mT @ part @ both, range(space.shape[2])) for part in (self.total, self.left))
+        whitening = np.linalg.inv(np.linalg.cholesky(left))
+        ratios, vectors = np.linalg.eigh(whitening @ total @ whitening.mT)
+        return np.log(ratios[:, ::-1][:, :count]), space @ whitening.mT @ vectors[:, :, ::-1][:, :, :count]
+
+    def gain(self, relations: Array) -> Array:
+        total, left = (np.linalg.slogdet(relations.mT @ part @ relations)[1] for part in (self.total, self.left))
+        return total - left
+
+    def holding(self, within: Array, rank: int) -> Array:
+        """The best `rank` relations of which the first lies `within` a space, by switching (Johansen 1995, 7.2.3)."""
+        first = self.best(1, within)[1]
+        for _ in range(SWITCHES * (rank > 1)):
+            others = self.best(rank - 1, np.linalg.qr(first, mode="complete")[0][:, :, 1:], first)[1]
+            first = self.best(1, within, others)[1]
+        return np.concatenate([first, others], axis=2) if rank > 1 else first
+
+    def loss(self, relations: Array) -> Array:
+        """A row's share of the likelihood ratio of these relations against the best of their number."""
+        return self.best(relations.shape[2])[0].sum(axis=1) - self.gain(relations)

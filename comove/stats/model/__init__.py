@@ -1,0 +1,1 @@
+"""One VECM, and what follows from it."""

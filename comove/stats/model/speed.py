@@ -1,0 +1,79 @@
+"""An interval for the speed of adjustment, by inverting a bootstrap over a grid of speeds (Hansen 1999)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from comove.stats.cointegration.error_correction import half_life
+from comove.stats.kernels.replicates import Signs, largest_root
+from comove.stats.kernels.vecm import System, Vecm
+from comove.stats.kernels.volatility import Volatility
+from comove.stats.results import ErrorCorrection
+from comove.stats.side_tests import SideTests
+from comove.stats.table import Table
+from comove.stats.types import Array
+
+FACTORS = np.array([0, 0.15, 0.45, 1, 1.6, 2.4])
+DRAWS = 80
+# A half-life is shown only once a relation is found, and the samples that find one are those that adjust fast.
+# So the slow end leaves out far less than its 2.5%.
+SLOW_TAIL, FAST_TAIL = 0.004, 0.025
+
+
+def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array], signs: Signs) -> tuple[float, float]:
+    """The least and the greatest multiple of the fit's α that the data admit.
+
+    `estimate` gives, for each of some samples, the share of a gap that closes in a period. Its root is close to
+    normal, so a few draws at each speed suffice.
+    """
+
+    def rooted(samples: Array) -> Array:
+        share = estimate(samples)
+        return np.sign(share) * np.sqrt(np.abs(share))
+
+    residuals, flips, limit = system.residuals(fit), signs.draw(DRAWS), 1 + 2 / len(system.weights)
+    factors = [factor for factor in FACTORS if factor <= 1 or largest_root(fit.at_speed(factor).ar[0]) <= limit]
+    draws = np.array([system.process(fit.at_speed(at), residuals).replicate(rooted, flips) for at in factors])
+    observed, roots = rooted(system.data)[0], np.sqrt(factors)
+    slowest, fastest = (
+        np.interp(observed, np.maximum.accumulate(draws.mean(axis=1) + z * draws.std(axis=1, ddof=1)), roots) ** 2
+        for z in (-ndtri(SLOW_TAIL), ndtri(FAST_TAIL))
+    )
+    return min(float(slowest), 1.0), max(float(fastest), 1.0)
+
+
+def with_half_life(
+    ecm: ErrorCorrection, table: Table, signs: Signs, volatility: Volatility, side: SideTests
+) -> ErrorCorrection:
+    if ecm.persistence >= 1:
+        return ecm
+    system = System(table.values, ecm.lags, table.terms, weights=volatility.weights(ecm.lags))
+    ends = side.attempt("the half-life's interval", partial(persistence_interval, system, ecm.persistence, signs))
+    interval = ends and (half_life(ends[0]), half_life(ends[1]))
+    return ecm.model_copy(update={"half_life": half_life(ecm.persistence), "half_life_interval": interval})
+
+
+def persistence_interval(system: System, persistence: float, signs: Signs) -> tuple[float, float]:
+    """For the share of the first variable's levels residual that a period leaves: the least, and the greatest.
+
+    The system's weights make it narrower when volatility changes. It is stretched to hold the unweighted `persistence`.
+    """
+    fixed = np.linalg.qr(system.terms.in_levels() * system.terms.ordinary[:, None])[0]
+    inside = system.inside[: system.terms.nobs] / system.inside_scale
+    on_inside = np.linalg.pinv(np.column_stack([inside, np.ones(len(inside))]) * system.terms.ordinary[:, None])[:-1]
+
+    def fit(samples: Array) -> Vecm:
+        levels = system.to_basis @ samples * system.terms.ordinary
+        purged = levels - levels @ fixed @ fixed.T
+        vector = np.linalg.solve(purged @ purged.mT, system.to_basis[None, :, :1])
+        return system.fit_given(system.moments(samples), np.concatenate([-on_inside @ levels.mT @ vector, vector], 1))
+
+    def closing(samples: Array) -> Array:
+        estimates = fit(samples)
+        return -(estimates.alpha * estimates.beta).sum(axis=(1, 2))
+
+    slowest, fastest = speed_factors(system, fit(system.data), closing, signs)
+    share = closing(system.data)[0]
+    return min(1 - fastest * share, persistence), max(1 - slowest * share, persistence)

@@ -1,0 +1,124 @@
+"""How strongly a sample speaks for a relation, in a way that no order of the variables can change.
+
+For each variable as the dependent one, a t-ratio says how firmly it is drawn to the others. The same ratio with the
+others' levels left out says how firmly it is drawn to its own mean, which is no relation and is taken off.
+"""
+
+import numpy as np
+from scipy.linalg import orth
+from scipy.special import logsumexp
+
+from comove.stats.kernels.moments import (
+    adf_tau,
+    combination_moments,
+    lagged_blocks,
+    lagged_design,
+    partialled,
+)
+from comove.stats.kernels.regression import upper_factor
+from comove.stats.kernels.terms import Terms
+from comove.stats.kernels.volatility import Volatility
+from comove.stats.types import Array
+
+COLUMNS = ("relation", "error_correction", "two_way", "gls", "engle_granger", "other_directions", "trace", "vector")
+# The error-correction t-ratio gains from the other variables' shocks. To it are added these shares of what
+# Engle-Granger's τ gains from reversed time and from GLS, both of which use the sample's starting point.
+TWO_WAY_SHARE, GLS_SHARE = 0.5, 0.4
+# A walk's own t-ratio is about this large, so only what exceeds it counts against a relation.
+OWN_TSTAT = 1.5
+ALL_OWN_SHARE, VECTOR_OWN_SHARE = 0.5, 1.5
+# Directions within about this much of the strongest t² add to it.
+SOFTNESS = 3
+
+
+class Evidence:
+    """Called on samples, it gives the `COLUMNS`, each larger where they look more cointegrated."""
+
+    def __init__(self, values: Array, lags: int, terms: Terms, volatility: Volatility, vector: Array | None) -> None:
+        nobs, self.width = values.shape
+        self.lags, self.vector = lags, vector
+        self.weights = volatility.weights(lags) * terms.usable(lags)
+        self.rows = int(np.count_nonzero(self.weights))
+        self.level_weights = terms.ordinary / np.r_[volatility.scale[0], volatility.scale]
+        self.fixed = orth(terms.in_changes(lags) * self.weights[:, None])
+        self.levels = terms.in_levels()
+        self.by_ols = np.linalg.pinv(self.levels * self.level_weights[:, None]) * self.level_weights
+        self.trends = self.levels[:, : 1 + terms.inside().shape[1]]
+        # Elliott, Rothenberg and Stock's point for one variable, and Perron and Rodríguez's for more, roughly.
+        root = max(0.0, 1 - (6.5 + 3.5 * self.width + 6.5 * terms.trend) / nobs)
+        self.by_gls = _gls_projection(self.trends, root, self.level_weights)
+        # Orthonormal variables keep the moments precise however close the relation is.
+        rotation = upper_factor(values - self.levels @ (self.by_ols @ values))
+        self.to_basis = np.linalg.inv(rotation).T
+        self.given = rotation if vector is None else np.column_stack([rotation, rotation @ vector])
+        window = np.array(lagged_blocks(np.eye(lags + 2), lags))[:, :, 0]
+        self.reversal = window[:, ::-1] @ np.linalg.inv(window)
+
+    def __call__(self, samples: Array) -> Array:
+        width = self.width
+        samples = self.to_basis @ samples
+        samples -= samples @ self.by_ols.T @ self.levels.T
+        design, moments, combined = self._combinations(samples)
+        forward = -adf_tau(combined, self.rows)
+        two_way = np.minimum(forward, -adf_tau(self.reversal @ combined @ self.reversal.T, self.rows))
+        gls = -adf_tau(self._combinations(samples - samples @ self.by_gls.T @ self.trends.T)[2], self.rows)
+        explained, size = design @ self.fixed, design.shape[1]
+        given = partialled(moments - explained @ explained.mT, [*range(width), *range(size - width, size)])
+        pull = self._error_correction(given)
+
+        ratios = pull + TWO_WAY_SHARE * (two_way - forward) + GLS_SHARE * (gls - forward)
+        squares = ratios * np.abs(ratios)
+        own = np.maximum(squares[:, width : 2 * width] - OWN_TSTAT**2, 0)
+        relation = SOFTNESS * logsumexp((squares[:, :width] - own) / SOFTNESS, axis=1) - ALL_OWN_SHARE * own.mean(
+            axis=1
+        )
+        parts = (given[:, :width, :width], given[:, width:, width:], given)
+        levels, changes, both = (np.linalg.slogdet(part)[1] for part in parts)
+        columns = [relation, *(part[:, :width].max(axis=1) for part in (pull, two_way, gls, forward))]
+        columns += [forward[:, 1:width].max(axis=1), self.rows * (levels + changes - both)]
+        if self.vector is not None:
+            columns.append(squares[:, -1] - VECTOR_OWN_SHARE * own[:, self.vector != 0].max(axis=1))
+        return np.column_stack(columns)
+
+    def _combinations(self, samples: Array) -> tuple[Array, Array, Array]:
+        """The design, its moments, and ADF's moments for each residual, each variable and the vector."""
+        weighted = samples * self.level_weights
+        # The residual of variable j on the others is proportional to column j of the inverse moment matrix.
+        residuals = np.linalg.solve(weighted @ weighted.mT, self.to_basis[None])
+        given = np.broadcast_to(self.given, (len(samples), *self.given.shape))
+        design = lagged_design(samples, self.lags, self.weights)
+        moments = design @ design.mT
+        return design, moments, combination_moments(moments, np.concatenate([residuals, given], axis=2))
+
+    def _error_correction(self, moments: Array) -> Array:
+        """Minus the t-ratio of the level in a variable's equation, given the others' changes.
+
+        Its own level beside the others' (Banerjee, Dolado and Mestre 1998), its own alone, and the vector's
+        combination in the equation where that is strongest.
+        """
+        width, axes = self.width, self.to_basis
+
+        def diagonal(matrix: Array, vectors: Array = axes) -> Array:
+            return (matrix @ vectors * vectors).sum(axis=1)
+
+        inverse = np.linalg.inv(moments)
+        scale = np.sqrt(diagonal(inverse[:, :width, :width]) * diagonal(inverse[:, width:, width:]))
+        correlation = diagonal(inverse[:, :width, width:]) / scale
+        beside = correlation / np.sqrt((1 - correlation**2).clip(1e-16))
+
+        precision = np.linalg.inv(moments[:, width:, width:])
+        slopes = axes.T @ precision @ moments[:, width:, :width] @ self.given
+        left = diagonal(partialled(moments, range(width)), self.given)
+        alone = -slopes / np.sqrt(diagonal(precision)[:, :, None] * left[:, None, :])
+        columns = [beside, np.einsum("bii->bi", alone[:, :, :width])]
+        if self.vector is not None:
+            columns.append((alone[:, :, -1] * np.sign(self.vector))[:, self.vector != 0].max(axis=1))
+        return np.column_stack(columns) * self.rows**0.5
+
+
+def _gls_projection(trends: Array, root: float, weights: Array) -> Array:
+    """The map from a series to the coefficients of `trends`, estimated on its quasi-differences."""
+    weights = weights * np.r_[True, weights[:-1] > 0]
+    quasi = np.vstack([trends[:1], trends[1:] - root * trends[:-1]])
+    on_quasi = np.linalg.pinv(quasi * weights[:, None]) * weights
+    return on_quasi - root * np.pad(on_quasi[:, 1:], ((0, 0), (0, 1)))

@@ -1,0 +1,53 @@
+"""A verdict's consequences in the table's own names: its rank, its variables, the theory's standing, its reach."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from comove.stats.cointegration.error_correction import half_life
+from comove.stats.results import Judgement, TestResult
+from comove.stats.side_tests import SideTests
+from comove.stats.table import Table
+from comove.stats.types import Array, Theory
+from comove.stats.unit_root.order import OrderEvidence
+from comove.stats.verdict.bootstrap import Trial
+from comove.stats.verdict.power import detectable_persistence
+from comove.stats.verdict.structure import Structure, find_structure
+from comove.stats.verdict.theory import slopes_test, theory_standing
+
+
+class Finding:
+    """The rank is 0 without evidence, at least 1 with it, and None without a verdict. It is never full."""
+
+    def __init__(
+        self,
+        table: Table,
+        orders: Mapping[str, OrderEvidence],
+        judgement: Judgement,
+        trial: Trial | None,
+        side: SideTests,
+    ) -> None:
+        self._trial, self._side, tested = trial, side, judgement.tested
+        self._columns, self._structure = table.positions(tested), Structure(0, 0, [], [])
+        if trial and judgement.verdict == "cointegrated":
+            suspects = [at for at, name in enumerate(tested) if orders[name].models["c"].rejects]
+            found = side.attempt("the test of the rank", partial(find_structure, trial, suspects))
+            self._structure = found or Structure(1, 1, list(range(len(tested))), [])
+        self.rank = self._structure.rank if trial else None
+        self.related = [tested[at] for at in self._structure.related]
+        trending = {name for at, name in enumerate(tested) if at not in self._structure.stationary}
+        self.stationary = [name for name in table.names if name not in trending] if trial else []
+
+    def theory(self, space: Array, combination: TestResult | None) -> tuple[Theory, TestResult | None]:
+        """The standing, and the bootstrap test of the slopes behind it."""
+        if not (self._trial and self.rank):
+            return "inconclusive", None
+        test = partial(slopes_test, self._trial, space[self._columns], self._structure.directions)
+        slopes = self._side.attempt("the test of the theory's slopes", test)
+        return theory_standing(slopes, combination, self._trial.result.components.get("vector")), slopes
+
+    def detectable_half_life(self) -> float | None:
+        """The longest half-life, in periods, that the verdict finds four times in five."""
+        if self._trial is None:
+            return None
+        root = self._side.attempt("the detectable half-life", partial(detectable_persistence, self._trial))
+        return None if root is None else half_life(root)

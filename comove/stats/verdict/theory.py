@@ -1,0 +1,77 @@
+"""The standing of a theory, which is a separate question from the verdict.
+
+A theory says that some combination of the columns of `space` is stationary: one column for a vector, and more where it
+fixes only some slopes.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from comove.stats.cointegration.engle_granger import engle_granger
+from comove.stats.kernels.replicates import upper_pvalue
+from comove.stats.kernels.vecm import Pencil
+from comove.stats.results import TestResult
+from comove.stats.table import Table
+from comove.stats.types import LEVELS, SIGNIFICANCE, Array, Lags, Theory
+from comove.stats.unit_root.dickey_fuller import adf
+from comove.stats.verdict.bootstrap import Trial
+from comove.stats.verdict.structure import bootstrap_test, weighted_system
+
+# The bootstrap of a vector takes a walk with much noise for stationary, so slopes rejected at this level outweigh it.
+CLEARLY = 0.01
+
+
+def theory_space(table: Table, vector: Array | None, coefficients: Mapping[str, float] | None) -> Array | None:
+    if not coefficients:
+        return None if vector is None else vector[:, None]
+    fixed = table.weights({table.names[0]: 1} | {name: -slope for name, slope in coefficients.items()})
+    free = [name for name in table.names[1:] if name not in coefficients]
+    return np.column_stack([fixed, np.eye(len(fixed))[:, table.positions(free)]])
+
+
+def combination_test(table: Table, space: Array, lags: Lags) -> TestResult:
+    """ADF on the theory's own combination, or Engle-Granger where it has slopes to estimate."""
+    values = table.values @ space
+    if space.shape[1] == 1:
+        return adf(values[:, 0], lags=lags)
+    return engle_granger(replace(table, names=table.names[: space.shape[1]], values=values), lags=lags)
+
+
+def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:
+    """The likelihood ratio, by the wild bootstrap from the restricted estimates (Boswijk and others 2016).
+
+    None where `rank` relations always hold such a combination, so that there is nothing to test.
+    """
+    space = space[:, space.any(axis=0)]
+    if not 0 < space.shape[1] <= len(space) - rank:
+        return None
+    system = weighted_system(trial)
+    within = system.spanning(space * trial.unit[:, None])
+
+    def ratio(pencil: Pencil) -> Array:
+        return trial.evidence.rows * pencil.loss(pencil.holding(within, rank)).clip(0)
+
+    stat, null = bootstrap_test(trial, system, lambda pencil: pencil.holding(within, rank))(ratio)
+    return TestResult(
+        null="the theory's slopes hold",
+        stat=stat,
+        pvalue=upper_pvalue(stat, null),
+        critical_values={level: np.quantile(null, 1 - size) for level, size in LEVELS.items()},
+        lags=trial.lags,
+        nobs=trial.evidence.rows,
+    )
+
+
+def theory_standing(slopes: TestResult | None, combination: TestResult | None, by_bootstrap: float | None) -> Theory:
+    """Of a cointegrated relation. The last two test for a unit root in the theory's own combination.
+
+    Tests of slopes assume exact unit roots, and reject far too often near them (Elliott 1998). So a combination that
+    tests stationary itself is never rejected (Wright 2000).
+    """
+    plainly = combination is not None and combination.rejects
+    stationary = plainly or (by_bootstrap is not None and by_bootstrap <= SIGNIFICANCE)
+    if not (slopes and slopes.rejects):
+        return "supported" if stationary else "inconclusive"
+    return "inconclusive" if plainly or (stationary and slopes.pvalue > CLEARLY) else "rejected"
