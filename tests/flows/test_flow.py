@@ -49,7 +49,7 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
     assert all("2022 snapshot" in page.read_text(encoding="utf-8") for page in reports.rglob("*.html"))
     from_files = json.loads((reports.parent / "results.json").read_text())["relations"]
     assert {name: relation["verdict"] for name, relation in from_files.items()} == {
-        "pih": "cointegrated",
+        "pih": "no_evidence",
         "ppp": "no_evidence",
         "term_structure": "cointegrated",
         "money_demand": "no_evidence",

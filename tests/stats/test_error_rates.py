@@ -59,12 +59,13 @@ def test_wald_tests_of_a_true_slope(estimate):
     assert rejects == nominal(0.05, 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "volatility_shift", "outliers"])
 def test_the_bootstrap_keeps_its_size(shocks):
     rejects = rate(
-        lambda t: Trial(t.values, replicates=99).result.pvalue <= 0.05, "random_walk", 300, nobs=100, shocks=shocks
+        lambda t: Trial(t.values, replicates=99).result.pvalue <= 0.05, "random_walk", 900, nobs=100, shocks=shocks
     )
-    assert rejects == nominal(0.05, 300)
+    assert rejects == nominal(0.05, 900)
 
 
 def test_wandering_growth_is_not_taken_for_cointegration():

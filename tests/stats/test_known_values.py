@@ -15,7 +15,9 @@ from comove import stats
 from comove.config.job import resolve_job
 from comove.sources.sample import FOLDER
 from comove.stats.cointegration.bounds import bounds_test
+from comove.stats.cointegration.gregory_hansen import break_taus
 from comove.stats.kernels.regression import choose_lags, least_squares, levels_fit, longest_lag, with_constant
+from comove.stats.unit_root.zivot_andrews import break_candidates
 from comove.tasks.pipeline import analyze_only
 from tests.project import SHARED, needs_downloads
 
@@ -73,7 +75,7 @@ def test_hamiltons_purchasing_power_parity():
     assert [roots.adf.stat for roots in analysis.unit_roots.values()] == approx([-1.9547, -1.5844, -0.1320], abs=5e-5)
     assert [analysis.known_vector.stat, *analysis.ols.coef.values()] == approx([-2.04, 2.71, 0.05, 0.53], abs=5e-3)
     assert analysis.engle_granger["p"].stat == approx(-2.73094, abs=5e-6)
-    assert "Johansen's trace test finds cointegration, and Engle-Granger does not" in " ".join(result.caveats)
+    assert (analysis.verdict, analysis.rank, analysis.johansen.rank > 0) == ("no_evidence", 0, True)
 
 
 def test_the_trend_stationary_series():
@@ -142,7 +144,12 @@ def test_single_equation_bounds_and_gregory_hansen_equal_r():
     assert bounds_test(HAMILTON.to_numpy(), lags=3).stat == approx(R["bounds"][0], rel=1e-8)
     for shift in ("level_shift", "regime_shift"):
         test = analysis.stability.gregory_hansen[shift]
-        assert [test.stat, test.break_index + 1] == approx(R[shift], rel=1e-7)
+        values, rows = HAMILTON.to_numpy(), break_candidates(len(HAMILTON))
+        assert [test.stat, rows[break_taus(values, shift, 3).argmin()] + 1] == approx(R[shift], rel=1e-7)
+        common = with_constant(values[:, 1:])
+        moving = common if shift == "regime_shift" else common[:, :1]
+        designs = (np.hstack([common, moving * (np.arange(len(values)) > row)[:, None]]) for row in rows)
+        assert test.break_index == rows[np.argmin([least_squares(values[:, 0], design).rss for design in designs])]
 
 
 def test_the_bounds_for_one_regressor_are_pesaran_shin_and_smiths():

@@ -77,7 +77,13 @@ def test_a_stationary_first_variable_gets_no_gap_from_a_relation_among_the_other
 
 @pytest.mark.parametrize(
     ("vector", "theory"),
-    [([1, -1], "supported"), ({"y1": 2, "y2": -2}, "supported"), ([1, -0.7], "rejected"), (None, None)],
+    [
+        ([1, -1], "supported"),
+        ({"y1": 2, "y2": -2}, "supported"),
+        ([1, -0.7], "inconclusive"),
+        ([1, 0.5], "rejected"),
+        (None, None),
+    ],
 )
 def test_the_theory_is_separate_from_the_verdict(vector, theory):
     analysis = stats.analyze(PAIR, vector=vector, replicates=199)

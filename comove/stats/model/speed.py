@@ -18,8 +18,8 @@ from comove.stats.types import Array
 FACTORS = np.array([0, 0.15, 0.45, 1, 1.6, 2.4])
 DRAWS = 80
 # A half-life is shown only once a relation is found, and the samples that find one are those that adjust fast.
-# So the slow end leaves out far less than its 2.5%.
-SLOW_TAIL, FAST_TAIL = 0.004, 0.025
+# So the slow end leaves out far less than its 2.5%. The fast end allows for the few draws.
+SLOW_TAIL, FAST_TAIL = 0.004, 0.015
 
 
 def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array], signs: Signs) -> tuple[float, float]:
