@@ -25,7 +25,7 @@ def walks(random, nobs=200, width=2, drift=0.0, ar=0.0, ma=0.0, roots=1.0, noise
     each = np.ones(width)
     columns = zip(shocks(random, nobs, width, **options).T, each * ma, each * roots, strict=True)
     values = np.column_stack([lfilter([1, own], np.convolve([1, -ar], [1, -root]), e) for e, own, root in columns])
-    values = values[BURN_IN:] + drift * np.arange(nobs)[:, None]
+    values = values[BURN_IN:] + each * drift * np.arange(nobs)[:, None]
     values[:, 0] += noise * random.standard_normal(nobs) + weekly * np.resize(random.standard_normal(52), nobs)
     return values
 

@@ -23,6 +23,10 @@ NULLS = {
     "the same with 0.98, T = 400, correlated 0.5": (partial(walks, nobs=400, roots=(0.98, 1), corr=0.5), 7.5),
     "the first of three is AR(1) 0.85, T = 120": (partial(walks, nobs=120, width=3, roots=(0.85, 1, 1)), 7.5),
     "both are AR(1) 0.95": (partial(walks, roots=0.95), 7.5),
+    "the first is AR(1) 0.88 around a trend, the second drifts": (
+        partial(walks, roots=(0.88, 1), drift=(0.08, 0.4)),
+        7.5,
+    ),
     "walks reflected at zero": (reflected, 7.5),
     "shocks three times as large in the first third": (partial(walks, calming=3), 9),
     "shocks a fifth as large in the first third, T = 120": (partial(walks, nobs=120, calming=0.2), 9),

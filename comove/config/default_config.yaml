@@ -17,6 +17,11 @@ relations:
       y: log(DPIC96 / POPTHM)
     labels: {c: consumption per head, y: income per head}    # for the sentences of the report
     vector: {c: 1, y: -1}         # the combination that the theory says is stationary
+    # Lockdowns and transfers drove spending and income apart by decree. Remove this line for the textbook's version.
+    outliers: [2020Q1..2021Q2]
+    # trend: true                 # a linear trend inside the relation
+    # shifts_after: [1990Q4]      # its level shifts; the old regime's last period
+    # rank: auto                  # the model's number of relations
     # lags: aic                   # aic, bic, or a count of lagged differences for every test
     # dols_lags: auto             # leads and lags
     # unit_root_trend: auto       # auto, n, c or ct
@@ -34,6 +39,8 @@ relations:
       pstar: log(CP0000EZ19M086NEST)
     labels: {s: the exchange rate, p: US prices, pstar: euro-area prices}
     vector: {s: 1, p: -1, pstar: 1}
+    # Neither price index is seasonally adjusted. Remove this line for the textbook's version.
+    seasonal: true
 
   term_structure:
     title: Term structure
@@ -59,6 +66,8 @@ relations:
       i: TB3MS
     labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}          # tested alone, as the theory gives no whole vector
+    # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
+    outliers: [2020Q1..2021Q2]
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"]}                       # a webhook, Slack or email

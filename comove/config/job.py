@@ -11,7 +11,7 @@ from comove.base.outputs import WAREHOUSE
 from comove.config.environment import setting
 from comove.config.expressions import canonical_id
 from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
-from comove.config.schema import Config, Relation
+from comove.config.schema import DECLARED_TERMS, Config, Relation
 
 CONFIG_NAME = "comove.yaml"
 
@@ -142,10 +142,17 @@ def _output_folder(out: Path | None, folder: Path, sample: bool) -> Path:
 
 
 def _on_the_sample(config: Config) -> Config:
-    """Swap default relations that were left as written for the sample's versions of them."""
+    """Swap default relations for the sample's versions of them, with whatever terms the user has declared."""
     live, bundled = load_config(DEFAULT_CONFIG).relations, load_config(SAMPLE_CONFIG).relations
-    relations = {name: bundled[name] if live.get(name) == own else own for name, own in config.relations.items()}
-    return config.model_copy(update={"relations": relations})
+
+    def swapped(name: str, own: Relation) -> Relation:
+        if live.get(name) == own:
+            return bundled[name]
+        added = {key: getattr(own, key) for key in (*DECLARED_TERMS, "rank")}
+        is_default = name in live and live[name].model_copy(update=added) == own
+        return bundled[name].model_copy(update=added) if is_default else own
+
+    return config.model_copy(update={"relations": {name: swapped(name, own) for name, own in config.relations.items()}})
 
 
 def _require_usable(job: Job, *, explicit_files: bool) -> None:

@@ -11,6 +11,8 @@ relations:
       y: log(DPIC96 / POPTHM)
     labels: {c: consumption per head, y: income per head}
     vector: {c: 1, y: -1}
+    # Lockdowns and transfers drove spending and income apart by decree. Remove this line for the textbook's version.
+    outliers: [2020Q1..2021Q2]
 
   ppp:
     title: Purchasing power parity, US and Italy
@@ -24,6 +26,8 @@ relations:
       pstar: log(PC6IT)
     labels: {s: the exchange rate, p: US prices, pstar: Italian prices}
     vector: {s: 1, p: -1, pstar: 1}
+    # Neither price index is seasonally adjusted. Remove this line for the textbook's version.
+    seasonal: true
 
   term_structure:
     title: Term structure
@@ -49,3 +53,5 @@ relations:
       i: TB3MS
     labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}
+    # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
+    outliers: [2020Q1..2021Q2]

@@ -16,6 +16,8 @@ from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
 from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
 
+DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
+
 
 class KeyedError(ValueError):
     """A mistake that lies at `keys` below the section being validated."""
@@ -40,13 +42,21 @@ def _period(value: Any) -> str:
     return str(value).strip()
 
 
+def _periods(value: Any) -> str:
+    """One period, or FIRST..LAST."""
+    ends = [_period(part) for part in str(value).split("..", 1)]
+    if period_span(ends[0])[0] > period_span(ends[-1])[1]:
+        raise ValueError(f"'{value}' ends before it starts.")
+    return "..".join(ends)
+
+
 def _expression(value: Any) -> str:
     expressions.parse(str(value))
     return str(value).strip()
 
 
 def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
+    return [] if value is None else [value] if isinstance(value, str | int) else value
 
 
 def _require_names(names: Iterable[str], pattern: str, rule: str) -> None:
@@ -108,6 +118,11 @@ class Relation(Sampled):
     dols_lags: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
     unit_root_trend: Literal["auto", Trend] = "auto"
     johansen_case: Literal["auto", JohansenCase] = "auto"
+    trend: bool = False
+    seasonal: bool = False
+    outliers: Annotated[list[Annotated[str, BeforeValidator(_periods)]], BeforeValidator(_listed)] = []
+    shifts_after: Annotated[list[Period], BeforeValidator(_listed)] = []
+    rank: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
 
     @property
     def terms(self) -> list[expressions.Term]:
@@ -124,8 +139,8 @@ class Relation(Sampled):
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `comove.stats.analyze`."""
-        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case")
-        return {key: getattr(self, key) for key in keys}
+        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank")
+        return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS)}
 
     @field_validator("variables")
     @classmethod
@@ -149,6 +164,16 @@ class Relation(Sampled):
             raise KeyedError("The vector needs a weight that is not zero.", "vector")
         if self.vector and self.coefficients:
             raise KeyedError("Give vector or coefficients, not both.", "coefficients")
+        return self
+
+    @model_validator(mode="after")
+    def _terms_fit(self) -> Self:
+        if self.rank != "auto" and not 1 <= self.rank < len(self.variables):
+            raise KeyedError(f"The rank must be auto, or from 1 to {len(self.variables) - 1}.", "rank")
+        if self.seasonal and self.frequency == "annual":
+            raise KeyedError("Annual data have no seasons.", "seasonal")
+        if self.trend and self.johansen_case not in ("auto", "restricted_trend", "trend"):
+            raise KeyedError(f"johansen_case: {self.johansen_case} has no trend. Make it auto.", "trend")
         return self
 
 

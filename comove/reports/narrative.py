@@ -7,6 +7,7 @@ from functools import partial
 from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, listed, number, p_equals
 from comove.base.periods import period_label
 from comove.records.results import Cause, RelationResult
+from comove.reports.equilibrium import Lead, lead_of
 from comove.reports.units import Unit, duration
 from comove.stats.summary import Analysis
 
@@ -33,6 +34,8 @@ def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
         return f"This relation could not be tested. {result.error}"
     write = {"cointegrated": _related, "no_evidence": _unrelated, "not_applicable": _inapplicable}[analysis.verdict]
     sentences = [*write(result, analysis, units), *disagreements(result)]
+    if analysis.model and analysis.verdict != "cointegrated":
+        sentences += ["The config imposes a relation all the same.", *_outlook(result, analysis, units)]
     if others := len(result.caveats) + len(result.warnings) - len(disagreements(result)):
         sentences.append(f"Read this with the {'caveat' if others == 1 else f'{others} caveats'} below.")
     return " ".join(sentences)
@@ -40,7 +43,6 @@ def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
 
 def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
     assert analysis.pvalue is not None
-    dependent, *regressors = analysis.variables
     related = analysis.related or analysis.tested  # a result of release 1.0 does not name them
     yield (
         f"From {analysis.start} to {analysis.end}, {named(result, related)} move together in the long run: "
@@ -48,19 +50,33 @@ def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         + (f", in {analysis.rank} relations." if (analysis.rank or 0) > 1 else ".")
     )
     yield from _bystanders(result, analysis)
-    if dependent in related:
-        effects = (_effect(result, analysis, name, units) for name in regressors if name in related)
-        yield f"In the long run, {listed(effects)}."
+    if lead := lead_of(analysis):
+        regressors = [name for name in lead.slopes if name in related] or lead.slopes
+        yield f"In the long run, {listed(_effect(result, lead, name, units) for name in regressors)}."
     yield from _theory(result, analysis)
-    if gap := analysis.gap:
-        yield (
-            f"In {analysis.end}, {result.config.label(dependent)} stood {units[dependent].amount(gap.value)} "
-            f"{'above' if gap.value > 0 else 'below'} its long-run level, "
-            f"or {abs(gap.standard_deviations):.1f} standard deviations."
-        )
-    if (half_life := analysis.ecm.half_life) is not None:
-        who = f", through changes in {named(result, analysis.ecm.adjusts)}" if analysis.ecm.adjusts else ""
+    yield from _outlook(result, analysis, units)
+
+
+def _outlook(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
+    if (lead := lead_of(analysis)) is None:
+        return
+    gap, unit = lead.gap, units[lead.variable]
+    yield (
+        f"In {analysis.end}, {result.config.label(lead.variable)} stood {unit.amount(gap.value)} "
+        f"{'above' if gap.value > 0 else 'below'} its long-run level, "
+        f"or {abs(gap.standard_deviations):.1f} standard deviations."
+    )
+    if (half_life := lead.half_life) is not None:
+        who = f", through changes in {named(result, lead.adjusts)}" if lead.adjusts else ""
         yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
+    if model := analysis.model:
+        ahead, at = model.relations[0].forecast, 11 if result.config.frequency == "monthly" else 3
+        mean, lower, upper = (
+            unit.amount(path[at], signed=True, short=True) for path in (ahead.mean, ahead.lower, ahead.upper)
+        )
+        yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
+        if model.record and not model.record.helps:
+            yield "Over the last third of the sample, though, the relation did not help to forecast."
 
 
 def _bystanders(result: RelationResult, analysis: Analysis) -> Iterator[str]:
@@ -72,10 +88,10 @@ def _bystanders(result: RelationResult, analysis: Analysis) -> Iterator[str]:
         yield f"There is no sign that {named(result, others)} {'take' if others[1:] else 'takes'} part."
 
 
-def _effect(result: RelationResult, analysis: Analysis, regressor: str, units: Mapping[str, Unit]) -> str:
-    dependent = analysis.variables[0]
+def _effect(result: RelationResult, lead: Lead, regressor: str, units: Mapping[str, Unit]) -> str:
+    dependent = lead.variable
     cause, effect = units[regressor], units[dependent]
-    change = analysis.dols.coef[regressor] * (cause.log_scale / 100 if cause.log_scale else 1)
+    change = lead.slopes[regressor] * (cause.log_scale / 100 if cause.log_scale else 1)
     step = "1%" if cause.log_scale else "one point" if cause.of_difference == "percentage points" else "one unit"
     size = abs(change) * (100 / effect.log_scale if effect.log_scale else 1)
     response = number(size) + ("%" if effect.log_scale else f" {effect.of_difference.removesuffix(f' of {dependent}')}")
@@ -192,6 +208,8 @@ def stability_in_words(analysis: Analysis) -> str:
     windows = analysis.stability.expanding
     rejecting = sum(window.stat < window.critical_value for window in windows)
     text = f"Engle-Granger finds cointegration in {rejecting} of {counted(len(windows), 'expanding window')}."
+    if not windows:
+        text = "The expanding windows cannot take a declared shift."
     breaks = {shift: test for shift, test in analysis.stability.gregory_hansen.items() if test}
     for shift, test in breaks.items():
         finding = "finds cointegration" if test.rejects else "finds none"

@@ -12,6 +12,8 @@ from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.results import Headline, PastResult, RelationResult, SeriesState
 from comove.reports import charts, narrative, tables
 from comove.reports.charts import Chart, Sparkline
+from comove.reports.equilibrium import gap_history, lead_of
+from comove.reports.model_tables import components, model_tables
 from comove.reports.tables import Table
 from comove.reports.units import Unit, duration, duration_range, variable_unit
 from comove.stats.summary import Analysis
@@ -33,6 +35,7 @@ class RelationPage:
     charts: dict[str, list[Chart]] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     sparkline: Sparkline | None = None
+    components: pd.DataFrame | None = None
 
     def add_tables(self, *built: Table) -> None:
         self.tables |= {table.key: table for table in built if table.rows}
@@ -62,7 +65,7 @@ def relation_page(
             for name, text in relation.variables.items()
         ]
         if result.analysis:
-            _add_residual(page, result.analysis, data, units[result.analysis.variables[0]])
+            _add_residual(page, result.analysis, data, units)
             _add_analysis(page, result.analysis, data)
     page.add_tables(tables.movement_table(result.change), tables.revision_table(result.change))
     _add_history(page, history[-RUNS_SHOWN:], replays)
@@ -87,18 +90,22 @@ def _trouble(result: RelationResult, used: list[SeriesState]) -> list[str]:
     return labels
 
 
-def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, unit: Unit) -> None:
-    dependent, *regressors = analysis.variables
-    coef = analysis.ols.coef
-    fitted = coef["const"] + data[regressors].to_numpy() @ np.array([coef[name] for name in regressors])
-    residual = data[dependent].to_numpy() - fitted
+def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, units: Mapping[str, Unit]) -> None:
+    lead, residual = lead_of(analysis), gap_history(analysis, data)
+    dependent = lead.variable if lead else analysis.variables[0]
+    unit, fitted, relation = units[dependent], data[dependent].to_numpy() - residual, page.result.config
     levels = [0.0]
-    if analysis.gap:
+    if lead:
         levels += unit.convert(2 * residual.std() * np.array([-1, 1])).tolist()
         caption = f"How far {dependent} lies from its long-run level. The dotted lines are two standard deviations."
         page.sparkline = charts.sparkline(residual)
-        page.words["gap"] = unit.amount(analysis.gap.value, signed=True, short=True)
-        page.words["gap_deviations"] = fixed(analysis.gap.standard_deviations, 1, signed=True)
+        page.words["gap"] = unit.amount(lead.gap.value, signed=True, short=True)
+        page.words["gap_deviations"] = fixed(lead.gap.standard_deviations, 1, signed=True)
+        page.words |= {"lead": lead.equation, "adjusts": narrative.named(page.result, lead.adjusts)}
+        if lead.half_life is not None:
+            page.words["half_life"] = duration(lead.half_life, relation)
+        if lead.half_life_interval:
+            page.words["half_life_interval"] = duration_range(lead.half_life_interval, relation)
     else:
         caption = "The residual of the levels regression. With no relation found for it, it need not return to zero."
     both = {dependent: data[dependent], "Fitted": fitted}
@@ -111,7 +118,7 @@ def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, un
             levels=levels,
         ),
         charts.time_chart(
-            f"{dependent} and its fit from the levels regression",
+            f"{dependent} and its {'long-run level' if lead else 'fit from the levels regression'}",
             data.index,
             both,
             f"{dependent}, {unit.label}",
@@ -122,17 +129,15 @@ def _add_residual(page: RelationPage, analysis: Analysis, data: pd.DataFrame, un
 def _add_analysis(page: RelationPage, analysis: Analysis, data: pd.DataFrame) -> None:
     relation, dependent, ecm = page.result.config, analysis.variables[0], analysis.ecm
     page.words |= {
-        "equation": equation(dependent, analysis.dols.coef),
-        "levels_equation": equation(dependent, analysis.ols.coef),
+        "equation": equation(dependent, analysis.dols.coef | analysis.dols.terms),
         "stability": narrative.stability_in_words(analysis),
         "spurious": narrative.spurious_in_words(analysis),
-        "adjusts": narrative.named(page.result, ecm.adjusts) if ecm.adjusts else "",
     }
     if analysis.related:
         page.words["related"] = narrative.named(page.result, analysis.related)
-    if ecm.half_life is not None and ecm.half_life_interval:
-        page.words["half_life"] = duration(ecm.half_life, relation)
-        page.words["half_life_interval"] = duration_range(ecm.half_life_interval, relation)
+    if analysis.model:
+        page.add_tables(*model_tables(analysis.model))
+        page.components = components(analysis.model, data.index)
     page.add_tables(
         tables.coefficient_table(analysis),
         tables.theory_table(analysis),

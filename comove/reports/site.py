@@ -128,6 +128,8 @@ def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None
             write_table(table, own)
         if page.data is not None:
             write_aligned(page.data, own, warehouse)
+        if page.components is not None:
+            page.components.to_csv(own / "components.csv", lineterminator="\n")
 
 
 def _past_runs(reports: Path, own: str) -> list[str]:

@@ -78,12 +78,12 @@ def _row(
     return (name, Number(fixed(stat, 3), stat), probability(pvalue), outcome, null, *limits, count(lags), count(nobs))
 
 
-def _test(name: str, test: TestResult) -> Row:
+def test_row(name: str, test: TestResult) -> Row:
     return _row(name, test.null, test.lags, test.nobs, test.stat, test.critical_values, test.pvalue)
 
 
 def _adf_rows(test: ADF, chosen: bool) -> Iterator[Row]:
-    yield _test(f"ADF τ, {TREND_WORDS[test.trend]}{' (chosen)' * chosen}", test)
+    yield test_row(f"ADF τ, {TREND_WORDS[test.trend]}{' (chosen)' * chosen}", test)
     for name, critical in test.phi_critical_values.items():
         yield _row(f"ADF φ{name[-1]}", PHI_NULLS[name], test.lags, test.nobs, getattr(test, name), critical, None)
 
@@ -91,20 +91,20 @@ def _adf_rows(test: ADF, chosen: bool) -> Iterator[Row]:
 def unit_root_table(analysis: Analysis, name: str) -> Table:
     roots = analysis.unit_roots[name]
     rows = [row for trend in ("ct", "c", "n") for row in _adf_rows(roots.adf_models[trend], trend == roots.adf.trend)]
-    rows.append(_test("ADF τ, first differences", roots.adf_differences))
+    rows.append(test_row("ADF τ, first differences", roots.adf_differences))
     others = {"KPSS": roots.kpss, "DF-GLS": roots.dfgls, "Phillips-Perron": roots.phillips_perron}
-    rows += [_test(f"{label}, {TREND_WORDS[test.trend]}", test) for label, test in others.items() if test]
+    rows += [test_row(f"{label}, {TREND_WORDS[test.trend]}", test) for label, test in others.items() if test]
     if roots.zivot_andrews:
-        rows.append(_test(f"Zivot-Andrews, break after {roots.zivot_andrews.break_date}", roots.zivot_andrews))
+        rows.append(test_row(f"Zivot-Andrews, break after {roots.zivot_andrews.break_date}", roots.zivot_andrews))
     note = "The φ tests have tabulated critical values only. For KPSS and Phillips-Perron, lags are the bandwidth."
     return Table(f"unit-roots-{name}", f"Unit-root tests of {name}", TEST_HEADER, rows, note)
 
 
 def cointegration_table(analysis: Analysis) -> Table:
     system = analysis.johansen
-    rows = [_test(f"Engle-Granger, {name} dependent", test) for name, test in analysis.engle_granger.items() if test]
+    rows = [test_row(f"Engle-Granger, {name} dependent", test) for name, test in analysis.engle_granger.items() if test]
     if analysis.phillips_ouliaris:
-        rows.append(_test("Phillips-Ouliaris Zt", analysis.phillips_ouliaris))
+        rows.append(test_row("Phillips-Ouliaris Zt", analysis.phillips_ouliaris))
     for label, key, null in (
         ("trace", "trace", "rank at most {}"),
         ("max. eigenvalue", "max_eig", "rank {}"),
@@ -122,9 +122,9 @@ def cointegration_table(analysis: Analysis) -> Table:
             )
     for shift, test in analysis.stability.gregory_hansen.items():
         if test:
-            rows.append(_test(f"Gregory-Hansen, {shift.replace('_', ' ')} after {test.break_date}", test))
+            rows.append(test_row(f"Gregory-Hansen, {shift.replace('_', ' ')} after {test.break_date}", test))
     if bounds := analysis.bounds:
-        rows.append(_test("ARDL bounds F, I(1) bound", bounds))
+        rows.append(test_row("ARDL bounds F, I(1) bound", bounds))
         lower = (bounds.stat, bounds.lower_critical_values, bounds.lower_pvalue)
         rows.append(_row("ARDL bounds F, I(0) bound", bounds.null, bounds.lags, bounds.nobs, *lower))
     note = (
@@ -142,7 +142,7 @@ def theory_table(analysis: Analysis) -> Table:
         "Wald, DOLS": analysis.dols.wald,
         "Wald, FM-OLS": analysis.fmols and analysis.fmols.wald,
     }
-    rows = [_test(name, test) for name, test in tests.items() if test]
+    rows = [test_row(name, test) for name, test in tests.items() if test]
     note = (
         "The theory is judged by the bootstrap and by its own combination. The other tests are asymptotic, and reject "
         "true slopes too often when volatility changes or a root is only near one."
@@ -163,6 +163,9 @@ def coefficient_table(analysis: Analysis) -> Table:
         )
         for name in dols.coef
     ]
+    for name, value in dols.terms.items():
+        cells = (value, dols.terms_se[name], None, None, None, None, analysis.ols.terms[name])
+        rows.append((name, *map(figure, cells)))
     header = ("Term", "DOLS", "Std. error", "95% from", "95% to", "FM-OLS", "Std. error", "Levels OLS")
     note = f"DOLS has {dols.lags} leads and lags. Levels OLS has no valid standard errors."
     if analysis.theory == "inconclusive" and analysis.theory_test and analysis.theory_test.rejects:
@@ -189,8 +192,8 @@ def adjustment_table(analysis: Analysis) -> Table:
 
 
 def adjustment_test_table(analysis: Analysis) -> Table:
-    rows = [_test(f"Weak exogeneity of {name}", test) for name, test in analysis.johansen.weak_exogeneity.items()]
-    rows += [_test(f"Ljung-Box, Δ{name} equation", fit.ljung_box) for name, fit in analysis.ecm.equations.items()]
+    rows = [test_row(f"Weak exogeneity of {name}", test) for name, test in analysis.johansen.weak_exogeneity.items()]
+    rows += [test_row(f"Ljung-Box, Δ{name} equation", fit.ljung_box) for name, fit in analysis.ecm.equations.items()]
     return Table("adjustment-tests", "Tests on the error-correction model", TEST_HEADER, rows)
 
 

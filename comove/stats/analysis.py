@@ -16,7 +16,12 @@ from comove.stats.cointegration.johansen import johansen
 from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
+from comove.stats.declared import Periods, declare
 from comove.stats.errors import InfeasibleTestError
+from comove.stats.kernels.regression import choose_lags
+from comove.stats.model.account import describe_model, model_caveats
+from comove.stats.model.estimate import Specification
+from comove.stats.model.results import Model
 from comove.stats.model.speed import with_half_life
 from comove.stats.results import ADF, Gap, Johansen, Judgement, TestResult, UnitRoots
 from comove.stats.side_tests import SideTests
@@ -25,9 +30,11 @@ from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
 from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
+from comove.stats.verdict.bootstrap import wild_design
 from comove.stats.verdict.caveats import caveats
 from comove.stats.verdict.decision import reach_verdict
 from comove.stats.verdict.finding import Finding
+from comove.stats.verdict.suggestions import Suggestions
 from comove.stats.verdict.theory import combination_test, theory_space
 
 
@@ -54,6 +61,11 @@ def analyze(
     dols_lags: int | Literal["auto"] = "auto",
     unit_root_trend: Trend | Literal["auto"] = "auto",
     johansen_case: JohansenCase | Literal["auto"] = "auto",
+    trend: bool = False,
+    seasonal: bool | int = False,
+    outliers: Periods = (),
+    shifts_after: Periods = (),
+    rank: int | Literal["auto"] = "auto",
     replicates: int = 999,
     seed: int = 0,
 ) -> Analysis:
@@ -61,17 +73,20 @@ def analyze(
 
     `vector` is the combination that the theory says is stationary, and sharpens the verdict. Where a theory
     fixes only some slopes, give them as `coefficients` instead. `lags` is a criterion, or a count
-    of lagged differences for every test. Raises an `InfeasibleTestError` on data that admit no test.
+    of lagged differences for every test. `outliers` and `shifts_after` take the index's labels, periods such as
+    "2020Q1", and for outliers "2020Q1..2021Q2". Raises an `InfeasibleTestError` on data that admit no test.
     """
-    table, side = as_table(data), SideTests()
+    table, side = declare(as_table(data), trend, seasonal, outliers, shifts_after), SideTests()
     values = table.values
+    if rank != "auto" and rank not in range(1, len(table.names)):
+        raise ValueError(f"rank must be 'auto' or from 1 to {len(table.names) - 1}, not {rank!r}")
     weights = None if vector is None else table.weights(vector)
     hypothesis = _hypothesis(table, weights, coefficients)
     orders = _orders(table, lags, unit_root_trend)
     judgement, trial = reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)
     finding = Finding(table, orders, judgement, trial, side)
 
-    ols, residual = levels_ols(table), table.levels[1]
+    ols, residual = levels_ols(table), table.observed_residual
     directions = {
         name: side.attempt(
             f"Engle-Granger with {name} dependent", partial(engle_granger, table, dependent=at, lags=lags)
@@ -91,6 +106,11 @@ def analyze(
     has_gap = table.names[0] in finding.related
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
     first = directions[table.names[0]]
+    model = _model(table, finding, lags, system.case, rank, replicates, seed, side)
+    hints = None
+    if trial:
+        columns = table.positions(judgement.tested)
+        hints = Suggestions(table.only(judgement.tested), trial, lags, None if weights is None else weights[columns])
     analysis = Analysis(
         **dict(judgement),
         variables=table.names,
@@ -104,7 +124,11 @@ def analyze(
         theory_test=theory_test,
         theory_combination=combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
         caveats=[],
-        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual.std()) if has_gap else None,
+        model=model,
+        suggestions=hints.lines if hints else {},
+        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual[table.terms.ordinary].std())
+        if has_gap
+        else None,
         detectable_half_life=finding.detectable_half_life(),
         unit_roots={
             name: describe_unit_roots(name, column, table.labels, orders[name], side)
@@ -112,21 +136,50 @@ def analyze(
         },
         ols=ols,
         engle_granger=directions,
-        phillips_ouliaris=side.attempt("Phillips-Ouliaris", partial(phillips_ouliaris, values)),
+        phillips_ouliaris=side.attempt("Phillips-Ouliaris", partial(phillips_ouliaris, values, table.terms)),
         known_vector=combination if weights is not None and isinstance(combination, ADF) else None,
         johansen=system,
         dols=long_run.dols(table, lags=dols_lags, hypothesis=hypothesis),
-        fmols=side.attempt("FM-OLS", partial(long_run.fmols, table, hypothesis=hypothesis)),
+        fmols=None
+        if side.cannot_take("FM-OLS", table.terms)
+        else side.attempt("FM-OLS", partial(long_run.fmols, table, hypothesis=hypothesis)),
         ecm=with_half_life(ecm, table, trial.signs, trial.volatility, side) if trial and has_gap else ecm,
         spurious=side.attempt("the checks for a spurious regression", partial(diagnose_spurious, table, ols)),
         stability=stability(table, side, lags=first.lags if first else system.lags),
         bounds=(
             side.attempt("the bounds test", partial(bounds.bounds_test, values, lags=system.lags))
-            if mixed and len(table.names) - 1 <= bounds.MAX_REGRESSORS
+            if mixed
+            and len(table.names) - 1 <= bounds.MAX_REGRESSORS
+            and not side.cannot_take("the bounds test", table.terms)
             else None
         ),
     )
-    return analysis.model_copy(update={"caveats": [*caveats(analysis, trial), *side.caveats]})
+    found = [*caveats(analysis, trial), *(hints.caveats if hints else ()), *(model_caveats(model) if model else ())]
+    return analysis.model_copy(update={"caveats": found + side.caveats})
+
+
+def _model(
+    table: Table,
+    finding: Finding,
+    lags: Lags,
+    case: JohansenCase,
+    rank: int | Literal["auto"],
+    replicates: int,
+    seed: int,
+    side: SideTests,
+) -> Model | None:
+    """A rank that the user sets gives the textbook's model. Otherwise the verdict's finding shapes it."""
+    if rank != "auto":
+        leads, stationary = list(range(int(rank))), []
+    elif finding.rank:
+        leads, stationary = table.positions(finding.related[: finding.rank]), table.positions(finding.stationary)
+    else:
+        return None
+    volatility, signs = wild_design(table.values, table.terms, seed)
+    # Weighted as for the verdict: after a change in volatility, plain AIC takes so many lags that β suffers.
+    count = choose_lags(table.values, lags, "c", weights=volatility.weights, terms=table.terms)
+    specification = Specification(count, case, leads, stationary)
+    return side.attempt("the model", partial(describe_model, table, specification, volatility, signs, replicates, side))
 
 
 @_numerical_failures()
@@ -136,11 +189,15 @@ def judge(
     vector: Weights | None = None,
     lags: Lags = "aic",
     unit_root_trend: Trend | Literal["auto"] = "auto",
+    trend: bool = False,
+    seasonal: bool | int = False,
+    outliers: Periods = (),
+    shifts_after: Periods = (),
     replicates: int = 999,
     seed: int = 0,
 ) -> Judgement:
     """The verdict and p-value of `analyze`, without the rest."""
-    table = as_table(data)
+    table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
     weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
     return reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
 

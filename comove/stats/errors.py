@@ -21,3 +21,7 @@ class CollinearVariablesError(InfeasibleTestError):
 
 class SampleTooShortError(InfeasibleTestError):
     """Too few observations remain for the lags asked for."""
+
+
+class DummyVariableError(ConstantVariableError, CollinearVariablesError):
+    """A variable only marks dates. Such a variable has always raised one of these two."""

@@ -62,8 +62,10 @@ class LevelsOLS(Frozen):
     """Without standard errors, which are invalid for I(1) variables."""
 
     coef: dict[str, float]
+    terms: dict[str, float] = {}
     r_squared: float
     durbin_watson: float
+    residuals: list[float] = []
 
 
 class Johansen(Frozen):
@@ -93,6 +95,8 @@ class LongRun(Frozen):
     coef: dict[str, float]
     se: dict[str, float]
     interval: dict[str, tuple[float, float]]
+    terms: dict[str, float] = {}
+    terms_se: dict[str, float] = {}
     lags: int
     nobs: int
     wald: TestResult | None
@@ -169,7 +173,7 @@ class Judgement(Frozen):
 
 
 class Gap(Frozen):
-    """The last OLS residual, in the dependent variable's units and in standard deviations."""
+    """The last distance from equilibrium, in the dependent variable's units and in standard deviations."""
 
     value: float
     standard_deviations: float

@@ -6,6 +6,8 @@ from typing import TypeVar
 import numpy as np
 from arch.utility.exceptions import InfeasibleTestException
 
+from comove.base.formatting import listed
+
 Result = TypeVar("Result")
 
 # Pydantic's refusal of NaN, and comove's own errors, are ValueErrors.
@@ -15,6 +17,12 @@ FAILURES = (np.linalg.LinAlgError, InfeasibleTestException, ValueError, Arithmet
 class SideTests:
     def __init__(self) -> None:
         self.failed: list[str] = []
+        self.left_out: list[str] = []
+
+    def cannot_take(self, name: str, terms: object) -> bool:
+        """Whether there are such `terms`, which the test of that name cannot take."""
+        self.left_out += [name] * bool(terms)
+        return bool(terms)
 
     def attempt(self, name: str, test: Callable[[], Result]) -> Result | None:
         try:
@@ -25,5 +33,10 @@ class SideTests:
 
     @property
     def caveats(self) -> list[str]:
-        names = "; ".join(dict.fromkeys(self.failed))
-        return [f"These data do not admit, and the verdict does not need: {names}."] if names else []
+        failed, found = "; ".join(dict.fromkeys(self.failed)), []
+        if self.left_out:
+            found.append(
+                f"Some side tests cannot take the declared terms. Left out: {listed(self.left_out)}. The unit-root "
+                "tests of each variable ignore the terms, and see outliers bridged by a line."
+            )
+        return found + [f"These data do not admit, and the verdict does not need: {failed}."] * bool(failed)

@@ -1,9 +1,11 @@
 """A whole analysis, and the short table that shows it in a terminal or a notebook."""
 
+from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
 from comove.base.formatting import VERDICT_WORDS, equation, format_pvalue, number
+from comove.stats.model.results import Equilibrium, Model
 from comove.stats.results import (
     ADF,
     Bounds,
@@ -51,6 +53,8 @@ class Analysis(Judgement):
     spurious: Spurious | None
     stability: Stability
     bounds: Bounds | None
+    model: Model | None = None
+    suggestions: dict[str, str] = {}
 
     def __str__(self) -> str:
         return as_text(self)
@@ -88,15 +92,40 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         ("Verdict", verdict),
         ("Sample", f"{analysis.start} to {analysis.end}, {analysis.nobs} observations"),
         ("Orders", ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())),
-        ("DOLS", equation(analysis.variables[0], analysis.dols.coef)),
+        ("DOLS", equation(analysis.variables[0], analysis.dols.coef | analysis.dols.terms)),
     ]
     if analysis.related:
         facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
         facts.append(("Theory", analysis.theory))
-    if analysis.ecm.half_life is not None:
+    if model := analysis.model:
+        facts += _model_facts(model)
+    elif analysis.ecm.half_life is not None:
         facts.append(("Half-life", f"{number(analysis.ecm.half_life, 2)} periods"))
     return facts
+
+
+def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
+    for beta, relation in zip(model.beta, model.relations, strict=True):
+        ahead, last = relation.forecast, len(model.periods) - 1
+        yield "Relation", model_equation(beta, relation)
+        yield "Gap", f"{number(relation.gap.value, signed=True)}, or {relation.gap.standard_deviations:+.1f} s.d."
+        if relation.half_life is not None:
+            yield "Half-life", f"{number(relation.half_life, 2)} periods"
+        yield "Closed by", ", ".join(f"{name} {share:.0%}" for name, share in relation.shares.items())
+        band = f"90% band {number(ahead.lower[last])} to {number(ahead.upper[last])}"
+        yield "Outlook", f"a gap of {number(ahead.mean[last], signed=True)} at {model.periods[last]} ({band})"
+    if record := model.record:
+        ratios = (
+            f"{record.against_differences:.2f} of a VAR's in differences, {record.against_random_walk:.2f} of a walk's"
+        )
+        yield "Record", f"forecast errors {ratios}" + "; the relation does not help" * (not record.helps)
+
+
+def model_equation(beta: Mapping[str, float], relation: Equilibrium) -> str:
+    """Where the relation's gap is zero, seasons aside."""
+    weights = {"const": 0.0} | dict(beta) | relation.terms
+    return equation(relation.variable, {name: -weight for name, weight in weights.items() if name != relation.variable})
 
 
 def _tests(analysis: Analysis) -> list[tuple[str, ...]]:

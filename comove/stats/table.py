@@ -1,23 +1,25 @@
 """The one place where a user's data becomes an array that the methods can trust."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from comove.base.errors import nearest_name
+from comove.stats.calendar import Calendar, as_dates, calendar_of
 from comove.stats.errors import (
     CollinearVariablesError,
     ConstantVariableError,
+    DummyVariableError,
     InfeasibleTestError,
     MissingValueError,
     SampleTooShortError,
 )
-from comove.stats.kernels.regression import levels_fit
+from comove.stats.kernels.regression import levels_fit, with_constant
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
 
@@ -26,19 +28,66 @@ Weights: TypeAlias = Mapping[str, float] | Sequence[float]
 
 # Variation below this share of a variable's size is rounding error.
 ROUNDING = 1e-13
+DATE_COLUMNS = ("date", "observation_date")
 
 
 @dataclass(frozen=True)
 class Table:
+    """In `values`, which the methods use, declared outliers are bridged by a line: they must influence nothing."""
+
     names: list[str]
-    labels: list[str]
-    values: Array
+    calendar: Calendar
+    observed: Array
     terms: Terms
+
+    @property
+    def labels(self) -> list[str]:
+        return self.calendar.labels
+
+    @cached_property
+    def values(self) -> Array:
+        if not self.terms.outliers:
+            return self.observed
+        rows, kept = np.arange(len(self.observed)), self.terms.ordinary
+        return np.column_stack([np.interp(rows, rows[kept], column[kept]) for column in self.observed.T])
+
+    @cached_property
+    def adjusted(self) -> Array:
+        """The values less their seasons, for the methods that take none."""
+        seasons = self.terms.seasons()
+        changes = with_constant(np.diff(seasons, axis=0))
+        return self.values - seasons @ np.linalg.lstsq(changes, np.diff(self.values, axis=0))[0][1:]
 
     @cached_property
     def levels(self) -> tuple[Array, Array]:
-        """The coefficients, constant first, and the residual of the first variable on the others."""
-        return levels_fit(self.values)
+        """`levels_fit` of the first variable."""
+        return levels_fit(self.values, 0, self.terms)
+
+    @property
+    def observed_residual(self) -> Array:
+        """That fit's residual, with the outliers in it."""
+        return self.levels[1] + (self.observed - self.values) @ np.r_[1, -self.levels[0][1 : len(self.names)]]
+
+    @property
+    def step_names(self) -> list[str]:
+        return [f"(shift after {self.labels[row]})" for row in self.terms.shifts]
+
+    @property
+    def inside_names(self) -> list[str]:
+        return ["(trend)"] * self.terms.trend + self.step_names
+
+    def with_terms(self, terms: Terms) -> Self:
+        return replace(self, terms=terms)
+
+    def only(self, names: Sequence[str]) -> Self:
+        return replace(self, names=list(names), observed=self.observed[:, self.positions(names)])
+
+    def head(self, size: int, shortest_regime: int = 1) -> Self:
+        """The first rows, without a shift that has fewer than `shortest_regime` of them after it."""
+        shifts = tuple(row for row in self.terms.shifts if row + shortest_regime < size)
+        outliers = tuple(row for row in self.terms.outliers if row < size)
+        terms = replace(self.terms, nobs=size, shifts=shifts, outliers=outliers)
+        return replace(self, calendar=Calendar(self.labels[:size]), observed=self.observed[:size], terms=terms)
 
     def positions(self, names: Sequence[str]) -> list[int]:
         return [self.names.index(name) for name in names]
@@ -60,8 +109,12 @@ class Table:
 
 
 def as_table(data: Data, *, fewest: int = 2, most: int = MAX_VARIABLES) -> Table:
-    """Rows are periods, oldest first. Unnamed columns become y1, y2, …."""
+    """Rows are periods, oldest first. Unnamed columns become y1, y2, …, and a first one named date the index."""
     frame = pd.DataFrame(data)
+    first = next(iter(frame.columns), None)
+    undated = isinstance(frame.index, pd.RangeIndex) and str(first).lower() in DATE_COLUMNS
+    if undated and as_dates(pd.Index(frame.iloc[:, 0])) is not None:
+        frame = frame.set_index(first)
     if isinstance(frame.columns, pd.RangeIndex):
         frame = frame.set_axis([f"y{column + 1}" for column in frame.columns], axis=1)
     names = [str(name) for name in frame.columns]
@@ -74,29 +127,27 @@ def as_table(data: Data, *, fewest: int = 2, most: int = MAX_VARIABLES) -> Table
         raise SampleTooShortError(
             f"The sample is too short: {len(frame)} observations, and the tests need {MIN_OBSERVATIONS}."
         )
-    labels = _labels(frame.index)
+    calendar = calendar_of(frame.index)
+    labels = calendar.labels
     for name, dtype in zip(names, frame.dtypes, strict=True):
         if dtype.kind in "mM":
             raise MissingValueError(f"Column '{name}' holds dates. Make it the index.")
     values = np.ascontiguousarray(frame.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float))
     for row, column in np.argwhere(~np.isfinite(values))[:1]:
         raise MissingValueError(f"'{names[column]}' has no finite number at {labels[row]}.")
+    require_variation(values, names)
+    return Table(names, calendar, values, Terms(len(values)))
+
+
+def require_variation(values: Array, names: list[str]) -> None:
     _require_variation(values, names, "constant", "")
     _require_variation(values, names, "a straight line, with a constant difference", " and a trend")
-    return Table(names, labels, values, Terms(len(values)))
-
-
-def _labels(index: pd.Index) -> list[str]:
-    labels = [str(label) for label in index.astype(str)]
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    if isinstance(dates, pd.DatetimeIndex):
-        steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
-        for row in np.flatnonzero(steps <= 0)[:1]:
-            raise InfeasibleTestError(f"Dates must rise, but {labels[row + 1]} follows {labels[row]}.")
-        if np.median(steps) >= 7:  # daily data may skip weekends and holidays
-            for row in np.flatnonzero(steps > 1.75 * np.median(steps))[:1]:
-                raise MissingValueError(f"Periods are missing between {labels[row]} and {labels[row + 1]}.")
-    return labels
+    for name, column in zip(names, values.T, strict=True):
+        if len(distinct := set(column)) == 2 or distinct == {-1, 0, 1}:
+            raise DummyVariableError(
+                f"Cannot test '{name}': it is a dummy, with no shocks of its own. Remove it, and declare what it "
+                "stands for: single periods as `outliers`, a lasting step as `shifts_after`, or `seasonal: true`."
+            )
 
 
 def _require_variation(values: Array, names: list[str], flat: str, trend: str) -> None:

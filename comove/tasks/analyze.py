@@ -7,7 +7,7 @@ from comove import stats
 from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
 from comove.base.software import versions
-from comove.config.schema import Relation
+from comove.config.schema import DECLARED_TERMS, Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
@@ -18,6 +18,17 @@ def analyze(relation: Relation, aligned: Aligned) -> Analysis:
     return stats.analyze(aligned.labelled, **relation.options)
 
 
+def as_known_then(relation: Relation, aligned: Aligned) -> Relation:
+    """For a sample of the past: without the outliers and shifts that were still to come."""
+    if not (relation.outliers or relation.shifts_after):
+        return relation
+    from comove.stats.calendar import calendar_of
+    from comove.stats.declared import within_sample
+
+    calendar = calendar_of(aligned.labelled.index)
+    return relation.model_copy(update=within_sample(calendar, relation.outliers, relation.shifts_after))
+
+
 def analysis_hash(relation: Relation, aligned: Aligned) -> str:
     return hash_of(aligned.hash, relation.options, versions())
 
@@ -25,15 +36,16 @@ def analysis_hash(relation: Relation, aligned: Aligned) -> str:
 def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = date.max) -> Headline:
     """The verdict and slopes that a full analysis of these series would give."""
     from comove.stats.cointegration.long_run import dols
+    from comove.stats.declared import declare
     from comove.stats.table import as_table
 
     try:
         aligned = transform(relation, inputs, day)
-        table = aligned.labelled
-        judgement = stats.judge(
-            table, vector=relation.vector, lags=relation.lags, unit_root_trend=relation.unit_root_trend
-        )
-        coef = dols(as_table(table), lags=relation.dols_lags).coef
+        table, known = aligned.labelled, as_known_then(relation, aligned)
+        terms = {key: getattr(known, key) for key in DECLARED_TERMS}
+        options = {key: getattr(relation, key) for key in ("vector", "lags", "unit_root_trend")}
+        judgement = stats.judge(table, **options, **terms)
+        coef = dols(declare(as_table(table), **terms), lags=relation.dols_lags).coef
     except ComoveError:
         return Headline(verdict="failed")
     return Headline(

@@ -19,7 +19,7 @@ from comove.config.schema import Relation
 from comove.records.results import Check, RelationResult, SeriesState, failures
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
-from comove.tasks.analyze import analysis_hash, analyze
+from comove.tasks.analyze import analysis_hash, analyze, as_known_then
 from comove.tasks.compare import compare
 from comove.tasks.describe import PROJECTIONS
 from comove.transforms.relation import Aligned, transform
@@ -43,6 +43,7 @@ class Evaluation:
     inputs: dict[str, Snapshot] = field(default_factory=dict)
     aligned: Aligned | None = None
     checks: list[Check] = field(default_factory=list)
+    key: str | None = None
     analysis: Analysis | None = None
     error: str | None = None
 
@@ -76,9 +77,11 @@ def evaluate(
             align = partial(_align, job, warehouse, item, states)
             aligned = item.aligned = runner.run("transform", align, item.name, item.relation.series_ids)
             _validate(item, aligned, None if job.force else previous.get(item.name), runner)
-            item.analysis = None if job.force else cached_analysis(warehouse, analysis_hash(item.relation, aligned))
+            tested = as_known_then(item.relation, aligned) if job.as_of or job.vintage else item.relation
+            item.key = analysis_hash(tested, aligned)
+            item.analysis = None if job.force else cached_analysis(warehouse, item.key)
             if item.analysis is None:
-                pending[item.name] = partial(analyze, item.relation, aligned)
+                pending[item.name] = partial(analyze, tested, aligned)
 
     started = runner.spread("analyze", pending)
     outcomes = []
@@ -179,6 +182,6 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
             "first_day": aligned.first_day,
             "last_day": aligned.last_day,
             "data_hash": aligned.hash,
-            "analysis_hash": analysis and analysis_hash(item.relation, aligned),
+            "analysis_hash": analysis and item.key,
         }
     )

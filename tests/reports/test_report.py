@@ -71,10 +71,10 @@ def test_a_gap_and_a_half_life_appear_only_with_cointegration(showcase, name, sh
     assert ("gap from equilibrium" in text, "half-life" in text) == (shown, shown)
 
 
-def test_the_gap_in_words_is_the_last_residual(showcase):
+def test_the_gap_in_words_is_the_models(showcase):
     table = pd.read_csv(showcase.out / "reports/data/relations/pair/aligned.csv")
-    coef = showcase.results()["pair"]["ols"]["coef"]
-    last = table["a"].iloc[-1] - coef["const"] - coef["b"] * table["b"].iloc[-1]
+    model = showcase.results()["pair"]["model"]
+    last = table["a"].iloc[-1] + model["relations"][0]["terms"]["const"] + model["beta"][0]["b"] * table["b"].iloc[-1]
     assert f"{number(abs(100 * (2.718281828**last - 1)), 2)}% {'above' if last > 0 else 'below'}" in showcase.page(
         "relations/pair"
     )

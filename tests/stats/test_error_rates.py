@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.calibration.verdict import NULLS, SYSTEMS
 from comove import stats
+from comove.stats.calendar import Calendar
 from comove.stats.cointegration.bounds import bounds_test
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, gregory_hansen
 from comove.stats.cointegration.long_run import dols, fmols
@@ -27,7 +28,7 @@ def rate(event, process, draws, **options):
     tables = (stats.simulate(process, seed=seed, **options) for seed in range(draws))
     return np.mean(
         [
-            event(Table(list(table), list(map(str, table.index)), table.to_numpy(), Terms(len(table))))
+            event(Table(list(table), Calendar(list(map(str, table.index))), table.to_numpy(), Terms(len(table))))
             for table in tables
         ]
     )

@@ -27,8 +27,10 @@ def half_life(persistence: float) -> float | None:
 def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
     """Without a half-life, which means something only once a relation is found."""
     residual = table.levels[1]
-    _, *past, change = lagged_columns(table.values, lags)
-    regressors = {ERROR: residual[lags:-1]}
+    rows = table.terms.usable(lags)
+    _, *past, change = (block[rows] for block in lagged_columns(table.values, lags))
+    regressors = {ERROR: residual[lags:-1][rows]}
+    regressors |= {f"season {at}": own for at, own in enumerate(table.terms.seasons()[lags + 1 :][rows].T, start=1)}
     for lag, block in enumerate(past, start=1):
         regressors |= {f"Δ{name}(-{lag})": column for name, column in zip(table.names, block.T, strict=True)}
     equations = {
@@ -37,7 +39,7 @@ def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
     }
     current = {f"Δ{name}": column for name, column in zip(table.names[1:], change.T[1:], strict=True)}
 
-    closing = robust_regression(np.diff(residual)[lags:], regressors, own_lags=lags)
+    closing = robust_regression(np.diff(residual)[lags:][rows], regressors, own_lags=lags)
     persistence = 1 + closing.coef[ERROR]
     return ErrorCorrection(
         lags=lags,

@@ -43,8 +43,8 @@ BATCH_VALUES = 400_000
 
 def gregory_hansen(table: Table, shift: Shift, *, lags: int) -> BreakTest:
     nobs, width = table.values.shape
-    taus = break_taus(table.values, shift, lags)
-    row = least_squares_break(table.values, shift)
+    taus = break_taus(table.adjusted, shift, lags)
+    row = least_squares_break(table.adjusted, shift)
     published = CRITICAL_VALUES[shift][width - 2]
     return BreakTest(
         null="no cointegration",

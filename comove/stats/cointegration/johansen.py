@@ -5,11 +5,13 @@
 The eigenvalues are the squared canonical correlations of Δy[t] and y[t-1], given the short-run terms.
 """
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from scipy.linalg import block_diag, null_space
 
+from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.kernels.chi_squared import chi_squared_test
 from comove.stats.kernels.doornik import significance
 from comove.stats.kernels.regression import (
@@ -20,6 +22,8 @@ from comove.stats.kernels.regression import (
     residuals,
     triangle,
 )
+from comove.stats.kernels.step_tables import rank_significance
+from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.vecm import CASE_TERMS
 from comove.stats.results import Johansen, TestResult
 from comove.stats.table import Table
@@ -29,9 +33,9 @@ TERM_NAMES = ("const", "(trend)")
 DRIFT_TSTAT = 2.576
 
 
-def choose_case(values: Array) -> JohansenCase:
+def choose_case(values: Array, terms: Terms) -> JohansenCase:
     """A free constant if any variable drifts. Without drift a free constant over-rejects."""
-    change = np.diff(values, axis=0)
+    change = np.diff(values, axis=0)[terms.usable(0)]
     centred = change - change.mean(axis=0)
     reach = newey_west_lags(len(change)) + 1
     variance = (centred**2).sum(axis=0)
@@ -49,11 +53,14 @@ def johansen(
     vector: Array | None = None,
 ) -> Johansen:
     """`lags` counts lagged differences, so the VAR in levels has order `lags` + 1."""
+    declared = table.terms
     if case == "auto":
-        case = choose_case(table.values)
+        case = "restricted_trend" if declared.trend else choose_case(table.adjusted, declared)
     if case not in CASE_TERMS:
         raise ValueError(f"johansen_case must be auto or one of {', '.join(CASE_TERMS)}, not {case!r}")
-    count = choose_lags(table.values, lags, "c")
+    if declared.trend and not case.endswith("trend"):
+        raise InfeasibleTestError(f"johansen_case: {case} has no trend, and one is declared. Make it auto.")
+    count = choose_lags(table.values, lags, "c", terms=declared)
     width = len(table.names)
     centre = np.zeros(width) if case == "none" else table.values.mean(axis=0)
     scale = np.diff(table.values, axis=0).std(axis=0)
@@ -61,15 +68,20 @@ def johansen(
     nobs = len(change)
     free, inside = CASE_TERMS[case]
     terms = deterministic(nobs, "ct")
-    short_run, long_run = np.column_stack([terms[:, free], *past]), np.column_stack([level, terms[:, inside]])
+    rows = declared.usable(count)
+    short_run = np.column_stack([terms[:, free], declared.seasons()[count + 1 :], *past])[rows]
+    long_run, change = np.column_stack([level, terms[:, inside], declared.steps()[count:-1]])[rows], change[rows]
+    if not all(np.ptp(step) for step in declared.steps()[count:-1][rows].T):
+        raise SampleTooShortError(f"shifts_after: with {count} lags, a regime has no data left. Use fewer lags.")
     triangle(np.column_stack([short_run, long_run, change]))  # raises when the test is infeasible
     changes, levels = residuals(change, short_run), residuals(long_run, short_run)
 
     eigenvalues, directions = _canonical(changes, levels)
     max_eig = -nobs * np.log1p(-eigenvalues)
     trace = max_eig[::-1].cumsum()[::-1]
-    by_trace = [significance(stat, "trace", case, width - null) for null, stat in enumerate(trace)]
-    by_max = [significance(stat, "max_eig", case, width - null) for null, stat in enumerate(max_eig)]
+    tables = partial(rank_significance, terms=declared) if declared.shifts else significance
+    by_trace = [tables(stat, "trace", case, width - null) for null, stat in enumerate(trace)]
+    by_max = [tables(stat, "max_eig", case, width - null) for null, stat in enumerate(max_eig)]
     rank = next((null for null, (pvalue, _) in enumerate(by_trace) if pvalue > SIGNIFICANCE), width)
 
     def likelihood_ratio(null: str, restricted: Array, at_rank: int, degrees: int) -> TestResult:
@@ -78,7 +90,7 @@ def johansen(
 
     restriction = None
     if vector is not None:
-        allowed = block_diag((vector * scale)[:, None], np.eye(len(inside)))
+        allowed = block_diag((vector * scale)[:, None], np.eye(long_run.shape[1] - width))
         restricted = _canonical(changes, levels @ allowed)[0]
         restriction = likelihood_ratio("the theory's vector holds", restricted, 1, width - 1)
 
@@ -97,8 +109,8 @@ def johansen(
     beta[:width] /= scale[:, None]
     beta[:shown] = np.eye(shown)
     if case == "restricted_constant":
-        beta[-1] -= centre @ beta[:width]
-    names = [*table.names, *(TERM_NAMES[term] for term in inside)]
+        beta[width] -= centre @ beta[:width]
+    names = [*table.names, *(TERM_NAMES[term] for term in inside), *table.step_names]
     return Johansen(
         case=case,
         lags=count,

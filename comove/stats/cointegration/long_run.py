@@ -12,6 +12,7 @@ from typing import Literal
 
 import numpy as np
 from arch.unitroot.cointegration import FullyModifiedOLS
+from numpy.typing import NDArray
 
 from comove.stats.errors import SampleTooShortError
 from comove.stats.kernels.chi_squared import chi_squared_test
@@ -25,6 +26,7 @@ from comove.stats.kernels.regression import (
     standardised,
     with_constant,
 )
+from comove.stats.kernels.terms import Terms
 from comove.stats.results import LongRun
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
@@ -36,11 +38,11 @@ def dols(
     """`auto` takes the leads and lags by AIC on a common sample."""
     scaled = standardised(table.values)
     if lags == "auto":
-        lags = _best_leads_and_lags(scaled)
+        lags = _best_leads_and_lags(scaled, table.terms)
     elif isinstance(lags, str) or lags < 0:
         raise ValueError(f"dols_lags must be 'auto' or a count from 0, not {lags!r}")
-    fit = _dols_fit(scaled, lags, lags)
-    size = scaled.shape[1]
+    fit = _dols_fit(scaled, lags, lags, table.terms)
+    size = scaled.shape[1] + len(table.inside_names)
     covariance = fit.inverse_moments[:size, :size] * _long_run_variance(fit, size)
     return _in_own_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
 
@@ -58,25 +60,36 @@ def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> Lon
     fit = FullyModifiedOLS(scaled[:, 0], scaled[:, 1:]).fit(bandwidth=bandwidth)
     order = np.roll(np.arange(scaled.shape[1]), 1)  # arch puts the constant last
     coef, covariance = np.asarray(fit.params)[order], np.asarray(fit.cov)[np.ix_(order, order)]
-    lags = _best_leads_and_lags(scaled)
-    covariance *= _long_run_variance(_dols_fit(scaled, lags, lags), scaled.shape[1]) / fit.long_run_variance
+    lags = _best_leads_and_lags(scaled, table.terms)
+    covariance *= (
+        _long_run_variance(_dols_fit(scaled, lags, lags, table.terms), scaled.shape[1]) / fit.long_run_variance
+    )
     return _in_own_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
 
 
-def _best_leads_and_lags(values: Array) -> int:
+def _best_leads_and_lags(values: Array, terms: Terms) -> int:
     nobs, width = values.shape
     longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
-    fits = [_dols_fit(values, count, longest) for count in range(longest + 1)]
+    while longest and len(_dols_rows(longest, terms)) < max(0.7 * terms.ordinary.sum(), nobs / 3) and terms:
+        longest -= 1
+    fits = [_dols_fit(values, count, longest, terms) for count in range(longest + 1)]
     return int(np.argmin([len(fit.resid) * np.log(fit.rss) + 2 * len(fit.coef) for fit in fits]))
 
 
-def _dols_fit(values: Array, lags: int, trim: int) -> Fit:
-    rows = np.arange(trim + 1, len(values) - trim)
+def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
+    """Those whose leads and lags reach neither past the sample nor to an outlier."""
+    rows = np.arange(trim + 1, terms.nobs - trim)
+    seen = np.r_[0, np.cumsum(~terms.ordinary)]
+    return rows[seen[rows + trim + 1] == seen[rows - trim - 1]]
+
+
+def _dols_fit(values: Array, lags: int, trim: int, terms: Terms) -> Fit:
+    rows = _dols_rows(trim, terms)
     if len(rows) <= MIN_DEGREES_OF_FREEDOM:
         raise SampleTooShortError(f"The sample is too short for {lags} DOLS leads and lags. Lower dols_lags.")
     change = np.diff(values[:, 1:], axis=0)
     shifted = [change[rows - 1 + shift] for shift in range(-lags, lags + 1)]
-    return least_squares(values[rows, 0], with_constant(values[rows, 1:], *shifted))
+    return least_squares(values[rows, 0], with_constant(values[rows, 1:], terms.in_levels()[rows, 1:], *shifted))
 
 
 def _long_run_variance(fit: Fit, variables: int) -> float:
@@ -101,13 +114,15 @@ def persistence_bias(persistence: float, variables: int, nobs: int) -> float:
 def _in_own_units(
     table: Table, coef: Array, covariance: Array, lags: int, nobs: int, hypothesis: Mapping[str, float] | None
 ) -> LongRun:
-    mean, spread = table.values.mean(axis=0), table.values.std(axis=0)
+    inside = table.inside_names
+    mean = np.r_[table.values.mean(axis=0), np.zeros(len(inside))]
+    spread = np.r_[table.values.std(axis=0), np.ones(len(inside))]
     rescale = np.diag(spread[0] / np.r_[1, spread[1:]])
     rescale[0, 1:] = -mean[1:] * np.diag(rescale)[1:]
     coef, covariance = rescale @ coef, rescale @ covariance @ rescale.T
     coef[0] += mean[0]
     se = np.sqrt(np.diag(covariance))
-    names = ["const", *table.names[1:]]
+    names, width = ["const", *table.names[1:]], len(table.names)
     wald = None
     if hypothesis:
         rows = [names.index(name) for name in hypothesis]
@@ -117,11 +132,13 @@ def _in_own_units(
         stat = float(distance @ np.linalg.solve(correlation, distance))
         wald = chi_squared_test(null, stat, len(rows), lags=lags, nobs=nobs)
     return LongRun(
-        coef=dict(zip(names, coef.tolist(), strict=True)),
-        se=dict(zip(names, se.tolist(), strict=True)),
+        coef=dict(zip(names, coef[:width].tolist(), strict=True)),
+        se=dict(zip(names, se[:width].tolist(), strict=True)),
+        terms=dict(zip(inside, coef[width:].tolist(), strict=True)),
+        terms_se=dict(zip(inside, se[width:].tolist(), strict=True)),
         interval={
             name: (value - NORMAL_95 * error, value + NORMAL_95 * error)
-            for name, value, error in zip(names, coef, se, strict=True)
+            for name, value, error in zip(names, coef, se, strict=False)
         },
         lags=lags,
         nobs=nobs,

@@ -9,8 +9,8 @@ from comove.stats.table import Table
 
 
 def diagnose_spurious(table: Table, ols: LevelsOLS) -> Spurious:
-    change = np.diff(table.values, axis=0)
-    centred = table.values - table.values.mean(axis=0)
+    change = np.diff(table.adjusted, axis=0)
+    centred = table.adjusted - table.adjusted.mean(axis=0)
     with_lags = least_squares(centred[1:, 0], with_constant(centred[1:, 1:], centred[:-1]))
     terms = [*table.names[1:], *(f"{name}(-1)" for name in table.names)]
     return Spurious(

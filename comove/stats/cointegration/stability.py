@@ -8,7 +8,6 @@ import numpy as np
 from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.gregory_hansen import CRITICAL_VALUES, MAX_REGRESSORS, gregory_hansen
 from comove.stats.errors import InfeasibleTestError
-from comove.stats.kernels.terms import Terms
 from comove.stats.results import Stability, Window
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
@@ -20,11 +19,12 @@ WINDOWS = 40
 def stability(table: Table, side: SideTests, *, lags: int) -> Stability:
     nobs, width = table.values.shape
     windows = []
-    for size in np.unique(np.linspace(max(MIN_OBSERVATIONS, nobs // 4), nobs, WINDOWS).astype(int)):
+    sizes = np.unique(np.linspace(max(MIN_OBSERVATIONS, nobs // 4), nobs, WINDOWS).astype(int))
+    for size in () if side.cannot_take("the expanding windows", table.terms.shifts) else sizes:
         # An early window can be too short for the lags, or hold a variable that has not moved yet.
         with suppress(InfeasibleTestError):
-            part = table if size == nobs else Table(table.names, table.labels[:size], table.values[:size], Terms(size))
-            test, slopes = engle_granger(part, lags=lags), part.levels[0][1:]
+            part = table if size == nobs else table.head(size)
+            test, slopes = engle_granger(part, lags=lags), part.levels[0][1:width]
             windows.append(
                 Window(
                     end_index=int(size) - 1,
@@ -34,7 +34,8 @@ def stability(table: Table, side: SideTests, *, lags: int) -> Stability:
                     coef=dict(zip(table.names[1:], slopes.tolist(), strict=True)),
                 )
             )
-    shifts = CRITICAL_VALUES if width - 1 <= MAX_REGRESSORS else {}
+    left_out = side.cannot_take("Gregory-Hansen", table.inside_names) or width - 1 > MAX_REGRESSORS
+    shifts = {} if left_out else CRITICAL_VALUES
     return Stability(
         gregory_hansen={
             shift: side.attempt("Gregory-Hansen", partial(gregory_hansen, table, shift, lags=lags)) for shift in shifts

@@ -162,10 +162,12 @@ def autocorrelations(series: Array) -> list[float]:
     return [float(centred[lag:] @ centred[:-lag] / (centred @ centred)) for lag in lags]
 
 
-def levels_fit(values: Array, dependent: int = 0) -> tuple[Array, Array]:
-    """The coefficients, constant first, and the residual of one column on the others."""
+def levels_fit(values: Array, dependent: int = 0, terms: Terms | None = None) -> tuple[Array, Array]:
+    """One column on the others: the coefficients (the constant, the slopes, then any terms') and the residual."""
+    terms = terms or Terms(len(values))
     mean = values.mean(axis=0)
     centred = values - mean
-    fit = least_squares(centred[:, dependent], with_constant(np.delete(centred, dependent, axis=1)))
-    slopes = fit.coef[1:]
-    return np.r_[mean[dependent] - np.delete(mean, dependent) @ slopes, slopes], fit.resid
+    design = with_constant(np.delete(centred, dependent, axis=1), terms.in_levels()[:, 1:])
+    coef = least_squares(centred[terms.ordinary, dependent], design[terms.ordinary]).coef
+    constant = coef[0] + mean[dependent] - np.delete(mean, dependent) @ coef[1 : len(mean)]
+    return np.r_[constant, coef[1:]], centred[:, dependent] - design @ coef

@@ -1,6 +1,6 @@
 """The wild bootstrap: paths of a VAR in levels whose shocks are the sample's own, with random signs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,17 +47,20 @@ class Process:
             path[time] += self.ar @ path[time - order : time].reshape(-1, count)
         return path.transpose(2, 1, 0)
 
-    def replicate(self, statistic: Callable[[Array], Array], signs: NDArray[np.int8]) -> Array:
-        """The `statistic` of each path, which it is given in batches."""
+    def batches(self, signs: NDArray[np.int8]) -> Iterator[Array]:
         size = (len(self.start) + len(self.shocks)) * self.start.shape[1] * signs.shape[1]
-        groups = np.array_split(signs, min(signs.shape[1], 1 + size // PATH_VALUES), axis=1)
-        return np.concatenate([in_batches(statistic, self.paths(group), len(self.start) + 1) for group in groups])
+        for group in np.array_split(signs, min(signs.shape[1], 1 + size // PATH_VALUES), axis=1):
+            yield from in_batches(self.paths(group), len(self.start) + 1)
+
+    def replicate(self, statistic: Callable[[Array], Array], signs: NDArray[np.int8]) -> Array:
+        """The `statistic` of each path."""
+        return np.concatenate([statistic(batch) for batch in self.batches(signs)])
 
 
-def in_batches(statistic: Callable[[Array], Array], samples: Array, blocks: int) -> Array:
-    """In batches whose design, of so many `blocks` of variables, fits the processor's cache."""
-    batches = np.array_split(samples, min(len(samples), 1 + samples.size * blocks // DESIGN_VALUES))
-    return np.concatenate([statistic(np.ascontiguousarray(batch)) for batch in batches])
+def in_batches(samples: Array, blocks: int) -> Iterator[Array]:
+    """Batches whose design, of so many `blocks` of variables, fits the processor's cache."""
+    count = min(len(samples), 1 + samples.size * blocks // DESIGN_VALUES)
+    return map(np.ascontiguousarray, np.array_split(samples, count))
 
 
 def in_levels(short_run: Array) -> Array:

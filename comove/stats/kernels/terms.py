@@ -7,20 +7,19 @@ from numpy.typing import NDArray
 
 from comove.stats.types import Array
 
-WEEKS_A_YEAR = 365.2425 / 7
 HARMONICS = 4
 
 
 @dataclass(frozen=True)
 class Terms:
-    """`shifts` are the last rows of old regimes. The seasons repeat every `period` rows, and row 0 is at `phase`."""
+    """`shifts` are the last rows of old regimes. The seasons repeat every `period` rows, perhaps as `waves`."""
 
     nobs: int
     trend: bool = False
     shifts: tuple[int, ...] = ()
     outliers: tuple[int, ...] = ()
     period: float = 0
-    phase: float = 0
+    waves: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.trend or self.shifts or self.outliers or self.period)
@@ -33,11 +32,11 @@ class Terms:
         return np.column_stack([*[np.arange(1.0, self.nobs + ahead + 1)] * self.trend, self.steps(ahead)])
 
     def seasons(self, ahead: int = 0) -> Array:
-        """Centred dummies, or a few waves where a year is no whole number of rows."""
-        position = (np.arange(self.nobs + ahead) + self.phase)[:, None]
+        """Centred dummies, or a few waves. No period is missing, so they keep to the calendar."""
+        position = np.arange(self.nobs + ahead, dtype=float)[:, None]
         if not self.period:
             return position[:, :0]
-        if self.period == int(self.period):
+        if not self.waves:
             return (position % self.period == np.arange(self.period - 1)) - 1 / self.period
         angles = 2 * np.pi * position / self.period * np.arange(1, HARMONICS + 1)
         return np.column_stack([np.cos(angles), np.sin(angles)])

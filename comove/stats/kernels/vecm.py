@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import block_diag, orth
 
 from comove.stats.kernels.moments import lagged_design, partialled
-from comove.stats.kernels.replicates import Process, in_levels, with_roots_below
+from comove.stats.kernels.replicates import DESIGN_VALUES, Process, in_levels, with_roots_below
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array, JohansenCase
 
@@ -96,10 +97,13 @@ class System:
 
     def moments(self, samples: Array) -> tuple[Array, Array]:
         """Of D, the levels, the lagged and the current differences, given d; and their products with d's basis."""
-        inside = (self.inside / self.inside_scale)[self.lags : samples.shape[2] - 1].T
-        design = lagged_design(self.to_basis @ samples, self.lags, self.weights, inside)
+        design = self._design(samples)
         explained = design @ self._short_basis
         return design @ design.swapaxes(1, 2) - explained @ explained.swapaxes(1, 2), explained
+
+    def _design(self, samples: Array) -> Array:
+        inside = (self.inside / self.inside_scale)[self.lags : samples.shape[2] - 1].T
+        return lagged_design(self.to_basis @ samples, self.lags, self.weights, inside)
 
     def pencil(self, moments: Array) -> "Pencil":
         size = moments.shape[1]
@@ -111,8 +115,7 @@ class System:
         in_basis = np.linalg.solve(self.to_basis.T, vectors)[: len(self.tied)]
         return block_diag(np.eye(len(self.inside_scale)), orth(in_basis / np.linalg.norm(in_basis, axis=0)))
 
-    def fit(self, samples: Array, rank: int) -> Vecm:
-        moments = self.moments(samples)
+    def fit(self, moments: tuple[Array, Array], rank: int) -> Vecm:
         return self.fit_given(moments, self.pencil(moments[0]).best(rank)[1])
 
     def fit_given(self, both_moments: tuple[Array, Array], relations: Array) -> Vecm:
@@ -140,24 +143,42 @@ class System:
             sigma=back @ squares @ back.T / len(self.weights),
         )
 
-    def forcing(self, fit: Vecm) -> Array:
-        """The deterministic part of each period from the first that has all its lags, as (batch, time, variable)."""
-        inside = self.inside[self.lags : -1] @ fit.rho @ fit.alpha.swapaxes(1, 2)
-        return inside + self.short[self.lags + 1 :] @ fit.phi.swapaxes(1, 2)
+    def forcing(self, fit: Vecm, ahead: int = 0) -> Array:
+        """The deterministic part of the regression's rows, or of the periods `ahead`, as (batch, time, variable)."""
+        nobs = self.terms.nobs
+        rows = np.arange(nobs, nobs + ahead) if ahead else np.arange(self.lags + 1, nobs)
+        return self.inside[rows - 1] @ fit.rho @ fit.alpha.mT + self.short[rows] @ fit.phi.mT
 
     def residuals(self, fit: Vecm) -> Array:
         """Of the data, by a single fit. In a row with an impulse, this is the impulse."""
         values, order = self.data[0].T, self.lags + 1
         past = np.column_stack([values[lag : len(values) - order + lag] for lag in range(order)])
-        return values[order:] - past @ fit.ar[0].T - self.forcing(fit)[0, : len(past)]
+        return values[order:] - past @ fit.ar[0].T - self.forcing(fit)[0]
 
     def process(self, fit: Vecm, residuals: Array | None = None) -> Process:
         """The single `fit` as a source of replicates. Impulses recur in each, unflipped."""
         residuals = self.residuals(fit) if residuals is None else residuals
         shocks = residuals * self.usable[:, None]
         ar = with_roots_below(fit.ar[0], 1 + 2 / len(shocks))
-        forcing = self.forcing(fit)[0, : len(shocks)] + residuals - shocks
+        forcing = self.forcing(fit)[0] + residuals - shocks
         return Process(self.data[0].T[: self.lags + 1], ar, forcing, shocks)
+
+    def reshocked(self, fit: Vecm, signs: NDArray[np.int8]) -> tuple[Array, Array]:
+        """The data's `moments` with the single fit's shocks flipped, and the regressors as they were.
+
+        Estimates from these vary as the fit's do for the levels that were seen, which is what a forecast needs.
+        """
+        design, width = self._design(self.data)[0], self.width
+        shocks = self.to_basis @ self.residuals(fit).T * self.weights
+        regressors, basis = design[:-width], self._short_basis
+        moments, explained = (np.repeat(part, signs.shape[1], axis=0) for part in self.moments(self.data))
+        for at in np.array_split(np.arange(signs.shape[1]), 1 + signs.size * width // DESIGN_VALUES):
+            changes = design[-width:] + shocks * (signs[self.lags :, at].T[:, None, :] - 1)
+            explained[at, -width:] = changes @ basis
+            products = np.concatenate([changes @ regressors.T, changes @ changes.mT], axis=2)
+            moments[at, -width:] = products - explained[at, -width:] @ explained[at].mT
+            moments[at, :, -width:] = moments[at, -width:].mT
+        return moments, explained
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,8 @@ from comove.stats.cointegration.error_correction import half_life
 from comove.stats.kernels.replicates import Signs, largest_root
 from comove.stats.kernels.vecm import System, Vecm
 from comove.stats.kernels.volatility import Volatility
+from comove.stats.model.dynamics import half_lives
+from comove.stats.model.estimate import Specification
 from comove.stats.results import ErrorCorrection
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
@@ -44,6 +46,24 @@ def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array],
     return min(float(slowest), 1.0), max(float(fastest), 1.0)
 
 
+def half_life_intervals(table: Table, specification: Specification, volatility: Volatility, signs: Signs) -> Array:
+    """The shortest and the longest half-life of each of the model's relations; infinite where there is no end."""
+    system = specification.system(table, weights=volatility.weights(specification.lags))
+    fit, found = specification.fit(system, system.data), []
+    estimated = half_lives(fit)[0]
+    for at, own in enumerate(estimated):
+        # Enough periods to see past the short run. A slower decay is extrapolated from them.
+        limit = int(min(4 * own, 300)) + 3 * specification.lags + 12
+
+        def closing(samples: Array, at: int = at, limit: int = limit) -> Array:
+            return 1 - 0.5 ** (1 / half_lives(specification.fit(system, samples), limit)[:, at])
+
+        slowest, fastest = speed_factors(system, fit, closing, signs)
+        ends = [half_lives(fit.at_speed(factor))[0, at] if factor else np.inf for factor in (fastest, slowest)]
+        found.append((min(own, *ends), max(own, *ends)))
+    return np.array(found)
+
+
 def with_half_life(
     ecm: ErrorCorrection, table: Table, signs: Signs, volatility: Volatility, side: SideTests
 ) -> ErrorCorrection:
@@ -62,7 +82,8 @@ def persistence_interval(system: System, persistence: float, signs: Signs) -> tu
     """
     fixed = np.linalg.qr(system.terms.in_levels() * system.terms.ordinary[:, None])[0]
     inside = system.inside[: system.terms.nobs] / system.inside_scale
-    on_inside = np.linalg.pinv(np.column_stack([inside, np.ones(len(inside))]) * system.terms.ordinary[:, None])[:-1]
+    design = np.column_stack([inside, np.ones(len(inside)), system.terms.seasons()])
+    on_inside = np.linalg.pinv(design * system.terms.ordinary[:, None])[: inside.shape[1]]
 
     def fit(samples: Array) -> Vecm:
         levels = system.to_basis @ samples * system.terms.ordinary

@@ -8,7 +8,7 @@ import numpy as np
 from comove.stats.kernels.regression import choose_lags, dynamic_design, residuals, triangle
 from comove.stats.kernels.replicates import Signs, upper_pvalue
 from comove.stats.kernels.terms import Terms
-from comove.stats.kernels.volatility import measure_volatility
+from comove.stats.kernels.volatility import Volatility, measure_volatility
 from comove.stats.results import Bootstrap
 from comove.stats.types import Array, Lags
 from comove.stats.verdict.evidence import COLUMNS, Evidence
@@ -17,6 +17,13 @@ from comove.stats.verdict.null import fit_null
 VECTOR_WEIGHT = 0.55
 # A crash takes a period or two more to pass than its outliers show.
 EPISODE_TAIL = 2
+
+
+def wild_design(values: Array, terms: Terms, seed: int) -> tuple[Volatility, Signs]:
+    """The dates' weights, and which of them share a sign."""
+    changes = residuals(np.diff(values, axis=0), terms.seasons()[1:])
+    volatility = measure_volatility(np.pad(changes.cumsum(axis=0), ((1, 0), (0, 0)))).calmed(values.shape[1])
+    return volatility, Signs(volatility.episodes(EPISODE_TAIL), seed)
 
 
 class Trial:
@@ -38,11 +45,9 @@ class Trial:
         self.unit = np.diff(values, axis=0).std(axis=0)
         self.values = values = (values - values.mean(axis=0)) / self.unit
         self.vector = vector * self.unit if vector is not None and np.count_nonzero(vector) > 1 else None
-        changes = residuals(np.diff(values, axis=0), terms.seasons()[1:])
-        self.volatility = measure_volatility(np.pad(changes.cumsum(axis=0), ((1, 0), (0, 0)))).calmed(len(self.unit))
+        self.volatility, self.signs = wild_design(values, terms, seed)
         self.lags = choose_lags(values, lags, "c", weights=self.volatility.weights, terms=terms)
         triangle(dynamic_design(values, self.lags, terms))  # raises when the tests are infeasible
-        self.signs = Signs(self.volatility.episodes(EPISODE_TAIL), seed)
         self.null = fit_null(values, self.lags, terms, self.volatility)
         self.evidence = Evidence(values, self.lags, terms, self.volatility, self.vector)
         replicated = self.null.process.replicate(

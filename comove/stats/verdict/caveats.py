@@ -19,6 +19,9 @@ PICKED_DATE_LEVEL = 0.005
 
 def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
     found = list(_orders(analysis))
+    if analysis.model and analysis.model.rank != analysis.rank:
+        support = "no relation" if not analysis.rank else f"rank {analysis.rank}"
+        found.append(f"The model has rank {analysis.model.rank} because `rank` says so; the tests find {support}.")
     if trial:
         found += _on_a_relation(analysis) if analysis.verdict == "cointegrated" else _on_no_evidence(analysis, trial)
         if analysis.nobs < SHORT_SAMPLE:
@@ -83,7 +86,12 @@ def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
     if analysis.known_vector and analysis.known_vector.rejects and "vector" in confirmed:
         yield "The theory's own combination looks stationary, though the verdict finds no relation."
     for shift, test in analysis.stability.gregory_hansen.items():
-        if test and test.rejects and _holds_with_a_shift(trial, test.break_index):
+        if (
+            test
+            and test.rejects
+            and not analysis.suggestions.keys() & {"shifts_after", "trend"}
+            and _holds_with_a_shift(trial, test.break_index)
+        ):
             yield f"Gregory-Hansen suggests a relation with a {shift.replace('_', ' ')} after {test.break_date}."
             break
 

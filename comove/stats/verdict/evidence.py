@@ -1,7 +1,7 @@
 """How strongly a sample speaks for a relation, in a way that no order of the variables can change.
 
 For each variable as the dependent one, a t-ratio says how firmly it is drawn to the others. The same ratio with the
-others' levels left out says how firmly it is drawn to its own mean, which is no relation and is taken off.
+others' levels left out says how firmly it is drawn to its own mean or trend, which is no relation and is taken off.
 """
 
 import numpy as np
@@ -25,7 +25,8 @@ COLUMNS = ("relation", "error_correction", "two_way", "gls", "engle_granger", "o
 # Engle-Granger's τ gains from reversed time and from GLS, both of which use the sample's starting point.
 TWO_WAY_SHARE, GLS_SHARE = 0.5, 0.4
 # A walk's own t-ratio is about this large, so only what exceeds it counts against a relation.
-OWN_TSTAT = 1.5
+OWN_TSTAT, OWN_TSTAT_WITH_TREND = 1.5, 2.1
+DRIFT_TSTAT = 2.5
 ALL_OWN_SHARE, VECTOR_OWN_SHARE = 0.5, 1.5
 # Directions within about this much of the strongest t² add to it.
 SOFTNESS = 3
@@ -41,6 +42,14 @@ class Evidence:
         self.rows = int(np.count_nonzero(self.weights))
         self.level_weights = terms.ordinary / np.r_[volatility.scale[0], volatility.scale]
         self.fixed = orth(terms.in_changes(lags) * self.weights[:, None])
+        # Where some variable drifts, it can stand in for the trend around which another is stationary by itself.
+        change, time = (
+            np.diff(values, axis=0)[lags:] * self.weights[:, None],
+            np.arange(len(self.weights)) * self.weights,
+        )
+        drift = self.weights @ change / np.linalg.norm(self.weights) / change.std(axis=0)
+        drifts = not terms.trend and np.abs(drift).max() > DRIFT_TSTAT
+        self.time = orth((time - self.fixed @ (self.fixed.T @ time))[:, None]) if drifts else None
         self.levels = terms.in_levels()
         self.by_ols = np.linalg.pinv(self.levels * self.level_weights[:, None]) * self.level_weights
         self.trends = self.levels[:, : 1 + terms.inside().shape[1]]
@@ -63,12 +72,17 @@ class Evidence:
         two_way = np.minimum(forward, -adf_tau(self.reversal @ combined @ self.reversal.T, self.rows))
         gls = -adf_tau(self._combinations(samples - samples @ self.by_gls.T @ self.trends.T)[2], self.rows)
         explained, size = design @ self.fixed, design.shape[1]
-        given = partialled(moments - explained @ explained.mT, [*range(width), *range(size - width, size)])
+        moments, levels_and_changes = moments - explained @ explained.mT, [*range(width), *range(size - width, size)]
+        given = partialled(moments, levels_and_changes)
         pull = self._error_correction(given)
 
         ratios = pull + TWO_WAY_SHARE * (two_way - forward) + GLS_SHARE * (gls - forward)
         squares = ratios * np.abs(ratios)
         own = np.maximum(squares[:, width : 2 * width] - OWN_TSTAT**2, 0)
+        if self.time is not None:
+            explained = design @ self.time
+            detrended = self._error_correction(partialled(moments - explained @ explained.mT, levels_and_changes))
+            own = np.maximum(own, detrended[:, width : 2 * width].clip(0) ** 2 - OWN_TSTAT_WITH_TREND**2)
         relation = SOFTNESS * logsumexp((squares[:, :width] - own) / SOFTNESS, axis=1) - ALL_OWN_SHARE * own.mean(
             axis=1
         )

@@ -42,8 +42,8 @@ def fit_null(values: Array, lags: int, terms: Terms, volatility: Volatility) -> 
 
     width = values.shape[1]
     seasonal = np.zeros((len(values) - 1, width))
-    if not terms.period:
-        seasonal = np.column_stack([seasonal_pattern(change, weights(0))[1] for change in np.diff(values.T)])
+    if terms.waves or not terms.period:
+        seasonal = np.column_stack([_seasonal_pattern(change, weights(0)) for change in np.diff(values.T)])
     pattern = np.pad(seasonal.cumsum(axis=0), ((1, 0), (0, 0)))
     values = values - pattern
     longest = max(lags, min(longest_lag(*values.shape), lags + MORE_LAGS))
@@ -72,18 +72,18 @@ def fit_null(values: Array, lags: int, terms: Terms, volatility: Volatility) -> 
     return Null(Process(values[: order + 1], ar, forcing, shocks - impulses), pattern, found)
 
 
-def seasonal_pattern(change: Array, weights: Array, periods: tuple[int, ...] = PERIODS) -> tuple[float, Array]:
-    """The p-value of the clearest fixed pattern in a variable's differences, and the pattern if it is beyond doubt."""
+def _seasonal_pattern(change: Array, weights: Array) -> Array:
+    """The clearest fixed pattern in a variable's differences, if it is beyond doubt."""
     squares, nobs = weights**2, np.count_nonzero(weights)
     centred = change - np.average(change, weights=squares)
     best, pattern = 1.0, np.zeros_like(change)
-    for period in (period for period in periods if nobs >= 2.5 * period):
+    for period in (period for period in PERIODS if nobs >= 2.5 * period):
         season = np.arange(len(change)) % period
         means = (np.bincount(season, centred * squares) / np.bincount(season, squares).clip(1e-300))[season]
         ratio = squares @ means**2 / (period - 1) / (squares @ (centred - means) ** 2 / (nobs - period))
         if (pvalue := float(fdtrc(period - 1, nobs - period, ratio))) < best:
             best, pattern = pvalue, means
-    return best, pattern * (best < PATTERN_LEVEL)
+    return pattern * (best < PATTERN_LEVEL)
 
 
 def _own_lags(values: Array, lags: int, longest: int, terms: Terms, weights: Array) -> list[int]:

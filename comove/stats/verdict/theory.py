@@ -12,7 +12,7 @@ import numpy as np
 from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.vecm import Pencil
-from comove.stats.results import TestResult
+from comove.stats.results import ADF, TestResult
 from comove.stats.table import Table
 from comove.stats.types import LEVELS, SIGNIFICANCE, Array, Lags, Theory
 from comove.stats.unit_root.dickey_fuller import adf
@@ -33,10 +33,12 @@ def theory_space(table: Table, vector: Array | None, coefficients: Mapping[str, 
 
 def combination_test(table: Table, space: Array, lags: Lags) -> TestResult:
     """ADF on the theory's own combination, or Engle-Granger where it has slopes to estimate."""
-    values = table.values @ space
-    if space.shape[1] == 1:
-        return adf(values[:, 0], lags=lags)
-    return engle_granger(replace(table, names=table.names[: space.shape[1]], values=values), lags=lags)
+    combined = replace(table, names=table.names[: space.shape[1]], observed=table.values @ space)
+    if space.shape[1] > 1:
+        return engle_granger(combined, lags=lags)
+    if not table.terms:
+        return adf(combined.values[:, 0], lags=lags)
+    return ADF(**dict(engle_granger(combined, lags=lags)), trend="ct" if table.terms.trend else "c")
 
 
 def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:

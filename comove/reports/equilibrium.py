@@ -1,0 +1,47 @@
+"""The one equilibrium that a page's headline speaks of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from comove.base.formatting import equation
+from comove.stats.results import Gap
+from comove.stats.summary import Analysis, model_equation
+from comove.stats.types import Array
+
+
+@dataclass(frozen=True)
+class Lead:
+    variable: str
+    equation: str
+    slopes: dict[str, float]
+    gap: Gap
+    half_life: float | None
+    half_life_interval: tuple[float, float | None] | None
+    adjusts: list[str]
+
+
+def lead_of(analysis: Analysis) -> Lead | None:
+    """The model's first relation. A result of release 1.0 has no model, and its single equation stands in."""
+    if model := analysis.model:
+        first, beta = model.relations[0], model.beta[0]
+        slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}
+        speed = (first.half_life, first.half_life_interval, first.adjusts)
+        return Lead(first.variable, model_equation(beta, first), slopes, first.gap, *speed)
+    if analysis.gap is None:
+        return None
+    name, coef, ecm = analysis.variables[0], analysis.ols.coef, analysis.ecm
+    slopes = {term: value for term, value in coef.items() if term != "const"}
+    return Lead(name, equation(name, coef), slopes, analysis.gap, ecm.half_life, ecm.half_life_interval, ecm.adjusts)
+
+
+def gap_history(analysis: Analysis, data: pd.DataFrame) -> Array:
+    """The lead's gap or, where there is none, the residual of the levels regression."""
+    if stored := analysis.model.relations[0].history if analysis.model else analysis.ols.residuals:
+        return np.array(stored)
+    dependent, *regressors = analysis.variables
+    coef = analysis.ols.coef
+    return (
+        data[dependent].to_numpy() - coef["const"] - data[regressors].to_numpy() @ [coef[name] for name in regressors]
+    )

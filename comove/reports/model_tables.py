@@ -1,0 +1,86 @@
+"""The tables of a relation's model."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from comove.base.formatting import fixed
+from comove.reports.tables import CASE_WORDS, TEST_HEADER, Number, Row, Table, count, figure, test_row
+from comove.stats.model.results import Forecast, Model
+
+
+def gap_names(model: Model) -> list[str]:
+    return [f"gap in {relation.variable}" if model.rank > 1 else "gap" for relation in model.relations]
+
+
+def model_tables(model: Model) -> Iterator[Table]:
+    yield from (_estimates(model), _forecasts(model), _decay(model), _responses(model))
+    causes = [test_row(f"{x} to {y}", test) for x, tests in (model.granger or {}).items() for y, test in tests.items()]
+    yield Table("granger", "Granger causality", TEST_HEADER, causes, "With one lag more, so that it holds at any rank.")
+    labels = {"autocorrelation": "Breusch-Godfrey", "volatility": "ARCH", "normality": "Jarque-Bera"}
+    found = (model.diagnostics or {}).items()
+    rows = [test_row(f"{label}, Δ{name}", getattr(own, key)) for name, own in found for key, label in labels.items()]
+    yield Table("diagnostics", "Tests on the model's residuals", TEST_HEADER, rows)
+    if record := model.record:
+        errors: list[Row] = [
+            (name, count(horizon), *(figure(own[at], 3) for own in (rmse.model, rmse.differences, rmse.random_walk)))
+            for name, rmse in record.errors.items()
+            for at, horizon in enumerate(record.horizons)
+        ]
+        header = ("Variable", "Periods ahead", "This model", "VAR in differences", "Random walk with drift")
+        note = f"Root mean squared errors of at least {record.count} forecasts from {record.start} on, out of sample."
+        yield Table("record", "The forecasts' record", header, errors, note + " They use today's data, lags and rank.")
+
+
+def _estimates(model: Model) -> Table:
+    rows: list[Row] = []
+    for at, (label, relation) in enumerate(zip(gap_names(model), model.relations, strict=True)):
+        for name, share in relation.shares.items():
+            estimates = (figure(own[at][name]) for own in (model.beta, model.alpha, model.alpha_se))
+            rows.append((name, label, *estimates, Number(fixed(100 * share, 0), 100 * share)))
+        rows += [(term, label, figure(value), *[figure(None)] * 3) for term, value in relation.terms.items()]
+    header = ("Term", "Relation", "β", "α", "Std. error of α", "Share in closing it, %")
+    note = f"Johansen's maximum likelihood at rank {model.rank}, with {CASE_WORDS[model.case]}."
+    return Table("model", "The model", header, rows, f"{note} Lagged differences: {model.lags}.")
+
+
+def _forecasts(model: Model) -> Table:
+    forecasts: dict[str, Forecast] = dict(zip(gap_names(model), (own.forecast for own in model.relations), strict=True))
+    rows: list[Row] = [
+        (name, period, *(figure(path[at], 5) for path in (own.mean, own.lower, own.upper, own.se)))
+        for name, own in (*forecasts.items(), *model.forecast.items())
+        for at, period in enumerate(model.periods)
+    ]
+    note = (
+        "In the variables' own units. The band allows for estimation error and today's volatility; the error does not."
+    )
+    return Table("forecast", "Forecasts", ("Of", "Period", "Mean", "90% from", "90% to", "Std. error"), rows, note)
+
+
+def _decay(model: Model) -> Table:
+    rows: list[Row] = [
+        (label, count(at), *(figure(value, 3) for value in values))
+        for label, own in zip(gap_names(model), model.relations, strict=True)
+        for at, values in enumerate(zip(own.decay, own.decay_band.lower, own.decay_band.upper, strict=True))
+    ]
+    return Table("decay", "How a gap decays", ("Relation", "Periods after", "Share left", "90% from", "90% to"), rows)
+
+
+def _responses(model: Model) -> Table:
+    rows: list[Row] = [
+        (shock, name, count(at), *map(figure, values))
+        for shock, bands in model.response_bands.items()
+        for name, band in bands.items()
+        for at, values in enumerate(zip(model.responses[shock][name], band.lower, band.upper, strict=True))
+    ]
+    header = ("Shock to", "Response of", "Periods after", "Response", "90% from", "90% to")
+    return Table("responses", "Generalised responses to one standard deviation", header, rows)
+
+
+def components(model: Model, dates: pd.Index) -> pd.DataFrame:
+    """The gaps, the common trends, and each variable's two parts."""
+    columns = dict(zip(gap_names(model), (relation.history for relation in model.relations), strict=True))
+    columns |= {f"common trend {at}": trend.history for at, trend in enumerate(model.common_trends, start=1)}
+    for part in ("permanent", "transitory"):
+        columns |= {f"{part} {name}": path for name, path in getattr(model, part).items()}
+    return pd.DataFrame(columns, index=dates)

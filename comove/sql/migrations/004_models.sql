@@ -1,0 +1,32 @@
+CREATE VIEW latest_gaps AS
+WITH relations AS (
+    SELECT relation, data_hash, unnest(json_extract(analysis, '$.model.relations[*]')) AS own FROM latest_results
+),
+histories AS (
+    SELECT relation, data_hash, own ->> 'variable' AS variable, (own -> 'history')::DOUBLE[] AS history FROM relations
+),
+numbered AS (
+    SELECT data_hash, date, row_number() OVER (PARTITION BY data_hash ORDER BY date) AS position FROM tested_values
+)
+SELECT relation, variable, date, history[position] AS gap FROM histories JOIN numbered USING (data_hash);
+
+CREATE VIEW latest_forecasts AS
+WITH models AS (SELECT relation, analysis -> '$.model' AS model FROM latest_results),
+forecasts AS (
+    SELECT relation, model, 'level' AS kind, unnest(json_keys(model, '$.forecast')) AS variable,
+        unnest(json_extract(model, '$.forecast.*')) AS own
+    FROM models
+    UNION ALL
+    SELECT relation, model, 'gap', unnest(json_extract_string(model, '$.relations[*].variable')),
+        unnest(json_extract(model, '$.relations[*].forecast'))
+    FROM models
+)
+SELECT
+    relation, kind, variable,
+    generate_subscripts((own -> 'mean')::DOUBLE[], 1) AS horizon,
+    unnest((model -> 'periods')::VARCHAR[]) AS period,
+    unnest((own -> 'mean')::DOUBLE[]) AS mean,
+    unnest((own -> 'se')::DOUBLE[]) AS se,
+    unnest((own -> 'lower')::DOUBLE[]) AS lower,
+    unnest((own -> 'upper')::DOUBLE[]) AS upper
+FROM forecasts;

@@ -1,0 +1,136 @@
+"""The model's whole account of a table: the gaps, how they close, and where things are heading."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.linalg import null_space
+
+from comove.base.formatting import listed
+from comove.stats.kernels.replicates import Signs
+from comove.stats.kernels.volatility import Volatility
+from comove.stats.model import dynamics
+from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.inference import diagnose, granger_causality, loading_errors
+from comove.stats.model.outlook import Outlook
+from comove.stats.model.record import track_record
+from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model
+from comove.stats.model.speed import half_life_intervals
+from comove.stats.results import Gap
+from comove.stats.side_tests import SideTests
+from comove.stats.table import Table
+from comove.stats.types import NORMAL_95, Array
+
+MOST_REPLICATES = 299
+DIAGNOSTIC_LEVEL = 0.01
+
+
+def horizon(table: Table) -> int:
+    return 24 if table.calendar.frequency in ("daily", "weekly", "monthly") else 12
+
+
+def describe_model(
+    table: Table, specification: Specification, volatility: Volatility, signs: Signs, replicates: int, side: SideTests
+) -> Model:
+    ahead, names, nobs = horizon(table), table.names, len(table.values)
+    estimate = Estimate(table, specification, ahead)
+    system, fit = estimate.system, estimate.fit
+    refits = specification.fit_moments(system, system.reshocked(fit, signs.draw(min(replicates, MOST_REPLICATES))))
+    outlook, errors = Outlook(estimate, refits, signs.seed), loading_errors(estimate)
+    gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
+    decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
+    intervals = side.attempt(
+        "the model's half-life interval", partial(half_life_intervals, table, specification, volatility, signs)
+    )
+    closing = (np.eye(len(names)) - estimate.long_run_impact) @ dynamics.gap_shocks(fit)[0] * estimate.beta
+
+    def equilibrium(at: int) -> Equilibrium:
+        half_life = half_lives[at] if np.isfinite(half_lives[at]) else None
+        ends = None if intervals is None or half_life is None else intervals[at]
+        return Equilibrium(
+            variable=names[specification.leads[at]],
+            terms=estimate.terms(at),
+            seasons=estimate.seasonal_means[nobs - 1 :, at].tolist() if table.terms.period else [],
+            gap=Gap(value=gaps[-1, at], standard_deviations=gaps[-1, at] / gaps[table.terms.ordinary, at].std()),
+            history=gaps[:, at].tolist(),
+            forecast=outlook.of(estimate.beta[:, at], estimate.offsets[nobs:, at]),
+            decay=decay[:, at].tolist(),
+            decay_band=_band(decay[:, at], decays[:, :, at]),
+            half_life=half_life,
+            half_life_interval=(
+                None if ends is None else (min(ends[0], half_lives[at]), _finite(max(ends[1], half_lives[at])))
+            ),
+            shares=table.named(closing[:, at]),
+            adjusts=[
+                name
+                for name, own, se in zip(names, estimate.alpha[:, at], errors[:, at], strict=True)
+                if abs(own) > NORMAL_95 * se
+            ],
+        )
+
+    relations = [equilibrium(at) for at in range(estimate.rank)]
+    responses, others = dynamics.responses(fit, ahead + 1)[0], dynamics.responses(refits, ahead + 1)
+    transitory = gaps @ np.linalg.solve(estimate.loadings.T @ estimate.vectors, estimate.loadings.T)
+    cells = list(enumerate(names))
+    return Model(
+        rank=estimate.rank,
+        lags=specification.lags,
+        case=specification.case,
+        nobs=len(system.usable),
+        beta=[table.named(column) for column in estimate.beta.T],
+        alpha=[table.named(column) for column in estimate.alpha.T],
+        alpha_se=[table.named(column) for column in errors.T],
+        **{key: getattr(relations[0], key) for key in ("gap", "half_life", "half_life_interval", "adjusts")},
+        relations=relations,
+        periods=table.calendar.ahead(ahead),
+        forecast={name: outlook.of(np.eye(len(names))[at]) for at, name in cells},
+        responses={shock: {name: responses[:, at, by].tolist() for at, name in cells} for by, shock in cells},
+        response_bands={
+            shock: {name: _band(responses[:, at, by], others[:, :, at, by]) for at, name in cells}
+            for by, shock in cells
+        },
+        common_trends=list(_common_trends(estimate)),
+        permanent=dict(zip(names, (table.observed - transitory).T.tolist(), strict=True)),
+        transitory=dict(zip(names, transitory.T.tolist(), strict=True)),
+        granger=side.attempt("Granger causality", partial(granger_causality, table, specification.lags)),
+        diagnostics=side.attempt("the model's diagnostics", partial(diagnose, estimate)),
+        record=side.attempt("the record of forecasts", partial(track_record, table, specification)),
+    )
+
+
+def _finite(value: float) -> float | None:
+    return value if np.isfinite(value) else None
+
+
+def _band(estimate: Array, replicated: Array) -> Band:
+    lower, middle, upper = np.quantile(replicated, [0.05, 0.5, 0.95], axis=0)
+    return Band(lower=(estimate + lower - middle).tolist(), upper=(estimate + upper - middle).tolist())
+
+
+def _common_trends(estimate: Estimate) -> Iterator[CommonTrend]:
+    """Gonzalo and Granger's (1995): the combinations that no gap moves."""
+    unit = np.sqrt(np.diag(estimate.fit.sigma[0]))
+    for column in null_space((estimate.loadings / unit[:, None]).T).T:
+        weights = column / unit / (column / unit)[np.abs(column).argmax()]
+        yield CommonTrend(weights=estimate.table.named(weights), history=(estimate.table.observed @ weights).tolist())
+
+
+def model_caveats(model: Model) -> Iterator[str]:
+    found = model.diagnostics or {}
+
+    def failing(*tests: str) -> str:
+        level = DIAGNOSTIC_LEVEL / max(len(found), 1)
+        return listed(name for name, own in found.items() if any(getattr(own, test).pvalue <= level for test in tests))
+
+    if names := failing("autocorrelation"):
+        yield (
+            f"The model's residuals for {names} are autocorrelated, so its forecasts and half-life miss something. "
+            "More `lags` may help."
+        )
+    if names := failing("volatility", "normality"):
+        yield (
+            f"The model's residuals for {names} have fat tails or changing volatility. The forecasts' bands allow "
+            "for that, and their standard errors do not."
+        )
+    if model.half_life is None:
+        yield "In the estimated model a gap does not close, so it has no half-life and its forecasts are in doubt."

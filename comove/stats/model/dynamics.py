@@ -1,0 +1,71 @@
+"""Paths that follow from a VECM's estimates, for a batch of them at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from comove.stats.kernels.vecm import Vecm
+from comove.stats.types import Array
+
+LONGEST_DECAY = 5000
+CALM = 0.05
+
+
+def propagate(ar: Array, start: Array, forcing: Array) -> Array:
+    """The periods after `start`, one for each of `forcing`. Paths have the shape (batch, time, variable)."""
+    batch, order = max(len(ar), len(start), len(forcing)), start.shape[1]
+    path = np.concatenate([np.broadcast_to(part, (batch, *part.shape[1:])) for part in (start, forcing)], axis=1)
+    for time in range(order, path.shape[1]):
+        path[:, time] += (ar @ path[:, time - order : time].reshape(batch, -1, 1))[:, :, 0]
+    return path[:, order:]
+
+
+def _echoes(ar: Array, impact: Array) -> Iterator[Array]:
+    """Ψ[h] `impact`, for h from 0."""
+    width = ar.shape[1]
+    state = np.pad(impact, ((0, 0), (ar.shape[2] - width, 0), (0, 0)))
+    while True:
+        yield state[:, -width:]
+        state = np.concatenate([state[:, width:], ar @ state], axis=1)
+
+
+def echoes(ar: Array, impact: Array, count: int) -> Array:
+    """The first `count` of them, as (batch, horizon, variable, shock)."""
+    return np.stack([echo for _, echo in zip(range(count), _echoes(ar, impact), strict=False)], axis=1)
+
+
+def responses(fit: Vecm, count: int) -> Array:
+    """Pesaran and Shin's (1998) generalised responses to one standard deviation."""
+    return echoes(fit.ar, fit.sigma / np.sqrt(np.einsum("bii->bi", fit.sigma))[:, None, :], count)
+
+
+def gap_shocks(fit: Vecm) -> Array:
+    """For each relation, how the variables typically move when its gap opens by one."""
+    moves = fit.sigma @ fit.beta
+    return moves / (fit.beta * moves).sum(axis=1, keepdims=True)
+
+
+def decay(fit: Vecm, count: int) -> Array:
+    """What is left of each gap after its own shock, as (batch, horizon, relation)."""
+    return (echoes(fit.ar, gap_shocks(fit), count) * fit.beta[:, None]).sum(axis=2)
+
+
+def half_lives(fit: Vecm, limit: int = LONGEST_DECAY) -> Array:
+    """Where each decay last falls through a half, as (batch, relation).
+
+    One that is still above it after `limit` periods is extrapolated, and is infinite if it has not fallen.
+    """
+    ar, left, quiet = fit.ar, [], 0
+    for _, echo in zip(range(limit + 1), _echoes(ar, gap_shocks(fit)), strict=False):
+        left.append((echo * fit.beta).sum(axis=1))
+        quiet = (quiet + 1) * (np.abs(left[-1]).max() < CALM)
+        if quiet > 12 + ar.shape[2] // ar.shape[1]:
+            break
+    path = np.array(left)
+    last = len(path) - 1 - (path[::-1] >= 0.5).argmax(axis=0)
+    above, below = (np.take_along_axis(path, at[None], 0)[0] for at in (last, np.minimum(last + 1, len(path) - 1)))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # In logs where that is possible, so that a geometric decay gives its own half-life exactly.
+        share = np.where(below > 0.1, np.log(2 * above) / np.log(above / below), (above - 0.5) / (above - below))
+        beyond = np.where(above < 1, last * np.log(0.5) / np.log(above), np.inf)
+    return np.where(last == len(path) - 1, beyond, last + share)

@@ -1,0 +1,110 @@
+"""The maximum-likelihood VECM of a table, and its long run: the gaps and what a shock leaves for good."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from comove.stats.kernels.replicates import Process
+from comove.stats.kernels.vecm import CASE_TERMS, System, Vecm
+from comove.stats.table import Table
+from comove.stats.types import Array, JohansenCase
+
+
+@dataclass(frozen=True)
+class Specification:
+    """By column. β is an identity in the rows of `leads`, so each relation is in the units of one of them."""
+
+    lags: int
+    case: JohansenCase
+    leads: Sequence[int]
+    stationary: Sequence[int] = ()
+
+    def system(self, table: Table, *, ahead: int = 0, weights: Array | None = None) -> System:
+        return System(
+            table.values, self.lags, table.terms, self.case, weights=weights, stationary=self.stationary, ahead=ahead
+        )
+
+    def fit(self, system: System, samples: Array) -> Vecm:
+        return self.fit_moments(system, system.moments(samples))
+
+    def fit_moments(self, system: System, moments: tuple[Array, Array]) -> Vecm:
+        fit = system.fit(moments, len(self.leads))
+        top = fit.beta[:, self.leads]
+        beta = fit.beta @ np.linalg.inv(top)
+        beta[:, self.leads] = np.eye(len(self.leads))
+        return replace(fit, alpha=fit.alpha @ top.mT, beta=beta, rho=fit.rho @ np.linalg.inv(top))
+
+
+class Estimate:
+    """Its paths run over the sample and `ahead` periods more, with time on the first axis."""
+
+    def __init__(self, table: Table, specification: Specification, ahead: int = 0) -> None:
+        self.table, self.specification, self.ahead = table, specification, ahead
+        self.system = specification.system(table, ahead=ahead)
+        self.fit = specification.fit(self.system, self.system.data)
+        self.alpha, self.beta = self.fit.alpha[0], self.fit.beta[0]
+        width, self.rank = self.beta.shape
+        levels = self.fit.rest[0].reshape(width, -1, width)[:, ::-1].swapaxes(0, 1)
+        self.short_run = -levels[::-1].cumsum(axis=0)[::-1][1:]
+        # A stationary variable is a relation of its own, whose vector is known.
+        own = np.eye(width)[:, list(specification.stationary)]
+        self.vectors = np.column_stack([self.beta, own])
+        self.loadings = np.column_stack([self.alpha, (levels.sum(axis=0) - np.eye(width)) @ own])
+        corner = np.zeros((self.vectors.shape[1],) * 2)
+        self._steady = np.linalg.inv(
+            np.block([[np.eye(width) - self.short_run.sum(axis=0), -self.loadings], [self.vectors.T, corner]])
+        )
+
+    @property
+    def long_run_impact(self) -> Array:
+        """The limit of the moving-average matrices."""
+        return self._steady[: len(self.beta), : len(self.beta)]
+
+    @cached_property
+    def mean_line(self) -> tuple[Array, Array]:
+        """The level at row 0 and the slope of each stationary combination's mean, seasons aside.
+
+        They solve the model without its shocks, for changes and combinations that are linear in time.
+        """
+        width, (free, inside) = len(self.beta), CASE_TERMS[self.specification.case]
+        constant, trend = (self.fit.phi[0][:, at] if at in free else np.zeros(width) for at in (0, 1))
+        tilt = np.zeros(self.vectors.shape[1])
+        if 1 in inside:
+            tilt[: self.rank] = self.fit.rho[0, 0]
+        acceleration, slope = np.split(self._steady[:, :width] @ trend, [width])
+        delay = np.tensordot(np.arange(1, len(self.short_run) + 1), self.short_run, 1)
+        known = np.r_[constant + trend - delay @ acceleration - self.loadings @ slope, slope - tilt]
+        return (self._steady @ known)[width:], slope
+
+    @cached_property
+    def seasonal_means(self) -> Array:
+        """The seasonal swing that the model gives each stationary combination."""
+        seasons, order = self.table.terms.seasons(self.ahead), self.specification.lags + 1
+        if not seasons.size:
+            return np.zeros((len(seasons), self.vectors.shape[1]))
+        forcing = seasons[order:] @ self.fit.phi[0][:, -seasons.shape[1] :].T
+        calm = Process(np.zeros((order, len(self.beta))), self.fit.ar[0], forcing, 0 * forcing)
+        path = calm.paths(np.ones((len(seasons) - 1, 1), np.int8))[0].T @ self.vectors
+        time = np.linspace(-1, 1, len(seasons))[order:, None] ** np.arange(4)  # takes up the start from rest
+        return seasons @ np.linalg.lstsq(np.column_stack([seasons[order:], time]), path[order:])[0][: seasons.shape[1]]
+
+    @cached_property
+    def offsets(self) -> Array:
+        """What turns each stationary combination of the variables, in their own units, into its gap."""
+        level, slope = self.mean_line
+        inside = np.pad(self.system.inside @ self.fit.rho[0], ((0, 0), (0, len(level) - self.rank)))
+        time = np.arange(len(inside))[:, None]
+        return inside - self.system.centre @ self.vectors - level - slope * time - self.seasonal_means
+
+    def gaps(self, values: Array) -> Array:
+        """Of values whose first row is the sample's."""
+        return values @ self.vectors + self.offsets[: len(values)]
+
+    def terms(self, relation: int) -> dict[str, float]:
+        """A relation's constant, its trend, which is 0 in the first row, and its steps."""
+        line = (self.offsets + self.seasonal_means)[:, relation]
+        steps = self.fit.rho[0, len(self.fit.rho[0]) - len(self.table.terms.shifts) :, relation]
+        sloped = {"(trend)": line[1] - line[0]} if self.specification.case.endswith("trend") else {}
+        return {"const": line[0], **sloped, **dict(zip(self.table.step_names, steps, strict=True))}

@@ -1,0 +1,84 @@
+"""Tests on the model's equations. All allow for changing volatility."""
+
+import numpy as np
+from scipy.stats import jarque_bera
+
+from comove.stats.kernels.chi_squared import chi_squared_test
+from comove.stats.kernels.regression import basis_of, dynamic_design, lagged_columns, residuals, triangle, with_constant
+from comove.stats.model.estimate import Estimate
+from comove.stats.model.results import Diagnostics
+from comove.stats.results import TestResult
+from comove.stats.table import Table
+from comove.stats.types import Array
+
+REACH = 4
+
+
+def _regressors(estimate: Estimate) -> tuple[Array, Array]:
+    """The relations' lagged values, and a basis of the equations' other terms, in the rows without an impulse."""
+    system = estimate.system
+    level, *past, _ = lagged_columns(system.data[0].T, system.lags)
+    rows = slice(system.lags + 1, system.terms.nobs)
+    relations = level @ estimate.beta + np.roll(system.inside, 1, axis=0)[rows] @ estimate.fit.rho[0]
+    others = np.column_stack([system.short[rows], level @ estimate.vectors[:, estimate.rank :], *past])
+    return relations[system.usable], basis_of(others[system.usable])
+
+
+def loading_errors(estimate: Estimate) -> Array:
+    """HC1 standard errors of α, given β."""
+    relations, others = _regressors(estimate)
+    shocks = estimate.system.residuals(estimate.fit)[estimate.system.usable]
+    weights = np.linalg.pinv(relations - others @ (others.T @ relations))
+    return np.sqrt((weights**2 @ shocks**2).T * len(shocks) / (len(shocks) - others.shape[1] - estimate.rank))
+
+
+def _score(target: Array, tested: Array, basis: Array) -> float:
+    """The score statistic for adding `tested` to the regressors in `basis`, robust as in Wooldridge (1990)."""
+    target, tested = (part - basis @ (basis.T @ part) for part in (target, tested))
+    return float((basis_of(target[:, None] * tested).sum(axis=0) ** 2).sum())
+
+
+def granger_causality(table: Table, lags: int) -> dict[str, dict[str, TestResult]]:
+    """By cause, then effect. One more lag in levels, untested, makes it hold at any rank (Toda and Yamamoto 1995)."""
+    width = len(table.names)
+    design = dynamic_design(
+        (table.values - table.values.mean(axis=0)) / table.values.std(axis=0), lags + 1, table.terms
+    )
+    triangle(design)
+    fixed, level, past, change = np.split(design, [-width * (lags + 3), -width * (lags + 2), -width], axis=1)
+    past = past.reshape(len(past), lags + 1, width)
+    found: dict[str, dict[str, TestResult]] = {}
+    for at, cause in enumerate(table.names):
+        others = np.delete(past, at, axis=2).reshape(len(past), -1)
+        basis = basis_of(np.column_stack([fixed, level - past.sum(axis=1), others]))
+        found[cause] = {
+            effect: chi_squared_test(
+                f"{cause} does not help to forecast {effect}",
+                _score(column, past[:, :, at], basis),
+                lags + 1,
+                lags=lags + 1,
+                nobs=len(column),
+            )
+            for effect, column in zip(table.names, change.T, strict=True)
+            if effect != cause
+        }
+    return found
+
+
+def diagnose(estimate: Estimate) -> dict[str, Diagnostics]:
+    """For each equation: Breusch and Godfrey's test, Engle's of ARCH, and Jarque and Bera's."""
+    basis = basis_of(np.column_stack(_regressors(estimate)))
+    shocks = estimate.system.residuals(estimate.fit)[estimate.system.usable]
+
+    def of(own: Array) -> Diagnostics:
+        own, counts = own / own.std(), {"lags": REACH, "nobs": len(own)}
+        past = np.column_stack([np.pad(own, (lag, 0))[: len(own)] for lag in range(1, REACH + 1)])
+        squares = own[REACH:] ** 2
+        explained = 1 - residuals(squares, with_constant(past[REACH:] ** 2)).var() / squares.var()
+        return Diagnostics(
+            autocorrelation=chi_squared_test("no autocorrelation", _score(own, past, basis), REACH, **counts),
+            volatility=chi_squared_test("constant volatility", len(squares) * explained, REACH, **counts),
+            normality=chi_squared_test("normal shocks", jarque_bera(own).statistic, 2, lags=0, nobs=len(own)),
+        )
+
+    return {name: of(column) for name, column in zip(estimate.table.names, shocks.T, strict=True)}

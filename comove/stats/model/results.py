@@ -1,0 +1,103 @@
+"""What the model returns. Lists over horizons start a period ahead for forecasts, and at the impact for responses."""
+
+from comove.base.frozen import Frozen
+from comove.stats.results import Gap, TestResult
+from comove.stats.types import JohansenCase
+
+
+class Band(Frozen):
+    """90%, by the bootstrap."""
+
+    lower: list[float]
+    upper: list[float]
+
+
+class Forecast(Band):
+    """`se` is the textbook's, which ignores estimation error and changing volatility. The bands do not."""
+
+    mean: list[float]
+    se: list[float]
+    lower_50: list[float]
+    upper_50: list[float]
+
+
+class Equilibrium(Frozen):
+    """One relation, in the units of its `variable`.
+
+    Its gap is β'y + `terms`, less any `seasons`, which give the part of the last period and of those forecast.
+    `shares` are the variables' parts in closing a gap, and add up to 1.
+    """
+
+    variable: str
+    terms: dict[str, float]
+    seasons: list[float]
+    gap: Gap
+    history: list[float]
+    forecast: Forecast
+    decay: list[float]
+    decay_band: Band
+    half_life: float | None
+    half_life_interval: tuple[float, float | None] | None
+    shares: dict[str, float]
+    adjusts: list[str]
+
+
+class CommonTrend(Frozen):
+    weights: dict[str, float]
+    history: list[float]
+
+
+class Diagnostics(Frozen):
+    autocorrelation: TestResult
+    volatility: TestResult
+    normality: TestResult
+
+
+class Accuracy(Frozen):
+    """Root mean squared errors, by horizon."""
+
+    model: list[float]
+    differences: list[float]
+    random_walk: list[float]
+
+
+class Record(Frozen):
+    """Forecasts made from `start` on, each with estimates from earlier data alone.
+
+    The ratios are geometric means, over variables and horizons, of the model's error to each rival's.
+    """
+
+    start: str
+    horizons: list[int]
+    count: int
+    errors: dict[str, Accuracy]
+    against_differences: float
+    against_random_walk: float
+    helps: bool
+
+
+class Model(Frozen):
+    """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`."""
+
+    rank: int
+    lags: int
+    case: JohansenCase
+    nobs: int
+    beta: list[dict[str, float]]
+    alpha: list[dict[str, float]]
+    alpha_se: list[dict[str, float]]
+    gap: Gap
+    half_life: float | None
+    half_life_interval: tuple[float, float | None] | None
+    adjusts: list[str]
+    relations: list[Equilibrium]
+    periods: list[str]
+    forecast: dict[str, Forecast]
+    responses: dict[str, dict[str, list[float]]]
+    response_bands: dict[str, dict[str, Band]]
+    common_trends: list[CommonTrend]
+    permanent: dict[str, list[float]]
+    transitory: dict[str, list[float]]
+    granger: dict[str, dict[str, TestResult]] | None
+    diagnostics: dict[str, Diagnostics] | None
+    record: Record | None
