@@ -178,6 +178,10 @@ class Relation(Sampled):
 
 
 class SeriesSettings(Section):
+    file: str | None = None
+    sheet: Text | None = None
+    column: Text | None = None
+    where: dict[str, Text] = {}
     title: Text | None = None
     units: Text | None = None
     originator: Text | None = None

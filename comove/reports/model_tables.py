@@ -47,7 +47,7 @@ def _estimates(model: Model) -> Table:
 def _forecasts(model: Model) -> Table:
     forecasts: dict[str, Forecast] = dict(zip(gap_names(model), (own.forecast for own in model.relations), strict=True))
     rows: list[Row] = [
-        (name, period, *(figure(path[at], 5) for path in (own.mean, own.lower, own.upper, own.se)))
+        (name, period, *(figure(path[at]) for path in (own.mean, own.lower, own.upper, own.se)))
         for name, own in (*forecasts.items(), *model.forecast.items())
         for at, period in enumerate(model.periods)
     ]

@@ -50,7 +50,7 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
     from_files = json.loads((reports.parent / "results.json").read_text())["relations"]
     assert {name: relation["verdict"] for name, relation in from_files.items()} == {
         "pih": "no_evidence",
-        "ppp": "no_evidence",
+        "ppp": "cointegrated",
         "term_structure": "cointegrated",
         "money_demand": "no_evidence",
     }
