@@ -1,7 +1,7 @@
 """Frequencies, and how their periods are dated and named."""
 
 import re
-from calendar import month_name, monthrange
+from calendar import monthrange
 from datetime import date
 from typing import Literal, TypeAlias
 
@@ -26,6 +26,11 @@ PERIOD_NOUNS: dict[RelationFrequency, str] = {
     "annual": "year",
 }
 FOREVER = date.max
+# The standard library's names follow the machine's locale.
+MONTH_NAMES = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 
 def period_span(text: str) -> tuple[date, date]:
@@ -57,4 +62,4 @@ def period_label(day: date, frequency: Frequency) -> str:
 
 def period_in_words(day: date, frequency: Frequency) -> str:
     label = period_label(day, frequency)
-    return f"{month_name[day.month]} {day.year} ({label})" if frequency == "monthly" else label
+    return f"{MONTH_NAMES[day.month - 1]} {day.year} ({label})" if frequency == "monthly" else label

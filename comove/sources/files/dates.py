@@ -3,40 +3,55 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from comove.base.periods import MONTH_NAMES
 from comove.sources.files.cell_error import CellError
 from comove.sources.files.date_numbers import YEARS, numbered_dates
 
-MONTH_NAMES = "january february march april may june july august september october november december"
 MONTH_NUMBERS = {
-    spelling: number
-    for number, name in enumerate(MONTH_NAMES.split(), start=1)
+    spelling.lower(): number
+    for number, name in enumerate(MONTH_NAMES, start=1)
     for spelling in (name, name[:3], name[:4])
 }
+ROMAN_QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 # A two-digit year is read as at most this far ahead, which leaves room for projections.
 YEARS_AHEAD = 10
 
 ISO = re.compile(r"(?:\d{4}-\d\d-\d\d\n)+")
 TIME = re.compile(r"[ t]+(\d\d?:\d\d)(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?$")
+# What may follow a period: its code, as in 2020 [YR2020], SDMX's duration, or a flag.
+SUFFIX = re.compile(r"(?: ?\[(?:yr)?\d{4}[-\w]*\]|/p\d+[ymd]| ?\([pref]\)| [pr]|\*+)$")
+WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
 FORMS = [
     re.compile(form)
     for form in (
         r"(?P<year>\d{4})[-/. ](?P<month>\d\d?|[a-z]+)[-/. ](?P<day>\d\d?)",
         r"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)",
-        r"(?P<year>\d{4})[-/: ]?q(?P<quarter>[1-4])",
-        r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4}|\d\d)",
-        r"(?P<year>\d{4})[- ]?m(?P<month>\d\d?)",
+        r"(?P<year>\d{4})[-/:._ ]{0,3}(?:q0?|qtr ?|quarter )(?P<quarter>[1-4])",
+        r"(?P<year>\d{4})[-/:. ](?P<quarter>[1-4](?=q)|i{1,3}|iv)q?",
+        r"q(?P<quarter>[1-4])[-/:. ']{0,2}(?P<year>\d{4}|\d\d)",
+        r"(?P<quarter>[1-4])(?:q|(?:st|nd|rd|th) (?:quarter|qtr),?)[-/ ']?(?P<year>\d{4}|\d\d)",
+        r"(?:quarter|qtr) (?P<quarter>[1-4]),? (?P<year>\d{4})",
+        r"(?P<year>\d{4})[-_ ]?m(?P<month>\d\d?)(?:d(?P<day>\d\d))?",
+        r"(?P<year>\d{4})[-_ ]?[sh]0?(?P<half>[12])",
+        r"[sh](?P<half>[12])[-/ ](?P<year>\d{4})",
+        r"(?P<year>\d{4})[-_ ]?w(?P<week>\d\d?)(?:-(?P<weekday>[1-7]))?",
+        r"(?P<year>\d{4})-d(?P<ordinal>\d{3})",
+        r"yr ?(?P<year>\d{4})",
+        r"(?P<year>\d{4})-?a1",
         r"(?P<year>\d{4})[-/:](?P<part>\d\d?)",
         r"(?P<part>\d\d?)[-/.](?P<year>\d{4})",
         r"(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
-        r"(?P<year>\d{4})[-/ ](?P<month>[a-z]+)",
-        r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})[-/:. ]?(?P<month>[a-z]+)\.?",
+        r"(?P<year>\d{4})(?P<month>[a-z]+)(?P<day>\d\d)",
+        r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
         r"(?P<month>[a-z]+)\.?[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[-/ ](?P<year>\d{4})",
         r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)?",
         r"(?P<number>\d{1,5}(?:[.,]0+)?|(?:1[6-9]|2[01])\d\d[.,]\d+)",
@@ -85,11 +100,15 @@ def parse_dates(cells: Sequence[str]) -> NDArray[np.datetime64]:
     return np.array(_settle_order(parts, cells), "datetime64[D]")
 
 
-def _fields(cell: str) -> dict[str, str] | None:
-    text = TIME.sub("", " ".join(cell[:60].lower().lstrip("'").split()))
+@lru_cache(maxsize=4096)  # a long table repeats its dates
+def _fields(cell: str) -> Mapping[str, str] | None:
+    text = " ".join(cell[:60].lower().lstrip("'").split())
+    period = WEEKDAY.sub("", TIME.sub("", SUFFIX.sub("", text)))
     for form in FORMS:
-        if match := form.fullmatch(text):
+        if match := form.fullmatch(period):
             fields = {name: value for name, value in match.groupdict().items() if value}
+            if "number" in fields and period != text and len(period) != 4 and SUFFIX.search(text):
+                return None  # a value with a flag
             if not fields.get("month", "1").isalpha() or fields["month"] in MONTH_NUMBERS:
                 return fields
     return None
@@ -110,20 +129,35 @@ def _column_parts(cells: Sequence[str]) -> list[_Parts]:
     numbered = {int(fields["part"]) for fields in column if "part" in fields}
     months_a_part = 3 if numbered == {1, 2, 3, 4} and len(column) > 4 else 1  # 1959:1 to 1959:4
 
-    def parts(row: int, fields: dict[str, str]) -> _Parts:
-        if day := from_numbers.get(row):
+    def parts(row: int, fields: Mapping[str, str]) -> _Parts:
+        if day := from_numbers.get(row) or _counted_day(fields, row, cells[row]):
             return _Parts(day.year, day.month, day.day)
         year = int(fields["year"])
         if "first" in fields:
             return _Parts(year, int(fields["first"]), int(fields["second"]), order_unknown=True)
         if "quarter" in fields:
-            return _Parts(year, 3 * int(fields["quarter"]) - 2, 1)
+            return _Parts(year, 3 * (ROMAN_QUARTERS.get(fields["quarter"]) or int(fields["quarter"])) - 2, 1)
+        if "half" in fields:
+            return _Parts(year, 6 * int(fields["half"]) - 5, 1)
         if "part" in fields:
             return _Parts(year, months_a_part * (int(fields["part"]) - 1) + 1, 1)
-        month = MONTH_NUMBERS.get(fields["month"]) or int(fields["month"])
+        month = MONTH_NUMBERS.get(fields.get("month", "")) or int(fields.get("month", 1))
         return _Parts(year, month, int(fields.get("day", 1)))
 
     return [parts(row, fields) for row, fields in enumerate(column)]
+
+
+def _counted_day(fields: Mapping[str, str], row: int, cell: str) -> date | None:
+    """The day of 2020-D032, or the Monday of the ISO week 2020-W05."""
+    with suppress(ValueError, OverflowError):
+        year = int(fields["year"])
+        if "week" in fields:
+            return date.fromisocalendar(year, int(fields["week"]), int(fields.get("weekday", 1)))
+        if "ordinal" not in fields:
+            return None
+        if (day := date(year, 1, 1) + timedelta(int(fields["ordinal"]) - 1)).year == year:
+            return day
+    raise CellError(row, f"'{cell}' is not a date on the calendar")
 
 
 def _with_centuries(parts: list[_Parts]) -> list[_Parts]:

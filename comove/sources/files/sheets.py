@@ -7,7 +7,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from xml.etree.ElementTree import ParseError
@@ -26,7 +26,10 @@ DELIMITERS = ("\t", ";", "|", ",")
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` holds the rows that are not empty, and `lines` the number of each in the file."""
+    """`rows` holds the rows that are not empty, and `lines` the number of each in the file.
+
+    `name` is the title of a workbook's sheet, and None in any other file.
+    """
 
     place: str
     stem: str
@@ -34,6 +37,7 @@ class Sheet:
     lines: list[int]
     delimiter: str | None = None
     descriptions: dict[str, str] = field(default_factory=dict)
+    name: str | None = None
 
 
 def is_data_file(name: str) -> bool:
@@ -136,7 +140,7 @@ def _workbook(raw: bytes, place: str, stem: str) -> Iterator[Sheet]:
             descriptions |= {row[0].upper(): row[1] for row in sheet.rows if len(row) > 1}
         else:
             sheet.descriptions.update(descriptions)
-            yield sheet
+            yield replace(sheet, name=page.title)
 
 
 def _parquet_rows(raw: bytes) -> list[list[str]]:
