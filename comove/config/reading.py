@@ -9,10 +9,11 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from comove.base.errors import UsageError, nearest_name
 from comove.base.text import decode
+from comove.config.forms import is_unclosed
 from comove.config.schema import AlertSettings, Config, KeyedError, Screen
 
 MAX_BYTES = 1_000_000
@@ -74,6 +75,23 @@ def _explain(mistake: ErrorDetails) -> tuple[Keys, str]:
     return keys, f"{mistake['msg']}."
 
 
+def _rejoin_expressions(node: Node) -> None:
+    """Between [ ] or { }, YAML cuts `lag(x, 4)` at its comma, and takes the rest for another entry."""
+    if not (isinstance(node, MappingNode | SequenceNode) and node.flow_style):
+        return
+    entries: list[Any] = []
+    unclosed = None
+    for entry in node.value:
+        first, last = entry if isinstance(entry, tuple) else (entry, entry)
+        if unclosed and isinstance(first, ScalarNode) and (last is first or last.value == ""):
+            unclosed.value += f", {first.value}"
+            last = unclosed
+        else:
+            entries.append(entry)
+        unclosed = last if isinstance(last, ScalarNode) and not last.style and is_unclosed(last.value) else None
+    node.value = entries
+
+
 class _Document:
     """Plain data from YAML's node graph, with the line of every key and a bound on aliases."""
 
@@ -120,6 +138,8 @@ class _Document:
             raise UsageError(f"{self.path}: Its aliases expand past the limit of {MAX_VALUES:,} values.")
         if depth > MAX_NESTING:
             raise UsageError(self._at(keys[:3], f"It is nested past the limit of {MAX_NESTING} levels."))
+        if "variables" in keys[2:3]:
+            _rejoin_expressions(node)
         if isinstance(node, MappingNode):
             return self._mapping(node, keys, depth + 1)
         if isinstance(node, SequenceNode):
@@ -127,6 +147,8 @@ class _Document:
         kind = str(node.tag).rpartition(":")[2]
         if kind == "null":
             return None
+        if keys[:1] == ("series",) and "checks" not in keys[2:3]:  # a label such as 001 or 1.10 is no number
+            return node.value
         if kind == "bool":
             return node.value.lower() == "true"
         try:

@@ -6,12 +6,20 @@ from datetime import date
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from comove.base.errors import nearest_name
 from comove.base.frozen import Frozen
 from comove.base.periods import RelationFrequency, period_span
-from comove.config import expressions
+from comove.config import expressions, forms
 from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
 from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
@@ -29,8 +37,10 @@ class KeyedError(ValueError):
 
 def _count_or(*words: str) -> PlainValidator:
     def validate(value: Any) -> int | str:
-        if value in words or (type(value) is int and value >= 0):
-            return value
+        if (word := forms.choice(value)) in words:
+            return word
+        if count := re.fullmatch(r"\+?([0-9]{1,18})(\.0*)?", str(value).strip()):
+            return int(count[1])
         hint = nearest_name(value, words) if isinstance(value, str) else ""
         raise ValueError(f"Expected {', '.join(words)} or a whole number from 0, not '{value}'. {hint}")
 
@@ -73,7 +83,8 @@ Expression = Annotated[str, BeforeValidator(_expression)]
 SeriesId = Annotated[str, Field(min_length=1), AfterValidator(expressions.canonical_id)]
 Strings = Annotated[list[str], BeforeValidator(_listed)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
-Weight = Annotated[float, Field(strict=True)]
+Number = Annotated[float, BeforeValidator(forms.numeral)]
+AnyCase = BeforeValidator(forms.choice)
 LagChoice = Annotated[int | Literal["aic", "bic"], _count_or("aic", "bic")]
 
 
@@ -109,15 +120,15 @@ class Sampled(Section):
 class Relation(Sampled):
     title: Text | None = None
     description: Text | None = None
-    frequency: RelationFrequency
-    variables: dict[str, Expression]
+    frequency: Annotated[RelationFrequency, AnyCase]
+    variables: Annotated[dict[str, Expression], BeforeValidator(forms.named_variables)]
     labels: dict[str, Text] = {}
-    vector: dict[str, Weight] | None = None
-    coefficients: dict[str, Weight] | None = None
+    vector: dict[str, Number] | None = None
+    coefficients: dict[str, Number] | None = None
     lags: LagChoice = "aic"
     dols_lags: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
-    unit_root_trend: Literal["auto", Trend] = "auto"
-    johansen_case: Literal["auto", JohansenCase] = "auto"
+    unit_root_trend: Annotated[Literal["auto", Trend], AnyCase] = "auto"
+    johansen_case: Annotated[Literal["auto", JohansenCase], AnyCase] = "auto"
     trend: bool = False
     seasonal: bool = False
     outliers: Annotated[list[Annotated[str, BeforeValidator(_periods)]], BeforeValidator(_listed)] = []
@@ -150,6 +161,16 @@ class Relation(Sampled):
         rule = "Use letters, digits and _, but not 'const' or 'date'."
         _require_names(variables, r"(?!(?i:const|date)$)\w{1,64}", rule)
         return variables
+
+    @field_validator("labels", "vector", "coefficients", mode="before")
+    @classmethod
+    def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
+        if "variables" not in info.data:  # their own mistake is the one to report
+            return {}
+        names = list(info.data["variables"])
+        if info.field_name == "coefficients":
+            return forms.by_variable(value, names[1:], "regressor")
+        return forms.by_variable(value, names, "variable")
 
     @model_validator(mode="after")
     def _names_are_variables(self) -> Self:
@@ -223,7 +244,8 @@ class Schedule(Section):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, timezone: str) -> str:
-        if timezone not in (known := available_timezones()):
+        known = available_timezones()
+        if (timezone := forms.spelled_as(timezone, known)) not in known:
             raise ValueError(f"Unknown time zone '{timezone}'. {nearest_name(timezone, sorted(known))}")
         return timezone
 
@@ -252,7 +274,7 @@ class Screen(Sampled):
     series: list[SeriesId] = []
     files: Strings = []
     target: SeriesId | None = None
-    frequency: RelationFrequency | None = None
+    frequency: Annotated[RelationFrequency | None, AnyCase] = None
     lags: LagChoice = "aic"
     max_lags: int | None = Field(None, ge=0)
     log: bool = False

@@ -1,0 +1,94 @@
+"""The forms in which people type a value, each brought to the one that is stored."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from comove.config import expressions
+
+RESERVED_NAMES = ("const", "date")
+LONGEST_NAME = 64
+
+
+def choice(value: Any) -> Any:
+    return re.sub(r"(?<=\w)[ -](?=\w)", "_", value.strip().lower()) if isinstance(value, str) else value
+
+
+def numeral(value: Any) -> Any:
+    """Text is left for pydantic to read. It would also take true for 1."""
+    if isinstance(value, bool):
+        raise ValueError(f"Expected a number, not '{str(value).lower()}'.")
+    return value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value
+
+
+def spelled_as(name: Any, known: Iterable[str]) -> Any:
+    """The known name that differs in letter case at most, or else `name`."""
+    return next((other for other in known if other.lower() == str(name).lower()), name)
+
+
+def is_unclosed(text: str) -> bool:
+    bare = re.sub(r""""[^"]*"|'[^']*'""", "", text)
+    return bare.count("(") > bare.count(")")
+
+
+def items(value: Any) -> list[Any] | None:
+    """Of a list, or of text with commas outside its brackets."""
+    if not isinstance(value, str):
+        return list(value) if isinstance(value, list | tuple) else None
+    found: list[str] = []
+    for piece in value.split(","):
+        found.append(f"{found.pop()},{piece}" if found and is_unclosed(found[-1]) else piece)
+    return [item.strip() for item in found]
+
+
+def named_variables(value: Any) -> Any:
+    """A list's entries are `name: expression`, or expressions, which are named after their words."""
+    entries = items(value)
+    if entries is None:
+        return value
+    given = [name for entry in entries if isinstance(entry, dict) for name in entry]
+    for name in (name for name in given if given.count(name) > 1):
+        raise ValueError(f"The name '{name}' appears twice.")
+    taken, variables = {str(name).lower() for name in (*given, *RESERVED_NAMES)}, {}
+    for entry in entries:
+        if isinstance(entry, dict):
+            variables |= entry
+            continue
+        if entry is None:
+            raise ValueError("An entry of the list is empty.")
+        name = stem = _stem(str(entry))
+        version = 1
+        while name.lower() in taken:
+            version += 1
+            name = f"{stem}_v{version}"
+        taken.add(name.lower())
+        variables[name] = entry
+    return variables
+
+
+def _stem(text: str) -> str:
+    """Functions, series and counts of periods: `100 * diff(log(cpi), 12)` gives diff_log_CPI_12."""
+    expressions.parse(text)
+    tokens = [(match.lastgroup, match.group()) for match in expressions.TOKEN.finditer(text)]
+    texts, words = ["", *(word for _, word in tokens), ""], []
+    for before, (kind, word), after in zip(texts, tokens, texts[2:], strict=False):
+        if after == "(" and kind == "word":
+            words += [word.lower()] * (word.lower() != "series")
+        elif kind in ("word", "quoted") or (kind == "number" and before == ","):
+            words += re.findall(r"\w+", word.upper())
+    return "_".join(words)[: LONGEST_NAME - len("_v12")] or "x"
+
+
+def by_variable(value: Any, names: Sequence[str], noun: str) -> Any:
+    """A list has an entry for each name, in their order. Keys may be in any letter case."""
+    if isinstance(value, dict):
+        keyed = {spelled_as(name, names): entry for name, entry in value.items()}
+        if len(keyed) < len(value):
+            raise ValueError(f"A {noun} appears twice, in different letter case.")
+        return keyed
+    entries = items(value)
+    if entries is None:
+        return value
+    if len(entries) != len(names):
+        raise ValueError(f"Expected one entry for each {noun} ({', '.join(names)}), but found {len(entries)}.")
+    return dict(zip(names, entries, strict=True))
