@@ -1,14 +1,14 @@
-"""Dates written as plain numbers: years, Excel serials, and years with their quarter or month."""
+"""Dates written as plain numbers: years, counts of days, and years with their quarter or month."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
 from comove.sources.files.cell_error import CellError
+from comove.sources.files.day_numbers import counted_days
 
 YEARS = range(1600, 2200)
-EXCEL_EPOCH = date(1899, 12, 30)
 # Excel's own calendar is wrong before March 1900, and such numbers are row numbers.
 FIRST_SERIAL = 61
 # 1959.08 is February, written to two decimals.
@@ -27,7 +27,12 @@ def numbered_dates(cells: dict[int, str], *, column: Sequence[str]) -> dict[int,
         for row, number in zip(cells, numbers, strict=True):
             if number < FIRST_SERIAL or number % 1:
                 raise CellError(row, f"'{column[row]}' is not a date")
-        return {row: EXCEL_EPOCH + timedelta(whole) for row, whole in zip(cells, wholes.tolist(), strict=True)}
+        try:
+            days = counted_days(wholes, beside_dates=len(cells) < len(column))
+        except ValueError as doubt:
+            row = next(iter(cells))
+            raise CellError(row, f"'{column[row]}' {doubt}. Write dates as YYYY-MM-DD") from None
+        return dict(zip(cells, days.tolist(), strict=True))
     if months is None:
         row = list(cells)[(numbers != wholes).argmax()]
         raise CellError(

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from comove.base.periods import MONTH_NAMES
 from comove.sources.files.cell_error import CellError
 from comove.sources.files.date_numbers import YEARS, numbered_dates
+from comove.sources.files.day_numbers import YEARS_AHEAD
+from comove.sources.files.stamps import TIME, days_meant
 
 MONTH_NUMBERS = {
     spelling.lower(): number
@@ -21,11 +23,8 @@ MONTH_NUMBERS = {
     for spelling in (name, name[:3], name[:4])
 }
 ROMAN_QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-# A two-digit year is read as at most this far ahead, which leaves room for projections.
-YEARS_AHEAD = 10
 
 ISO = re.compile(r"(?:\d{4}-\d\d-\d\d\n)+")
-TIME = re.compile(r"[ t]+(\d\d?:\d\d)(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?$")
 # What may follow a period: its code, as in 2020 [YR2020], SDMX's duration, or a flag.
 SUFFIX = re.compile(r"(?: ?\[(?:yr)?\d{4}[-\w]*\]|/p\d+[ymd]| ?\([pref]\)| [pr]|\*+)$")
 WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
@@ -95,9 +94,8 @@ def parse_dates(cells: Sequence[str]) -> NDArray[np.datetime64]:
             if YEARS.start <= days.min().item().year and days.max().item().year < YEARS.stop:
                 return days
     parts = _with_centuries(_column_parts(cells))
-    if not any(part.order_unknown for part in parts):
-        return np.array(_dates(parts, cells), "datetime64[D]")
-    return np.array(_settle_order(parts, cells), "datetime64[D]")
+    written = _settle_order(parts, cells) if any(part.order_unknown for part in parts) else _dates(parts, cells)
+    return days_meant(np.array(written, "datetime64[D]"), cells)
 
 
 @lru_cache(maxsize=4096)  # a long table repeats its dates
@@ -120,9 +118,6 @@ def _column_parts(cells: Sequence[str]) -> list[_Parts]:
         fields = _fields(cell)
         if fields is None:
             raise CellError(row, f"'{cell}' is not a date" if cell.strip() else "the row has no date")
-        time = TIME.search(cell.strip().lower())
-        if time and time[2] and re.fullmatch("z|utc|[+0:]+", time[2]) and int(time[1].split(":")[0]) >= 11:
-            raise CellError(row, f"'{cell}' is in UTC and may mean the next day; save dates without a time")
         column.append(fields)
     numbers = {row: fields["number"] for row, fields in enumerate(column) if "number" in fields}
     from_numbers = numbered_dates(numbers, column=cells)

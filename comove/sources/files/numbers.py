@@ -18,10 +18,10 @@ MISSING |= {"nd", "n.d.", "n/d", "nc", "n.c.", "n.v.", "(na)", "(nd)", "(d)", "(
 MISSING |= {"[x]", "[c]", "[z]", "[u]"}
 # A mark with its reason, as in `: c`, and Stata's .a to .z.
 MISSING_WITH_REASON = re.compile(r"(?::|\.\.) ?(?:[a-z]{0,4}(?:@[a-z])?|\([a-z]{1,4}\))|\.[a-z]")
-# K, M, T and a capital B are left out, as they may be multipliers. So is an e that touches the number.
+# k, m, t, bn, cr and a bare capital B are left out, as they may be multipliers. So is an e that touches the number.
 FLAG = re.compile(
-    r"(?<=[\d%])(?:\s+(?:[bcdefinprsuz]{1,4}(?:@[A-Z])?|[EFPR]|@[A-Z])|[prPR]"
-    r"|\s*[(\[](?i:[bcdefinprsuz]{1,4}|\d)[)\]]|\s*[*†‡]+)$"
+    r"(?<=[\d%])(?:\s+(?:(?!bn|cr)[bcdefinprsuz]{1,4}(?:@[A-Z])?|[EFPR]|@[A-Z])|[prPR]"
+    r"|\s*[(\[](?i:(?!bn|cr)[bcdefinprsuz]{1,4}|\d)[)\]]|\s*[*†‡]+)$"
 )
 _STYLE = r"[-+]?(?:(?:[1-9]\d{0,2}(?:[GROUP ']\d{3})+|\d+)(?:[MARK]\d*)?|[MARK]\d+|inf|infinity)(?:e[-+]?\d+)?"
 STYLES: dict[Mark, re.Pattern[str]] = {
@@ -51,7 +51,7 @@ def has_decimal_point(cell: str) -> bool:
 
 def evident_mark(cells: Sequence[str]) -> Mark | None:
     """The decimal mark, if some cells allow only one and all of those agree."""
-    certain = {marks[0] for cell in cells if len(marks := _marks(_clean(cell))) == 1}
+    certain = {marks[0] for shape in set(_shapes(cells)) if len(marks := _marks(_clean(shape))) == 1}
     return certain.pop() if len(certain) == 1 else None
 
 
@@ -93,13 +93,8 @@ def parse_numbers(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -> 
 
 
 def _parse_by_shape(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -> Array | None:
-    """The quick way for either mark, or None if the cells must be read one by one.
-
-    With its digits made 1, a column has only a few distinct cells, and these allow the same marks as it does.
-    A leading zero is kept, because 0,125 has no thousands.
-    """
-    text = "\n".join(cells)
-    shapes = LEADING_ZERO.sub("\0", text).translate(SHAPES).split("\n")
+    """The quick way for either mark, or None if the cells must be read one by one."""
+    text, shapes = "\n".join(cells), _shapes(cells)
     distinct = set(shapes)
     missing = set(filter(is_missing, distinct))
     present = distinct - missing
@@ -114,6 +109,14 @@ def _parse_by_shape(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -
     if missing:
         plain = ["nan" if shape in missing else cell for shape, cell in zip(shapes, plain, strict=True)]
     return np.fromiter(map(float, plain), float, len(plain))
+
+
+def _shapes(cells: Sequence[str]) -> list[str]:
+    """With its digits made 1, a column has only a few distinct cells, and these allow the same marks as it does.
+
+    A leading zero is kept, because 0,125 has no thousands.
+    """
+    return LEADING_ZERO.sub("\0", "\n".join(cells)).translate(SHAPES).split("\n")
 
 
 def _clean(cell: str) -> str:
