@@ -1,0 +1,36 @@
+"""Excel's workbooks."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from comove.sources.files.formats.cells import percent_text, shows_percent, stamp_text
+from comove.sources.files.formats.grid import Grid
+
+
+def grids(raw: bytes) -> Iterator[Grid]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles that it cannot keep
+        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some writers declare a wrong size, which would cut the sheet short
+        yield Grid(enumerate((list(map(_text, row)) for row in page.iter_rows()), start=1), page.title)
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime):
+        return stamp_text(value)
+    if type(value) in (int, float) and shows_percent(_number_format(cell)):
+        return percent_text(value)
+    return "" if value is None else str(value)
+
+
+def _number_format(cell: Any) -> str:
+    try:
+        return str(cell.number_format)
+    except IndexError:  # a style that the workbook does not define, which Excel shows as General
+        return ""
