@@ -1,7 +1,7 @@
-"""The language of a relation's variables. Expressions are parsed and compiled to SQL, never evaluated."""
+"""The language of a relation's variables. Expressions are parsed here and compiled to SQL, never evaluated."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import isfinite
@@ -12,7 +12,9 @@ from comove.base.errors import nearest_name
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
 AGGREGATES = ("mean", "first", "last", "sum")
-FUNCTIONS = ("log", "series", *AGGREGATES)
+MAX_LAG = 100_000
+ACROSS_PERIODS = ("lag", "diff", "splice")
+FUNCTIONS = ("log", "ln", "exp", *ACROSS_PERIODS, "series", *AGGREGATES)
 TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w.]))
       | (?P<word>\w+) | (?P<quoted>"[^"]+"|'[^']+') | (?P<symbol>\S)""",
@@ -30,7 +32,7 @@ class Term:
 
 @dataclass(frozen=True)
 class Operation:
-    """`+`, `-`, `*`, `/`, `negate` or `log`."""
+    """`+ - * / ^`, `negate`, `log`, `exp` or `splice`; or `lag` or `diff`, whose second operand counts periods."""
 
     operator: str
     operands: tuple["Node", ...]
@@ -67,26 +69,37 @@ def terms(node: Node) -> list[Term]:
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, Term)))
 
 
-def to_sql(node: Node, column: Callable[[Term], str]) -> str:
-    """`column` names the SQL column of each term. An undefined logarithm gives NULL."""
-    if isinstance(node, Term):
-        return column(node)
-    if isinstance(node, float):
-        return f"'{node!r}'::DOUBLE"
-    operands = [to_sql(operand, column) for operand in node.operands]
-    if node.operator == "log":
-        return f"TRY(ln({operands[0]}))"
-    return f"(- {operands[0]})" if node.operator == "negate" else f"({f' {node.operator} '.join(operands)})"
+def current_terms(node: Node) -> list[Term]:
+    """Those whose newest values count: all but the old side of a splice."""
+    if not isinstance(node, Operation):
+        return terms(node)
+    operands = node.operands[:1] if node.operator == "splice" else node.operands
+    return [term for operand in operands for term in current_terms(operand)]
+
+
+def is_against_own_past(node: Node, operator: str) -> bool:
+    """Whether it sets an expression against a lag of itself, as `A / lag(A, 12)` does."""
+    if not (isinstance(node, Operation) and node.operator == operator):
+        return False
+    left, right = node.operands
+    return left != right and without_lags(left) == without_lags(right)
+
+
+def without_lags(node: Node) -> Node:
+    if not isinstance(node, Operation):
+        return node
+    operands = tuple(map(without_lags, node.operands))
+    return operands[0] if node.operator == "lag" else Operation(node.operator, operands, 0)
 
 
 def log_scale(node: Node) -> float | None:
-    """c where the expression is c times a logarithm, or a sum of such; otherwise None."""
-    if not isinstance(node, Operation):
+    """c where the expression is c times a logarithm, or a sum of such; otherwise None, as for a rate of growth."""
+    if not isinstance(node, Operation) or is_against_own_past(node, "-"):
         return None
     if node.operator == "log":
-        return 1.0
+        return None if is_against_own_past(node.operands[0], "/") else 1.0
     scales = [log_scale(operand) for operand in node.operands]
-    if node.operator == "negate":
+    if node.operator in ("negate", "lag", "splice"):
         return scales[0]
     if node.operator in "+-":
         return scales[0] if scales[0] == scales[1] else None
@@ -108,7 +121,7 @@ class _Parser:
     def whole(self) -> Node:
         node = self.sum()
         if self.tokens[self.position][0] != "end":
-            self.fail("expected one of + - * /")
+            self.fail("expected one of + - * / ^")
         return node
 
     def sum(self) -> Node:
@@ -132,6 +145,8 @@ class _Parser:
                 node = -node if isinstance(node, float) else self.operation("negate", node)
         else:
             node = self.closed(self.sum()) if self.take("(") else self.atom()
+            if self.take("^"):
+                node = self.operation("^", node, self.factor())
         self.nesting -= 1
         return node
 
@@ -147,14 +162,17 @@ class _Parser:
             return Term(canonical_id(word))
         function = word.lower()
         if function not in FUNCTIONS:
-            hint = nearest_name("log" if function == "ln" else function, FUNCTIONS)
-            raise ValueError(f"Cannot read '{self.text}': there is no function '{word}'. {hint}")
+            self.refuse(f"there is no function '{word}'. {nearest_name(function, FUNCTIONS)}")
         self.position += 2
         return self.closed(self.call(function))
 
     def call(self, function: str) -> Node:
-        if function == "log":
-            return self.operation("log", self.sum())
+        if function in ("log", "ln", "exp"):
+            return self.operation("exp" if function == "exp" else "log", self.sum())
+        if function in ("lag", "diff"):
+            return self.operation(function, self.varying(function), self.count(function))
+        if function == "splice":
+            return self.splice()
         if function == "series":
             kind, quoted, _ = self.tokens[self.position]
             if kind != "quoted" or not quoted[1:-1].strip():
@@ -163,10 +181,31 @@ class _Parser:
             return Term(canonical_id(quoted[1:-1]))
         inner = self.sum()
         if not isinstance(inner, Term) or inner.aggregate != "mean":
-            raise ValueError(
-                f"Cannot read '{self.text}': {function}() takes one series id, as in log({function}(GDPC1))."
-            )
+            self.refuse(f"{function}() takes one series id, as in log({function}(GDPC1)).")
         return Term(inner.series_id, function)
+
+    def varying(self, function: str) -> Node:
+        node = self.sum()
+        if not terms(node):
+            self.refuse(f"{function}() takes a series or an expression in series, not a number.")
+        return node
+
+    def count(self, function: str) -> float:
+        count, fewest = self.sum() if self.take(",") else 1.0, int(function == "diff")
+        if isinstance(count, float) and count < 0:
+            self.refuse(f"{function}() cannot look ahead. Lag the other variables instead.")
+        if not (isinstance(count, float) and count.is_integer() and fewest <= count <= MAX_LAG):
+            self.refuse(f"{function}() counts periods by a whole number from {fewest} to {MAX_LAG:,}.")
+        return count
+
+    def splice(self) -> Node:
+        new = self.varying("splice")
+        if not self.take(","):
+            self.fail("expected ',' and the older series, as in splice(NEW, OLD)")
+        old = self.varying("splice")
+        if log_scale(new) != log_scale(old):
+            self.refuse("the two sides of splice() are not in the same logs. Write log(splice(NEW, OLD)).")
+        return self.operation("splice", new, old)
 
     def operation(self, operator: str, *operands: Node) -> Operation:
         depth = 1 + max(operand.depth if isinstance(operand, Operation) else 0 for operand in operands)
@@ -192,4 +231,7 @@ class _Parser:
     def fail(self, expectation: str) -> NoReturn:
         _, word, offset = self.tokens[self.position]
         found = f"found '{word}' at character {offset + 1}" if word else "the expression ends"
-        raise ValueError(f"Cannot read '{self.text}': {expectation}, but {found}.")
+        self.refuse(f"{expectation}, but {found}.")
+
+    def refuse(self, reason: str) -> NoReturn:
+        raise ValueError(f"Cannot read '{self.text}': {reason}")

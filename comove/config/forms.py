@@ -21,6 +21,20 @@ def numeral(value: Any) -> Any:
     return value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value
 
 
+def rule_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Great Expectations compares a quoted bound as text. A bound on the dates stays text."""
+
+    def unquoted(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(unquoted, value))
+        if isinstance(value, str) and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text := numeral(value)):
+            return int(text) if text.lstrip("+-").isdigit() else float(text)
+        return value
+
+    keys = () if arguments.get("column") == "date" else ("min_value", "max_value", "value", "value_set")
+    return {key: unquoted(value) if key in keys else value for key, value in arguments.items()}
+
+
 def spelled_as(name: Any, known: Iterable[str]) -> Any:
     """The known name that differs in letter case at most, or else `name`."""
     return next((other for other in known if other.lower() == str(name).lower()), name)
@@ -49,7 +63,8 @@ def named_variables(value: Any) -> Any:
     given = [name for entry in entries if isinstance(entry, dict) for name in entry]
     for name in (name for name in given if given.count(name) > 1):
         raise ValueError(f"The name '{name}' appears twice.")
-    taken, variables = {str(name).lower() for name in (*given, *RESERVED_NAMES)}, {}
+    taken = {str(name).lower() for name in (*given, *RESERVED_NAMES)}
+    variables: dict[str, Any] = {}
     for entry in entries:
         if isinstance(entry, dict):
             variables |= entry

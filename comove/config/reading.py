@@ -88,6 +88,8 @@ def _rejoin_expressions(node: Node) -> None:
             last = unclosed
         else:
             entries.append(entry)
+        if isinstance(last, MappingNode) and len(last.value) == 1:  # [x: lag(y, 4)]
+            last = last.value[0][1]
         unclosed = last if isinstance(last, ScalarNode) and not last.style and is_unclosed(last.value) else None
     node.value = entries
 

@@ -49,7 +49,7 @@ def _count_or(*words: str) -> PlainValidator:
 
 def _period(value: Any) -> str:
     period_span(str(value))
-    return str(value).strip()
+    return str(value).strip().upper()
 
 
 def _periods(value: Any) -> str:
@@ -144,6 +144,25 @@ class Relation(Sampled):
     def series_ids(self) -> list[str]:
         return list(dict.fromkeys(term.series_id for term in self.terms))
 
+    @property
+    def current_ids(self) -> set[str]:
+        """The series that should go on: not those that only extend another backwards."""
+        nodes = map(expressions.parse, self.variables.values())
+        return {term.series_id for node in nodes for term in expressions.current_terms(node)}
+
+    @property
+    def across_periods(self) -> set[str]:
+        """Which of lag, diff and splice it uses."""
+        parts = (part for text in self.variables.values() for part in expressions.walk(expressions.parse(text)))
+        found = {part.operator for part in parts if isinstance(part, expressions.Operation)}
+        return found.intersection(expressions.ACROSS_PERIODS)
+
+    @property
+    def reach(self) -> tuple[date, date]:
+        """The days that it may draw on. Lags reach before the start, and a splice may be joined after the end."""
+        found = self.across_periods
+        return date.min if found else self.first_day, date.max if "splice" in found else self.last_day
+
     def label(self, variable: str) -> str:
         return self.labels.get(variable, variable)
 
@@ -206,7 +225,7 @@ class SeriesSettings(Section):
     title: Text | None = None
     units: Text | None = None
     originator: Text | None = None
-    checks: list[dict[str, dict[str, Any]]] = []
+    checks: list[dict[str, Annotated[dict[str, Any], AfterValidator(forms.rule_arguments)]]] = []
 
     @field_validator("checks")
     @classmethod

@@ -8,9 +8,12 @@ import numpy as np
 from comove.base.formatting import number
 from comove.base.periods import PERIOD_NOUNS
 from comove.config import expressions
+from comove.config.expressions import Node, Operation, Term, is_against_own_past, without_lags
 from comove.config.schema import Relation
 from comove.records.results import SeriesState
 from comove.stats.types import Array
+
+POINTS = "percentage points"
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,81 @@ class Unit:
         text = number(value if signed else abs(value), 2, signed=signed)
         if self.log_scale:
             return f"{text}%"
-        return f"{text} {'pp' if short and self.of_difference == 'percentage points' else self.of_difference}"
+        return f"{text} {'pp' if short and self.of_difference == POINTS else self.of_difference}"
 
 
 def variable_unit(relation: Relation, name: str, series: Mapping[str, SeriesState]) -> Unit:
     node = expressions.parse(relation.variables[name])
     if scale := expressions.log_scale(node):
         return Unit("log" if scale == 1 else f"{scale:g} × log", "percent", scale)
-    state = series.get(node.series_id) if isinstance(node, expressions.Term) else None
-    if state is None or not state.units:
-        return Unit("own units", f"units of {name}")
-    return Unit(state.units, "percentage points" if "percent" in state.units.lower() else f"units of {name}")
+    label = _label(node, series)
+    return Unit(label or "own units", POINTS if _is_percent(label) else f"units of {name}")
+
+
+def _is_percent(label: str | None) -> bool:
+    return "percent" in (label or "").lower()
+
+
+def _label(node: Node, series: Mapping[str, SeriesState]) -> str | None:
+    if not isinstance(node, Operation):
+        state = series.get(node.series_id) if isinstance(node, Term) else None
+        return state.units if state else None
+    # 400 or 1200 times a rate of growth is a percentage at an annual rate.
+    if (scale := _growth_scale(node)) and scale % 100 == 0:
+        return "percent"
+    labels = [_label(operand, series) for operand in node.operands if not isinstance(operand, float)]
+    if node.operator in ("lag", "splice"):
+        return labels[0]
+    if node.operator in ("+", "-", "negate", "diff") and labels and all(map(_is_percent, labels)):
+        return POINTS
+    return None
+
+
+def _growth_scale(node: Node) -> float | None:
+    """c where the expression is c times a rate of growth, in logs or not, or a sum of such."""
+    if not isinstance(node, Operation):
+        return None
+    left, right = node.operands[0], node.operands[-1]
+    if (changed := _change_of(node)) is not None and (scale := expressions.log_scale(changed)):
+        return scale
+    if node.operator == "log":
+        return 1.0 if is_against_own_past(left, "/") else None
+    if node.operator == "-" and isinstance(right, float) and _factor_scale(left) == right:
+        return right
+    if node.operator == "/":
+        factor, change = _factored(left)
+        changed = _change_of(change)
+        return factor if changed is not None and without_lags(changed) == without_lags(right) else None
+    if node.operator == "*":
+        factor, rest = _factored(node)
+        return factor * scale if rest is not node and (scale := _growth_scale(rest)) else None
+    if node.operator in ("+", "-"):
+        return scale if (scale := _growth_scale(left)) == _growth_scale(right) else None
+    return _growth_scale(left) if node.operator in ("negate", "lag", "diff", "splice") else None
+
+
+def _change_of(node: Node) -> Node | None:
+    """x, for diff(x) or x - lag(x, n)."""
+    if isinstance(node, Operation) and (node.operator == "diff" or is_against_own_past(node, "-")):
+        return node.operands[0]
+    return None
+
+
+def _factor_scale(node: Node) -> float | None:
+    """c, for c times x / lag(x, n) or a power of that ratio."""
+    factor, ratio = _factored(node)
+    if isinstance(ratio, Operation) and ratio.operator == "^":
+        ratio = ratio.operands[0]
+    return factor if is_against_own_past(ratio, "/") else None
+
+
+def _factored(node: Node) -> tuple[float, Node]:
+    """The size of a constant factor, and what it multiplies."""
+    if isinstance(node, Operation) and node.operator == "*":
+        for factor, rest in (node.operands, node.operands[::-1]):
+            if isinstance(factor, float):
+                return abs(factor), rest
+    return 1.0, node
 
 
 def duration(periods: float, relation: Relation) -> str:

@@ -1,16 +1,19 @@
 """What changed since a relation's previous result, and why."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from comove.base.errors import SampleError
 from comove.base.periods import period_label
 from comove.config.schema import Relation
 from comove.records.results import Cause, Change, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline
+from comove.transforms.relation import transform
 
 LARGEST_REVISIONS = 10
 
@@ -93,11 +96,20 @@ def _setting(result: RelationResult, key: str) -> object:
     return list(value.items()) if key == "variables" else value  # their order matters
 
 
-def _used(result: RelationResult) -> tuple[date, date]:
-    """The days whose observations a result drew on; for one that failed, any that it might have."""
-    if result.first_day and result.last_day:
-        return result.first_day, result.last_day
-    return result.config.first_day, result.config.last_day
+def _used(result: RelationResult, inputs: Mapping[str, Snapshot]) -> dict[str, list[tuple[date, date]]]:
+    """By series, the days whose observations a result drew on; for one that failed, any that it might have."""
+    relation = result.config
+    if not (result.first_day and result.last_day):
+        return {series_id: [relation.reach] for series_id in relation.series_ids}
+    # Under a lag or a splice each series has days of its own.
+    if relation.across_periods and inputs.keys() >= set(relation.series_ids):
+        with suppress(SampleError):
+            return transform(relation, inputs).used
+    return {series_id: [(result.first_day, result.last_day)] for series_id in relation.series_ids}
+
+
+def _within(days: pd.Series, stretches: list[tuple[date, date]]) -> np.ndarray:
+    return np.any([np.zeros(len(days), bool), *(days.between(*stretch) for stretch in stretches)], axis=0)
 
 
 def _data_changes(
@@ -106,16 +118,21 @@ def _data_changes(
     current: RelationResult,
     inputs: Mapping[str, Snapshot],
 ) -> tuple[dict[str, int], dict[str, int], dict[str, int], list[Revision]]:
+    if _hashes(previous_inputs) == _hashes(inputs):
+        return {}, {}, {}, []
     added, revised, withdrawn, candidates = {}, {}, {}, []
+    asked = current.config.first_day, current.config.last_day
+    used_before, used_now = _used(previous, previous_inputs), _used(current, inputs)
     for series_id, snapshot in inputs.items():
         old = previous_inputs.get(series_id)
         if old is None or old.hash == snapshot.hash:
             continue
         both = old.frame.merge(snapshot.frame, on="date", how="outer", suffixes=("_old", "_new"))
         days = both["date"].dt.date
-        if count := int((both["value_old"].isna() & days.between(*_used(current))).sum()):
+        now = used_now.get(series_id, [])
+        if count := int((both["value_old"].isna() & _within(days, now)).sum()):
             added[series_id] = count
-        relevant = days.between(*_used(previous)) & days.between(current.config.first_day, current.config.last_day)
+        relevant = _within(days, used_before.get(series_id, [])) & _within(days, [asked, *now])
         changed = both[relevant & both["value_old"].notna() & (both["value_old"] != both["value_new"])]
         if len(changed):
             revised[series_id] = len(changed)

@@ -10,6 +10,7 @@ from comove.config.expressions import Term
 from comove.sources.frequency import Dates
 from comove.sources.series import Snapshot
 from comove.stats.types import Array
+from comove.transforms.calendars import open_days
 from comove.transforms.relation import aligning
 
 
@@ -44,4 +45,6 @@ def align_each(
 def _breaks(dates: np.ndarray, frequency: Frequency) -> np.ndarray:
     """The rows after which periods are missing. A daily series may skip a closure and its weekends."""
     steps = np.diff(dates) / np.timedelta64(1, "D")
-    return np.flatnonzero(steps > (12 if frequency == "daily" else 1.5 * DAYS[frequency]))
+    if frequency != "daily" or not len(steps):
+        return np.flatnonzero(steps > 1.5 * DAYS[frequency])
+    return np.flatnonzero(steps > 10 + max(2, 7 - len(open_days(dates))))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -11,28 +11,31 @@ import numpy as np
 import pandas as pd
 
 from comove.base.errors import SampleError
-from comove.base.formatting import counted, number
+from comove.base.formatting import counted
 from comove.base.hashing import hash_observations, hash_of
 from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words, period_label
 from comove.config import expressions
-from comove.config.expressions import Operation, Term
+from comove.config.expressions import Term
 from comove.config.schema import Relation
 from comove.sources.frequency import on_usual_day
 from comove.sources.series import Snapshot
 from comove.sql import statement
-from comove.transforms.calendars import calendar
+from comove.transforms.calendars import calendar, week_ends_on
+from comove.transforms.compiling import compute
 from comove.transforms.projections import left_out, projected
+from comove.transforms.usage import days_used, require_defined, require_overlaps, rows_used
 
 LONGEST_INTERPOLATION = 2
-# In weekdays. Markets have closed for a week; up to a closure's length it is only noted.
-LONGEST_HOLIDAY = 5
-LONGEST_CLOSURE = 7
-FRIDAY = 5
+# In open days. Markets have closed for a week; up to this many days more it is only noted.
+CLOSURE_BEYOND_WEEK = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """`table` has a row a period, indexed by date. `first_day` and `last_day` bound the days behind it."""
+    """`table` has a row a period, indexed by date. `first_day` and `last_day` bound the days behind it.
+
+    `used` has the stretches of each series that lie behind it, which differ under lags and splices.
+    """
 
     table: pd.DataFrame
     frequency: Frequency
@@ -40,6 +43,7 @@ class Aligned:
     last_day: date
     filled_gaps: list[str]
     notes: list[str]
+    used: dict[str, list[tuple[date, date]]] = field(default_factory=dict)
 
     @cached_property
     def hash(self) -> str:
@@ -61,20 +65,19 @@ def aligning(
     """A scratch database with the tables gaps, interpolated and aligned_terms."""
     inputs = {key: replace(data, dates=on_usual_day(data.dates, data.info.frequency)) for key, data in inputs.items()}
     points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
-    weekly = [snapshot.last_date.isoweekday() for snapshot in inputs.values() if snapshot.info.frequency == "weekly"]
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
     with duckdb.connect(config={"threads": 1}) as scratch:
         scratch.register("points", points)
         scratch.register("calendars", pd.DataFrame(map(calendar, inputs.values())))
         scratch.register("terms", pd.DataFrame(listed, columns=["term", "series_id", "aggregate"]))
-        limits = {"longest_holiday": LONGEST_HOLIDAY, "longest_closure": LONGEST_CLOSURE}
-        scratch.execute(statement("transform/gaps"), limits | {"longest_interpolation": LONGEST_INTERPOLATION})
+        limits = {"closure_beyond_week": CLOSURE_BEYOND_WEEK, "longest_interpolation": LONGEST_INTERPOLATION}
+        scratch.execute(statement("transform/gaps"), limits)
         scratch.execute(statement("transform/interpolate"))
         period = {"months": MONTHS.get(frequency, 0), "days": int(DAYS[frequency])}
         bounds = {
             "first_day": first_day,
             "last_day": last_day,
-            "week_ends_on": weekly[0] if weekly else FRIDAY,
+            "week_ends_on": week_ends_on(inputs.values()) + 1,
         }
         scratch.execute(statement("transform/align"), period | bounds)
         yield scratch
@@ -94,38 +97,33 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
                 f"frequency such as {frequency}. Lower the relation's frequency."
             )
     variables = [expressions.parse(text) for text in relation.variables.values()]
-    parts = (part for variable in variables for part in expressions.walk(variable))
-    guarded = [part for part in parts if isinstance(part, Operation) and part.operator in ("log", "/")]
-    nodes = [*variables, *(part.operands[-1] for part in guarded)]
-    query = statement("transform/variables").format(
-        terms=", ".join(f"max(value) FILTER (term = {at}) AS term{at}" for at in range(len(terms))),
-        term_count=len(terms),
-        expressions=", ".join(
-            f"{expressions.to_sql(node, lambda term: f'term{terms.index(term)}')} AS node{at}"
-            for at, node in enumerate(nodes)
-        ),
-    )
-    with aligning(terms, inputs, frequency, relation.first_day, relation.last_day) as scratch:
-        rows = scratch.execute(query).df().set_index("period")
-        if rows.empty:
-            raise SampleError(_no_overlap(relation, inputs))
-        first_day, last_day = rows["first_day"].iloc[0].date(), rows["last_day"].iloc[-1].date()
+    with aligning(terms, inputs, frequency, *relation.reach) as scratch:
+        computed = compute(scratch, variables, terms, inputs, frequency)
         gaps = scratch.execute(
             "SELECT series_id, first_missing, last_missing, missing, treatment FROM gaps"
-            " WHERE first_missing <= ? AND last_missing >= ? ORDER BY first_missing, series_id",
-            [last_day, first_day],
+            " ORDER BY first_missing, series_id"
         ).fetchall()
+    require_overlaps(computed, inputs)
+    days = computed.periods.index.to_numpy("datetime64[D]")
+    asked = (days >= np.datetime64(relation.first_day)) & (days <= np.datetime64(relation.last_day))
+    complete = asked & computed.known(*variables)
+    if not complete.any():
+        raise SampleError(_no_overlap(relation, inputs))
+    sample = (days >= days[complete][0]) & (days <= days[complete][-1])
+    rows = computed.periods.assign(complete=complete)[sample]
+    needed = rows_used(computed, variables, sample)
+    used = days_used(computed, needed)
+    gaps = [gap for gap in gaps if any(gap[1] <= last and gap[2] >= first for first, last in used[gap[0]])]
     described = {gap: _gap_in_words(inputs[gap[0]], *gap[1:4]) for gap in gaps}
     if long := [gap for gap in gaps if gap[4] == "long"]:
         raise SampleError(_long_gap(rows, frequency, described[long[0]], long))
-    values = rows.iloc[:, 2:].astype(float)
-    for part, (_, argument) in zip(guarded, values.iloc[:, len(variables) :].items(), strict=True):
-        _require_defined(part, argument, frequency)
-    table = values.iloc[:, : len(variables)].set_axis(list(relation.variables), axis=1)
-    for row, column in np.argwhere(~np.isfinite(table.to_numpy()))[:1]:
-        raise SampleError(f"{table.columns[column]} overflows in {period_in_words(table.index[row], frequency)}.")
-    if frequency == "weekly":  # a closed market can empty a week; the gate must see that hole
-        table = table.asfreq("7D")
+    named = dict(zip(relation.variables, variables, strict=True))
+    for name, node in named.items():
+        require_defined(computed, name, node, needed, frequency)
+    # A closed market can empty a week; the gate must see that hole.
+    table = pd.DataFrame({name: computed.values(node)[sample] for name, node in named.items()}, rows.index)
+    ends = [end for stretches in used.values() for stretch in stretches for end in stretch]
+    first_day, last_day = min(ends), max(*ends, rows["last_day"].iloc[-1].date())
     filled = [
         f"{described[gap]}; "
         + ("it was interpolated." if gap[4] == "interpolated" else "the market is taken as closed.")
@@ -136,20 +134,7 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
         notes += left_out(whole.values(), day)
     elif clause := projected((data.until(last_day) for data in whole.values()), day):
         notes.append(f"{clause}. They are tested as if observed, since `end` asks for them.")
-    return Aligned(table.rename_axis("date"), frequency, first_day, last_day, _abridged(filled), notes)
-
-
-def _require_defined(part: Operation, argument: pd.Series, frequency: Frequency) -> None:
-    bad = argument[argument <= 0] if part.operator == "log" else argument[argument == 0]
-    if len(bad):
-        operand = part.operands[-1]
-        ids = " and ".join(dict.fromkeys(term.series_id for term in expressions.terms(operand)))
-        subject = ids if isinstance(operand, Term) else f"the expression in {ids}" if ids else "a constant"
-        action = "take the log of" if part.operator == "log" else "divide by"
-        raise SampleError(
-            f"Cannot {action} {subject}: it is {number(bad.iloc[0])} in {period_in_words(bad.index[0], frequency)}"
-            f" ({counted(len(bad), 'such period')})."
-        )
+    return Aligned(table.rename_axis("date"), frequency, first_day, last_day, _abridged(filled), notes, used)
 
 
 def _gap_in_words(snapshot: Snapshot, first: date, last: date, missing: int) -> str:
@@ -158,18 +143,22 @@ def _gap_in_words(snapshot: Snapshot, first: date, last: date, missing: int) -> 
 
 
 def _long_gap(rows: pd.DataFrame, frequency: Frequency, first_gap: str, gaps: Sequence[tuple]) -> str:
-    before = rows.index[rows["last_day"] < pd.Timestamp(gaps[0][1])]
-    after = rows.index[rows["first_day"] > pd.Timestamp(max(gap[2] for gap in gaps))]
+    """A lag carries a gap into later rows, so the advice goes by the rows that it empties."""
+    holes, whole = rows.index[~rows["complete"]], rows[rows["complete"]]
+    before = whole.index[whole["last_day"] < (holes[0] if len(holes) else pd.Timestamp(gaps[0][1]))]
+    after = whole.index[whole["first_day"] > max([*holes[-1:], *(pd.Timestamp(gap[2]) for gap in gaps)])]
+    keys = [f"`start: {period_label(day, frequency)}`" for day in after[:1]]
+    keys += [f"`end: {period_label(day, frequency)}`" for day in before[-1:]]
     more = f" ({counted(len(gaps), 'such gap')} in all)" if len(gaps) > 1 else ""
-    return (
-        f"{first_gap}, a gap too long to interpolate{more}. To avoid it, set "
-        f"`start: {period_label(after[0], frequency)}` or `end: {period_label(before[-1], frequency)}`."
-    )
+    advice = f" To avoid it, set {' or '.join(keys)}." if keys else ""
+    return f"{first_gap}, a gap too long to interpolate{more}.{advice}"
 
 
 def _no_overlap(relation: Relation, inputs: Mapping[str, Snapshot]) -> str:
     spans = "; ".join(f"{series_id} covers {snapshot.span}" for series_id, snapshot in inputs.items())
     asked = " between the configured start and end" if relation.start or relation.end else ""
+    if relation.across_periods - {"splice"}:
+        asked += " once their lags are taken"
     return f"The series share no complete period{asked}: {spans}."
 
 

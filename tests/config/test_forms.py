@@ -16,6 +16,7 @@ def loaded(tmp_path, lines="", variables="[GS10, TB3MS]", rest=""):
     ("typed", "stored"),
     [
         ("frequency: QUARTERLY", "quarterly"),
+        ("start: 1959q1", "1959Q1"),
         ("lags: BIC", "bic"),
         ('lags: "4"', 4),
         ("lags: 4.0", 4),
@@ -51,6 +52,13 @@ series: {A: {file: a.csv, column: 1.10, where: {code: 001, adjusted: TRUE}}}
     assert config.screens["s"].model_dump(exclude_defaults=True) == screen
     assert (config.schedule.timezone, config.fred.workers) == ("Europe/Paris", 2)
     assert (config.series["A"].column, config.series["A"].where) == ("1.10", {"code": "001", "adjusted": "TRUE"})
+
+
+@pytest.mark.slow
+def test_a_rules_quoted_bounds_are_numbers(tmp_path):
+    rest = "series: {A: {checks: [expect_column_values_to_be_between: {min_value: '9', max_value: '1e3'}]}}"
+    (rule,) = loaded(tmp_path, rest=rest).series["A"].checks
+    assert rule == {"expect_column_values_to_be_between": {"min_value": 9, "max_value": 1000}}
 
 
 @pytest.mark.parametrize(

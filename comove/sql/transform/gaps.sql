@@ -1,5 +1,6 @@
 -- Runs of missing observations inside each series, counted on the series' own calendar.
--- Reads points (series_id, date, value) and calendars (series_id, months, days, weekdays_only).
+-- Reads points (series_id, date, value) and calendars (series_id, months, days, open_days).
+-- open_days has a bit for each day of the series' week, from Monday. Only a daily series has closed days.
 CREATE TABLE gaps AS
 WITH neighbours AS (
     SELECT
@@ -12,11 +13,13 @@ WITH neighbours AS (
 counted AS (
     SELECT
         *,
+        bit_count(open_days)::INTEGER AS week,
         date - DATE '1500-01-01' AS day, -- a Monday
         next_date - DATE '1500-01-01' AS next_day,
         CASE
             WHEN months > 0 THEN date_diff('month', date, next_date) // months
-            WHEN weekdays_only THEN 5 * (next_day // 7 - day // 7) + least(next_day % 7, 4) - least(day % 7, 4)
+            WHEN week < 7 THEN week * (next_day // 7 - day // 7)
+                + bit_count(open_days % (2 << (next_day % 7))) - bit_count(open_days % (2 << (day % 7)))
             ELSE (next_date - date) // days
         END - 1 AS missing
     FROM neighbours JOIN calendars USING (series_id)
@@ -26,9 +29,9 @@ SELECT
     (date + to_months(months) + to_days(days))::DATE AS first_missing,
     (next_date - to_months(months) - to_days(days))::DATE AS last_missing,
     CASE
-        WHEN weekdays_only AND missing <= $longest_closure THEN 'closed'
-        WHEN NOT weekdays_only AND missing <= $longest_interpolation THEN 'interpolated'
+        WHEN week < 7 AND missing <= week + $closure_beyond_week THEN 'closed'
+        WHEN week = 7 AND missing <= $longest_interpolation THEN 'interpolated'
         ELSE 'long'
     END AS treatment
 FROM counted
-WHERE missing > CASE WHEN weekdays_only THEN $longest_holiday ELSE 0 END;
+WHERE missing > CASE WHEN week < 7 THEN week ELSE 0 END; -- up to a week of closed days are holidays

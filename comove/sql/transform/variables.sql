@@ -1,9 +1,5 @@
--- A relation's variables over the periods that all its terms cover. The braces are filled from
--- parsed expressions. Per-capita, deflating and logs happen here, after the alignment.
-WITH wide AS (
-    SELECT period, min(first_day) AS first_day, max(last_day) AS last_day, {terms}
-    FROM aligned_terms
-    GROUP BY period
-    HAVING count(*) = {term_count}
-)
-SELECT period, first_day, last_day, {expressions} FROM wide ORDER BY period;
+-- Every part of a relation's expressions, in each period. The braces are filled from the parsed expressions:
+-- a step for each level of nesting, since a window cannot lie inside another.
+-- Per-capita, deflating, logs and lags happen here, after the alignment.
+WITH step0 AS (FROM periods){steps}
+FROM step{depth} ORDER BY period;
