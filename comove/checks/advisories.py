@@ -1,12 +1,13 @@
 """Warnings about a series. They reach the report, and never block the data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
 from comove.base.formatting import counted, number
-from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words
+from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words, period_label
+from comove.checks.placeholders import placeholder_runs
 from comove.records.results import Check
 from comove.sources.series import Series, Snapshot
 
@@ -48,6 +49,30 @@ def stale_warning(snapshot: Snapshot) -> Check:
         f"which is old for a {info.frequency} series.",
         "See whether it was discontinued; `comove search` can find a successor. For a closed sample, set end.",
     )
+
+
+def value_warnings(snapshot: Snapshot, reaches: Sequence[tuple[date, date]]) -> list[Check]:
+    """Placeholders on the days that relations may draw on, or else jumps, of which placeholders would be the cause."""
+    info, days = snapshot.info, snapshot.dates.astype("datetime64[D]").tolist()
+    runs = [
+        (start, stop)
+        for start, stop in placeholder_runs(snapshot.numbers)
+        if not reaches or any(days[start] <= last and days[stop - 1] >= first for first, last in reaches)
+    ]
+    if not runs:
+        return list(jump_warnings(snapshot))
+    start, stop = runs[0]
+    first, last = (period_label(days[row], info.frequency) for row in (start, stop - 1))
+    value, beside = snapshot.numbers[start], snapshot.numbers[start - 1 if start else stop]
+    detail = (
+        f"{info.id} is exactly {f'{value:g}' if value else 'zero'} "
+        + (f"in {first}" if first == last else f"from {first} to {last}")
+        + f", next to {number(beside, 4)}"
+        + (f" ({len(runs):,} such runs in all)" if runs[1:] else "")
+        + f". If {'such codes' if value else 'the zeros'} stand for missing values, the results are wrong: "
+        "they are tested as data. Leave those cells empty, or avoid them with start or end."
+    )
+    return [_warning(info.id, "Missing values as numbers", detail, "If the values are real, nothing needs doing.")]
 
 
 def jump_warnings(snapshot: Snapshot) -> Iterator[Check]:
