@@ -13,7 +13,7 @@ from comove.sources.catalog import CATALOG
 from comove.sources.sample import read_sample
 from comove.tasks.pipeline import run_pipeline
 from comove.warehouse.connection import reading
-from tests.project import ROOT, by_date, cli
+from tests.project import ROOT, by_date, cli, current_pair
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -36,7 +36,7 @@ def test_config_template_and_sql_examples(tmp_path, monkeypatch):
     (tmp_path / "look").mkdir()
     (tmp_path / "look" / "layout.html").write_text(examples("jinja")[0])
     for at, block in enumerate(examples("yaml")):
-        if "relations" in YAML().load(block):
+        if "relations" in YAML().load(block) and not re.search("BAA|OURS", block):  # the recipes have a test below
             (config := tmp_path / f"{at}.yaml").write_text(block + "report: {templates: look}")
             outcome = run_pipeline(resolve_job(config=config, sample=True, out=tmp_path / str(at)))
             assert (outcome.problems, "Research department" in outcome.report.read_text("utf-8")) == ([], True)
@@ -44,6 +44,20 @@ def test_config_template_and_sql_examples(tmp_path, monkeypatch):
     run_pipeline(job)
     with reading(job.out / "snapshot.duckdb", 0) as warehouse:
         assert all(warehouse.execute(block).fetchall() for block in examples("sql"))
+
+
+def test_the_recipes_that_need_fred(fred, tmp_path):
+    fred.lift_limit()
+    table = current_pair()
+    for name, column in (("BAA", "AAA"), ("AAA", "BBB"), ("TB3MS", "BBB")):
+        fred.publish(name, table[column])
+    table.set_axis(["Deposit rate", "Other"], axis=1).to_csv(tmp_path / "rates.csv")
+    recipes = [block for block in examples("yaml") if re.search("BAA|OURS", block) and "relations:" in block]
+    assert len(recipes) >= 2
+    for at, block in enumerate(recipes):
+        (config := tmp_path / f"{at}.yaml").write_text(block)
+        outcome = run_pipeline(resolve_job(config=config, out=tmp_path / str(at)))
+        assert (outcome.problems, outcome.results[0].verdict) == ([], "cointegrated")
 
 
 def test_every_config_key_is_documented():

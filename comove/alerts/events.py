@@ -25,6 +25,10 @@ def problem_title(key: str) -> str:
 
 def verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
     """Looking every night inflates false alarms, so a change must be clear or must persist."""
+    if (old_name := result.change.renamed_from) and old_name in state.announced:
+        state.announced[result.name] = state.announced.pop(old_name)
+        if waiting := state.candidates.pop(old_name, None):
+            state.candidates[result.name] = waiting
     if result.verdict == "failed":
         return None
     announced = state.announced.setdefault(result.name, result.verdict)

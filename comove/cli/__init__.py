@@ -14,7 +14,7 @@ from typer import Option
 from comove import __version__
 from comove.base.errors import ComoveError, UsageError
 from comove.base.progress import stderr
-from comove.cli import data, reading, running, screening
+from comove.cli import data, inspecting, reading, running, screening, trying
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -60,12 +60,15 @@ def _register(function: Callable[..., None]) -> None:
             stderr.print(f"Error: {error}")
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
-    app.command()(guarded)
+    if function is trying.try_out:  # an expression may open with a minus sign
+        app.command(trying.NAME, context_settings={"ignore_unknown_options": True})(guarded)
+    else:
+        app.command()(guarded)
 
 
 # In the order of --help.
 for _command in (
-    *(running.init, running.run, running.analyze, reading.report, running.serve, reading.status, reading.history),
-    *(data.backfill, data.accept, screening.screen, data.search, data.simulate),
+    *(running.init, trying.try_out, running.run, running.analyze, reading.report, running.serve, reading.status, reading.history),
+    *(data.backfill, data.accept, screening.screen, data.search, inspecting.inspect, data.simulate),
 ):
     _register(_command)

@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from comove.base.formatting import BLANK, VERDICT_WORDS, counted, format_pvalue, number
+from comove.base.formatting import BLANK, VERDICT_WORDS, counted, format_pvalue, number, p_equals
 from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
-from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary
+from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
 
 UNLIMITED_WIDTH = 10_000
 
@@ -46,6 +47,25 @@ def print_results(results: Sequence[RelationResult], *, caveats: bool) -> None:
     notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
     if notes:
         say("\n" + "\n".join(notes))
+
+
+def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
+    """One relation's verdict, and the paragraph that opens its page."""
+    from comove.reports import narrative
+    from comove.reports.units import variable_unit
+
+    units = {
+        name: variable_unit(result.config, name, {own.id: own for own in series}) for name in result.config.variables
+    }
+    pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"
+    notes = [note for note in (*result.caveats, *result.warnings) if note not in narrative.disagreements(result)]
+    paragraphs = [
+        VERDICT_WORDS[result.verdict] + pvalue,
+        narrative.summary(result, units),
+        *(f"- {note}" for note in notes),
+    ]
+    width = min(Console().width, 120) if Console().is_terminal else UNLIMITED_WIDTH
+    say("\n\n".join(textwrap.fill(text, width, break_on_hyphens=False) for text in paragraphs))
 
 
 def print_problems(problems: Iterable[str]) -> None:

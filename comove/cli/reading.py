@@ -31,7 +31,7 @@ def report(
     job = stored_job(config, out, sample, as_of=day_of(as_of))
     require_room_for_report(job, single_file=single_file)
     with exclusive(job), opened(job) as warehouse:
-        standing = Standing.load(warehouse, published_run(job, warehouse))
+        standing = Standing.load(warehouse, published_run(warehouse, job.warehouse, job.as_of))
         path = (write_single_file if single_file else write_site)(job, Shelf(warehouse, job.as_of), standing)
     typer.echo(f"Report: {path}")
     if open_it and not webbrowser.open(path.as_uri()):

@@ -47,6 +47,7 @@ class SeriesState(Frozen):
     seasonal_adjustment: str | None = None
     frequency: Frequency | None = None
     source: str | None = None
+    file: str | None = None
     last_date: date | None = None
     data_hash: str | None = None
     stale: bool = False
@@ -105,6 +106,7 @@ class Change(Frozen):
     withdrawn_observations: dict[str, int] = {}
     previous_start: date | None = None
     previous_end: date | None = None
+    renamed_from: str | None = None
     largest_revisions: list[Revision] = []
     config_keys: list[str] = []
     software: list[str] = []

@@ -4,15 +4,18 @@ import io
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from ruamel.yaml import YAML
 
 from comove.base.formatting import VERDICT_WORDS
+from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import Check, Run, ScreenSummary
 from comove.reports import narrative
 from comove.reports.charts import Chart, heat_map
+from comove.reports.equilibrium import lead_of
 from comove.reports.relation_page import RelationPage, relation_page
 from comove.reports.series_page import SeriesPage, series_page
-from comove.reports.tables import Row, Table, probability
+from comove.reports.tables import Row, Table, figure, probability
 from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
@@ -101,19 +104,16 @@ def _size_of_change(page: RelationPage) -> tuple[bool, float]:
 
 
 def _overview(relations: dict[str, RelationPage]) -> Table:
-    rows: list[Row] = [
-        (
-            page.result.title,
-            VERDICT_WORDS[page.result.verdict],
-            probability(page.result.pvalue),
-            page.result.theory or "",
-            *(page.words.get(key, "") for key in ("gap", "half_life", "end")),
-        )
-        for page in relations.values()
-    ]
-    return Table(
-        "overview",
-        "Relations",
-        ("Relation", "Verdict", "p-value", "Theory", "Gap", "Half-life", "Data to"),
-        rows,
-    )
+    rows: list[Row] = []
+    for page in relations.values():
+        result, lead = page.result, page.result.analysis and lead_of(page.result.analysis)
+        cells: Row = (figure(None), "", figure(None), figure(None), "")
+        if lead:
+            unit = page.units[lead.variable]
+            gap, deviations = float(unit.convert(np.array(lead.gap.value))), lead.gap.standard_deviations
+            speed = (figure(lead.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s")
+            cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
+        verdict = (VERDICT_WORDS[result.verdict], probability(result.pvalue), result.theory or "")
+        rows.append((result.title, *verdict, *cells, page.words.get("end", "")))
+    header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")
+    return Table("overview", "Relations", (*header, "Half-life's unit", "Data to"), rows)

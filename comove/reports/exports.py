@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -29,10 +30,14 @@ LATEX = str.maketrans(
 
 
 def as_csv(table: Table) -> str:
-    stream = io.StringIO()
+    stream, seen = io.StringIO(), Counter[str]()
+    header = []
+    for name in table.header:  # a variable may bear the name of another column
+        seen[name] += 1
+        header.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     csv.writer(stream, lineterminator="\n").writerows(
         [cell.value if isinstance(cell, Number) else spreadsheet_text(cell) for cell in row]
-        for row in (table.header, *table.rows)
+        for row in (header, *table.rows)
     )
     return stream.getvalue()
 

@@ -31,6 +31,7 @@ class RelationPage:
     carried_from: int | None
     caveats: list[str]
     trouble: list[str]
+    units: dict[str, Unit]
     words: dict[str, str] = field(default_factory=dict)
     charts: dict[str, list[Chart]] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
@@ -53,7 +54,7 @@ def relation_page(
     units = {name: variable_unit(relation, name, series) for name in relation.variables}
     used = [series[series_id] for series_id in relation.series_ids if series_id in series]
     caveats = [caveat for caveat in result.caveats if caveat not in narrative.disagreements(result)]
-    page = RelationPage(result, data, used, carried_from, caveats, _trouble(result, used))
+    page = RelationPage(result, data, used, carried_from, caveats, _trouble(result, used), units)
     page.words = {"summary": narrative.summary(result, units), "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)

@@ -53,17 +53,21 @@ def write_site(job: Job, shelf: Shelf, standing: Standing) -> Path:
 
 
 def write_single_file(job: Job, shelf: Shelf, standing: Standing) -> Path:
+    html, target = single_file(job, shelf, standing), job.publish_to / outputs.SINGLE_FILE
+    with outputs.output_file(target) as draft:
+        draft.write_text(html, encoding="utf-8")
+    return target
+
+
+def single_file(job: Job, shelf: Shelf, standing: Standing) -> str:
     warehouse, content, renderer = shelf.warehouse, load_content(shelf, standing), _renderer(job)
     common = {"report": content, "links": Links(single_file=True)}
     sections = {
         Links.anchor(page.kind, page.name): renderer.render(page.template, **common, **page.context)
         for page in (*_pages(content), _runs_page(warehouse, standing.run, set(), 1))
     }
-    target = job.publish_to / outputs.SINGLE_FILE
     layout = {"title": "Overview", "kind": "index", "sections": sections, "inline": inline_assets()}
-    with outputs.output_file(target) as draft:
-        draft.write_text(renderer.render("layout.html", **common, **layout), encoding="utf-8")
-    return target
+    return renderer.render("layout.html", **common, **layout)
 
 
 def write_screen(summary: ScreenSummary, target: Path) -> Path:

@@ -166,7 +166,7 @@ def coefficient_table(analysis: Analysis) -> Table:
     for name, value in dols.terms.items():
         cells = (value, dols.terms_se[name], None, None, None, None, analysis.ols.terms[name])
         rows.append((name, *map(figure, cells)))
-    header = ("Term", "DOLS", "Std. error", "95% from", "95% to", "FM-OLS", "Std. error", "Levels OLS")
+    header = ("Term", "DOLS", "Std. error", "95% from", "95% to", "FM-OLS", "Its error", "Levels OLS")
     note = f"DOLS has {dols.lags} leads and lags. Levels OLS has no valid standard errors."
     if analysis.theory == "inconclusive" and analysis.theory_test and analysis.theory_test.rejects:
         note += " The intervals assume exact unit roots, and cannot be trusted here: the theory's slopes also work."
@@ -264,7 +264,7 @@ def history_table(key: str, title: str, first: str, entries: Mapping[str, Headli
             VERDICT_WORDS[entry.verdict],
             probability(entry.pvalue),
             *(figure(entry.coef.get(name)) for name in slopes),
-            period_label(entry.end, frequency) if entry.end else BLANK,
+            period_label(entry.end, frequency) if entry.end else "",
         )
         for label, entry in reversed(list(entries.items()))
     ]

@@ -1,6 +1,7 @@
 """Take each relation from stored series to a result. One that fails does not stop the others."""
 
 import logging
+import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -63,7 +64,7 @@ def evaluate(
 ) -> list[tuple[RelationResult, Evaluation]]:
     """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
     warehouse = shelf.warehouse
-    previous = {} if job.as_of else latest_results(warehouse)
+    previous = {} if job.as_of else _under_present_names(latest_results(warehouse), job.config.relations)
     evaluations = [
         Evaluation(name, relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage))
         for name, relation in job.relations.items()
@@ -93,9 +94,27 @@ def evaluate(
         if before := previous.get(item.name):
             same = before.series_hashes == result.series_hashes
             change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
+            change = change.model_copy(update={"renamed_from": before.name if before.name != item.name else None})
             result = result.model_copy(update={"change": change})
         outcomes.append((result, item))
     return outcomes
+
+
+def _under_present_names(
+    previous: Mapping[str, RelationResult], relations: Mapping[str, Relation]
+) -> dict[str, RelationResult]:
+    """A new name that has the variables of one that has left the config is that relation, renamed."""
+    found = {name: result for name, result in previous.items() if name in relations}
+    gone = [result for name, result in previous.items() if name not in relations]
+
+    def same_variables(old: Relation, new: Relation) -> bool:
+        return old.frequency == new.frequency and sorted(old.variables.values()) == sorted(new.variables.values())
+
+    for alike in (operator.eq, same_variables):
+        for name in (name for name in relations if name not in found):
+            if match := next((result for result in gone if alike(result.config, relations[name])), None):
+                found[name] = gone.pop(gone.index(match))
+    return found
 
 
 def _align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> Aligned:

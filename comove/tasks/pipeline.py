@@ -2,19 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import date
 from functools import partial
+from pathlib import Path
 
 import duckdb
 
 from comove.alerts.outbox import notify_failure, send_heartbeat
 from comove.base import outputs
+from comove.base.atomic import write_text
 from comove.base.errors import UsageError, WarehouseError, in_words
+from comove.base.periods import DAYS
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.records.outcome import Outcome
-from comove.records.results import Run, RunStatus
+from comove.records.results import RelationResult, Run, RunStatus, SeriesState
+from comove.reports.site import single_file
+from comove.screening.inputs import COARSER
 from comove.sources.fred.client import fred_client
+from comove.sources.series import Series, observations
 from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
@@ -29,9 +37,10 @@ from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.lock import exclusive
 from comove.warehouse.results import promote, record_result
-from comove.warehouse.series import holds_sample
+from comove.warehouse.series import holds_sample, store
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
+from comove.warehouse.stored import opened
 
 # The stages whose output each stage uses.
 WAITS_FOR = {
@@ -55,6 +64,29 @@ def analyze_only(job: Job) -> Outcome:
         states = ingest(job, shelf, run_id=0)
         evaluated = evaluate(job, shelf, {state.id: state for state in states}, Runner())
     return Outcome([result for result, _ in evaluated], states)
+
+
+def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcome:
+    """The job's one relation, in a warehouse that exists in memory only. Its frequency may be left to its series."""
+    with connection.in_memory() as warehouse:
+        if job.source == "warehouse":
+            with opened(job) as stored:
+                for data in filter(None, map(Shelf(stored, job.as_of).series, job.series_ids)):
+                    known = {job.as_of or date.today(): observations(data.dates, data.numbers)}
+                    store(warehouse, Series.from_snapshots(data.info, known), run_id=0)
+        shelf = Shelf(warehouse, job.as_of)
+        states = ingest(job, shelf, run_id=1)
+        if find_frequency and (found := [state.frequency for state in states if state.frequency]):
+            frequency = max(found, key=DAYS.__getitem__)
+            update = {"frequency": COARSER.get(frequency, frequency)}
+            relations = {name: own.model_copy(update=update) for name, own in job.relations.items()}
+            job = replace(job, config=job.config.model_copy(update={"relations": relations}))
+        run = runs.start_run(warehouse, job)
+        states, results = _test_and_record(job, shelf, run, states, Runner())
+        if page and any(result.analysis for result in results):
+            standing = Standing.load(warehouse, run.model_copy(update={"status": "completed"}))
+            write_text(page, single_file(job, shelf, standing))
+    return Outcome(results, states)
 
 
 def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = None) -> Outcome:
@@ -136,17 +168,12 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
     shelf = Shelf(warehouse, job.as_of)
     states = ingest(job, shelf, run.id, api_key, runner)
-    states = runner.run("describe", partial(describe_series, job, shelf, states))
-    runs.record_series(warehouse, run, states)
-
-    evaluated = evaluate(job, shelf, {state.id: state for state in states}, runner)
-    for result, item in evaluated:
-        record_result(warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
+    states, results = _test_and_record(job, shelf, run, states, runner)
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
     screens = [] if job.names else list(run_configured_screens(job, shelf, run, runner))
     report = job.publish_to / "reports" / "index.html"
-    outcome = Outcome([result for result, _ in evaluated], states, screens, report)
+    outcome = Outcome(results, states, screens, report)
     status: RunStatus = "partial" if outcome.problems else "completed"
     standing = Standing.load(warehouse, run.model_copy(update={"status": status}))
     runner.run("publish", partial(publish, job, shelf, standing))
@@ -156,6 +183,17 @@ def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: s
         if not job.as_of:
             promote(warehouse, standing.results.values())
     return outcome, standing
+
+
+def _test_and_record(
+    job: Job, shelf: Shelf, run: Run, states: list[SeriesState], runner: Runner
+) -> tuple[list[SeriesState], list[RelationResult]]:
+    states = runner.run("describe", partial(describe_series, job, shelf, states))
+    runs.record_series(shelf.warehouse, run, states)
+    evaluated = evaluate(job, shelf, {state.id: state for state in states}, runner)
+    for result, item in evaluated:
+        record_result(shelf.warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
+    return states, [result for result, _ in evaluated]
 
 
 def _interrupted_before(warehouse: Warehouse, run: Run) -> dict[str, str]:

@@ -108,13 +108,16 @@ def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
 def histories(warehouse: Warehouse, run: Run) -> defaultdict[str, list[PastResult]]:
     """Each relation's published results up to `run`, oldest first. One query, as each would scan all analyses."""
     rows = warehouse.execute(
-        "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes', coef"
+        "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes', coef,"
+        " result ->> '$.change.renamed_from'"
         " FROM results JOIN runs USING (run_id)"
         " LEFT JOIN (SELECT analysis_hash, analysis -> '$.dols.coef' AS coef FROM analyses) USING (analysis_hash)"
         f" WHERE {visible_from(run)} ORDER BY run_id"
     ).fetchall()
-    entries = defaultdict(list)
-    for name, run_id, started_at, verdict, pvalue, nobs, end, causes, coef in rows:
+    entries: defaultdict[str, list[PastResult]] = defaultdict(list)
+    for name, run_id, started_at, verdict, pvalue, nobs, end, causes, coef, old_name in rows:
+        if old_name:
+            entries[name] = entries.pop(old_name, [])
         slopes = {term: value for term, value in json.loads(coef or "{}").items() if term != "const"}
         when = {"run": run_id, "started_at": started_at, "causes": json.loads(causes)}
         entries[name].append(PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when))

@@ -36,16 +36,16 @@ def opened(job: Job) -> Iterator[Warehouse]:
         yield warehouse
 
 
-def published_run(job: Job, warehouse: Warehouse) -> Run:
+def published_run(warehouse: Warehouse, path: Path, as_of: date | None) -> Run:
     """The run behind the latest results or, with an as-of date, behind that day's."""
-    if job.as_of is None:
+    if as_of is None:
         run = last_published(warehouse)
     else:
         where = "as_of = ? AND status IN ('completed', 'partial')"
-        run = next(iter(list_runs(warehouse, limit=1, where=where, values=[job.as_of])), None)
+        run = next(iter(list_runs(warehouse, limit=1, where=where, values=[as_of])), None)
     if run is None:
-        command = f"comove run --as-of {job.as_of}" if job.as_of else "comove run"
-        raise UsageError(f"{job.warehouse} holds no finished run for this yet. `{command}` makes one.")
+        command = f"comove run --as-of {as_of}" if as_of else "comove run"
+        raise UsageError(f"{path} holds no finished run for this yet. `{command}` makes one.")
     return run
 
 

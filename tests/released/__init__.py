@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from comove import stats
+from comove import notebook, stats
 from comove.cli import app
 from comove.config.schema import Config
 from comove.flows.backfill import backfill
@@ -26,6 +26,7 @@ def surface(project):
             f"command {name} {word}" for option in command.params for word in option.opts + option.secondary_opts
         )
     public = {name: getattr(stats, name) for name in stats.__all__} | {"pipeline": pipeline.fn, "backfill": backfill.fn}
+    public |= {f"notebook.{name}": getattr(notebook, name) for name in notebook.__all__}
     for name, item in public.items():
         yield f"python {name}"
         for at, parameter in enumerate(inspect.signature(item).parameters.values() if inspect.isfunction(item) else ()):

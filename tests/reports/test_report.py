@@ -157,3 +157,20 @@ def test_latex_tables_compile_and_with_graphicx_fit_the_page(showcase, tmp_path,
     (tmp_path / "all.tex").write_text(rf"\documentclass{{article}}{preamble}\begin{{document}}{body}\end{{document}}")
     log = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, check=True).stdout
     assert (b"Overfull" in log) == (not preamble)
+
+
+def test_csv_exports_hold_numbers_under_distinct_names(showcase):
+    for path in (showcase.out / "reports" / "data").rglob("*.csv"):
+        header, *rows = csv.reader(io.StringIO(path.read_text("utf-8-sig")))
+        assert len(set(header)) == len(header), path
+        assert not [
+            cell
+            for row in rows
+            for cell in row
+            if re.fullmatch(r"'?[−+–<-] ?[\d.,]*(%| pp)?|[\d.]+ months", cell) and not re.fullmatch(r"-[\d.]+", cell)
+        ], path
+    overview = pd.read_csv(showcase.out / "reports/data/index/overview.csv").iloc[0]
+    model = showcase.results()["pair"]["model"]
+    assert (overview["Half-life"], overview["Gap in s.d."]) == pytest.approx(
+        (model["half_life"], model["gap"]["standard_deviations"])
+    )

@@ -1,3 +1,4 @@
+import json
 from datetime import date, timedelta
 
 import pytest
@@ -71,3 +72,13 @@ def test_a_value_that_fills_a_gap_is_new_data_and_a_withdrawal_is_a_revision(pro
     assert (change.causes, change.largest_revisions[0].new) == (["revision"], None)
     assert (change.revised_observations, change.withdrawn_observations) == ({"AAA": 1, "BBB": 1},) * 2
     assert f"The sample now ends in {TABLE.index[-2]:%Y-%m} instead of {TABLE.index[-1]:%Y-%m}." in project.page()
+
+
+def test_a_renamed_relation_keeps_its_history_and_a_removed_one_leaves_the_latest_results(project):
+    project.configure({"pair": PAIR, "other": PAIR | {"lags": 2}}).run()
+    (result,) = project.configure({"spread": PAIR | {"title": "Spread"}}).run().results
+    assert (result.change.renamed_from, result.change.previous_verdict) == ("pair", "cointegrated")
+    assert project.query("SELECT relation FROM latest_results") == [("spread",)]
+    assert project.query("SELECT count(*) FROM published_results WHERE relation = 'other'") == [(1,)]
+    project.configure({"again": PAIR | {"title": "Spread"}}).run()
+    assert [entry["run"] for entry in json.loads(project.cli("history", "again", "--json").stdout)["runs"]] == [1, 2, 3]

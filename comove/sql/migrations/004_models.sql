@@ -1,3 +1,12 @@
+-- A relation that has left the config is no longer among the latest. Its results stay in published_results.
+CREATE OR REPLACE VIEW latest_results AS
+SELECT latest.*, analyses.analysis
+FROM (SELECT * FROM published_results QUALIFY run_id = max(run_id) OVER (PARTITION BY relation)) AS latest
+LEFT JOIN analyses USING (analysis_hash)
+WHERE relation IN (
+    SELECT unnest(json_keys(config, '$.relations')) FROM runs WHERE run_id = (SELECT max(run_id) FROM published_results)
+);
+
 CREATE VIEW latest_gaps AS
 WITH relations AS (
     SELECT relation, data_hash, unnest(json_extract(analysis, '$.model.relations[*]')) AS own FROM latest_results

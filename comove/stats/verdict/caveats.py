@@ -58,6 +58,11 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
             "Read against their asymptotic tables, Engle-Granger and Johansen do not find cointegration; "
             "the bootstrap, which uses more of what is known of this sample, disagrees."
         )
+    if analysis.bootstrap and analysis.bootstrap.components["relation"] > SIGNIFICANCE:
+        yield (
+            "The finding rests on the theory's vector. The data alone do not show the relation, so its estimated "
+            "slopes, and the gap that follows from them, may be far off."
+        )
     if first not in analysis.related:
         yield (
             f"The regressions with {first} dependent do not describe the relation, in which it takes no part. "

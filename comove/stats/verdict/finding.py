@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from functools import partial
 
+import numpy as np
+
 from comove.stats.cointegration.error_correction import half_life
 from comove.stats.results import Judgement, TestResult
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import Array, Theory
+from comove.stats.types import SIGNIFICANCE, Array, Theory
 from comove.stats.unit_root.order import OrderEvidence
 from comove.stats.verdict.bootstrap import Trial
 from comove.stats.verdict.power import detectable_persistence
@@ -32,6 +34,9 @@ class Finding:
             suspects = [at for at, name in enumerate(tested) if orders[name].models["c"].rejects]
             found = side.attempt("the test of the rank", partial(find_structure, trial, suspects))
             self._structure = found or Structure(1, 1, list(range(len(tested))), [])
+            if trial.vector is not None and trial.result.components["relation"] > SIGNIFICANCE:
+                # Only the vector shows the relation, so the data alone cannot tell who takes part.
+                self._structure = Structure(1, 1, np.flatnonzero(trial.vector).tolist(), [])
         self.rank = self._structure.rank if trial else None
         self.related = [tested[at] for at in self._structure.related]
         trending = {name for at, name in enumerate(tested) if at not in self._structure.stationary}

@@ -19,7 +19,8 @@ from comove.stats.unit_root.dickey_fuller import adf
 from comove.stats.verdict.bootstrap import Trial
 from comove.stats.verdict.structure import bootstrap_test, weighted_system
 
-# The bootstrap of a vector takes a walk with much noise for stationary, so slopes rejected at this level outweigh it.
+# The bootstrap of a vector takes a walk with much noise for stationary, so where ADF does not agree
+# with it, a test must reject at this level to decide.
 CLEARLY = 0.01
 
 
@@ -73,7 +74,7 @@ def theory_standing(slopes: TestResult | None, combination: TestResult | None, b
     tests stationary itself is never rejected (Wright 2000).
     """
     plainly = combination is not None and combination.rejects
-    stationary = plainly or (by_bootstrap is not None and by_bootstrap <= SIGNIFICANCE)
+    by_bootstrap = 1 if by_bootstrap is None else by_bootstrap
     if not (slopes and slopes.rejects):
-        return "supported" if stationary else "inconclusive"
-    return "inconclusive" if plainly or (stationary and slopes.pvalue > CLEARLY) else "rejected"
+        return "supported" if plainly or by_bootstrap <= CLEARLY else "inconclusive"
+    return "inconclusive" if plainly or (by_bootstrap <= SIGNIFICANCE and slopes.pvalue > CLEARLY) else "rejected"

@@ -1,0 +1,122 @@
+"""The command that tests one relation without a config."""
+
+import io
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from comove.base.errors import UsageError
+from comove.cli.options import AsOf, Files, Json, Sample, Vintage, day_of, finish, sample_unasked
+
+NAME = "test"
+
+
+def _text(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+def try_out(
+    expressions: Annotated[
+        list[str], Argument(metavar="EXPRESSION...", help="Two or more, such as 'log(GDPC1)' or 'y=log(GDPC1)'.")
+    ],
+    files: Files = None,
+    sample: Sample = False,
+    vector: Annotated[str | None, _text("1,-1", "The combination that the theory says is stationary.")] = None,
+    frequency: Annotated[str | None, _text("NAME", "[default: the lowest of the series']")] = None,
+    start: Annotated[str | None, _text("PERIOD", "Such as 1959Q1.")] = None,
+    end: Annotated[str | None, _text("PERIOD", "Such as 2019-12.")] = None,
+    report: Annotated[Path | None, _text("FILE", "Write the report as one HTML file.")] = None,
+    as_json: Json = False,
+    trend: Annotated[bool, Option("--trend", help="Allow a linear trend inside the relation.")] = False,
+    seasonal: Annotated[bool, Option("--seasonal", help="Allow fixed seasonal effects.")] = False,
+    outliers: Annotated[list[str] | None, _text("PERIODS", "To set aside, such as 1980Q2,2020Q1..2021Q2.")] = None,
+    shifts_after: Annotated[list[str] | None, _text("PERIODS", "The last of each old regime.")] = None,
+    coefficients: Annotated[str | None, _text("NAME=1,…", "Instead of a vector, some slopes.")] = None,
+    lags: Annotated[str | None, _text("aic|bic|COUNT", "Lagged differences.")] = None,
+    rank: Annotated[str | None, _text("auto|COUNT", "The model's number of relations.")] = None,
+    dols_lags: Annotated[str | None, _text("auto|COUNT", "As in a config.")] = None,
+    unit_root_trend: Annotated[str | None, _text("NAME", "As in a config.")] = None,
+    johansen_case: Annotated[str | None, _text("NAME", "As in a config.")] = None,
+    title: Annotated[str | None, _text("TEXT", "For the report.")] = None,
+    config: Annotated[Path | None, _text("FILE", "Take the sources from this config.")] = None,
+    out: Annotated[Path | None, _text("DIR", "Read this folder's warehouse instead of a source.")] = None,
+    as_of: AsOf = None,
+    vintage: Vintage = None,
+) -> None:
+    """Test whether some series move together, without a config. Writes nothing but the --report."""
+    from dataclasses import replace
+
+    from comove.cli.console import print_account, say
+    from comove.config.job import resolve_job
+    from comove.config.options import options_as
+    from comove.config.schema import Relation
+    from comove.records.results import results_json
+    from comove.tasks.pipeline import try_relation
+
+    keys = {"start": start, "end": end, "lags": lags, "rank": rank, "dols_lags": dols_lags, "title": title}
+    keys |= {"unit_root_trend": unit_root_trend, "johansen_case": johansen_case}
+    given: dict[str, Any] = {key: value for key, value in keys.items() if value is not None}
+    given |= {"outliers": _items(*outliers or ()), "shifts_after": _items(*shifts_after or ())}
+    given |= {key: _weights(text) for key, text in (("vector", vector), ("coefficients", coefficients)) if text}
+    given |= {"trend": trend, "seasonal": seasonal, "frequency": frequency or "monthly"}
+    relation = options_as(Relation, given | {"variables": _variables(expressions)})
+    if report and (report.is_dir() or not report.absolute().parent.is_dir()):
+        raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
+    stored = out is not None and not (files or sample)
+    job = resolve_job(
+        config=config,
+        out=out,
+        files=files or (),
+        sample=sample or (not stored and sample_unasked(config, files)),
+        as_of=day_of(as_of),
+        vintage=day_of(vintage),
+        stored=stored,
+    )
+    job = replace(
+        job, config=job.config.model_copy(update={"relations": {NAME: relation}, "screens": {}}), names=(NAME,)
+    )
+    outcome = try_relation(job, report, find_frequency=frequency is None)
+    (result,) = outcome.results
+    if as_json:
+        typer.echo(results_json([result], source=job.source, as_of=job.as_of), nl=False)
+    elif result.analysis:
+        print_account(result, outcome.series)
+        say(f"\nTo test it every night, put this in comove.yaml:\n\n{_as_config(result.config, files)}")
+        if report:
+            say(f"Report: {report.absolute()}")
+    finish(outcome.problems)
+
+
+def _items(*texts: str) -> list[str]:
+    return [item for text in texts for item in re.split(r"[,\s]+", text.strip("[] ")) if item]
+
+
+def _weights(text: str) -> list[str] | dict[str, str]:
+    items = _items(re.sub(r"\s*[=:]\s*", "=", text.strip("{}")))
+    return dict(item.partition("=")[::2] for item in items) if "=" in "".join(items) else items
+
+
+def _variables(expressions: list[str]) -> list[str] | dict[str, str]:
+    for word in expressions:
+        if word.startswith("--"):  # it got here because an expression may open with a minus sign
+            raise UsageError(f"There is no option {word}. `comove test --help` lists them.")
+    named = [re.fullmatch(r"\s*(\w+)\s*=(.*)", text) for text in expressions]
+    if not any(named):
+        return expressions
+    variables = {match[1]: match[2] for match in named if match}
+    if len(variables) < len(expressions):
+        raise UsageError("Give every expression a name of its own, or none.")
+    return variables
+
+
+def _as_config(relation: Any, files: list[Path] | None) -> str:
+    from ruamel.yaml import YAML
+
+    document = {"files": [str(file) for file in files]} if files else {}
+    yaml, stream = YAML(typ="safe"), io.StringIO()
+    yaml.sort_base_mapping_type_on_output, yaml.width = False, 1000  # type: ignore[assignment]
+    yaml.dump(document | {"relations": {NAME: relation.model_dump(exclude_defaults=True)}}, stream)
+    return stream.getvalue()

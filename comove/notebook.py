@@ -1,0 +1,63 @@
+"""A project's latest results for a notebook. Nothing stays open, so no run is held up."""
+
+import os
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from comove.base.outputs import WAREHOUSE
+from comove.config.job import CONFIG_NAME
+from comove.stats.summary import Analysis
+from comove.warehouse.connection import reading
+from comove.warehouse.results import results_at, tested_table
+from comove.warehouse.stored import published_run
+
+__all__ = ["Project", "load"]
+
+WAIT_SECONDS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """Each is keyed by relation. `results` is as in results.json; one that failed has no analysis."""
+
+    results: dict[str, dict[str, Any]]
+    analyses: dict[str, Analysis]
+    tables: dict[str, pd.DataFrame]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        columns = ["title", "verdict", "pvalue", "theory", "rank", "start", "end", "error"]
+        return pd.DataFrame.from_dict(self.results, orient="index")[columns]
+
+    def __repr__(self) -> str:
+        return str(self.summary)
+
+    def _repr_html_(self) -> str:
+        return str(self.summary.to_html())
+
+
+def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None) -> Project:
+    """`path` is a project's folder, its config, its output folder or its warehouse.
+
+    With `as_of`, the results are those of `comove run --as-of` for that day.
+    """
+    day = pd.Timestamp(as_of).date() if as_of else None
+    with reading(warehouse_path := _warehouse_at(Path(path).expanduser()), WAIT_SECONDS) as warehouse:
+        run = published_run(warehouse, warehouse_path, day)
+        results = {name: result for name, (_, result) in results_at(warehouse, run).items()}
+        tables = {name: tested_table(warehouse, result) for name, result in results.items()}
+    return Project(
+        results={name: result.as_json() for name, result in results.items()},
+        analyses={name: result.analysis for name, result in results.items() if result.analysis},
+        tables={name: table for name, table in tables.items() if table is not None},
+    )
+
+
+def _warehouse_at(path: Path) -> Path:
+    folder = path.parent if path.is_file() else path
+    places = [folder / part / WAREHOUSE for part in ("", "output", "output/sample")]
+    return next((place for place in places if place.exists()), places[(folder / CONFIG_NAME).exists()])
