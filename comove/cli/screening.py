@@ -39,12 +39,13 @@ def screen(
         from comove.base.runner import Runner
         from comove.cli.console import print_screen, say
         from comove.config.job import resolve_screen
-        from comove.config.reading import screen_settings
+        from comove.config.options import options_as
+        from comove.config.schema import Screen
         from comove.tasks.screen import screen_once
 
         tests = {"target": target, "lags": int(lags) if lags.isdecimal() else lags, "max_lags": max_lags}
         series = {"frequency": frequency, "start": start, "end": end, "log": log, "pretest": pretest}
-        settings = screen_settings(tests | series | {"fdr": fdr, "confirm": confirm})
+        settings = options_as(Screen, tests | series | {"fdr": fdr, "confirm": confirm})
         job = resolve_screen(config, out, files or (), sample, day_of(as_of))
         if csv and (csv.is_dir() or not csv.absolute().parent.is_dir()):
             raise UsageError(f"--csv must name a file in a folder that exists, and {csv} does not.")

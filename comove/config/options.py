@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from comove.base.errors import UsageError
-from comove.config.reading import _explain
+from comove.config.reading import explain
 from comove.config.schema import Section
 
 Kind = TypeVar("Kind", bound=Section)
@@ -15,6 +15,6 @@ def options_as(section: type[Kind], options: dict[str, Any]) -> Kind:
     try:
         return section.model_validate(options)
     except ValidationError as error:
-        keys, message = _explain(error.errors()[0])
+        keys, message = explain(error.errors()[0])
         option = "EXPRESSION" if keys[0] == "variables" else f"--{str(keys[0]).replace('_', '-')}"
         raise UsageError(f"{option}: {message}") from None

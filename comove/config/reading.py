@@ -14,7 +14,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from comove.base.errors import UsageError, nearest_name
 from comove.base.text import decode
 from comove.config.forms import is_unclosed
-from comove.config.schema import AlertSettings, Config, KeyedError, Screen
+from comove.config.schema import AlertSettings, Config, KeyedError
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000
@@ -51,16 +51,7 @@ def load_alerts(path: Path) -> AlertSettings:
     return AlertSettings(urls=usable)
 
 
-def screen_settings(options: dict[str, Any]) -> Screen:
-    """The command line's options, under the same rules as a screen in a config."""
-    try:
-        return Screen.model_validate(options)
-    except ValidationError as error:
-        keys, message = _explain(error.errors()[0])
-        raise UsageError(f"--{str(keys[0]).replace('_', '-')}: {message}") from None
-
-
-def _explain(mistake: ErrorDetails) -> tuple[Keys, str]:
+def explain(mistake: ErrorDetails) -> tuple[Keys, str]:
     """Where a validation error lies, and what to tell the user."""
     keys, context = mistake["loc"], mistake.get("ctx", {})
     if cause := context.get("error"):
@@ -106,7 +97,7 @@ class _Document:
         self.data = None if root is None else self._plain(root, ())
 
     def describe(self, mistake: ErrorDetails) -> str:
-        return self._at(*_explain(mistake))
+        return self._at(*explain(mistake))
 
     def _at(self, keys: Keys, message: str) -> str:
         line = next(self.lines[keys[:size]] for size in range(len(keys), -1, -1) if keys[:size] in self.lines)

@@ -9,6 +9,7 @@ import numpy as np
 
 from comove.base.errors import SampleError, UsageError, nearest_name
 from comove.base.periods import DAYS, Frequency
+from comove.checks.placeholders import CODES, placeholder_runs
 from comove.config.schema import Screen
 from comove.sources.series import Snapshot
 from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
@@ -74,6 +75,8 @@ def prepare(
             )
         elif not np.ptp(values):
             skipped[series_id] = "It is constant."
+        elif np.isin(values, (0, *CODES)).any() and placeholder_runs(values):
+            skipped[series_id] = "It has a run of zeros, or of a code, that seems to stand for missing values."
         else:
             rounding = _rounding(usable[series_id].numbers, values)
             if settings.log and values.min() > 0:

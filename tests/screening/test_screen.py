@@ -191,3 +191,13 @@ def test_fred_md():
         "screen", "--files", SHARED / "data/fred/panels/2026-02-MD.csv", "--frequency", "quarterly", "--confirm", 1
     )
     assert (result.exit_code, "FEDFUNDS" in result.stdout) == (0, True)
+
+
+def test_a_series_padded_with_zeros_is_left_out_by_name():
+    table = stats.simulate("random_walk", variables=3) + 100
+    table.loc[250:, "y3"] = 0
+    dates = pd.date_range("2000", periods=len(table), freq="MS")
+    inputs = prepare(
+        Screen(pretest=False), {key: snapshot_of(key, "monthly", dates, own) for key, own in table.items()}, {}
+    )
+    assert (list(inputs.series), "missing values" in inputs.skipped["y3"]) == (["y1", "y2"], True)
