@@ -18,5 +18,5 @@ def read_sample(wanted: Sequence[str] | None) -> Iterator[Series | Unavailable]:
     for series in read_files([FOLDER], wanted, VINTAGE, place="the sample"):
         if isinstance(series, Series):
             units = CATALOG[series.info.id].sample_units
-            series = replace(series, info=replace(series.info, source="sample", units=units))
+            series = replace(series, info=replace(series.info, source="sample", units=units), files=())
         yield series

@@ -81,8 +81,9 @@ class Series:
 
     `columns` are date, value, known_from and known_to. Spans that reach the last vintage end at
     FOREVER. An `archival` batch is a published record of vintages, so a shorter history in it is
-    a fact, not an accident. `notes` are assumptions made in reading it. `listed_from` is the first
-    date that the source lists, with a value or without, where that tells a withdrawal from a moving window.
+    a fact, not an accident. `notes` are assumptions made in reading its numbers, and `doubts` in picking it
+    from its `files`. `listed_from` is the first date that the source lists, with a value or without, where
+    that tells a withdrawal from a moving window.
     """
 
     info: SeriesInfo
@@ -91,6 +92,8 @@ class Series:
     archival: bool = False
     notes: tuple[str, ...] = ()
     listed_from: np.datetime64 | None = None
+    doubts: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
 
     @classmethod
     def from_snapshots(
@@ -100,6 +103,8 @@ class Series:
         *,
         archival: bool = False,
         notes: tuple[str, ...] = (),
+        doubts: tuple[str, ...] = (),
+        files: tuple[str, ...] = (),
     ) -> Self:
         days = sorted(snapshots)
         ends = [day - timedelta(1) for day in days[1:]] + [FOREVER]
@@ -107,7 +112,7 @@ class Series:
         columns = {"date": np.concatenate(dates), "value": np.concatenate(numbers)}
         for name, bounds in (("known_from", days), ("known_to", ends)):
             columns[name] = np.repeat(np.array(bounds, "datetime64[s]"), list(map(len, dates)))
-        return cls(info, columns, tuple(days), archival, notes)
+        return cls(info, columns, tuple(days), archival, notes, doubts=doubts, files=files)
 
     @cached_property
     def spans(self) -> pd.DataFrame:

@@ -1,163 +1,130 @@
 """Series from users' files and folders."""
 
 import logging
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from comove.base.errors import SourceError, nearest_name
-from comove.base.periods import Frequency, period_label
-from comove.sources.files.sheets import is_data_file, read_sheets
-from comove.sources.files.tables import DatedTable, NoDatesError
-from comove.sources.frequency import infer_frequency, to_period_starts
-from comove.sources.series import Observations, Series, SeriesInfo, Unavailable, observations
+from comove.config.expressions import canonical_id
+from comove.config.schema import SeriesSettings
+from comove.sources.files.layouts.metadata import stated_id
+from comove.sources.files.layouts.tracks import Track
+from comove.sources.files.picking.choosing import Choice, Chooser, first_tables
+from comove.sources.files.picking.config_lines import shown_path
+from comove.sources.files.picking.contents import Contents, open_files, split_vintage
+from comove.sources.files.picking.readings import Reading, read_track, require_same_frequency, united
+from comove.sources.series import Series, SeriesInfo, Unavailable
 
 logger = logging.getLogger(__name__)
 
-# Ids of quite different series look much alike, so only a near miss is suggested.
-ID_LIKENESS = 0.8
-
-
-@dataclass(frozen=True)
-class _Column:
-    table: DatedTable
-    position: int
-    vintage: date | None = None
-
-
-@dataclass(frozen=True)
-class _Reading:
-    place: str
-    frequency: Frequency
-    observations: Observations
+TITLE_KEYS = ("title", "series description")
 
 
 def read_files(
-    paths: Iterable[Path], wanted: Sequence[str] | None, vintage: date, *, place: str = "the files"
+    paths: Iterable[Path],
+    wanted: Sequence[str] | None,
+    vintage: date,
+    *,
+    place: str = "the files",
+    settings: Mapping[str, SeriesSettings] | None = None,
+    folder: Path | None = None,
 ) -> Iterator[Series | Unavailable]:
     """One item for each id in `wanted`, or for every series and unreadable file if that is None.
 
     `vintage` is the day on which the values were known, except in ALFRED's dated columns.
+    `settings` pick among the files' series, and `folder` is that of the config which holds them.
     """
-    columns: dict[str, list[_Column]] = defaultdict(list)
-    unreadable: dict[Path, str] = {}
-    for path in _expand(paths):
-        try:
-            for table in _tables(path):
-                for position, name in table.ids.items():
-                    series_id, day = (name, None) if name in (wanted or ()) else _split_vintage(name)
-                    columns[series_id].append(_Column(table, position, day))
-        except SourceError as error:
-            logger.warning("%s", error)
-            unreadable[path] = str(error)
+    chooser = Chooser(open_files(paths), place, folder or Path.cwd())
+    for problem in chooser.contents.problems:
+        logger.warning("%s", problem.message)
     if wanted is None:
-        yield from (Unavailable(path.name, message) for path, message in unreadable.items())
-    for series_id in columns if wanted is None else wanted:
-        if series_id not in columns:
-            namesakes = [message for path, message in unreadable.items() if series_id in path.name.upper()]
-            suspects = namesakes or list(unreadable.values())
-            hint = " ".join(suspects[:3]) or nearest_name(series_id, columns, likeness=ID_LIKENESS)
-            yield Unavailable(series_id, f"{series_id} is not in {place}. {hint}".strip())
+        yield from (Unavailable(problem.path.name, problem.message) for problem in chooser.contents.problems)
+        yield from _every_series(chooser, vintage)
+        return
+    plain = SeriesSettings()
+    for series_id in wanted:
+        yield _chosen(chooser, series_id, (settings or {}).get(series_id, plain), vintage)
+
+
+def read_own_files(
+    settings: Mapping[str, SeriesSettings], folder: Path, vintage: date
+) -> Iterator[Series | Unavailable]:
+    """Each of these series from its own `file`, in their order. A file is read once, and held while it is needed."""
+    paths = {series_id: folder / Path(own.file or "").expanduser() for series_id, own in settings.items()}
+    last = {path: series_id for series_id, path in paths.items()}
+    held: dict[Path, Contents] = {}
+    for series_id, path in paths.items():
+        if not path.exists():
+            beside = [file.name for file in path.parent.glob("*")]
+            hint = nearest_name(path.name, beside, likeness=0.8)
+            hint = hint if hint.endswith("?") else "A relative path starts at the config's folder."
+            yield Unavailable(series_id, f"series.{series_id}.file: there is no file {path}. {hint}")
             continue
+        if path not in held:
+            held[path] = open_files([path])
+        contents = held.pop(path) if last[path] == series_id else held[path]
+        yield _chosen(Chooser(contents, str(path), folder), series_id, settings[series_id], vintage)
+
+
+def _chosen(chooser: Chooser, series_id: str, settings: SeriesSettings, vintage: date) -> Series | Unavailable:
+    try:
+        choice = chooser.choose(series_id, settings)
+        return _assemble(chooser, series_id, choice, vintage, exact=canonical_id(settings.column or series_id))
+    except SourceError as error:
+        return Unavailable(series_id, str(error))
+
+
+def _every_series(chooser: Chooser, vintage: date) -> Iterator[Series | Unavailable]:
+    by_id: dict[str, list[Track]] = defaultdict(list)
+    for track in chooser.contents.tracks:
+        by_id[split_vintage(track.id)[0]].append(track)
+    for series_id, tracks in by_id.items():
         try:
-            yield _assemble(series_id, columns[series_id], vintage)
+            yield _assemble(chooser, series_id, Choice(*first_tables(series_id, tracks)), vintage)
         except SourceError as error:
             yield Unavailable(series_id, str(error))
 
 
-def _expand(paths: Iterable[Path]) -> list[Path]:
-    files = []
-    for path in paths:
-        if path.is_dir():
-            files += sorted(file for file in path.iterdir() if file.is_file() and is_data_file(file.name))
-        else:
-            files.append(path)
-    return list(dict.fromkeys(files))
-
-
-def _tables(path: Path) -> list[DatedTable]:
-    tables, undated = [], []
-    for sheet in read_sheets(path):
-        try:
-            tables.append(DatedTable(sheet))
-        except NoDatesError as error:
-            undated.append(error)
-    if not tables:
-        raise undated[0] if undated else SourceError(f"{path} holds no table of data.")
-    return tables
-
-
-def _split_vintage(name: str) -> tuple[str, date | None]:
-    if match := re.fullmatch(r"(.+)_(\d{8})", name):
-        with suppress(ValueError):
-            return match[1], date.fromisoformat(match[2])
-    return name, None
-
-
-def _assemble(series_id: str, columns: list[_Column], vintage: date) -> Series:
-    readings: dict[date, _Reading] = {}
-    for column in columns:
-        reading, day = _read(column), column.vintage or vintage
-        readings[day] = _united(series_id, readings[day], reading) if day in readings else reading
+def _assemble(chooser: Chooser, series_id: str, choice: Choice, vintage: date, exact: str = "") -> Series:
+    """A column that was asked for by its `exact` name is no vintage, however it ends."""
+    days = [None if track.name == exact else split_vintage(track.name)[1] for track in choice.tracks]
+    readings: dict[date, Reading] = {}
+    for track, own_day in zip(choice.tracks, days, strict=True):
+        reading, day = read_track(track, choice.frequency), own_day or vintage
+        readings[day] = united(series_id, readings[day], reading) if day in readings else reading
     fullest = max(readings.values(), key=lambda reading: len(reading.observations.dates))
     for reading in readings.values():
-        _require_same_frequency(series_id, fullest, reading)
-    table = columns[0].table
-    info = SeriesInfo(
-        series_id,
-        fullest.frequency,
-        "files",
-        title=table.preamble.get("title") or table.sheet.descriptions.get(series_id),
-        units=table.preamble.get("units") if "series id" in table.preamble else None,
-        seasonal_adjustment=table.preamble.get("seasonal adjustment"),
-    )
+        require_same_frequency(series_id, fullest, reading)
+    doubts = [
+        f"{fullest.place} has more {name} values of {series_id} than {fullest.frequency} ones, which were read as the "
+        f"finest. `where: {{frequency: {name}}}` picks the others."
+        for name, count in fullest.passed_over
+        if count > len(fullest.observations.dates) and not choice.frequency
+    ]
+    paths = dict.fromkeys(chooser.contents.paths[track.layout] for track in choice.tracks)
     return Series.from_snapshots(
-        info,
+        _info(series_id, choice.tracks[0], fullest),
         {day: reading.observations for day, reading in readings.items()},
-        archival=all(column.vintage for column in columns),
-        notes=tuple(note for column in columns if (note := column.table.notes.get(column.position)))[:1],
+        archival=all(days),
+        notes=tuple(reading.note for reading in readings.values() if reading.note)[:1],
+        doubts=(*choice.doubts, *doubts),
+        files=tuple(
+            path.name if not path.is_relative_to(chooser.folder) else shown_path(path, chooser.folder) for path in paths
+        ),
     )
 
 
-def _read(column: _Column) -> _Reading:
-    values = column.table.values(column.position)
-    present = ~np.isnan(values)
-    dates = column.table.dates[present]
-    frequency = infer_frequency(dates if len(dates) > 2 else column.table.dates)
-    return _Reading(
-        column.table.sheet.place, frequency, observations(to_period_starts(dates, frequency), values[present])
+def _info(series_id: str, track: Track, reading: Reading) -> SeriesInfo:
+    facts = track.layout.preamble | {key.lower(): value for key, value in track.labels.items()}
+    title = next((facts[key] for key in TITLE_KEYS if facts.get(key)), None)
+    stated = stated_id(track.layout.preamble)
+    return SeriesInfo(
+        series_id,
+        reading.frequency,
+        "files",
+        title=title or track.layout.table.sheet.descriptions.get(track.name),
+        units=(facts.get("units") or facts.get("unit")) if stated else None,
+        seasonal_adjustment=facts.get("seasonal adjustment"),
     )
-
-
-def _require_same_frequency(series_id: str, first: _Reading, second: _Reading) -> None:
-    if first.frequency != second.frequency and len(first.observations.dates) and len(second.observations.dates):
-        raise SourceError(
-            f"Two files disagree on {series_id}: it is {first.frequency} in {first.place} and "
-            f"{second.frequency} in {second.place}. Leave one of them out."
-        )
-
-
-def _united(series_id: str, first: _Reading, second: _Reading) -> _Reading:
-    """Two readings of one series may differ in length, but not in a value."""
-    _require_same_frequency(series_id, first, second)
-    (dates, numbers), (other_dates, other_numbers) = first.observations, second.observations
-    shared, here, there = np.intersect1d(dates, other_dates, return_indices=True)
-    for at in np.flatnonzero(numbers[here] != other_numbers[there])[:1]:
-        clash = f"disagree on {series_id} for {period_label(shared[at].item(), first.frequency)}"
-        one, other = numbers[here[at]], other_numbers[there[at]]
-        raise SourceError(
-            f"Two columns of {first.place} {clash}: {one} and {other}. Rename or remove one."
-            if first.place == second.place
-            else f"Two files {clash}: {one} in {first.place}, and {other} in {second.place}. "
-            "Leave one out, or load each with its own --vintage."
-        )
-    # A date that the second repeats stays repeated, for the gate to refuse.
-    both = observations(np.r_[dates, np.delete(other_dates, there)], np.r_[numbers, np.delete(other_numbers, there)])
-    frequency = first.frequency if len(first.observations.dates) else second.frequency
-    return _Reading(first.place, frequency, both)

@@ -1,0 +1,102 @@
+"""How a file is read, for `comove inspect`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from comove.base.errors import SourceError
+from comove.base.formatting import listed
+from comove.base.periods import period_label
+from comove.config.expressions import canonical_id
+from comove.sources.files.layouts.tracks import Layout, Track
+from comove.sources.files.picking.config_lines import series_line, shown_path
+from comove.sources.files.picking.contents import Contents, split_vintage
+from comove.sources.files.picking.readings import read_track
+from comove.sources.frequency import on_schedule
+
+CONFIG_LINES = 5
+
+
+@dataclass(frozen=True)
+class Listed:
+    id: str
+    frequency: str | None = None
+    count: int | None = None
+    span: str | None = None
+    first: float | None = None
+    last: float | None = None
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """One table. `series` holds the first few of the `matching` ones, and `problems` their errors."""
+
+    place: str
+    kind: str
+    total: int
+    matching: int
+    series: list[Listed]
+    labels: dict[str, list[str]]
+    remarks: list[str]
+    problems: list[str]
+    config: list[str]
+
+
+def inspect_table(layout: Layout, contents: Contents, words: Sequence[str], limit: int) -> Inspection:
+    """`words` must all occur in a series' id or labels."""
+    wanted = [canonical_id(word) for word in words]
+    matching = [track for track in layout.tracks if _mentions(track, wanted)]
+    remarks, problems, series = list(layout.remarks), [], []
+    usable: dict[str, Track] = {}
+    for track in matching[:limit]:
+        try:
+            series.append(_listed(track, remarks))
+            usable.setdefault(re.sub(r"\W+", "_", split_vintage(track.id)[0]).strip("_"), track)
+        except SourceError as error:
+            series.append(Listed(track.id))
+            problems.append(str(error))
+    if any(split_vintage(track.name)[1] for track in matching[:limit]):
+        remarks.append("A column named ID_YYYYMMDD is the vintage of ID on that day.")
+    labels: dict[str, dict[str, None]] = {}
+    for track in matching:
+        for key, value in track.labels.items():
+            labels.setdefault(key, {})[value] = None
+    file = shown_path(contents.paths[layout], Path.cwd())
+    config = [
+        series_line(name if name[:1].isalpha() else f"S{name}", track, contents, file)
+        for name, track in list(usable.items())[:CONFIG_LINES]
+    ]
+    return Inspection(
+        layout.table.sheet.place + (f", table {layout.number}" if layout.number > 1 else ""),
+        layout.kind,
+        len(layout.tracks),
+        len(matching),
+        series,
+        {key: list(values) for key, values in labels.items()},
+        list(dict.fromkeys(remarks)),
+        list(dict.fromkeys(problems)),
+        config,
+    )
+
+
+def _mentions(track: Track, words: Sequence[str]) -> bool:
+    return all(word in canonical_id(" ".join([track.id, *track.labels.values()])) for word in words)
+
+
+def _listed(track: Track, remarks: list[str]) -> Listed:
+    reading = read_track(track)
+    dates, values = reading.observations
+    if reading.note:
+        remarks.append(reading.note)
+    if others := [name for name, _ in reading.passed_over]:
+        remarks.append(
+            f"Frequencies are stacked: took the {reading.frequency} values and skipped the {listed(others)} ones. "
+            f"`where: {{frequency: {others[0]}}}` picks those."
+        )
+    if not len(dates):
+        return Listed(track.id, count=0)
+    if (dates[1:] == dates[:-1]).any() or not on_schedule(dates, reading.frequency).all():
+        remarks.append(f"{track.id} has repeated or irregular dates, which a run refuses.")
+    span = " to ".join(period_label(day, reading.frequency) for day in dates[[0, -1]].tolist())
+    return Listed(track.id, reading.frequency, len(dates), span, float(values[0]), float(values[-1]))

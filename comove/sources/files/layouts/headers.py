@@ -1,0 +1,168 @@
+"""The date column and the header, which may have several rows and metadata before or after it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from comove.sources.files import numbers
+from comove.sources.files.dates import is_bare_number
+from comove.sources.files.layouts import metadata
+from comove.sources.files.layouts.cells import (
+    DATE_NAMES,
+    cell_at,
+    has_digit,
+    head_length,
+    is_date,
+    is_spelled_date,
+    skipped,
+)
+from comove.sources.files.sheets import Sheet
+from comove.sources.files.tables import NoDatesError, line_error
+
+CODE_ROWS = ("transform", "factors")
+ROWS_AFTER_HEADER = 20
+
+
+@dataclass(frozen=True)
+class Header:
+    """`labels` holds the header's other rows, each under the text that it has in the date column."""
+
+    names: list[str]
+    labels: dict[str, list[str]]
+    preamble: dict[str, str]
+    date_column: int
+    start: int
+    remarks: list[str]
+
+
+def find_header(sheet: Sheet) -> Header:
+    rows = sheet.rows
+    main, column = _named_dates(sheet) or (None, _dated_column(sheet))
+    start = _first_dated(sheet, column, main)
+    above = [at for at in range(start) if _key(rows[at], column).lower() not in CODE_ROWS]
+    filled = {at: sum(bool(cell.strip()) for cell in rows[at]) - bool(cell_at(rows[at], column)) for at in above}
+    if main is None:
+        main = _naming_row(sheet, column, start, filled)
+    if main is None:
+        facts = metadata.preamble(rows[:start])
+        return Header(["value"] * 2, {}, facts, column, start, skipped(sheet.lines[:start], "titles or metadata"))
+    names = _names(rows[main])
+    others = [at for at in above if at != main and filled[at] >= max(1, min(2, filled[main]))]
+    if sheet.delimiter == " ":  # the words of a sentence are not cells
+        others = []
+    names += [""] * (max((len(rows[at]) for at in others), default=0) - len(names))
+    named = [name for at, name in enumerate(names) if name and at != column]
+    merged = len(set(named)) < len(named)
+    labels = {}
+    for at in others:
+        key, cells = _key(rows[at], column), [cell_at(rows[at], position) for position in range(len(names))]
+        cells[column] = ""
+        labels[key if key and key not in labels else f"line {sheet.lines[at]}"] = (
+            _spread(cells) if merged and at < main else cells
+        )
+    if any(at > main and _tells_apart(rows[at], names, column) for at in others):
+        names = _spread(names)
+    if others and (key := _key(rows[main], column)) and key.lower() not in DATE_NAMES:
+        labels.setdefault(key, names)
+    unused = [sheet.lines[at] for at in range(start) if at != main and at not in others]
+    remarks = skipped(unused, "titles or metadata")
+    if others:
+        remarks.append(f"Line {sheet.lines[main]} names the columns. Other rows label them: {', '.join(labels)}.")
+    facts = metadata.preamble([rows[at] for at in range(start) if at != main or not _is_named(rows[at], column)])
+    return Header(names, labels, facts, column, start, remarks)
+
+
+def _key(row: list[str], column: int) -> str:
+    return cell_at(row, column).rstrip(": ")
+
+
+def _is_named(row: list[str], column: int) -> bool:
+    return _key(row, column).lower() in DATE_NAMES
+
+
+def _names(row: list[str]) -> list[str]:
+    """SDMX-CSV may follow each code with its meaning, as in `TIME_PERIOD:Time period`."""
+    coded = any(cell.strip().upper().startswith("TIME_PERIOD:") for cell in row)
+    return [(cell.partition(":")[0] if coded else cell).strip() for cell in row]
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """A merged cell holds its text in its first column only."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
+def _tells_apart(row: list[str], names: list[str], column: int) -> bool:
+    """Whether this row repeats itself and fills unnamed columns, as subheadings do under merged cells."""
+    cells = {at: cell for at in range(column + 1, len(names)) if (cell := cell_at(row, at))}
+    return len(set(cells.values())) < len(cells) and bool(names[min(cells)]) and not all(names[at] for at in cells)
+
+
+def _named_dates(sheet: Sheet) -> tuple[int, int] | None:
+    """The row and column of a date's name. Of two such rows in one header, the lower names the columns."""
+    rows, found = sheet.rows, None
+    for position, row in enumerate(rows[: head_length(sheet)]):
+        if found and is_date(cell_at(row, found[1])):
+            break
+        names = [name.lower() for name in _names(row)]
+        if sum(map(bool, names)) < 2 or any(map(is_date, names[:2])):
+            continue
+        below = rows[position + 1 : position + 1 + (4 if sheet.delimiter == " " else ROWS_AFTER_HEADER)]
+        for column in (names.index(name) for name in DATE_NAMES if name in names):
+            if not below or any(is_date(cell_at(later, column)) for later in below):
+                found = position, column
+                break
+    return found
+
+
+def _dated_column(sheet: Sheet) -> int:
+    rows = [row for row in sheet.rows[:: max(1, len(sheet.rows) // 40)] if len(row) > 1]
+    # Metadata above a short table must not outvote it.
+    rows = rows[next((at for at, row in enumerate(rows[:-2]) if is_date(row[0].strip())), 0) :]
+    for column in range(max(map(len, rows), default=0)):
+        dated = [cell for row in rows if is_date(cell := cell_at(row, column))]
+        if 2 * len(dated) > len(rows) and not all(map(is_bare_number, dated)):
+            return column
+    # Unnamed bare numbers count as dates only if they come first and step like years or serials.
+    first = [row[0].strip() for row in rows if row[0].strip().isdigit() and is_date(row[0])]
+    if 2 * len(first) > len(rows) and abs(np.sign(np.diff(list(map(int, first)))).sum()) == len(first) - 1:
+        return 0
+    raise NoDatesError(f"{sheet.place} has no date column. Name it 'date', beside a column of values.")
+
+
+def _first_dated(sheet: Sheet, column: int, main: int | None) -> int:
+    """The first row of data, counting one whose date is mistyped or missing, which is then refused."""
+    rows = sheet.rows
+    if main is None:
+        return next(at for at, row in enumerate(rows) if len(row) > 1 and is_date(cell_at(row, column)))
+    for at in range(main + 1, len(rows)):
+        key = cell_at(rows[at], column)
+        if is_date(key) or ((has_digit(key) or not key) and any(map(numbers.looks_like_number, rows[at]))):
+            return at
+    return len(rows)
+
+
+def _naming_row(sheet: Sheet, column: int, start: int, filled: dict[int, int]) -> int | None:
+    """Where no row names the date: the row of ids, else the last one that does not merely describe."""
+    rows, candidates = sheet.rows, [at for at, count in filled.items() if count]
+    keys = {at: _key(rows[at], column).lower() for at in candidates}
+    for key in metadata.ID_KEYS:
+        for at in (at for at in candidates if keys[at] == key and filled[at] == max(filled.values())):
+            return at
+    if candidates and (len(rows[start]) != 2 or candidates[-1] == max(filled)):
+        last = candidates[-1]
+        values = [cell for at, cell in enumerate(rows[last]) if at != column]
+        if all(map(numbers.looks_like_number, values)) and not re.fullmatch(r"\D+", keys[last]):
+            raise line_error(sheet, sheet.lines[last], "this is neither a header nor a dated row")
+        naming = [
+            at
+            for at in candidates
+            if not metadata.DESCRIBING.search(keys[at])
+            and filled[at] >= filled[last]
+            and not any(map(is_spelled_date, rows[at][:3]))
+        ]
+        return naming[-1] if naming else last
+    if len(rows[start]) != 2:
+        raise line_error(sheet, sheet.lines[start], "a header row must name the series above this line")
+    return None

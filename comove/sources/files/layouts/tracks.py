@@ -1,0 +1,91 @@
+"""Where each series of a file lies, and the names and labels to which it answers."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from comove.config.expressions import canonical_id
+from comove.sources.files.tables import DatedTable, Rows
+
+
+@dataclass(eq=False)
+class Layout:
+    """One table of a sheet. `remarks` say what was skipped or assumed, and `number` counts the sheet's tables."""
+
+    kind: str
+    table: DatedTable
+    preamble: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    tracks: list["Track"] = field(default_factory=list)
+    number: int = 1
+    describing: frozenset[str] = frozenset()
+
+
+@dataclass(eq=False)
+class Track:
+    """A series, still unread. `name` is its column's, and `id` sets it apart from the others in its table."""
+
+    layout: Layout
+    position: int
+    name: str
+    labels: dict[str, str] = field(default_factory=dict)
+    rows: Rows | None = None
+    id: str = ""
+
+    @property
+    def column(self) -> str:
+        return self.layout.table.header[self.position]
+
+    @property
+    def aliases(self) -> list[str]:
+        """The labels that may stand for the series. A header's row of units or notes names none."""
+        return [value for key, value in self.labels.items() if key not in self.layout.describing]
+
+    def label(self, key: str) -> str | None:
+        wanted = plain(key)
+        return next((value for name, value in self.labels.items() if wanted in spellings(name)), None)
+
+
+def plain(label: str) -> str:
+    """Without the differences that a reader does not see, or that a keyboard makes."""
+    return canonical_id(unicodedata.normalize("NFKC", label))
+
+
+@lru_cache(maxsize=4096)
+def spellings(label: str) -> frozenset[str]:
+    """`DE: Germany` answers to either half, and a workbook's 111.0 to 111."""
+    code, _, words = label.partition(":")
+    return frozenset(filter(None, map(plain, (label, code, words, re.sub(r"^(\d+)\.0$|\.$", r"\1", label)))))
+
+
+def telling_keys(labels: Sequence[Mapping[str, str]]) -> list[str]:
+    """Few labels that tell these series apart, with codes rather than long names."""
+    keys = list(dict.fromkeys(key for own in labels for key in own))
+    columns = {key: [own.get(key, "") for own in labels] for key in keys}
+
+    def distinct(chosen: Sequence[str]) -> int:
+        return len(set(zip(*(columns[key] for key in chosen), strict=True))) or 1
+
+    def awkwardness(key: str) -> tuple[bool, bool, int]:
+        return not all(columns[key]), not any(map(str.isalpha, columns[key][0])), sum(map(len, columns[key]))
+
+    kept = [key for key in keys if len(set(columns[key])) > 1]
+    whole = distinct(kept)
+    for key in sorted(kept, key=awkwardness, reverse=True):
+        if distinct(rest := [other for other in kept if other != key]) == whole:
+            kept = rest
+    return kept
+
+
+def give_ids(tracks: Sequence[Track]) -> None:
+    """A column's name where that is enough, and otherwise the telling labels, joined by dots."""
+    namesakes: dict[str, list[Track]] = {}
+    for track in tracks:
+        namesakes.setdefault(track.name, []).append(track)
+    for name, group in namesakes.items():
+        keys = telling_keys([track.labels for track in group]) if len(group) > 1 else []
+        for track in group:
+            parts = [track.labels.get(key, "").partition(":")[0] for key in keys] + [name] * (len(namesakes) > 1)
+            track.id = canonical_id(".".join(filter(None, parts))) or name

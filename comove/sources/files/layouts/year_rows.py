@@ -1,0 +1,81 @@
+"""A row for each year, and a column for each month or quarter."""
+
+import re
+from dataclasses import replace
+
+from comove.sources.files.dates import MONTH_NUMBERS
+from comove.sources.files.layouts.below import find_body
+from comove.sources.files.layouts.cells import cell_at, from_row, head_length, is_year
+from comove.sources.files.layouts.down import dates_down
+from comove.sources.files.layouts.tracks import Layout
+from comove.sources.files.sheets import Sheet
+from comove.sources.files.tables import line_error
+
+_QUARTER = re.compile(r"(?:q|qtr|quarter) ?0?([1-4])|([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter)")
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+
+
+def within_year(cells: list[str]) -> dict[int, str]:
+    """The columns that name months or else quarters, each with the end of its date, such as `-03` or `Q1`."""
+    names = [cell.strip().lower().rstrip(".") for cell in cells]
+    months = {at: MONTH_NUMBERS[name] for at, name in enumerate(names) if name in MONTH_NUMBERS}
+    if len(months) < 3:
+        found = {at: re.fullmatch(r"m?(0?[1-9]|1[0-2])(?:\.0)?", name) for at, name in enumerate(names)}
+        months = {at: int(match[1]) for at, match in found.items() if match}
+        # M1, M2 and M3 are money, and 1, 2, 3 may be maturities.
+        if len(set(months.values())) < 12 or any(re.fullmatch(r"(1[3-9]|[2-9]\d)(\.0)?", name) for name in names):
+            months = {}
+    if months:
+        return {at: f"-{month:02}" for at, month in months.items()}
+    matches = {at: _QUARTER.fullmatch(name) for at, name in enumerate(names)}
+    quarters = {at: int(match[1] or match[2]) for at, match in matches.items() if match}
+    quarters = quarters or {at: _ROMAN[name] for at, name in enumerate(names) if name in _ROMAN}
+    # Q1 to Q5 are quintiles.
+    whole = len(set(quarters.values())) == 4 and "q5" not in names
+    return {at: f"Q{quarter}" for at, quarter in quarters.items()} if whole else {}
+
+
+def year_rows(sheet: Sheet) -> tuple[Layout, Sheet] | None:
+    for at, row in enumerate(sheet.rows[: head_length(sheet)]):
+        parts, below = within_year(row), sheet.rows[at + 1 : at + 4]
+        for column in range(len(row) if parts else 0):
+            years = [cell_at(later, column) for later in below]
+            named = row[column].strip().lower() == "year"
+            if column not in parts and (column == 0 or named) and any(map(is_year, years)):
+                return _unfolded(sheet, at, column, parts)
+    return None
+
+
+def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tuple[Layout, Sheet]:
+    header, ends = sheet.rows[at], list(parts.values())
+    if len(set(ends)) < len(ends) or ends not in (sorted(ends), sorted(ends, reverse=True)):
+        raise line_error(
+            sheet,
+            sheet.lines[at],
+            "the table has a row for each year, but its columns repeat or leave the calendar's order, as in a fiscal "
+            "year, so their dates are in doubt. Give each value a row with its date",
+        )
+    start = next(
+        row for row in range(at + 1, len(sheet.rows)) if any(map(str.isdigit, cell_at(sheet.rows[row], column)))
+    )
+    # Labels stand on the year's side of the periods, and averages on the other.
+    side = range(min(parts)) if column < min(parts) else range(column, len(header))
+    body, labels = find_body(sheet, start, column), [other for other in side if other != column]
+    rows, lines = [["date", *(header[other] for other in labels), "value"]], [sheet.lines[at]]
+    for position in body.kept:
+        row, line = sheet.rows[position], sheet.lines[position]
+        if not is_year(year := cell_at(row, column)):
+            raise line_error(sheet, line, f"'{year}' is not a year")
+        if any(cell.strip() for cell in row[len(header) :]):
+            raise line_error(sheet, line, "the row has more cells than the header. A number may hold an unquoted comma")
+        own = [cell_at(row, other) for other in labels]
+        rows += [[year[:4] + end, *own, cell_at(row, part)] for part, end in parts.items()]
+        lines += [line] * len(parts)
+    layout, _ = dates_down(replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines))
+    layout.kind = f"a table with a row for each year and a column for each {'quarter' if 'Q' in ends[0] else 'month'}"
+    layout.remarks += body.remarks
+    if unused := [
+        name.strip() for other, name in enumerate(header) if other not in side and other not in parts and name.strip()
+    ]:
+        layout.remarks.append(f"Skipped columns beside the periods: {', '.join(unused)}.")
+    return layout, from_row(sheet, body.end)

@@ -1,0 +1,86 @@
+"""The observations of one track, and of two that hold the same series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comove.base.errors import SourceError
+from comove.base.formatting import listed
+from comove.base.periods import Frequency, period_label
+from comove.sources.files.layouts import stacked
+from comove.sources.files.layouts.tracks import Track
+from comove.sources.frequency import infer_frequency, to_period_starts
+from comove.sources.series import Observations, observations
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`note` is an assumption about numbers. `passed_over` counts the values of other frequencies in the same cells."""
+
+    place: str
+    frequency: Frequency
+    observations: Observations
+    note: str | None = None
+    passed_over: tuple[tuple[str, int], ...] = ()
+
+
+def read_track(track: Track, frequency: str | None = None) -> Reading:
+    """`frequency` picks among stacked ones."""
+    table = track.layout.table
+    values, passed_over = table.values(track.position, track.rows), {}
+    present = ~np.isnan(values)
+    if track.rows is None and stacked.grains(table) is None:
+        every = table.dates
+        dates, values = every[present], values[present]
+    else:
+        rows = np.arange(len(values)) if track.rows is None else track.rows
+        kept = rows[present]
+        if parts := stacked.by_frequency(table, kept):
+            if frequency and frequency not in parts:
+                raise SourceError(
+                    f"{table.sheet.place} has {listed(parts)} values of this series, but no {frequency} ones."
+                )
+            kept = parts.pop(frequency or next(iter(parts)))
+            passed_over = {name: len(part) for name, part in parts.items()}
+        dates, values = (
+            table.dates_of(kept) if len(kept) else np.array([], "datetime64[D]"),
+            values[rows.searchsorted(kept)],
+        )
+        every = table.dates_of(rows) if len(kept) <= 2 and stacked.grains(table) is None else dates
+    found = infer_frequency(dates if len(dates) > 2 else every)
+    if frequency and frequency != found:
+        raise SourceError(f"{table.sheet.place} has {found} values of this series, but no {frequency} ones.")
+    data = observations(to_period_starts(dates, found), values)
+    return Reading(table.sheet.place, found, data, table.notes.pop(track.position, None), tuple(passed_over.items()))
+
+
+def _advice(series_id: str) -> str:
+    return f"Choose one with series.{series_id}.file or .sheet in the config"
+
+
+def require_same_frequency(series_id: str, first: Reading, second: Reading) -> None:
+    if first.frequency != second.frequency and len(first.observations.dates) and len(second.observations.dates):
+        raise SourceError(
+            f"Two files disagree on {series_id}: it is {first.frequency} in {first.place} and "
+            f"{second.frequency} in {second.place}. {_advice(series_id)}, or leave one of them out."
+        )
+
+
+def united(series_id: str, first: Reading, second: Reading) -> Reading:
+    """Two readings of one series may differ in length, but not in a value."""
+    require_same_frequency(series_id, first, second)
+    (dates, numbers), (other_dates, other_numbers) = first.observations, second.observations
+    shared, here, there = np.intersect1d(dates, other_dates, return_indices=True)
+    for at in np.flatnonzero(numbers[here] != other_numbers[there])[:1]:
+        clash = f"disagree on {series_id} for {period_label(shared[at].item(), first.frequency)}"
+        one, other = numbers[here[at]], other_numbers[there[at]]
+        raise SourceError(
+            f"Two columns of {first.place} {clash}: {one} and {other}. Rename or remove one."
+            if first.place == second.place
+            else f"Two files {clash}: {one} in {first.place}, and {other} in {second.place}. "
+            f"{_advice(series_id)}, or load each with its own --vintage."
+        )
+    # A date that the second repeats stays repeated, for the gate to refuse.
+    both = observations(np.r_[dates, np.delete(other_dates, there)], np.r_[numbers, np.delete(other_numbers, there)])
+    frequency = first.frequency if len(first.observations.dates) else second.frequency
+    return Reading(first.place, frequency, both, first.note or second.note, first.passed_over)
