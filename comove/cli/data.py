@@ -23,12 +23,15 @@ def backfill(
     from comove.cli.console import print_table
     from comove.config.job import resolve_backfill
     from comove.flows.launch import launch
+    from comove.tasks.backfill import passed_over
     from comove.tasks.preflight import require_room_for_warehouse
 
-    job, _ = resolve_backfill(config, out, names or (), force)
+    job, ids = resolve_backfill(config, out, names or (), force)
     require_room_for_warehouse(job)
     paths = {"config": job.config_path and str(job.config_path), "out": str(job.out)}
-    loaded = launch("backfill", job, {"names": names, "force": force, **paths})
+    loaded = [passed for series_id in ids if (passed := passed_over(job, series_id))]
+    if len(loaded) < len(ids):
+        loaded = launch("backfill", job, {"names": names, "force": force, **paths})
     print_table(
         ("Series", "New vintages", "Note"),
         ((item.series_id, item.vintages, item.note or "") for item in loaded),

@@ -11,7 +11,7 @@ from comove.base.outputs import WAREHOUSE
 from comove.config.environment import setting
 from comove.config.expressions import canonical_id
 from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
-from comove.config.schema import DECLARED_TERMS, Config, Relation
+from comove.config.schema import DECLARED_TERMS, Config, Relation, SeriesSettings
 
 CONFIG_NAME = "comove.yaml"
 
@@ -55,6 +55,12 @@ class Job:
                     ids += [*screen.series, *filter(None, [screen.target])]
         return list(dict.fromkeys(ids))
 
+    @property
+    def own_files(self) -> dict[str, SeriesSettings]:
+        """The job's series that name a file of their own, whatever its `source`."""
+        listed = self.config.series
+        return {key: listed[key] for key in self.series_ids if key in listed and listed[key].file}
+
     def setting(self, name: str) -> str | None:
         return setting(name, self.folder)
 
@@ -85,9 +91,12 @@ def resolve_job(
     if sample and files:
         raise UsageError("Give --sample or --files, not both.")
     out = _output_folder(out, folder, sample)
+    require_relations(names, settings)
+    unsourced = Job(settings, path, folder, out, "warehouse", tuple(names))
+    self_contained = 0 < len(unsourced.own_files) == len(unsourced.series_ids)
     # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
     if as_of and not files and not sample:
-        stored = stored or not settings.files or (out / WAREHOUSE).exists()
+        stored = stored or not (settings.files or self_contained) or (out / WAREHOUSE).exists()
     configured = [] if sample or stored else [folder / Path(file).expanduser() for file in settings.files]
     paths = [file.absolute() for file in files] or configured
     job = Job(
@@ -95,7 +104,7 @@ def resolve_job(
         config_path=path and path.absolute(),
         folder=folder,
         out=out,
-        source="warehouse" if stored else "sample" if sample else "files" if paths else "fred",
+        source="warehouse" if stored else "sample" if sample else "files" if paths or self_contained else "fred",
         names=tuple(dict.fromkeys(names)),
         files=tuple(paths),
         as_of=as_of,
@@ -156,7 +165,6 @@ def _on_the_sample(config: Config) -> Config:
 
 
 def _require_usable(job: Job, *, explicit_files: bool) -> None:
-    require_relations(job.names, job.config)
     for file in job.files:
         if not file.exists():
             origin = "--files" if explicit_files else f"{job.config_path} (files)"

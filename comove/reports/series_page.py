@@ -29,7 +29,8 @@ class SeriesPage:
 
 def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesPage:
     used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
-    on_fred = re.fullmatch("[A-Z0-9]+", state.id) and state.originator != HAMILTON
+    from_file = state.file or state.source == "files"
+    on_fred = not from_file and re.fullmatch("[A-Z0-9]+", state.id) and state.originator != HAMILTON
     link = f"https://fred.stlouisfed.org/series/{state.id}" if on_fred else None
     remedy = state.order and REMEDIES[state.order]
     data = shelf.series(state.id)

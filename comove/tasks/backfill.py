@@ -26,7 +26,15 @@ class Backfilled:
         return self.note if self.failed else None
 
 
+def passed_over(job: Job, series_id: str) -> Backfilled | None:
+    """ALFRED has no history of a series that comes from a file, even if it knows the id."""
+    own = job.config.series.get(series_id)
+    return Backfilled(series_id, 0, f"Passed over: it is read from {own.file}.") if own and own.file else None
+
+
 def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredClient, series_id: str) -> Backfilled:
+    if passed := passed_over(job, series_id):
+        return passed
     stored = {day for day, source in vintage_sources(warehouse, series_id).items() if source == "alfred"}
     added = 0
     try:

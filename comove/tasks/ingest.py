@@ -14,10 +14,10 @@ from comove.base.runner import Runner
 from comove.checks import advisories
 from comove.checks.gates import can_be_accepted, check_series, refusal_advice
 from comove.config.job import Job
-from comove.config.schema import SeriesSettings
+from comove.config.schema import Relation, SeriesSettings
 from comove.records.results import Check, SeriesState, SeriesStatus, failures
 from comove.sources.catalog import CATALOG
-from comove.sources.files.reader import read_files
+from comove.sources.files.reader import read_files, read_own_files
 from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import Fetched, Unchanged, fetch_series
 from comove.sources.sample import read_sample
@@ -51,7 +51,14 @@ def _take_next(job: Job, shelf: Shelf, run_id: int, batches: Iterator[Fetched]) 
         return _state(job, shelf, fetched.id, "unavailable", [failure])
     if isinstance(fetched, Unchanged):
         return _state(job, shelf, fetched.id, "unchanged")
-    return _state(job, shelf, fetched.info.id, *admit(job, shelf.warehouse, fetched, run_id))
+    status, checks = admit(job, shelf.warehouse, fetched, run_id)
+    # These follow from the config as much as from the data, so they are not stored with the batch.
+    advice = "`comove inspect` shows how the file is read."
+    doubts = [
+        Check(gate="series", subject=fetched.info.id, name="Layout", outcome="warning", detail=doubt, advice=advice)
+        for doubt in fetched.doubts
+    ]
+    return _state(job, shelf, fetched.info.id, status, [*checks, *doubts], ", ".join(fetched.files))
 
 
 def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[SeriesStatus, list[Check]]:
@@ -94,17 +101,29 @@ def _checked_hash(series: Series, rules: object) -> str:
 
 def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Generator[Fetched, None, None]:
     """One item for each of the job's series, in their order."""
+    ids, own = job.series_ids, job.own_files
+    from_own_files = read_own_files(own, job.folder, job.vintage or date.today())
+    with closing(_from_the_source(job, [key for key in ids if key not in own], warehouse, api_key)) as others:
+        for series_id in ids:
+            yield next(from_own_files if series_id in own else others)
+
+
+def _from_the_source(
+    job: Job, ids: list[str], warehouse: Warehouse, api_key: str | None
+) -> Generator[Fetched, None, None]:
     if job.source == "sample":
-        yield from read_sample(job.series_ids)
+        yield from read_sample(ids)
     elif job.source == "files":
-        yield from read_files(job.files, job.series_ids, job.vintage or date.today())
+        yield from read_files(
+            job.files, ids, job.vintage or date.today(), settings=job.config.series, folder=job.folder
+        )
     else:
-        yield from fetch_series(fred_client(job, api_key), job.series_ids, _known_updates(job, warehouse), date.today())
+        yield from fetch_series(fred_client(job, api_key), ids, _known_updates(job, ids, warehouse), date.today())
 
 
-def _known_updates(job: Job, warehouse: Warehouse) -> dict[str, str | None]:
+def _known_updates(job: Job, ids: list[str], warehouse: Warehouse) -> dict[str, str | None]:
     updates = {}
-    for series_id in () if job.force else job.series_ids:
+    for series_id in () if job.force else ids:
         known = vintage_on(warehouse, series_id)
         # New rules must see the data, even if FRED has nothing new.
         if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
@@ -113,7 +132,7 @@ def _known_updates(job: Job, warehouse: Warehouse) -> dict[str, str | None]:
 
 
 def _state(
-    job: Job, shelf: Shelf, series_id: str, status: SeriesStatus, checks: list[Check] | None = None
+    job: Job, shelf: Shelf, series_id: str, status: SeriesStatus, checks: list[Check] | None = None, file: str = ""
 ) -> SeriesState:
     if checks is None:
         known = vintage_on(shelf.warehouse, series_id, job.as_of)
@@ -121,11 +140,13 @@ def _state(
     problem = failures(checks) or None
     if status == "refused":
         problem = f"The new data for {series_id} was refused. {problem} {refusal_advice(series_id, checks)}"
-    state = SeriesState(id=series_id, status=status, problem=problem, checks=checks)
+    settings = _settings(job, series_id)
+    state = SeriesState(id=series_id, status=status, problem=problem, file=settings.file or file or None, checks=checks)
     data = shelf.series(series_id)
     if data is None:
         return state
-    settings, entry, info = _settings(job, series_id), CATALOG.get(series_id), data.info
+    # A series of the user's own may share its id with one of FRED's.
+    entry, info = None if settings.column or settings.where else CATALOG.get(series_id), data.info
     stale = _is_awaited(job, series_id, data) and advisories.is_stale(
         data.last_date, info.frequency, job.vintage or date.today()
     )
@@ -143,14 +164,18 @@ def _state(
             "checks": [
                 *checks,
                 *([advisories.stale_warning(data)] if stale else []),
-                *advisories.jump_warnings(data),
+                *advisories.value_warnings(data, [relation.reach for relation in _users(job, series_id)]),
             ],
         }
     )
 
 
+def _users(job: Job, series_id: str) -> list[Relation]:
+    return [relation for relation in job.config.relations.values() if series_id in relation.series_ids]
+
+
 def _is_awaited(job: Job, series_id: str, data: Snapshot) -> bool:
-    """Whether newer values would be used: not in a run about the past, the sample, or a relation that has ended."""
-    ends = (relation.last_day for relation in job.config.relations.values() if series_id in relation.series_ids)
+    """Whether newer values would be used: not about the past, in the sample, after an end, or after a splice."""
+    ends = (user.last_day if series_id in user.current_ids else date.min for user in _users(job, series_id))
     unfilled_days = (max(ends, default=date.max) - data.last_date).days
     return not job.as_of and data.info.source != "sample" and unfilled_days > DAYS[data.info.frequency]

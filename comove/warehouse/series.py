@@ -85,8 +85,9 @@ def stored_ids(warehouse: Warehouse) -> list[str]:
 
 
 def holds_sample(warehouse: Warehouse) -> bool | None:
-    """None for a warehouse without data."""
-    return warehouse.execute("SELECT bool_or(source = 'sample') FROM vintages").fetchall()[0][0]
+    """None for a warehouse without data. A user's own file that was read beside the sample counts with it."""
+    query = "SELECT bool_or('sample' IN (vintages.source, runs.source)) FROM vintages LEFT JOIN runs USING (run_id)"
+    return warehouse.execute(query).fetchall()[0][0]
 
 
 def change_days(warehouse: Warehouse, series_id: str) -> list[date]:
