@@ -19,6 +19,9 @@ relations:
     vector: {c: 1, y: -1}         # the combination that the theory says is stationary
     # Lockdowns and transfers drove spending and income apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
+    monitor: {from: 2024Q1, until: 2033Q4}    # alarm if the relation as it stood before `from` breaks
+    recessions: true              # shade US recessions in the charts
+    # alert_gap: 2                # alert when the gap passes so many standard deviations
     # trend: true                 # a linear trend inside the relation
     # shifts_after: [1990Q4]      # its level shifts; the old regime's last period
     # rank: auto                  # the model's number of relations
@@ -41,6 +44,7 @@ relations:
     vector: {s: 1, p: -1, pstar: 1}
     # Neither price index is seasonally adjusted. Remove this line for the textbook's version.
     seasonal: true
+    monitor: {from: 2024-01, until: 2033-12}
 
   term_structure:
     title: Term structure
@@ -53,6 +57,8 @@ relations:
     vector: {long: 1, short: -1}
     unit_root_trend: c            # interest rates do not drift
     johansen_case: restricted_constant
+    monitor: {from: 2024-01, until: 2033-12}
+    recessions: true
 
   money_demand:
     title: Money demand
@@ -68,6 +74,8 @@ relations:
     coefficients: {y: 1}          # tested alone, as the theory gives no whole vector
     # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
+    monitor: {from: 2024Q1, until: 2033Q4}
+    recessions: true
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"]}                       # a webhook, Slack or email

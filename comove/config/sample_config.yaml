@@ -13,6 +13,8 @@ relations:
     vector: {c: 1, y: -1}
     # Lockdowns and transfers drove spending and income apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
+    monitor: {from: 2015Q1, until: 2024Q4}
+    recessions: true
 
   ppp:
     title: Purchasing power parity, US and Italy
@@ -28,6 +30,7 @@ relations:
     vector: {s: 1, p: -1, pstar: 1}
     # Neither price index is seasonally adjusted. Remove this line for the textbook's version.
     seasonal: true
+    monitor: {from: 1985-01, until: 1994-12}
 
   term_structure:
     title: Term structure
@@ -40,6 +43,8 @@ relations:
     vector: {long: 1, short: -1}
     unit_root_trend: c
     johansen_case: restricted_constant
+    monitor: {from: 2015-01, until: 2024-12}
+    recessions: true
 
   money_demand:
     title: Money demand
@@ -55,3 +60,5 @@ relations:
     coefficients: {y: 1}
     # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
+    monitor: {from: 2015Q1, until: 2024Q4}
+    recessions: true

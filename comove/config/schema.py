@@ -25,6 +25,7 @@ from comove.config.cron import require_cron
 from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
 
 DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
+LONGEST_HORIZON_YEARS = 100
 
 
 class KeyedError(ValueError):
@@ -134,6 +135,9 @@ class Relation(Sampled):
     outliers: Annotated[list[Annotated[str, BeforeValidator(_periods)]], BeforeValidator(_listed)] = []
     shifts_after: Annotated[list[Period], BeforeValidator(_listed)] = []
     rank: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
+    monitor: dict[Literal["from", "until"], Period] | None = None
+    alert_gap: Annotated[Number, Field(gt=0)] | None = None
+    recessions: bool = False
 
     @property
     def terms(self) -> list[expressions.Term]:
@@ -169,7 +173,7 @@ class Relation(Sampled):
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `comove.stats.analyze`."""
-        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank")
+        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank", "monitor")
         return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS)}
 
     @field_validator("variables")
@@ -210,6 +214,12 @@ class Relation(Sampled):
     def _terms_fit(self) -> Self:
         if self.rank != "auto" and not 1 <= self.rank < len(self.variables):
             raise KeyedError(f"The rank must be auto, or from 1 to {len(self.variables) - 1}.", "rank")
+        if self.monitor is not None:
+            if len(self.monitor) < 2:
+                raise KeyedError("A monitor needs from and until, as in {from: 2024Q1, until: 2033Q4}.", "monitor")
+            first, last = period_span(self.monitor["from"])[0], period_span(self.monitor["until"])[1]
+            if not 0 <= (last - first).days <= 366 * LONGEST_HORIZON_YEARS:
+                raise KeyedError(f"until must lie within {LONGEST_HORIZON_YEARS} years after from.", "monitor", "until")
         if self.seasonal and self.frequency == "annual":
             raise KeyedError("Annual data have no seasons.", "seasonal")
         if self.trend and self.johansen_case not in ("auto", "restricted_trend", "trend"):

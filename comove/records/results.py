@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
+from comove.stats.results import Monitor
 from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 
@@ -58,13 +59,17 @@ class SeriesState(Frozen):
 
 
 class Headline(Frozen):
-    """The few numbers of a result that are followed over time. `coef` holds the DOLS slopes."""
+    """The few numbers of a result that are followed over time. `coef` holds the DOLS slopes.
+
+    On a past vintage, `gap` is the last one of a model whose rank is the config's, or 1.
+    """
 
     verdict: Verdict | Literal["failed"]
     pvalue: float | None = None
     coef: dict[str, float] = {}
     nobs: int | None = None
     end: date | None = None
+    gap: float | None = None
 
 
 class PastResult(Headline):
@@ -93,6 +98,30 @@ class Movement(Frozen):
     from_other: float | None = None
 
 
+class GapChange(Frozen):
+    """`from_series` and `from_estimates` add up to `after` minus `before`. The other three give their detail.
+
+    A series' part is its new data's and its revisions', at the old estimates. What a new period brings from series that
+    were known already is no news, and lies within `from_estimates`.
+    """
+
+    before: float
+    after: float
+    from_series: dict[str, float]
+    from_estimates: float
+    from_new_data: dict[str, float] = {}
+    from_revisions: dict[str, float] = {}
+    from_known_values: dict[str, float] = {}
+
+
+class Alarm(Frozen):
+    """A monitor's first alarm, with the settings under which it was raised."""
+
+    period: str
+    vintage: date
+    setup: str
+
+
 class Change(Frozen):
     """The difference from the relation's previous result; `previous_verdict` is None if there is none.
 
@@ -112,6 +141,8 @@ class Change(Frozen):
     software: list[str] = []
     pvalue: Movement | None = None
     coef: dict[str, Movement] = {}
+    gap: GapChange | None = None
+    news: str | None = None
 
 
 class RelationResult(Frozen):
@@ -129,6 +160,7 @@ class RelationResult(Frozen):
     first_day: date | None = None
     last_day: date | None = None
     cut_at: date | None = None
+    first_alarm: Alarm | None = None
     caveats: list[str] = []
     warnings: list[str] = []
     fallback: dict[str, str] = {}
@@ -159,6 +191,14 @@ class RelationResult(Frozen):
         return self.analysis.theory if self.analysis else None
 
     @property
+    def monitor(self) -> Monitor | None:
+        """With the first alarm, which stands even if a revision has undone it."""
+        watch, alarm = self.analysis.monitor if self.analysis else None, self.first_alarm
+        if not (watch and alarm):
+            return watch
+        return watch.model_copy(update={"state": "alarm", "alarm": alarm.period, "alarm_vintage": alarm.vintage})
+
+    @property
     def clean(self) -> bool:
         return self.analysis is not None and not self.fallback
 
@@ -180,9 +220,11 @@ class RelationResult(Frozen):
             "first_day",
             "last_day",
             "cut_at",
+            "first_alarm",
         }
+        watch = self.monitor and self.monitor.model_dump(mode="json")
         own = self.model_dump(mode="json", exclude=internal)
-        return {"title": self.title, **analysis, "verdict": self.verdict, **own}
+        return {"title": self.title, **analysis, "verdict": self.verdict, "monitor": watch, **own}
 
 
 class Run(Frozen):

@@ -9,6 +9,7 @@ import numpy as np
 from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
 
+from comove.stats.calendar import Period
 from comove.stats.cointegration import bounds, long_run
 from comove.stats.cointegration.engle_granger import engle_granger, levels_ols
 from comove.stats.cointegration.error_correction import error_correction
@@ -17,12 +18,10 @@ from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
 from comove.stats.declared import Periods, declare
-from comove.stats.errors import InfeasibleTestError
-from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.account import describe_model, model_caveats
-from comove.stats.model.estimate import Specification
-from comove.stats.model.results import Model
+from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.model.account import model_caveats
 from comove.stats.model.speed import with_half_life
+from comove.stats.modelling import model_of
 from comove.stats.results import ADF, Gap, Johansen, Judgement, TestResult, UnitRoots
 from comove.stats.side_tests import SideTests
 from comove.stats.summary import Analysis
@@ -30,10 +29,11 @@ from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
 from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
-from comove.stats.verdict.bootstrap import wild_design
+from comove.stats.verdict import monitoring
 from comove.stats.verdict.caveats import caveats
 from comove.stats.verdict.decision import reach_verdict
 from comove.stats.verdict.finding import Finding
+from comove.stats.verdict.sensitivity import variations
 from comove.stats.verdict.suggestions import Suggestions
 from comove.stats.verdict.theory import combination_test, theory_space
 
@@ -66,6 +66,8 @@ def analyze(
     outliers: Periods = (),
     shifts_after: Periods = (),
     rank: int | Literal["auto"] = "auto",
+    monitor: Mapping[str, Period] | None = None,
+    sensitivity: bool = False,
     replicates: int = 999,
     seed: int = 0,
 ) -> Analysis:
@@ -106,7 +108,25 @@ def analyze(
     has_gap = table.names[0] in finding.related
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
     first = directions[table.names[0]]
-    model = _model(table, finding, lags, system.case, rank, replicates, seed, side)
+    model = model_of(table, finding, lags, system.case, rank, replicates, seed, side)
+    unwatched, watch, varied = [], None, []
+
+    def verdict_on(own: Table) -> tuple[Judgement, Finding]:
+        found = _orders(own, lags, unit_root_trend)
+        judged = reach_verdict(own, found, weights, lags=lags, replicates=replicates, seed=seed)
+        return judged[0], Finding(own, found, *judged, SideTests())
+
+    def relation_in(own: Table) -> tuple[list[str], float | None]:
+        judged, found = verdict_on(own)
+        return found.related if rank == "auto" else own.names, judged.pvalue
+
+    if monitor:
+        try:
+            watch = monitoring.monitor(table, monitor, relation_in, seed)
+        except SampleTooShortError as error:
+            unwatched.append(f"The relation is not monitored. {error}")
+    if sensitivity and trial:
+        varied = list(variations(table, judgement, weights, lags, lambda own: verdict_on(own)[0]))
     hints = None
     if trial:
         columns = table.positions(judgement.tested)
@@ -125,6 +145,8 @@ def analyze(
         theory_combination=combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
         caveats=[],
         model=model,
+        monitor=watch,
+        sensitivity=varied,
         suggestions=hints.lines if hints else {},
         gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual[table.terms.ordinary].std())
         if has_gap
@@ -155,31 +177,7 @@ def analyze(
         ),
     )
     found = [*caveats(analysis, trial), *(hints.caveats if hints else ()), *(model_caveats(model) if model else ())]
-    return analysis.model_copy(update={"caveats": found + side.caveats})
-
-
-def _model(
-    table: Table,
-    finding: Finding,
-    lags: Lags,
-    case: JohansenCase,
-    rank: int | Literal["auto"],
-    replicates: int,
-    seed: int,
-    side: SideTests,
-) -> Model | None:
-    """A rank that the user sets gives the textbook's model. Otherwise the verdict's finding shapes it."""
-    if rank != "auto":
-        leads, stationary = list(range(int(rank))), []
-    elif finding.rank:
-        leads, stationary = table.positions(finding.related[: finding.rank]), table.positions(finding.stationary)
-    else:
-        return None
-    volatility, signs = wild_design(table.values, table.terms, seed)
-    # Weighted as for the verdict: after a change in volatility, plain AIC takes so many lags that β suffers.
-    count = choose_lags(table.values, lags, "c", weights=volatility.weights, terms=table.terms)
-    specification = Specification(count, case, leads, stationary)
-    return side.attempt("the model", partial(describe_model, table, specification, volatility, signs, replicates, side))
+    return analysis.model_copy(update={"caveats": found + unwatched + side.caveats})
 
 
 @_numerical_failures()

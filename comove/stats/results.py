@@ -1,5 +1,8 @@
 """What each method returns. The fields are the keys of the JSON; docs/results.md describes them."""
 
+from datetime import date
+from typing import Literal
+
 from comove.base.frozen import Frozen
 from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Trend, Verdict
 
@@ -170,6 +173,36 @@ class Judgement(Frozen):
     pvalue: float | None
     bootstrap: Bootstrap | None
     tested: list[str]
+
+
+class Variation(Frozen):
+    """The verdict with one setting changed: `key` is start, end, lags or terms."""
+
+    key: str
+    value: str
+    verdict: Verdict
+    pvalue: float | None
+
+
+class Monitor(Frozen):
+    """`detector` is in units of its boundary, so it alarms above 1. `looks` of the `horizon` have been taken.
+
+    `crossing` is the first period above 1 in today's data. In a run, `alarm` stays even if a revision undoes that.
+    """
+
+    state: Literal["waiting", "no_relation", "quiet", "alarm", "ended"]
+    start: str
+    until: str
+    horizon: int
+    looks: int
+    near_end: bool = False
+    variables: list[str] = []
+    pvalue_at_start: float | None = None
+    periods: list[str] = []
+    detector: list[float] = []
+    alarm: str | None = None
+    crossing: str | None = None
+    alarm_vintage: date | None = None
 
 
 class Gap(Frozen):

@@ -15,10 +15,12 @@ from comove.stats.results import (
     Judgement,
     LevelsOLS,
     LongRun,
+    Monitor,
     Spurious,
     Stability,
     TestResult,
     UnitRoots,
+    Variation,
 )
 from comove.stats.types import Theory
 
@@ -54,6 +56,8 @@ class Analysis(Judgement):
     stability: Stability
     bounds: Bounds | None
     model: Model | None = None
+    monitor: Monitor | None = None
+    sensitivity: list[Variation] = []
     suggestions: dict[str, str] = {}
 
     def __str__(self) -> str:
@@ -98,6 +102,9 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
         facts.append(("Theory", analysis.theory))
+    if watch := analysis.monitor:
+        state = f"alarm in {watch.alarm}" if watch.alarm else watch.state.replace("_", " ")
+        facts.append(("Monitor", f"{state}, after {watch.looks} of {watch.horizon} looks"))
     if model := analysis.model:
         facts += _model_facts(model)
     elif analysis.ecm.half_life is not None:

@@ -83,11 +83,18 @@ class Table:
         return replace(self, names=list(names), observed=self.observed[:, self.positions(names)])
 
     def head(self, size: int, shortest_regime: int = 1) -> Self:
-        """The first rows, without a shift that has fewer than `shortest_regime` of them after it."""
-        shifts = tuple(row for row in self.terms.shifts if row + shortest_regime < size)
-        outliers = tuple(row for row in self.terms.outliers if row < size)
-        terms = replace(self.terms, nobs=size, shifts=shifts, outliers=outliers)
-        return replace(self, calendar=Calendar(self.labels[:size]), observed=self.observed[:size], terms=terms)
+        return self.rows(0, size, shortest_regime)
+
+    def rows(self, start: int, stop: int, shortest_regime: int = 1) -> Self:
+        """Without a shift that has fewer than `shortest_regime` of these rows on one side."""
+        shifts = tuple(
+            row - start for row in self.terms.shifts if start + shortest_regime <= row + 1 <= stop - shortest_regime
+        )
+        outliers = tuple(row - start for row in self.terms.outliers if start <= row < stop)
+        terms = replace(self.terms, nobs=stop - start, shifts=shifts, outliers=outliers)
+        return replace(
+            self, calendar=Calendar(self.labels[start:stop]), observed=self.observed[start:stop], terms=terms
+        )
 
     def positions(self, names: Sequence[str]) -> list[int]:
         return [self.names.index(name) for name in names]

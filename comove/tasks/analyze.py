@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 
 from comove import stats
 from comove.base.errors import ComoveError
@@ -15,7 +16,7 @@ from comove.transforms.relation import Aligned, transform
 
 
 def analyze(relation: Relation, aligned: Aligned) -> Analysis:
-    return stats.analyze(aligned.labelled, **relation.options)
+    return stats.analyze(aligned.labelled, sensitivity=True, **relation.options)
 
 
 def as_known_then(relation: Relation, aligned: Aligned) -> Relation:
@@ -37,6 +38,8 @@ def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = dat
     """The verdict and slopes that a full analysis of these series would give."""
     from comove.stats.cointegration.long_run import dols
     from comove.stats.declared import declare
+    from comove.stats.modelling import last_gap
+    from comove.stats.side_tests import SideTests
     from comove.stats.table import as_table
 
     try:
@@ -45,13 +48,15 @@ def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = dat
         terms = {key: getattr(known, key) for key in DECLARED_TERMS}
         options = {key: getattr(relation, key) for key in ("vector", "lags", "unit_root_trend")}
         judgement = stats.judge(table, **options, **terms)
-        coef = dols(declare(as_table(table), **terms), lags=relation.dols_lags).coef
+        declared = declare(as_table(table), **terms)
+        coef = dols(declared, lags=relation.dols_lags).coef
     except ComoveError:
         return Headline(verdict="failed")
     return Headline(
         verdict=judgement.verdict,
         pvalue=judgement.pvalue,
         coef={name: coef[name] for name in table.columns[1:]},
+        gap=SideTests().attempt("", partial(last_gap, declared, relation.lags, relation.johansen_case, relation.rank)),
         nobs=len(table),
         end=aligned.table.index[-1].date(),
     )

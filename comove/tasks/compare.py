@@ -10,9 +10,10 @@ import pandas as pd
 from comove.base.errors import SampleError
 from comove.base.periods import period_label
 from comove.config.schema import Relation
-from comove.records.results import Cause, Change, Headline, Movement, RelationResult, Revision
+from comove.records.results import Cause, Change, GapChange, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline
+from comove.transforms.news import Sample, contributions
 from comove.transforms.relation import transform
 
 LARGEST_REVISIONS = 10
@@ -62,6 +63,7 @@ def compare(
         config_keys=config_keys,
         software=software,
     )
+    change = change.model_copy(update={"gap": _gap_change(previous, previous_inputs, current, inputs, change)})
     if not (causes and previous.analysis and current.analysis):
         return change
 
@@ -80,6 +82,41 @@ def compare(
             "pvalue": _movement(steps, None),
             "coef": {name: moved for name, moved in slopes.items() if moved},
         }
+    )
+
+
+def _gap_change(
+    previous: RelationResult,
+    previous_inputs: Mapping[str, Snapshot],
+    current: RelationResult,
+    inputs: Mapping[str, Snapshot],
+    change: Change,
+) -> GapChange | None:
+    """None unless both results have a gap, and of the same variables."""
+    old, new = (result.analysis and result.analysis.model for result in (previous, current))
+    if not (old and new and previous.end and current.end) or {"variables", "frequency"} & {*change.config_keys}:
+        return None
+    if old.relations[0].variable != new.relations[0].variable:
+        return None
+    revisions: dict[str, float] = {}
+    moves: dict[str, float] = {}
+    if change.revised_observations or previous.end != current.end:
+        samples = Sample(previous_inputs, previous.end), Sample(inputs, current.end)
+        revisions, moves = contributions(current.config, old.beta[0], *samples, change.revised_observations)
+    if not np.isfinite([*revisions.values(), *moves.values()]).all():  # a blend of old and new can be undefined
+        return None
+    new_data = {key: moves.pop(key) for key in change.new_observations if key in moves}
+    for key in change.withdrawn_observations:
+        revisions[key] += moves.pop(key, 0)
+    from_series = {key: new_data.get(key, 0.0) + revisions.get(key, 0.0) for key in current.config.series_ids}
+    return GapChange(
+        before=old.gap.value,
+        after=new.gap.value,
+        from_series=from_series,
+        from_estimates=new.gap.value - old.gap.value - sum(from_series.values()),
+        from_new_data=new_data,
+        from_revisions=revisions,
+        from_known_values=moves,
     )
 
 

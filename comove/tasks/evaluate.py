@@ -16,8 +16,10 @@ from comove.base.runner import Runner
 from comove.base.software import versions
 from comove.checks.gates import check_table
 from comove.config.job import Job
-from comove.config.schema import Relation
-from comove.records.results import Check, RelationResult, SeriesState, failures
+from comove.config.schema import DECLARED_TERMS, Relation
+from comove.records.results import Alarm, Check, RelationResult, SeriesState, failures
+from comove.reports.news import news_in_words
+from comove.reports.units import variable_unit
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
@@ -94,10 +96,21 @@ def evaluate(
         if before := previous.get(item.name):
             same = before.series_hashes == result.series_hashes
             change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
-            change = change.model_copy(update={"renamed_from": before.name if before.name != item.name else None})
+            units = {name: variable_unit(item.relation, name, states) for name in item.relation.variables}
+            old_name = before.name if before.name != item.name else None
+            change = change.model_copy(update={"renamed_from": old_name, "news": news_in_words(result, change, units)})
             result = result.model_copy(update={"change": change})
-        outcomes.append((result, item))
+        outcomes.append((result.model_copy(update={"first_alarm": _first_alarm(result, before, item.day)}), item))
     return outcomes
+
+
+def _first_alarm(result: RelationResult, before: RelationResult | None, day: date) -> Alarm | None:
+    """It stands until the monitor or the relation's own terms are set anew."""
+    setup = hash_of(result.config.model_dump(include={"monitor", "variables", "frequency", "start", *DECLARED_TERMS}))
+    if before and before.first_alarm and before.first_alarm.setup == setup:
+        return before.first_alarm
+    period = result.monitor.crossing if result.monitor else None
+    return Alarm(period=period, vintage=day, setup=setup) if period else None
 
 
 def _under_present_names(

@@ -45,6 +45,12 @@ def choose_case(values: Array, terms: Terms) -> JohansenCase:
     return "constant" if drifts.any() else "restricted_constant"
 
 
+def resolved_case(table: Table, case: JohansenCase | Literal["auto"]) -> JohansenCase:
+    if case != "auto":
+        return case
+    return "restricted_trend" if table.terms.trend else choose_case(table.adjusted, table.terms)
+
+
 def johansen(
     table: Table,
     *,
@@ -53,9 +59,7 @@ def johansen(
     vector: Array | None = None,
 ) -> Johansen:
     """`lags` counts lagged differences, so the VAR in levels has order `lags` + 1."""
-    declared = table.terms
-    if case == "auto":
-        case = "restricted_trend" if declared.trend else choose_case(table.adjusted, declared)
+    declared, case = table.terms, resolved_case(table, case)
     if case not in CASE_TERMS:
         raise ValueError(f"johansen_case must be auto or one of {', '.join(CASE_TERMS)}, not {case!r}")
     if declared.trend and not case.endswith("trend"):

@@ -13,7 +13,7 @@ from comove.stats.model import dynamics
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
 from comove.stats.model.outlook import Outlook
-from comove.stats.model.record import track_record
+from comove.stats.model.record import first_seen, track_record
 from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
@@ -95,6 +95,7 @@ def describe_model(
         granger=side.attempt("Granger causality", partial(granger_causality, table, specification.lags)),
         diagnostics=side.attempt("the model's diagnostics", partial(diagnose, estimate)),
         record=side.attempt("the record of forecasts", partial(track_record, table, specification)),
+        first_seen=side.attempt("the gap as first seen", partial(first_seen, estimate)),
     )
 
 

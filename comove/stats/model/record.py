@@ -1,4 +1,4 @@
-"""How the model would have forecast the last third of the sample, beside two rivals that know no relation."""
+"""What the model would have said in the past: its forecasts, beside two rivals', and its gap as first seen."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -7,13 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from comove.stats.model.dynamics import propagate
-from comove.stats.model.estimate import Specification
-from comove.stats.model.results import Accuracy, Record
+from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.results import Accuracy, FirstSeen, Record
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS, Array
 
 HORIZONS = np.array([1, 4, 8])
 ESTIMATES = 12
+SIGHTINGS = 30
 FEWEST_FORECASTS = 8
 
 
@@ -71,3 +72,17 @@ def _errors(table: Table, specification: Specification, size: int, until: int) -
     seen, targets = np.r_[0, spoiled.cumsum()], origins[:, None] + HORIZONS
     clear = seen[targets + 1] == seen[origins - lags, None]
     return np.where(clear[:, :, None], table.values[targets.clip(max=terms.nobs - 1)] - np.array(forecasts), np.nan)
+
+
+def first_seen(estimate: Estimate) -> FirstSeen | None:
+    """At rows spread over the second half of the sample."""
+    table, nobs = estimate.table, len(estimate.table.values)
+    if nobs < 2 * MIN_OBSERVATIONS:
+        return None
+    gaps = {}
+    for size in np.unique(np.linspace(nobs // 2, nobs - 1, SIGHTINGS).astype(int)).tolist():
+        known = table.head(size, shortest_regime=estimate.specification.lags + 3)
+        if known.terms.ordinary[-1]:
+            gaps[size - 1] = Estimate(known, estimate.specification).gaps(known.observed)[-1, 0]
+    today = estimate.gaps(table.observed)[list(gaps), 0]
+    return FirstSeen(rows=list(gaps), gaps=list(gaps.values()), revision=np.median(np.abs(today - list(gaps.values()))))

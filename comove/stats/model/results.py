@@ -76,6 +76,15 @@ class Record(Frozen):
     helps: bool
 
 
+class FirstSeen(Frozen):
+    """The first relation's gap in `rows`, as samples that ended there gave it. `revision` is the median distance
+    from today's estimate."""
+
+    rows: list[int]
+    gaps: list[float]
+    revision: float
+
+
 class Model(Frozen):
     """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`."""
 
@@ -101,3 +110,4 @@ class Model(Frozen):
     granger: dict[str, dict[str, TestResult]] | None
     diagnostics: dict[str, Diagnostics] | None
     record: Record | None
+    first_seen: FirstSeen | None = None

@@ -1,0 +1,76 @@
+"""The monitor of a table: its horizon, the relation at its start, and the detector's path."""
+
+from collections.abc import Callable, Mapping
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from comove.base.periods import MONTHS, period_span
+from comove.stats.calendar import Calendar, Period
+from comove.stats.declared import SHORTEST_REGIME
+from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.model.detector import detector_for
+from comove.stats.results import Monitor
+from comove.stats.table import Table
+
+FEWEST_BEFORE = 40
+NEAR_END = 0.85
+
+
+def horizon_of(calendar: Calendar, span: Mapping[str, Period]) -> tuple[int, int]:
+    """The first row monitored, which may lie past the sample, and the number of looks."""
+    if span.keys() != {"from", "until"}:
+        raise InfeasibleTestError("monitor needs `from` and `until`, and nothing else.")
+    if calendar.dates is None or calendar.frequency is None:
+        first = calendar.rows(span["from"], "monitor")[0]
+        return first, int(str(span["until"])) - int(str(span["from"])) + 1
+    start, end = (pd.Timestamp(period_span(str(span[key])[:10])[at]) for at, key in enumerate(("from", "until")))
+    if months := MONTHS.get(calendar.frequency):
+        origin, first, last = ((12 * day.year + day.month - 1) // months for day in (calendar.dates[0], start, end))
+        return first - origin, last - first + 1
+    # From the rows before the start alone, so that later rows cannot move the horizon.
+    before = calendar.dates[calendar.dates < start]
+    step = (before[-1] - before[0]) / (len(before) - 1) if len(before) > 1 else timedelta(1)
+    return len(before) + int((start - calendar.dates[-1]) / step) * (start > calendar.dates[-1]), round(
+        (end - start) / step
+    ) + 1
+
+
+def monitor(
+    table: Table, span: Mapping[str, Period], relation_in: Callable[[Table], tuple[list[str], float | None]], seed: int
+) -> Monitor:
+    """`relation_in` gives the variables of a table's relation, or none, and the verdict's p-value."""
+    first, horizon = horizon_of(table.calendar, span)
+    if horizon < 1:
+        raise InfeasibleTestError("monitor: `until` lies before `from`.")
+    if first < FEWEST_BEFORE:
+        raise SampleTooShortError(
+            f"monitor: the sample has {max(first, 0)} observations before {span['from']}, and it needs {FEWEST_BEFORE}."
+        )
+    nobs = len(table.values)
+    looks = int(np.clip(nobs - first, 0, horizon))
+    fixed = {"start": str(span["from"]), "until": str(span["until"]), "horizon": horizon, "looks": looks}
+    if first > nobs:
+        return Monitor(state="waiting", **fixed)
+    before = table.head(first, SHORTEST_REGIME)
+    names, pvalue = relation_in(before)
+    if not names:
+        return Monitor(state="no_relation", pvalue_at_start=pvalue, **fixed)
+    values, columns = before.only(names).values, table.positions(names)
+    detector, rows = detector_for(values, before.terms), slice(first, first + looks)
+    boundary = detector.boundary(values, horizon, seed)
+    sample = np.vstack([values, table.observed[rows, columns]])
+    path = detector(sample.T[None], table.terms.ordinary[: first + looks].astype(float))[0] / boundary
+    crossed = next((table.labels[first + at] for at in np.flatnonzero(path > 1)), None)
+    return Monitor(
+        state="alarm" if crossed else "waiting" if not looks else "ended" if looks == horizon else "quiet",
+        variables=names,
+        pvalue_at_start=pvalue,
+        near_end=NEAR_END * horizon <= looks < horizon,
+        periods=table.labels[rows],
+        detector=path.tolist(),
+        alarm=crossed,
+        crossing=crossed,
+        **fixed,
+    )

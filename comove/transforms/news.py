@@ -1,0 +1,73 @@
+"""What each series did to a combination of a relation's variables, between two sets of inputs."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from comove.config import expressions
+from comove.config.schema import Relation
+from comove.sources.series import Snapshot
+from comove.transforms.compiling import compute
+from comove.transforms.relation import aligning
+
+
+@dataclass(frozen=True)
+class Sample:
+    inputs: Mapping[str, Snapshot]
+    end: date
+
+
+def contributions(
+    relation: Relation, weights: Mapping[str, float], old: Sample, new: Sample, revised: Collection[str]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """By series: the effect of its revisions on the old last period, and then of moving to the new last period.
+
+    The series are changed one after another, so the effects add up whatever the expressions are.
+    """
+    terms, variables = relation.terms, [expressions.parse(text) for text in relation.variables.values()]
+
+    def aligned(sample: Sample) -> pd.DataFrame:
+        with aligning(terms, sample.inputs, relation.frequency, *relation.reach) as scratch:
+            computed = compute(scratch, variables, terms, sample.inputs, relation.frequency)
+        return pd.DataFrame({at: computed.values(term) for at, term in enumerate(terms)}, computed.periods.index)
+
+    before, now = aligned(old), aligned(new)
+    # A value that has been withdrawn is no revision of a number; its effect comes with the move.
+    restated = now.reindex(before.index).fillna(before)
+    periods = now.loc[: pd.Timestamp(new.end)].index
+
+    def ending_now(table: pd.DataFrame, end: date) -> pd.DataFrame:
+        rows = table.loc[: pd.Timestamp(end)].iloc[-len(periods) :]
+        return rows.set_axis(periods[-len(rows) :]).reindex(periods)
+
+    state = ending_now(before, old.end)
+    with aligning(terms, new.inputs, relation.frequency, *relation.reach) as scratch:
+
+        def level() -> float:
+            rows = state.rename_axis("period").reset_index().melt("period", var_name="term").dropna()
+            scratch.register("blend", rows.astype({"term": int}))
+            scratch.execute(
+                "CREATE OR REPLACE TABLE aligned_terms AS SELECT term, period::DATE AS period, value FROM blend"
+            )
+            scratch.execute("DROP TABLE IF EXISTS periods")
+            computed = compute(scratch, variables, terms, new.inputs, relation.frequency)
+            return float(
+                np.dot([weights[name] for name in relation.variables], [computed.values(own)[-1] for own in variables])
+            )
+
+        levels = [level()]
+
+        def effects(ids: Collection[str], values: pd.DataFrame) -> dict[str, float]:
+            found = {}
+            for series_id in ids:
+                columns = [at for at, term in enumerate(terms) if term.series_id == series_id]
+                state[columns] = values[columns]
+                levels.append(level())
+                found[series_id] = levels[-1] - levels[-2]
+            return found
+
+        revisions = effects(revised, ending_now(restated, old.end))
+        return revisions, effects(relation.series_ids if new.end != old.end else (), ending_now(now, new.end))
