@@ -27,10 +27,14 @@ def _one_draw(process, measure, seed, draw):
     return measure(process(np.random.default_rng([SALT, seed, draw])))
 
 
+def outcomes(label, process, measure, draws):
+    work = partial(_one_draw, process, measure, zlib.crc32(repr(label).encode()))
+    return np.array(_pool().map(work, range(draws)), float)
+
+
 def percent(label, process, measure, draws):
     """The share of draws in which each of the measure's events occurs, among those in which it is not NaN."""
-    work = partial(_one_draw, process, measure, zlib.crc32(repr(label).encode()))
-    return 100 * np.nanmean(np.array(_pool().map(work, range(draws)), float), axis=0)
+    return 100 * np.nanmean(outcomes(label, process, measure, draws), axis=0)
 
 
 def shown(shares):

@@ -5,8 +5,11 @@ from comove.base.formatting import VERDICT_WORDS, p_equals
 from comove.records.results import RelationResult
 from comove.stats.types import SIGNIFICANCE
 
-CLEARLY_BELOW, CLEARLY_ABOVE = 0.01, 0.10
-PERSISTED_OBSERVATIONS = 2
+# Looking every night inflates false alarms, so a changed verdict must be clear, or less clear and lasting.
+FOUND_AT_ONCE, FOUND_IF_LASTING, LOST_AT_ONCE = 0.005, 0.02, 0.10
+LASTING, LASTING_IF_LOST = 12, 2
+# A gap must come back to this share of its threshold before passing it is news again.
+REARMED_AT = 0.7
 
 
 def problem_title(key: str) -> str:
@@ -23,24 +26,38 @@ def problem_title(key: str) -> str:
     return titles[kind].format(subject)
 
 
-def verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
-    """Looking every night inflates false alarms, so a change must be clear or must persist."""
-    if (old_name := result.change.renamed_from) and old_name in state.announced:
-        state.announced[result.name] = state.announced.pop(old_name)
-        if waiting := state.candidates.pop(old_name, None):
-            state.candidates[result.name] = waiting
+def relation_alerts(state: AlertState, result: RelationResult) -> list[Alert]:
+    """Each ends with the night's news, if there is any."""
+    if old_name := result.change.renamed_from:
+        for memory in (state.announced, state.candidates, state.alarms, state.wide_gaps):
+            if old_name in memory:
+                memory[result.name] = memory.pop(old_name)  # type: ignore[assignment]
     if result.verdict == "failed":
-        return None
+        return []
+    found = (event(state, result) for event in (_verdict_alert, _alarm_alert, _gap_alert))
+    news = f" {result.change.news}" if result.change.news else ""
+    return [alert.model_copy(update={"body": alert.body + news}) for alert in found if alert]
+
+
+def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
+    """Whether to announce a changed verdict that has `held` through so many more observations."""
+    if pvalue is None:
+        return held >= LASTING
+    if verdict == "cointegrated":
+        return pvalue <= FOUND_AT_ONCE or (pvalue <= FOUND_IF_LASTING and held >= LASTING)
+    return pvalue >= LOST_AT_ONCE or held >= LASTING_IF_LOST
+
+
+def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
     announced = state.announced.setdefault(result.name, result.verdict)
     candidate = state.candidates.pop(result.name, None)
     if result.verdict == announced:
         return None
     if candidate is None or candidate.verdict != result.verdict:
         candidate = Candidate(verdict=result.verdict)
-    candidate.sample_ends = sorted({*candidate.sample_ends, str(result.end)})
-    clear = result.pvalue is not None and not CLEARLY_BELOW < result.pvalue < CLEARLY_ABOVE
+    candidate.sample_ends = sorted({*candidate.sample_ends, str(result.end)})[-LASTING - 1 :]
     upgraded = _through_an_upgrade(result)  # that is one event, and no further look
-    if not (clear or upgraded) and len(candidate.sample_ends) <= PERSISTED_OBSERVATIONS:
+    if not (upgraded or is_due(result.verdict, result.pvalue, len(candidate.sample_ends) - 1)):
         state.candidates[result.name] = candidate
         return None
     state.announced[result.name] = result.verdict
@@ -51,6 +68,37 @@ def verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
         body=f"{result.title} went from {VERDICT_WORDS[announced].lower()} to {now}."
         + (f" Causes: {causes}." if causes else "")
         + upgraded * " The change comes from an upgrade of the software, not from the data.",
+    )
+
+
+def _alarm_alert(state: AlertState, result: RelationResult) -> Alert | None:
+    alarm, monitor = result.first_alarm, result.monitor
+    if not (alarm and monitor) or state.alarms.get(result.name) == alarm.setup:
+        return None
+    state.alarms[result.name] = alarm.setup
+    return Alert(
+        title=f"The monitor of {result.name} has raised an alarm",
+        body=f"{result.title} no longer behaves as it did before {monitor.start}: the detector crossed its boundary "
+        f"in {alarm.period}.",
+    )
+
+
+def _gap_alert(state: AlertState, result: RelationResult) -> Alert | None:
+    threshold, model = result.config.alert_gap, result.analysis and result.analysis.model
+    if not (threshold and model):
+        return None
+    deviations = model.gap.standard_deviations
+    side, known = 1 if deviations > 0 else -1, state.wide_gaps.get(result.name)
+    if known and known * deviations < REARMED_AT * threshold:
+        del state.wide_gaps[result.name]
+    if abs(deviations) < threshold or result.name in state.wide_gaps:
+        return None
+    state.wide_gaps[result.name] = side
+    label = result.config.label(model.relations[0].variable)
+    return Alert(
+        title=f"The gap of {result.name} has passed {threshold:g} standard deviations",
+        body=f"{result.title}: {label} stands {abs(deviations):.1f} standard deviations "
+        f"{'above' if side > 0 else 'below'} its long-run level.",
     )
 
 

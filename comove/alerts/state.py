@@ -40,6 +40,8 @@ class AlertState(BaseModel):
     version: int = 1
     announced: dict[str, str] = {}
     candidates: dict[str, Candidate] = {}
+    alarms: dict[str, str] = {}
+    wide_gaps: dict[str, int] = {}
     open_problems: list[str] = []
     run_failure: str | None = None
     outbox: list[Alert] = []

@@ -3,10 +3,12 @@ from datetime import date
 import pytest
 
 from comove.alerts.delivery import deliver
+from comove.alerts.events import is_due
 from comove.alerts.state import load_state
 from comove.base import software
 from comove.base.errors import WarehouseError
 from comove.config.job import resolve_job
+from comove.stats.results import Gap
 from comove.tasks.notify import notify
 from tests.project import PAIR, current_pair
 from tests.receiver import titles
@@ -40,6 +42,25 @@ def test_a_verdict_near_the_threshold_must_persist_over_new_observations(project
         )
         notify(resolve_job(config=project.config), [result], {})
         assert len(webhook.messages) == (alert_on is not None and night >= alert_on)
+
+
+@pytest.mark.parametrize(
+    ("pvalue", "held", "due"), [(0.004, 0, True), (0.01, 11, False), (0.01, 12, True), (0.04, 100, False)]
+)
+def test_a_relation_that_appears_must_be_very_clear_or_clear_and_lasting(pvalue, held, due):
+    assert is_due("cointegrated", pvalue, held) == due
+
+
+def test_a_wide_gap_is_announced_once_while_it_hovers_and_again_after_it_has_closed(project, webhook):
+    (first,) = project.configure({"pair": PAIR | {"alert_gap": 2}}, alerts={"urls": ["${HOOK}"]}).run().results
+    sent = []
+    for deviations in (0, 2.1, 1.9, 2.2, 1.5, 2.4, 1.3, 2.1, -2.5, -2.1):
+        model = first.analysis.model.model_copy(update={"gap": Gap(value=deviations, standard_deviations=deviations)})
+        result = first.model_copy(update={"analysis": first.analysis.model_copy(update={"model": model})})
+        webhook.messages.clear()
+        notify(resolve_job(config=project.config), [result], {})
+        sent += [deviations] * len(webhook.messages)
+    assert sent == [2.1, 2.1, -2.5]
 
 
 def test_a_problem_is_announced_once_and_again_only_if_it_returns(project, webhook):
