@@ -64,9 +64,12 @@ class FredStandIn(ThreadingHTTPServer):
     def __init__(self, handler=None):
         super().__init__(("127.0.0.1", 0), handler or Handler)
         self.series = {}
+        self.releases = {}
+        self.release_of = {}
         self.faults = defaultdict(deque)
         self.requests = []
         self.page_size = {"series/observations": 100_000, "series/vintagedates": 10_000, "series/search": 1000}
+        self.page_size["release/dates"] = 10_000
         self.slow_above_vintages = None
         self.when_slow = web_page(504)
         self.per_second = 2
@@ -109,12 +112,19 @@ class FredStandIn(ThreadingHTTPServer):
         listed.vintages[str(vintage)] = {str(day)[:10]: "." if v != v else repr(float(v)) for day, v in values.items()}
         listed.updates += 1
 
+    def schedule(self, release_id, name, series_ids, days):
+        self.releases[str(release_id)] = (name, sorted(map(str, days)))
+        self.release_of |= dict.fromkeys(series_ids, str(release_id))
+
     def fail(self, path, series_id, *faults):
         """Queue one fault for each coming request; None lets a request through."""
         self.faults[path, series_id].extend(faults)
 
     def asked(self, path, series_id=None):
         return [query for at, query in self.requests if at == path and series_id in (None, query.get("series_id"))]
+
+    def asked_about_releases(self):
+        return [(at, query.get("series_id") or query["release_id"]) for at, query in self.requests if "release" in at]
 
     def reply(self, path, query):
         key = query.get("api_key")
@@ -127,11 +137,17 @@ class FredStandIn(ThreadingHTTPServer):
         if path == "series/search":
             found = [name for name, item in self.series.items() if query["search_text"].lower() in item.title.lower()]
             return self._page("seriess", path, query, found, self._describe)
+        if path == "release/dates":
+            return self._release_dates(query)
         listed = self.series.get(query.get("series_id"))
         if listed is None:
             return error(400, "Bad Request.\nThe series does not exist.")
         if path == "series":
             return 200, f"<seriess>{self._describe(query['series_id'])}</seriess>"
+        if path == "series/release":
+            own = self.release_of.get(query["series_id"])
+            row = f'<release id="{own}" name={quoteattr(self.releases[own][0])} press_release="true"/>' if own else ""
+            return 200, f"<releases>{row}</releases>"
         if not listed.in_alfred and (path == "series/vintagedates" or "realtime_start" in query):
             return error(400, "Bad Request.  The series does not exist in ALFRED but may exist in FRED.")
         if path == "series/vintagedates":
@@ -148,6 +164,15 @@ class FredStandIn(ThreadingHTTPServer):
             return self.when_slow
         row = '<observation realtime_start="{0[1]}" realtime_end="{0[2]}" date="{0[0]}" value="{0[3]}"/>'
         return self._page("observations", path, query, listed.runs(start, end), row.format)
+
+    def _release_dates(self, query):
+        """A day to come has no data yet, so it is listed only on request."""
+        if query["release_id"] not in self.releases:
+            return error(400, "Bad Request.  The release does not exist.")
+        last = FOREVER if query.get("include_release_dates_with_no_data") == "true" else str(date.today())
+        days = [day for day in self.releases[query["release_id"]][1] if query.get("realtime_start", "") <= day <= last]
+        row = f'<release_date release_id="{query["release_id"]}">{{}}</release_date>'
+        return self._page("release_dates", "release/dates", query, days, row.format)
 
     def _page(self, tag, path, query, rows, write):
         offset, limit = int(query.get("offset", 0)), min(int(query.get("limit", 10**9)), self.page_size[path])

@@ -11,7 +11,9 @@ from rich.table import Table
 from comove.base.formatting import BLANK, VERDICT_WORDS, counted, format_pvalue, number, p_equals
 from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
+from comove.records.outcome import Outcome
 from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
+from comove.reports.monitor_words import monitor_label
 
 UNLIMITED_WIDTH = 10_000
 
@@ -31,7 +33,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     Console(highlight=False, markup=False, emoji=False, width=width).print(table)
 
 
-def print_results(results: Sequence[RelationResult], *, caveats: bool) -> None:
+def print_results(outcome: Outcome, *, caveats: bool) -> None:
+    """What changed, the verdicts, then gaps and monitors: one table of all would not fit a terminal."""
+    from comove.reports.overview.changes import change_lines
+    from comove.reports.overview.gap import gap_cell
+
     def sample(result: RelationResult) -> str | None:
         ends = [period_label(day, result.config.frequency) for day in (result.start, result.end) if day]
         return " to ".join(ends) or None
@@ -39,10 +45,19 @@ def print_results(results: Sequence[RelationResult], *, caveats: bool) -> None:
     def verdict(result: RelationResult) -> str:
         return VERDICT_WORDS[result.verdict] + (" (on stored data)" if result.fallback and result.analysis else "")
 
+    results = outcome.results
+    if changes := change_lines(results):
+        say("\n".join(changes) + "\n")
     print_table(
         ("Relation", "Verdict", "p-value", "Theory", "Sample"),
         ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory, sample(item)) for item in results),
     )
+    rows = [
+        (item.name, gap_cell(item, outcome.series), item.monitor and monitor_label(item.monitor)) for item in results
+    ]
+    if rows := [row for row in rows if any(row[1:])]:
+        say()
+        print_table(("Relation", "Gap", "Monitor"), rows)
     notes = [f"{result.name}: {caveat}" for result in results if caveats for caveat in result.caveats]
     notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
     if notes:
@@ -80,9 +95,14 @@ def print_status(status: Mapping[str, Any]) -> None:
         say("A run is under way.")
     say()
     print_table(
-        ("Relation", "Verdict", "p-value"),
+        ("Relation", "Verdict", "p-value", "Monitor"),
         (
-            (name, VERDICT_WORDS[row["verdict"]], format_pvalue(row["pvalue"]))
+            (
+                name,
+                VERDICT_WORDS[row["verdict"]],
+                format_pvalue(row["pvalue"]),
+                row["monitor"] and row["monitor"]["label"],
+            )
             for name, row in status["relations"].items()
         ),
     )

@@ -9,6 +9,8 @@ from comove.base.outputs import displaced_pages
 from comove.checks.advisories import days_since_last_period
 from comove.config.job import Job, resolve_job
 from comove.records.results import JSON_SCHEMA, Run
+from comove.reports.monitor_words import monitor_label
+from comove.stats.results import Monitor
 from comove.warehouse.connection import Warehouse, in_memory
 from comove.warehouse.lock import is_running
 from comove.warehouse.runs import last_published, list_runs, now
@@ -48,7 +50,7 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
         "running": running,
         "last_run": last and last.model_dump(mode="json", include=fields),
         "relations": {
-            name: {"verdict": result.verdict, "pvalue": result.pvalue}
+            name: {"verdict": result.verdict, "pvalue": result.pvalue, "monitor": _monitor(result.monitor)}
             for name, result in (standing.results if standing else {}).items()
         },
         "series": {
@@ -61,11 +63,25 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
                     else None
                 ),
                 "stale": state.stale,
+                "next_release": _unless_past(state.next_release),
             }
             for state in (standing.series if standing else {}).values()
         },
         "problems": problems,
     }
+
+
+def _monitor(monitor: Monitor | None) -> dict[str, Any] | None:
+    """An alarm is a finding about the economy, so it is not among the problems."""
+    if monitor is None:
+        return None
+    return monitor.model_dump(mode="json", include={"state", "alarm", "until", "near_end"}) | {
+        "label": monitor_label(monitor)
+    }
+
+
+def _unless_past(day: date | None) -> str | None:
+    return day.isoformat() if day and day >= date.today() else None
 
 
 def _run_problems(last: Run | None, published: Run | None, max_age_hours: float) -> list[str]:

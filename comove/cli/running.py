@@ -79,7 +79,7 @@ def run(
         require_room_for_run(job)
         with time_limit(job.config.time_limit_seconds, announce):
             outcome = launch("pipeline", job, flow_parameters(job, files) | parameters, lambda: warm_up(job))
-    print_results(outcome.results, caveats=False)
+    print_results(outcome, caveats=False)
     say(f"\nReport: {outcome.report}")
     finish(outcome.problems)
 
@@ -120,7 +120,7 @@ def analyze(
         source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source
         typer.echo(results_json(outcome.results, source=source, as_of=job.as_of), nl=False)
     else:
-        print_results(outcome.results, caveats=True)
+        print_results(outcome, caveats=True)
     finish(outcome.problems)
 
 

@@ -15,7 +15,7 @@ from comove.config.job import resolve_job
 from comove.flows.credentials import api_key
 from comove.flows.failures import partial_state
 from comove.flows.runner import logging_to_prefect, runner_for
-from comove.reports.markdown import summary_markdown
+from comove.reports.overview.markdown import summary_markdown
 from comove.tasks.pipeline import run_pipeline
 
 

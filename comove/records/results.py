@@ -36,7 +36,8 @@ def failures(checks: Iterable[Check]) -> str:
 class SeriesState(Frozen):
     """A series in one run. With a `problem`, the other fields describe the last good data, if any.
 
-    `order_until` is the last date behind `order`, where later ones were projections.
+    `order_until` is the last date behind `order`, where later ones were projections. `release` names the
+    publication on FRED that carries the series.
     """
 
     id: str
@@ -55,6 +56,8 @@ class SeriesState(Frozen):
     order: Order | None = None
     order_of: Literal["level", "log"] | None = None
     order_until: date | None = None
+    release: str | None = None
+    next_release: date | None = None
     checks: list[Check] = []
 
 
@@ -148,7 +151,8 @@ class Change(Frozen):
 class RelationResult(Frozen):
     """`fallback` gives, for each series whose stored data stood in, the reason.
 
-    `cut_at` is the day after which projections were left out, if there were any.
+    `cut_at` is the day after which projections were left out, if there were any. `new_alarm` is true in the
+    first run that has this `first_alarm`.
     """
 
     name: str
@@ -161,6 +165,7 @@ class RelationResult(Frozen):
     last_day: date | None = None
     cut_at: date | None = None
     first_alarm: Alarm | None = None
+    new_alarm: bool = False
     caveats: list[str] = []
     warnings: list[str] = []
     fallback: dict[str, str] = {}
@@ -221,6 +226,7 @@ class RelationResult(Frozen):
             "last_day",
             "cut_at",
             "first_alarm",
+            "new_alarm",
         }
         watch = self.monitor and self.monitor.model_dump(mode="json")
         own = self.model_dump(mode="json", exclude=internal)

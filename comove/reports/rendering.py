@@ -107,6 +107,7 @@ class Renderer:
         )
         self.environment.filters |= {
             "pvalue": formatting.format_pvalue,
+            "p_equals": formatting.p_equals,
             "fixed": formatting.fixed,
             "counted": formatting.counted,
             "slug": slug,

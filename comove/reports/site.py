@@ -1,7 +1,7 @@
 """Writing the report: a folder of pages with past runs beside them, or one file."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,11 @@ from comove.base.ownership import link_or_copy
 from comove.config.job import Job
 from comove.records.results import Run, ScreenSummary
 from comove.reports.content import Content, config_text, load_content, screen_page
+from comove.reports.copies import content_hash, link_equal_files, plan_copies
 from comove.reports.exports import write_aligned, write_table
 from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.reports import content_hashes, record_content_hash
 from comove.warehouse.runs import data_hashes, list_runs
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
@@ -33,22 +35,29 @@ class _RunEntry:
     run: Run
     config: str
     hashes: dict[str, str]
-    has_report: bool
+    copy: int | None
 
 
-def write_site(job: Job, shelf: Shelf, standing: Standing) -> Path:
+def write_site(job: Job, shelf: Shelf, standing: Standing, *, record: bool = False) -> Path:
+    """With `record`, the warehouse notes what the report shows, so that a later run can share its copy."""
     warehouse, content, renderer = shelf.warehouse, load_content(shelf, standing), _renderer(job)
-    target, own = job.publish_to / outputs.REPORTS, str(standing.run.id)
-    kept = _past_runs(target, own)[: job.config.report.keep_runs - 1]
-    with outputs.output_folder(target, carried=[f"runs/{name}" for name in kept]) as draft:
+    target, run, keep = job.publish_to / outputs.REPORTS, standing.run, job.config.report.keep_runs
+    shows = content_hash(job, warehouse, content)
+    copies = plan_copies(target, run.id, shows, content_hashes(warehouse, run), keep)
+    with outputs.output_folder(target, carried=[f"runs/{kept}" for kept in copies.carried]) as draft:
         copy_assets(draft)
         _write_exports(content, draft / "data", warehouse)
-        shutil.copytree(draft / "data", draft / "runs" / own / "data", copy_function=link_or_copy)
-        for page in _pages(content):
+        for page in (*_pages(content), _runs_page(warehouse, run, copies.shown_by, keep)):
             _write_page(renderer, page, content, draft, "")
-            _write_page(renderer, page, content, draft / "runs" / own, "../../")
-        runs = _runs_page(warehouse, standing.run, {own, *kept}, job.config.report.keep_runs)
-        _write_page(renderer, runs, content, draft, "")
+        if copies.shown_by[run.id] == run.id:
+            own = draft / "runs" / str(run.id)
+            shutil.copytree(draft / "data", own / "data", copy_function=link_or_copy)
+            for page in _pages(content):
+                _write_page(renderer, page, content, own, "../../")
+        else:
+            link_equal_files(draft / "data", target / "runs" / str(copies.shown_by[run.id]) / "data")
+    if record:
+        record_content_hash(warehouse, run, shows)
     return target / "index.html"
 
 
@@ -64,7 +73,7 @@ def single_file(job: Job, shelf: Shelf, standing: Standing) -> str:
     common = {"report": content, "links": Links(single_file=True)}
     sections = {
         Links.anchor(page.kind, page.name): renderer.render(page.template, **common, **page.context)
-        for page in (*_pages(content), _runs_page(warehouse, standing.run, set(), 1))
+        for page in (*_pages(content), _runs_page(warehouse, standing.run, {}, 1))
     }
     layout = {"title": "Overview", "kind": "index", "sections": sections, "inline": inline_assets()}
     return renderer.render("layout.html", **common, **layout)
@@ -95,19 +104,19 @@ def _pages(content: Content) -> Iterator[_Page]:
     yield _Page("quality", "", "Data quality", "quality.html", {})
 
 
-def _runs_page(warehouse: Warehouse, current: Run, with_reports: set[str], limit: int) -> _Page:
-    """The last `limit` runs of any outcome, and any older one whose report is kept."""
+def _runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], limit: int) -> _Page:
+    """The last `limit` runs of any outcome, and any older one whose own report is kept."""
     where, values = (
         "kind = 'run' AND as_of IS NOT DISTINCT FROM ? AND run_id < ?",
         [current.as_of, current.id],
     )
-    oldest = min(map(int, with_reports), default=current.id)
+    oldest = min(shown_by, default=current.id)
     earlier = list_runs(warehouse, limit=limit + current.id - oldest, where=where, values=values)
-    runs = [run for at, run in enumerate([current, *earlier]) if at < limit or str(run.id) in with_reports]
+    runs = [run for at, run in enumerate([current, *earlier]) if at < limit or shown_by.get(run.id) == run.id]
     texts = {run.config_hash: run for run in runs}
     configs = {key: config_text(run) for key, run in texts.items()}
     hashes = data_hashes(warehouse, [run.id for run in runs])
-    entries = [_RunEntry(run, configs[run.config_hash], hashes[run.id], str(run.id) in with_reports) for run in runs]
+    entries = [_RunEntry(run, configs[run.config_hash], hashes[run.id], shown_by.get(run.id)) for run in runs]
     return _Page("runs", "", "Runs", "runs.html", {"entries": entries})
 
 
@@ -125,7 +134,7 @@ def _write_page(renderer: Renderer, page: _Page, content: Content | None, folder
 
 def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None:
     (folder / "index").mkdir(parents=True)
-    write_table(content.overview, folder / "index")
+    write_table(content.overview.table, folder / "index")
     for name, page in content.relations.items():
         (own := folder / "relations" / slug(name)).mkdir(parents=True)
         for table in page.tables.values():
@@ -134,9 +143,3 @@ def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None
             write_aligned(page.data, own, warehouse)
         if page.components is not None:
             page.components.to_csv(own / "components.csv", lineterminator="\n")
-
-
-def _past_runs(reports: Path, own: str) -> list[str]:
-    """Newest first."""
-    names = (path.parent.name for path in reports.glob("runs/*/index.html"))
-    return sorted((name for name in names if name.isdecimal() and int(name) < int(own)), key=int, reverse=True)

@@ -31,12 +31,13 @@ from comove.tasks.ingest import ingest
 from comove.tasks.notify import notify
 from comove.tasks.preflight import require_room_for_run
 from comove.tasks.publish import publish
+from comove.tasks.releases import add_release_dates
 from comove.tasks.replay import refresh_replays
 from comove.tasks.screen import run_configured_screens
 from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.lock import exclusive
-from comove.warehouse.results import promote, record_result
+from comove.warehouse.results import promote, record_result, with_new_alarms
 from comove.warehouse.series import holds_sample, store
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
@@ -63,7 +64,8 @@ def analyze_only(job: Job) -> Outcome:
         shelf = Shelf(warehouse, job.as_of)
         states = ingest(job, shelf, run_id=0)
         evaluated = evaluate(job, shelf, {state.id: state for state in states}, Runner())
-    return Outcome([result for result, _ in evaluated], states)
+        results = [result for result, _ in evaluated]
+        return Outcome(with_new_alarms(warehouse, results) if stored and not job.as_of else results, states)
 
 
 def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcome:
@@ -168,6 +170,8 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
     shelf = Shelf(warehouse, job.as_of)
     states = ingest(job, shelf, run.id, api_key, runner)
+    if job.source == "fred" and not job.as_of:
+        states = add_release_dates(job, warehouse, states, date.today(), api_key)
     states, results = _test_and_record(job, shelf, run, states, runner)
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
@@ -191,9 +195,11 @@ def _test_and_record(
     states = runner.run("describe", partial(describe_series, job, shelf, states))
     runs.record_series(shelf.warehouse, run, states)
     evaluated = evaluate(job, shelf, {state.id: state for state in states}, runner)
-    for result, item in evaluated:
+    results = [result for result, _ in evaluated]
+    results = results if job.as_of else with_new_alarms(shelf.warehouse, results)
+    for result, (_, item) in zip(results, evaluated, strict=True):
         record_result(shelf.warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
-    return states, [result for result, _ in evaluated]
+    return states, results
 
 
 def _interrupted_before(warehouse: Warehouse, run: Run) -> dict[str, str]:

@@ -9,7 +9,7 @@ from comove.warehouse.standing import Standing
 
 
 def publish(job: Job, shelf: Shelf, standing: Standing) -> None:
-    write_site(job, shelf, standing)
+    write_site(job, shelf, standing, record=True)
     source = "sample" if standing.is_sample else standing.run.source
     text = results_json(standing.results.values(), source=source, as_of=standing.run.as_of)
     with outputs.output_file(job.publish_to / outputs.RESULTS) as draft:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from comove.base.hashing import hash_of
 from comove.config.schema import Relation
-from comove.records.results import Headline, PastResult, RelationResult, Run, ScreenSummary
+from comove.records.results import Alarm, Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import identifier, literal
 from comove.stats.summary import Analysis
@@ -69,6 +69,13 @@ def results_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, RelationR
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
     rows = warehouse.execute("SELECT relation, result, analysis FROM latest_results").fetchall()
     return {name: _result(result, analysis) for name, result, analysis in rows}
+
+
+def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> list[RelationResult]:
+    """Mark the alarms that no latest result has, under whatever name."""
+    rows = warehouse.execute("SELECT result ->> '$.first_alarm' FROM latest_results").fetchall()
+    known = {None, *(Alarm.model_validate_json(text) for (text,) in rows if text)}
+    return [result.model_copy(update={"new_alarm": result.first_alarm not in known}) for result in results]
 
 
 def tested_table(warehouse: Warehouse, result: RelationResult) -> pd.DataFrame | None:

@@ -123,7 +123,9 @@ def test_stray_files_stay_while_comoves_own_are_replaced_and_retired(used, tmp_p
     (project.out / "reports" / "empty").mkdir()
     (project.out / "reports" / "paper").symlink_to(project.data)
     project.configure({"renamed": PAIR}, screens=SCREENS, report={"keep_runs": 2})
-    assert [project.run(force=True).problems for _ in range(2)] == [[], []]
+    assert project.run(force=True).problems == []
+    project.configure({"renamed": PAIR | {"title": "Anew"}}, screens=SCREENS, report={"keep_runs": 2})
+    assert project.run(force=True).problems == []
     assert [project.cli(*words).exit_code for words in (("report", "--single-file"), SCREEN, ("status",))] == [0, 0, 0]
     assert intact(saved)
     assert ((project.out / "reports/empty").is_dir(), (project.out / "reports/paper").readlink()) == (

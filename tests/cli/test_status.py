@@ -13,6 +13,7 @@ def test_status_exits_0_when_all_is_well_and_1_with_a_problem(project):
     status = json.loads(result.stdout)
     assert (result.exit_code, status["ok"], status["last_run"]["status"]) == (0, True, "completed")
     assert status["series"]["AAA"]["last_date"] == f"{current_pair().index[-1]:%Y-%m-%d}"
+    assert (status["relations"]["pair"]["monitor"], status["series"]["AAA"]["next_release"]) == (None, None)
     assert 0 <= status["series"]["AAA"]["age_days"] <= 34
 
     late = project.cli("status", "--max-age-hours", 0)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from comove.config.job import resolve_job
+from comove.tasks.releases import MOST_A_WEEK
 from tests.project import cli
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_api")]
@@ -35,6 +36,8 @@ def test_ten_nights_of_ten_end_well(fred):
         assert result.exit_code == 0, (night, result.output)
 
     assert fred.refusals <= 2
-    assert len(fred.requests) - fred.refusals == 10 * len(ids) + sum(map(len, updated.values()))
+    about_releases = fred.asked_about_releases()
+    assert len(set(about_releases)) == len(about_releases) <= MOST_A_WEEK
+    assert len(fred.requests) - len(about_releases) - fred.refusals == 10 * len(ids) + sum(map(len, updated.values()))
     relations = json.loads(Path("output/results.json").read_text())["relations"]
     assert [relation["error"] for relation in relations.values()] == [None] * 4

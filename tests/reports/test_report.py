@@ -13,6 +13,7 @@ import pytest
 from comove.base import atomic
 from comove.base.formatting import fixed, format_pvalue, linear_combination, number
 from comove.reports.rendering import ReportError, slug
+from tests.project import PAIR
 from tests.showcase import HOSTILE, HOSTILE_ID
 
 
@@ -110,9 +111,8 @@ def test_report_renders_the_same_pages_again_and_opens_them(showcase, monkeypatc
 
 
 def test_past_reports_are_kept_up_to_the_setting(project):
-    project.configure(report={"keep_runs": 2})
-    for _ in range(3):
-        project.run()
+    for title in "ABC":
+        project.configure({"pair": PAIR | {"title": title}}, report={"keep_runs": 2}).run()
     assert sorted(path.name for path in (project.out / "reports" / "runs").iterdir()) == ["2", "3"]
     assert all(words in project.page("runs") for words in ("runs/2/index.html", "keep_runs: 2", "statsmodels"))
     assert project.results()["pair"]["series_hashes"]["AAA"] in project.page("runs")

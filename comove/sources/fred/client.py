@@ -34,6 +34,8 @@ ROOT_TAGS = {
     "search": "seriess",
     "observations": "observations",
     "vintagedates": "vintage_dates",
+    "release": "releases",
+    "dates": "release_dates",
 }
 
 
@@ -64,6 +66,14 @@ class FredClient(Fred):
     def search_page(self, text: str, limit: int) -> list[Element]:
         query = urlencode({"search_text": text, "limit": limit})
         return list(self._page(f"{self.root_url}/series/search?{query}"))[:limit]
+
+    def ask_once(self, path: str, **query: Any) -> list[Element]:
+        """The first page of a listing, in a single attempt."""
+        return list(self._request(f"{self.root_url}/{path}?{urlencode(query)}"))
+
+    def skip_turn(self) -> None:
+        """Keep the pace after a request that another client has just made."""
+        self._throttle.wait_turn()
 
     def stop(self, reason: SourceError) -> None:
         """Make every request from now on fail at once."""
@@ -170,12 +180,12 @@ class FredClient(Fred):
 def _parsed(body: bytes) -> Element | None:
     try:
         return ElementTree.fromstring(body)
-    except ElementTree.ParseError:
+    except (ElementTree.ParseError, LookupError, ValueError):  # the last two for an encoding that it cannot read
         return None
 
 
-def fred_client(job: Job, api_key: str | None = None) -> FredClient:
+def fred_client(job: Job, api_key: str | None = None, settings: FredSettings | None = None) -> FredClient:
     key = api_key or job.setting("FRED_API_KEY")
     if not key:
         raise missing_key()
-    return FredClient(key, job.setting("FRED_API_URL"), job.config.fred)
+    return FredClient(key, job.setting("FRED_API_URL"), settings or job.config.fred)

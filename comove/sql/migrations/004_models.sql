@@ -39,3 +39,26 @@ SELECT
     unnest((own -> 'lower')::DOUBLE[]) AS lower,
     unnest((own -> 'upper')::DOUBLE[]) AS upper
 FROM forecasts;
+
+-- What each run's report shows, as a hash. Runs in a row with one hash share one kept copy.
+CREATE TABLE run_reports (
+    run_id       INTEGER NOT NULL,
+    content_hash VARCHAR NOT NULL
+);
+
+-- The release of FRED's that carries each series. release_id is NULL until FRED has named one.
+CREATE TABLE series_releases (
+    series_id    VARCHAR NOT NULL,
+    release_id   INTEGER,
+    release_name VARCHAR,
+    asked_on     DATE    NOT NULL,
+    failed       BOOLEAN NOT NULL
+);
+
+-- The dates that lay ahead for each release when FRED last answered.
+CREATE TABLE release_dates (
+    release_id INTEGER NOT NULL,
+    dates      DATE[]  NOT NULL,
+    asked_on   DATE    NOT NULL,
+    failed     BOOLEAN NOT NULL
+);

@@ -4,15 +4,22 @@ import re
 
 from comove.base.formatting import VERDICT_WORDS, format_pvalue
 from comove.records.outcome import Outcome
+from comove.reports.monitor_words import monitor_label
+from comove.reports.overview.changes import change_lines
+from comove.reports.overview.gap import gap_cell
 
 
 def summary_markdown(outcome: Outcome) -> str:
     lines = [f"# {'Done in part' if outcome.problems else 'All done'}", ""]
-    lines += ["| Relation | Verdict | p-value | Theory | Changed by |", "|---|---|---|---|---|"]
+    if changes := change_lines(outcome.results):
+        lines += [*(f"- {_as_text(line)}" for line in changes), ""]
+    lines += ["| Relation | Gap | Monitor | Verdict | p-value | Theory | Changed by |", "|---" * 7 + "|"]
     for result in outcome.results:
         verdict = VERDICT_WORDS[result.verdict] + (" (on stored data)" if result.fallback else "")
         cells = [
             result.name,
+            gap_cell(result, outcome.series) or "",
+            monitor_label(result.monitor) if result.monitor else "",
             verdict,
             format_pvalue(result.pvalue),
             result.theory or "",

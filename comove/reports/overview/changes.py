@@ -1,0 +1,59 @@
+"""What changed since the last run, the gravest first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from comove.base.formatting import VERDICT_WORDS, listed
+from comove.records.results import RelationResult
+from comove.reports.narrative import has_changed, verdict_changed
+
+NOTHING = "Nothing has changed since the last run."
+
+
+def is_major(result: RelationResult) -> bool:
+    return verdict_changed(result) or result.new_alarm
+
+
+def changed(results: Iterable[RelationResult]) -> list[RelationResult]:
+    """New verdicts and alarms, then the largest moves of the gap, then those of the p-value."""
+    return sorted((own for own in results if has_changed(own) or own.new_alarm), key=_size, reverse=True)
+
+
+def headline(result: RelationResult) -> str:
+    return " ".join(_sentences(result))
+
+
+def change_lines(results: Sequence[RelationResult]) -> list[str]:
+    """A line for each relation that changed, or one to say that none did. First results give none."""
+    lines = [f"{result.name}: {headline(result)}" for result in changed(results)]
+    new = [result.name for result in results if result.change.previous_verdict is None]
+    if len(new) == len(results):
+        return lines
+    return [*lines, f"New in this run: {listed(new)}."] if new else lines or [NOTHING]
+
+
+def _sentences(result: RelationResult) -> Iterator[str]:
+    change = result.change
+    if change.previous_verdict and verdict_changed(result):
+        before, now = (VERDICT_WORDS[verdict].lower() for verdict in (change.previous_verdict, result.verdict))
+        yield f"The verdict changed from “{before}” to “{now}”."
+    if result.new_alarm and result.first_alarm:
+        yield f"The monitor raised an alarm for {result.first_alarm.period}: the relation may have broken or shifted."
+    if change.news:
+        yield change.news
+    elif {"new_data", "revision"} & {*change.causes}:  # as in a result of release 1.0
+        yield "Its data changed."
+    if change.config_keys:
+        yield f"The config changed in {listed(change.config_keys)}."
+    if change.software:
+        yield f"The software changed: {listed(change.software)}."
+
+
+def _size(result: RelationResult) -> tuple[bool, float, float]:
+    """Gaps have different units, so their moves are compared in standard deviations."""
+    gap, pvalue, model = result.change.gap, result.change.pvalue, result.analysis and result.analysis.model
+    scale = model.gap.standard_deviations / model.gap.value if model and model.gap.value else 0.0
+    return (
+        is_major(result),
+        abs(scale * (gap.after - gap.before)) if gap else 0.0,
+        abs(pvalue.after - pvalue.before) if pvalue else 0.0,
+    )

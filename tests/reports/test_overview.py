@@ -1,0 +1,82 @@
+"""What the overview, the console and Prefect's artifact say of a night."""
+
+import json
+from html import unescape
+
+import numpy as np
+import pytest
+
+from comove.cli.console import print_results
+from comove.reports.overview.gap import gap_words
+from comove.reports.overview.markdown import summary_markdown
+from comove.reports.overview.sketch import sketch
+from comove.reports.units import Unit
+from comove.stats.model.results import Forecast
+from comove.stats.results import Gap
+from tests.project import PAIR, current_pair
+
+
+def accounts(project, capsys):
+    """Run a night, and return what the three say."""
+    outcome = project.run()
+    capsys.readouterr()
+    print_results(outcome, caveats=False)
+    return [unescape(project.page()), capsys.readouterr().out, summary_markdown(outcome)]
+
+
+def coordinates(points):
+    return np.array([point.split(",") for point in points.split()], float)
+
+
+def test_each_says_the_news_and_the_gap_or_that_nothing_changed(project, capsys):
+    project.write(current_pair()[:-1])
+    assert not any("Nothing has changed" in text for text in accounts(project, capsys))
+    texts = accounts(project.write(current_pair()), capsys)
+    result = project.results()["pair"]
+    before, now = result["model"]["relations"][0]["history"][-2:]
+    for text in texts:
+        assert text.index(result["change"]["news"]) < text.index("Cointegrated")
+        assert ("closing" if abs(now) < abs(before) else "opening") in text.lower()
+    assert "<polygon" in texts[0]
+    texts = [*accounts(project, capsys), project.cli("analyze", "--out", project.out).stdout]
+    assert [text.count("Nothing has changed since the last run.") for text in texts] == [1] * 4
+
+
+@pytest.mark.slow
+def test_a_new_alarm_comes_first_once_and_is_no_problem(project, capsys):
+    table = current_pair(nobs=200)
+    table["CCC"] = table["AAA"]
+    table.iloc[-30:, 2] += np.linspace(0, 25, 30)
+    monitor = {"from": f"{table.index[-40]:%Y-%m}", "until": f"{table.index[-1].year + 5}-12"}
+    watched = {"frequency": "monthly", "variables": {"a": "CCC", "b": "BBB"}, "lags": 1, "rank": 1, "monitor": monitor}
+    project.configure({"pair": PAIR, "watched": watched}).write(table[:-35])
+    assert all("Quiet" in text for text in accounts(project, capsys))
+    texts = accounts(project.write(table), capsys)
+    results = project.results()
+    alarm = results["watched"]["monitor"]["alarm"]
+    for text in texts:
+        assert text.index(f"raised an alarm for {alarm}") < text.index(results["pair"]["change"]["news"])
+    for text in accounts(project, capsys):
+        assert ("raised an alarm" in text, f"Alarm in {alarm}" in text) == (False, True)
+    status = project.cli("status")
+    assert (status.exit_code, f"Alarm in {alarm}" in status.stdout) == (0, True)
+    shown = json.loads(project.cli("status", "--json").stdout)["relations"]["watched"]["monitor"]
+    assert (shown["state"], shown["alarm"]) == ("alarm", alarm)
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "direction"), [(2, 1, "closing"), (-1, -2, "opening"), (1, -2, "opening"), (1, 1, "steady")]
+)
+def test_a_gap_closes_when_it_nears_zero(before, now, direction):
+    assert gap_words(Gap(value=now, standard_deviations=1), before, Unit("", "points")).direction == direction
+
+
+def test_the_forecast_starts_at_the_last_gap_and_its_band_stays_in_the_picture():
+    paths = {"mean": [1, 0], "lower": [-1, -4], "upper": [3, 4]}
+    drawn = sketch(np.linspace(-1, 2, 500), Forecast(**paths, se=[], lower_50=[], upper_50=[]))
+    history, mean, band = map(coordinates, (drawn.history, drawn.mean, drawn.band))
+    assert tuple(history[-1]) == tuple(mean[0]) == drawn.now
+    assert (len(history), mean[-1, 1], drawn.now[1] < drawn.zero) == (drawn.periods, drawn.zero, True)
+    assert ((band > 0) & (band < (drawn.width, drawn.height))).all()
+    alone = sketch(np.zeros(30), None)
+    assert (alone.mean, alone.band, np.isfinite(coordinates(alone.history)).all()) == ("", "", True)
