@@ -36,7 +36,7 @@ def test_config_template_and_sql_examples(tmp_path, monkeypatch):
     (tmp_path / "look").mkdir()
     (tmp_path / "look" / "layout.html").write_text(examples("jinja")[0])
     for at, block in enumerate(examples("yaml")):
-        if "relations" in YAML().load(block) and not re.search("BAA|OURS", block):  # the recipes have a test below
+        if "relations" in YAML().load(block) and not re.search("BAA|OURS|BUND", block):  # these need files
             (config := tmp_path / f"{at}.yaml").write_text(block + "report: {templates: look}")
             outcome = run_pipeline(resolve_job(config=config, sample=True, out=tmp_path / str(at)))
             assert (outcome.problems, "Research department" in outcome.report.read_text("utf-8")) == ([], True)

@@ -24,11 +24,23 @@ class WarehouseError(ComoveError):
     """The warehouse cannot be opened or written."""
 
 
+class OutOfMemoryError(ComoveError, MemoryError):
+    """Stands for a MemoryError, with advice."""
+
+    def __str__(self) -> str:
+        return (
+            "comove ran out of memory. Use a lower frequency, a later start, or fewer series or lags, or give it more "
+            "memory."
+        )
+
+
 class TimeIsUp(BaseException):
     """Ends a run at its time limit. Not an Exception, which a stage might take for one relation's failure."""
 
 
 def in_words(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return str(OutOfMemoryError())
     return str(error) if isinstance(error, ComoveError | TimeIsUp) else f"{type(error).__name__}: {error}"
 
 

@@ -12,7 +12,7 @@ import typer
 from typer import Option
 
 from comove import __version__
-from comove.base.errors import ComoveError, UsageError
+from comove.base.errors import ComoveError, UsageError, in_words
 from comove.base.progress import stderr
 from comove.cli import data, inspecting, reading, running, screening, trying
 
@@ -56,8 +56,8 @@ def _register(function: Callable[..., None]) -> None:
             function(**options)
         except BrokenPipeError:
             raise
-        except (ComoveError, OSError) as error:
-            stderr.print(f"Error: {error}")
+        except (ComoveError, OSError, MemoryError) as error:
+            stderr.print(f"Error: {in_words(error) if isinstance(error, MemoryError) else error}")
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
     if function is trying.try_out:  # an expression may open with a minus sign

@@ -12,12 +12,15 @@ from comove.base.periods import DAYS, Frequency
 from comove.checks.placeholders import CODES, placeholder_runs
 from comove.config.schema import Screen
 from comove.sources.series import Snapshot
+from comove.stats.limits import MAX_LAGS
 from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
 from comove.stats.types import Array
 from comove.transforms.panel import align_each
 from comove.transforms.projections import left_out
 
 DEFAULT_MAX_LAGS = 12
+# 25 million tests, which take about 4 GB.
+MAX_SERIES = 5000
 # A value written in full is still off by a few units in its last bit, once it has been computed.
 MOST_DIGITS = 14
 COARSER: dict[Frequency, Frequency] = {"biweekly": "monthly", "semiannual": "annual"}
@@ -55,6 +58,7 @@ def prepare(
             f"The target {target} is not available. {skipped.get(target) or nearest_name(target, snapshots)}"
         )
     _require_two(snapshots, skipped)
+    _require_affordable(settings, len(snapshots))
     commonest = Counter(snapshot.info.frequency for snapshot in snapshots.values()).most_common(1)[0][0]
     own = max(commonest, snapshots[target].info.frequency if target else commonest, key=DAYS.__getitem__)
     frequency = settings.frequency or COARSER.get(own, own)
@@ -92,6 +96,17 @@ def prepare(
         raise SampleError(f"The target {target} cannot be screened. {skipped[target]}")
     _require_two(series, skipped)
     return ScreenInputs(frequency, rule, series, logged & series.keys(), skipped, notes)
+
+
+def _require_affordable(settings: Screen, count: int) -> None:
+    if count > MAX_SERIES and not settings.target:
+        raise UsageError(
+            f"The screen has {count:,} series, and the limit for all pairs is {MAX_SERIES:,}. Name a target, or split "
+            "the series."
+        )
+    for name, lags in (("lags", settings.lags), ("max_lags", settings.max_lags)):
+        if isinstance(lags, int) and lags > MAX_LAGS:
+            raise UsageError(f"The screen's {name} is {lags}, and the limit is {MAX_LAGS}. Lower it, or leave it out.")
 
 
 def _require_two(series: Mapping[str, object], skipped: Mapping[str, str]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
 
+from comove.base.errors import OutOfMemoryError
 from comove.stats.calendar import Period
 from comove.stats.cointegration import bounds, long_run
 from comove.stats.cointegration.engle_granger import engle_granger, levels_ols
@@ -19,6 +20,7 @@ from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
 from comove.stats.declared import Periods, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.limits import require_affordable
 from comove.stats.model.account import model_caveats
 from comove.stats.model.speed import with_half_life
 from comove.stats.modelling import model_of
@@ -49,6 +51,8 @@ def _numerical_failures() -> Iterator[None]:
             "The data are degenerate: a regression fits exactly, so a statistic is undefined. Look for "
             "a variable that hardly ever changes or that repeats another."
         ) from error
+    except MemoryError:
+        raise OutOfMemoryError from None
 
 
 @_numerical_failures()
@@ -80,6 +84,7 @@ def analyze(
     """
     table, side = declare(as_table(data), trend, seasonal, outliers, shifts_after), SideTests()
     values = table.values
+    require_affordable(len(values), lags=lags, dols_lags=dols_lags)
     if rank != "auto" and rank not in range(1, len(table.names)):
         raise ValueError(f"rank must be 'auto' or from 1 to {len(table.names) - 1}, not {rank!r}")
     weights = None if vector is None else table.weights(vector)
@@ -196,6 +201,7 @@ def judge(
 ) -> Judgement:
     """The verdict and p-value of `analyze`, without the rest."""
     table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
+    require_affordable(len(table.values), lags=lags)
     weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
     return reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
 

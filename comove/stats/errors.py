@@ -23,5 +23,9 @@ class SampleTooShortError(InfeasibleTestError):
     """Too few observations remain for the lags asked for."""
 
 
+class TooLargeError(InfeasibleTestError):
+    """The rows or the lags are past their limit."""
+
+
 class DummyVariableError(ConstantVariableError, CollinearVariablesError):
     """A variable only marks dates. Such a variable has always raised one of these two."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
-from comove.base.errors import ComoveError, SampleError
+from comove.base.errors import ComoveError, SampleError, in_words
 from comove.base.hashing import hash_of
 from comove.base.progress import track
 from comove.base.runner import Runner
@@ -54,8 +54,8 @@ class Evaluation:
     def containing_failure(self) -> Iterator[None]:
         try:
             yield
-        except ComoveError as error:
-            self.error = str(error)
+        except (ComoveError, MemoryError) as error:
+            self.error = in_words(error)
         except (ArithmeticError, LookupError, ValueError) as error:
             logger.exception("Unexpected failure in %s", self.name)
             self.error = f"comove failed unexpectedly ({type(error).__name__}: {error}). This is a bug."

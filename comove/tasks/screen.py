@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from comove.base import outputs
-from comove.base.errors import ComoveError
+from comove.base.errors import ComoveError, in_words
 from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.config.schema import Screen
@@ -57,8 +57,8 @@ def run_configured_screens(job: Job, shelf: Shelf, run: Run, runner: Runner) -> 
                 work = partial(_screen_to, csv, name, settings, loaded, day, runner)
                 # On a cluster its strips are the tasks; a parent task would be sent along with each.
                 summary = work() if runner.distributed else runner.run("screen", work, name)
-        except ComoveError as error:
-            summary, key = ScreenSummary(name=name, error=str(error)), None
+        except (ComoveError, MemoryError) as error:
+            summary, key = ScreenSummary(name=name, error=in_words(error)), None
             if outputs.is_free(csv):
                 csv.unlink(missing_ok=True)
         record_screen(warehouse, run, summary, key)

@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from comove.stats.kernels.moments import adf_moments, adf_tau
+from comove.stats.kernels.moments import adf_moments, adf_tau, combination_moments, lagged_blocks
 from comove.stats.kernels.regression import residuals, standardised, with_constant
 from comove.stats.kernels.simulated_tables import simulated_table
 from comove.stats.results import BreakTest
@@ -38,7 +38,7 @@ CRITICAL_VALUES: dict[Shift, list[tuple[float, float, float]]] = {
     ],
 }
 MAX_REGRESSORS = 4
-BATCH_VALUES = 400_000
+BREAKS_AT_ONCE = 64
 
 
 def gregory_hansen(table: Table, shift: Shift, *, lags: int) -> BreakTest:
@@ -77,9 +77,16 @@ class _Breaks:
     def _after_break(self, terms: Array) -> Array:
         return terms[::-1].cumsum(axis=0)[::-1][self.rows + 1]
 
-    def errors(self, part: np.ndarray) -> Array:
-        shifted = (self.coef[part, :, 0] @ self.shifting.T) * (np.arange(len(self.residual)) > self.rows[part, None])
-        return self.residual - shifted + (self.overlap[part] @ self.coef[part])[:, :, 0] @ self.common.T
+    def weights(self) -> tuple[Array, Array]:
+        """The residual as a combination of `columns`: before the break and after it, as (break, column)."""
+        before = np.column_stack([np.ones(len(self.rows)), (self.overlap @ self.coef)[:, :, 0]])
+        after = before.copy()
+        after[:, 1 : 1 + self.shifting.shape[1]] -= self.coef[:, :, 0]
+        return before, after
+
+    @property
+    def columns(self) -> Array:
+        return np.vstack([self.residual, self.common.T])
 
 
 def least_squares_break(values: Array, shift: Shift, fixed: Array | None = None) -> int:
@@ -89,11 +96,29 @@ def least_squares_break(values: Array, shift: Shift, fixed: Array | None = None)
 
 
 def break_taus(values: Array, shift: Shift, lags: int) -> Array:
-    """τ at each of `break_candidates`."""
-    breaks, nobs = _Breaks(values, shift), len(values)
-    count = len(breaks.rows)
-    parts = np.array_split(np.arange(count), min(count, 1 + count * nobs * (lags + 2) // BATCH_VALUES))
-    return np.concatenate([adf_tau(adf_moments(breaks.errors(part), lags), nobs - 1 - lags) for part in parts])
+    """τ at each of `break_candidates`.
+
+    For a run of neighbouring breaks, only the rows among them are worked out one by one. Those before and after
+    come from running sums of the columns' moments.
+    """
+    breaks, nobs, taus = _Breaks(values, shift), len(values), []
+    columns, (before, after) = breaks.columns, breaks.weights()
+
+    def moments(start: int, stop: int) -> Array:
+        """Of the regression's rows `start` to `stop` - 1, which begin with the sample's row `lags` + 1."""
+        design = np.concatenate(lagged_blocks(columns[:, start : stop + lags + 1], lags))
+        return (design @ design.T)[None]
+
+    total, done, early = moments(0, nobs - lags - 1), 0, np.zeros(1)
+    for run in np.array_split(np.arange(len(breaks.rows)), 1 + len(breaks.rows) // BREAKS_AT_ONCE):
+        rows = breaks.rows[run]
+        start, stop = max(rows[0] - lags, 0), min(rows[-1] + 1, nobs - lags - 1)
+        early, done = early + moments(done, start), start
+        late, near = total - early - moments(start, stop), np.arange(start, stop + lags + 1)
+        errors = np.where(near > rows[:, None], after[run] @ columns[:, near], before[run] @ columns[:, near])
+        far = combination_moments(early, before[run].T[None]) + combination_moments(late, after[run].T[None])
+        taus.append(adf_tau(far[0] + adf_moments(errors, lags), nobs - 1 - lags))
+    return np.concatenate(taus)
 
 
 def _pvalue(stat: float, published: tuple[float, ...], quantiles: list[float]) -> float:

@@ -24,6 +24,7 @@ from comove.stats.kernels.regression import (
     lagged_columns,
     least_squares,
     standardised,
+    triangle,
     with_constant,
 )
 from comove.stats.kernels.terms import Terms
@@ -41,7 +42,7 @@ def dols(
         lags = _best_leads_and_lags(scaled, table.terms)
     elif isinstance(lags, str) or lags < 0:
         raise ValueError(f"dols_lags must be 'auto' or a count from 0, not {lags!r}")
-    fit = _dols_fit(scaled, lags, lags, table.terms)
+    fit = least_squares(*_dols_design(scaled, lags, table.terms))
     size = scaled.shape[1] + len(table.inside_names)
     covariance = fit.inverse_moments[:size, :size] * _long_run_variance(fit, size)
     return _in_own_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
@@ -61,9 +62,8 @@ def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> Lon
     order = np.roll(np.arange(scaled.shape[1]), 1)  # arch puts the constant last
     coef, covariance = np.asarray(fit.params)[order], np.asarray(fit.cov)[np.ix_(order, order)]
     lags = _best_leads_and_lags(scaled, table.terms)
-    covariance *= (
-        _long_run_variance(_dols_fit(scaled, lags, lags, table.terms), scaled.shape[1]) / fit.long_run_variance
-    )
+    dynamic = least_squares(*_dols_design(scaled, lags, table.terms))
+    covariance *= _long_run_variance(dynamic, scaled.shape[1]) / fit.long_run_variance
     return _in_own_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
 
 
@@ -72,8 +72,11 @@ def _best_leads_and_lags(values: Array, terms: Terms) -> int:
     longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
     while longest and len(_dols_rows(longest, terms)) < max(0.7 * terms.ordinary.sum(), nobs / 3) and terms:
         longest -= 1
-    fits = [_dols_fit(values, count, longest, terms) for count in range(longest + 1)]
-    return int(np.argmin([len(fit.resid) * np.log(fit.rss) + 2 * len(fit.coef) for fit in fits]))
+    # The nearest leads and lags come first, so one factorisation gives every count's sum of squares.
+    target, design = _dols_design(values, longest, terms)
+    left = (triangle(np.column_stack([design, target]))[::-1, -1] ** 2).cumsum()[::-1]
+    sizes = design.shape[1] - 2 * (width - 1) * np.arange(longest, -1, -1)
+    return int(np.argmin(len(target) * np.log(left[sizes]) + 2 * sizes))
 
 
 def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
@@ -83,13 +86,13 @@ def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
     return rows[seen[rows + trim + 1] == seen[rows - trim - 1]]
 
 
-def _dols_fit(values: Array, lags: int, trim: int, terms: Terms) -> Fit:
-    rows = _dols_rows(trim, terms)
+def _dols_design(values: Array, lags: int, terms: Terms) -> tuple[Array, Array]:
+    rows = _dols_rows(lags, terms)
     if len(rows) <= MIN_DEGREES_OF_FREEDOM:
         raise SampleTooShortError(f"The sample is too short for {lags} DOLS leads and lags. Lower dols_lags.")
     change = np.diff(values[:, 1:], axis=0)
-    shifted = [change[rows - 1 + shift] for shift in range(-lags, lags + 1)]
-    return least_squares(values[rows, 0], with_constant(values[rows, 1:], terms.in_levels()[rows, 1:], *shifted))
+    shifted = [change[rows - 1 + shift] for shift in sorted(range(-lags, lags + 1), key=abs)]
+    return values[rows, 0], with_constant(values[rows, 1:], terms.in_levels()[rows, 1:], *shifted)
 
 
 def _long_run_variance(fit: Fit, variables: int) -> float:

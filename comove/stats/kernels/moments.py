@@ -44,8 +44,11 @@ def lagged_design(samples: Array, lags: int, weights: Array, first: Array | None
     blocks = lagged_blocks(samples, lags)
     if first is not None:
         blocks.insert(0, np.broadcast_to(first, (len(samples), *first.shape)))
-    design = np.concatenate(blocks, axis=1)
-    design *= weights
+    design = np.empty((len(samples), sum(block.shape[1] for block in blocks), len(weights)))
+    row = 0
+    for block in blocks:
+        np.multiply(block, weights, out=design[:, row : row + block.shape[1]])
+        row += block.shape[1]
     return design
 
 

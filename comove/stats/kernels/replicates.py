@@ -42,9 +42,11 @@ class Process:
         order, count = len(self.start), signs.shape[1]
         path = np.empty((order + len(self.shocks), self.start.shape[1], count))
         path[:order] = self.start[:, :, None]
-        path[order:] = self.forcing[:, :, None] + self.shocks[:, :, None] * signs[order - 1 :, None, :]
-        for time in range(order, len(path)):
-            path[time] += self.ar @ path[time - order : time].reshape(-1, count)
+        np.multiply(self.shocks[:, :, None], signs[order - 1 :, None, :], out=path[order:])
+        path[order:] += self.forcing[:, :, None]
+        rows, (width, reach) = path.reshape(-1, count), self.ar.shape
+        for row, now in enumerate(path[order:]):
+            now += self.ar @ rows[row * width : row * width + reach]
         return path.transpose(2, 1, 0)
 
     def batches(self, signs: NDArray[np.int8]) -> Iterator[Array]:

@@ -11,6 +11,8 @@ from comove.stats.types import Array
 
 OUTLIER_SIZE = 3.5
 EPISODE_GAP = 4
+# A quarter of working days on either side. Wider windows would cost more than in proportion to the rows.
+LONGEST_REACH = 64
 # A rate pinned at zero has no local volatility; without a floor those years would get all the weight.
 QUIET_FLOOR = 0.3
 # The local scale leaves out a window's largest shocks, or a crash and its rebound would hide themselves.
@@ -49,7 +51,7 @@ class Volatility:
 
 
 def _reach(nobs: int) -> int:
-    return max(10, round(nobs**0.5))
+    return min(max(10, round(nobs**0.5)), LONGEST_REACH)
 
 
 def measure_volatility(table: Array) -> Volatility:
@@ -57,8 +59,7 @@ def measure_volatility(table: Array) -> Volatility:
     size = np.abs(change - np.median(change, axis=0))
     size /= size.mean(axis=0)
     reach = _reach(len(size))
-    windows = np.sort(sliding_window_view(size, 2 * reach + 1, axis=0))
-    kept = windows[..., : round(KEPT_SHARE * windows.shape[-1])]
-    typical = np.sqrt((kept**2).mean(axis=-1) / KEPT_VARIANCE)
+    windows, kept = sliding_window_view(size.T**2, 2 * reach + 1, axis=1), round(KEPT_SHARE * (2 * reach + 1))
+    typical = np.sqrt(np.column_stack([np.sort(own)[:, :kept].mean(axis=1) for own in windows]) / KEPT_VARIANCE)
     local = np.maximum(np.pad(typical, ((reach, reach), (0, 0)), "edge"), QUIET_FLOOR)
     return Volatility(np.sqrt((local**2).mean(axis=1)), (size / local).max(axis=1))

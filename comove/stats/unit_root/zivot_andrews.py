@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from arch.unitroot.critical_values.zivot_andrews import za_critical_values
 
-from comove.stats.kernels.regression import deterministic, lagged_columns, residuals
+from comove.stats.kernels.regression import deterministic, lagged_columns
 from comove.stats.results import BreakTest
 from comove.stats.types import LEVELS, Array
 
@@ -29,11 +29,13 @@ def zivot_andrews(series: Array, labels: Sequence[str], lags: int) -> BreakTest 
     breaks = np.array([row for row in break_candidates(len(series)) if row > lags + 1])
     if not len(breaks):
         return None
-    shifts = (np.arange(lags + 1, len(series))[:, None] > breaks).astype(float)
-    others = np.column_stack([deterministic(len(change), "ct"), *past])
-    purged = residuals(np.column_stack([level, change, shifts]), others)
-    pair, shifts = purged[:, :2], purged[:, 2:]
-    loading = shifts.T @ pair / np.linalg.norm(shifts, axis=0)[:, None]
+    others = np.linalg.qr(np.column_stack([deterministic(len(change), "ct"), *past]))[0]
+    pair = np.column_stack([level, change])
+    pair -= others @ (others.T @ pair)
+    # A step's product with a column is the column's sum after the break, so running sums serve every date.
+    after = np.column_stack([pair, others])[::-1].cumsum(axis=0)[::-1][breaks - lags]
+    left = len(series) - 1 - breaks - (after[:, 2:] ** 2).sum(axis=1)
+    loading = after[:, :2] / np.sqrt(left.clip(1e-9))[:, None]
     moments = pair.T @ pair - loading[:, :, None] * loading[:, None, :]
     determinant = np.linalg.det(moments)
     usable = determinant > 1e-12 * np.prod((pair**2).sum(axis=0))

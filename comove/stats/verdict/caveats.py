@@ -13,6 +13,7 @@ from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS
 from comove.stats.verdict.bootstrap import Trial
 
 SHORT_SAMPLE = 80
+CROWDED_SHARE = 1 / 3
 # Far below 5%, because the date was picked from the data.
 PICKED_DATE_LEVEL = 0.005
 
@@ -22,6 +23,12 @@ def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
     if analysis.model and analysis.model.rank != analysis.rank:
         support = "no relation" if not analysis.rank else f"rank {analysis.rank}"
         found.append(f"The model has rank {analysis.model.rank} because `rank` says so; the tests find {support}.")
+    coefficients = 1 + (len(analysis.variables) - 1) * (2 * analysis.dols.lags + 2)
+    if coefficients > CROWDED_SHARE * analysis.dols.nobs and analysis.dols.lags:
+        found.append(
+            f"DOLS fits {coefficients} coefficients to {analysis.dols.nobs} rows, so its slopes and intervals are "
+            "unreliable. Lower `dols_lags`."
+        )
     if trial:
         found += _on_a_relation(analysis) if analysis.verdict == "cointegrated" else _on_no_evidence(analysis, trial)
         if analysis.nobs < SHORT_SAMPLE:

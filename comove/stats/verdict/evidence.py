@@ -15,7 +15,7 @@ from comove.stats.kernels.moments import (
     lagged_design,
     partialled,
 )
-from comove.stats.kernels.regression import upper_factor
+from comove.stats.kernels.regression import basis_of, upper_factor
 from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import Volatility
 from comove.stats.types import Array
@@ -56,6 +56,9 @@ class Evidence:
         # Elliott, Rothenberg and Stock's point for one variable, and Perron and Rodríguez's for more, roughly.
         root = max(0.0, 1 - (6.5 + 3.5 * self.width + 6.5 * terms.trend) / nobs)
         self.by_gls = _gls_projection(self.trends, root, self.level_weights)
+        trend_design = lagged_design(self.trends.T[None], lags, self.weights)[0]
+        self.trend_basis = basis_of(trend_design.T)
+        self.trend_lags = (trend_design @ self.trend_basis).reshape(lags + 2, self.trends.shape[1], -1)
         # Orthonormal variables keep the moments precise however close the relation is.
         rotation = upper_factor(values - self.levels @ (self.by_ols @ values))
         self.to_basis = np.linalg.inv(rotation).T
@@ -67,10 +70,12 @@ class Evidence:
         width = self.width
         samples = self.to_basis @ samples
         samples -= samples @ self.by_ols.T @ self.levels.T
-        design, moments, combined = self._combinations(samples)
+        design = lagged_design(samples, self.lags, self.weights)
+        moments = design @ design.mT
+        combined = self._combinations(samples, moments)
         forward = -adf_tau(combined, self.rows)
         two_way = np.minimum(forward, -adf_tau(self.reversal @ combined @ self.reversal.T, self.rows))
-        gls = -adf_tau(self._combinations(samples - samples @ self.by_gls.T @ self.trends.T)[2], self.rows)
+        gls = -adf_tau(self._combinations(*self._gls_detrended(samples, design, moments)), self.rows)
         explained, size = design @ self.fixed, design.shape[1]
         moments, levels_and_changes = moments - explained @ explained.mT, [*range(width), *range(size - width, size)]
         given = partialled(moments, levels_and_changes)
@@ -94,15 +99,20 @@ class Evidence:
             columns.append(squares[:, -1] - VECTOR_OWN_SHARE * own[:, self.vector != 0].max(axis=1))
         return np.column_stack(columns)
 
-    def _combinations(self, samples: Array) -> tuple[Array, Array, Array]:
-        """The design, its moments, and ADF's moments for each residual, each variable and the vector."""
+    def _gls_detrended(self, samples: Array, design: Array, moments: Array) -> tuple[Array, Array]:
+        """The samples and their moments. The trends' lags span few dimensions, so no second design is needed."""
+        coef = samples @ self.by_gls.T
+        shift = (coef[:, None] @ self.trend_lags).reshape(len(design), design.shape[1], -1)
+        change = (design @ self.trend_basis - shift / 2) @ shift.mT
+        return samples - coef @ self.trends.T, moments - change - change.mT
+
+    def _combinations(self, samples: Array, moments: Array) -> Array:
+        """ADF's moments for each residual, each variable and the vector."""
         weighted = samples * self.level_weights
         # The residual of variable j on the others is proportional to column j of the inverse moment matrix.
         residuals = np.linalg.solve(weighted @ weighted.mT, self.to_basis[None])
         given = np.broadcast_to(self.given, (len(samples), *self.given.shape))
-        design = lagged_design(samples, self.lags, self.weights)
-        moments = design @ design.mT
-        return design, moments, combination_moments(moments, np.concatenate([residuals, given], axis=2))
+        return combination_moments(moments, np.concatenate([residuals, given], axis=2))
 
     def _error_correction(self, moments: Array) -> Array:
         """Minus the t-ratio of the level in a variable's equation, given the others' changes.

@@ -1,0 +1,19 @@
+"""The sizes past which an analysis is refused, each above what economic data call for."""
+
+from comove.stats.errors import TooLargeError
+
+MAX_ROWS = 100_000
+# A year of weeks, or a quarter of working days. The cost grows with the square of the count.
+MAX_LAGS = 65
+
+
+def require_affordable(rows: int, **lags: object) -> None:
+    """`lags` are the options, by name, that may hold a count of lags."""
+    if rows > MAX_ROWS:
+        raise TooLargeError(
+            f"The sample has {rows:,} observations, and the limit is {MAX_ROWS:,}. Use a lower frequency or a later "
+            "start: it is the span of time that gives the tests their power."
+        )
+    for name, count in lags.items():
+        if isinstance(count, int | float) and count > MAX_LAGS:
+            raise TooLargeError(f"{name} is {count}, and the limit is {MAX_LAGS}. Lower it, or leave it out.")
