@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 
 from comove.base.formatting import equation
+from comove.stats.model.results import Equilibrium, Model
 from comove.stats.results import Gap
 from comove.stats.summary import Analysis, model_equation
 from comove.stats.types import Array
+
+# A gap that varies this many times more than its own variable says nothing about that variable's level.
+WILD_RATIO = 3
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,17 @@ class Lead:
     adjusts: list[str]
 
 
+def is_wild(model: Model, relation: Equilibrium) -> bool:
+    """Whether its variable has so little weight in the relation that solving for it blows up the slopes and the gap."""
+    observed = np.add(model.permanent[relation.variable], model.transitory[relation.variable])
+    return bool(np.std(relation.history) > WILD_RATIO * observed.std())
+
+
 def lead_of(analysis: Analysis) -> Lead | None:
-    """The model's first relation. A result of release 1.0 has no model, and its single equation stands in."""
+    """The model's first relation, unless it is wild. A result of release 1.0 has a single equation for a model."""
     if model := analysis.model:
+        if is_wild(model, model.relations[0]):
+            return None
         first, beta = model.relations[0], model.beta[0]
         slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}
         speed = (first.half_life, first.half_life_interval, first.adjusts)
@@ -38,7 +50,8 @@ def lead_of(analysis: Analysis) -> Lead | None:
 
 def gap_history(analysis: Analysis, data: pd.DataFrame) -> Array:
     """The lead's gap or, where there is none, the residual of the levels regression."""
-    if stored := analysis.model.relations[0].history if analysis.model else analysis.ols.residuals:
+    model = analysis.model if lead_of(analysis) else None
+    if stored := model.relations[0].history if model else analysis.ols.residuals:
         return np.array(stored)
     dependent, *regressors = analysis.variables
     coef = analysis.ols.coef

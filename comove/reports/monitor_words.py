@@ -50,6 +50,6 @@ def _horizon(monitor: Monitor) -> str:
     if monitor.state == "ended" or monitor.looks >= monitor.horizon:
         return f"Its horizon ended in {monitor.until}, and later periods are not watched. {RENEWAL}"
     if monitor.near_end:
-        left = counted(monitor.horizon - monitor.looks, "look")
-        return f"Its horizon ends soon, in {monitor.until}, after {left} more. {RENEWAL}"
+        left = counted(monitor.horizon - monitor.looks, "more look")
+        return f"Its horizon ends soon, in {monitor.until}, after {left}. {RENEWAL}"
     return f"It runs until {monitor.until}."

@@ -6,9 +6,10 @@ from functools import partial
 
 from comove.base.formatting import VERDICT_WORDS, counted, format_pvalue, linear_combination, listed, number, p_equals
 from comove.base.periods import period_label
+from comove.config.schema import Relation
 from comove.records.results import Cause, RelationResult
 from comove.reports.equilibrium import Lead, lead_of
-from comove.reports.units import Unit, duration
+from comove.reports.units import Unit, capitalised, duration
 from comove.stats.summary import Analysis
 
 CAUSE_WORDS: dict[Cause, str] = {
@@ -21,6 +22,11 @@ CAUSE_WORDS: dict[Cause, str] = {
 
 def named(result: RelationResult, variables: Iterable[str]) -> str:
     return listed(map(result.config.label, variables))
+
+
+def heading(relation: Relation, variable: str) -> str:
+    """A label takes a capital. A variable's name keeps its case, which tells it from others."""
+    return capitalised(relation.labels.get(variable, "")) or variable
 
 
 def disagreements(result: RelationResult) -> list[str]:
@@ -59,6 +65,11 @@ def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
 
 def _outlook(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
     if (lead := lead_of(analysis)) is None:
+        if analysis.model:
+            yield (
+                "The data do not pin down the slopes: the model's long-run level swings far more than "
+                f"{result.config.label(analysis.model.relations[0].variable)} itself, so its gap is no guide."
+            )
         return
     gap, unit = lead.gap, units[lead.variable]
     yield (
@@ -138,7 +149,7 @@ def _inapplicable(_: RelationResult, analysis: Analysis, __: Mapping[str, Unit])
     orders = listed(f"{name} is {roots.order}" for name, roots in analysis.unit_roots.items())
     yield "Cointegration needs at least two I(1) variables, and no I(2) one."
     yield f"Here {orders}, so there is no verdict."
-    yield "The unit-root section says how to treat each variable."
+    yield "The unit-root tests say how to treat each variable."
 
 
 def has_changed(result: RelationResult) -> bool:
@@ -192,30 +203,3 @@ def _sample_moves(result: RelationResult) -> Iterator[str]:
 
 def _tally(counts: Mapping[str, int], noun: str) -> str:
     return listed(f"{counted(count, noun)} of {series_id}" for series_id, count in counts.items())
-
-
-def spurious_in_words(analysis: Analysis) -> str:
-    ols = analysis.ols
-    facts = f"The levels regression has R² = {ols.r_squared:.3f} and Durbin-Watson = {ols.durbin_watson:.3f}."
-    if ols.r_squared <= ols.durbin_watson:
-        return f"{facts} R² is the smaller, so the usual sign of a spurious regression is absent."
-    if analysis.verdict == "cointegrated":
-        return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but the verdict speaks against one."
-    return f"{facts} An R² above Durbin-Watson, with no cointegration found, is the mark of a spurious regression."
-
-
-def stability_in_words(analysis: Analysis) -> str:
-    windows = analysis.stability.expanding
-    rejecting = sum(window.stat < window.critical_value for window in windows)
-    text = f"Engle-Granger finds cointegration in {rejecting} of {counted(len(windows), 'expanding window')}."
-    if not windows:
-        text = "The expanding windows cannot take a declared shift."
-    breaks = {shift: test for shift, test in analysis.stability.gregory_hansen.items() if test}
-    for shift, test in breaks.items():
-        finding = "finds cointegration" if test.rejects else "finds none"
-        text += f" Allowing a {shift.replace('_', ' ')}, best placed after {test.break_date}, Gregory-Hansen {finding}."
-    if analysis.verdict == "cointegrated" and any(test.rejects for test in breaks.values()):
-        text += " That does not prove a break: it finds an unbroken relation too."
-    elif any(test.rejects for test in breaks.values()):
-        text += " Its tables assume constant volatility; a caveat above names a break only if the bootstrap agrees."
-    return text

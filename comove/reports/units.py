@@ -18,15 +18,30 @@ POINTS = "percentage points"
 
 @dataclass(frozen=True)
 class Unit:
-    """`label` names the variable's own unit, and `of_difference` that of a gap in it."""
+    """`label` names the variable's own unit, and `of_difference` that of a gap in it, one of which is `size`."""
 
     label: str
     of_difference: str
     log_scale: float | None = None
+    size: float = 1.0
 
     def convert(self, differences: Array) -> Array:
         """A difference of logs becomes a percentage."""
-        return 100 * np.expm1(np.minimum(differences / self.log_scale, 100)) if self.log_scale else differences
+        if self.log_scale:
+            return 100 * np.expm1(np.minimum(differences / self.log_scale, 100))
+        return differences / self.size
+
+    def points(self, difference: float) -> float:
+        """Unlike `convert`, it keeps parts adding up to their whole."""
+        return 100 * difference / self.log_scale if self.log_scale else difference
+
+    @property
+    def of_points(self) -> str:
+        return POINTS if self.log_scale else self.of_difference
+
+    def level(self, values: Array, base: float) -> Array:
+        """A logarithm becomes an index that is 100 at `base`."""
+        return 100 + self.convert(values - base) if self.log_scale else values
 
     def amount(self, difference: float, *, signed: bool = False, short: bool = False) -> str:
         value = float(self.convert(np.array(difference)))
@@ -120,3 +135,8 @@ def duration_range(interval: tuple[float, float | None], relation: Relation) -> 
     if longest is None:
         return f"{duration(shortest, relation)} or more" if shortest >= 1 else "no bounds"
     return duration(longest, relation) if longest < 1 else f"{number(shortest, 2)} to {duration(longest, relation)}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves "US" alone."""
+    return text[:1].upper() + text[1:]

@@ -2,10 +2,13 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
+from comove import stats
 from comove.reports.rendering import slug
+from tests.project import PAIR
 from tests.showcase import HOSTILE, HOSTILE_ID
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -21,6 +24,7 @@ PAGES = [
     "reports/runs/1/series/OLD.html",
     "report.html",
 ]
+UNFOLD = "document.querySelectorAll('details').forEach(details => details.open = true)"
 EVERY_CHART_IS_DRAWN = """[...document.querySelectorAll('.chart')].every(chart =>
     chart.querySelector('.js-line, .point, .hm image')
     && chart.querySelector('.xtitle') && chart.querySelector('.ytitle'))"""
@@ -40,8 +44,8 @@ def test_a_page_draws_cleanly_offline_and_fits_a_phone(browser, showcase, name):
             page.on(event, lambda complaint: complaints.append(complaint))
         page.on("request", lambda request: requests.append(request.url))
         page.goto((showcase.out / name).as_uri())
+        page.evaluate(UNFOLD)
         page.wait_for_function(EVERY_CHART_IS_DRAWN)
-        page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         assert complaints == []
         home = (showcase.out / (name if name == "report.html" else "reports")).as_uri()
@@ -68,7 +72,70 @@ def test_text_and_tables_read_without_javascript(browser, showcase):
     with browser.new_context(java_script_enabled=False) as context:
         page = context.new_page()
         page.goto((showcase.out / "reports/relations/pair.html").as_uri())
+        page.click(".textbook > summary")
         text = page.locator("main").inner_text()
         assert all(
             words in text for words in ("they are cointegrated", "Engle-Granger, a dependent", "Largest revisions")
         )
+
+
+@pytest.mark.parametrize(("theme", "fan"), [("light", "rgb(201, 96, 15)"), ("dark", "rgb(242, 160, 90)")])
+def test_the_first_screen_has_the_paragraph_the_equation_and_the_marked_fan(browser, showcase, theme, fan):
+    with browser.new_context(viewport={"width": 1300, "height": 800}, color_scheme=theme, offline=True) as context:
+        page = context.new_page()
+        page.goto((showcase.out / "reports/relations/pair.html").as_uri())
+        chart = page.locator(".opening .chart")
+        chart.locator(".js-line").first.wait_for(state="attached")
+        for part in (page.locator(".opening .equation"), chart):
+            box = part.bounding_box()
+            assert box["y"] + box["height"] <= 800
+        assert page.locator(".lead").bounding_box()["y"] < 800
+        assert chart.locator(".js-fill").evaluate_all("fills => fills.map(fill => fill.style.fill)") == [fan, fan]
+        legend = chart.locator(".legendtext").all_text_contents()
+        assert legend == ["Gap", "Forecast", "US recession (NBER)", "Declared outliers"]
+
+
+def test_folded_charts_draw_when_opened_and_no_table_is_cut_off_on_a_laptop(browser, showcase):
+    with browser.new_context(viewport={"width": 1300, "height": 800}, offline=True) as context:
+        page = context.new_page()
+        page.goto((showcase.out / "reports/relations/pair.html").as_uri())
+        assert page.locator(".textbook .main-svg").count() == 0
+        page.click(".textbook > summary")
+        page.wait_for_function(EVERY_CHART_IS_DRAWN)
+        page.evaluate(UNFOLD)
+        assert page.locator(".scroll").evaluate_all("all => all.filter(s => s.scrollWidth > s.clientWidth).length") == 0
+
+
+@pytest.mark.parametrize("name", ["reports/relations/pair.html", pytest.param("report.html", marks=pytest.mark.slow)])
+def test_print_unfolds_every_chart_in_light_colours_within_the_page_and_folds_again(browser, showcase, name):
+    with browser.new_context(viewport={"width": 700, "height": 900}, color_scheme="dark", offline=True) as context:
+        page = context.new_page()
+        page.goto((showcase.out / name).as_uri())
+        page.emulate_media(media="print")
+        page.wait_for_function(EVERY_CHART_IS_DRAWN)
+        looks = page.locator(".chart:not(.tall)").evaluate_all(
+            """charts => charts.map(chart => [chart.layout.paper_bgcolor, chart.layout.width <= chart.clientWidth,
+                chart.clientHeight])"""
+        )
+        assert {(colour, fits) for colour, fits, _ in looks} == {("#ffffff", True)}
+        page.emulate_media(media="screen")
+        page.wait_for_function("!document.querySelector('.textbook').open")
+        # A browser draws before it lays out the paper, so a chart that were lower there would lose its axis.
+        page.evaluate(UNFOLD)
+        on_screen = page.locator(".chart:not(.tall)").evaluate_all("charts => charts.map(chart => chart.clientHeight)")
+        assert [height for *_, height in looks] == on_screen
+
+
+@pytest.mark.slow
+def test_a_long_sample_opens_on_its_end_has_a_button_for_the_rest_and_stays_small(browser, project):
+    dates = pd.bdate_range(end=pd.Timestamp.today().normalize() - pd.Timedelta(days=3), periods=6000)
+    table = stats.simulate("triangular", nobs=len(dates), seed=1, persistence=0.9).set_axis(["AAA", "BBB"], axis=1)
+    project.configure({"pair": PAIR | {"frequency": "daily"}}).write(table.set_axis(dates) + 500).run()
+    assert len(project.page("relations/pair")) < 400_000
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto((project.out / "reports/relations/pair.html").as_uri())
+        first_year = "parseInt(document.querySelector('.opening .chart').layout.xaxis.range[0])"
+        assert page.evaluate(first_year) >= dates[-1].year - 2
+        page.click(".uncrop")
+        page.wait_for_function(f"{first_year} <= {dates[0].year}")

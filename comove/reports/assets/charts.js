@@ -1,6 +1,7 @@
 // Draws each figure that charts.py embedded, in the colours of the current theme.
 (function () {
-  const PRINT_WIDTH = 330;
+  // Paper is laid out after the charts are drawn, so their widths are fixed: the page's, or half of it.
+  const PRINT_WIDTH = { alone: 680, paired: 330 };
   const CONFIG = {
     responsive: true,
     displaylogo: false,
@@ -16,24 +17,28 @@
       const color = colour("tone-" + (trace.tone % 4));
       trace.marker = { ...trace.marker, color };
       if (trace.line) trace.line.color = color;
+      if (trace.shade) trace.fillcolor = color + Math.round(255 * trace.shade).toString(16);
     }
-    for (const shape of layout.shapes) shape.line.color = colour("muted");
+    for (const shape of layout.shapes) shape.line.color = shape.fillcolor = colour(shape.paint ?? "muted");
+    const figure = element.closest("figure");
+    if (figure.querySelector(".uncrop[aria-pressed=true]")) delete layout.xaxis.range;
     for (const axis of [layout.xaxis, layout.yaxis]) {
-      Object.assign(axis, { gridcolor: colour("rule"), linecolor: colour("rule"), zeroline: false, automargin: true });
+      Object.assign(axis, { gridcolor: colour("rule"), linecolor: colour("rule"), zerolinecolor: colour("muted") });
+      Object.assign(axis, { zeroline: axis.zeroline ?? false, automargin: true });
       axis.title.standoff = 8;
     }
     layout.xaxis.showgrid = false;
     layout.yaxis.hoverformat = ".4~g";
     layout.yaxis.exponentformat = "none";
     Object.assign(layout, {
-      width: printing ? PRINT_WIDTH : undefined,
+      width: printing ? PRINT_WIDTH[figure.matches(":only-child") ? "alone" : "paired"] : undefined,
       paper_bgcolor: colour("paper"),
       plot_bgcolor: colour("paper"),
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
       margin: { l: 10, r: 10, t: 26, b: 10 },
-      hovermode: data[0].type === "heatmap" ? "closest" : "x unified",
+      hovermode: data[0].type === "heatmap" || data[0].orientation === "h" ? "closest" : "x unified",
       hoverlabel: { bgcolor: colour("wash"), font: { color: colour("ink") } },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
       modebar: { bgcolor: "transparent", color: colour("muted"), activecolor: colour("ink") },
       // On a touch screen a drag should scroll the page, until zoom is picked from the toolbar.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
@@ -41,15 +46,37 @@
     return Plotly.react(element, data, layout, CONFIG);
   }
 
-  function drawAll(printing) {
-    for (const element of document.querySelectorAll(".chart")) draw(element, printing);
+  // A folded chart has no width, and waits until it is opened.
+  function drawShown(within, printing = matchMedia("print").matches) {
+    for (const element of within.querySelectorAll(".chart")) {
+      if (!element.closest("details:not([open])")) draw(element, printing);
+    }
+  }
+
+  let openedForPrint = [];
+  function setPrinting(printing) {
+    if (printing) openedForPrint.push(...document.querySelectorAll("details:not([open])"));
+    for (const details of openedForPrint) details.open = printing;
+    if (!printing) openedForPrint = [];
+    drawShown(document, printing);
   }
 
   document.documentElement.classList.add("drawn");
-  drawAll(false);
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => drawAll(matchMedia("print").matches));
-  matchMedia("print").addEventListener("change", (event) => drawAll(event.matches));
-  addEventListener("beforeprint", () => {
-    for (const details of document.querySelectorAll("details")) details.open = true;
-  });
+  setPrinting(matchMedia("print").matches);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => drawShown(document));
+  matchMedia("print").addEventListener("change", (event) => setPrinting(event.matches));
+  addEventListener("beforeprint", () => setPrinting(true));
+  addEventListener("afterprint", () => setPrinting(false));
+  for (const details of document.querySelectorAll("details:has(.chart)")) {
+    // The theme or the width may have changed while it was folded, so its charts are drawn anew.
+    details.addEventListener("toggle", () => {
+      if (!openedForPrint.includes(details)) drawShown(details);
+    });
+  }
+  for (const button of document.querySelectorAll(".uncrop")) {
+    button.addEventListener("click", () => {
+      button.setAttribute("aria-pressed", button.getAttribute("aria-pressed") !== "true");
+      drawShown(button.closest("figure"));
+    });
+  }
 })();

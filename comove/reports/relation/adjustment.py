@@ -1,0 +1,83 @@
+"""Who closes a gap, how fast, and whether knowing that has helped to forecast."""
+
+import numpy as np
+
+from comove.base.formatting import fixed, listed
+from comove.base.periods import PERIOD_NOUNS
+from comove.reports.charts import Chart, band, chart, line, rule
+from comove.reports.equilibrium import lead_of
+from comove.reports.narrative import heading, named
+from comove.reports.relation.model_tables import model_tables
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.tables import Number, Row, Table, figure
+from comove.reports.units import duration, duration_range
+from comove.stats.model.results import Equilibrium, Model, Record
+
+NO_RECORD = "The forecasts have no record out of sample, so it is not known whether the relation helps."
+
+
+def adjustment_section(subject: Subject) -> Section:
+    section, lead, model = Section(), lead_of(subject.analysis), subject.analysis.model
+    if model:
+        section.add_tables(*model_tables(model))
+        period = PERIOD_NOUNS[subject.relation.frequency]
+        section.words["record"] = _record(model.record, period) if model.record else NO_RECORD
+    if lead is None:
+        return section
+    section.words["adjusts"] = named(subject.result, lead.adjusts)
+    if lead.half_life is not None:
+        section.words["half_life"] = duration(lead.half_life, subject.relation)
+    if lead.half_life_interval:
+        section.words["half_life_interval"] = duration_range(lead.half_life_interval, subject.relation)
+    if model:
+        section.add_tables(_shares(subject, model))
+        section.charts["decay"] = [_decay(subject, own) for own in model.relations]
+    return section
+
+
+def _shares(subject: Subject, model: Model) -> Table:
+    label, several = subject.relation.label, model.rank > 1
+    rows: list[Row] = [
+        (
+            heading(subject.relation, name),
+            *[label(own.variable)] * several,
+            Number(fixed(100 * share, 0), 100 * share),
+            figure(alpha[name], 2),
+            "Yes" if name in own.adjusts else "No",
+        )
+        for own, alpha in zip(model.relations, model.alpha, strict=True)
+        for name, share in own.shares.items()
+    ]
+    header = ("Variable", *["Gap in"] * several, "Share, %", "α", "Significant")
+    note = (
+        "A share is a variable's part in closing a typical gap in the end; a negative one widens it. "
+        "α is its direct response to last period's gap."
+    )
+    return Table("shares", "Who closes a gap", header, rows, note)
+
+
+def _decay(subject: Subject, own: Equilibrium) -> Chart:
+    left, lower, upper = (100 * np.array(path) for path in (own.decay, own.decay_band.lower, own.decay_band.upper))
+    after = list(range(len(left)))
+    return chart(
+        f"How a gap in {subject.relation.label(own.variable)} closes, with a 90% band",
+        [*band(after, lower, upper, "90% band"), line(after, left, "Left")],
+        {"title": f"{PERIOD_NOUNS[subject.relation.frequency].capitalize()}s after it opens"},
+        {"title": "Percent of the gap left", "rangemode": "tozero"},
+        [rule(50), rule(0, "solid")],
+        legend=False,
+    )
+
+
+def _record(record: Record, period: str) -> str:
+    def against(ratio: float) -> str:
+        percent = round(100 * abs(ratio - 1))
+        return f"{percent}% {'smaller' if ratio < 1 else 'larger'} than" if percent else "about the same as"
+
+    return (
+        f"The relation has {'' if record.helps else 'not '}helped to forecast. In forecasts made since {record.start} "
+        f"for {listed(map(str, record.horizons))} {period}s ahead, the model's errors were "
+        f"{against(record.against_differences)} those of the same model without the relation, and "
+        f"{against(record.against_random_walk)} a random walk's. The record is noisy, and is no test."
+    )

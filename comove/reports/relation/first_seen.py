@@ -1,0 +1,73 @@
+"""How far to trust the last point: the gap as it was first seen, against today's estimate of it."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from comove.base.formatting import number
+from comove.records.results import Headline
+from comove.reports.charts import chart, days, line, rule
+from comove.reports.equilibrium import lead_of
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.tables import Table, figure
+from comove.stats.model.results import Model
+
+FEWEST_VINTAGES = 8
+FROM_VINTAGES = (
+    "First estimates come from stored vintages, so they show the effect of both revised data and new estimates."
+)
+FROM_SAMPLES = (
+    "First estimates come from today's data, cut off at each date, so they show the effect of new estimates alone. "
+    "Revisions of the data would add to it."
+)
+
+
+def first_seen_section(subject: Subject, replays: Mapping[date, Headline]) -> Section:
+    section, model, timeline = Section(), subject.analysis.model, subject.timeline
+    if model is None or lead_of(subject.analysis) is None:
+        return section
+    seen, source = _on_vintages(subject, model, replays), FROM_VINTAGES
+    if len(seen) < FEWEST_VINTAGES:
+        own = model.first_seen
+        seen, source = dict(zip(own.rows, own.gaps, strict=True)) if own else {}, FROM_SAMPLES
+    if not seen:
+        return section
+    rows, relation = sorted(seen), model.relations[0]
+    unit, history = subject.units[relation.variable], np.array(relation.history)
+    then, now = np.array([seen[row] for row in rows]), history[rows]
+    revision, flips = float(np.median(np.abs(now - then))), int((now * then < 0).sum())
+    size = "smaller than that, so even its sign is in doubt"
+    if abs(relation.gap.value) > revision:
+        size = "larger than that" if abs(relation.gap.value) < 2 * revision else "more than twice that"
+    section.words["first_seen"] = (
+        f"A first estimate of the gap has typically moved by {number(unit.points(revision), 2)} {unit.of_points} "
+        f"since (the median of {len(rows)}), and {flips or 'none'} of them changed sign. Today's gap is {size}."
+    )
+    section.words["first_seen_source"] = source
+    traces = [
+        timeline.path(unit.convert(history[rows[0] :]), "Today's estimate"),
+        line(days(pd.DatetimeIndex(timeline.dates[rows])), unit.convert(then), "As first seen", 1, mode="markers"),
+    ]
+    y, caption = {"title": f"Gap, {unit.of_difference}"}, "The gap as first seen, and as it is estimated today"
+    section.charts["first_seen"] = [chart(caption, traces, timeline.axis, y, [rule(0, "solid")])]
+    cells = [
+        (timeline.label(row), figure(first, 3), figure(today, 3))
+        for row, first, today in zip(rows, unit.convert(then).tolist(), unit.convert(now).tolist(), strict=True)
+    ]
+    title = f"The gap as first seen, {unit.of_difference}"
+    section.add_tables(Table("first-seen", title, ("Period", "As first seen", "Today"), cells))
+    return section
+
+
+def _on_vintages(subject: Subject, model: Model, replays: Mapping[date, Headline]) -> dict[int, float]:
+    """By row, the gap on the earliest vintage that ended there. Empty if today's model is not of the replays' form."""
+    analysis = subject.analysis
+    simplest = model.rank == 1 and model.relations[0].variable == analysis.variables[0] and not analysis.stationary
+    if subject.relation.rank == "auto" and not simplest:
+        return {}
+    rows = {day: row for row, day in enumerate(subject.timeline.dates[:-1].date)}
+    latest_first = (replays[day] for day in sorted(replays, reverse=True))
+    return {rows[own.end]: own.gap for own in latest_first if own.gap is not None and own.end in rows}

@@ -1,0 +1,123 @@
+"""The chart that opens a page: the gap with its forecast or, without a relation, the theory's own combination."""
+
+import numpy as np
+
+from comove.base.formatting import equation, fixed
+from comove.reports.charts import Chart, chart, days, line, rule
+from comove.reports.equilibrium import gap_history, is_wild, lead_of
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.units import Unit, capitalised
+from comove.stats.model.results import Equilibrium, Forecast, Model
+from comove.stats.results import Gap
+from comove.stats.summary import model_equation
+from comove.stats.types import Array
+
+# Beside a history of more horizons than the first, a fan is a sliver, so the chart opens on as many as the second.
+MOST_HORIZONS, HORIZONS_SHOWN = 24, 12
+
+
+def gap_section(subject: Subject) -> Section:
+    section, analysis = Section(), subject.analysis
+    lead, model, history = lead_of(analysis), analysis.model, gap_history(analysis, subject.data)
+    gaps = (
+        [
+            (model_equation(beta, own), [_model_chart(subject, model, own)])
+            for beta, own in zip(model.beta, model.relations, strict=True)
+        ]
+        if model
+        else []
+    )
+    theory = _theory_chart(subject)
+    if lead is None:
+        formula, shown = theory or _residual_chart(subject, history)
+        section.words = {"formula": formula, "standing": "by theory" if theory else "by least squares"}
+        section.words["standing"] += ", not established" * (analysis.verdict != "cointegrated")
+        section.charts = {"opening": [shown], "residual": [_residual_chart(subject, history)[1]] if theory else []}
+        section.groups["gaps"] = gaps
+        return section
+    unit = subject.units[lead.variable]
+    section.words = {
+        "formula": lead.equation,
+        "standing": "in the long run" if analysis.verdict == "cointegrated" else "imposed, not found",
+        "gap": unit.amount(lead.gap.value, signed=True, short=True),
+        "gap_deviations": fixed(lead.gap.standard_deviations, 1, signed=True),
+    }
+    section.charts["opening"] = gaps[0][1] if gaps else [_gap_chart(subject, lead.variable, lead.gap, history, unit)]
+    section.charts["theory"] = [theory[1]] if theory else []
+    section.groups["gaps"] = gaps[1:]
+    return section
+
+
+def _model_chart(subject: Subject, model: Model, own: Equilibrium) -> Chart:
+    unit, history = subject.units[own.variable], np.array(own.history)
+    if is_wild(model, own):
+        unit = Unit("", "standard deviations", size=_deviation(own.gap, history))
+    return _gap_chart(subject, own.variable, own.gap, history, unit, own.forecast)
+
+
+def _deviation(gap: Gap, history: Array) -> float:
+    """The stored one leaves declared outliers out, and the chart must agree with the words."""
+    return gap.value / gap.standard_deviations if gap.standard_deviations else float(history.std())
+
+
+def _gap_chart(
+    subject: Subject, variable: str, gap: Gap, history: Array, unit: Unit, forecast: Forecast | None = None
+) -> Chart:
+    timeline, model = subject.timeline, subject.analysis.model
+    traces, x, first = [timeline.path(unit.convert(history), "Gap")], timeline.axis, 0
+    if model and forecast:
+        traces += timeline.fan(model.periods, history[-1], forecast, unit.convert)
+        if len(history) > MOST_HORIZONS * (horizon := len(model.periods)):
+            first = max(0, min(len(history) - HORIZONS_SHOWN * horizon, timeline.first_declared - horizon))
+        if first:
+            x |= {"range": [*days(timeline.dates[[first]]), timeline.ahead(model.periods)[-1]]}
+    latest = line(days(timeline.dates[-1:]), unit.convert(history[-1:]), "Latest", mode="markers")
+    traces.append(latest | {"showlegend": False, "hoverinfo": "skip", "marker": {"size": 7}})
+    limits = unit.convert(2 * _deviation(gap, history) * np.array([-1, 1])).tolist()
+    caption = (
+        f"The gap from equilibrium: {subject.relation.label(variable)} against its long-run level, "
+        f"{unit.amount(gap.value, signed=True, short=True)} in {timeline.label(-1)}. "
+        f"{'The fan has 50% and 90% bands. ' * bool(forecast)}Dotted lines are two standard deviations."
+    )
+    shapes = [*timeline.marks, rule(0, "solid"), *map(rule, limits)]
+    return chart(caption, traces, x, {"title": f"Gap, {unit.of_difference}"}, shapes, cropped=bool(first))
+
+
+def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
+    """The theory as an equation, and the distance from it. What the theory leaves open is fitted by least squares."""
+    relation, data = subject.relation, subject.data
+    if vector := relation.vector:
+        variable = next(name for name in data if vector.get(name))
+        slopes = {name: -vector.get(name, 0) / vector[variable] for name in data if name != variable}
+    elif relation.coefficients:
+        variable, slopes = data.columns[0], dict(relation.coefficients)
+    else:
+        return None
+    free = [name for name in data if name != variable and name not in slopes]
+    combination = data[variable].to_numpy() - data[list(slopes)].to_numpy() @ list(slopes.values())
+    design = np.column_stack([np.ones(len(data)), data[free].to_numpy()])
+    fit = np.linalg.lstsq(design, combination)[0]
+    formula = equation(variable, {"const": fit[0]} | slopes | dict(zip(free, fit[1:], strict=True)))
+    distance = combination - design @ fit
+    latest = subject.units[variable].amount(distance[-1], signed=True, short=True)
+    rest = "The slopes that it leaves open are fitted" if free else "Zero is the sample's average"
+    caption = (
+        f"The theory's own combination: {relation.label(variable)} against the level that it implies, "
+        f"{latest} in {subject.timeline.label(-1)}. {rest}. If the theory holds, the line keeps returning to zero."
+    )
+    return formula, _distance_chart(subject, caption, variable, distance, "Distance from theory")
+
+
+def _residual_chart(subject: Subject, residual: Array) -> tuple[str, Chart]:
+    ols, variable = subject.analysis.ols, subject.analysis.variables[0]
+    caption = f"The residual of the levels regression: {subject.relation.label(variable)} against its fit."
+    if subject.analysis.verdict != "cointegrated":
+        caption += " With no relation found, it need not return to zero."
+    return equation(variable, ols.coef | ols.terms), _distance_chart(subject, caption, variable, residual, "Residual")
+
+
+def _distance_chart(subject: Subject, caption: str, variable: str, values: Array, name: str) -> Chart:
+    unit, timeline = subject.units[variable], subject.timeline
+    y, shapes = {"title": capitalised(unit.of_difference)}, [*timeline.marks, rule(0, "solid")]
+    return chart(caption, [timeline.path(unit.convert(values), name)], timeline.axis, y, shapes)

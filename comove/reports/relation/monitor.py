@@ -1,0 +1,42 @@
+"""The monitor's detector against its boundary."""
+
+import numpy as np
+
+from comove.base.periods import period_span
+from comove.reports.charts import chart, line, rule
+from comove.reports.monitor_words import monitor_label, monitor_sentence
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.relation.timeline import rows_drawn
+
+
+def monitor_section(subject: Subject) -> Section:
+    section, monitor = Section(), subject.result.monitor
+    if monitor is None:
+        return section
+    section.words = {"monitor": monitor_sentence(monitor), "monitor_label": monitor_label(monitor)}
+    if not monitor.detector:
+        return section
+    detector, dates = np.array(monitor.detector), [period_span(own)[0].isoformat() for own in monitor.periods]
+    rows = rows_drawn(detector)
+    traces = [
+        line(
+            [dates[row] for row in rows],
+            detector[rows],
+            "Detector",
+            mode="lines" if len(rows) > 12 else "lines+markers",
+        ),
+        # To the horizon's end, so that the chart shows how much of it is left.
+        line([dates[0], period_span(monitor.until)[1].isoformat()], [1, 1], "Boundary", 1, "dash"),
+    ]
+    if monitor.alarm in monitor.periods:
+        at = monitor.periods.index(monitor.alarm)
+        alarm = line([dates[at]], detector[[at]], "Alarm", 3, mode="markers")
+        traces.append(alarm | {"marker": {"size": 11, "symbol": "diamond"}})
+    caption = (
+        f"The detector adds up the gaps from the relation as it stood before {monitor.start}. "
+        "A stable relation crosses the boundary about one time in twenty, over the whole horizon."
+    )
+    y = {"title": "Detector, boundary = 1", "rangemode": "tozero"}
+    section.charts["monitor"] = [chart(caption, traces, subject.timeline.axis, y, [rule(0, "solid")])]
+    return section

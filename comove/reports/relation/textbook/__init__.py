@@ -1,0 +1,1 @@
+"""The part of a page for those who compare with other software."""

@@ -1,0 +1,88 @@
+"""The textbook's words, tables and charts, put together."""
+
+from collections.abc import Mapping, Sequence
+
+from comove.base.formatting import equation
+from comove.base.periods import PERIOD_NOUNS
+from comove.reports.charts import Chart, chart, numbers, plain, rule, time_chart
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.relation.textbook import tables
+from comove.reports.relation.textbook.words import rank_in_words, spurious_in_words, stability_in_words
+from comove.stats.types import NORMAL_95
+
+
+def textbook_section(subject: Subject) -> Section:
+    section, analysis = Section(), subject.analysis
+    dependent, ecm, label = analysis.variables[0], analysis.ecm, subject.relation.label
+    section.words = {
+        "equation": equation(dependent, analysis.dols.coef | analysis.dols.terms),
+        "ranks": rank_in_words(analysis),
+        "stability": stability_in_words(analysis),
+        "spurious": spurious_in_words(analysis),
+    }
+    section.add_tables(
+        tables.coefficient_table(analysis),
+        tables.theory_table(analysis),
+        tables.cointegration_table(analysis),
+        *(tables.unit_root_table(analysis, name) for name in analysis.variables),
+        tables.adjustment_table(analysis),
+        tables.adjustment_test_table(analysis),
+        tables.system_table(analysis),
+        tables.regression_table("single-equation", f"Single equation for Δ{dependent} (ADL)", ecm.single_equation),
+    )
+    acfs = [
+        (label(name), {"Levels": roots.acf_levels, "Differences": roots.acf_differences})
+        for name, roots in analysis.unit_roots.items()
+    ]
+    if spurious := analysis.spurious:
+        differences = tables.regression_table("differences", "Regression in differences", spurious.differences)
+        section.add_tables(differences, tables.lagged_levels_table(spurious))
+        acfs.append(("the residual", {"Residual": spurious.residual_acf}))
+    period = PERIOD_NOUNS[subject.relation.frequency]
+    section.charts["acf"] = [
+        _acf_chart(f"Autocorrelations of {name}", series, analysis.nobs, period) for name, series in acfs
+    ]
+    section.charts["stability"] = _stability_charts(subject) if analysis.stability.expanding else []
+    return section
+
+
+def _acf_chart(caption: str, series: Mapping[str, Sequence[float]], nobs: int, period: str) -> Chart:
+    traces = [
+        {"type": "bar", "x": list(range(1, len(acf) + 1)), "y": numbers(acf), "name": plain(name), "tone": at}
+        | ({"marker": {"pattern": {"shape": "/", "size": 4, "solidity": 0.7}}} if at else {})
+        for at, (name, acf) in enumerate(series.items())
+    ]
+    band = NORMAL_95 / nobs**0.5
+    return chart(
+        caption,
+        traces,
+        {"title": f"Lag, {period}s"},
+        {"title": "Autocorrelation"},
+        [rule(band), rule(-band)],
+    )
+
+
+def _stability_charts(subject: Subject) -> list[Chart]:
+    analysis, data, label = subject.analysis, subject.data, subject.relation.label
+    windows = analysis.stability.expanding
+    ends = data.index[[window.end_index for window in windows]]
+    shift = analysis.stability.gregory_hansen.get("regime_shift")
+    mark = data.index[shift.break_index] if shift and shift.break_index >= windows[0].end_index else None
+    statistic = {"τ": [window.stat for window in windows]}
+    caption = "Engle-Granger's τ on samples that end at each date. Below the dotted line it rejects at 5%."
+    return [
+        time_chart(caption, ends, statistic, "τ", levels=[windows[0].critical_value], axis="End of sample"),
+        *(
+            time_chart(
+                f"The OLS slope on {label(name)} on the same samples."
+                + " The dashed line is the likeliest break." * bool(mark),
+                ends,
+                {name: [window.coef[name] for window in windows]},
+                f"Slope on {name}",
+                axis="End of sample",
+                mark=mark,
+            )
+            for name in analysis.variables[1:]
+        ),
+    ]

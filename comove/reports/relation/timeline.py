@@ -1,0 +1,135 @@
+"""A relation's dates on a chart: which are drawn, which follow, and which are marked."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comove.base.periods import period_label, period_span
+from comove.config.schema import Relation
+from comove.reports.charts import band, days, line, upright
+from comove.reports.relation.recessions import RECESSIONS
+from comove.stats.calendar import Calendar
+from comove.stats.errors import InfeasibleTestError
+from comove.stats.model.results import Forecast
+from comove.stats.types import Array
+
+# A long line keeps its last rows, and the highest and lowest of each stretch before them. That is finer than a pixel.
+RECENT_ROWS, STRETCHES = 400, 700
+DATE_FORMATS = {"annual": "%Y", "quarterly": "%YQ%q", "monthly": "%Y-%m"}
+
+
+def rows_drawn(values: Array) -> np.ndarray:
+    earlier = len(values) - RECENT_ROWS
+    if earlier <= 2 * STRETCHES:
+        return np.arange(len(values))
+    stretches = np.array_split(np.arange(earlier), STRETCHES)
+    extremes = [rows[pick(values[rows])] for rows in stretches for pick in (np.argmin, np.argmax)]
+    return np.unique([0, *extremes, *range(earlier, len(values))])
+
+
+@dataclass(frozen=True)
+class Timeline:
+    dates: pd.DatetimeIndex
+    relation: Relation
+
+    @property
+    def axis(self) -> dict[str, Any]:
+        return {"title": "Date", "type": "date", "hoverformat": DATE_FORMATS.get(self.relation.frequency, "%Y-%m-%d")}
+
+    @property
+    def step(self) -> pd.Timedelta:
+        return (self.dates[-1] - self.dates[0]) / max(len(self.dates) - 1, 1)
+
+    def label(self, row: int) -> str:
+        return period_label(self.dates[row], self.relation.frequency)
+
+    def path(self, values: Array, name: str, tone: int = 0, dash: str = "solid") -> dict[str, Any]:
+        """A line that ends with the sample."""
+        rows = rows_drawn(values)
+        return line(days(self.dates[-len(values) :][rows]), values[rows], name, tone, dash)
+
+    def ahead(self, periods: Sequence[str]) -> list[str]:
+        """The last date and those forecast. Dates that keep to no frequency have only "+1" and so on for labels."""
+        last = self.dates[-1]
+        following = [last + int(own) * self.step if own[0] == "+" else period_span(own)[0] for own in periods]
+        return days(pd.DatetimeIndex([last, *map(pd.Timestamp, following)]))
+
+    def fan(self, periods: Sequence[str], last: float, ahead: Forecast, shown: Callable[[Array], Array]) -> list[dict]:
+        """It opens from the last observation. `shown` converts to the chart's unit."""
+        x = self.ahead(periods)
+        paths = (ahead.mean, ahead.lower, ahead.upper, ahead.lower_50, ahead.upper_50)
+        mean, lower, upper, lower_50, upper_50 = (shown(np.array([last, *path])) for path in paths)
+        return [
+            *band(x, lower, upper, "90% band", 0.2, tone=1),
+            *band(x, lower_50, upper_50, "50% band", 0.4, tone=1),
+            line(x, mean, "Forecast", 1),
+        ]
+
+    def recessions(self, first_row: int = 0) -> list[dict]:
+        first, last = self.dates[first_row], self.dates[-1]
+        spans = [(max(pd.Timestamp(peak), first), min(pd.Timestamp(trough), last)) for peak, trough in RECESSIONS]
+        shapes = [_shading(start, end) for start, end in spans if self.relation.recessions and start < end]
+        return _in_legend(shapes, "US recession (NBER)", "recession")
+
+    @cached_property
+    def marks(self) -> list[dict]:
+        """Recessions, and the declared outliers and shifts."""
+        half = self.step / 2
+        outliers = [_shading(self.dates[rows[0]] - half, self.dates[rows[-1]] + half) for rows in self._outliers]
+        shifts = [upright(self.dates[row] + half) for row in self._shifts]
+        return [
+            *self.recessions(),
+            *_in_legend(outliers, "Declared outliers", "outlier"),
+            *_in_legend(shifts, "Declared shift", "ink"),
+        ]
+
+    @cached_property
+    def _outliers(self) -> list[list[int]]:
+        return self._rows(self.relation.outliers)
+
+    @cached_property
+    def _shifts(self) -> list[int]:
+        return [rows[-1] for rows in self._rows(self.relation.shifts_after) if rows[-1] < len(self.dates) - 1]
+
+    def _rows(self, periods: Sequence[str]) -> list[list[int]]:
+        """A run about the past may end before a declared date, which then has no rows."""
+        if not periods:
+            return []
+        calendar = Calendar([self.label(row) for row in range(len(self.dates))], self.dates, self.relation.frequency)
+        found = []
+        for period in periods:
+            with suppress(InfeasibleTestError):
+                found.append(calendar.rows(period, "", strict=False))
+        return [rows for rows in found if rows]
+
+    @property
+    def first_declared(self) -> int:
+        """The first row that is marked as declared, or the number of rows."""
+        return min([len(self.dates), *self._shifts, *(rows[0] for rows in self._outliers)])
+
+
+def _shading(start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
+    x0, x1 = (f"{day:%Y-%m-%d %H:%M}" for day in (start, end))
+    return {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "x0": x0,
+        "x1": x1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+
+
+def _in_legend(shapes: list[dict], name: str, paint: str) -> list[dict]:
+    """One entry for them all. `paint` names a colour of the theme."""
+    return [
+        shape | {"paint": paint, "name": name, "legendgroup": name, "showlegend": not at}
+        for at, shape in enumerate(shapes)
+    ]

@@ -1,0 +1,78 @@
+"""Each variable in a readable unit: its history, its outlook, and its response to each shock."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from comove.base.periods import PERIOD_NOUNS
+from comove.config.schema import Relation
+from comove.reports.charts import Chart, band, chart, line, rule
+from comove.reports.equilibrium import is_wild
+from comove.reports.narrative import heading
+from comove.reports.relation.section import Section
+from comove.reports.relation.timeline import Timeline
+from comove.reports.units import Unit, capitalised
+from comove.stats.model.results import Model
+
+HORIZONS_BEFORE_A_FORECAST = 3
+
+
+def variables_section(
+    relation: Relation, data: pd.DataFrame, units: Mapping[str, Unit], timeline: Timeline, model: Model | None
+) -> Section:
+    section = Section()
+    columns = {name: data[name].to_numpy() for name in relation.variables}
+    tame = [own for own in model.relations if not is_wild(model, own)] if model else []
+    levels = {own.variable: columns[own.variable] - own.history for own in tame}
+    section.charts["variables"] = []
+    for name, values in columns.items():
+        unit, label = units[name], heading(relation, name)
+        traces = [timeline.path(unit.level(values, values[0]), "Observed")]
+        if name in levels:
+            traces.append(timeline.path(unit.level(levels[name], values[0]), "Long-run level", 1, "dot"))
+        shapes = [shape | {"showlegend": False} for shape in timeline.recessions()]
+        y = {"title": _axis_title(unit, timeline.label(0))}
+        section.charts["variables"].append(chart(label, traces, timeline.axis, y, shapes))
+        if model:
+            section.charts.setdefault("outlook", []).append(_outlook(label, name, values, unit, timeline, model))
+    if model:
+        section.groups["responses"] = [
+            (
+                f"A shock to {relation.label(shock)}",
+                [_response(relation, model, shock, name, units[name]) for name in own],
+            )
+            for shock, own in model.responses.items()
+        ]
+    return section
+
+
+def _axis_title(unit: Unit, base: str) -> str:
+    return f"Index, {base} = 100" if unit.log_scale else capitalised(unit.label)
+
+
+def _outlook(label: str, name: str, values: np.ndarray, unit: Unit, timeline: Timeline, model: Model) -> Chart:
+    shown, recent = partial(unit.level, base=values[-1]), slice(-HORIZONS_BEFORE_A_FORECAST * len(model.periods), None)
+    traces = [
+        timeline.path(shown(values[recent]), "Observed"),
+        timeline.path(shown(np.array(model.permanent[name][recent])), "Permanent part", 2, "dot"),
+        *timeline.fan(model.periods, values[-1], model.forecast[name], shown),
+    ]
+    return chart(label, traces, timeline.axis, {"title": _axis_title(unit, timeline.label(-1))}, legend=False)
+
+
+def _response(relation: Relation, model: Model, shock: str, name: str, unit: Unit) -> Chart:
+    limits = model.response_bands[shock][name]
+    mean, lower, upper = (
+        unit.convert(np.array(own)) for own in (model.responses[shock][name], limits.lower, limits.upper)
+    )
+    after = list(range(len(mean)))
+    return chart(
+        f"Response of {relation.label(name)}",
+        [*band(after, lower, upper, "90% band"), line(after, mean, "Response")],
+        {"title": f"{PERIOD_NOUNS[relation.frequency].capitalize()}s after the shock"},
+        {"title": capitalised(unit.of_difference), "rangemode": "tozero"},
+        [rule(0, "solid")],
+        legend=False,
+    )

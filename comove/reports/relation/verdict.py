@@ -1,0 +1,97 @@
+"""How firm the verdict is and, without evidence, what it would take to tell."""
+
+from collections.abc import Iterator
+
+from comove.base.formatting import VERDICT_WORDS, counted, listed, number
+from comove.reports.narrative import named
+from comove.reports.relation.section import Section
+from comove.reports.relation.subject import Subject
+from comove.reports.tables import Number, Row, Table, figure, probability
+from comove.reports.units import capitalised, duration
+from comove.stats.results import Variation
+from comove.stats.summary import Analysis
+
+HALF_LIVES_IN_YEARS = (0.25, 0.5, 1, 2, 3, 5, 10, 20, 50)
+HALF_LIVES_SHOWN = 4
+
+
+def verdict_section(subject: Subject) -> Section:
+    section, analysis = Section(), subject.analysis
+    section.words["related"] = named(subject.result, analysis.related)
+    if analysis.sensitivity:
+        section.words["sensitivity"] = _firmness(analysis)
+        section.add_tables(_variations(analysis))
+    if analysis.verdict == "no_evidence":
+        section.words["remedies"] = " ".join(_remedies(subject))
+        section.include(_reach(subject))
+    return section
+
+
+def _described(variation: Variation) -> str:
+    if variation.key == "lags":
+        return f"with {counted(int(variation.value), 'lag')}"
+    if variation.key == "terms":
+        return "without the declared terms (the textbook's version)"
+    return f"{variation.key}ing in {variation.value}"
+
+
+def _firmness(analysis: Analysis) -> str:
+    tried = len(analysis.sensitivity)
+    others = [own for own in analysis.sensitivity if own.verdict != analysis.verdict]
+    if not others:
+        return f"The verdict is the same in all {tried} variations below."
+    return (
+        f"The verdict is the same in {tried - len(others)} of the {tried} variations below. "
+        f"It differs {listed(('when ' if own.key in ('start', 'end') else '') + _described(own) for own in others)}."
+    )
+
+
+def _variations(analysis: Analysis) -> Table:
+    lags = f", with {counted(analysis.bootstrap.lags, 'lag')}" if analysis.bootstrap else ""
+    rows: list[Row] = [(f"As configured{lags}", VERDICT_WORDS[analysis.verdict], probability(analysis.pvalue), "")]
+    rows += [
+        (
+            capitalised(_described(own)),
+            VERDICT_WORDS[own.verdict],
+            probability(own.pvalue),
+            "Same" if own.verdict == analysis.verdict else "Differs",
+        )
+        for own in analysis.sensitivity
+    ]
+    note = (
+        "Each row changes one thing. A shorter sample has less power, and these p-values are coarser than the "
+        "verdict's. Picking the row that suits voids its p-value."
+    )
+    return Table(
+        "sensitivity", "The verdict under other choices", ("Choice", "Verdict", "p-value", "Compared"), rows, note
+    )
+
+
+def _reach(subject: Subject) -> Section:
+    """The half-life that can be detected grows in proportion to the sample's length."""
+    section, reach = Section(), subject.analysis.detectable_half_life
+    if not reach or reach < 1:
+        section.words["reach"] = "This sample is too short to detect even a quick return, so it takes a longer one."
+        return section
+    period = subject.timeline.step.total_seconds() / (365.25 * 86400)
+    years = period * subject.analysis.nobs
+    section.words["reach"] = (
+        f"With {number(years, 2)} years of data, the test finds a relation four times in five if its deviations halve "
+        f"within {duration(reach, subject.relation)}. A return twice as slow takes a sample twice as long. "
+        "More frequent data over the same years adds little."
+    )
+    slower = [own for own in HALF_LIVES_IN_YEARS if own > reach * period][:HALF_LIVES_SHOWN]
+    needed = {own: years * own / (reach * period) for own in slower}
+    rows = [(Number(f"{own:g}", own), figure(span, 2), figure(span - years, 2)) for own, span in needed.items()]
+    header = ("Years for a deviation to halve", "Years of data needed", "Years to wait")
+    section.add_tables(Table("reach", "The sample that it would take", header, rows))
+    return section
+
+
+def _remedies(subject: Subject) -> Iterator[str]:
+    if lines := subject.analysis.suggestions.values():
+        yield f"The data suggest {listed(f'`{line}`' for line in lines)}; the caveats say why."
+    if not subject.relation.vector:
+        yield "If theory gives every weight, state them as `vector`: a true one adds much power."
+    if not subject.analysis.model:
+        yield "To see the gap and the forecasts on the assumption that a relation exists, set `rank: 1`."
