@@ -1,80 +1,99 @@
-"""How often a screen of unrelated walks reports anything: `python -m benchmarks.false_discoveries`."""
+"""How often a screen of unrelated series reports anything: `python -m benchmarks.false_discoveries`."""
 
-from functools import partial
+import zlib
+from functools import cache, partial
 from multiprocessing import Pool
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from benchmarks.calibration.cells import at_most
+from benchmarks.calibration.processes import PANEL
 from benchmarks.harness import print_table
 from comove import stats
 from comove.base.runner import Runner
 from comove.screening.inputs import ScreenInputs
 from comove.screening.ranking import rank_pairs
 from comove.stats.pairs.false_discovery import benjamini_hochberg
-from comove.stats.pairs.screening import DatedValues, LagRule
+from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
 
-PLANTED = 5
-# Series, observations, lags, the walks' process and shocks, and screens.
-CASES = [
-    (20, 100, "aic", "random_walk", "normal", 1000),
-    (100, 100, "aic", "random_walk", "normal", 1000),
-    (100, 266, "aic", "random_walk", "normal", 1000),
-    (20, 780, "aic", "random_walk", "normal", 1000),
-    (100, 780, "aic", "random_walk", "normal", 1000),
-    (100, 780, 4, "random_walk", "normal", 1000),
-    (500, 780, "aic", "random_walk", "normal", 300),
-    (100, 266, "aic", "random_walk_drift", "normal", 300),
-    (100, 266, "aic", "random_walk", "autocorrelated", 300),
-    (100, 266, "aic", "random_walk", "outliers", 300),
-    (10, 266, "aic", "random_walk", "volatility_shift", 300),
-    (20, 100, "aic", "random_walk", "volatility_shift", 300),
-    (100, 266, "aic", "random_walk", "volatility_shift", 300),
-    (500, 780, "aic", "random_walk", "volatility_shift", 100),
+PLANTED, TARGET, RULE = 5, 9, LagRule(12, "aic")
+# A label, the number of series, T, the screens, and the options of `stats.simulate`.
+SIMULATED = [
+    ("walks", 20, 100, 500, {}),
+    ("walks", 100, 100, 300, {}),
+    ("walks", 100, 266, 300, {}),
+    ("walks", 100, 780, 200, {}),
+    ("with drift", 100, 266, 300, {"process": "random_walk_drift"}),
+    ("autocorrelated", 100, 266, 200, {"shocks": "autocorrelated"}),
+    ("2020-like outliers", 100, 266, 200, {"shocks": "outliers"}),
+    ("volatility shift", 20, 100, 300, {"shocks": "volatility_shift"}),
+    ("volatility shift", 100, 266, 400, {"shocks": "volatility_shift"}),
+    ("AR(1) 0.9", 50, 266, 200, {"process": "ar", "persistence": 0.9}),
+    ("AR(1) 0.97", 50, 780, 200, {"process": "ar", "persistence": 0.97}),
 ]
+REAL_SCREENS = 200
 
 
-def discoveries(values: np.ndarray, lags: int | str) -> list[pd.DataFrame]:
-    """The tests with q ≤ 0.05: as the screen ranks them, and by the asymptotic p-values."""
-    series = {at: DatedValues(np.arange(len(column)), column, 0 * column) for at, column in enumerate(values.T)}
-    rule = LagRule(lags, None) if isinstance(lags, int) else LagRule(12, lags)
-    tests = rank_pairs(ScreenInputs("monthly", rule, series, set(), {}), Runner(), first_only=False).tests
-    return [tests[qvalues <= 0.05] for qvalues in (tests["qvalue"], benjamini_hochberg(tests["pvalue"].to_numpy()))]
+def dated(rows):
+    return [DatedValues(np.arange(len(row)), row, 0 * row) for row in rows]
 
 
-def one_screen(case: tuple, seed: int) -> list[float]:
-    count, nobs, lags, process, shocks, _ = case
-    values = stats.simulate(process, nobs=nobs, variables=count, shocks=shocks, seed=seed).to_numpy(copy=True)
-    any_found = [len(found) > 0 for found in discoveries(values, lags)]
-    if seed % 10:
-        return [*any_found, np.nan]
-    errors = stats.simulate(
-        "ar", nobs=nobs, variables=PLANTED, persistence=0.7, shocks=shocks, seed=seed + 10**6
-    ).to_numpy()
-    values[:, :PLANTED] = values[:, PLANTED : 2 * PLANTED] + errors
-    found = discoveries(values, lags)[0]
-    return [*any_found, np.mean([((found["y"] == at) & (found["x"] == at + PLANTED)).any() for at in range(PLANTED)])]
+def discoveries(rows, first_only=False):
+    """The tests with q ≤ 0.05, and whether the plain p-values would give any."""
+    inputs = ScreenInputs("monthly", RULE, dict(enumerate(dated(rows))), set(), {})
+    tests = rank_pairs(inputs, Runner(), 0.05, first_only=first_only)
+    return tests[tests["qvalue"] <= 0.05], benjamini_hochberg(np.sort(tests["pvalue"].dropna()))[0] <= 0.05
 
 
-def main() -> None:
-    def row(case: tuple) -> tuple:
-        shares = np.nanmean(pool.map(partial(one_screen, case), range(case[-1])), axis=0)
-        walks = "drift" if case[3].endswith("drift") else case[4].replace("_", " ")
-        return *case[:3], walks, case[-1], *(f"{100 * share:.1f}" for share in shares)
+def simulated_screen(case, draw):
+    _, count, nobs, _, options = case
+    options, seed = {"process": "random_walk", "nobs": nobs} | options, zlib.crc32(repr((case, draw)).encode())
+    rows = stats.simulate(**options, variables=count, seed=seed).to_numpy().T.copy()
+    found, plain = discoveries(rows)
+    if draw % 5 or options["process"] == "ar":
+        return len(found) > 0, plain, np.nan
+    errors = stats.simulate(**options | {"process": "ar"}, variables=PLANTED, persistence=0.7, seed=seed + 1)
+    rows[:PLANTED] = rows[PLANTED : 2 * PLANTED] + errors.to_numpy().T
+    pairs = set(discoveries(rows)[0][["y", "x"]].itertuples(index=False, name=None))
+    return len(found) > 0, plain, np.mean([(at, at + PLANTED) in pairs for at in range(PLANTED)])
 
-    header = (
-        "Series",
-        "T",
-        "Lags",
-        "Walks",
-        "Screens",
-        "Any discovery, %",
-        "With asymptotic p-values, %",
-        "Planted found, %",
-    )
+
+@cache
+def real_panel(name, logs):
+    table = pd.read_csv(PANEL.with_name(PANEL.name.replace("QD", name)), index_col=0)
+    rows = table.iloc[6:-3].interpolate(limit_area="inside").dropna(axis=1).to_numpy().T
+    return np.array([np.log(row) if logs and row.min() > 0 else row for row in rows])
+
+
+def reversed_screen(case, draw):
+    """One series, run backwards, as the target against the others, on a stretch of at least half the sample."""
+    panel, random = real_panel(*case), np.random.default_rng(zlib.crc32(repr((case, draw)).encode()))
+    nobs = random.integers(panel.shape[1] // 2, panel.shape[1])
+    start = random.integers(panel.shape[1] - nobs + 1)
+    rows = random.permutation(panel)[:, start : start + nobs]
+    rows = rows[looks_integrated(dated(rows), RULE)]
+    found, plain = discoveries([rows[0, ::-1], *rows[1:]], first_only=True)
+    return len(found) > 0, plain, np.nan
+
+
+def main():
+    def cells(screen, case, count):
+        results = np.array(pool.map(partial(screen, case), range(count)), float).T
+        shares = [100 * np.nanmean(own) if np.isfinite(own).any() else None for own in results]
+        return count, *("" if own is None else f"{own:.1f}" for own in shares), at_most(TARGET, shares[0])
+
+    def rows():
+        for case in SIMULATED:
+            yield *case[:3], *cells(simulated_screen, case, case[3])
+        for case in [(name, logs) for name in ("MD", "QD") for logs in (False, True)] * PANEL.exists():
+            label = f"FRED-{case[0]}{', in logs' * case[1]}, against one reversed"
+            yield label, "", "", *cells(reversed_screen, case, REAL_SCREENS)
+
+    header = ("Process", "Series", "T", "Screens", "Any discovery", "With plain p-values", "Planted found", "Target")
     with Pool(initializer=threadpool_limits, initargs=(1,)) as pool:
-        print_table("False discoveries", header, map(row, CASES))
+        print_table("False discoveries", header, rows())
 
 
 if __name__ == "__main__":

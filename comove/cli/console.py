@@ -136,7 +136,7 @@ def print_history(by_run: Sequence[PastResult], by_vintage: Mapping[date, Headli
 def print_screen(summary: ScreenSummary, shown: int = 15) -> None:
     say(
         f"{counted(summary.tests, 'test')} among {summary.series:,} series: "
-        f"{summary.discoveries:,} at a false discovery rate of {summary.fdr:.0%}.\n"
+        f"{summary.found} at a false discovery rate of {summary.fdr:.0%}.\n"
     )
     print_table(
         ("y", "x", "τ", "p-value", "q-value", "Lags", "Observations", "Full verdict"),
@@ -148,7 +148,8 @@ def print_screen(summary: ScreenSummary, shown: int = 15) -> None:
             for pair in summary.best[:shown]
         ),
     )
-    notes = [f"{y} and {x} are duplicates or exact multiples, and were not ranked." for y, x in summary.duplicates]
+    notes = [f"One trend is shared by {', '.join(family)}." for family in summary.families]
+    notes += [f"{y} and {x} are duplicates or exact multiples, and were not ranked." for y, x in summary.duplicates]
     notes += [f"Left out {ids}: {reason}" for reason, ids in summary.left_out.items()]
     if notes:
         say(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any, Literal, TypeAlias
 
+from comove.base.formatting import counted
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
@@ -263,7 +264,10 @@ class Pair(Frozen):
 
 
 class ScreenSummary(Frozen):
-    """`heat` holds the p-values among `heat_series`, with a row for each dependent series."""
+    """`discoveries` counts ordered pairs, and `pairs_found` each pair once. `families` are the series that they link.
+
+    `heat` holds the p-values among `heat_series`, with a row for each dependent series.
+    """
 
     name: str
     error: str | None = None
@@ -272,12 +276,18 @@ class ScreenSummary(Frozen):
     tests: int = 0
     fdr: float = 0.05
     discoveries: int = 0
+    pairs_found: int | None = None
+    families: list[list[str]] = []
     best: list[Pair] = []
     duplicates: list[tuple[str, str]] = []
     skipped: dict[str, str] = {}
     notes: list[str] = []
     heat_series: list[str] = []
     heat: list[list[float | None]] = []
+
+    @property
+    def found(self) -> str:
+        return counted(self.discoveries, "test") if self.pairs_found is None else counted(self.pairs_found, "pair")
 
     @property
     def left_out(self) -> dict[str, str]:

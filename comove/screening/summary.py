@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +22,7 @@ from comove.base.runner import Runner
 from comove.config.schema import Screen
 from comove.records.results import Pair, ScreenSummary
 from comove.screening.inputs import ScreenInputs
-from comove.screening.ranking import NOTES, Ranking, rank_pairs
+from comove.screening.ranking import NOTES, rank_pairs
 from comove.stats.pairs import screening
 from comove.stats.types import Array, Lags
 
@@ -48,8 +48,7 @@ def screen(
     helper: Executor | None = None,
 ) -> Screened:
     """`helper` is a process that has the statistics imported, and gives verdicts while this one writes."""
-    ranking = rank_pairs(inputs, runner, first_only=bool(settings.target))
-    tests = ranking.tests
+    tests = rank_pairs(inputs, runner, settings.fdr, first_only=bool(settings.target))
     tested = tests[tests["note"] == ""]
     best = _best_pairs(tested, max(PAIRS_SHOWN, settings.confirm))
     # A pair that is merely the best of many by chance would pass the full verdict too, so it is not given one.
@@ -61,7 +60,9 @@ def screen(
     heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
     twins = tests[tests["note"] == NOTES[screening.DUPLICATE]]
     named = dict.fromkeys(tuple(sorted(pair)) for pair in zip(twins["y"], twins["x"], strict=True))
-    heat, notes = _heat(tested, heat_series), list(_notes(ranking, inputs, len(named)))
+    passed = tested[tested["qvalue"] <= settings.fdr]
+    pairs = list(dict.fromkeys(tuple(sorted(pair)) for pair in zip(passed["y"], passed["x"], strict=True)))
+    heat, notes = _heat(tested, heat_series), list(_notes(tests, inputs, len(named)))
     best[: len(found)] = (pair.model_copy(update=verdict) for pair, verdict in zip(found, confirmed(), strict=True))
     summary = ScreenSummary(
         name=name,
@@ -69,7 +70,9 @@ def screen(
         series=len(inputs.series),
         tests=len(tested),
         fdr=settings.fdr,
-        discoveries=int((tested["qvalue"] <= settings.fdr).sum()),
+        discoveries=len(passed),
+        pairs_found=len(pairs),
+        families=families(pairs),
         best=[pair.model_copy(update={"snippet": _snippet(pair, settings, inputs)}) for pair in best],
         duplicates=list(islice(named, DUPLICATES_NAMED)),
         skipped=inputs.skipped,
@@ -96,6 +99,17 @@ def _best_pairs(tested: pd.DataFrame, count: int) -> list[Pair]:
     for row in tested.head(2 * count).drop(columns="note").to_dict("records"):
         best.setdefault(frozenset((row["y"], row["x"])), Pair(**row))
     return list(best.values())[:count]
+
+
+def families(pairs: Iterable[Sequence[str]]) -> list[list[str]]:
+    """The groups that the pairs link, largest first. Two series that share a trend with a third share it too."""
+    family_of: dict[str, list[str]] = {}
+    for pair in pairs:
+        small, large = sorted((family_of.setdefault(key, [key]) for key in pair), key=len)
+        if small is not large:
+            large += small
+            family_of |= dict.fromkeys(small, large)
+    return sorted(map(sorted, {id(own): own for own in family_of.values()}.values()), key=len, reverse=True)
 
 
 def _common_sample(inputs: ScreenInputs, pair: Pair) -> Array:
@@ -127,19 +141,14 @@ def _heat(tested: pd.DataFrame, ids: list[str]) -> list[list[float | None]]:
     return [[pvalues.get((y, x)) for x in ids] for y in ids]
 
 
-def _notes(ranking: Ranking, inputs: ScreenInputs, duplicates: int) -> Iterator[str]:
+def _notes(tests: pd.DataFrame, inputs: ScreenInputs, duplicates: int) -> Iterator[str]:
     rule = inputs.rule
     lags = f"lags by {rule.criterion.upper()}, up to {rule.longest}" if rule.criterion else counted(rule.longest, "lag")
     logs = f" {len(inputs.logged):,} positive series are in logs." if inputs.logged else ""
     yield f"Engle-Granger with a constant and {lags}, on each pair's common sample.{logs}"
     yield from inputs.notes
-    if ranking.replicates:
-        yield (
-            "The series' volatility changes over time, which makes the p-values too small. The q-values allow for "
-            f"that, by {ranking.replicates} screens of unrelated walks built from the same shocks."
-        )
     for outcome in (screening.TOO_SHORT, screening.DEGENERATE):
-        if count := int((ranking.tests["note"] == NOTES[outcome]).sum()):
+        if count := int((tests["note"] == NOTES[outcome]).sum()):
             yield f"{counted(count, 'ordered pair')} could not be tested: {NOTES[outcome]}."
     if duplicates > DUPLICATES_NAMED:
         yield f"Of {duplicates:,} duplicate pairs the first {DUPLICATES_NAMED} are named here; the CSV marks all."

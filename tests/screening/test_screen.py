@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control
+from statsmodels.regression.linear_model import WLS
 from statsmodels.tsa.adfvalues import mackinnonp
 from statsmodels.tsa.stattools import coint
 
@@ -13,9 +14,9 @@ from comove.base.runner import Runner
 from comove.config.reading import load_config
 from comove.config.schema import Screen
 from comove.screening.inputs import prepare
-from comove.screening.summary import screen
-from comove.stats.pairs import screening
-from comove.stats.pairs.false_discovery import against_null, benjamini_hochberg, far_tail_pvalues, pair_pvalues
+from comove.screening.summary import families, screen
+from comove.stats.pairs import screening, second_look
+from comove.stats.pairs.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from tests.project import SHARED, cli, needs_downloads, snapshot_of
 
 
@@ -111,14 +112,44 @@ def test_a_shift_in_volatility_gives_no_flood_of_discoveries_and_hides_no_true_p
     table = walks(60, nobs=300, shocks="volatility_shift")
     table["Y1"] = 2 * table["Y2"] + stats.simulate("white_noise", nobs=300, seed=7)["y1"].to_numpy()
     result = screened(table)
-    by_table = benjamini_hochberg(far_tail_pvalues(result.tests["stat"].to_numpy(), 300))
+    by_table = benjamini_hochberg(far_tail_pvalues(np.sort(result.tests["stat"]), 300))
     assert (by_table <= 0.05).sum() > 10
-    assert set(result.tests.query("qvalue <= 0.05")["y"]) == {"Y1", "Y2"}
-    assert (result.summary.discoveries, "volatility changes" in result.summary.notes[1]) == (2, True)
+    assert (result.summary.discoveries, result.summary.families) == (2, [["Y1", "Y2"]])
     assert result.tests.equals(screened(table).tests)
 
 
-def test_the_bootstrap_takes_a_target_ragged_ends_holidays_duplicates_and_a_straight_line():
+@pytest.mark.parametrize("process", ["ar", "trend_stationary"])
+def test_series_that_are_stationary_by_themselves_are_no_discovery(process):
+    table = walks(20, nobs=400) + 0.3 * np.arange(400)[:, None]
+    table.iloc[:, :10] = stats.simulate(process, nobs=400, variables=10, persistence=0.85, seed=3).to_numpy()
+    result = screened(table)
+    assert ((result.tests["pvalue"] < 0.001).sum() > 50, result.summary.discoveries) == (True, 0)
+
+
+def test_a_family_larger_than_the_first_round_is_found_whole():
+    table = walks(30, nobs=300)
+    noise = stats.simulate("ar", nobs=300, variables=23, persistence=0.3, seed=5).to_numpy()
+    table.iloc[:, :23] = 3 * table.iloc[:, [28] * 20 + [29] * 3].to_numpy() + noise
+    summary = screened(table.iloc[:, :28]).summary
+    assert (summary.pairs_found, summary.families) == (190 + 3, [sorted(table.columns[:20]), ["Y21", "Y22", "Y23"]])
+
+
+def test_families_join_through_any_member():
+    assert families(["AB", "XY", "CD", "BD", "AD"]) == [list("ABCD"), list("XY")]
+
+
+@pytest.mark.parametrize("lags", [0, 3])
+def test_the_weighted_tau_is_weighted_least_squares(monkeypatch, lags):
+    y, x = walks(2, shocks="autocorrelated").to_numpy().T
+    scale = np.linspace(1, 3, 199)
+    monkeypatch.setattr(second_look, "_sizes_and_scale", lambda _: (0 * scale[None], scale[None]))
+    error = WLS(y, np.c_[x, np.ones(200)], np.r_[1, scale] ** -2).fit().resid
+    past = [np.pad(np.diff(error), (lag, 0))[:199] for lag in range(1, lags + 1)]
+    expected = WLS(np.diff(error), np.column_stack([error[:-1], *past]), scale**-2).fit().tvalues[0]
+    assert second_look.weighted_taus(y[None], x[None], screening.LagRule(lags, None)) == pytest.approx([expected])
+
+
+def test_the_second_look_takes_a_target_ragged_ends_holidays_duplicates_and_a_straight_line():
     table = walks(5, step="B", shocks="volatility_shift").assign(COPY=lambda t: t["Y3"], LINE=np.arange(200.0))
     table.iloc[:60, 0] = table.iloc[150:, 1] = table.iloc[[21, 130], 3] = np.nan
     for target in (None, "Y3"):
@@ -127,22 +158,11 @@ def test_the_bootstrap_takes_a_target_ragged_ends_holidays_duplicates_and_a_stra
         assert tested["qvalue"].is_monotonic_increasing
 
 
-def test_constant_volatility_needs_no_bootstrap():
-    assert len(screened(walks(30)).summary.notes) == 1
-
-
-@pytest.mark.parametrize("power", [0.5, 1, 3])
-def test_pvalues_are_raised_to_a_known_null_and_never_lowered(power):
-    pvalues = np.logspace(-15, 0, 16)
-    null = np.linspace(1e-4, 1, 10_000) ** power
-    assert np.log(against_null(pvalues, null)) == pytest.approx(np.log(pvalues) / max(power, 1), rel=0.02, abs=1e-9)
-
-
 def test_the_command_finds_a_planted_pair_and_its_snippet_runs(tmp_path):
     planted().rename(columns={"Y1": "=S&P: 500"}).to_csv("panel.csv")
     (tmp_path / "broken.csv").write_text("")
     result = cli("screen", "--files", ".", "--csv", tmp_path / "pairs.out", "--log", "--no-pretest", "--start", 1991)
-    assert (result.exit_code, "56 tests among 8 series: 2 at" in result.stdout) == (0, True)
+    assert (result.exit_code, "56 tests among 8 series: 1 pair at" in result.stdout) == (0, True)
     assert (result.stdout.count("Cointegrated"), "Left out broken.csv" in result.stdout) == (1, True)
     rows = list(csv.DictReader((tmp_path / "pairs.out").read_text().splitlines()))
     assert (len(rows), {rows[0]["y"], rows[0]["x"]}, rows[0]["nobs"]) == (56, {"'=S&P: 500", "Y2"}, "188")
@@ -186,11 +206,11 @@ def test_a_configured_screen_runs_nightly_and_only_when_its_data_change(project,
 
 
 @needs_downloads
-def test_fred_md():
-    result = cli(
-        "screen", "--files", SHARED / "data/fred/panels/2026-02-MD.csv", "--frequency", "quarterly", "--confirm", 1
-    )
-    assert (result.exit_code, "FEDFUNDS" in result.stdout) == (0, True)
+def test_fred_md_gives_the_plain_pairs_of_rates():
+    cli("screen", "--files", SHARED / "data/fred/panels/2026-02-MD.csv", "--confirm", 0, "--csv", "pairs.csv")
+    found = {frozenset(pair) for pair in pd.read_csv("pairs.csv").query("qvalue <= 0.05")[["y", "x"]].to_numpy()}
+    plain = "BAA AAA,TB3MS FEDFUNDS,TB3MS CP3MX,TB3MS GS1,TB3MS TB6MS,TB6MS CP3MX,TB6MS GS1,FEDFUNDS GS1"
+    assert sum(frozenset(pair.split()) in found for pair in plain.split(",")) >= 6
 
 
 def test_a_series_padded_with_zeros_is_left_out_by_name():

@@ -9,6 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comove import stats
+from comove.stats.cointegration.gregory_hansen import break_taus
+from comove.stats.unit_root.dickey_fuller import adf
+from comove.stats.unit_root.zivot_andrews import break_candidates
 from tests.project import cli
 
 PAIR = stats.simulate("triangular", seed=1)
@@ -97,6 +100,19 @@ def test_adjustment_and_half_life_recover_the_truth():
     truth = np.log(0.5) / np.log(0.8)
     assert sum(2 < low < truth < high < 5 for low, high in (own.half_life_interval for own in ecms)) >= 3
     assert 0.5 ** (1 / ecm.half_life) == pytest.approx(0.8, abs=3 * ((1 - 0.8**2) / 3000) ** 0.5)
+
+
+@pytest.mark.parametrize(("nobs", "width", "lags"), [(31, 2, 7), (400, 3, 4)])
+@pytest.mark.parametrize("shift", ["level_shift", "regime_shift"])
+def test_running_sums_give_each_break_its_own_regression(nobs, width, lags, shift):
+    values, expected = stats.simulate("random_walk_drift", nobs=nobs, variables=width).to_numpy(), []
+    common = np.column_stack([np.ones(nobs), values[:, 1:]])
+    for row in break_candidates(nobs):
+        shifted = common[:, : 1 if shift == "level_shift" else width] * (np.arange(nobs) > row)[:, None]
+        design = np.column_stack([common, shifted])
+        error = values[:, 0] - design @ np.linalg.lstsq(design, values[:, 0])[0]
+        expected.append(adf(error, trend="n", lags=lags).stat)
+    assert break_taus(values, shift, lags) == pytest.approx(expected, rel=1e-8)
 
 
 def test_gregory_hansen_dates_a_break():

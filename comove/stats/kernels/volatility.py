@@ -35,7 +35,7 @@ class Volatility:
     def calmed(self, width: int) -> "Volatility":
         """With the scale drawn towards a constant, as far as its moves are those of noise in `width` variables."""
         logs = np.log(self.scale)
-        noise = 1.8 / ((2 * _reach(len(logs)) + 1) * width)
+        noise = 1.8 / ((2 * window_reach(len(logs)) + 1) * width)
         return Volatility(np.exp((logs - logs.mean()) * max(0, 1 - noise / max(logs.var(), noise))), self.surprise)
 
     def episodes(self, tail: int = 0) -> NDArray[np.intp]:
@@ -50,7 +50,7 @@ class Volatility:
         return start
 
 
-def _reach(nobs: int) -> int:
+def window_reach(nobs: int) -> int:
     return min(max(10, round(nobs**0.5)), LONGEST_REACH)
 
 
@@ -58,7 +58,7 @@ def measure_volatility(table: Array) -> Volatility:
     change = np.diff(table, axis=0)
     size = np.abs(change - np.median(change, axis=0))
     size /= size.mean(axis=0)
-    reach = _reach(len(size))
+    reach = window_reach(len(size))
     windows, kept = sliding_window_view(size.T**2, 2 * reach + 1, axis=1), round(KEPT_SHARE * (2 * reach + 1))
     typical = np.sqrt(np.column_stack([np.sort(own)[:, :kept].mean(axis=1) for own in windows]) / KEPT_VARIANCE)
     local = np.maximum(np.pad(typical, ((reach, reach), (0, 0)), "edge"), QUIET_FLOOR)

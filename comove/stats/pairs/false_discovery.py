@@ -10,9 +10,6 @@ from comove.stats.types import Array
 # normal score, lowest power first. They are repeated here because its function takes one τ at a time.
 LEFT_TAIL, CENTRE = (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)
 LOWEST, JOIN, HIGHEST = -18.86, -2.62, 0.92
-TAIL_SIZE = 200
-# MacKinnon's p-value drops from about this to zero at LOWEST.
-SMALLEST_NULL = 1e-29
 
 
 def pair_pvalues(stat: Array) -> Array:
@@ -32,23 +29,7 @@ def far_tail_pvalues(stat: Array, nobs: Array) -> Array:
     return pair_pvalues(np.where(stat < 0, -np.sqrt(nobs * np.log1p(stat**2 / nobs)), stat))
 
 
-def benjamini_hochberg(ascending: Array) -> Array:
-    """The q-value of each of the sorted p-values."""
-    scaled = ascending * len(ascending) / np.arange(1, len(ascending) + 1)
-    return np.minimum.accumulate(scaled[::-1])[::-1]
-
-
-def against_null(pvalues: Array, null: Array) -> Array:
-    """Raise each p-value to the share of the `null` p-values that are as small.
-
-    Among the smallest and past them, that share is a power of p, fitted by Hill's estimator.
-    """
-    null = np.sort(null).clip(SMALLEST_NULL)
-    tail = min(TAIL_SIZE, len(null) // 10)
-    if not tail:
-        return pvalues
-    heaviness = max(1.0, np.log(null[tail] / null[:tail]).mean())
-    ranks = np.where(
-        pvalues < null[tail], tail * (pvalues / null[tail]) ** (1 / heaviness), null.searchsorted(pvalues, "right")
-    )
-    return np.maximum(pvalues, ranks / len(null))
+def benjamini_hochberg(ascending: Array, among: int = 0) -> Array:
+    """The q-value of each of the sorted p-values. If they are `among` more tests, the others count as p = 1."""
+    scaled = ascending * max(among, len(ascending)) / np.arange(1, len(ascending) + 1)
+    return np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)

@@ -143,7 +143,7 @@ def residual_taus(residuals: Residuals, criterion: Criterion | None) -> Taus:
     """Choose lags on the common rows, then fit again on all the rows that the choice leaves."""
     moments = _moments(residuals)
     longest, rows = len(moments) - 2, residuals.nobs - len(moments) + 1
-    factor = _cholesky(moments)
+    factor = cholesky(moments)
     pivots = np.diagonal(factor).T ** 2
     precise = (pivots[0] > PRECISION_GUARD * residuals.level_scale) & (
         pivots[1:].min(axis=0) > PRECISION_GUARD * residuals.change_scale
@@ -182,7 +182,7 @@ def _moments(residuals: Residuals) -> Array:
     return moments
 
 
-def _cholesky(moments: Array) -> Array:
+def cholesky(moments: Array) -> Array:
     """Reads and fills the lower triangle only. A matrix that is not positive definite gives NaN."""
     factor = np.empty_like(moments)
     for at in range(len(moments)):
@@ -203,5 +203,5 @@ def _refitted_tau(moments: Array, residuals: Residuals, lags: int, chosen: NDArr
             [*(change[lags - lag : longest - lag] for lag in range(1, lags + 1)), head[lags:-1], change[lags:]]
         )
         own += np.einsum("itp,jtp->ijp", early, early)
-    factor = _cholesky(own)
+    factor = cholesky(own)
     return factor[-1, -2] / factor[-1, -1] * np.sqrt(residuals.nobs[chosen] - 2 * (lags + 1))

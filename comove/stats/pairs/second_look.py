@@ -1,0 +1,119 @@
+"""A pair's τ, judged by its own volatility and persistence.
+
+Engle-Granger's table is far too lenient when volatility changes, and when one series is stationary by itself. So each
+date is weighted by the residual's local volatility, and what either series' own return to a mean or a trend explains
+is taken off, as in the verdict.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.stats.kernels.moments import lagged_blocks
+from comove.stats.kernels.replicates import in_batches
+from comove.stats.kernels.volatility import window_reach
+from comove.stats.pairs.kernels import cholesky
+from comove.stats.pairs.screening import DatedValues, Indices, LagRule
+from comove.stats.types import Array
+
+# In units of the mean change: the least that a quiet stretch counts as. In local units: the most that one date does.
+QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0
+# A walk's own τ seldom passes these, around a mean and around a trend.
+OWN_TAU, OWN_TAU_WITH_TREND = 2.5, 3.0
+# Weights can leave a few quiet years to decide, so they may strengthen the plain τ by no more than this.
+MOST_GAIN = 0.6
+
+
+class SecondLook:
+    def __init__(self, series: Sequence[DatedValues], rule: LagRule) -> None:
+        self._series, self._rule = series, rule
+        first_with: dict[bytes, int] = {}
+        self._calendar = [first_with.setdefault(item.days.tobytes(), at) for at, item in enumerate(series)]
+        self._shared_days = cache(lambda one, other: np.intersect1d(series[one].days, series[other].days).tobytes())
+        self._own: defaultdict[bytes, dict[int, float]] = defaultdict(dict)
+
+    def __call__(self, tests: NDArray[np.void]) -> Array:
+        """For each of the first look's tests, a τ to read against the same table; 0 where there is none."""
+        by_sample = defaultdict(list)
+        for at, (y, x) in enumerate(zip(tests["y"].tolist(), tests["x"].tolist(), strict=True)):
+            by_sample[self._shared_days(self._calendar[y], self._calendar[x])].append(at)
+        squares = np.empty(len(tests))
+        with np.errstate(all="ignore"):  # a straight line has no volatility to measure
+            for days, rows in by_sample.items():
+                y, x = tests["y"][rows], tests["x"][rows]
+                weighted = weighted_taus(self._values(y, days), self._values(x, days), self._rule)
+                pair = np.maximum(weighted, tests["stat"][rows] - MOST_GAIN).clip(max=0) ** 2
+                squares[rows] = pair - np.maximum(self._own_pull(y, days), self._own_pull(x, days))
+        return -np.sqrt(np.fmax(squares, 0))
+
+    def _values(self, numbers: Sequence[int] | Indices, days: bytes) -> Array:
+        wanted = np.frombuffer(days, np.int64)
+        items = (self._series[number] for number in numbers)
+        return np.array(
+            [own.values if len(own.days) == len(wanted) else own.values[own.days.searchsorted(wanted)] for own in items]
+        )
+
+    def _own_pull(self, numbers: Indices, days: bytes) -> Array:
+        known = self._own[days]
+        if new := [number for number in np.unique(numbers).tolist() if number not in known]:
+            values = self._values(new, days)
+            time = np.broadcast_to(np.arange(float(values.shape[1])), values.shape)
+            around_mean, around_trend = (weighted_taus(values, own, self._rule).clip(max=0) for own in (None, time))
+            excess = np.fmax(around_mean**2 - OWN_TAU**2, around_trend**2 - OWN_TAU_WITH_TREND**2)
+            known.update(zip(new, np.fmax(excess, 0).tolist(), strict=True))
+        return np.array([known[number] for number in numbers.tolist()])
+
+
+def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Array:
+    """Of each row of `y` on a constant and that row of `x`, with both regressions weighted by local volatility."""
+    scale = _sizes_and_scale(_residuals(y, x, np.ones_like(y)))[1]
+    errors = _residuals(y, x, np.pad(scale, ((0, 0), (1, 0)), "edge") ** -2)
+    sizes, scale = _sizes_and_scale(errors)
+    weights = 1 / np.maximum(scale, sizes / LARGEST_CHANGE)
+    # With no change before the start, every count of lags has all the rows.
+    padded, moments, done = np.pad(errors, ((0, 0), (rule.longest, 0)), "edge"), [], 0
+    for batch in in_batches(padded, rule.longest + 2):
+        design = np.stack(lagged_blocks(batch, rule.longest), axis=1)
+        design *= weights[done : done + len(batch), None]
+        moments.append(design @ design.mT)
+        done += len(batch)
+    return _nested_taus(cholesky(np.concatenate(moments).transpose(1, 2, 0).copy()), weights.shape[1], rule)
+
+
+def _nested_taus(factor: Array, nobs: int, rule: LagRule) -> Array:
+    """From the factor of ADF's moments, whose leading blocks are those of fewer lags."""
+    counts = np.arange(rule.longest + 1)[:, None]
+    left = (factor[-1, :0:-1] ** 2).cumsum(axis=0)[::-1]
+    level = np.empty_like(left)  # the level's column of the factor's inverse
+    for at in range(len(level)):
+        level[at] = ((at == 0) - (factor[at, :at] * level[:at]).sum(axis=0)) / factor[at, at]
+    taus = (level * factor[-1, :-1]).cumsum(axis=0) / np.sqrt((level**2).cumsum(axis=0) * left / (nobs - 1 - counts))
+    if rule.criterion is None:
+        return taus[-1]
+    # Hannan and Quinn's penalty. In the far tail AIC's spare lags give false discoveries, and so do BIC's missing ones.
+    lags = (nobs * np.log(left) + 2 * np.log(np.log(nobs)) * counts).argmin(axis=0)
+    return taus[lags, np.arange(len(lags))]
+
+
+def _residuals(y: Array, x: Array | None, weights: Array) -> Array:
+    def product(*factors: Array) -> Array:
+        return np.einsum(",".join(["it"] * (len(factors) + 1)) + "->i", weights, *factors)[:, None]
+
+    y = y - product(y) / product()
+    if x is None:
+        return y
+    x = x - product(x) / product()
+    return y - x * (product(x, y) / product(x, x))
+
+
+def _sizes_and_scale(series: Array) -> tuple[Array, Array]:
+    """Of each change, and the mean of its neighbours', both in units of the row's mean."""
+    change = np.diff(series)
+    sizes = np.abs(change - change.mean(axis=1, keepdims=True))
+    sizes /= sizes.mean(axis=1, keepdims=True)
+    reach = window_reach(sizes.shape[1])
+    sums = np.pad(sizes, ((0, 0), (reach + 1, reach)), "symmetric").cumsum(axis=1)
+    return sizes, np.maximum((sums[:, 2 * reach + 1 :] - sums[:, : -2 * reach - 1]) / (2 * reach + 1), QUIET_FLOOR)
