@@ -58,6 +58,7 @@ def test_a_night_is_not_quiet_if_anything_else_differs(project):
         assert (copies(project)[-1], linked(project)[2 * number + 1]) == (2 * number, [str(2 * number)]), name
 
 
+@pytest.mark.slow
 def test_an_edited_export_has_its_fresh_one_in_the_runs_own_copy(project):
     project.run()
     edited = project.out / "reports/data/index/overview.tex"

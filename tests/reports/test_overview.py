@@ -64,6 +64,12 @@ def test_a_new_alarm_comes_first_once_and_is_no_problem(project, capsys):
     assert (shown["state"], shown["alarm"]) == ("alarm", alarm)
 
 
+def test_a_gap_that_the_relations_page_withholds_is_not_quoted(project, capsys, monkeypatch):
+    monkeypatch.setattr("comove.reports.equilibrium.WILD_RATIO", 0)
+    for text in accounts(project, capsys):
+        assert ("do not pin down" in text, "s.d." in text, "no relation was found" in text) == (True, False, False)
+
+
 @pytest.mark.parametrize(
     ("before", "now", "direction"), [(2, 1, "closing"), (-1, -2, "opening"), (1, -2, "opening"), (1, 1, "steady")]
 )

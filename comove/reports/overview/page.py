@@ -15,7 +15,7 @@ from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.monitor_words import monitor_label
 from comove.reports.narrative import change_in_words
 from comove.reports.overview.changes import changed, headline, is_major
-from comove.reports.overview.gap import GapWords, gap_words
+from comove.reports.overview.gap import GapWords, gap_words, why_no_gap
 from comove.reports.overview.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.units import variable_unit
@@ -36,12 +36,13 @@ class Item:
 
 @dataclass(frozen=True)
 class RelationRow:
-    """`span` labels the two ends of the sketch."""
+    """`span` labels the two ends of the sketch. `no_gap` says why there is none."""
 
     result: RelationResult
     end: str | None
     monitor: str | None
     gap: GapWords | None = None
+    no_gap: str | None = None
     previous_period: str | None = None
     sketch: Sketch | None = None
     span: tuple[str, str] | None = None
@@ -82,7 +83,7 @@ def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str,
     end = period_label(result.end, frequency) if result.end else None
     row = RelationRow(result, end, monitor_label(result.monitor) if result.monitor else None)
     if analysis is None or data is None or (lead := lead_of(analysis)) is None:
-        return row
+        return replace(row, no_gap=why_no_gap(result))
     history, model = gap_history(analysis, data), analysis.model
     drawn = sketch(history, model.relations[0].forecast if model else None)
     first, previous, last = (period_label(day, frequency) for day in data.index[[-drawn.periods, -2, -1]])
