@@ -88,10 +88,10 @@ def changing(random, rho, at=0.0, factor=(1, 1), nobs=NOBS):
 
 def covered(values, rho):
     table = as_table(values[:-8])
-    volatility, signs = wild_design(table.values, table.terms, 0)
+    signs = wild_design(table.values, table.terms, 0)[1]
     lags = choose_lags(table.values, "aic", "c", weights=volatility.weights)
     specification = Specification(lags, choose_case(table.values, table.terms), [0])
-    model = describe_model(table, specification, volatility, signs, REPLICATES, SideTests())
+    model = describe_model(table, specification, signs, REPLICATES, SideTests())
     gap = model.relations[0]
     outcomes = values[-8:] @ list(model.beta[0].values()) + gap.terms["const"]
     shortest, longest = gap.half_life_interval or (np.nan, None)

@@ -68,7 +68,16 @@ def _register(function: Callable[..., None]) -> None:
 
 # In the order of --help.
 for _command in (
-    *(running.init, trying.try_out, running.run, running.analyze, reading.report, running.serve, reading.status, reading.history),
+    *(
+        running.init,
+        trying.try_out,
+        running.run,
+        running.analyze,
+        reading.report,
+        running.serve,
+        reading.status,
+        reading.history,
+    ),
     *(data.backfill, data.accept, screening.screen, data.search, inspecting.inspect, data.simulate),
 ):
     _register(_command)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
 from comove.records.results import Change, RelationResult
+from comove.reports.equilibrium import is_wild
 from comove.reports.units import Unit
 
 
@@ -23,7 +24,7 @@ def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Un
     subject = " and ".join(events)
     subject = subject[0].upper() + subject[1:]
     gap, model = change.gap, result.analysis and result.analysis.model
-    if not (gap and model):
+    if not (gap and model) or is_wild(model, model.relations[0]):
         return f"{subject} came in" + (
             "; no relation is found, so there is no gap." if result.analysis and not model else "."
         )

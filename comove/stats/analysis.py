@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
+from threadpoolctl import ThreadpoolController
 
 from comove.base.errors import OutOfMemoryError
 from comove.stats.calendar import Period
@@ -39,12 +40,15 @@ from comove.stats.verdict.sensitivity import variations
 from comove.stats.verdict.suggestions import Suggestions
 from comove.stats.verdict.theory import combination_test, theory_space
 
+_THREADS = ThreadpoolController()
+
 
 @contextmanager
 def _numerical_failures() -> Iterator[None]:
     """Degenerate data that passed the input checks still ends in a named error, never in NaN."""
     try:
-        with np.errstate(divide="ignore", invalid="ignore"):
+        # The matrices are small. On a busy machine BLAS's threads only wait for each other.
+        with np.errstate(divide="ignore", invalid="ignore"), _THREADS.limit(limits=1):
             yield
     except (np.linalg.LinAlgError, InfeasibleTestException, ValidationError) as error:
         raise InfeasibleTestError(
@@ -113,7 +117,7 @@ def analyze(
     has_gap = table.names[0] in finding.related
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
     first = directions[table.names[0]]
-    model = model_of(table, finding, lags, system.case, rank, replicates, seed, side)
+    model = model_of(table, finding, weights, lags, system.case, rank, replicates, seed, side)
     unwatched, watch, varied = [], None, []
 
     def verdict_on(own: Table) -> tuple[Judgement, Finding]:

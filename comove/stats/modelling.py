@@ -1,8 +1,11 @@
 """Which model a table gets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal
+
+import numpy as np
 
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.kernels.regression import choose_lags
@@ -10,8 +13,8 @@ from comove.stats.model.account import describe_model
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.results import Model
 from comove.stats.side_tests import SideTests
-from comove.stats.table import Table
-from comove.stats.types import JohansenCase, Lags
+from comove.stats.table import Table, Weights
+from comove.stats.types import Array, JohansenCase, Lags
 from comove.stats.verdict.bootstrap import wild_design
 from comove.stats.verdict.finding import Finding
 
@@ -19,6 +22,7 @@ from comove.stats.verdict.finding import Finding
 def model_of(
     table: Table,
     finding: Finding,
+    vector: Array | None,
     lags: Lags,
     case: JohansenCase,
     rank: int | Literal["auto"],
@@ -32,15 +36,27 @@ def model_of(
     elif finding.rank:
         leads, stationary = table.positions(finding.related[: finding.rank]), table.positions(finding.stationary)
         specification = _specified(table, lags, case, leads, stationary)
+        if finding.rests_on_vector and vector is not None:
+            # Where the data alone do not show the relation, its estimate is any direction at all.
+            specification = replace(specification, vector=(vector * np.isin(table.names, finding.related)).tolist())
     else:
         return None
-    design = wild_design(table.values, table.terms, seed)
-    return side.attempt("the model", partial(describe_model, table, specification, *design, replicates, side))
+    signs = wild_design(table.values, table.terms, seed)[1]
+    return side.attempt("the model", partial(describe_model, table, specification, signs, replicates, side))
 
 
-def last_gap(table: Table, lags: Lags, case: JohansenCase | Literal["auto"], rank: int | Literal["auto"]) -> float:
+def last_gap(
+    table: Table,
+    lags: Lags,
+    case: JohansenCase | Literal["auto"],
+    rank: int | Literal["auto"],
+    imposed: Weights | None = None,
+) -> float:
     """Whatever the verdict, at rank 1 unless one is set."""
     specification = _specified(table, lags, resolved_case(table, case), range(1 if rank == "auto" else rank))
+    if imposed is not None and rank == "auto":
+        vector = table.weights(imposed)
+        specification = replace(specification, leads=np.flatnonzero(vector)[:1].tolist(), vector=vector.tolist())
     return float(Estimate(table, specification).gaps(table.observed)[-1, 0])
 
 

@@ -12,6 +12,7 @@ from comove.config.schema import DECLARED_TERMS, Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
+from comove.stats.types import SIGNIFICANCE
 from comove.transforms.relation import Aligned, transform
 
 
@@ -52,11 +53,13 @@ def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = dat
         coef = dols(declared, lags=relation.dols_lags).coef
     except ComoveError:
         return Headline(verdict="failed")
+    unseen = judgement.bootstrap and judgement.bootstrap.components["relation"] > SIGNIFICANCE
+    model = (relation.lags, relation.johansen_case, relation.rank, relation.vector if unseen else None)
     return Headline(
         verdict=judgement.verdict,
         pvalue=judgement.pvalue,
         coef={name: coef[name] for name in table.columns[1:]},
-        gap=SideTests().attempt("", partial(last_gap, declared, relation.lags, relation.johansen_case, relation.rank)),
+        gap=SideTests().attempt("", partial(last_gap, declared, *model)),
         nobs=len(table),
         end=aligned.table.index[-1].date(),
     )

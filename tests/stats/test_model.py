@@ -240,3 +240,20 @@ def test_an_imposed_relation_that_does_not_help_to_forecast_is_said_not_to():
     assert sum(not own.model.record.helps for own in found) > 7
     assert any("because `rank` says so" in text for text in found[0].caveats)
     assert stats.analyze(walks(np.random.default_rng(0)), replicates=39).model is None
+
+
+def test_a_relation_that_only_the_vector_shows_takes_its_slopes_from_the_vector():
+    tables = (stats.simulate("triangular_rank1", nobs=150, persistence=0.9, seed=seed) for seed in range(40))
+    options = {"vector": [2, -1, -1], "replicates": 99}
+    table = next(
+        own
+        for own in tables
+        if (found := stats.judge(own, **options)).verdict == "cointegrated"
+        and found.bootstrap.components["relation"] > 0.05
+    )
+    analysis = stats.analyze(table, **options)
+    model, spread = analysis.model, table @ [1, -0.5, -0.5]
+    assert (model.imposed, model.beta) == (True, [{"y1": 1, "y2": -0.5, "y3": -0.5}])
+    assert np.ptp(spread - model.relations[0].history) < 1e-9
+    assert any("takes the theory's slopes as given" in caveat for caveat in analysis.caveats)
+    assert not stats.analyze(table, rank=1, **options).model.imposed

@@ -8,7 +8,6 @@ from scipy.linalg import null_space
 
 from comove.base.formatting import listed
 from comove.stats.kernels.replicates import Signs
-from comove.stats.kernels.volatility import Volatility
 from comove.stats.model import dynamics
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
@@ -29,9 +28,7 @@ def horizon(table: Table) -> int:
     return 24 if table.calendar.frequency in ("daily", "weekly", "monthly") else 12
 
 
-def describe_model(
-    table: Table, specification: Specification, volatility: Volatility, signs: Signs, replicates: int, side: SideTests
-) -> Model:
+def describe_model(table: Table, specification: Specification, signs: Signs, replicates: int, side: SideTests) -> Model:
     ahead, names, nobs = horizon(table), table.names, len(table.values)
     estimate = Estimate(table, specification, ahead)
     system, fit = estimate.system, estimate.fit
@@ -40,7 +37,7 @@ def describe_model(
     gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
     decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
     intervals = side.attempt(
-        "the model's half-life interval", partial(half_life_intervals, table, specification, volatility, signs)
+        "the model's half-life interval", partial(half_life_intervals, table, specification, signs)
     )
     closing = (np.eye(len(names)) - estimate.long_run_impact) @ dynamics.gap_shocks(fit)[0] * estimate.beta
 
@@ -74,6 +71,7 @@ def describe_model(
     cells = list(enumerate(names))
     return Model(
         rank=estimate.rank,
+        imposed=specification.vector is not None,
         lags=specification.lags,
         case=specification.case,
         nobs=len(system.usable),

@@ -14,26 +14,31 @@ from comove.stats.types import Array, JohansenCase
 
 @dataclass(frozen=True)
 class Specification:
-    """By column. β is an identity in the rows of `leads`, so each relation is in the units of one of them."""
+    """By column. β is an identity in the rows of `leads`, so each relation is in the units of one of them.
+
+    With a `vector`, the one relation has those weights.
+    """
 
     lags: int
     case: JohansenCase
     leads: Sequence[int]
     stationary: Sequence[int] = ()
+    vector: Sequence[float] | None = None
 
-    def system(self, table: Table, *, ahead: int = 0, weights: Array | None = None) -> System:
-        return System(
-            table.values, self.lags, table.terms, self.case, weights=weights, stationary=self.stationary, ahead=ahead
-        )
+    def system(self, table: Table, *, ahead: int = 0) -> System:
+        return System(table.values, self.lags, table.terms, self.case, stationary=self.stationary, ahead=ahead)
 
     def fit(self, system: System, samples: Array) -> Vecm:
         return self.fit_moments(system, system.moments(samples))
 
     def fit_moments(self, system: System, moments: tuple[Array, Array]) -> Vecm:
-        fit = system.fit(moments, len(self.leads))
+        within = None if self.vector is None else system.spanning(np.array(self.vector)[:, None])
+        fit = system.fit(moments, len(self.leads), within)
         top = fit.beta[:, self.leads]
         beta = fit.beta @ np.linalg.inv(top)
         beta[:, self.leads] = np.eye(len(self.leads))
+        if self.vector is not None:  # without the rounding of the way there and back
+            beta[:, :, 0] = np.divide(self.vector, self.vector[self.leads[0]])
         return replace(fit, alpha=fit.alpha @ top.mT, beta=beta, rho=fit.rho @ np.linalg.inv(top))
 
 

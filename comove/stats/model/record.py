@@ -54,11 +54,11 @@ def _errors(table: Table, specification: Specification, size: int, until: int) -
     """
     lags, reach, terms = specification.lags, HORIZONS[-1], table.terms
     known, origins = table.head(size, shortest_regime=lags + 3), np.arange(size - 1, until - 1)
-    rival = replace(specification, case="constant", leads=(), stationary=())
+    rival = replace(specification, case="constant", leads=(), stationary=(), vector=None)
     forecasts = []
     for own in (specification, rival):
         system = own.system(known, ahead=until - size + reach)
-        fit = system.fit(system.moments(system.data), len(own.leads))
+        fit = own.fit(system, system.data)
         starts = sliding_window_view(table.values - system.centre, lags + 1, axis=0)[origins - lags].mT
         forcing = sliding_window_view(system.forcing(fit, until - size + reach)[0], reach, axis=0)[: len(origins)].mT
         forecasts.append(propagate(fit.ar, starts, forcing)[:, HORIZONS - 1] + system.centre)

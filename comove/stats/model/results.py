@@ -86,9 +86,13 @@ class FirstSeen(Frozen):
 
 
 class Model(Frozen):
-    """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`."""
+    """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`.
+
+    `imposed` is true where β is the theory's vector and no estimate.
+    """
 
     rank: int
+    imposed: bool = False
     lags: int
     case: JohansenCase
     nobs: int

@@ -46,9 +46,12 @@ def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array],
     return min(float(slowest), 1.0), max(float(fastest), 1.0)
 
 
-def half_life_intervals(table: Table, specification: Specification, volatility: Volatility, signs: Signs) -> Array:
-    """The shortest and the longest half-life of each of the model's relations; infinite where there is no end."""
-    system = specification.system(table, weights=volatility.weights(specification.lags))
+def half_life_intervals(table: Table, specification: Specification, signs: Signs) -> Array:
+    """The shortest and the longest half-life of each of the model's relations; infinite if longer than the sample.
+
+    Unweighted, as the model is: where calm years adjust at another speed, weights would describe those years alone.
+    """
+    system = specification.system(table)
     fit, found = specification.fit(system, system.data), []
     estimated = half_lives(fit)[0]
     for at, own in enumerate(estimated):
@@ -61,7 +64,7 @@ def half_life_intervals(table: Table, specification: Specification, volatility: 
         slowest, fastest = speed_factors(system, fit, closing, signs)
         ends = [half_lives(fit.at_speed(factor))[0, at] if factor else np.inf for factor in (fastest, slowest)]
         found.append((min(own, *ends), max(own, *ends)))
-    return np.array(found)
+    return np.where(np.array(found) > [np.inf, len(table.values)], np.inf, found)
 
 
 def with_half_life(

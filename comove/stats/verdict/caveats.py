@@ -66,9 +66,10 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
             "the bootstrap, which uses more of what is known of this sample, disagrees."
         )
     if analysis.bootstrap and analysis.bootstrap.components["relation"] > SIGNIFICANCE:
+        imposed = " The model takes the theory's slopes as given." * bool(analysis.model and analysis.model.imposed)
         yield (
-            "The finding rests on the theory's vector. The data alone do not show the relation, so its estimated "
-            "slopes, and the gap that follows from them, may be far off."
+            "The finding rests on the theory's vector. The data alone do not show the relation, so estimates of its "
+            f"slopes may be far off.{imposed}"
         )
     if first not in analysis.related:
         yield (

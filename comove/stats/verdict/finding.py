@@ -30,6 +30,7 @@ class Finding:
     ) -> None:
         self._trial, self._side, tested = trial, side, judgement.tested
         self._columns, self._structure = table.positions(tested), Structure(0, 0, [], [])
+        self.rests_on_vector = False
         if trial and judgement.verdict == "cointegrated":
             suspects = [at for at, name in enumerate(tested) if orders[name].models["c"].rejects]
             found = side.attempt("the test of the rank", partial(find_structure, trial, suspects))
@@ -37,6 +38,7 @@ class Finding:
             if trial.vector is not None and trial.result.components["relation"] > SIGNIFICANCE:
                 # Only the vector shows the relation, so the data alone cannot tell who takes part.
                 self._structure = Structure(1, 1, np.flatnonzero(trial.vector).tolist(), [])
+                self.rests_on_vector = True
         self.rank = self._structure.rank if trial else None
         self.related = [tested[at] for at in self._structure.related]
         trending = {name for at, name in enumerate(tested) if at not in self._structure.stationary}
