@@ -88,7 +88,7 @@ def changing(random, rho, at=0.0, factor=(1, 1), nobs=NOBS):
 
 def covered(values, rho):
     table = as_table(values[:-8])
-    signs = wild_design(table.values, table.terms, 0)[1]
+    volatility, signs = wild_design(table.values, table.terms, 0)
     lags = choose_lags(table.values, "aic", "c", weights=volatility.weights)
     specification = Specification(lags, choose_case(table.values, table.terms), [0])
     model = describe_model(table, specification, signs, REPLICATES, SideTests())

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import orth
 
 from comove.stats.errors import CollinearVariablesError, SampleTooShortError
 from comove.stats.kernels.moments import lagged_blocks, penalty
@@ -106,7 +105,11 @@ def dynamic_design(levels: Array, lags: int, terms: Terms, trend: Trend = "c", w
 
 def basis_of(columns: Array) -> Array:
     """Orthonormal, and without the columns that repeat others, as a step does on rows that all follow it."""
-    return orth(columns / np.linalg.norm(columns, axis=0).clip(1e-300), rcond=1e-10) if columns.size else columns
+    if not columns.size:
+        return columns
+    # Not SciPy's `orth`: a screen needs this module, and importing SciPy would take a fifth of its time.
+    basis, sizes, _ = np.linalg.svd(columns / np.linalg.norm(columns, axis=0).clip(1e-300), full_matrices=False)
+    return basis[:, sizes > 1e-10 * sizes[0]]
 
 
 def choose_lags(
