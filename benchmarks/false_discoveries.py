@@ -22,9 +22,9 @@ PLANTED, TARGET, RULE = 5, 9, LagRule(12, "aic")
 # A label, the number of series, T, the screens, and the options of `stats.simulate`.
 SIMULATED = [
     ("walks", 20, 100, 500, {}),
-    ("walks", 100, 100, 300, {}),
     ("walks", 100, 266, 300, {}),
     ("walks", 100, 780, 200, {}),
+    ("with drift", 30, 100, 500, {"process": "random_walk_drift"}),
     ("with drift", 100, 266, 300, {"process": "random_walk_drift"}),
     ("autocorrelated", 100, 266, 200, {"shocks": "autocorrelated"}),
     ("2020-like outliers", 100, 266, 200, {"shocks": "outliers"}),

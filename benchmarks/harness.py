@@ -1,15 +1,18 @@
 """What the benchmarks share: timing, memory and Markdown tables."""
 
+import compileall
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from statistics import median
 
 import pandas as pd
 
+import comove
 from comove import stats
 
 COMOVE = str(Path(sys.executable).with_name("comove"))
@@ -25,8 +28,15 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return median(times)
 
 
-def measure_command(command: Sequence[object], **environment: str) -> tuple[float, float]:
-    """Seconds, and peak memory in MB, of a command that must succeed."""
+@cache
+def _compile() -> None:
+    """An install has its bytecode, which a checkout may lack."""
+    compileall.compile_dir(Path(comove.__file__).parent, quiet=1)
+
+
+def measure_command(command: Sequence[object], *, processor: bool = False, **environment: str) -> tuple[float, float]:
+    """Seconds, on the clock or of the `processor`, and peak memory in MB, of a command that must succeed."""
+    _compile()
     start = time.perf_counter()
     process = subprocess.Popen(
         [str(word) for word in command],
@@ -38,7 +48,8 @@ def measure_command(command: Sequence[object], **environment: str) -> tuple[floa
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command} failed:\n{errors.decode()}")
-    return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    elapsed = usage.ru_utime + usage.ru_stime if processor else time.perf_counter() - start
+    return elapsed, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

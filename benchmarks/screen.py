@@ -16,7 +16,13 @@ from comove.stats.pairs.screening import TILE
 BASELINE_TESTS = 500
 MAX_LAGS = 12
 # Series, planted pairs and shocks.
-CASES = ((500, 0, "normal"), (500, 10, "normal"), (500, 10, "volatility_shift"), (2000, 10, "normal"))
+CASES = (
+    (500, 0, "normal"),
+    (500, 10, "normal"),
+    (500, 0, "volatility_shift"),
+    (500, 10, "volatility_shift"),
+    (2000, 10, "normal"),
+)
 
 
 def run_screen(folder: Path, count: int, planted: int, shocks: str) -> tuple[float, float, pd.DataFrame]:
