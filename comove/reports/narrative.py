@@ -56,7 +56,9 @@ def _related(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         + (f", in {analysis.rank} relations." if (analysis.rank or 0) > 1 else ".")
     )
     yield from _bystanders(result, analysis)
-    if lead := lead_of(analysis):
+    if analysis.model and analysis.model.imposed:
+        yield "Only the theory's own slopes show the relation, so the model takes them as given."
+    elif lead := lead_of(analysis):
         regressors = [name for name in lead.slopes if name in related] or lead.slopes
         yield f"In the long run, {listed(_effect(result, lead, name, units) for name in regressors)}."
     yield from _theory(result, analysis)
