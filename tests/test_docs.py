@@ -31,6 +31,7 @@ def test_python_examples(capsys):
         assert capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_config_template_and_sql_examples(tmp_path, monkeypatch):
     monkeypatch.setattr("comove.alerts.outbox.deliver", lambda *_: pytest.fail("the sample raised an alert"))
     (tmp_path / "look").mkdir()

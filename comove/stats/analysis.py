@@ -88,7 +88,7 @@ def analyze(
     """
     table, side = declare(as_table(data), trend, seasonal, outliers, shifts_after), SideTests()
     values = table.values
-    require_affordable(len(values), lags=lags, dols_lags=dols_lags)
+    require_affordable(*values.shape, lags=lags, dols_lags=dols_lags)
     if rank != "auto" and rank not in range(1, len(table.names)):
         raise ValueError(f"rank must be 'auto' or from 1 to {len(table.names) - 1}, not {rank!r}")
     weights = None if vector is None else table.weights(vector)
@@ -205,7 +205,7 @@ def judge(
 ) -> Judgement:
     """The verdict and p-value of `analyze`, without the rest."""
     table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
-    require_affordable(len(table.values), lags=lags)
+    require_affordable(*table.values.shape, lags=lags)
     weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
     return reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
 

@@ -1,13 +1,14 @@
 """The sizes past which an analysis is refused, each above what economic data call for."""
 
-from comove.stats.errors import TooLargeError
+from comove.stats.errors import SampleTooShortError, TooLargeError
+from comove.stats.kernels.regression import MIN_DEGREES_OF_FREEDOM
 
 MAX_ROWS = 100_000
 # A year of weeks, or a quarter of working days. The cost grows with the square of the count.
 MAX_LAGS = 65
 
 
-def require_affordable(rows: int, **lags: object) -> None:
+def require_affordable(rows: int, width: int, **lags: object) -> None:
     """`lags` are the options, by name, that may hold a count of lags."""
     if rows > MAX_ROWS:
         raise TooLargeError(
@@ -16,4 +17,8 @@ def require_affordable(rows: int, **lags: object) -> None:
         )
     for name, count in lags.items():
         if isinstance(count, int | float) and count > MAX_LAGS:
-            raise TooLargeError(f"{name} is {count}, and the limit is {MAX_LAGS}. Lower it, or leave it out.")
+            advice = f"{name} is {count}, and the limit is {MAX_LAGS}. Lower it, or leave it out."
+            dols = name == "dols_lags"
+            if rows <= (2 * width if dols else width + 1) * (count + 1) + MIN_DEGREES_OF_FREEDOM:
+                raise SampleTooShortError(f"The sample is too short for the lags{' of DOLS' * dols}: {advice}")
+            raise TooLargeError(advice)

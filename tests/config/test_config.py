@@ -131,9 +131,11 @@ def test_init_writes_the_four_relations_and_overwrites_nothing(tmp_path):
     assert path.read_text() == "mine"
 
 
-def test_the_sample_differs_from_the_live_defaults_in_ppp_alone():
+def test_the_sample_differs_from_the_live_defaults_in_ppp_and_the_monitors_dates_alone():
     live, sample = (load_config(path).relations for path in (DEFAULT_CONFIG, SAMPLE_CONFIG))
-    assert [name for name in live if live[name] != sample[name]] == ["ppp"]
+    assert all(own.monitor for own in (*live.values(), *sample.values()))
+    dated = {name: own.model_copy(update={"monitor": live[name].monitor}) for name, own in sample.items()}
+    assert [name for name in live if live[name] != dated[name]] == ["ppp"]
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,7 @@ def test_pvalues_and_qvalues_equal_the_libraries():
     assert benjamini_hochberg(pvalues) == pytest.approx(false_discovery_control(pvalues), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_unrelated_walks_seldom_give_any_discovery():
     assert sum(screened(walks(15, nobs=100, seed=seed)).summary.discoveries > 0 for seed in range(100)) <= 11
 

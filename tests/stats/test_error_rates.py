@@ -52,6 +52,7 @@ def test_size_on_unrelated_walks(test):
     assert rate(lambda table: test(table).rejects, "random_walk", 400) == nominal(0.05, 400)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimate", [dols, fmols])
 def test_wald_tests_of_a_true_slope(estimate):
     rejects = rate(
@@ -69,6 +70,7 @@ def test_the_bootstrap_keeps_its_size(shocks):
     assert rejects == nominal(0.05, 900)
 
 
+@pytest.mark.slow
 def test_wandering_growth_is_not_taken_for_cointegration():
     options = {"nobs": 200, "variables": 3, "shocks": "wandering_drift"}
     assert rate(lambda table: Trial(table.values).result.pvalue <= 0.05, "random_walk_drift", 50, **options) == nominal(

@@ -235,6 +235,7 @@ def test_each_relation_has_its_gap_and_a_stationary_variable_is_forecast_too():
     assert model.forecast["noise"].mean[-1] == approx(5, abs=0.2)
 
 
+@pytest.mark.slow
 def test_an_imposed_relation_that_does_not_help_to_forecast_is_said_not_to():
     found = [stats.analyze(walks(np.random.default_rng(seed)), rank=1, replicates=19) for seed in range(14)]
     assert sum(not own.model.record.helps for own in found) > 7

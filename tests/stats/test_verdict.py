@@ -13,6 +13,7 @@ from comove.tasks.analyze import analyze
 from tests.project import ROOT, SHARED, needs_downloads
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     st.integers(0, 10**6),
@@ -100,6 +101,7 @@ def test_a_side_test_that_fails_is_null_with_a_caveat_and_the_page_is_whole(proj
     assert "Cointegrated" in str(result.analysis)
 
 
+@pytest.mark.slow
 def test_changing_volatility_alone_raises_few_caveats_of_a_relation():
     def hinted(seed):
         found = stats.analyze(walks(np.random.default_rng(seed), 150, calming=3), vector=[1, -1], replicates=99)

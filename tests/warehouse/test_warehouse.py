@@ -71,6 +71,7 @@ def test_a_failed_write_stores_nothing(warehouse):
 states = st.dictionaries(st.sampled_from([JAN, FEB, MAR]), st.sampled_from([1.0, 2.0, 0.1 + 0.2]), min_size=1)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.dictionaries(st.integers(0, 12).map(day), states, min_size=1, max_size=7), st.randoms(use_true_random=False))
 def test_any_history_in_any_order_and_grouping_reads_back_exactly(history, random):

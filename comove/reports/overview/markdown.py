@@ -13,16 +13,16 @@ def summary_markdown(outcome: Outcome) -> str:
     lines = [f"# {'Done in part' if outcome.problems else 'All done'}", ""]
     if changes := change_lines(outcome.results):
         lines += [*(f"- {_as_text(line)}" for line in changes), ""]
-    lines += ["| Relation | Gap | Monitor | Verdict | p-value | Theory | Changed by |", "|---" * 7 + "|"]
+    lines += ["| Relation | Verdict | p-value | Theory | Gap | Monitor | Changed by |", "|---" * 7 + "|"]
     for result in outcome.results:
         verdict = VERDICT_WORDS[result.verdict] + (" (on stored data)" if result.fallback else "")
         cells = [
             result.name,
-            gap_cell(result, outcome.series) or "",
-            monitor_label(result.monitor) if result.monitor else "",
             verdict,
             format_pvalue(result.pvalue),
             result.theory or "",
+            gap_cell(result, outcome.series) or "",
+            monitor_label(result.monitor) if result.monitor else "",
             ", ".join(result.change.causes),
         ]
         lines.append(f"| {' | '.join(map(_as_text, cells))} |")

@@ -130,7 +130,7 @@ def lutkepohl():
 )
 def test_a_providers_file_gives_the_values_in_its_cells(name, cells):
     expected = cells()
-    stamp = cache(pd.Timestamp)
+    stamp = cache(lambda day: pd.Period(day).start_time if "Q" in str(day) else pd.Timestamp(day))
     for series in read_files([PROVIDERS / name], list(expected), date.today()):
         assert by_date(series.latest).to_dict() == {
             stamp(day): float(cell) for day, cell in expected[series.info.id].items()
