@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import COMOVE, measure_command, print_table
 
 EMPTY_FLOW = "from prefect import flow\n\n\n@flow\ndef empty():\n    pass\n\n\nempty()\n"
-REPEATS = 5
+REPEATS = 3
 
 
 def one_round(folder: Path, homes: list[Path]) -> list[float]:
@@ -50,9 +50,9 @@ def main() -> None:
         "Prefect's database",
         "Empty flow, s",
         "Full run, s",
-        "Ratio (target ≤ 1.5)",
+        "Ratio (target ≤ 1.1)",
         "No changes, s",
-        "Ratio (target ≤ 1.15)",
+        "Ratio (target ≤ 0.75)",
     )
     print_table("Nightly run", header, rows)
 
