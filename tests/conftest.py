@@ -57,8 +57,8 @@ ANALYSIS = remembered(evaluate.analyze, evaluate.analysis_hash)
 
 @pytest.fixture(autouse=True)
 def answers_remembered(request, monkeypatch):
-    """Most quick tests run the stages on the same two series, so each gate and analysis of them is computed once."""
-    if not request.node.get_closest_marker("slow"):
+    """Most tests run the stages on the same two series, so each gate and analysis of them is computed once."""
+    if not (request.node.get_closest_marker("slow") and request.path.parent.name == "flows"):
         monkeypatch.setattr(gates, "_run", GATE)
         monkeypatch.setattr(evaluate, "analyze", ANALYSIS)
 

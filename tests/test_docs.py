@@ -47,6 +47,7 @@ def test_config_template_and_sql_examples(tmp_path, monkeypatch):
         assert all(warehouse.execute(block).fetchall() for block in examples("sql"))
 
 
+@pytest.mark.slow
 def test_the_recipes_that_need_fred(fred, tmp_path):
     fred.lift_limit()
     table = current_pair()

@@ -14,6 +14,7 @@ from tests.project import PAIR, current_pair
 from tests.receiver import titles
 
 
+@pytest.mark.slow
 def test_a_changed_verdict_is_one_message_over_several_nights(project, webhook):
     project.run()
     walks = current_pair("random_walk", seed=5)
@@ -140,6 +141,7 @@ def test_an_address_whose_secret_is_not_set_gets_nothing_until_it_is(project, we
     assert [path for path, _ in webhook.messages] == ["/$in?token=abc"]
 
 
+@pytest.mark.slow
 def test_the_heartbeat_follows_each_good_run_of_all_relations(project, webhook):
     relations = {"pair": PAIR, "other": PAIR}
     project.configure(relations, alerts={"heartbeat": "${HOOK}?job=1"})

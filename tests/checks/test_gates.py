@@ -79,6 +79,7 @@ def test_a_refused_batch_is_kept_aside_until_it_is_accepted(project):
     assert "No refused batch" in project.cli("accept", "AAA").stderr
 
 
+@pytest.mark.slow
 def test_status_and_the_alert_name_accept_and_status_is_clear_once_it_is_done(project, monkeypatch):
     sent = []
     monkeypatch.setattr("comove.alerts.outbox.deliver", lambda *message: sent.append(message) or True)

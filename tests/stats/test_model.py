@@ -66,6 +66,7 @@ def test_johansen_and_juselius_danish_money_demand():
     assert found.model.relations[0].terms["const"] == approx(-6.06, abs=0.005)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 1000), st.sets(st.integers(0, 239), min_size=1, max_size=5), st.booleans(), st.floats(-1e4, 1e4))
 def test_the_values_inside_outliers_influence_nothing(seed, rows, seasonal, size):

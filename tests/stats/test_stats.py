@@ -93,6 +93,7 @@ def test_the_theory_is_separate_from_the_verdict(vector, theory):
     assert (analysis.verdict, analysis.theory) == ("cointegrated", theory)
 
 
+@pytest.mark.slow
 def test_adjustment_and_half_life_recover_the_truth():
     draws = (stats.simulate("triangular", nobs=3000, persistence=0.8, seed=seed) for seed in range(4))
     ecm, *_ = ecms = [stats.analyze(table, lags=0, replicates=99).ecm for table in draws]
@@ -189,6 +190,7 @@ def invariants(node, path=""):
         yield path, node
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(
     st.integers(0, 1000),

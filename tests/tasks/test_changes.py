@@ -39,6 +39,7 @@ def test_new_software_is_a_cause(project, monkeypatch):
     assert (change.causes, change.software[0][-4:]) == (["software"], "→ 99")
 
 
+@pytest.mark.slow
 def test_movement_is_split_by_rerunning_the_old_sample_with_new_values(project):
     old = project.write(TABLE[:-6]).run().results[0].headline
     between = project.write(revised(TABLE)[:-6]).run(out=project.folder / "elsewhere").results[0].headline
@@ -65,6 +66,7 @@ def test_data_outside_the_sample_is_no_cause_and_a_wider_sample_is_a_config_edit
     assert project.configure({"pair": PAIR}).run().results[0].change.causes == ["config"]
 
 
+@pytest.mark.slow
 def test_a_value_that_fills_a_gap_is_new_data_and_a_withdrawal_is_a_revision(project):
     project.write(TABLE.drop(TABLE.index[70])).run()
     assert project.write(TABLE).run().results[0].change.causes == ["new_data"]

@@ -35,6 +35,7 @@ def test_the_model_reaches_the_json_the_warehouse_the_exports_and_the_page(proje
     assert ("did not help to forecast" in page) != model["record"]["helps"]
 
 
+@pytest.mark.slow
 def test_a_date_outside_the_sample_fails_the_relation_except_in_a_run_about_the_past(project):
     project.configure({"pair": DECLARED}).write(TABLE[:"2020-04"])
     assert "outliers: 2020-05 lies outside the sample" in project.run(out=project.folder / "now").problems[0]

@@ -48,6 +48,7 @@ def test_lags_count_and_a_series_that_was_known_before_is_no_news(project):
     assert (gap.from_known_values, adds_up(gap)) == (pytest.approx({"BBB": slope * steps["BBB"].iloc[-1]}), True)
 
 
+@pytest.mark.slow
 @needs_downloads
 def test_on_two_real_vintages_the_parts_add_up_and_the_monitors_past_stands(project):
     variables = {"c": "log(PCECC96 / POPTHM)", "y": "log(DPIC96 / POPTHM)"}
@@ -96,6 +97,7 @@ def test_stable_relations_seldom_alarm_and_broken_ones_mostly_do():
     assert (rate(rho=0.9) < 0.17, rate(event="walk") > 0.65) == (True, True)
 
 
+@pytest.mark.slow
 def test_an_alarm_is_alerted_once_and_outlasts_a_revision_that_undoes_it(project, webhook):
     span = {"from": f"{TABLE.index[90]:%Y-%m}", "until": 2040}
     project.configure({"pair": PAIR | {"monitor": span}}, alerts={"urls": ["${HOOK}"]})

@@ -22,6 +22,7 @@ def day(position):
     return MONTHS[position].date()
 
 
+@pytest.mark.slow
 def test_projections_are_left_out_with_a_note_unless_end_asks_for_them(project):
     result = project.write(TABLE).run().results[0]
     assert (result.end, result.nobs, result.warnings) == (day(95), 96, [])
@@ -36,6 +37,7 @@ def test_projections_are_left_out_with_a_note_unless_end_asks_for_them(project):
     assert not [caveat for caveat in closed.caveats if "projections" in caveat]
 
 
+@pytest.mark.slow
 def test_each_past_day_has_its_own_limit(project):
     assert project.write(TABLE).run(vintage=day(70)).results[0].end == day(70)
     assert project.write(TABLE + 0.5).run(vintage=day(80)).results[0].end == day(80)

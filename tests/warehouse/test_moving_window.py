@@ -39,6 +39,7 @@ def backfill(project, force=False):
     assert not loaded.failed, loaded.note
 
 
+@pytest.mark.slow
 def test_history_is_kept_when_the_window_slides_narrows_and_outlasts_a_pause(project, night):
     night(AAA[:89])
     night(AAA[1:90])
@@ -116,6 +117,7 @@ def test_a_pause_longer_than_the_window_keeps_both_parts_and_names_the_gap(live,
     assert "share no date" in outcome.results[0].warnings[0]
 
 
+@pytest.mark.slow
 def test_an_older_and_longer_download_loaded_later_adds_its_history(project):
     for end in (119, 120):
         project.write(AAA[end - 36 : end].to_frame()).run(vintage=LONG_AGO + timedelta(end - 118))
@@ -150,6 +152,7 @@ def test_a_backfill_carries_nothing_across_a_rebasing(live, fred, monkeypatch):
     assert stored(live) == (2 * AAA[81:]).to_dict()
 
 
+@pytest.mark.slow
 def test_a_backfill_keeps_history_that_alfred_has_dropped_too(live, fred, monkeypatch):
     monkeypatch.setattr("comove.sources.fred.alfred.WINDOW_VINTAGES", 2)
     live.run(files=[live.write(AAA[:118].to_frame()).data], vintage=LONG_AGO)

@@ -73,6 +73,7 @@ def test_352_vintages_loaded_one_by_one_in_any_order_read_back_exactly(project):
     assert [value for (value,) in tested] == table["GDPC1_19960119"].dropna().tolist()
 
 
+@pytest.mark.slow
 def test_october_2025_is_interpolated_and_named(project):
     project.configure(
         {"prices": {"frequency": "monthly", "variables": {"p": "log(CPIAUCSL)", "inverse": "1 / CPIAUCSL"}}}
@@ -90,6 +91,7 @@ def test_2020_passes_the_gates_and_m1_warns():
     assert not list(jump_warnings(panel["CPIAUCSL"].latest))
 
 
+@pytest.mark.slow
 def test_two_vintages_of_fred_qd_show_new_data_and_revisions(project):
     variables = {"c": "log(PCECC96 / POPTHM)", "y": "log(DPIC96 / POPTHM)"}
     project.configure({"pih": {"frequency": "quarterly", "variables": variables}})

@@ -56,6 +56,7 @@ def test_a_passing_fault_is_retried(fred, fault):
     assert len(fred.asked(OBSERVATIONS)) >= 3
 
 
+@pytest.mark.slow
 def test_after_each_lasting_fault_the_warehouse_is_whole_and_the_last_good_data_is_used(live, fred):
     live.configure(files=[], fred=QUICK | {"attempts": 2})
     good, stored = live.run().results[0], live.query("FROM observations ORDER BY ALL")
@@ -114,6 +115,7 @@ def test_pages_are_joined_and_missing_values_dropped(fred):
     assert [query.get("offset") for query in fred.asked(OBSERVATIONS)] == [None, "50", "100"]
 
 
+@pytest.mark.slow
 def test_observations_are_fetched_only_when_last_updated_moves(live, fred):
     live.run()
     live.run()
@@ -202,6 +204,7 @@ def window_sizes(fred):
     ]
 
 
+@pytest.mark.slow
 def test_history_replays_the_vintages(live, fred):
     table = current_pair().set_axis(pd.date_range(end="2019-12-01", periods=120, freq="MS"))
     for number in range(3):

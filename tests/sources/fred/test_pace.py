@@ -73,6 +73,7 @@ def test_against_fred_itself_no_setting_raises_the_pace(fred, monkeypatch):
     assert fred.refusals == 0
 
 
+@pytest.mark.slow
 def test_a_pace_that_is_refused_slows_until_every_series_is_fetched(fred):
     fetched = fetch(fred, 4, fred.url, attempts=2, backoff_seconds=0.25, **UNPACED)
     assert all(isinstance(item, Series) for item in fetched)
