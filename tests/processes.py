@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from socketserver import StreamRequestHandler, ThreadingTCPServer
 from threading import Thread
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
@@ -38,11 +39,17 @@ def eventually(look, seconds=300):
     pytest.fail(f"nothing came of {look} in {seconds} s")
 
 
-def ask(api, path, body=None, method=None):
+def ask(api, path, body=None, method=None, retries=20):
     data = None if body is None else json.dumps(body).encode()
     request = Request(api + path, data, {"Content-Type": "application/json"}, method=method)
-    with build_opener(ProxyHandler({})).open(request, timeout=30) as reply:
-        return json.loads(reply.read() or "null")
+    try:
+        with build_opener(ProxyHandler({})).open(request, timeout=30) as reply:
+            return json.loads(reply.read() or "null")
+    except HTTPError as error:
+        if error.code != 503 or not retries:  # a locked database, which Prefect's own client retries too
+            raise
+    time.sleep(0.5)
+    return ask(api, path, body, method, retries - 1)
 
 
 @contextmanager
