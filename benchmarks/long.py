@@ -1,5 +1,6 @@
 """`comove analyze` on long daily relations, and their page: `python -m benchmarks.long`."""
 
+import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +14,13 @@ from benchmarks.harness import COMOVE, measure_command, print_table
 from comove import stats
 
 YIELDS = [PANEL.parent.parent / "series" / f"{name}.csv" for name in ("DGS10", "DTB3")]
+# Every stage, without Prefect's fixed cost.
+PIPELINE = """
+import pathlib, sys
+from comove.config.job import resolve_job
+from comove.tasks.pipeline import run_pipeline
+run_pipeline(resolve_job(config=pathlib.Path(sys.argv[1])))
+"""
 
 
 def simulated(nobs: int, width: int) -> pd.DataFrame:
@@ -28,12 +36,12 @@ def row(label: str, table: pd.DataFrame, with_page: bool) -> tuple:
         variables = ", ".join(table.columns)
         relation = f"relations:\n  long: {{frequency: daily, variables: [{variables}]}}\nfiles: [data.csv]\n"
         (config := folder / "comove.yaml").write_text(relation)
-        command = [COMOVE, "analyze", "--config", config, *["--out", folder / "out"] * with_page]
+        command = [sys.executable, "-c", PIPELINE, config] if with_page else [COMOVE, "analyze", "--config", config]
         seconds, peak = measure_command(command, processor=True)
-        page = [f"{path.stat().st_size / 1000:.0f}" for path in folder.glob("out/reports/relations/long.html")]
+        page = [f"{path.stat().st_size / 1000:.0f}" for path in folder.glob("output/reports/relations/long.html")]
     values, start = table.dropna().to_numpy(), time.process_time()
     with threadpool_limits(1):
-        coint(values[:, 0], values[:, 1:])
+        coint(values[:, 0], values[:, 1])
     calls = seconds / (time.process_time() - start)
     return label, f"{len(values):,}", f"{seconds:.1f}", f"{peak:.0f}", f"{calls:.0f}", "".join(page)
 

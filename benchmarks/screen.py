@@ -29,9 +29,9 @@ def run_screen(folder: Path, count: int, planted: int, shocks: str) -> tuple[flo
     table = write_walks(folder / "panel.csv", count, planted=planted, shocks=shocks)
     command = [COMOVE, "screen", "--files", folder / "panel.csv", "--csv", folder / "pairs.csv", "--out", folder]
     runs = sorted(
-        measure_command([*command, "--lags", "aic", "--max-lags", MAX_LAGS, "--no-pretest"]) for _ in range(5)
+        measure_command([*command, "--lags", "aic", "--max-lags", MAX_LAGS, "--no-pretest"]) for _ in range(3)
     )
-    return *runs[2], table.rename(columns=str.upper)
+    return *runs[1], table.rename(columns=str.upper)
 
 
 def baselines(table: pd.DataFrame, rows: pd.DataFrame) -> tuple[float, float, float]:
