@@ -32,7 +32,7 @@ def finished_run(folder: Path, count: int) -> Job:
 def render_seconds(job: Job) -> float:
     """From the warehouse to the finished folder."""
     with opened(job) as warehouse:
-        run = published_run(job, warehouse)
+        run = published_run(warehouse, job.warehouse, None)
         return seconds(lambda: write_site(job, Shelf(warehouse, None), Standing.load(warehouse, run)))
 
 
