@@ -59,9 +59,9 @@ def screen(
         _write_csv(tests, csv)
     heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
     twins = tests[tests["note"] == NOTES[screening.DUPLICATE]]
-    named = dict.fromkeys(tuple(sorted(pair)) for pair in zip(twins["y"], twins["x"], strict=True))
+    named = _each_pair_once(twins)
     passed = tested[tested["qvalue"] <= settings.fdr]
-    pairs = list(dict.fromkeys(tuple(sorted(pair)) for pair in zip(passed["y"], passed["x"], strict=True)))
+    pairs = _each_pair_once(passed)
     heat, notes = _heat(tested, heat_series), list(_notes(tests, inputs, len(named)))
     best[: len(found)] = (pair.model_copy(update=verdict) for pair, verdict in zip(found, confirmed(), strict=True))
     summary = ScreenSummary(
@@ -99,6 +99,10 @@ def _best_pairs(tested: pd.DataFrame, count: int) -> list[Pair]:
     for row in tested.head(2 * count).drop(columns="note").to_dict("records"):
         best.setdefault(frozenset((row["y"], row["x"])), Pair(**row))
     return list(best.values())[:count]
+
+
+def _each_pair_once(tests: pd.DataFrame) -> list[tuple[str, ...]]:
+    return list(dict.fromkeys(tuple(sorted(pair)) for pair in zip(tests["y"], tests["x"], strict=True)))
 
 
 def families(pairs: Iterable[Sequence[str]]) -> list[list[str]]:

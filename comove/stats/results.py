@@ -165,6 +165,11 @@ class Bootstrap(Frozen):
     replicates: int
     seed: int
 
+    @property
+    def found_without_vector(self) -> bool:
+        """Whether the data alone show a relation."""
+        return self.components["relation"] <= SIGNIFICANCE
+
 
 class Judgement(Frozen):
     """The verdict, and the variables among which it was reached."""

@@ -12,7 +12,6 @@ from comove.config.schema import DECLARED_TERMS, Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
-from comove.stats.types import SIGNIFICANCE
 from comove.transforms.relation import Aligned, transform
 
 
@@ -53,7 +52,7 @@ def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = dat
         coef = dols(declared, lags=relation.dols_lags).coef
     except ComoveError:
         return Headline(verdict="failed")
-    unseen = judgement.bootstrap and judgement.bootstrap.components["relation"] > SIGNIFICANCE
+    unseen = judgement.bootstrap and not judgement.bootstrap.found_without_vector
     model = (relation.lags, relation.johansen_case, relation.rank, relation.vector if unseen else None)
     return Headline(
         verdict=judgement.verdict,

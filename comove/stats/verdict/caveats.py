@@ -65,7 +65,7 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
             "Read against their asymptotic tables, Engle-Granger and Johansen do not find cointegration; "
             "the bootstrap, which uses more of what is known of this sample, disagrees."
         )
-    if analysis.bootstrap and analysis.bootstrap.components["relation"] > SIGNIFICANCE:
+    if analysis.bootstrap and not analysis.bootstrap.found_without_vector:
         imposed = " The model takes the theory's slopes as given." * bool(analysis.model and analysis.model.imposed)
         yield (
             "The finding rests on the theory's vector. The data alone do not show the relation, so estimates of its "

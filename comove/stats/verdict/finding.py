@@ -9,7 +9,7 @@ from comove.stats.cointegration.error_correction import half_life
 from comove.stats.results import Judgement, TestResult
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import SIGNIFICANCE, Array, Theory
+from comove.stats.types import Array, Theory
 from comove.stats.unit_root.order import OrderEvidence
 from comove.stats.verdict.bootstrap import Trial
 from comove.stats.verdict.power import detectable_persistence
@@ -35,7 +35,7 @@ class Finding:
             suspects = [at for at, name in enumerate(tested) if orders[name].models["c"].rejects]
             found = side.attempt("the test of the rank", partial(find_structure, trial, suspects))
             self._structure = found or Structure(1, 1, list(range(len(tested))), [])
-            if trial.vector is not None and trial.result.components["relation"] > SIGNIFICANCE:
+            if trial.vector is not None and not trial.result.found_without_vector:
                 # Only the vector shows the relation, so the data alone cannot tell who takes part.
                 self._structure = Structure(1, 1, np.flatnonzero(trial.vector).tolist(), [])
                 self.rests_on_vector = True

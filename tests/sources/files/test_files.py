@@ -1,5 +1,4 @@
 import io
-import zipfile
 from datetime import date
 from itertools import count
 
@@ -13,6 +12,7 @@ from comove.sources.files import sheets
 from comove.sources.files.reader import read_files
 from comove.sources.series import Unavailable
 from tests.project import by_date
+from tests.sources.files.formats.writers import zipped
 
 DATES = pd.date_range("1959-01-01", periods=30, freq="MS")
 VALUES = [round(995.25 + 3.5 * step, 2) for step in range(30)]
@@ -218,14 +218,6 @@ def test_two_files_may_overlap_but_not_disagree(read):
     reason = read(text().replace("1002.25", "1002.5"), "late.csv").reason
     assert all(words in reason for words in ("disagree on GDP for 1959-03", "1002.25 in", "early.csv", "late.csv"))
     assert "it is monthly in" in read("date,GDP\n1990Q1,1\n1990Q2,2\n1990Q3,3\n", "late.csv").reason
-
-
-def zipped(members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
 
 
 def test_a_zip_of_mixed_frequencies(read):
