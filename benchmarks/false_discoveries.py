@@ -16,6 +16,7 @@ from comove.base.runner import Runner
 from comove.screening.inputs import ScreenInputs
 from comove.screening.ranking import rank_pairs
 from comove.stats.pairs.false_discovery import benjamini_hochberg
+from comove.stats.pairs.rounding import Rounding
 from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
 
 PLANTED, TARGET, RULE = 5, 9, LagRule(12, "aic")
@@ -37,13 +38,13 @@ REAL_SCREENS = 200
 
 
 def dated(rows):
-    return [DatedValues(np.arange(len(row)), row, 0 * row) for row in rows]
+    return [DatedValues(np.arange(len(row)), row, Rounding(row)) for row in rows]
 
 
 def discoveries(rows, first_only=False):
     """The tests with q ≤ 0.05, and whether the plain p-values would give any."""
     inputs = ScreenInputs("monthly", RULE, dict(enumerate(dated(rows))), set(), {})
-    tests = rank_pairs(inputs, Runner(), 0.05, first_only=first_only)
+    tests = pd.DataFrame(rank_pairs(inputs, Runner(), 0.05, first_only=first_only).columns)
     return tests[tests["qvalue"] <= 0.05], benjamini_hochberg(np.sort(tests["pvalue"].dropna()))[0] <= 0.05
 
 

@@ -1,6 +1,7 @@
 """The whole `comove screen` command, beside loops over statsmodels and arch: `python -m benchmarks.screen`."""
 
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -10,28 +11,30 @@ from statsmodels.tsa.stattools import coint
 from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import COMOVE, measure_command, print_table, seconds, write_walks
-from comove.stats.pairs.kernels import Block, cross_products, pair_taus
-from comove.stats.pairs.screening import TILE
+from comove.base.runner import Runner
+from comove.config.job import resolve_screen
+from comove.config.schema import Screen
+from comove.screening.confirming import with_verdicts
+from comove.screening.csv_file import write_csv
+from comove.screening.job_inputs import inputs_of
+from comove.screening.ranking import rank_pairs
+from comove.screening.summary import screen
 
-BASELINE_TESTS = 500
+BASELINE_TESTS = 200
 MAX_LAGS = 12
-# Series, planted pairs and shocks.
+# Series, planted pairs, shocks and rounds.
 CASES = (
-    (500, 0, "normal"),
-    (500, 10, "normal"),
-    (500, 0, "volatility_shift"),
-    (500, 10, "volatility_shift"),
-    (2000, 10, "normal"),
+    (500, 0, "normal", 9),
+    (500, 10, "normal", 9),
+    (500, 0, "volatility_shift", 9),
+    (500, 10, "volatility_shift", 9),
+    (2000, 10, "normal", 3),
 )
 
 
-def run_screen(folder: Path, count: int, planted: int, shocks: str) -> tuple[float, float, pd.DataFrame]:
-    table = write_walks(folder / "panel.csv", count, planted=planted, shocks=shocks)
+def run_screen(folder: Path) -> tuple[float, float]:
     command = [COMOVE, "screen", "--files", folder / "panel.csv", "--csv", folder / "pairs.csv", "--out", folder]
-    runs = sorted(
-        measure_command([*command, "--lags", "aic", "--max-lags", MAX_LAGS, "--no-pretest"]) for _ in range(3)
-    )
-    return *runs[1], table.rename(columns=str.upper)
+    return measure_command([*command, "--lags", "aic", "--max-lags", MAX_LAGS, "--no-pretest"])
 
 
 def baselines(table: pd.DataFrame, rows: pd.DataFrame) -> tuple[float, float, float]:
@@ -46,51 +49,44 @@ def baselines(table: pd.DataFrame, rows: pd.DataFrame) -> tuple[float, float, fl
     return by_statsmodels / len(pairs), by_arch / len(pairs), np.abs(rows["stat"] - theirs).max()
 
 
-def kernel_seconds(table: pd.DataFrame) -> tuple[float, float]:
-    """For one test on one core: the whole kernel, and its matrix products."""
-    values = np.ascontiguousarray(table.to_numpy().T)
-    rows, columns = Block(values[:TILE], MAX_LAGS), Block(values[TILE : 2 * TILE], MAX_LAGS)
-    with threadpool_limits(1):
-        whole = seconds(lambda: pair_taus(rows, Block(values[TILE : 2 * TILE], MAX_LAGS), "aic"), 41)
-        return whole / (2 * TILE**2), seconds(lambda: cross_products(rows, columns), 41) / (2 * TILE**2)
+def measure_case(folder: Path, count: int, planted: int, shocks: str, rounds: int) -> list[object]:
+    """The command and the loops take turns, so that a slow minute slows both."""
+    table = write_walks(folder / "panel.csv", count, planted=planted, shocks=shocks).rename(columns=str.upper)
+    run_screen(folder)
+    tests = pd.read_csv(folder / "pairs.csv")
+    assert len(tests) == count * (count - 1)
+    samples = (tests.sample(BASELINE_TESTS, random_state=seed) for seed in range(rounds))
+    *times, differences = zip(*((*run_screen(folder), *baselines(table, rows)) for rows in samples), strict=True)
+    elapsed, peak, statsmodels, arch = map(median, times)
+    ratios = [f"{each * len(tests) / elapsed:,.0f}" for each in (statsmodels, arch)]
+    figures = [f"{elapsed:.2f}", f"{peak:.0f}", f"{statsmodels * 1000:.1f}", *ratios, f"{max(differences):.0e}"]
+    return [count, planted, shocks.replace("_", " "), *figures]
+
+
+def steps(folder: Path) -> dict[str, float]:
+    """Seconds for each step by itself. In the command, reading overlaps the start, and the CSV the verdicts."""
+    write_walks(folder / "panel.csv", 3)
+    start = median(run_screen(folder)[0] for _ in range(9))
+    write_walks(folder / "panel.csv", 500, planted=10)
+    job, settings = resolve_screen(None, folder, [folder / "panel.csv"], False, None), Screen(pretest=False)
+    inputs = inputs_of(job, settings)
+    screened = screen("steps", settings, inputs, Runner())
+    works = {
+        "Reading": lambda: inputs_of(job, settings),
+        "Testing and ranking": lambda: rank_pairs(inputs, Runner(), settings.fdr, first_only=False),
+        "The CSV": lambda: write_csv(screened.ranking, folder / "pairs.csv"),
+        "Ten verdicts, on one core": lambda: with_verdicts(screened.summary.best[:10], inputs, "aic", None),
+    }
+    return {"The command on three series": start} | {name: seconds(work, 9) for name, work in works.items()}
 
 
 def main() -> None:
-    rows = []
+    header = ["Series", "Planted pairs", "Shocks", "Seconds", "Peak MB", "`coint`, ms", "Times `coint`", "Times arch"]
     with TemporaryDirectory() as name:
-        for count, planted, shocks in CASES:
-            elapsed, peak, table = run_screen(Path(name), count, planted, shocks)
-            tests = pd.read_csv(Path(name) / "pairs.csv")
-            assert len(tests) == count * (count - 1)
-            statsmodels, arch, difference = baselines(table, tests.sample(BASELINE_TESTS, random_state=0))
-            each = elapsed / len(tests)
-            speed = [
-                f"{each * 1e6:.1f}",
-                f"{statsmodels * 1000:.1f}",
-                f"{statsmodels / each:,.0f}",
-                f"{arch / each:,.0f}",
-            ]
-            rows.append(
-                (count, planted, shocks.replace("_", " "), f"{elapsed:.2f}", f"{peak:.0f}", *speed, f"{difference:.0e}")
-            )
-    header = [
-        "Series",
-        "Planted pairs",
-        "Shocks",
-        "Seconds",
-        "Peak MB",
-        "µs a test",
-        "`coint`, ms",
-        "Times `coint`",
-        "Times arch",
-    ]
-    print_table("Screen", [*header, "Largest difference in τ"], rows)
-    whole, products = kernel_seconds(table)
-    share = products * 500 * 499 / float(rows[0][3])
-    print(
-        f"\nOn one core the kernel takes {whole * 1e6:.1f} µs a test. Its matrix products are {products / whole:.0%} "
-        f"of that, and their processor time is {share:.0%} of the whole command's for 500 series."
-    )
+        rows = (measure_case(Path(name), *case) for case in CASES)
+        print_table("Screen", [*header, "Largest difference in τ"], rows)
+        times = steps(Path(name))
+    print_table("Seconds for each step, with 500 series", list(times), [[f"{time:.2f}" for time in times.values()]])
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
 
 def test_long_work_prints_lines_without_a_terminal(monkeypatch):
     lines, printed = [], threading.Event()
-    monkeypatch.setattr(progress.stderr, "print", lambda line: (lines.append(line), printed.set()))
+    monkeypatch.setattr(progress.stderr(), "print", lambda line: (lines.append(line), printed.set()))
     assert (list(progress.track("ab", "Testing", 2)), lines) == (["a", "b"], [])
     monkeypatch.setattr(progress, "FIRST_LINE_SECONDS", 0)
     for _ in progress.track("ab", "Testing", 2):

@@ -54,7 +54,9 @@ ORDERS |= dict.fromkeys(("random_walk", "random_walk_drift", "random_walk_trend"
 def finding_of(table, vector=None):
     """The steps of `stats.analyze` that lead to a finding, without its side tests."""
     orders = {name: weigh_order(own, "aic", "auto") for name, own in zip(table.names, table.values.T, strict=True)}
-    judgement, trial = reach_verdict(table, orders, vector, lags="aic", replicates=REPLICATES, seed=0)
+    judgement, trial = reach_verdict(
+        table.values, table.terms, orders, vector, lags="aic", replicates=REPLICATES, seed=0
+    )
     return Finding(table, orders, judgement, trial, SideTests()), trial
 
 

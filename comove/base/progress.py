@@ -3,21 +3,29 @@
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from functools import cache
+from typing import TYPE_CHECKING, TypeVar
 
-from rich.console import Console
-from rich.progress import track as rich_track
+if TYPE_CHECKING:
+    from rich.console import Console
 
 Item = TypeVar("Item")
 
 FIRST_LINE_SECONDS, LATER_LINE_SECONDS = 10.0, 30.0
 
-stderr = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+@cache
+def stderr() -> "Console":
+    from rich.console import Console  # not before it is needed, so that commands start sooner
+
+    return Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
 
 def track(items: Iterable[Item], description: str, total: int) -> Iterable[Item]:
-    if stderr.is_terminal:
-        return rich_track(items, description, total, console=stderr, transient=True)
+    if stderr().is_terminal:
+        from rich.progress import track as rich_track
+
+        return rich_track(items, description, total, console=stderr(), transient=True)
     return _with_lines(items, description, total)
 
 
@@ -27,7 +35,7 @@ def _with_lines(items: Iterable[Item], description: str, total: int) -> Iterator
     def tell() -> None:
         wait = FIRST_LINE_SECONDS
         while not ended.wait(wait):
-            stderr.print(f"{description}: {done:,} of {total:,} done after {time.monotonic() - start:.0f} s")
+            stderr().print(f"{description}: {done:,} of {total:,} done after {time.monotonic() - start:.0f} s")
             wait = LATER_LINE_SECONDS
 
     # A thread, because one item can take minutes.

@@ -5,6 +5,7 @@ import numpy as np
 from comove.stats.types import Array
 
 CODES = (-99, -99.9, -99.99, *(sign * code for sign in (-1, 1) for code in (999, 999.9, 999.99, 9999, 99999, 999999)))
+MARKS = np.array([0, *CODES])
 # The changes on each side of a run by which its edge is judged.
 NEARBY, FEWEST_NEARBY = 24, 8
 # In units of their 95th percentile. A rate that is set in steps can be cut to zero by many steps at once.
@@ -17,10 +18,10 @@ def placeholder_runs(values: Array) -> list[tuple[int, int]]:
     A rate that sinks to zero, or a count that is often zero, gets there by changes of its usual size.
     """
     runs = []
-    for mark in (0, *np.intersect1d(values, CODES)):
+    for mark in MARKS[(values == MARKS[:, None]).any(axis=1)]:
         marked = values == mark
         others = values[~marked]
-        if not marked.any() or not len(others) or (mark and others.min() < mark < others.max()):
+        if not len(others) or (mark and others.min() < mark < others.max()):
             continue
         changes, passed = np.abs(np.diff(others)), np.cumsum(~marked)
         for start, stop in np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist():

@@ -24,9 +24,11 @@ class RowRule:
 
 def _dated_once(series: Series) -> NDArray[np.bool_]:
     dates, known = series.columns["date"], series.columns["known_from"]
+    once = np.ones(len(dates), bool)
+    if (dates[1:] > dates[:-1]).all():
+        return once
     order = np.lexsort((dates, known))
     repeats = (np.diff(dates[order]).astype(int) == 0) & (np.diff(known[order]).astype(int) == 0)
-    once = np.ones(len(dates), bool)
     once[order[1:][repeats]] = once[order[:-1][repeats]] = False
     return once
 

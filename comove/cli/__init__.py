@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import os
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -21,7 +22,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 class _StandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        stderr.print(self.format(record))
+        stderr().print(self.format(record))
 
 
 def _print_version(asked: bool) -> None:
@@ -39,6 +40,7 @@ def main(
     """Do long-run economic relations hold? Exit status: 0 all done, 1 done in part, 2 wrong usage or config."""
     gc.set_threshold(100_000)  # the libraries make millions of lasting objects; scanning them is wasted time
     atexit.register(gc.freeze)  # likewise at exit
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the statistics use one, and idle ones spin on the other cores
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode Greek letters
             stream.reconfigure(errors="replace")
@@ -57,7 +59,7 @@ def _register(function: Callable[..., None]) -> None:
         except BrokenPipeError:
             raise
         except (ComoveError, OSError, MemoryError) as error:
-            stderr.print(f"Error: {in_words(error) if isinstance(error, MemoryError) else error}")
+            stderr().print(f"Error: {in_words(error) if isinstance(error, MemoryError) else error}")
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
     if function is trying.try_out:  # an expression may open with a minus sign

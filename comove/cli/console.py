@@ -85,7 +85,7 @@ def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None
 
 def print_problems(problems: Iterable[str]) -> None:
     for problem in problems:
-        stderr.print(f"Problem: {problem}")
+        stderr().print(f"Problem: {problem}")
 
 
 def print_status(status: Mapping[str, Any]) -> None:

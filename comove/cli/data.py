@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from comove.base.periods import RelationFrequency
 from comove.cli.options import ConfigFile, Out, finish
-from comove.stats.types import Process, Shocks
+from comove.stats.process_names import Process, Shocks
 
 
 def backfill(

@@ -41,5 +41,5 @@ def sample_unasked(config: Path | None, files: list[Path] | None) -> bool:
     from comove.config.job import is_unconfigured
 
     if unconfigured := is_unconfigured(config, files or ()):
-        stderr.print("No config, FRED key or files were found, so this uses the bundled sample, a 2022 snapshot.")
+        stderr().print("No config, FRED key or files were found, so this uses the bundled sample, a 2022 snapshot.")
     return unconfigured

@@ -35,7 +35,7 @@ def report(
         path = (write_single_file if single_file else write_site)(job, Shelf(warehouse, job.as_of), standing)
     typer.echo(f"Report: {path}")
     if open_it and not webbrowser.open(path.as_uri()):
-        stderr.print("No browser was found to open it.")
+        stderr().print("No browser was found to open it.")
 
 
 def status(

@@ -114,7 +114,7 @@ def analyze(
     else:
         job = stored_job(config, out, sample, names or (), day_of(as_of))
         if files:
-            stderr.print(f"--out reads {job.warehouse}, so the files are not read.")
+            stderr().print(f"--out reads {job.warehouse}, so the files are not read.")
     outcome = analyze_only(job)
     if as_json:
         source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source

@@ -32,16 +32,15 @@ def screen(
     dask: Dask = None,
 ) -> None:
     """Test every ordered pair of series for cointegration, controlling false discoveries."""
-    from comove.screening.helper_process import importing_in_background
+    from comove.screening.helper_process import helper_process
 
-    with importing_in_background("comove.stats.analysis", wanted=bool(confirm and not dask)) as helper:
+    with helper_process("comove.screening.job_inputs", wanted=not dask) as helper:
         from comove.base.outputs import SCREEN, require_free
         from comove.base.runner import Runner
-        from comove.cli.console import print_screen, say
         from comove.config.job import resolve_screen
         from comove.config.options import options_as
         from comove.config.schema import Screen
-        from comove.tasks.screen import screen_once
+        from comove.tasks.screen_once import screen_once
 
         tests = {"target": target, "lags": int(lags) if lags.isdecimal() else lags, "max_lags": max_lags}
         series = {"frequency": frequency, "start": start, "end": end, "log": log, "pretest": pretest}
@@ -62,5 +61,7 @@ def screen(
             summary, page = launch("screen", job, flow_parameters(job, files) | parameters)
         else:
             summary, page = screen_once(job, settings, csv, Runner(), helper)
+    from comove.cli.console import print_screen, say
+
     print_screen(summary)
     say(f"\nPage: {page}")

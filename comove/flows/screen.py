@@ -9,7 +9,7 @@ from prefect import flow
 from comove.config.job import resolve_screen
 from comove.config.schema import Screen
 from comove.flows.runner import logging_to_prefect, runner_for
-from comove.tasks.screen import screen_once
+from comove.tasks.screen_once import screen_once
 
 
 @flow(name="comove-screen", persist_result=False)

@@ -3,16 +3,14 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from html import escape
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 from numpy.typing import ArrayLike
-
-from comove.records.results import ScreenSummary
 
 DASHES = ("solid", "dash", "dot", "dashdot")
 
@@ -63,7 +61,7 @@ def rule(level: float, dash: str = "dot") -> dict[str, Any]:
     return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level, "line": line}
 
 
-def upright(day: pd.Timestamp) -> dict[str, Any]:
+def upright(day: datetime) -> dict[str, Any]:
     x, line = day.date().isoformat(), {"dash": "dash", "width": 1.2}
     return {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x, "line": line}
 
@@ -94,31 +92,9 @@ def time_chart(
     *,
     levels: Sequence[float] = (),
     axis: str = "Date",
-    mark: pd.Timestamp | None = None,
+    mark: datetime | None = None,
 ) -> Chart:
     """`levels` are drawn as dotted horizontal lines, and `mark` as a vertical one."""
     shapes = [rule(level, "dot" if level else "solid") for level in levels]
     shapes += [] if mark is None else [upright(mark)]
     return chart(caption, lines(days(dates), named), {"title": axis, "type": "date"}, {"title": unit}, shapes)
-
-
-def heat_map(screen: ScreenSummary) -> Chart:
-    names = [plain(name) for name in screen.heat_series]
-    strength = [[np.nan if p is None else -np.log10(max(p, 1e-10)) for p in row] for row in screen.heat]
-    trace = {
-        "type": "heatmap",
-        "x": names,
-        "y": names,
-        "z": [numbers(row) for row in strength],
-        "zmin": 0,
-        "xgap": 1,
-        "ygap": 1,
-        "colorscale": "Viridis",
-        "colorbar": {"title": {"text": "−log₁₀ p"}, "thickness": 12},
-        "hovertemplate": "%{y} on %{x}<br>−log₁₀ p = %{z:.1f}<extra></extra>",
-        "hoverongaps": False,
-    }
-    labels = {"type": "category", "showgrid": False}
-    caption = "Engle-Granger among the series of the best pairs. Brighter is stronger; 2 means p = 0.01."
-    y = labels | {"title": "Dependent series", "autorange": "reversed"}
-    return chart(caption, [trace], labels | {"title": "Regressor"}, y, tall=True)

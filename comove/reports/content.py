@@ -6,22 +6,16 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from comove.records.results import Check, Run, ScreenSummary
-from comove.reports.charts import Chart, heat_map
+from comove.records.results import Check, Run
 from comove.reports.overview.page import Overview, overview
 from comove.reports.relation_page import RelationPage, relation_page
+from comove.reports.screen_page import ScreenPage, screen_page
 from comove.reports.series_page import SeriesPage, series_page
 from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
-
-
-@dataclass(frozen=True)
-class ScreenPage:
-    summary: ScreenSummary
-    chart: Chart | None
 
 
 @dataclass(frozen=True)
@@ -35,10 +29,6 @@ class Content:
     checks: dict[str, list[Check]]
     attention: list[str]
     overview: Overview
-
-
-def screen_page(summary: ScreenSummary) -> ScreenPage:
-    return ScreenPage(summary, heat_map(summary) if summary.heat else None)
 
 
 def load_content(shelf: Shelf, standing: Standing) -> Content:

@@ -1,15 +1,18 @@
 """The one equilibrium that a page's headline speaks of."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from comove.base.formatting import equation
 from comove.stats.model.results import Equilibrium, Model
 from comove.stats.results import Gap
 from comove.stats.summary import Analysis, model_equation
 from comove.stats.types import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A gap that varies this many times more than its own variable says nothing about that variable's level.
 WILD_RATIO = 3
@@ -48,7 +51,7 @@ def lead_of(analysis: Analysis) -> Lead | None:
     return Lead(name, equation(name, coef), slopes, analysis.gap, ecm.half_life, ecm.half_life_interval, ecm.adjusts)
 
 
-def gap_history(analysis: Analysis, data: pd.DataFrame) -> Array:
+def gap_history(analysis: Analysis, data: "pd.DataFrame") -> Array:
     """The lead's gap or, where there is none, the residual of the levels regression."""
     model = analysis.model if lead_of(analysis) else None
     if stored := model.relations[0].history if model else analysis.ols.residuals:

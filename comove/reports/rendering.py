@@ -46,6 +46,15 @@ def prose(text: str) -> Markup:
 
 
 @dataclass(frozen=True)
+class Page:
+    kind: str
+    name: str
+    title: str
+    template: str
+    context: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Links:
     """Addresses as seen from one page. `root` leads to its report, and `top` to the latest one."""
 
@@ -133,3 +142,15 @@ class Renderer:
 def builtin_renderer() -> Renderer:
     """Shared, so that a process compiles comove's own templates once. A user's may change between runs."""
     return Renderer()
+
+
+def write_page(renderer: Renderer, page: Page, content: object, folder: Path, to_top: str) -> None:
+    root = "../" if page.name else ""
+    common = {"report": content, "links": Links(root, root + to_top)}
+    body = renderer.render(page.template, **common, **page.context)
+    html = renderer.render(
+        "layout.html", **common, title=page.title, kind=page.kind, sections={"page": body}, inline=None
+    )
+    path = folder / Links.path(page.kind, page.name)
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(html, encoding="utf-8")

@@ -4,30 +4,29 @@ import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from comove.base import outputs
 from comove.base.ownership import link_or_copy
 from comove.config.job import Job
-from comove.records.results import Run, ScreenSummary
-from comove.reports.content import Content, config_text, load_content, screen_page
+from comove.records.results import Run
+from comove.reports.content import Content, config_text, load_content
 from comove.reports.copies import content_hash, link_equal_files, plan_copies
 from comove.reports.exports import write_aligned, write_table
-from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, slug
+from comove.reports.rendering import (
+    Links,
+    Page,
+    Renderer,
+    builtin_renderer,
+    copy_assets,
+    inline_assets,
+    slug,
+    write_page,
+)
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.reports import content_hashes, record_content_hash
 from comove.warehouse.runs import data_hashes, list_runs
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
-
-
-@dataclass(frozen=True)
-class _Page:
-    kind: str
-    name: str
-    title: str
-    template: str
-    context: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -48,12 +47,12 @@ def write_site(job: Job, shelf: Shelf, standing: Standing, *, record: bool = Fal
         copy_assets(draft)
         _write_exports(content, draft / "data", warehouse)
         for page in (*_pages(content), _runs_page(warehouse, run, copies.shown_by, keep)):
-            _write_page(renderer, page, content, draft, "")
+            write_page(renderer, page, content, draft, "")
         if copies.shown_by[run.id] == run.id:
             own = draft / "runs" / str(run.id)
             shutil.copytree(draft / "data", own / "data", copy_function=link_or_copy)
             for page in _pages(content):
-                _write_page(renderer, page, content, own, "../../")
+                write_page(renderer, page, content, own, "../../")
         else:
             link_equal_files(draft / "data", target / "runs" / str(copies.shown_by[run.id]) / "data")
     if record:
@@ -79,32 +78,23 @@ def single_file(job: Job, shelf: Shelf, standing: Standing) -> str:
     return renderer.render("layout.html", **common, **layout)
 
 
-def write_screen(summary: ScreenSummary, target: Path) -> Path:
-    """The page of `comove screen`, which has no run behind it."""
-    page = _Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
-    with outputs.output_folder(target) as draft:
-        copy_assets(draft)
-        _write_page(builtin_renderer(), page, None, draft, "")
-    return target / "index.html"
-
-
 def _renderer(job: Job) -> Renderer:
     templates = job.config.report.templates
     return Renderer(job.folder / templates) if templates else builtin_renderer()
 
 
-def _pages(content: Content) -> Iterator[_Page]:
-    yield _Page("index", "", "Overview", "index.html", {})
+def _pages(content: Content) -> Iterator[Page]:
+    yield Page("index", "", "Overview", "index.html", {})
     for name, relation in content.relations.items():
-        yield _Page("relations", name, relation.result.title, "relation.html", {"page": relation})
+        yield Page("relations", name, relation.result.title, "relation.html", {"page": relation})
     for name, screen in content.screens.items():
-        yield _Page("screens", name, f"Screen {name}", "screen.html", {"page": screen})
+        yield Page("screens", name, f"Screen {name}", "screen.html", {"page": screen})
     for name, series in content.series.items():
-        yield _Page("series", name, name, "series.html", {"page": series})
-    yield _Page("quality", "", "Data quality", "quality.html", {})
+        yield Page("series", name, name, "series.html", {"page": series})
+    yield Page("quality", "", "Data quality", "quality.html", {})
 
 
-def _runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], limit: int) -> _Page:
+def _runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], limit: int) -> Page:
     """The last `limit` runs of any outcome, and any older one whose own report is kept."""
     where, values = (
         "kind = 'run' AND as_of IS NOT DISTINCT FROM ? AND run_id < ?",
@@ -117,19 +107,7 @@ def _runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], 
     configs = {key: config_text(run) for key, run in texts.items()}
     hashes = data_hashes(warehouse, [run.id for run in runs])
     entries = [_RunEntry(run, configs[run.config_hash], hashes[run.id], shown_by.get(run.id)) for run in runs]
-    return _Page("runs", "", "Runs", "runs.html", {"entries": entries})
-
-
-def _write_page(renderer: Renderer, page: _Page, content: Content | None, folder: Path, to_top: str) -> None:
-    root = "../" if page.name else ""
-    common = {"report": content, "links": Links(root, root + to_top)}
-    body = renderer.render(page.template, **common, **page.context)
-    html = renderer.render(
-        "layout.html", **common, title=page.title, kind=page.kind, sections={"page": body}, inline=None
-    )
-    path = folder / Links.path(page.kind, page.name)
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(html, encoding="utf-8")
+    return Page("runs", "", "Runs", "runs.html", {"entries": entries})
 
 
 def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None:

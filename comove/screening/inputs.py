@@ -9,20 +9,18 @@ import numpy as np
 
 from comove.base.errors import SampleError, UsageError, nearest_name
 from comove.base.periods import DAYS, Frequency
-from comove.checks.placeholders import CODES, placeholder_runs
+from comove.checks.placeholders import placeholder_runs
 from comove.config.schema import Screen
 from comove.sources.series import Snapshot
 from comove.stats.limits import MAX_LAGS
+from comove.stats.pairs.rounding import Rounding
 from comove.stats.pairs.screening import DatedValues, LagRule, looks_integrated
-from comove.stats.types import Array
 from comove.transforms.panel import align_each
 from comove.transforms.projections import left_out
 
 DEFAULT_MAX_LAGS = 12
 # 25 million tests, which take about 4 GB.
 MAX_SERIES = 5000
-# A value written in full is still off by a few units in its last bit, once it has been computed.
-MOST_DIGITS = 14
 COARSER: dict[Frequency, Frequency] = {"biweekly": "monthly", "semiannual": "annual"}
 
 
@@ -72,6 +70,7 @@ def prepare(
     rule = _lag_rule(settings, max((len(values) for _, values in aligned.values()), default=0))
 
     series, logged = {}, set()
+    calendars: dict[bytes, np.ndarray] = {}
     for series_id, (dates, values) in aligned.items():
         if len(values) < rule.fewest_observations:
             skipped[series_id] = (
@@ -79,14 +78,15 @@ def prepare(
             )
         elif not np.ptp(values):
             skipped[series_id] = "It is constant."
-        elif np.isin(values, (0, *CODES)).any() and placeholder_runs(values):
+        elif placeholder_runs(values):
             skipped[series_id] = "It has a run of zeros, or of a code, that seems to stand for missing values."
         else:
-            rounding = _rounding(usable[series_id].numbers, values)
-            if settings.log and values.min() > 0:
-                values, rounding = np.log(values), rounding / values
+            if in_logs := bool(settings.log and values.min() > 0):
+                values = np.log(values)
                 logged.add(series_id)
-            series[series_id] = DatedValues(dates.astype("datetime64[D]").astype(np.int64), values, rounding)
+            # One array for each calendar, which is less to send to another process.
+            days = calendars.setdefault(dates.tobytes(), dates.astype("datetime64[D]").astype(np.int64))
+            series[series_id] = DatedValues(days, values, Rounding(usable[series_id].numbers, logged=in_logs))
     if settings.pretest and series:
         for series_id, passes in zip(list(series), looks_integrated(list(series.values()), rule), strict=True):
             if not passes:
@@ -119,22 +119,3 @@ def _lag_rule(settings: Screen, nobs: int) -> LagRule:
     if isinstance(settings.lags, int):
         return LagRule(settings.lags, None)
     return LagRule(min(DEFAULT_MAX_LAGS, nobs // 8) if settings.max_lags is None else settings.max_lags, settings.lags)
-
-
-def _rounding(written: Array, values: Array) -> Array:
-    """Half a unit in the last digit of each value, whether the source fixed decimals or significant digits."""
-    sample = written[written != 0][:: max(1, len(written) // 50)]
-    places = np.arange(MOST_DIGITS)[:, None]
-
-    def digits_used(numbers: Array) -> int:
-        shifted = numbers * 10.0**places
-        whole = (np.abs(shifted - shifted.round()) <= 1e-15 * np.abs(shifted)).all(axis=1)
-        return int(whole.argmax()) if whole.any() else 300
-
-    def magnitude(numbers: Array) -> Array:
-        return 10.0 ** np.floor(np.log10(np.abs(numbers).clip(1e-300)))
-
-    by_decimals, by_significance = 10.0 ** -digits_used(sample), 10.0 ** -digits_used(sample / magnitude(sample))
-    return np.maximum(
-        np.maximum(by_decimals, by_significance * magnitude(values)) / 2, 10.0**-MOST_DIGITS * np.abs(values)
-    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from comove.base.hashing import hash_of
 from comove.base.software import versions
@@ -11,7 +12,9 @@ from comove.config.schema import Screen
 from comove.screening.inputs import observed
 from comove.sources.files.reader import read_files
 from comove.sources.series import Series, Snapshot, Unavailable
-from comove.warehouse.shelf import Shelf
+
+if TYPE_CHECKING:
+    from comove.warehouse.shelf import Shelf
 
 
 def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
@@ -39,7 +42,7 @@ def from_files(paths: Sequence[Path], settings: Screen) -> Loaded:
     return from_source(read_files(paths, wanted_ids(settings), date.today()))
 
 
-def from_warehouse(shelf: Shelf, ids: Sequence[str]) -> Loaded:
+def from_warehouse(shelf: "Shelf", ids: Sequence[str]) -> Loaded:
     found = {series_id: shelf.series(series_id) for series_id in ids}
     reason = f"The warehouse has no values of it{f' as early as {shelf.as_of}' if shelf.as_of else ''}."
     return {key: data for key, data in found.items() if data}, {key: reason for key, data in found.items() if not data}

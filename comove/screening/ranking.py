@@ -1,18 +1,14 @@
 """Every ordered pair of a screen, tested and ranked by q-value."""
 
-import os
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.screening.inputs import ScreenInputs
+from comove.screening.threads import awaited, in_threads
 from comove.stats.pairs import screening
 from comove.stats.pairs.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from comove.stats.pairs.second_look import MOST_GAIN, SecondLook
@@ -28,60 +24,62 @@ FIRST_ROUND = 256
 VALUES_AT_ONCE = 100_000
 
 
-def rank_pairs(inputs: ScreenInputs, runner: Runner, fdr: float, *, first_only: bool) -> pd.DataFrame:
-    """Best first, and untested pairs last."""
-    series, ids = list(inputs.series.values()), list(inputs.series)
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Columns with a row for each ordered pair: best first, and after the `tested` ones the rest.
+
+    `y` and `x` are places in `ids`, and `outcome` in NOTES.
+    """
+
+    ids: list[str]
+    columns: dict[str, np.ndarray]
+    tested: int
+
+    def pairs(self, rows: np.ndarray | slice) -> list[tuple[str, str]]:
+        y, x = ([self.ids[at] for at in self.columns[side][rows].tolist()] for side in ("y", "x"))
+        return list(zip(y, x, strict=True))
+
+
+def rank_pairs(inputs: ScreenInputs, runner: Runner, fdr: float, *, first_only: bool) -> Ranking:
+    series = list(inputs.series.values())
     strips = list(screening.strips(series, inputs.rule, first_only=first_only))
     if runner.distributed:
         started = runner.spread("screen", {str(at): strip for at, strip in enumerate(strips)})
-        tests = _gathered(list(started.values()), "Screening")
+        parts = awaited(list(started.values()), "Screening")
     else:
-        tests = _in_threads(strips, "Screening")
-    tests = tests[np.argsort(tests["stat"], kind="stable")]  # NaN sorts last
-    count, pvalues = np.count_nonzero(~np.isnan(tests["stat"])), pair_pvalues(tests["stat"])
-    qvalues = np.where(np.isnan(pvalues), np.nan, 1.0)
-    best = _qvalues_of_the_best(tests[:count], SecondLook(series, inputs.rule), fdr)
-    best = np.maximum(best, pvalues[: len(best)])
-    order = np.argsort(best, kind="stable")
-    tests[: len(best)], pvalues[: len(best)], qvalues[: len(best)] = tests[order], pvalues[order], best[order]
-    return pd.DataFrame(
-        {
-            "y": pd.Categorical.from_codes(tests["y"], ids),
-            "x": pd.Categorical.from_codes(tests["x"], ids),
-            "stat": tests["stat"],
-            "pvalue": pvalues,
-            "qvalue": qvalues,
-            "lags": tests["lags"],
-            "nobs": tests["nobs"],
-            "note": pd.Categorical.from_codes(tests["outcome"], NOTES),
-        }
-    )
+        parts = in_threads(strips, "Screening")
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].dtype.names or ()}
+    del parts
+    order = _rising(columns["stat"])
+    columns = {name: column[order] for name, column in columns.items()}
+    count, pvalues = int(np.count_nonzero(~np.isnan(columns["stat"]))), pair_pvalues(columns["stat"])
+    best = _qvalues_of_the_best(columns, count, SecondLook(series, inputs.rule), fdr)
+    columns |= {"pvalue": pvalues, "qvalue": np.where(np.isnan(pvalues), np.nan, 1.0)}
+    columns["qvalue"][: len(best)] = np.maximum(best, pvalues[: len(best)])
+    order = np.argsort(columns["qvalue"][: len(best)], kind="stable")
+    for column in columns.values():
+        column[: len(best)] = column[order]
+    return Ranking(list(inputs.series), columns, count)
 
 
-def _qvalues_of_the_best(tests: np.ndarray, look: SecondLook, fdr: float) -> np.ndarray:
-    """Of the first of `tests`, which are sorted by τ. It goes on until no further one could be a discovery."""
-    pvalues, qvalues, until = np.empty(0), np.empty(0), min(FIRST_ROUND, len(tests))
+def _rising(stat: np.ndarray) -> np.ndarray:
+    """NaN comes last. The stable sort is several times slower, and only ties need it."""
+    order = np.argsort(stat)
+    return order if (np.diff(stat[order]) > 0).all() else np.argsort(stat, kind="stable")
+
+
+def _qvalues_of_the_best(tests: dict[str, np.ndarray], count: int, look: SecondLook, fdr: float) -> np.ndarray:
+    """Of the first of `count` tests, which are sorted by τ. It goes on until no further one could be a discovery."""
+    y, x, stat, nobs = (tests[name][:count] for name in ("y", "x", "stat", "nobs"))
+    pvalues, qvalues, until = np.empty(0), np.empty(0), min(FIRST_ROUND, count)
     while until > len(pvalues):
-        new = tests[len(pvalues) : until]
-        parts = np.array_split(new, min(len(new), 1 + new["nobs"].sum() // VALUES_AT_ONCE))
-        taus = _in_threads([partial(look, part) for part in parts], "Looking again at the best")
-        pvalues = np.r_[pvalues, far_tail_pvalues(taus, new["nobs"])]
+        new = np.arange(len(pvalues), until)
+        parts = np.array_split(new, min(len(new), 1 + nobs[new].sum() // VALUES_AT_ONCE))
+        taus = in_threads([partial(look, y[part], x[part], stat[part]) for part in parts], "Looking again at the best")
+        pvalues = np.r_[pvalues, far_tail_pvalues(np.concatenate(taus), nobs[new])]
         order, qvalues = np.argsort(pvalues), np.empty(until)
-        qvalues[order] = benjamini_hochberg(pvalues[order], len(tests))
+        qvalues[order] = benjamini_hochberg(pvalues[order], count)
         # With room for the discoveries to double, since each lowers the bar for the rest.
-        bar = fdr * 2 * (1 + np.count_nonzero(qvalues <= fdr)) / len(tests)
-        until = bisect_right(tests["stat"], bar, key=lambda tau: pair_pvalues(np.array([tau - MOST_GAIN]))[0])
+        bar = fdr * 2 * (1 + np.count_nonzero(qvalues <= fdr)) / count
+        until = bisect_right(stat, bar, key=lambda tau: pair_pvalues(np.array([tau - MOST_GAIN]))[0])
     return qvalues
-
-
-def _in_threads(works: Sequence[Callable[[], np.ndarray]], label: str) -> np.ndarray:
-    # NumPy frees the interpreter's lock, so threads use every core; BLAS's own would only fight them.
-    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
-        try:
-            return _gathered([pool.submit(work).result for work in works], label)
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def _gathered(results: Sequence[Callable[[], np.ndarray]], label: str) -> np.ndarray:
-    return np.concatenate([result() for result in track(results, label, len(results))])

@@ -1,11 +1,17 @@
 """The frequency that a file's dates imply, and whether dates keep to a frequency."""
 
+from collections.abc import Callable
+from copy import copy
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
+
 import numpy as np
 from numpy.typing import NDArray
 
 from comove.base.periods import DAYS, MONTHS, Frequency
 
 Dates = NDArray[np.datetime64]
+OfDates = TypeVar("OfDates", bound=Callable[..., Any])
 
 # A month's first business day is the 4th at the latest, and its last the 25th at the earliest.
 MONTH_START, MONTH_END = 4, 25
@@ -13,6 +19,21 @@ MONTH_START, MONTH_END = 4, 25
 WEEKDAY_SLACK = 2
 
 
+def _remembered(function: OfDates) -> OfDates:
+    """The columns of a wide table share their dates, and calendar arithmetic costs as much as reading the numbers."""
+
+    @lru_cache(maxsize=8)
+    def known(raw: bytes, unit: np.dtype, *options: object) -> Any:
+        return function(np.frombuffer(raw, unit), *options)
+
+    @wraps(function)
+    def recalled(dates: Dates, *options: object) -> Any:
+        return copy(known(dates.tobytes(), dates.dtype, *options))
+
+    return cast(OfDates, recalled)
+
+
+@_remembered
 def infer_frequency(dates: Dates) -> Frequency:
     steps = np.diff(np.sort(dates.astype("datetime64[D]").astype(int)))
     steps = np.sort(steps[steps > 0])
@@ -22,6 +43,7 @@ def infer_frequency(dates: Dates) -> Frequency:
     return "daily" if usual <= 4 else min(DAYS, key=lambda name: abs(np.log(DAYS[name] / usual)))
 
 
+@_remembered
 def to_period_starts(dates: Dates, frequency: Frequency) -> Dates:
     """Date each period by its first day, if all dates lie at the same point of their periods.
 
@@ -49,6 +71,7 @@ def on_usual_day(dates: Dates, frequency: Frequency) -> Dates:
     return dates + shift.astype("timedelta64[D]")
 
 
+@_remembered
 def on_schedule(dates: Dates, frequency: Frequency) -> NDArray[np.bool_]:
     """Which dates are a period's first day or, for weeks, fall alone near the series' usual day."""
     days = dates.astype("datetime64[D]")

@@ -7,16 +7,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from comove.base.hashing import hash_observations
 from comove.base.periods import FOREVER, Frequency, period_label
 from comove.sources.frequency import Dates
 from comove.stats.types import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Origin: TypeAlias = Literal["fred", "alfred", "files", "sample"]
 
@@ -45,6 +47,12 @@ def observations(dates: ArrayLike, values: ArrayLike) -> Observations:
     return Observations(days[order], numbers[order])
 
 
+def _frame(columns: Mapping[str, np.ndarray]) -> "pd.DataFrame":
+    import pandas as pd  # a screen of files does without
+
+    return pd.DataFrame(columns, copy=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """A series as it was known on one day."""
@@ -58,8 +66,8 @@ class Snapshot:
         return hash_observations(self.dates, self.numbers)
 
     @cached_property
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"date": self.dates, "value": self.numbers}, copy=False)
+    def frame(self) -> "pd.DataFrame":
+        return _frame({"date": self.dates, "value": self.numbers})
 
     @property
     def last_date(self) -> date:
@@ -115,8 +123,8 @@ class Series:
         return cls(info, columns, tuple(days), archival, notes, doubts=doubts, files=files)
 
     @cached_property
-    def spans(self) -> pd.DataFrame:
-        return pd.DataFrame(self.columns, copy=False)
+    def spans(self) -> "pd.DataFrame":
+        return _frame(self.columns)
 
     @cached_property
     def latest(self) -> Snapshot:

@@ -7,8 +7,9 @@ import pandas as pd
 from comove.base.errors import UsageError, nearest_name
 from comove.base.periods import RelationFrequency
 from comove.sources.files.dates import YEARS
+from comove.stats.process_names import Process
 from comove.stats.processes import LOADINGS, simulate
-from comove.stats.types import MAX_VARIABLES, Process
+from comove.stats.types import MAX_VARIABLES
 
 STEPS: dict[RelationFrequency, str] = {
     "daily": "D",

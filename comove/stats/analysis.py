@@ -6,7 +6,6 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from arch.utility.exceptions import InfeasibleTestException
 from pydantic import ValidationError
 from threadpoolctl import ThreadpoolController
 
@@ -31,7 +30,8 @@ from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
-from comove.stats.unit_root.order import OrderEvidence, describe_unit_roots, weigh_order
+from comove.stats.unit_root.description import describe_unit_roots
+from comove.stats.unit_root.order import OrderEvidence, weigh_order
 from comove.stats.verdict import monitoring
 from comove.stats.verdict.caveats import caveats
 from comove.stats.verdict.decision import reach_verdict
@@ -50,7 +50,7 @@ def _numerical_failures() -> Iterator[None]:
         # The matrices are small. On a busy machine BLAS's threads only wait for each other.
         with np.errstate(divide="ignore", invalid="ignore"), _THREADS.limit(limits=1):
             yield
-    except (np.linalg.LinAlgError, InfeasibleTestException, ValidationError) as error:
+    except (np.linalg.LinAlgError, ValidationError) as error:
         raise InfeasibleTestError(
             "The data are degenerate: a regression fits exactly, so a statistic is undefined. Look for "
             "a variable that hardly ever changes or that repeats another."
@@ -94,7 +94,9 @@ def analyze(
     weights = None if vector is None else table.weights(vector)
     hypothesis = _hypothesis(table, weights, coefficients)
     orders = _orders(table, lags, unit_root_trend)
-    judgement, trial = reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)
+    judgement, trial = reach_verdict(
+        table.values, table.terms, orders, weights, lags=lags, replicates=replicates, seed=seed
+    )
     finding = Finding(table, orders, judgement, trial, side)
 
     ols, residual = levels_ols(table), table.observed_residual
@@ -122,7 +124,7 @@ def analyze(
 
     def verdict_on(own: Table) -> tuple[Judgement, Finding]:
         found = _orders(own, lags, unit_root_trend)
-        judged = reach_verdict(own, found, weights, lags=lags, replicates=replicates, seed=seed)
+        judged = reach_verdict(own.values, own.terms, found, weights, lags=lags, replicates=replicates, seed=seed)
         return judged[0], Finding(own, found, *judged, SideTests())
 
     def relation_in(own: Table) -> tuple[list[str], float | None]:
@@ -207,7 +209,7 @@ def judge(
     table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
     require_affordable(*table.values.shape, lags=lags)
     weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
-    return reach_verdict(table, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
+    return reach_verdict(table.values, table.terms, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
 
 
 @_numerical_failures()

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from comove.stats.types import Array, Process, Shocks
+from comove.stats.process_names import Process, Shocks
+from comove.stats.types import Array
 
 BURN_IN = 200
 DRIFT = 0.5

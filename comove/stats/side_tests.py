@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-from arch.utility.exceptions import InfeasibleTestException
 
 from comove.base.formatting import listed
 
 Result = TypeVar("Result")
 
 # Pydantic's refusal of NaN, and comove's own errors, are ValueErrors.
-FAILURES = (np.linalg.LinAlgError, InfeasibleTestException, ValueError, ArithmeticError)
+FAILURES = (np.linalg.LinAlgError, ValueError, ArithmeticError)
 
 
 class SideTests:

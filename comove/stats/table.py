@@ -12,9 +12,6 @@ from numpy.typing import ArrayLike
 from comove.base.errors import nearest_name
 from comove.stats.calendar import Calendar, as_dates, calendar_of
 from comove.stats.errors import (
-    CollinearVariablesError,
-    ConstantVariableError,
-    DummyVariableError,
     InfeasibleTestError,
     MissingValueError,
     SampleTooShortError,
@@ -22,12 +19,11 @@ from comove.stats.errors import (
 from comove.stats.kernels.regression import levels_fit, with_constant
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
+from comove.stats.variation import require_variation
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
 Weights: TypeAlias = Mapping[str, float] | Sequence[float]
 
-# Variation below this share of a variable's size is rounding error.
-ROUNDING = 1e-13
 DATE_COLUMNS = ("date", "observation_date")
 
 
@@ -144,30 +140,3 @@ def as_table(data: Data, *, fewest: int = 2, most: int = MAX_VARIABLES) -> Table
         raise MissingValueError(f"'{names[column]}' has no finite number at {labels[row]}.")
     require_variation(values, names)
     return Table(names, calendar, values, Terms(len(values)))
-
-
-def require_variation(values: Array, names: list[str]) -> None:
-    _require_variation(values, names, "constant", "")
-    _require_variation(values, names, "a straight line, with a constant difference", " and a trend")
-    for name, column in zip(names, values.T, strict=True):
-        if len(distinct := set(column)) == 2 or distinct == {-1, 0, 1}:
-            raise DummyVariableError(
-                f"Cannot test '{name}': it is a dummy, with no shocks of its own. Remove it, and declare what it "
-                "stands for: single periods as `outliers`, a lasting step as `shifts_after`, or `seasonal: true`."
-            )
-
-
-def _require_variation(values: Array, names: list[str], flat: str, trend: str) -> None:
-    varying = np.diff(values, axis=0) if trend else values
-    centred = varying - varying.mean(axis=0)
-    spread = np.linalg.norm(centred, axis=0)
-    noise = ROUNDING * np.linalg.norm(values, axis=0)
-    for column in np.flatnonzero(spread <= noise)[:1]:
-        raise ConstantVariableError(f"'{names[column]}' is {flat}, so it cannot be tested.")
-    left = np.abs(np.diag(np.linalg.qr(centred / spread, mode="r")))
-    for column in np.flatnonzero(left <= np.maximum(1e-8, np.maximum.accumulate(noise / spread)))[:1]:
-        others = ", ".join(f"'{name}'" for name in names[:column])
-        raise CollinearVariablesError(
-            f"'{names[column]}' is collinear with {others}{trend}: it is a duplicate or an exact "
-            "linear combination. Remove one of them."
-        )

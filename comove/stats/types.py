@@ -13,19 +13,6 @@ JohansenCase: TypeAlias = Literal["none", "restricted_constant", "constant", "re
 Order: TypeAlias = Literal["I(0)", "trend-stationary", "I(1)", "I(2)", "unclear"]
 Verdict: TypeAlias = Literal["cointegrated", "no_evidence", "not_applicable"]
 Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
-Process: TypeAlias = Literal[
-    "white_noise",
-    "ar",
-    "ma",
-    "trend_stationary",
-    "random_walk",
-    "random_walk_drift",
-    "random_walk_trend",
-    "triangular",
-    "triangular_rank1",
-    "triangular_rank2",
-]
-Shocks: TypeAlias = Literal["normal", "autocorrelated", "volatility_shift", "outliers", "wandering_drift"]
 
 SIGNIFICANCE = 0.05
 NORMAL_95 = 1.959963984540054

@@ -1,7 +1,6 @@
-"""Run a screen and put its results in place: for `comove screen`, and for screens in a config."""
+"""Run the screens in a config, and put their results in place."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -12,30 +11,12 @@ from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.config.schema import Screen
 from comove.records.results import Run, ScreenSummary
-from comove.reports.site import write_screen
 from comove.screening.inputs import prepare
-from comove.screening.loading import Loaded, from_files, from_source, from_warehouse, input_hash, wanted_ids
+from comove.screening.loading import Loaded, from_files, from_warehouse, input_hash, wanted_ids
 from comove.screening.summary import screen
-from comove.sources.sample import read_sample
 from comove.warehouse.results import record_screen, screens_at
-from comove.warehouse.series import own_day, stored_ids
+from comove.warehouse.series import own_day
 from comove.warehouse.shelf import Shelf
-from comove.warehouse.stored import opened
-
-
-def screen_once(
-    job: Job, settings: Screen, csv: Path | None, runner: Runner, helper: Executor | None = None
-) -> tuple[ScreenSummary, Path]:
-    """The summary and its page."""
-    if job.source == "warehouse":
-        with opened(job) as warehouse:
-            loaded = from_warehouse(Shelf(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))
-    elif job.source == "sample":
-        loaded = from_source(read_sample(wanted_ids(settings)))
-    else:
-        loaded = from_files(job.files, settings)
-    screened = screen("screen", settings, prepare(settings, *loaded, job.as_of or date.today()), runner, csv, helper)
-    return screened.summary, write_screen(screened.summary, job.publish_to / outputs.SCREEN)
 
 
 def run_configured_screens(job: Job, shelf: Shelf, run: Run, runner: Runner) -> Iterator[ScreenSummary]:

@@ -10,8 +10,6 @@ from comove.config.expressions import Term
 from comove.sources.frequency import Dates
 from comove.sources.series import Snapshot
 from comove.stats.types import Array
-from comove.transforms.calendars import open_days
-from comove.transforms.relation import aligning
 
 
 def align_each(
@@ -31,6 +29,8 @@ def align_each(
         else:
             others[series_id] = snapshot
     if others:
+        from comove.transforms.relation import aligning  # with pandas and DuckDB, which are slow to import
+
         with aligning([Term(series_id) for series_id in others], others, frequency, first_day, last_day) as scratch:
             rows = scratch.execute("SELECT term, period, value FROM aligned_terms ORDER BY term, period").df()
         groups = dict(iter(rows.groupby("term")))
@@ -47,4 +47,6 @@ def _breaks(dates: np.ndarray, frequency: Frequency) -> np.ndarray:
     steps = np.diff(dates) / np.timedelta64(1, "D")
     if frequency != "daily" or not len(steps):
         return np.flatnonzero(steps > 1.5 * DAYS[frequency])
+    from comove.transforms.calendars import open_days
+
     return np.flatnonzero(steps > 10 + max(2, 7 - len(open_days(dates))))

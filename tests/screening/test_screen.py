@@ -1,5 +1,6 @@
 import csv
 from html import unescape
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,10 @@ from comove import stats
 from comove.base.runner import Runner
 from comove.config.reading import load_config
 from comove.config.schema import Screen
+from comove.records.results import Pair
+from comove.screening.confirming import with_verdicts
 from comove.screening.inputs import prepare
+from comove.screening.ranking import NOTES
 from comove.screening.summary import families, screen
 from comove.stats.pairs import screening, second_look
 from comove.stats.pairs.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
@@ -34,7 +38,10 @@ def planted(count=8):
 def screened(table, frequency="monthly", **options):
     settings = Screen(**{"pretest": False, "confirm": 0} | options)
     snapshots = {name: snapshot_of(name, frequency, table.index, column) for name, column in table.items()}
-    return screen("test", settings, prepare(settings, snapshots, {}), Runner())
+    result = screen("test", settings, prepare(settings, snapshots, {}), Runner())
+    tests = pd.DataFrame(result.ranking.columns)
+    tests[["y", "x"]], tests["note"] = result.ranking.pairs(slice(None)), np.array(NOTES)[tests.pop("outcome")]
+    return SimpleNamespace(summary=result.summary, tests=tests)
 
 
 def assert_equal_to_statsmodels(table, tests, **options):
@@ -54,6 +61,14 @@ def test_every_ordered_pair_on_its_own_sample_equals_statsmodels(monkeypatch, la
     tests = screened(table, lags=lags, max_lags=maxlag).tests
     assert len(tests) == len(tests.drop_duplicates(["y", "x"])) == 42
     assert_equal_to_statsmodels(table, tests, maxlag=maxlag, autolag=lags if isinstance(lags, str) else None)
+
+
+def test_a_leap_just_outside_the_common_sample_changes_nothing():
+    table = walks(4, shocks="autocorrelated")
+    table.iloc[:40, 0] = table.iloc[150:, 0] = np.nan
+    table.iloc[:38, 1] = table.iloc[152:, 2] = 1e5
+    tests = screened(table, max_lags=9).tests.query("y == 'Y1' or x == 'Y1'")
+    assert_equal_to_statsmodels(table, tests, maxlag=9, autolag="aic")
 
 
 @pytest.mark.parametrize("target", [None, "Y3"])
@@ -81,6 +96,11 @@ def test_duplicates_and_multiples_are_named_and_not_ranked(written):
     assert sorted(result.summary.duplicates) == [("COPY", "Y3"), ("MULTIPLE", "Y4")]
     assert {result.summary.best[0].y, result.summary.best[0].x} == {"Y1", "Y2"}
     assert result.tests["stat"].isna().tolist() == [False] * 26 + [True] * 4
+
+
+def test_a_multiple_is_a_duplicate_in_logs_too():
+    table = walks(3).assign(MULTIPLE=lambda t: t["Y3"] / 37).round(4)
+    assert screened(table, log=True).summary.duplicates == [("MULTIPLE", "Y3")]
 
 
 def test_series_that_cannot_take_part_are_named():
@@ -133,6 +153,21 @@ def test_a_family_larger_than_the_first_round_is_found_whole():
     table.iloc[:, :23] = 3 * table.iloc[:, [28] * 20 + [29] * 3].to_numpy() + noise
     summary = screened(table.iloc[:, :28]).summary
     assert (summary.pairs_found, summary.families) == (190 + 3, [sorted(table.columns[:20]), ["Y21", "Y22", "Y23"]])
+
+
+@pytest.mark.parametrize("lags", ["aic", 2])
+def test_the_full_verdict_is_that_of_the_library(lags):
+    noise = stats.simulate("ar", nobs=200, variables=3, persistence=0.2, seed=4).to_numpy()
+    table = walks(2).assign(CLOSE=lambda t: t["Y1"] + noise[:, 0], A=noise[:, 1], B=noise[:, 2])
+    table = table.assign(TWICE=(table["Y2"] - 100).cumsum(), STEP=np.arange(200) // 120, SEASONS=table["Y2"])
+    table["SEASONS"] += 5 * (np.arange(200) % 12) + noise[:, 0]
+    pairs = [("Y1", "Y2"), ("CLOSE", "Y1"), ("A", "B"), ("A", "Y1"), ("TWICE", "Y1"), ("SEASONS", "Y2"), ("STEP", "Y1")]
+    snapshots = {name: snapshot_of(name, "monthly", table.index, column) for name, column in table.items()}
+    candidates = [Pair(y=y, x=x, stat=0, pvalue=0, qvalue=0, lags=0, nobs=200) for y, x in pairs]
+    *found, dummy = with_verdicts(candidates, prepare(Screen(pretest=False), snapshots, {}), lags, None)
+    expected = [stats.judge(table[[pair.y, pair.x]], lags=lags) for pair in found]
+    assert [(pair.verdict, pair.verdict_pvalue) for pair in found] == [(own.verdict, own.pvalue) for own in expected]
+    assert (len({pair.verdict for pair in found}), dummy.verdict) == (3, "failed")
 
 
 def test_families_join_through_any_member():

@@ -74,9 +74,9 @@ def test_seasonal_data_get_kpss_with_the_papers_bandwidth():
 @pytest.mark.parametrize(
     ("target", "name"),
     [
-        ("unit_root.order.kpss", "KPSS on y1"),
-        ("unit_root.order.dfgls", "DF-GLS on y2"),
-        ("unit_root.order.zivot_andrews", "Zivot-Andrews on y1"),
+        ("unit_root.description.kpss", "KPSS on y1"),
+        ("unit_root.description.dfgls", "DF-GLS on y2"),
+        ("unit_root.description.zivot_andrews", "Zivot-Andrews on y1"),
         ("analysis.phillips_ouliaris", "Phillips-Ouliaris"),
         ("analysis.engle_granger", "Engle-Granger with y1 dependent"),
         ("analysis.diagnose_spurious", "spurious regression"),

@@ -59,6 +59,8 @@ def parse_plain(cells: Sequence[str]) -> Array | None:
     """The quick way, for a column that holds nothing but ordinary numbers and blanks."""
     if "_" not in "".join(cells):
         with suppress(ValueError):
+            return np.fromiter(map(float, cells), float, len(cells))
+        with suppress(ValueError):
             return np.array([float(cell) if cell and cell != "." else np.nan for cell in cells])
     return None
 

@@ -31,6 +31,7 @@ from comove.stats.kernels.terms import Terms
 from comove.stats.results import LongRun
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
+from comove.stats.unit_root.arch_tests import arch_refusals
 
 
 def dols(
@@ -48,6 +49,7 @@ def dols(
     return _in_own_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
 
 
+@arch_refusals()
 def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> LongRun:
     """With the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual.
 

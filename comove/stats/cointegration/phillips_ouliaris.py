@@ -9,8 +9,10 @@ from comove.stats.kernels.step_tables import tau_significance
 from comove.stats.kernels.terms import Terms
 from comove.stats.results import TestResult
 from comove.stats.types import LEVELS, Array
+from comove.stats.unit_root.arch_tests import arch_refusals
 
 
+@arch_refusals()
 def phillips_ouliaris(table: Array, terms: Terms | None = None) -> TestResult:
     """Phillips and Ouliaris's (1990) Z-t on the residual of the first column on the others."""
     scaled = standardised(residuals(table, terms.in_levels())[terms.ordinary] if terms else table)

@@ -1,23 +1,13 @@
 """P-values for many Engle-Granger tests of two series, and q-values that control false discoveries."""
 
-from math import erfc
-
 import numpy as np
 
+from comove.stats.kernels.mackinnon import SURFACES
 from comove.stats.types import Array
-
-# MacKinnon (1994), two variables and a constant, as statsmodels tabulates it: polynomials in τ for the
-# normal score, lowest power first. They are repeated here because its function takes one τ at a time.
-LEFT_TAIL, CENTRE = (2.92, 1.5012, 0.039796), (2.1945, 0.64695, -0.29198, -0.042377)
-LOWEST, JOIN, HIGHEST = -18.86, -2.62, 0.92
 
 
 def pair_pvalues(stat: Array) -> Array:
-    polynomial = np.polynomial.polynomial.polyval
-    scores = np.where(stat <= JOIN, polynomial(stat, LEFT_TAIL), polynomial(stat, CENTRE))
-    # Importing SciPy's normal distribution takes longer than this loop over a million tests.
-    pvalues = np.fromiter(map(erfc, (scores / -np.sqrt(2)).tolist()), float, len(scores)) / 2
-    return np.where(stat < LOWEST, 0.0, np.where(stat > HIGHEST, 1.0, pvalues))
+    return SURFACES["c", 2].pvalues(stat)
 
 
 def far_tail_pvalues(stat: Array, nobs: Array) -> Array:

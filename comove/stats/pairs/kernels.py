@@ -8,10 +8,11 @@ factorisation a pair then gives the residual sum of squares at every lag.
 Pairs lie on the last axis throughout, so each NumPy call works on thousands of them.
 """
 
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from comove.stats.kernels.moments import penalty
@@ -20,6 +21,8 @@ from comove.stats.types import Array, Criterion
 # Forming moments squares the condition number. Where a pivot is below this share of what went into
 # it, too few digits are left, and the pair is marked for QR.
 PRECISION_GUARD = 1e-6
+# Most pairs choose no more lags than this, and are fitted again apart from the others, in small matrices.
+FEW_LAGS = 1
 
 
 class Taus(NamedTuple):
@@ -29,8 +32,7 @@ class Taus(NamedTuple):
     lags: NDArray[np.int16]
 
 
-@dataclass(frozen=True)
-class Residuals:
+class Residuals(NamedTuple):
     """What the ADF regression needs of many series u[0..n-1], with L the longest lag.
 
     `autocovariances[k]` is the sum of Δu[t] Δu[t-k] over t > L, and `squares` that of all u[t]².
@@ -58,34 +60,64 @@ class Block:
         self.last = np.where(present.any(axis=1), length - 1 - present[:, ::-1].argmax(axis=1), -1)
         filled = np.where(present, values, 0.0)
         self.levels = (filled - (filled.sum(axis=1) / np.maximum(present.sum(axis=1), 1))[:, None]) * present
-        time = np.arange(longest + 1, length)
-        usable = (time > self.first[:, None] + longest) & (time <= self.last[:, None])
-        change = np.diff(filled)
+        time = np.arange(1, length)
+        self.usable = (time > self.first[:, None] + longest) & (time <= self.last[:, None])
+        self.all_changes = np.diff(filled)
         # Zeros outside a series' usable rows make each product a sum over the rows that a pair shares.
-        self.changes = np.empty((longest + 1, *usable.shape))
-        for lag in range(longest + 1):
-            np.multiply(change[:, longest - lag : length - 1 - lag], usable, out=self.changes[lag])
-        _, examples, self.span_of = np.unique(
+        self.changes = self.all_changes * self.usable
+        _, self.examples, self.span_of = np.unique(
             self.first * (length + 1) + self.last, return_index=True, return_inverse=True
         )
-        self.span_levels, self.span_rows = present[examples].T.astype(float), usable[examples].T.astype(float)
-        self.own_products = self.changes * self.changes[0]
+        self.span_levels = present[self.examples].T.astype(float)
+        self.span_rows = self.usable[self.examples].T.astype(float)
+        self.lagged_changes = _behind(self.all_changes, longest)
 
-    def sums_shared_with(self, other: "Block") -> tuple[Array, Array, Array]:
-        """Each series' sum, sum of squares and autocovariances, over the sample that it shares with each other's."""
+    @cached_property
+    def own_products(self) -> Array:
+        return self.lagged_changes * self.changes
+
+    @cached_property
+    def on_both_sides(self) -> Array:
+        """For each k, Δy[t-k] + Δy[t+k], each where the later of its two dates is usable."""
+        both = np.multiply(self.lagged_changes, self.usable.astype(float), order="C")
+        both += _ahead(self.changes, self.longest)
+        return both
+
+    def shared_with(self, other: "Block") -> list[Array]:
+        """Each series' sum, sum of squares, autocovariances and ends, on the sample shared with each other's."""
+        first = np.maximum.outer(self.first, other.first[other.examples])
+        last = np.minimum.outer(self.last, other.last[other.examples])
+        steps = np.arange(self.longest + 1)[:, None, None]
+        edges = np.concatenate([first + steps, last - steps]).clip(0, self.levels.shape[1] - 1)
+        ends = self.levels[np.arange(len(first))[:, None], edges]
         sums, squares = self.levels @ other.span_levels, self.levels**2 @ other.span_levels
-        return (
-            sums[:, other.span_of],
-            squares[:, other.span_of],
-            (self.own_products @ other.span_rows)[..., other.span_of],
-        )
+        if len(other.examples) == 1:  # as in a balanced panel: one column stands for all
+            return [sums, squares, np.vecdot(self.lagged_changes, self.changes * other.span_rows.T)[..., None], ends]
+        return [part[..., other.span_of] for part in (sums, squares, self.own_products @ other.span_rows, ends)]
+
+
+def _ahead(values: NDArray[Any], longest: int) -> NDArray[Any]:
+    """A view of the rows k steps later, and zero past their end, for each k."""
+    padded = np.zeros((len(values), values.shape[1] + longest), values.dtype)
+    padded[:, : values.shape[1]] = values
+    return sliding_window_view(padded, values.shape[1], axis=1).swapaxes(0, 1)
+
+
+def _behind(values: Array, longest: int) -> Array:
+    padded = np.concatenate([np.zeros((len(values), longest)), values], axis=1)
+    return sliding_window_view(padded, values.shape[1], axis=1).swapaxes(0, 1)[::-1]
 
 
 def cross_products(rows: Block, columns: Block) -> tuple[Array, Array]:
     """The matrix products: of levels, and for each k the sum of Δy[t] Δx[t-k] + Δx[t] Δy[t-k]."""
-    changes = rows.changes @ columns.changes[0].T
-    changes[0] *= 2
-    changes[1:] += rows.changes[0] @ columns.changes[1:].swapaxes(1, 2)
+    both, longest = rows.on_both_sides, rows.longest
+    changes = (both.reshape(-1, both.shape[2]) @ columns.changes.T).reshape(*both.shape[:2], -1)
+    # That took Δx[t] Δy[t+k] where x's row t is usable, not its row t + k. The two differ only near a span's ends.
+    spans = columns.usable[columns.examples].astype(np.int8)
+    moved = _ahead(spans, longest) - spans
+    near = np.flatnonzero(moved.any(axis=(0, 1)))
+    missed = moved[..., near][:, columns.span_of] * columns.all_changes[:, near]
+    changes += np.ascontiguousarray(_ahead(rows.changes, longest)[..., near]) @ np.ascontiguousarray(missed).mT
     return rows.levels @ columns.levels.T, changes
 
 
@@ -97,35 +129,29 @@ def pair_taus(rows: Block, columns: Block, criterion: Criterion | None) -> tuple
     first, last = np.maximum.outer(rows.first, columns.first), np.minimum.outer(rows.last, columns.last)
     nobs = np.maximum(last - first + 1, 0)
     cross_levels, cross_changes = cross_products(rows, columns)
-    steps = np.arange(rows.longest + 1)[:, None, None]
-    edges = np.concatenate([first + steps, last - steps]).clip(0, rows.levels.shape[1] - 1)
-    sides = [
-        (*rows.sums_shared_with(columns), rows.levels[np.arange(len(first))[:, None], edges]),
-        (
-            *(part.swapaxes(-1, -2) for part in columns.sums_shared_with(rows)),
-            columns.levels[np.arange(first.shape[1]), edges],
-        ),
-    ]
-    taus = []
+    sides = [rows.shared_with(columns), [part.mT for part in columns.shared_with(rows)]]
+    directions = []
     with np.errstate(all="ignore"):  # pairs that share too little give NaN here, and are set aside by the caller
-        for (y_sum, y_squares, y_own, y_edges), (x_sum, x_squares, x_own, x_edges) in (sides, sides[::-1]):
+        # Where the blocks are the same, one direction already holds every ordered pair.
+        for y, x in (sides,) if rows is columns else (sides, sides[::-1]):
+            (y_sum, y_squares, y_own, y_edges), (x_sum, x_squares, x_own, x_edges) = y, x
             covariance, variance = cross_levels - y_sum * x_sum / nobs, x_squares - x_sum**2 / nobs
             slope = np.where(variance > PRECISION_GUARD * x_squares, covariance / variance, np.nan)
-            ends = (y_edges - slope * x_edges - (y_sum - slope * x_sum) / nobs).reshape(2, -1, nobs.size)
-            residuals = Residuals(
-                autocovariances=(y_own + slope * (slope * x_own - cross_changes)).reshape(-1, nobs.size),
-                squares=(y_squares - y_sum**2 / nobs - slope * covariance).ravel(),
-                head=ends[0],
-                tail=ends[1],
-                nobs=nobs.ravel().astype(float),
-                level_scale=(y_squares + slope**2 * x_squares).ravel(),
-                change_scale=(y_own[0] + slope**2 * x_own[0]).ravel(),
+            ends = (y_edges - y_sum / nobs - slope * (x_edges - x_sum / nobs)).reshape(2, -1, nobs.size)
+            directions.append(
+                Residuals(
+                    autocovariances=(y_own + slope * (slope * x_own - cross_changes)).reshape(-1, nobs.size),
+                    squares=(y_squares - y_sum**2 / nobs - slope * covariance).ravel(),
+                    head=ends[0],
+                    tail=ends[1],
+                    nobs=nobs.ravel().astype(float),
+                    level_scale=(y_squares + slope**2 * x_squares).ravel(),
+                    change_scale=(y_own[0] + slope**2 * x_own[0]).ravel(),
+                )
             )
-            stat, lags = residual_taus(residuals, criterion)
-            taus.append(Taus(stat.reshape(nobs.shape), lags.reshape(nobs.shape)))
-            if rows is columns:  # one direction already holds every ordered pair
-                return taus[0], Taus(taus[0].stat.T, taus[0].lags.T), nobs
-    return taus[0], taus[1], nobs
+        joined = Residuals(*(np.concatenate(parts, axis=-1) for parts in zip(*directions, strict=True)))
+        stat, lags = (part.reshape(-1, *nobs.shape) for part in residual_taus(joined, criterion))
+    return Taus(stat[0], lags[0]), Taus(stat[0].T, lags[0].T) if rows is columns else Taus(stat[1], lags[1]), nobs
 
 
 def own_taus(values: Array, longest: int, criterion: Criterion | None) -> Array:
@@ -141,24 +167,37 @@ def own_taus(values: Array, longest: int, criterion: Criterion | None) -> Array:
 
 def residual_taus(residuals: Residuals, criterion: Criterion | None) -> Taus:
     """Choose lags on the common rows, then fit again on all the rows that the choice leaves."""
-    moments = _moments(residuals)
-    longest, rows = len(moments) - 2, residuals.nobs - len(moments) + 1
-    factor = cholesky(moments)
+    factor = factorised(_moments(residuals))
+    longest, rows = len(factor) - 2, residuals.nobs - len(factor) + 1
     pivots = np.diagonal(factor).T ** 2
     precise = (pivots[0] > PRECISION_GUARD * residuals.level_scale) & (
         pivots[1:].min(axis=0) > PRECISION_GUARD * residuals.change_scale
     )
     if criterion is None:
-        lags = np.full(len(rows), longest, np.int16)
-    else:
-        unexplained = (factor[-1, :0:-1] ** 2).cumsum(axis=0)[::-1]
-        scores = np.log(unexplained) + np.arange(longest + 1)[:, None] * (penalty(criterion, rows) / rows)
-        lags = scores.argmin(axis=0).astype(np.int16)
-    stat = np.full(len(rows), np.nan)
-    for count in np.unique(lags[precise]).tolist():
-        chosen = np.flatnonzero(precise & (lags == count))
-        stat[chosen] = _refitted_tau(moments, residuals, count, chosen)
-    return Taus(stat, lags)
+        return Taus(np.where(precise, nested_taus(factor, rows)[-1], np.nan), np.full(len(rows), longest, np.int16))
+    scores = np.log(unexplained(factor)) + np.arange(longest + 1)[:, None] * (penalty(criterion, rows) / rows)
+    lags, stat = scores.argmin(axis=0), np.full(len(rows), np.nan)
+    for group in (lags <= FEW_LAGS, lags > FEW_LAGS):
+        if len(chosen := np.flatnonzero(precise & group)):
+            counts = lags[chosen]
+            own = _from_row(residuals, chosen, counts)
+            stat[chosen] = nested_taus(factorised(_moments(own)), own.nobs - counts - 1)[counts, np.arange(len(chosen))]
+    return Taus(stat, lags.astype(np.int16))
+
+
+def _from_row(residuals: Residuals, chosen: NDArray[np.intp], lags: NDArray[np.intp]) -> Residuals:
+    """The `chosen` over t > `lags`, which differ among them. u[0] is repeated backwards, for longer lags only."""
+    most = int(lags.max())
+    short = residuals._replace(autocovariances=residuals.autocovariances[: most + 1], tail=residuals.tail[: most + 1])
+    own = Residuals(*(part.take(chosen, axis=-1) for part in short))
+    change = np.diff(own.head, axis=0)
+    gained = change * (np.arange(len(change))[:, None] >= lags)
+    sums = [np.einsum("tp,tp->p", gained[lag:], change[: len(change) - lag]) for lag in range(most + 1)]
+    return own._replace(
+        autocovariances=own.autocovariances + sums,
+        squares=own.squares + (most - lags) * own.head[0] ** 2,
+        head=np.take_along_axis(own.head, (np.arange(-most, 1)[:, None] + lags).clip(0), axis=0),
+    )
 
 
 def _moments(residuals: Residuals) -> Array:
@@ -166,13 +205,16 @@ def _moments(residuals: Residuals) -> Array:
     head, tail, first_row = residuals.head, residuals.tail, residuals.autocovariances
     longest = len(head) - 1
     # Moving the window back a step brings in `entering` and drops `leaving`, each by lag.
-    entering, leaving = np.diff(head, axis=0)[::-1], -np.diff(tail, axis=0)
+    entering, leaving = ends = np.empty((2, longest, head.shape[1]))
+    np.subtract(head[:0:-1], head[:-1][::-1], out=entering)
+    np.subtract(tail[:-1], tail[1:], out=leaving)
+    signed = ends * np.array([1.0, -1.0])[:, None, None]
     moments = np.empty((longest + 2, longest + 2, head.shape[1]))
     moments[-1, -1], moments[-1, 1:-1] = first_row[0], first_row[1:]
     column = first_row
     for lag in range(1, longest + 1):
-        column = column[:-1] + entering[lag - 1] * entering[lag - 1 :] - leaving[lag - 1] * leaving[lag - 1 :]
-        moments[lag:-1, lag] = column
+        shift = np.einsum("kp,kip->ip", signed[:, lag - 1], ends[:, lag - 1 :])
+        column = np.add(column[:-1], shift, out=moments[lag:-1, lag])
     moments[0, 0] = residuals.squares - (head[:-1] ** 2).sum(axis=0) - tail[0] ** 2
     # The level's row telescopes, because u[t-1] = u[t-2] + Δu[t-1].
     with_level = moments[-1, 0] = (tail[0] ** 2 - head[-1] ** 2 - first_row[0]) / 2
@@ -182,26 +224,32 @@ def _moments(residuals: Residuals) -> Array:
     return moments
 
 
-def cholesky(moments: Array) -> Array:
-    """Reads and fills the lower triangle only. A matrix that is not positive definite gives NaN."""
-    factor = np.empty_like(moments)
+def factorised(moments: Array) -> Array:
+    """Cholesky's factor, in place of the lower triangle. A matrix that is not positive definite gives NaN."""
     for at in range(len(moments)):
-        column = moments[at:, at] - np.einsum("ikp,kp->ip", factor[at:, :at], factor[at, :at])
-        np.divide(column, np.sqrt(column[0]), out=factor[at:, at])
-    return factor
+        column = moments[at:, at]
+        if at:
+            column -= np.einsum("ikp,kp->ip", moments[at:, :at], moments[at, :at])
+        column *= 1 / np.sqrt(column[0])
+    return moments
 
 
-def _refitted_tau(moments: Array, residuals: Residuals, lags: int, chosen: NDArray[np.intp]) -> Array:
-    longest = len(moments) - 2
-    # As in `kernels.adf_tau`, the level goes next to last.
-    order = np.array([*range(1, lags + 1), 0, longest + 1])
-    own = moments[np.maximum.outer(order, order)[..., None], np.minimum.outer(order, order)[..., None], chosen]
-    if lags < longest:
-        head = residuals.head[:, chosen]
-        change = np.diff(head, axis=0)
-        early = np.stack(
-            [*(change[lags - lag : longest - lag] for lag in range(1, lags + 1)), head[lags:-1], change[lags:]]
-        )
-        own += np.einsum("itp,jtp->ijp", early, early)
-    factor = cholesky(own)
-    return factor[-1, -2] / factor[-1, -1] * np.sqrt(residuals.nobs[chosen] - 2 * (lags + 1))
+def unexplained(factor: Array) -> Array:
+    """ADF's residual sum of squares for each count of lags: the factor's leading blocks are those of fewer lags."""
+    return _running_sums(factor[-1, :0:-1] ** 2)[::-1]
+
+
+def nested_taus(factor: Array, rows: Array | int) -> Array:
+    """τ for each count of lags, all on the same `rows`."""
+    level = np.empty_like(factor[0, 1:])  # the level's column of the factor's inverse
+    for at in range(len(level)):
+        level[at] = ((at == 0) - np.einsum("kp,kp->p", factor[at, :at], level[:at])) / factor[at, at]
+    variances = unexplained(factor) / (rows - 1 - np.arange(len(level))[:, None])
+    return _running_sums(level * factor[-1, :-1]) / np.sqrt(_running_sums(level**2) * variances)
+
+
+def _running_sums(terms: Array) -> Array:
+    """In place. `cumsum` takes several times as long down a short first axis."""
+    for at in range(1, len(terms)):
+        terms[at] += terms[at - 1]
+    return terms

@@ -3,20 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from math import isqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comove.stats.errors import InfeasibleTestError
+from comove.stats.kernels.mackinnon import tau_critical_values
 from comove.stats.kernels.regression import choose_lags, lagged_columns, least_squares, residuals, with_constant
 from comove.stats.pairs.kernels import Block, own_taus, pair_taus
+from comove.stats.pairs.rounding import Rounding
 from comove.stats.types import MIN_OBSERVATIONS, Array, Criterion
 
-# 64 by 64 pairs keep a tile's moment matrices near the processor's cache.
-TILE = 64
+# Series on each side of a tile. Smaller tiles leave threads waiting for the interpreter; larger ones outgrow the cache.
+TILE = 100
+# Pairs by squared lags, which holds a tile's moment matrices to 80 MB.
+TILE_VALUES = 5_000_000
 TESTED, TOO_SHORT, DUPLICATE, DEGENERATE = range(4)
-# MacKinnon's (2010) asymptotic points for τ: at 1% with a constant and with a trend, at 5% with a constant.
-LEVEL_1_PERCENT, TREND_1_PERCENT, LEVEL_5_PERCENT = -3.43035, -3.95877, -2.86154
 TEST = np.dtype([("y", "i4"), ("x", "i4"), ("stat", "f8"), ("lags", "i2"), ("nobs", "i4"), ("outcome", "i1")])
 
 Indices = NDArray[np.intp]
@@ -24,11 +27,11 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class DatedValues:
-    """`days` rise. `rounding` is the most by which each value may be off from how it was written."""
+    """`days` rise."""
 
     days: NDArray[np.int64]
     values: Array
-    rounding: Array
+    rounding: Rounding
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class LagRule:
 
     longest: int
     criterion: Criterion | None
+
+    @property
+    def tile(self) -> int:
+        return min(TILE, isqrt(TILE_VALUES) // (self.longest + 2))
 
     @property
     def fewest_observations(self) -> int:
@@ -49,7 +56,7 @@ class Strip:
 
     numbers: Indices
     values: Array
-    rounding: Array
+    rounding: Sequence[Rounding]
     rows: int
     against: int
     rule: LagRule
@@ -59,8 +66,8 @@ class Strip:
         """Test the first `rows` series against those from `against` on."""
         own = Block(self.values[: self.rows], self.rule.longest)
         found = []
-        for start in range(self.against, len(self.values), TILE):
-            tile = self.values[start : start + TILE]
+        for start in range(self.against, len(self.values), self.rule.tile):
+            tile = self.values[start : start + self.rule.tile]
             others = own if (start, len(tile)) == (0, self.rows) else Block(tile, self.rule.longest)
             forward, backward, nobs = pair_taus(own, others, self.rule.criterion)
             row, column = np.nonzero(np.arange(self.rows)[:, None] < start + np.arange(nobs.shape[1]))
@@ -79,12 +86,13 @@ class Strip:
 
     def _by_qr(self, y: int, x: int) -> tuple[float, int, int]:
         shared = ~np.isnan(self.values[y] + self.values[x])
-        pair, rounding = self.values[[y, x]][:, shared], self.rounding[[y, x]][:, shared]
+        pair = self.values[[y, x]][:, shared]
         if not np.ptp(pair, axis=1).all():
             return np.nan, 0, DEGENERATE
         dependent, regressor = pair - pair.mean(axis=1, keepdims=True)
         residual = residuals(dependent, with_constant(regressor))
-        noise = rounding[0] + abs(dependent @ regressor / (regressor @ regressor)) * rounding[1]
+        slope = dependent @ regressor / (regressor @ regressor)
+        noise = self.rounding[y].of(pair[0]) + abs(slope) * self.rounding[x].of(pair[1])
         if residual @ residual <= noise @ noise:  # nothing is left but the rounding of the two
             return np.nan, 0, DUPLICATE
         try:
@@ -104,9 +112,10 @@ def strips(series: Sequence[DatedValues], rule: LagRule, *, first_only: bool = F
         members = one if same else one + other
         days = one_days if same else np.intersect1d(one_days, other_days)
         days = np.r_[days, np.full(max(0, rule.longest + 2 - len(days)), np.iinfo(np.int64).max)]
-        values, rounding = _on_calendar([series[number] for number in members], days)
-        for start in range(0, len(one), TILE):
-            rows = min(1 if first_only else TILE, len(one) - start)
+        values = _on_calendar([series[number] for number in members], days)
+        rounding = [series[number].rounding for number in members]
+        for start in range(0, len(one), rule.tile):
+            rows = min(1 if first_only else rule.tile, len(one) - start)
             against = 0 if same else len(one) - start
             if not first_only or one[start] == 0:
                 numbers = np.array(members[start:])
@@ -115,7 +124,7 @@ def strips(series: Sequence[DatedValues], rule: LagRule, *, first_only: bool = F
 
 def looks_integrated(series: Sequence[DatedValues], rule: LagRule) -> NDArray[np.bool_]:
     """False where ADF rejects a unit root at 1% in the level or around a trend, or not at 5% in differences."""
-    verdicts = []
+    verdicts, mean, trend = [], tau_critical_values("c"), tau_critical_values("ct")
     for start in range(0, len(series), TILE):
         part = series[start : start + TILE]
         levels = np.full((len(part), max(len(item.values) for item in part)), np.nan)
@@ -127,9 +136,7 @@ def looks_integrated(series: Sequence[DatedValues], rule: LagRule) -> NDArray[np
         in_level, around_trend, in_differences = (
             own_taus(values, rule.longest, rule.criterion) for values in (levels, detrended, np.diff(levels))
         )
-        verdicts.append(
-            (in_level > LEVEL_1_PERCENT) & (around_trend > TREND_1_PERCENT) & (in_differences < LEVEL_5_PERCENT)
-        )
+        verdicts.append((in_level > mean["1%"]) & (around_trend > trend["1%"]) & (in_differences < mean["5%"]))
     return np.concatenate(verdicts)
 
 
@@ -138,6 +145,9 @@ def _calendars(series: Sequence[DatedValues]) -> list[tuple[list[int], NDArray[n
     groups: list[tuple[list[int], NDArray[np.int64]]] = []
     for number, item in enumerate(series):
         for at, (members, days) in enumerate(groups):
+            if np.array_equal(days, item.days):
+                members.append(number)
+                break
             low, high = max(days[0], item.days[0]), min(days[-1], item.days[-1])
             theirs, ours = (own[own.searchsorted(low) : own.searchsorted(high, "right")] for own in (days, item.days))
             if np.array_equal(theirs, ours) and len(ours):
@@ -149,10 +159,13 @@ def _calendars(series: Sequence[DatedValues]) -> list[tuple[list[int], NDArray[n
     return groups
 
 
-def _on_calendar(series: Sequence[DatedValues], days: NDArray[np.int64]) -> tuple[Array, Array]:
-    values, rounding = np.full((2, len(series), len(days)), np.nan)
-    for row, item in enumerate(series):
-        places = days.searchsorted(item.days).clip(max=len(days) - 1)
-        kept = days[places] == item.days
-        values[row, places[kept]], rounding[row, places[kept]] = item.values[kept], item.rounding[kept]
-    return values, rounding
+def _on_calendar(series: Sequence[DatedValues], days: NDArray[np.int64]) -> Array:
+    values = np.full((len(series), len(days)), np.nan)
+    for row, item in zip(values, series, strict=True):
+        if np.array_equal(item.days, days):
+            row[:] = item.values
+        else:
+            places = days.searchsorted(item.days).clip(max=len(days) - 1)
+            kept = days[places] == item.days
+            row[places[kept]] = item.values[kept]
+    return values

@@ -10,12 +10,11 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from comove.stats.kernels.moments import lagged_blocks
 from comove.stats.kernels.replicates import in_batches
 from comove.stats.kernels.volatility import window_reach
-from comove.stats.pairs.kernels import cholesky
+from comove.stats.pairs.kernels import factorised, nested_taus, unexplained
 from comove.stats.pairs.screening import DatedValues, Indices, LagRule
 from comove.stats.types import Array
 
@@ -35,17 +34,17 @@ class SecondLook:
         self._shared_days = cache(lambda one, other: np.intersect1d(series[one].days, series[other].days).tobytes())
         self._own: defaultdict[bytes, dict[int, float]] = defaultdict(dict)
 
-    def __call__(self, tests: NDArray[np.void]) -> Array:
+    def __call__(self, ys: Indices, xs: Indices, taus: Array) -> Array:
         """For each of the first look's tests, a τ to read against the same table; 0 where there is none."""
         by_sample = defaultdict(list)
-        for at, (y, x) in enumerate(zip(tests["y"].tolist(), tests["x"].tolist(), strict=True)):
+        for at, (y, x) in enumerate(zip(ys.tolist(), xs.tolist(), strict=True)):
             by_sample[self._shared_days(self._calendar[y], self._calendar[x])].append(at)
-        squares = np.empty(len(tests))
+        squares = np.empty(len(taus))
         with np.errstate(all="ignore"):  # a straight line has no volatility to measure
             for days, rows in by_sample.items():
-                y, x = tests["y"][rows], tests["x"][rows]
+                y, x = ys[rows], xs[rows]
                 weighted = weighted_taus(self._values(y, days), self._values(x, days), self._rule)
-                pair = np.maximum(weighted, tests["stat"][rows] - MOST_GAIN).clip(max=0) ** 2
+                pair = np.maximum(weighted, taus[rows] - MOST_GAIN).clip(max=0) ** 2
                 squares[rows] = pair - np.maximum(self._own_pull(y, days), self._own_pull(x, days))
         return -np.sqrt(np.fmax(squares, 0))
 
@@ -80,22 +79,13 @@ def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Array:
         design *= weights[done : done + len(batch), None]
         moments.append(design @ design.mT)
         done += len(batch)
-    return _nested_taus(cholesky(np.concatenate(moments).transpose(1, 2, 0).copy()), weights.shape[1], rule)
-
-
-def _nested_taus(factor: Array, nobs: int, rule: LagRule) -> Array:
-    """From the factor of ADF's moments, whose leading blocks are those of fewer lags."""
-    counts = np.arange(rule.longest + 1)[:, None]
-    left = (factor[-1, :0:-1] ** 2).cumsum(axis=0)[::-1]
-    level = np.empty_like(left)  # the level's column of the factor's inverse
-    for at in range(len(level)):
-        level[at] = ((at == 0) - (factor[at, :at] * level[:at]).sum(axis=0)) / factor[at, at]
-    taus = (level * factor[-1, :-1]).cumsum(axis=0) / np.sqrt((level**2).cumsum(axis=0) * left / (nobs - 1 - counts))
+    factor, nobs = factorised(np.concatenate(moments).transpose(1, 2, 0).copy()), weights.shape[1]
+    taus = nested_taus(factor, nobs)
     if rule.criterion is None:
         return taus[-1]
     # Hannan and Quinn's penalty. In the far tail AIC's spare lags give false discoveries, and so do BIC's missing ones.
-    lags = (nobs * np.log(left) + 2 * np.log(np.log(nobs)) * counts).argmin(axis=0)
-    return taus[lags, np.arange(len(lags))]
+    scores = nobs * np.log(unexplained(factor)) + 2 * np.log(np.log(nobs)) * np.arange(len(taus))[:, None]
+    return taus[scores.argmin(axis=0), np.arange(len(y))]
 
 
 def _residuals(y: Array, x: Array | None, weights: Array) -> Array:

@@ -3,42 +3,51 @@
 Series are standardised first: no statistic changes, and arch's regressions stay well conditioned.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any, Literal
 
-from arch.unitroot import DFGLS, KPSS, PhillipsPerron
+from arch.unitroot import DFGLS, PhillipsPerron
+from arch.unitroot.unitroot import kpss_crit
 from arch.utility.exceptions import InfeasibleTestException
 
+from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.regression import newey_west_lags, standardised
 from comove.stats.results import UnitRootTest
 from comove.stats.types import LEVELS, Array
+from comove.stats.unit_root.kpss import KPSS, POINTS
 
 
-def kpss(series: Array, trend: Literal["c", "ct"]) -> UnitRootTest:
-    """Kwiatkowski, Phillips, Schmidt and Shin (1992), with Hobijn, Franses and Ooms's bandwidth.
-
-    Seasonal data can make their pilot variance negative. The bandwidth is then the paper's own 4 (T/100)^¼.
-    """
+@contextmanager
+def arch_refusals() -> Iterator[None]:
     try:
-        return _converted(KPSS(standardised(series), trend=trend), "stationarity")
-    except (InfeasibleTestException, ValueError):
-        bandwidth = int(4 * (len(series) / 100) ** 0.25)
-        return _converted(KPSS(standardised(series), trend=trend, lags=bandwidth), "stationarity")
+        yield
+    except InfeasibleTestException as error:
+        raise InfeasibleTestError(str(error)) from error
 
 
+def with_pvalue(test: KPSS) -> UnitRootTest:
+    pvalue = kpss_crit(test.stat, test.trend)[0]
+    return UnitRootTest(null="stationarity", pvalue=pvalue, critical_values=POINTS[test.trend], **asdict(test))
+
+
+@arch_refusals()
 def dfgls(series: Array, trend: Literal["c", "ct"], lags: int) -> UnitRootTest:
     """Elliott, Rothenberg and Stock (1996): ADF after GLS detrending."""
-    return _converted(DFGLS(standardised(series), trend=trend, lags=lags), "a unit root")
+    return _converted(DFGLS(standardised(series), trend=trend, lags=lags))
 
 
+@arch_refusals()
 def phillips_perron(series: Array, trend: Literal["c", "ct"]) -> UnitRootTest:
     """Phillips and Perron's (1988) Z-τ, with the Bartlett kernel."""
     test = PhillipsPerron(standardised(series), trend=trend, lags=newey_west_lags(len(series)))
-    return _converted(test, "a unit root")
+    return _converted(test)
 
 
-def _converted(test: Any, null: str) -> UnitRootTest:
+def _converted(test: Any) -> UnitRootTest:
     return UnitRootTest(
-        null=null,
+        null="a unit root",
         stat=test.stat,
         pvalue=test.pvalue,
         critical_values={level: test.critical_values[level] for level in LEVELS},

@@ -50,9 +50,8 @@ class Trial:
         triangle(dynamic_design(values, self.lags, terms))  # raises when the tests are infeasible
         self.null = fit_null(values, self.lags, terms, self.volatility)
         self.evidence = Evidence(values, self.lags, terms, self.volatility, self.vector)
-        replicated = self.null.process.replicate(
-            lambda paths: self.evidence(paths + self.null.pattern.T), self.signs.draw(replicates)
-        )
+        paths, pattern = self.null.process.batches(self.signs.draw(replicates)), self.null.pattern.T
+        replicated = self.evidence.of_batches((batch + pattern for batch in paths) if pattern.any() else paths)
         observed = self.evidence(values.T[None])
         pairs = zip(COLUMNS, observed[0], replicated.T, strict=False)
         self.result = Bootstrap(

@@ -6,7 +6,6 @@ from dataclasses import replace
 from comove.stats.kernels.terms import Terms
 from comove.stats.results import Judgement
 from comove.stats.side_tests import SideTests
-from comove.stats.table import Table
 from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Array, Lags, Verdict
 from comove.stats.unit_root.order import OrderEvidence
 from comove.stats.verdict.bootstrap import Trial
@@ -15,29 +14,37 @@ APPEAL_LEVEL = 0.01
 
 
 def reach_verdict(
-    table: Table, orders: Mapping[str, OrderEvidence], vector: Array | None, *, lags: Lags, replicates: int, seed: int
+    values: Array,
+    terms: Terms,
+    orders: Mapping[str, OrderEvidence],
+    vector: Array | None,
+    *,
+    lags: Lags,
+    replicates: int = 999,
+    seed: int = 0,
 ) -> tuple[Judgement, Trial | None]:
-    """A clearly stationary variable is set aside, wherever it stands: it has no trend to share."""
+    """`orders` names the columns. A clearly stationary one is set aside, wherever it stands: it shares no trend."""
+    every = list(orders)
 
     def judged(names: list[str], terms: Terms) -> tuple[Judgement, Trial]:
-        columns = table.positions(names)
+        columns = [every.index(name) for name in names]
         own = None if vector is None else vector[columns]
-        trial = Trial(table.values[:, columns], terms, vector=own, lags=lags, replicates=replicates, seed=seed)
+        trial = Trial(values[:, columns], terms, vector=own, lags=lags, replicates=replicates, seed=seed)
         verdict: Verdict = "cointegrated" if trial.result.pvalue <= SIGNIFICANCE else "no_evidence"
         return Judgement(verdict=verdict, pvalue=trial.result.pvalue, bootstrap=trial.result, tested=names), trial
 
     excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
-    tested = [name for name in table.names if name not in excluded]
+    tested = [name for name in every if name not in excluded]
     all_stationary = all(item.order in STATIONARY_ORDERS and item.adf.pvalue < 0.01 for item in orders.values())
     no_verdict = Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[]), None
     if not tested or "I(2)" in excluded.values() or all_stationary:
         return no_verdict
-    found = judged(tested, table.terms) if len(tested) > 1 else no_verdict
+    found = judged(tested, terms) if len(tested) > 1 else no_verdict
     if excluded and found[0].verdict != "cointegrated":
         # A trend under much noise can look clearly stationary. It comes back if the others explain it far better
         # than its own mean and trend do.
-        appeal = SideTests().attempt("", lambda: judged(table.names, replace(table.terms, trend=True))[1])
+        appeal = SideTests().attempt("", lambda: judged(every, replace(terms, trend=True))[1])
         if appeal and appeal.result.pvalue <= APPEAL_LEVEL:
-            again = judged(table.names, table.terms)
+            again = judged(every, terms)
             return again if again[0].verdict == "cointegrated" else found
     return found

@@ -4,9 +4,10 @@ For each variable as the dependent one, a t-ratio says how firmly it is drawn to
 others' levels left out says how firmly it is drawn to its own mean or trend, which is no relation and is taken off.
 """
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import orth
-from scipy.special import logsumexp
 
 from comove.stats.kernels.moments import (
     adf_tau,
@@ -30,6 +31,16 @@ DRIFT_TSTAT = 2.5
 ALL_OWN_SHARE, VECTOR_OWN_SHARE = 0.5, 1.5
 # Directions within about this much of the strongest t² add to it.
 SOFTNESS = 3
+MOMENT_VALUES = 100_000
+
+
+class _Sums(NamedTuple):
+    """All that is needed of each sample: its design's moments, that design on the `regressors`, and its levels'."""
+
+    moments: Array
+    products: Array
+    level_moments: Array
+    gls_coef: Array
 
 
 class Evidence:
@@ -41,7 +52,7 @@ class Evidence:
         self.weights = volatility.weights(lags) * terms.usable(lags)
         self.rows = int(np.count_nonzero(self.weights))
         self.level_weights = terms.ordinary / np.r_[volatility.scale[0], volatility.scale]
-        self.fixed = orth(terms.in_changes(lags) * self.weights[:, None])
+        fixed = basis_of(terms.in_changes(lags) * self.weights[:, None])
         # Where some variable drifts, it can stand in for the trend around which another is stationary by itself.
         change, time = (
             np.diff(values, axis=0)[lags:] * self.weights[:, None],
@@ -49,16 +60,19 @@ class Evidence:
         )
         drift = self.weights @ change / np.linalg.norm(self.weights) / change.std(axis=0)
         drifts = not terms.trend and np.abs(drift).max() > DRIFT_TSTAT
-        self.time = orth((time - self.fixed @ (self.fixed.T @ time))[:, None]) if drifts else None
+        in_time = [basis_of((time - fixed @ (fixed.T @ time))[:, None])] if drifts else []
         self.levels = terms.in_levels()
         self.by_ols = np.linalg.pinv(self.levels * self.level_weights[:, None]) * self.level_weights
-        self.trends = self.levels[:, : 1 + terms.inside().shape[1]]
+        trends = self.levels[:, : 1 + terms.inside().shape[1]]
         # Elliott, Rothenberg and Stock's point for one variable, and Perron and Rodríguez's for more, roughly.
         root = max(0.0, 1 - (6.5 + 3.5 * self.width + 6.5 * terms.trend) / nobs)
-        self.by_gls = _gls_projection(self.trends, root, self.level_weights)
-        trend_design = lagged_design(self.trends.T[None], lags, self.weights)[0]
-        self.trend_basis = basis_of(trend_design.T)
-        self.trend_lags = (trend_design @ self.trend_basis).reshape(lags + 2, self.trends.shape[1], -1)
+        self.by_gls = _gls_projection(trends, root, self.level_weights)
+        trend_design = lagged_design(trends.T[None], lags, self.weights)[0]
+        trend_basis = basis_of(trend_design.T)
+        self.trend_lags = (trend_design @ trend_basis).reshape(lags + 2, trends.shape[1], -1)
+        self.trend_moments = trends.T * self.level_weights**2 @ trends
+        self.regressors = np.column_stack([trend_basis, fixed, *in_time])
+        self.regressor_ends = np.cumsum([trend_basis.shape[1], fixed.shape[1]])
         # Orthonormal variables keep the moments precise however close the relation is.
         rotation = upper_factor(values - self.levels @ (self.by_ols @ values))
         self.to_basis = np.linalg.inv(rotation).T
@@ -67,30 +81,49 @@ class Evidence:
         self.reversal = window[:, ::-1] @ np.linalg.inv(window)
 
     def __call__(self, samples: Array) -> Array:
-        width = self.width
+        return self.of_batches([samples])
+
+    def of_batches(self, batches: Iterable[Array]) -> Array:
+        """Samples come a few at a time, to fit the processor's cache. Their sums are small, and wait for more."""
+        found: list[Array] = []
+        waiting: list[_Sums] = []
+        for batch in batches:
+            if sum(sums.moments.size for sums in waiting) > MOMENT_VALUES:
+                found.append(self._from_sums(waiting))
+                waiting = []
+            waiting.append(self._sums(batch))
+        return np.concatenate([*found, self._from_sums(waiting)])
+
+    def _sums(self, samples: Array) -> _Sums:
         samples = self.to_basis @ samples
         samples -= samples @ self.by_ols.T @ self.levels.T
-        design = lagged_design(samples, self.lags, self.weights)
-        moments = design @ design.mT
-        combined = self._combinations(samples, moments)
+        design, weighted = lagged_design(samples, self.lags, self.weights), samples * self.level_weights
+        return _Sums(design @ design.mT, design @ self.regressors, weighted @ weighted.mT, samples @ self.by_gls.T)
+
+    def _from_sums(self, batches: list[_Sums]) -> Array:
+        moments, products, level_moments, gls_coef = map(np.concatenate, zip(*batches, strict=True))
+        on_trends, on_fixed, on_time = np.split(products, self.regressor_ends, axis=2)
+        width, size = self.width, moments.shape[1]
+        combined = self._combinations(level_moments, moments)
         forward = -adf_tau(combined, self.rows)
         two_way = np.minimum(forward, -adf_tau(self.reversal @ combined @ self.reversal.T, self.rows))
-        gls = -adf_tau(self._combinations(*self._gls_detrended(samples, design, moments)), self.rows)
-        explained, size = design @ self.fixed, design.shape[1]
-        moments, levels_and_changes = moments - explained @ explained.mT, [*range(width), *range(size - width, size)]
+        # GLS moves each sample along the trends, to which it is orthogonal and whose lags span few dimensions.
+        shift = (gls_coef[:, None] @ self.trend_lags).reshape(len(moments), size, -1)
+        change = (on_trends - shift / 2) @ shift.mT
+        gls_levels = level_moments + gls_coef @ self.trend_moments @ gls_coef.mT
+        gls = -adf_tau(self._combinations(gls_levels, moments - change - change.mT), self.rows)
+        moments, levels_and_changes = moments - on_fixed @ on_fixed.mT, [*range(width), *range(size - width, size)]
         given = partialled(moments, levels_and_changes)
         pull = self._error_correction(given)
 
         ratios = pull + TWO_WAY_SHARE * (two_way - forward) + GLS_SHARE * (gls - forward)
         squares = ratios * np.abs(ratios)
         own = np.maximum(squares[:, width : 2 * width] - OWN_TSTAT**2, 0)
-        if self.time is not None:
-            explained = design @ self.time
-            detrended = self._error_correction(partialled(moments - explained @ explained.mT, levels_and_changes))
+        if on_time.size:
+            detrended = self._error_correction(partialled(moments - on_time @ on_time.mT, levels_and_changes))
             own = np.maximum(own, detrended[:, width : 2 * width].clip(0) ** 2 - OWN_TSTAT_WITH_TREND**2)
-        relation = SOFTNESS * logsumexp((squares[:, :width] - own) / SOFTNESS, axis=1) - ALL_OWN_SHARE * own.mean(
-            axis=1
-        )
+        strongest = SOFTNESS * np.logaddexp.reduce((squares[:, :width] - own) / SOFTNESS, axis=1)
+        relation = strongest - ALL_OWN_SHARE * own.mean(axis=1)
         parts = (given[:, :width, :width], given[:, width:, width:], given)
         levels, changes, both = (np.linalg.slogdet(part)[1] for part in parts)
         columns = [relation, *(part[:, :width].max(axis=1) for part in (pull, two_way, gls, forward))]
@@ -99,19 +132,11 @@ class Evidence:
             columns.append(squares[:, -1] - VECTOR_OWN_SHARE * own[:, self.vector != 0].max(axis=1))
         return np.column_stack(columns)
 
-    def _gls_detrended(self, samples: Array, design: Array, moments: Array) -> tuple[Array, Array]:
-        """The samples and their moments. The trends' lags span few dimensions, so no second design is needed."""
-        coef = samples @ self.by_gls.T
-        shift = (coef[:, None] @ self.trend_lags).reshape(len(design), design.shape[1], -1)
-        change = (design @ self.trend_basis - shift / 2) @ shift.mT
-        return samples - coef @ self.trends.T, moments - change - change.mT
-
-    def _combinations(self, samples: Array, moments: Array) -> Array:
+    def _combinations(self, level_moments: Array, moments: Array) -> Array:
         """ADF's moments for each residual, each variable and the vector."""
-        weighted = samples * self.level_weights
         # The residual of variable j on the others is proportional to column j of the inverse moment matrix.
-        residuals = np.linalg.solve(weighted @ weighted.mT, self.to_basis[None])
-        given = np.broadcast_to(self.given, (len(samples), *self.given.shape))
+        residuals = np.linalg.solve(level_moments, self.to_basis[None])
+        given = np.broadcast_to(self.given, (len(moments), *self.given.shape))
         return combination_moments(moments, np.concatenate([residuals, given], axis=2))
 
     def _error_correction(self, moments: Array) -> Array:

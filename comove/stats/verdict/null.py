@@ -7,19 +7,17 @@ these passes for cointegration.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import orth
-from scipy.special import fdtrc
 
-from comove.stats.kernels.regression import lagged_columns, longest_lag, upper_factor
+from comove.stats.kernels.regression import basis_of, lagged_columns, longest_lag, upper_factor
 from comove.stats.kernels.replicates import Process, in_levels, with_roots_below
 from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import Volatility
 from comove.stats.types import Array
 
 MAX_ROOT = 0.99
-# Quarters, working days, days, months and weeks.
-PERIODS = (4, 5, 7, 12, 52)
 PATTERN_LEVEL = 1e-4
+# Quarters, working days, days, months and weeks, each with an F-ratio that is below that level's in any sample.
+PERIODS = {4: 7.0, 5: 5.8, 7: 4.6, 12: 3.3, 52: 1.9}
 # A variable whose changes reverse this clearly gets more lags of its own, which noise on a walk needs.
 REVERSAL_TSTAT = 2.5
 MORE_LAGS = 4
@@ -81,8 +79,11 @@ def _seasonal_pattern(change: Array, weights: Array) -> Array:
         season = np.arange(len(change)) % period
         means = (np.bincount(season, centred * squares) / np.bincount(season, squares).clip(1e-300))[season]
         ratio = squares @ means**2 / (period - 1) / (squares @ (centred - means) ** 2 / (nobs - period))
-        if (pvalue := float(fdtrc(period - 1, nobs - period, ratio))) < best:
-            best, pattern = pvalue, means
+        if ratio > PERIODS[period]:
+            from scipy.special import fdtrc  # slow to import, and a screen seldom needs it
+
+            if (pvalue := float(fdtrc(period - 1, nobs - period, ratio))) < best:
+                best, pattern = pvalue, means
     return pattern * (best < PATTERN_LEVEL)
 
 
@@ -91,7 +92,7 @@ def _own_lags(values: Array, lags: int, longest: int, terms: Terms, weights: Arr
         return [lags] * values.shape[1]
     _, *past, change = lagged_columns(values, longest)
     nobs, counts = np.count_nonzero(weights), []
-    fixed = orth(np.column_stack([np.ones(len(change)), terms.seasons()[longest + 1 :]]) * weights[:, None])
+    fixed = basis_of(np.column_stack([np.ones(len(change)), terms.seasons()[longest + 1 :]]) * weights[:, None])
     for column in range(values.shape[1]):
         design = np.column_stack([*past[:lags], *(block[:, column] for block in past[lags:]), change[:, column]])
         pair = np.column_stack([past[0][:, column], change[:, column]])
@@ -99,7 +100,7 @@ def _own_lags(values: Array, lags: int, longest: int, terms: Terms, weights: Arr
             part - fixed @ (fixed.T @ part) for part in (design * weights[:, None], pair * weights[:, None])
         )
         left = (upper_factor(design)[::-1, -1] ** 2).cumsum()[: longest - lags + 1][::-1]
-        tstat = np.corrcoef(pair.T)[0, 1] * nobs**0.5
+        tstat = np.asarray(np.corrcoef(pair.T))[0, 1] * nobs**0.5
         if tstat < -REVERSAL_TSTAT:
             # Half of AIC's penalty: too few lags here cost false alarms, and too many only some power.
             counts.append(lags + int(np.argmin(nobs * np.log(left) + np.arange(len(left)))))
@@ -111,7 +112,7 @@ def _own_lags(values: Array, lags: int, longest: int, terms: Terms, weights: Arr
 def _drift_regimes(change: Array, others: Array, weights: Array) -> Array:
     """A constant, and a step at the date of a break in the variables' drift if there seems to be one."""
     nobs, width = change.shape
-    basis = orth(np.column_stack([weights, others]))
+    basis = basis_of(np.column_stack([weights, others]))
     shocks = np.linalg.qr(change - basis @ (basis.T @ change))[0] * weights[:, None]
     spread = (weights**2).cumsum() - ((basis * weights[:, None]).cumsum(axis=0) ** 2).sum(axis=1)
     wald = np.count_nonzero(weights) * (shocks.cumsum(axis=0) ** 2).sum(axis=1) / spread.clip(1e-9 * spread.max())

@@ -27,6 +27,8 @@ def grid(text: str, limits: Limits) -> Grid:
         return Grid(enumerate((line.split(maxsplit=limits.cells) for line in lines), start=1), delimiter=delimiter)
     if text.count(delimiter) > limits.cells:  # a single row could hold them all
         limits.allow(QUOTED.sub("", text).count(delimiter))
+    if '"' not in text and " " not in text and max(map(len, lines)) < csv.field_size_limit():  # the same, but sooner
+        return Grid(enumerate((line.split(delimiter) for line in lines), start=1), delimiter=delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     return Grid(((reader.line_num, row) for row in reader), delimiter=delimiter)
 

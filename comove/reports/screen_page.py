@@ -1,0 +1,57 @@
+"""A screen's page: in a run's report, or by itself for `comove screen`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from comove.base import outputs
+from comove.records.results import ScreenSummary
+from comove.reports.charts import Chart, chart, numbers, plain
+from comove.reports.rendering import Page, builtin_renderer, copy_assets, write_page
+
+
+@dataclass(frozen=True)
+class ScreenPage:
+    summary: ScreenSummary
+    chart: Chart | None
+
+
+def screen_page(summary: ScreenSummary) -> ScreenPage:
+    return ScreenPage(summary, _heat_map(summary) if summary.heat else None)
+
+
+def compile_templates() -> None:
+    """For a caller with time to spare before `write_screen`."""
+    for name in ("screen.html", "macros.html", "layout.html"):
+        builtin_renderer().environment.get_template(name)
+
+
+def write_screen(summary: ScreenSummary, target: Path) -> Path:
+    page = Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
+    with outputs.output_folder(target) as draft:
+        copy_assets(draft)
+        write_page(builtin_renderer(), page, None, draft, "")
+    return target / "index.html"
+
+
+def _heat_map(screen: ScreenSummary) -> Chart:
+    names = [plain(name) for name in screen.heat_series]
+    strength = [[np.nan if p is None else -np.log10(max(p, 1e-10)) for p in row] for row in screen.heat]
+    trace = {
+        "type": "heatmap",
+        "x": names,
+        "y": names,
+        "z": [numbers(row) for row in strength],
+        "zmin": 0,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": "Viridis",
+        "colorbar": {"title": {"text": "−log₁₀ p"}, "thickness": 12},
+        "hovertemplate": "%{y} on %{x}<br>−log₁₀ p = %{z:.1f}<extra></extra>",
+        "hoverongaps": False,
+    }
+    labels = {"type": "category", "showgrid": False}
+    caption = "Engle-Granger among the series of the best pairs. Brighter is stronger; 2 means p = 0.01."
+    y = labels | {"title": "Dependent series", "autorange": "reversed"}
+    return chart(caption, [trace], labels | {"title": "Regressor"}, y, tall=True)
