@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import COMOVE, measure_command, print_table
 
 EMPTY_FLOW = "from prefect import flow\n\n\n@flow\ndef empty():\n    pass\n\n\nempty()\n"
-REPEATS = 3
+REPEATS = 5
 
 
 def one_round(folder: Path, homes: list[Path]) -> list[float]:

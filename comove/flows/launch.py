@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,9 @@ from comove.config.environment import missing_key
 from comove.config.job import Job
 from comove.flows.cluster import require_dask
 from comove.flows.failures import PartialRunError
+
+# Prefect imports these only once a flow is called.
+IMPORTED_BY_A_FLOW = ("prefect.flow_engine", "prefect.utilities.visualization", "fastapi")
 
 
 def quiet_prefect() -> None:
@@ -31,7 +35,14 @@ def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[
     def load() -> Any:
         return getattr(import_module(f"comove.flows.{name}"), name)
 
-    with prefect_server(meanwhile=lambda: (load(), meanwhile())):
+    def prepare() -> None:
+        load()
+        for module in IMPORTED_BY_A_FLOW:
+            with suppress(ImportError):
+                import_module(module)
+        meanwhile()
+
+    with prefect_server(meanwhile=prepare):
         state = load()(**parameters, return_state=True)
         outcome = state.result(raise_on_failure=False)
     if isinstance(outcome, PartialRunError):
@@ -62,7 +73,11 @@ def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
 
 
 def warm_up(job: Job) -> None:
-    """A first or forced run will need the slow imports, so make them while the server starts."""
+    """Work to do while the server starts. Only a first or forced run is sure to need the slow imports."""
+    from comove.reports.rendering import builtin_renderer
+
+    if not job.config.report.templates:
+        builtin_renderer().compile("layout.html", "macros.html", "index.html", "relation.html", "series.html")
     if job.force or not job.warehouse.exists():
         import_module("comove.checks.expectations")
         import_module("comove.stats.analysis")

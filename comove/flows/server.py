@@ -15,8 +15,6 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 from urllib.request import getproxies
 
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
-
 from comove.base.errors import ComoveError
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
@@ -29,6 +27,8 @@ class ServerError(ComoveError):
 
 def configured_api() -> str | None:
     """From PREFECT_API_URL or the active profile."""
+    from prefect.settings import get_current_settings
+
     return get_current_settings().api.url
 
 
@@ -36,18 +36,32 @@ def configured_api() -> str | None:
 def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[str]:
     """Yield the API's address. With a `port`, a local server also schedules runs and shows the UI."""
     _require_usable_proxy()
-    if api := configured_api():
-        require_reachable(api)
-        yield api
-        return
     with ExitStack() as stack:
         log = stack.enter_context(TemporaryFile())
+
+        def spawn(database_folder: str | None = None) -> subprocess.Popen[bytes]:
+            process = _spawn(port or 0, log, temporary=port is None, database_folder=database_folder)
+            stack.callback(_stop, process)
+            return process
+
+        # Only Prefect can tell whether a profile names a server. The child's imports need not wait for that one.
+        early = None if port is not None or "prefect" in sys.modules or os.getenv("PREFECT_API_URL") else spawn()
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
+        if api := configured_api():
+            if early:
+                early.kill()
+            require_reachable(api)
+            yield api
+            return
         # A kill can leave Prefect's database half migrated.
         # A single run needs nothing from it, so it tries again with a database of its own.
-        for own_database in (False, port is None):
-            folder = stack.enter_context(TemporaryDirectory()) if own_database else None
-            process = _spawn(port or 0, log, temporary=port is None, database_folder=folder)
-            stack.callback(_stop, process)
+        for again in (False, True):
+            if again:
+                process = spawn(stack.enter_context(TemporaryDirectory()) if port is None else None)
+            else:
+                process = early or spawn()
+            _confirm(process)
             meanwhile()
             chosen = _port_of(process)
             if chosen and _becomes_healthy(process, chosen):
@@ -89,7 +103,11 @@ def require_reachable(api: str) -> None:
 
 
 def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str | None) -> subprocess.Popen[bytes]:
-    environment = os.environ | get_current_settings().to_environment_variables(exclude_unset=True)
+    environment = dict(os.environ)
+    if "prefect" in sys.modules:  # this process may have changed its settings since it read them
+        from prefect.settings import get_current_settings
+
+        environment |= get_current_settings().to_environment_variables(exclude_unset=True)
     environment.pop("FRED_API_KEY", None)
     if temporary:
         environment["PREFECT_SERVER_UI_ENABLED"] = "false"
@@ -107,6 +125,12 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
     return subprocess.Popen(
         command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, start_new_session=True
     )
+
+
+def _confirm(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        with suppress(OSError):  # it has died, as the next steps find
+            os.write(process.stdin.fileno(), b"\n")
 
 
 def _port_of(process: subprocess.Popen[bytes]) -> int | None:

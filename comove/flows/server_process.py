@@ -1,15 +1,17 @@
 """A Prefect server as a child process: `python -m comove.flows.server_process PORT [--temporary]`.
 
-It prints its port, which is another if PORT is taken. It stops when its standard input closes, so it
-cannot outlive its parent, however that dies.
+It prints its port, which is another if PORT is taken. It opens no database until a byte on its standard input says that
+it is needed. It stops when that input closes, so it cannot outlive its parent, however that dies.
 """
 
+import ctypes
 import gc
 import os
 import socket
 import sys
-from contextlib import ExitStack, suppress
-from threading import Thread
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 HOST = "127.0.0.1"
 STARTUP_SECONDS = 300
@@ -23,6 +25,23 @@ def listen(preferred: int) -> socket.socket:
         listener = socket.create_server((HOST, 0))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # asyncio does so only on sockets it made
     return listener
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Creating the database passes thousands of statements between threads; waking another core for each is slow."""
+    if sys.platform != "linux":
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    with suppress(OSError, ValueError):
+        os.sched_setaffinity(0, {ctypes.CDLL(None).sched_getcpu()})
+    try:
+        yield
+    finally:
+        for thread in threading.enumerate():  # those started meanwhile have inherited the one core
+            with suppress(OSError):
+                os.sched_setaffinity(thread.native_id or 0, allowed)
 
 
 def main(preferred_port: int, *, temporary: bool) -> None:
@@ -44,8 +63,11 @@ def main(preferred_port: int, *, temporary: bool) -> None:
             with ExitStack() as stack:
                 with suppress(OSError):  # a read-only home, or a holder that hangs, must not prevent the attempt
                     stack.enter_context(prefect_home_lock("database").acquire(timeout=STARTUP_SECONDS / 2))
-                await super().startup(sockets)
+                with on_one_core():
+                    await super().startup(sockets)
 
+    if not os.read(sys.stdin.fileno(), 1):
+        os._exit(0)
     app = create_app(ephemeral=temporary)
     gc.freeze()
     gc.enable()
@@ -57,7 +79,7 @@ def main(preferred_port: int, *, temporary: bool) -> None:
             pass
         server.should_exit = True
 
-    Thread(target=stop_with_parent, daemon=True).start()
+    threading.Thread(target=stop_with_parent, daemon=True).start()
     server.run([listener])
     os._exit(0 if server.started else 1)  # tearing down the interpreter would take another second
 

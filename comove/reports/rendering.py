@@ -129,6 +129,11 @@ class Renderer:
             "verdict_changed": verdict_changed,
         }
 
+    def compile(self, *templates: str) -> None:
+        """For a caller with time to spare before it renders."""
+        for template in templates:
+            self.environment.get_template(template)
+
     def render(self, template: str, **context: Any) -> Markup:
         try:
             return Markup(self.environment.get_template(template).render(context))

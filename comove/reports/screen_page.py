@@ -21,12 +21,6 @@ def screen_page(summary: ScreenSummary) -> ScreenPage:
     return ScreenPage(summary, _heat_map(summary) if summary.heat else None)
 
 
-def compile_templates() -> None:
-    """For a caller with time to spare before `write_screen`."""
-    for name in ("screen.html", "macros.html", "layout.html"):
-        builtin_renderer().environment.get_template(name)
-
-
 def write_screen(summary: ScreenSummary, target: Path) -> Path:
     page = Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
     with outputs.output_folder(target) as draft:

@@ -22,11 +22,12 @@ def screen_once(
     reading = partial(_inputs, job, settings)
     inputs = helper.submit(reading).result if helper else reading
     from comove.base.outputs import SCREEN
-    from comove.reports.screen_page import compile_templates, write_screen
+    from comove.reports.rendering import builtin_renderer
+    from comove.reports.screen_page import write_screen
     from comove.screening.csv_file import engine
     from comove.screening.summary import screen
 
-    compile_templates()
+    builtin_renderer().compile("layout.html", "macros.html", "screen.html")
     stderr()
     if csv:
         engine()
