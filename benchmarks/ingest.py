@@ -7,6 +7,7 @@ import json
 import sys
 from functools import cache
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import pandas as pd
@@ -14,6 +15,7 @@ from fredapi import Fred
 
 from benchmarks.harness import measure_command, print_table, seconds
 from comove import stats
+from comove.cli import tune_process
 from comove.config.job import resolve_job
 from comove.tasks.ingest import ingest
 from comove.warehouse import connection
@@ -37,7 +39,8 @@ class PreparedStandIn(FredStandIn):
 
 
 def ingest_only(config: Path) -> None:
-    """The child process that is timed: start-up, fetch, gate, storage and the readers' copy."""
+    """The child process that is timed, set up as a command is: start-up, fetch, gate, storage and the readers' copy."""
+    tune_process()
     job = resolve_job(config=config)
     job.out.mkdir()
     with connection.writing(job.warehouse, 0) as warehouse:
@@ -65,8 +68,15 @@ def main() -> None:
             server.prepared("series/observations", f"S{number}")
         plain = Fred(api_key=KEY)
         plain.root_url = server.url
-        each = seconds(lambda: [plain.get_series(f"S{number}") for number in range(BASELINE_SERIES)]) / BASELINE_SERIES
-        timings = {count: measure(server, count) for count in (100, 1000)}
+
+        def loop() -> float:
+            return seconds(lambda: [plain.get_series(f"S{at}") for at in range(BASELINE_SERIES)]) / BASELINE_SERIES
+
+        # They take turns, so that a slow minute slows both.
+        rounds = [(loop(), *measure(server, 100)) for _ in range(3)]
+        timings = {100: tuple(map(median, zip(*rounds, strict=True)))}
+        before, large = loop(), measure(server, 1000)
+        timings[1000] = (before + loop()) / 2, *large
     print_table(
         "Ingest",
         ("Series", "comove, s", "fredapi loop, s", "Speed-up (target ≥ 5)", "Time ratio (target ≤ 12)", "Peak MB"),
@@ -76,10 +86,10 @@ def main() -> None:
                 f"{own:.1f}",
                 f"{each * count:.0f}",
                 f"{each * count / own:.1f}",
-                f"{own / timings[100][0]:.1f}",
+                f"{own / timings[100][1]:.1f}",
                 f"{peak:.0f}",
             )
-            for count, (own, peak) in timings.items()
+            for count, (each, own, peak) in timings.items()
         ),
     )
 

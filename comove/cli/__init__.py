@@ -31,6 +31,12 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+def tune_process() -> None:
+    gc.set_threshold(100_000)  # the libraries make millions of lasting objects; scanning them is wasted time
+    atexit.register(gc.freeze)  # likewise at exit
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the statistics use one, and idle ones spin on the other cores
+
+
 @app.callback()
 def main(
     version: Annotated[
@@ -38,9 +44,7 @@ def main(
     ] = False,
 ) -> None:
     """Do long-run economic relations hold? Exit status: 0 all done, 1 done in part, 2 wrong usage or config."""
-    gc.set_threshold(100_000)  # the libraries make millions of lasting objects; scanning them is wasted time
-    atexit.register(gc.freeze)  # likewise at exit
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the statistics use one, and idle ones spin on the other cores
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode Greek letters
             stream.reconfigure(errors="replace")

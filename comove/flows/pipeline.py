@@ -7,7 +7,7 @@ from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
-from prefect.context import FlowRunContext
+from prefect.runtime import deployment, flow_run
 
 from comove.alerts.unattended import alerting_on_failure, announce_failure, time_limit
 from comove.base.errors import ComoveError
@@ -58,9 +58,7 @@ def pipeline(
         dask: "local", or the address of a Dask scheduler, to spread the tests over its workers.
     """
     config_path, out_path = Path(config) if config else None, Path(out) if out else None
-    context = FlowRunContext.get()
-    own = context and context.flow_run
-    unattended = bool(own and own.deployment_id and _is_unattended(relations, as_of, own.tags))
+    unattended = bool(deployment.id) and _is_unattended(relations, as_of, flow_run.tags)
     with alerting_on_failure(config_path, out_path, sample, unattended=unattended) as announce:
         job = resolve_job(
             config=config_path,

@@ -131,7 +131,10 @@ def store(
         first, last = series.vintages[0], series.vintages[-1]
         retaken |= {day for day, source in seen.items() if source == "fred" and first <= day <= last}
     with transaction(warehouse):
-        _splice(warehouse, series, set(seen), retaken, run_id)
+        if seen or not _is_one_snapshot(series):
+            _splice(warehouse, series, set(seen), retaken, run_id)
+        else:
+            _add_first_snapshot(warehouse, series)
         if later:
             _splice(warehouse, later, {min(*seen, *series.vintages)}, set(), run_id)
         warehouse.execute(
@@ -174,6 +177,21 @@ def _add_vintages(
             "run_id": run_id,
         },
     )
+
+
+def _is_one_snapshot(series: Series) -> bool:
+    bounds = {"known_from": series.vintages[0], "known_to": FOREVER}
+    return all((series.columns[end] == np.datetime64(day, "s")).all() for end, day in bounds.items())
+
+
+def _add_first_snapshot(warehouse: Warehouse, series: Series) -> None:
+    """What `_splice` would store, in a fraction of its time."""
+    warehouse.register("incoming_spans", series.spans).execute(
+        "INSERT INTO observations SELECT ?, date, value, known_from, known_to FROM incoming_spans ORDER BY date",
+        [series.info.id],
+    )
+    warehouse.unregister("incoming_spans")
+    warehouse.execute("DELETE FROM replays WHERE vintage >= ?", [series.vintages[0]])
 
 
 def _splice(warehouse: Warehouse, series: Series, seen: set[date], retaken: set[date], run_id: int) -> None:
