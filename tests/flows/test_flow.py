@@ -40,6 +40,7 @@ def tasks_of(client, run):
     return {task.name: (task.state, {names[link.id] for link in task.task_inputs["work"]}) for task in tasks}
 
 
+@pytest.mark.slow
 def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, request):
     result = cli("run")
     assert result.exit_code == 0

@@ -24,6 +24,7 @@ PAGES = [
     "reports/runs/1/series/OLD.html",
     "report.html",
 ]
+QUICK_PAGES = ("reports/index.html", "reports/relations/pair.html")
 UNFOLD = "document.querySelectorAll('details').forEach(details => details.open = true)"
 EVERY_CHART_IS_DRAWN = """[...document.querySelectorAll('.chart')].every(chart =>
     chart.querySelector('.js-line, .point, .hm image')
@@ -36,7 +37,9 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=() if name in QUICK_PAGES else pytest.mark.slow) for name in PAGES]
+)
 def test_a_page_draws_cleanly_offline_and_fits_a_phone(browser, showcase, name):
     with browser.new_context(viewport={"width": 390, "height": 800}, offline=True) as context:
         page, complaints, requests = context.new_page(), [], []
@@ -52,6 +55,7 @@ def test_a_page_draws_cleanly_offline_and_fits_a_phone(browser, showcase, name):
         assert [url for url in requests if not url.startswith((home, "data:"))] == []
 
 
+@pytest.mark.slow
 def test_charts_hover_zoom_follow_the_theme_and_show_labels_as_text(browser, showcase):
     with browser.new_context(color_scheme="dark") as context:
         page = context.new_page()
@@ -79,6 +83,7 @@ def test_text_and_tables_read_without_javascript(browser, showcase):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("theme", "fan"), [("light", "rgb(201, 96, 15)"), ("dark", "rgb(242, 160, 90)")])
 def test_the_first_screen_has_the_paragraph_the_equation_and_the_marked_fan(browser, showcase, theme, fan):
     with browser.new_context(viewport={"width": 1300, "height": 800}, color_scheme=theme, offline=True) as context:
@@ -95,6 +100,7 @@ def test_the_first_screen_has_the_paragraph_the_equation_and_the_marked_fan(brow
         assert legend == ["Gap", "Forecast", "US recession (NBER)", "Declared outliers"]
 
 
+@pytest.mark.slow
 def test_folded_charts_draw_when_opened_and_no_table_is_cut_off_on_a_laptop(browser, showcase):
     with browser.new_context(viewport={"width": 1300, "height": 800}, offline=True) as context:
         page = context.new_page()
@@ -106,7 +112,8 @@ def test_folded_charts_draw_when_opened_and_no_table_is_cut_off_on_a_laptop(brow
         assert page.locator(".scroll").evaluate_all("all => all.filter(s => s.scrollWidth > s.clientWidth).length") == 0
 
 
-@pytest.mark.parametrize("name", ["reports/relations/pair.html", pytest.param("report.html", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["reports/relations/pair.html", "report.html"])
 def test_print_unfolds_every_chart_in_light_colours_within_the_page_and_folds_again(browser, showcase, name):
     with browser.new_context(viewport={"width": 700, "height": 900}, color_scheme="dark", offline=True) as context:
         page = context.new_page()

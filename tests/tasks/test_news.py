@@ -90,6 +90,7 @@ def test_without_a_relation_or_enough_data_at_its_start_nothing_is_monitored():
     assert (early.monitor, any("12 observations before 1991" in text for text in early.caveats)) == (None, True)
 
 
+@pytest.mark.slow
 def test_stable_relations_seldom_alarm_and_broken_ones_mostly_do():
     def rate(**options):
         return np.isfinite([first_alarm(relation(np.random.default_rng(seed), **options)) for seed in range(30)]).mean()

@@ -80,6 +80,7 @@ def test_the_sample_and_real_data_never_share_a_warehouse(project):
     assert project.query("SELECT DISTINCT series_id FROM observations ORDER BY 1") == [("AAA",), ("BBB",)]
 
 
+@pytest.mark.slow
 def test_as_of_repeats_a_past_night_bit_for_bit_and_replaces_nothing(project):
     table = current_pair().set_axis(pd.date_range(end="2024-01", periods=120, freq="MS"))
     project.write(table[:-3]).run(vintage=date(2024, 1, 10))

@@ -67,6 +67,7 @@ def fetch(fred, count, root, **settings):
     return list(fetch_series(FredClient(KEY, root, FredSettings(**settings)), ids, {}, date.today()))
 
 
+@pytest.mark.slow
 def test_against_fred_itself_no_setting_raises_the_pace(fred, monkeypatch):
     monkeypatch.setattr("fredapi.Fred.root_url", fred.url)
     assert all(isinstance(item, Series) for item in fetch(fred, 4, None, **UNPACED))

@@ -21,10 +21,10 @@ def day(number):
 @pytest.fixture
 def night(live):
     """Each series' next date, on the night that many days after the start."""
-    live.configure(files=[], fred={"timeout_seconds": 0.3} | UNPACED)
     with in_memory() as warehouse:
 
-        def dates(number, ids=("AAA", "BBB"), **fields):
+        def dates(number, ids=("AAA", "BBB"), timeout=20, **fields):
+            live.configure(files=[], fred={"timeout_seconds": timeout} | UNPACED)
             states = [SeriesState(id=key, **{"status": "unchanged"} | fields) for key in ids]
             dated = add_release_dates(resolve_job(config=live.config), warehouse, states, day(number))
             return [state.next_release for state in dated]
@@ -80,7 +80,7 @@ def test_an_empty_answer_stands_for_a_week(night, fred):
 def test_a_failure_is_silent_and_is_not_repeated_for_a_week(night, fred, caplog, path, fault):
     fred.schedule(53, "GDP", ["AAA"], [day(10)])
     fred.fail(path, "AAA" if path == "series/release" else None, fault)
-    assert [night(number, ["AAA"]) for number in (0, 6)] == [[None], [None]]
+    assert [night(number, ["AAA"], 0.5 if fault == "hang" else 20) for number in (0, 6)] == [[None], [None]]
     assert (len(fred.asked(path)), caplog.records) == (1, [])
     assert night(7, ["AAA"]) == [day(10)]
 
