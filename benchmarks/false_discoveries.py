@@ -2,6 +2,7 @@
 
 import zlib
 from functools import cache, partial
+from itertools import product
 from multiprocessing import Pool
 
 import numpy as np
@@ -68,15 +69,28 @@ def real_panel(name, logs):
     return np.array([np.log(row) if logs and row.min() > 0 else row for row in rows])
 
 
-def reversed_screen(case, draw):
-    """One series, run backwards, as the target against the others, on a stretch of at least half the sample."""
-    panel, random = real_panel(*case), np.random.default_rng(zlib.crc32(repr((case, draw)).encode()))
+def real_rows(case, key):
+    """The series that pass the pretest on a stretch of at least half the sample, in a random order."""
+    panel, random = real_panel(*case), np.random.default_rng(zlib.crc32(repr(key).encode()))
     nobs = random.integers(panel.shape[1] // 2, panel.shape[1])
     start = random.integers(panel.shape[1] - nobs + 1)
     rows = random.permutation(panel)[:, start : start + nobs]
-    rows = rows[looks_integrated(dated(rows), RULE)]
+    return rows[looks_integrated(dated(rows), RULE)]
+
+
+def one_reversed(case, draw):
+    """One series, run backwards, as the target against the others."""
+    rows = real_rows(case, (case, draw))
     found, plain = discoveries([rows[0, ::-1], *rows[1:]], first_only=True)
     return len(found) > 0, plain, np.nan
+
+
+def half_reversed(case, draw):
+    """All pairs, of which only those across the halves are known to be false."""
+    rows = real_rows(case, (case, draw, "halves"))
+    half = len(rows) // 2
+    found = discoveries([*rows[:half, ::-1], *rows[half:]])[0]
+    return ((found["y"] < half) != (found["x"] < half)).any(), np.nan, np.nan
 
 
 def main():
@@ -88,9 +102,9 @@ def main():
     def rows():
         for case in SIMULATED:
             yield *case[:3], *cells(simulated_screen, case, case[3])
-        for case in [(name, logs) for name in ("MD", "QD") for logs in (False, True)] * PANEL.exists():
-            label = f"FRED-{case[0]}{', in logs' * case[1]}, against one reversed"
-            yield label, "", "", *cells(reversed_screen, case, REAL_SCREENS)
+        real = [(name, logs) for name in ("MD", "QD") for logs in (False, True)] * PANEL.exists()
+        for (screen, kind), case in product(((one_reversed, "against one"), (half_reversed, "with half")), real):
+            yield f"FRED-{case[0]}{', in logs' * case[1]}, {kind} reversed", "", "", *cells(screen, case, REAL_SCREENS)
 
     header = ("Process", "Series", "T", "Screens", "Any discovery", "With plain p-values", "Planted found", "Target")
     with Pool(initializer=threadpool_limits, initargs=(1,)) as pool:

@@ -23,6 +23,8 @@ from comove.stats.pairs import screening, second_look
 from comove.stats.pairs.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from tests.project import SHARED, cli, needs_downloads, snapshot_of
 
+RULE = screening.LagRule(12, "aic")
+
 
 def walks(count, nobs=200, step="MS", **options):
     table = stats.simulate("random_walk", nobs=nobs, variables=count, **options) + 100
@@ -182,7 +184,16 @@ def test_the_weighted_tau_is_weighted_least_squares(monkeypatch, lags):
     error = WLS(y, np.c_[x, np.ones(200)], np.r_[1, scale] ** -2).fit().resid
     past = [np.pad(np.diff(error), (lag, 0))[:199] for lag in range(1, lags + 1)]
     expected = WLS(np.diff(error), np.column_stack([error[:-1], *past]), scale**-2).fit().tvalues[0]
-    assert second_look.weighted_taus(y[None], x[None], screening.LagRule(lags, None)) == pytest.approx([expected])
+    assert second_look.weighted_taus(y[None], x[None], screening.LagRule(lags, None)).stat == pytest.approx([expected])
+
+
+def test_weights_add_nothing_to_the_tau_of_walks_under_noise():
+    noise = stats.simulate("white_noise", nobs=600, variables=20, seed=2).to_numpy() * np.linspace(1, 6, 600)[:, None]
+    rows = (walks(20, nobs=600).to_numpy() + noise).T
+    look = second_look.SecondLook([screening.DatedValues(np.arange(600), row, None) for row in rows], RULE)
+    y, x, plain = np.arange(10), np.arange(10, 20), np.full(10, -1.0)
+    assert (second_look.weighted_taus(rows[y], rows[x], RULE).stat < plain).all()
+    assert look(y, x, plain).min() == -1
 
 
 def test_the_second_look_takes_a_target_ragged_ends_holidays_duplicates_and_a_straight_line():

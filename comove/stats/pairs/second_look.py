@@ -8,6 +8,7 @@ is taken off, as in the verdict.
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,13 @@ QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0
 OWN_TAU, OWN_TAU_WITH_TREND = 2.5, 3.0
 # Weights can leave a few quiet years to decide, so they may strengthen the plain τ by no more than this.
 MOST_GAIN = 0.6
+
+
+class Weighted(NamedTuple):
+    """`lost_to_lags` is how much weaker τ is with the lags that the data call for than with none."""
+
+    stat: Array
+    lost_to_lags: Array
 
 
 class SecondLook:
@@ -44,7 +52,9 @@ class SecondLook:
             for days, rows in by_sample.items():
                 y, x = ys[rows], xs[rows]
                 weighted = weighted_taus(self._values(y, days), self._values(x, days), self._rule)
-                pair = np.maximum(weighted, taus[rows] - MOST_GAIN).clip(max=0) ** 2
+                # Lags that weaken τ point to noise on top of a walk, which a few of them never remove in full.
+                gain = (MOST_GAIN - weighted.lost_to_lags).clip(min=0)
+                pair = np.maximum(weighted.stat, taus[rows] - gain).clip(max=0) ** 2
                 squares[rows] = pair - np.maximum(self._own_pull(y, days), self._own_pull(x, days))
         return -np.sqrt(np.fmax(squares, 0))
 
@@ -60,13 +70,15 @@ class SecondLook:
         if new := [number for number in np.unique(numbers).tolist() if number not in known]:
             values = self._values(new, days)
             time = np.broadcast_to(np.arange(float(values.shape[1])), values.shape)
-            around_mean, around_trend = (weighted_taus(values, own, self._rule).clip(max=0) for own in (None, time))
+            around_mean, around_trend = (
+                weighted_taus(values, own, self._rule).stat.clip(max=0) for own in (None, time)
+            )
             excess = np.fmax(around_mean**2 - OWN_TAU**2, around_trend**2 - OWN_TAU_WITH_TREND**2)
             known.update(zip(new, np.fmax(excess, 0).tolist(), strict=True))
         return np.array([known[number] for number in numbers.tolist()])
 
 
-def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Array:
+def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Weighted:
     """Of each row of `y` on a constant and that row of `x`, with both regressions weighted by local volatility."""
     scale = _sizes_and_scale(_residuals(y, x, np.ones_like(y)))[1]
     errors = _residuals(y, x, np.pad(scale, ((0, 0), (1, 0)), "edge") ** -2)
@@ -81,11 +93,10 @@ def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Array:
         done += len(batch)
     factor, nobs = factorised(np.concatenate(moments).transpose(1, 2, 0).copy()), weights.shape[1]
     taus = nested_taus(factor, nobs)
-    if rule.criterion is None:
-        return taus[-1]
     # Hannan and Quinn's penalty. In the far tail AIC's spare lags give false discoveries, and so do BIC's missing ones.
     scores = nobs * np.log(unexplained(factor)) + 2 * np.log(np.log(nobs)) * np.arange(len(taus))[:, None]
-    return taus[scores.argmin(axis=0), np.arange(len(y))]
+    chosen = taus[scores.argmin(axis=0), np.arange(len(y))]
+    return Weighted(taus[-1] if rule.criterion is None else chosen, (chosen - taus[0]).clip(min=0))
 
 
 def _residuals(y: Array, x: Array | None, weights: Array) -> Array:
