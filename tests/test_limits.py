@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -76,6 +77,20 @@ def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
     )
     first, second = run_pipeline(resolve_job(config=project.config, sample=True)).results
     assert ("ran out of memory. Use a lower" in first.error, second.error) == (True, None)
+
+
+@pytest.mark.parametrize("starved", ["alignment", "warehouse"])
+def test_duckdbs_lack_of_memory_ends_in_the_same_words(project, monkeypatch, starved):
+    def connect(*arguments, config=None, real=duckdb.connect, **options):
+        connection = real(*arguments, config=config or {}, **options)
+        if (config == {"threads": 1}) == (starved == "alignment"):
+            connection.execute("SET memory_limit = '600kB'")
+        return connection
+
+    monkeypatch.setattr(duckdb, "connect", connect)
+    result = project.cli("analyze")
+    subject = {"alignment": "Problem: pair failed.", "warehouse": "Error:"}[starved]
+    assert (result.exit_code, f"{subject} comove ran out of memory. Use a lower" in result.stderr) == (1, True)
 
 
 def test_long_work_prints_lines_without_a_terminal(monkeypatch):

@@ -6,6 +6,7 @@ from pathlib import Path
 import duckdb
 
 from comove.base.atomic import replacing_file
+from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.formatting import spreadsheet_text
 from comove.screening.ranking import NOTES, Ranking
 
@@ -22,6 +23,7 @@ def engine() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={"memory_limit": "500MB"})
 
 
+@lack_of_memory_in_words()
 def write_csv(ranking: Ranking, path: Path) -> None:
     values = {"ids": list(map(spreadsheet_text, ranking.ids)), "notes": NOTES}
     with replacing_file(path) as draft, engine().cursor() as cursor:

@@ -19,7 +19,7 @@ from comove.transforms.panel import align_each
 from comove.transforms.projections import left_out
 
 DEFAULT_MAX_LAGS = 12
-# 25 million tests, which take about 4 GB.
+# 25 million tests, which take about 2 GB.
 MAX_SERIES = 5000
 COARSER: dict[Frequency, Frequency] = {"biweekly": "monthly", "semiannual": "annual"}
 

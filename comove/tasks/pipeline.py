@@ -12,6 +12,7 @@ import duckdb
 from comove.alerts.outbox import notify_failure, send_heartbeat
 from comove.base import outputs
 from comove.base.atomic import write_text
+from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import UsageError, WarehouseError, in_words
 from comove.base.periods import DAYS
 from comove.base.progress import track
@@ -56,6 +57,7 @@ WAITS_FOR = {
 }
 
 
+@lack_of_memory_in_words()
 def analyze_only(job: Job) -> Outcome:
     """The numbers of a run, from a warehouse that is read or exists in memory only."""
     stored = job.source == "warehouse"
@@ -68,6 +70,7 @@ def analyze_only(job: Job) -> Outcome:
         return Outcome(with_new_alarms(warehouse, results) if stored and not job.as_of else results, states)
 
 
+@lack_of_memory_in_words()
 def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcome:
     """The job's one relation, in a warehouse that exists in memory only. Its frequency may be left to its series."""
     with connection.in_memory() as warehouse:

@@ -10,6 +10,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
+from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import SampleError
 from comove.base.formatting import counted
 from comove.base.hashing import hash_observations, hash_of
@@ -66,7 +67,7 @@ def aligning(
     inputs = {key: replace(data, dates=on_usual_day(data.dates, data.info.frequency)) for key, data in inputs.items()}
     points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
-    with duckdb.connect(config={"threads": 1}) as scratch:
+    with lack_of_memory_in_words(), duckdb.connect(config={"threads": 1}) as scratch:
         scratch.register("points", points)
         scratch.register("calendars", pd.DataFrame(map(calendar, inputs.values())))
         scratch.register("terms", pd.DataFrame(listed, columns=["term", "series_id", "aggregate"]))

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 import duckdb
 
 from comove.base.atomic import replacing_file
+from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import UsageError, WarehouseError
 from comove.base.outputs import SNAPSHOT
 from comove.base.ownership import ClashError
@@ -90,7 +91,7 @@ def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
         backup = _backup_of(path, version)
         logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
         _copy(path, backup)
-    with _connect(path, wait_seconds, read_only=False) as connection:
+    with lack_of_memory_in_words(), _connect(path, wait_seconds, read_only=False) as connection:
         if version < CURRENT_VERSION:
             migrate(connection)
         yield connection
@@ -110,13 +111,13 @@ def reading(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
             raise
         logger.info("%s is in use, so this reads %s.", first.name, second.name)
         path, connection = second, _connect(second, wait_seconds, read_only=True)
-    with connection:
+    with lack_of_memory_in_words(), connection:
         if _supported_version(connection, path) == CURRENT_VERSION:
             yield connection
             return
     with TemporaryDirectory() as folder:
         _copy(path, copy := Path(folder) / path.name)
-        with duckdb.connect(copy, config=SETTINGS) as upgraded:
+        with lack_of_memory_in_words(), duckdb.connect(copy, config=SETTINGS) as upgraded:
             migrate(upgraded)
             yield upgraded
 

@@ -141,6 +141,15 @@ def test_without_evidence_the_page_has_the_theorys_combination_and_the_sample_it
     assert "The two can differ" in html_of(page)
 
 
+def test_slopes_that_the_model_took_from_the_theory_are_not_told_as_estimates(result):
+    imposed = with_analysis(result, model=changed(result.analysis.model, imposed=True))
+    told = [
+        ("In the long run," in html, "takes them as given" in html)
+        for html in (html_of(page_of(own)) for own in (result, imposed))
+    ]
+    assert told == [(True, False), (False, True)]
+
+
 def test_a_gap_far_wilder_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
     model = result.analysis.model
     own = model.relations[0]

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from comove.base.errors import OutOfMemoryError
 from comove.sources.files.date_numbers import YEARS
 from comove.sources.files.formats.cells import stamp_text
 from comove.sources.files.formats.grid import Grid, Limits
@@ -62,6 +63,8 @@ def _table(raw: bytes, limits: Limits) -> tuple[dict[str, str], list[list[str]],
             rows = table.select(", ".join(f"coalesce({cell}::VARCHAR, '')" for cell in cells)).fetchall()
             noted = "SELECT value FROM parquet_kv_metadata(?) WHERE key = 'pandas'"
             notes = connection.execute(noted, [str(copy)]).fetchone()
+        except duckdb.OutOfMemoryException:
+            raise OutOfMemoryError from None
         except duckdb.Error:
             raise ValueError("it is not a whole Parquet file") from None
     return types, list(map(list, rows)), json.loads(notes[0]) if notes else {}
