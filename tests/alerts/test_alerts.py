@@ -34,6 +34,7 @@ def test_a_changed_verdict_is_one_message_over_several_nights(project, webhook):
     ],
     ids=["no new data", "wavering", "persisting", "clear"],
 )
+@pytest.mark.slow
 def test_a_verdict_near_the_threshold_must_persist_over_new_observations(project, webhook, nights, alert_on):
     (first,) = project.run().results
     for night, (month, pvalue) in enumerate(nights):

@@ -142,6 +142,7 @@ def test_the_key_may_be_a_secret_block_and_appears_nowhere(live, fred, client, m
     assert not [path for path in live.out.rglob("*") if path.is_file() and KEY.encode() in path.read_bytes()]
 
 
+@pytest.mark.slow
 def test_backfill_is_a_flow_that_can_be_run_again(live, fred):
     fred.publish("AAA", current_pair()["AAA"] + pd.Series(0.5, current_pair().index), "2021-01-01")
     fred.fail("series/vintagedates", "BBB", *[web_page(502)] * 3)

@@ -123,6 +123,7 @@ def test_a_plain_relation_gets_no_suggestion_and_a_few_dates_that_drive_it_are_n
 
 
 @pytest.mark.parametrize("drift", [0, 0.5])
+@pytest.mark.slow
 def test_p_values_with_a_step_keep_their_size(drift):
     def rejections(seed):
         table = declare(as_table(walks(np.random.default_rng(seed), drift=drift)), bool(drift), False, (), [60])
@@ -208,6 +209,7 @@ def test_decay_shares_and_parts_recover_the_truth():
     assert (band.upper[0] - band.lower[0]) / 2 == approx(1.645 * band.se[0], rel=0.15)
 
 
+@pytest.mark.slow
 def test_granger_causality_and_diagnostics_find_what_is_there_and_keep_their_size():
     def pvalues(seed):
         table = as_table(system(np.random.default_rng(seed), (-0.3, 0), calming=3))

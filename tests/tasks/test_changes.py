@@ -16,7 +16,11 @@ def revised(table):
 
 
 @pytest.mark.parametrize(
-    "vintages", [[None] * 5, [date.today() - timedelta(ago) for ago in range(5, 0, -1)]], ids=["one day", "five days"]
+    "vintages",
+    [
+        pytest.param([None] * 5, id="one day", marks=pytest.mark.slow),
+        pytest.param([date.today() - timedelta(ago) for ago in range(5, 0, -1)], id="five days"),
+    ],
 )
 def test_each_night_names_exactly_its_cause(project, vintages):
     nights = [
@@ -76,6 +80,7 @@ def test_a_value_that_fills_a_gap_is_new_data_and_a_withdrawal_is_a_revision(pro
     assert f"The sample now ends in {TABLE.index[-2]:%Y-%m} instead of {TABLE.index[-1]:%Y-%m}." in project.page()
 
 
+@pytest.mark.slow
 def test_a_renamed_relation_keeps_its_history_and_a_removed_one_leaves_the_latest_results(project):
     project.configure({"pair": PAIR, "other": PAIR | {"lags": 2}}).run()
     (result,) = project.configure({"spread": PAIR | {"title": "Spread"}}).run().results

@@ -30,7 +30,7 @@ KILL_POINTS = {
     "check a table": "comove.tasks.evaluate.check_table",
     "analyze": "comove.tasks.evaluate.analyze",
     "record": "comove.tasks.pipeline.record_result",
-    "render": "comove.reports.site._write_page",
+    "render": "comove.reports.site.write_page",
     "swap reports": "comove.base.atomic._exchange",
     "finish, mid-transaction": "comove.tasks.pipeline.promote",
 }

@@ -37,6 +37,7 @@ def test_new_data_and_revisions_are_told_apart_at_the_old_estimates(project):
     assert (quiet.news, quiet.gap.from_series, quiet.gap.from_estimates) == (None, {"AAA": 0, "BBB": 0}, 0)
 
 
+@pytest.mark.slow
 def test_lags_count_and_a_series_that_was_known_before_is_no_news(project):
     project.configure({"pair": PAIR | {"variables": {"a": "AAA", "b": "BBB + diff(AAA) / 10"}, "rank": 1}})
     old = project.write(TABLE[["AAA"]][:-1]).run().results[0].analysis.model

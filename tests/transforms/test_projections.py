@@ -101,6 +101,7 @@ def test_a_screen_leaves_them_out_too(end, known_on, length, noted):
     assert ([len(series.values) for series in inputs.series.values()], len(inputs.notes)) == ([length] * 2, noted)
 
 
+@pytest.mark.slow
 def test_a_nightly_screen_says_so_and_moves_with_the_day(project):
     project.configure(screens={"all": {"pretest": False, "lags": 1}}).write(TABLE)
     screens = [project.run(vintage=day(row)).screens[0] for row in (70, 80)]

@@ -79,6 +79,7 @@ def test_new_units_or_a_new_frequency_are_never_joined(live, fred):
     assert "its frequency changed" in live.run().problems[0]
 
 
+@pytest.mark.slow
 def test_a_window_that_is_imposed_at_once_is_taken_from_fred_and_doubted_in_a_file(project, night):
     night(AAA[:90])
     outcome = night(AAA[55:91])
@@ -92,6 +93,7 @@ def test_a_download_that_only_lost_values_is_refused(night):
     assert "cut short" in night(AAA[84:]).problems[0]
 
 
+@pytest.mark.slow
 def test_a_first_value_that_fred_lists_as_missing_is_withdrawn(live, fred):
     fred.publish("AAA", AAA[:-1])
     live.run()
@@ -127,6 +129,7 @@ def test_an_older_and_longer_download_loaded_later_adds_its_history(project):
 
 
 @pytest.mark.parametrize("window", [1000, 4], ids=["one request", "several"])
+@pytest.mark.slow
 def test_a_backfill_gathers_what_each_vintage_dropped(live, fred, monkeypatch, window):
     monkeypatch.setattr("comove.sources.fred.alfred.WINDOW_VINTAGES", window)
     del fred.series["AAA"]
