@@ -32,7 +32,9 @@ def evaluate(frame: pd.DataFrame, expectations: Sequence[Any]) -> list[Finding]:
     with _lock:
         batch = _batch_definition().get_batch({"dataframe": frame})
         suite = gx.ExpectationSuite(name="comove", expectations=expectations)
-        results = batch.validate(suite, result_format="SUMMARY").results
+        results = batch.validate(suite, result_format="BOOLEAN_ONLY").results
+        if not all(result.success for result in results):  # looking for the rows at fault takes half as long again
+            results = batch.validate(suite, result_format="SUMMARY").results
     return [_finding(result) for result in sorted(results, key=lambda r: r.expectation_config.meta["position"])]
 
 

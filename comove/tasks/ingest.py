@@ -70,7 +70,7 @@ def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[
     if known and known.checked_hash == checked_hash:
         confirm(warehouse, series, known, run_id)
         return "unchanged", known.checks
-    stored = snapshot(warehouse, series_id, day)
+    stored = snapshot(warehouse, series_id, day) if known else None
     joined = keep_history(warehouse, series, stored)
     series = joined.series
     checks = [*check_series(series, stored, rules, joined.obstacle), *joined.checks]

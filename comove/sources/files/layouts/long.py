@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,14 +91,14 @@ def _is_code(cell: str) -> bool:
     return cell.removesuffix(".0").isdigit()
 
 
-def _codes(cells: Sequence[object]) -> Rows:
+def _codes(cells: Iterable[object]) -> Rows:
     """Equal cells get equal numbers, in the order of their first rows."""
     seen: dict[object, int] = {}
     return np.array([seen.setdefault(cell, len(seen)) for cell in cells], np.intp)
 
 
 def _key(columns: Sequence[Sequence[str]], count: int) -> Rows:
-    return _codes(list(zip(*columns, strict=True))) if columns else np.zeros(count, np.intp)
+    return _codes(zip(*columns, strict=True)) if columns else np.zeros(count, np.intp)
 
 
 def _distinct(codes: Rows, others: Rows | None = None) -> int:
@@ -150,7 +150,7 @@ def _numbered_labels(
         if (told := _distinct(key, dates)) > 0.75 * count:
             break
         cells = _stripped(table, at)
-        finer = _codes(list(zip(key.tolist(), cells, strict=True)))
+        finer = _codes(zip(key.tolist(), cells, strict=True))
         if 3 * _distinct(finer) <= count and _distinct(finer, dates) >= 1.3 * told:
             found[at], key = cells, finer
     return found
