@@ -27,6 +27,7 @@ def screen_once(
     from comove.screening.csv_file import engine
     from comove.screening.summary import screen
 
+    # Each of these is slow only the first time.
     builtin_renderer().compile("layout.html", "macros.html", "screen.html")
     stderr()
     if csv:

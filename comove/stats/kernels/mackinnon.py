@@ -25,14 +25,11 @@ class Surface(NamedTuple):
     highest: float
 
     def pvalues(self, stat: Array) -> Array:
-        scores = np.where(stat <= self.join, _polynomial(self.left_tail, stat), _polynomial(self.centre, stat))
+        left, centre = (np.polyval(powers[::-1], stat) for powers in (self.left_tail, self.centre))
+        scores = np.where(stat <= self.join, left, centre)
         # Importing SciPy's normal distribution takes longer than this loop over a million tests.
         pvalues = np.fromiter(map(erfc, (scores / -np.sqrt(2)).data), float, len(scores)) / 2
         return np.where(stat < self.lowest, 0.0, np.where(stat > self.highest, 1.0, pvalues))
-
-
-def _polynomial(coefficients: tuple[float, ...], stat: Array) -> Array:
-    return np.polyval(coefficients[::-1], stat)
 
 
 # By trend and count of variables.
