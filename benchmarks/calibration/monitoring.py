@@ -1,5 +1,6 @@
 """False alarms over many looks: the monitor's, and those of the alert on a changed verdict."""
 
+from copy import deepcopy
 from functools import partial
 
 import numpy as np
@@ -11,60 +12,98 @@ from benchmarks.harness import print_table
 from comove import stats
 from comove.alerts.events import is_due
 from comove.stats.kernels.terms import Terms
-from comove.stats.model.detector import detector_for
+from comove.stats.model.detector import Detector
 
 BEFORE, LOOKS = 240, 120
-# The process, and the most or the least alarms in percent. A break comes at the first look.
+SETTINGS = {
+    "ρ = 0.8": {},
+    "ρ = 0.5": {"rho": 0.5},
+    "ρ = 0.95": {"rho": 0.95},
+    "drift and fat tails": {"drift": 0.5, "tails": 5},
+    "three variables": {"width": 3},
+    "160 quarters, 40 looks": {"before": 160, "looks": 40},
+    "100 quarters, 60 looks, ρ = 0.6": {"before": 100, "looks": 60, "rho": 0.6},
+}
+# The process, and the most alarms in percent.
 STABLE = {
-    **{f"stable, ρ = {rho}": ({"rho": rho}, 7.5) for rho in (0.5, 0.8, 0.95)},
-    "stable, ρ = 0.9, with drift": ({"rho": 0.9, "drift": 0.5}, 7.5),
+    "stable": ({}, 7.5),
     "volatility doubles": ({"event": "volatility"}, 10),
-    "a 2020-like spike passes": ({"event": "spike"}, 10),
+    "a spike passes": ({"event": "spike"}, 10),
 }
+# The process, the least alarms in percent, and the longest median delay. `at` is the share of the looks before a break.
 BROKEN = {
-    "the error becomes a walk": ({"event": "walk"}, 75),
-    "the level shifts by 2 deviations of the gap": ({"event": "level"}, None),
-    "the slope goes from 1 to 1.5": ({"event": "slope"}, None),
+    "a shift of 10, at once": ({"event": "level", "size": 10}, 99, 4),
+    "a shift of 10, late": ({"event": "level", "size": 10, "at": 0.75}, 99, 4),
+    "a shift of 5, halfway": ({"event": "level", "size": 5, "at": 0.5}, 95, 6),
+    "a slide to 7 over ten looks, halfway": ({"event": "slide", "size": 7, "at": 0.5}, None, None),
+    "a shift of 2, at once": ({"event": "level"}, 85, None),
+    "a shift of 2, halfway": ({"event": "level", "at": 0.5}, 60, None),
+    "a shift of 2, late": ({"event": "level", "at": 0.75}, None, None),
+    "the error becomes a walk, at once": ({"event": "walk"}, 88, None),
+    "the same, halfway": ({"event": "walk", "at": 0.5}, 68, None),
+    "the same, late": ({"event": "walk", "at": 0.75}, None, None),
+    "the slope goes from 1 to 1.5, at once": ({"event": "slope"}, None, None),
 }
 
 
-def relation(random, rho=0.8, drift=0.0, event=None):
-    shocks, start = random.standard_normal((BURN_IN + BEFORE + LOOKS, 2)), BURN_IN + BEFORE
+def relation(random, rho=0.8, drift=0.0, event=None, size=2, at=0.0, width=2, before=BEFORE, looks=LOOKS, tails=None):
+    """The first is the sum of the others, which are walks, and an AR(1) error. `size` is in its deviations."""
+    shape, start = (BURN_IN + before + looks, width), BURN_IN + before + round(at * looks)
+    shocks = random.standard_t(tails, shape) if tails else random.standard_normal(shape)
     if event == "volatility":
         shocks[start:] *= 2
-    error, trend = lfilter([1], [1, -rho], shocks[:, 0]), (shocks[:, 1] + drift).cumsum()
+    error, trends = lfilter([1], [1, -rho], shocks[:, 0]), (shocks[:, 1:] + drift).cumsum(axis=0)
     if event == "walk":
         error[start:] = error[start - 1] + shocks[start:, 0].cumsum()
-    error[start:] += (event == "level") * 2 / (1 - rho**2) ** 0.5 + (event == "slope") * 0.5 * (
-        trend[start:] - trend[start - 1]
-    )
-    values = np.column_stack([trend + error, trend])
-    if event == "spike":
-        at = start + random.integers(LOOKS - 3)
-        values[at : at + 3] -= np.outer([1, 0.4, 0.15], random.uniform(0, 15, 2))
-    return values[BURN_IN:]
+    elif event in ("level", "slide"):
+        share = np.minimum(np.arange(1, len(error) - start + 1) / (10 if event == "slide" else 1), 1)
+        error[start:] += share * size / (1 - rho**2) ** 0.5
+    elif event == "slope":
+        error[start:] += 0.5 * (trends[start:, 0] - trends[start - 1, 0])
+    elif event == "spike":
+        error[start + random.integers(looks - 3) :][:3] -= [20, 8, 3]
+    return np.column_stack([trends.sum(axis=1) + error, trends])[BURN_IN:]
 
 
-def first_alarm(values):
-    """The look, or NaN. It is the detector's alone: a monitor that finds no relation at its start never alarms."""
-    detector = detector_for(values[:BEFORE], Terms(BEFORE))
-    crossed = detector(values.T[None], np.ones(len(values)))[0] > detector.boundary(values[:BEFORE], LOOKS, 0)
-    return crossed.argmax() + 1 if crossed.any() else np.nan
+def first_alarms(samples, before=BEFORE):
+    """For samples that share their first rows: the look of each one's alarm, or NaN.
+
+    It is the detector's alone: a monitor that finds no relation at its start never alarms.
+    """
+    samples, length = np.array(samples), len(samples[0])
+    detector = Detector(samples[0, :before], Terms(before), length - before, 0)
+    crossed = detector.path(detector.gaps(samples.mT), np.ones(length, bool)) > 1
+    return np.where(crossed.any(axis=1), crossed.argmax(axis=1) + 1, np.nan)
+
+
+def futures(random, **setting):
+    """One past, continued by each process, so that one boundary serves them all."""
+    return [relation(deepcopy(random), **options, **setting) for options, *_ in (STABLE | BROKEN).values()]
 
 
 def monitor(draws):
-    def rows():
-        for label, (options, limit) in (STABLE | BROKEN).items():
-            looks = outcomes(label, partial(relation, **options), first_alarm, draws)
-            share, stable = 100 * np.isfinite(looks).mean(), label in STABLE
-            yield (
-                label,
-                *shown([share]),
-                "" if stable else f"{np.nanmedian(looks):.0f}",
-                (at_most if stable else at_least)(limit, share),
-            )
+    """A delay counts the break's own look. An alarm before the break is false, and its draw is left out."""
+    looks = [
+        outcomes(label, partial(futures, **own), partial(first_alarms, before=own.get("before", BEFORE)), draws).T
+        for label, own in SETTINGS.items()
+    ]
 
-    print_table("The monitor", ("Process", "Alarms", "Median delay, in looks", "Target"), rows())
+    def cell(found, setting, options, least, longest):
+        delays = found - round(options.get("at", 0) * setting.get("looks", LOOKS))
+        delays = delays[~(delays < 1)]
+        share, delay = 100 * np.isfinite(delays).mean(), np.nanmedian(delays)
+        return f"{share:.1f} in {delay:.0f}" + " **missed**" * bool(share < (least or 0) or delay > (longest or np.inf))
+
+    def rows():
+        for at, (label, (_, limit)) in enumerate(STABLE.items()):
+            shares = [100 * np.isfinite(found[at]).mean() for found in looks]
+            yield label, *shown(shares), at_most(limit, *shares)
+        for at, (label, (options, least, longest)) in enumerate(BROKEN.items(), len(STABLE)):
+            pairs = zip(looks, SETTINGS.values(), strict=True)
+            cells = [cell(found[at], setting, options, least, longest) for found, setting in pairs]
+            yield label, *cells, at_least(least, 100) + (f", in {longest}" if longest else "")
+
+    print_table("The monitor's alarms, and their median delay in looks", ("Process", *SETTINGS, "Target"), rows())
 
 
 def verdict_alerted(values):

@@ -1,7 +1,7 @@
 """Which changes deserve an alert, and their words."""
 
 from comove.alerts.state import Alert, AlertState, Candidate
-from comove.base.formatting import VERDICT_WORDS, p_equals
+from comove.base.formatting import RENEWAL, VERDICT_WORDS, counted, p_equals
 from comove.records.results import RelationResult
 from comove.stats.types import SIGNIFICANCE
 
@@ -26,17 +26,18 @@ def problem_title(key: str) -> str:
     return titles[kind].format(subject)
 
 
-def relation_alerts(state: AlertState, result: RelationResult) -> list[Alert]:
-    """Each ends with the night's news, if there is any."""
+def relation_alerts(state: AlertState, result: RelationResult, *, with_news: bool = True) -> list[Alert]:
+    """The night's news is told once, after the last alert that it could explain."""
     if old_name := result.change.renamed_from:
-        for memory in (state.announced, state.candidates, state.alarms, state.wide_gaps):
+        for memory in (state.announced, state.candidates, state.alarms, state.monitor_ends, state.wide_gaps):
             if old_name in memory:
                 memory[result.name] = memory.pop(old_name)  # type: ignore[assignment]
     if result.verdict == "failed":
         return []
-    found = (event(state, result) for event in (_verdict_alert, _alarm_alert, _gap_alert))
-    news = f" {result.change.news}" if result.change.news else ""
-    return [alert.model_copy(update={"body": alert.body + news}) for alert in found if alert]
+    alerts = [alert for event in (_verdict_alert, _alarm_alert, _gap_alert) if (alert := event(state, result))]
+    if alerts and with_news and result.change.news:
+        alerts[-1].body += f" {result.change.news}"
+    return [*alerts, *filter(None, [_horizon_alert(state, result)])]
 
 
 def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
@@ -79,26 +80,49 @@ def _alarm_alert(state: AlertState, result: RelationResult) -> Alert | None:
     return Alert(
         title=f"The monitor of {result.name} has raised an alarm",
         body=f"{result.title} no longer behaves as it did before {monitor.start}: the detector crossed its boundary "
-        f"in {alarm.period}.",
+        f"in {alarm.period}.{alarm.origin}",
+    )
+
+
+def _horizon_alert(state: AlertState, result: RelationResult) -> Alert | None:
+    monitor = result.monitor
+    if not (monitor and monitor.variables and (monitor.near_end or monitor.looks >= monitor.horizon)):
+        return None
+    stage = "ends soon" if monitor.near_end else "has ended"
+    told, notice = state.monitor_ends.get(result.name), f"{monitor.until} {stage}"
+    if told in (notice, f"{monitor.until} has ended"):
+        return None
+    state.monitor_ends[result.name] = notice
+    left = (
+        f"has {counted(monitor.horizon - monitor.looks, 'look')} left"
+        if monitor.near_end
+        else "has taken its last look"
+    )
+    return Alert(
+        title=f"The monitor of {result.name} {stage}",
+        body=f"{result.title}: the monitor {left}, and a break after {monitor.until} raises no alarm. {RENEWAL}",
     )
 
 
 def _gap_alert(state: AlertState, result: RelationResult) -> Alert | None:
-    threshold, model = result.config.alert_gap, result.analysis and result.analysis.model
-    if not (threshold and model):
+    threshold, shown = result.config.alert_gap, result.analysis and result.analysis.shown
+    if not (threshold and shown):
         return None
-    deviations = model.gap.standard_deviations
+    deviations = shown.gap.standard_deviations
     side, known = 1 if deviations > 0 else -1, state.wide_gaps.get(result.name)
     if known and known * deviations < REARMED_AT * threshold:
         del state.wide_gaps[result.name]
     if abs(deviations) < threshold or result.name in state.wide_gaps:
         return None
     state.wide_gaps[result.name] = side
-    label = result.config.label(model.relations[0].variable)
+    label = result.config.label(shown.variable)
+    level = (
+        "its long-run level" if shown.kind == "model" else "the level that the theory implies, which is not established"
+    )
     return Alert(
         title=f"The gap of {result.name} has passed {threshold:g} standard deviations",
         body=f"{result.title}: {label} stands {abs(deviations):.1f} standard deviations "
-        f"{'above' if side > 0 else 'below'} its long-run level.",
+        f"{'above' if side > 0 else 'below'} {level}.",
     )
 
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 from comove.alerts.delivery import call, deliver
 from comove.alerts.state import Alert, AlertState, load_state, own_turn, save_state
@@ -46,6 +47,17 @@ def _filled_in(job: Job, url: str) -> str | None:
     return re.sub(PLACEHOLDER, lambda found: values[found[1]] or "", url)
 
 
+def _where_to_read(job: Job, alerts: list[Alert]) -> str:
+    """The one page that the alerts are about, or else the overview."""
+    if not (url := job.config.report.url):
+        return f"Reports: {job.out / 'reports'}"
+    parts, pages = urlsplit(url), {alert.page for alert in alerts}
+    page = (pages.pop() if len(pages) == 1 else None) or "index.html"
+    folder = parts.path.removesuffix("index.html").rstrip("/")
+    # Another page's address is that of a report in a single file.
+    return f"Report: {url if folder.endswith('.html') else parts._replace(path=f'{folder}/{page}').geturl()}"
+
+
 def send(job: Job, state: AlertState, alerts: list[Alert], *, record: bool = True) -> None:
     addresses = {hash_of(url): url for url in job.config.alerts.urls}
     state.outbox += alerts if addresses else []
@@ -56,7 +68,7 @@ def send(job: Job, state: AlertState, alerts: list[Alert], *, record: bool = Tru
         if not waiting:
             continue
         title = f"comove: {waiting[0].title if len(waiting) == 1 else counted(len(waiting), 'alert')}"
-        body = "\n\n".join([*(f"{alert.title}. {alert.body}" for alert in waiting), f"Reports: {job.out / 'reports'}"])
+        body = "\n\n".join([*(f"{alert.title}. {alert.body}" for alert in waiting), _where_to_read(job, waiting)])
         if (address := _filled_in(job, url)) and deliver(address, title, body):
             for alert in waiting:
                 alert.delivered_to.append(key)

@@ -24,8 +24,11 @@ LOCK_SECONDS = 60
 
 
 class Alert(BaseModel):
+    """`page` is the path of the page that it is about, within the report."""
+
     title: str
     body: str
+    page: str | None = None
     delivered_to: list[str] = []
 
 
@@ -41,6 +44,7 @@ class AlertState(BaseModel):
     announced: dict[str, str] = {}
     candidates: dict[str, Candidate] = {}
     alarms: dict[str, str] = {}
+    monitor_ends: dict[str, str] = {}
     wide_gaps: dict[str, int] = {}
     open_problems: list[str] = []
     run_failure: str | None = None

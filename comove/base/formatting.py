@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from math import floor, log10
 
+RENEWAL = "To renew it, give `monitor` a later `from` and `until` in the config."
 VERDICT_WORDS = {
     "cointegrated": "Cointegrated",
     "no_evidence": "No evidence of cointegration",

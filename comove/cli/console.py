@@ -13,7 +13,6 @@ from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
 from comove.records.outcome import Outcome
 from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
-from comove.reports.monitor_words import monitor_label
 
 UNLIMITED_WIDTH = 10_000
 
@@ -36,7 +35,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def print_results(outcome: Outcome, *, caveats: bool) -> None:
     """What changed, the verdicts, then gaps and monitors: one table of all would not fit a terminal."""
     from comove.reports.overview.changes import change_lines
-    from comove.reports.overview.gap import gap_cell
+    from comove.reports.overview.gap import gap_cell, monitor_cell
 
     def sample(result: RelationResult) -> str | None:
         ends = [period_label(day, result.config.frequency) for day in (result.start, result.end) if day]
@@ -52,12 +51,10 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
         ("Relation", "Verdict", "p-value", "Theory", "Sample"),
         ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory, sample(item)) for item in results),
     )
-    rows = [
-        (item.name, gap_cell(item, outcome.series), item.monitor and monitor_label(item.monitor)) for item in results
-    ]
-    if rows := [row for row in rows if any(row[1:])]:
-        say()
-        print_table(("Relation", "Gap", "Monitor"), rows)
+    for heading, cell in (("Gap", gap_cell), ("Monitor", monitor_cell)):
+        if rows := [(item.name, text) for item in results if (text := cell(item, outcome.series))]:
+            say()
+            print_table(("Relation", heading), rows)
     notes = [f"{result.name}: {caveat}" for result in results if caveats for caveat in result.caveats]
     notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
     if notes:
@@ -67,11 +64,9 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
 def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
     """One relation's verdict, and the paragraph that opens its page."""
     from comove.reports import narrative
-    from comove.reports.units import variable_unit
+    from comove.reports.units import variable_units
 
-    units = {
-        name: variable_unit(result.config, name, {own.id: own for own in series}) for name in result.config.variables
-    }
+    units = variable_units(result.config, {own.id: own for own in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"
     notes = [note for note in (*result.caveats, *result.warnings) if note not in narrative.disagreements(result)]
     paragraphs = [

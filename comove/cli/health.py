@@ -75,7 +75,7 @@ def _monitor(monitor: Monitor | None) -> dict[str, Any] | None:
     """An alarm is a finding about the economy, so it is not among the problems."""
     if monitor is None:
         return None
-    return monitor.model_dump(mode="json", include={"state", "alarm", "until", "near_end"}) | {
+    return monitor.model_dump(mode="json", include={"state", "alarm", "until", "near_end", "gap", "far_out_since"}) | {
         "label": monitor_label(monitor)
     }
 

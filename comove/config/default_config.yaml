@@ -78,5 +78,5 @@ relations:
     recessions: true
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`
-# alerts: {urls: ["${COMOVE_WEBHOOK}"]}                       # a webhook, Slack or email
-# report: {keep_runs: 30}
+# alerts: {urls: ["${COMOVE_WEBHOOK}"], digest: true}         # a webhook, Slack or email; with each night's news
+# report: {url: "https://example.org/comove"}                 # where readers find the report, for links in messages

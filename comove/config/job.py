@@ -142,7 +142,7 @@ def resolve_screen(
 def resolve_alerts(config: Path | None, out: Path | None, sample: bool) -> Job:
     """Enough of a job to send an alert, from options that may not resolve."""
     path = (config or Path(CONFIG_NAME)).absolute()
-    settings = load_config(DEFAULT_CONFIG).model_copy(update={"alerts": load_alerts(path)})
+    settings = load_config(DEFAULT_CONFIG).model_copy(update=load_alerts(path))
     return Job(settings, path, path.parent, _output_folder(out, path.parent, sample), "warehouse")
 
 

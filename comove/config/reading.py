@@ -14,7 +14,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from comove.base.errors import UsageError, nearest_name
 from comove.base.text import decode
 from comove.config.forms import is_unclosed
-from comove.config.schema import AlertSettings, Config, KeyedError
+from comove.config.schema import AlertSettings, Config, KeyedError, ReportSettings
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000
@@ -33,22 +33,24 @@ def load_config(path: Path) -> Config:
         raise UsageError("\n".join(document.describe(mistake) for mistake in error.errors())) from None
 
 
-def load_alerts(path: Path) -> AlertSettings:
-    """The addresses that can be made out, whatever else is wrong with the file."""
-    try:
-        data = _Document(path).data
-    except UsageError:
-        try:
-            data = _Document(path, only="alerts").data
-        except UsageError:
-            return AlertSettings()
-    section = data.get("alerts") if isinstance(data, dict) else None
-    urls = section.get("urls") if isinstance(section, dict) else None
-    usable: list[str] = []
+def load_alerts(path: Path) -> dict[str, AlertSettings | ReportSettings]:
+    """The sections that an alert needs, as far as they can be made out, whatever else is wrong with the file."""
+    urls, usable, report = _salvaged(path, "alerts", "urls"), [], ReportSettings()
     for url in urls if isinstance(urls, list) else [urls]:
         with suppress(ValidationError):
             usable += AlertSettings(urls=[url]).urls
-    return AlertSettings(urls=usable)
+    with suppress(ValidationError):
+        report = ReportSettings(url=_salvaged(path, "report", "url"))
+    return {"alerts": AlertSettings(urls=usable), "report": report}
+
+
+def _salvaged(path: Path, name: str, key: str) -> Any:
+    for only in (None, name):
+        with suppress(UsageError):
+            data = _Document(path, only=only).data
+            section = data.get(name) if isinstance(data, dict) else None
+            return section.get(key) if isinstance(section, dict) else None
+    return None
 
 
 def explain(mistake: ErrorDetails) -> tuple[Keys, str]:

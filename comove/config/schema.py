@@ -176,6 +176,11 @@ class Relation(Sampled):
         keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank", "monitor")
         return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS)}
 
+    @property
+    def shape(self) -> dict[str, Any]:
+        """The settings that bear on its estimates."""
+        return self.model_dump(exclude={"title", "description", "labels", "monitor", "alert_gap", "recessions"})
+
     @field_validator("variables")
     @classmethod
     def _usable_variables(cls, variables: dict[str, str]) -> dict[str, str]:
@@ -258,6 +263,14 @@ class FredSettings(Section):
 class ReportSettings(Section):
     keep_runs: int = Field(30, ge=1)
     templates: str | None = None
+    url: str | None = None
+
+    @field_validator("url")
+    @classmethod
+    def _whole_address(cls, url: str | None) -> str | None:
+        if url is not None and not (is_web_address(url) or url.startswith("file://")):
+            raise ValueError("The report's url must start with http://, https:// or file://.")
+        return url
 
 
 class Schedule(Section):
@@ -282,6 +295,7 @@ class Schedule(Section):
 class AlertSettings(Section):
     urls: Strings = Field([], repr=False)
     heartbeat: str | None = Field(None, repr=False)
+    digest: bool = False
 
     @field_validator("heartbeat")
     @classmethod

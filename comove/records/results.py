@@ -9,7 +9,7 @@ from comove.base.formatting import counted
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
-from comove.stats.results import Monitor
+from comove.stats.results import GapKind, Monitor
 from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 
@@ -116,14 +116,44 @@ class GapChange(Frozen):
     from_new_data: dict[str, float] = {}
     from_revisions: dict[str, float] = {}
     from_known_values: dict[str, float] = {}
+    previous_kind: GapKind = "model"
 
 
 class Alarm(Frozen):
-    """A monitor's first alarm, with the settings under which it was raised."""
+    """A monitor's first alarm, with the settings and the version of comove under which it was raised.
+
+    It is `from_upgrade` if an earlier version had looked at its period and raised none.
+    """
 
     period: str
     vintage: date
     setup: str
+    software: str | None = None
+    from_upgrade: bool = False
+
+    @property
+    def origin(self) -> str:
+        """A sentence to append, if it is from an upgrade."""
+        words = " It comes with an upgrade of the software: the earlier detector had seen that period without one."
+        return words * self.from_upgrade
+
+
+class Estimates(Frozen):
+    """Those behind a shown gap, on the data to `end`."""
+
+    kind: GapKind
+    variable: str
+    end: str
+    slopes: dict[str, float]
+    half_life: float | None
+
+
+class EstimatesMoved(Frozen):
+    """Each pair is the estimate on the data to `since`, and today's."""
+
+    since: str
+    slopes: dict[str, tuple[float, float]]
+    half_life: tuple[float | None, float | None] | None
 
 
 class Change(Frozen):
@@ -146,6 +176,7 @@ class Change(Frozen):
     pvalue: Movement | None = None
     coef: dict[str, Movement] = {}
     gap: GapChange | None = None
+    estimates: EstimatesMoved | None = None
     news: str | None = None
 
 
@@ -153,7 +184,7 @@ class RelationResult(Frozen):
     """`fallback` gives, for each series whose stored data stood in, the reason.
 
     `cut_at` is the day after which projections were left out, if there were any. `new_alarm` is true in the
-    first run that has this `first_alarm`.
+    first run that has this `first_alarm`. `noted_estimates` are those from which a large move is measured.
     """
 
     name: str
@@ -167,6 +198,7 @@ class RelationResult(Frozen):
     cut_at: date | None = None
     first_alarm: Alarm | None = None
     new_alarm: bool = False
+    noted_estimates: Estimates | None = None
     caveats: list[str] = []
     warnings: list[str] = []
     fallback: dict[str, str] = {}
@@ -228,6 +260,7 @@ class RelationResult(Frozen):
             "cut_at",
             "first_alarm",
             "new_alarm",
+            "noted_estimates",
         }
         watch = self.monitor and self.monitor.model_dump(mode="json")
         own = self.model_dump(mode="json", exclude=internal)

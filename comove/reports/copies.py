@@ -29,9 +29,8 @@ def content_hash(job: Job, warehouse: Warehouse, content: Content) -> str:
     """All that a report shows, less what the passing of a night changes by itself."""
     standing, run = content.standing, content.standing.run
     # The analysis is there by its hash.
-    results = [
-        own.model_dump(exclude={"analysis", "change", "new_alarm", "cut_at"}) for own in standing.results.values()
-    ]
+    unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at"}
+    results = [own.model_dump(exclude=unseen) for own in standing.results.values()]
     series = [own.model_dump(exclude={"status", "release", "next_release"}) for own in standing.series.values()]
     screens = [own.model_dump() for own in standing.screens.values()]
     # A backfill changes these two without changing a result.

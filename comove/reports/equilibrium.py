@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from comove.base.formatting import equation
-from comove.stats.model.results import Equilibrium, Model
+from comove.stats.model.shown import is_wild
 from comove.stats.results import Gap
 from comove.stats.summary import Analysis, model_equation
 from comove.stats.types import Array
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A gap that varies this many times more than its own variable says nothing about that variable's level.
-WILD_RATIO = 3
 
 
 @dataclass(frozen=True)
@@ -29,12 +26,6 @@ class Lead:
     adjusts: list[str]
 
 
-def is_wild(model: Model, relation: Equilibrium) -> bool:
-    """Whether its variable has so little weight in the relation that solving for it blows up the slopes and the gap."""
-    observed = np.add(model.permanent[relation.variable], model.transitory[relation.variable])
-    return bool(np.std(relation.history) > WILD_RATIO * observed.std())
-
-
 def lead_of(analysis: Analysis) -> Lead | None:
     """The model's first relation, unless it is wild. A result of release 1.0 has a single equation for a model."""
     if model := analysis.model:
@@ -44,7 +35,7 @@ def lead_of(analysis: Analysis) -> Lead | None:
         slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}
         speed = (first.half_life, first.half_life_interval, first.adjusts)
         return Lead(first.variable, model_equation(beta, first), slopes, first.gap, *speed)
-    if analysis.gap is None:
+    if analysis.gap is None or analysis.theory_gap:
         return None
     name, coef, ecm = analysis.variables[0], analysis.ols.coef, analysis.ecm
     slopes = {term: value for term, value in coef.items() if term != "const"}

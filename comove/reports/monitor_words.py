@@ -1,13 +1,18 @@
 """A monitor's state in words."""
 
-from comove.base.formatting import counted, p_equals
-from comove.stats.results import Monitor
+from collections.abc import Mapping
 
-RENEWAL = "To renew it, give `monitor` a later `from` and `until` in the config."
+from comove.base.formatting import RENEWAL, counted, fixed, listed, number, p_equals
+from comove.base.periods import PERIOD_NOUNS
+from comove.records.results import RelationResult
+from comove.reports.units import Unit
+from comove.stats.results import Monitor
 
 
 def monitor_label(monitor: Monitor) -> str:
     """A few words, for a table or a badge."""
+    if monitor.far_out_since and not monitor.alarm:
+        return f"Far out since {monitor.far_out_since}" + (f"; ended in {monitor.until}" * (monitor.state == "ended"))
     return {
         "waiting": f"Starts in {monitor.start}",
         "no_relation": "No relation to monitor",
@@ -17,7 +22,39 @@ def monitor_label(monitor: Monitor) -> str:
     }[monitor.state]
 
 
-def monitor_sentence(monitor: Monitor) -> str:
+def monitor_notes(result: RelationResult, units: Mapping[str, Unit]) -> list[str]:
+    """To stand beside the label: the gap at the monitor's estimates, and what its silence is worth."""
+    if not ((monitor := result.monitor) and monitor.gap):
+        return []
+    notes = [f"{_amount(monitor, units)} on estimates from before {monitor.start}"]
+    if monitor.state == "quiet" and not monitor.far_out_since:
+        notes.append(monitor_reach(monitor))
+    return notes
+
+
+def monitor_reach(monitor: Monitor) -> str:
+    early, recent = monitor.detectable_shift, monitor.detectable_recent_shift
+    if early is None:
+        return "too early to see a break"
+    if recent is None or recent < 1.2 * early:
+        return f"would have seen a shift of {number(early, 2)} s.d."
+    return f"would have seen an early shift of {number(early, 2)} s.d., or a recent one of {number(recent, 2)}"
+
+
+def monitor_warning(result: RelationResult, units: Mapping[str, Unit]) -> str | None:
+    """What a reader must know before trusting today's gap, if anything."""
+    if not ((monitor := result.monitor) and (monitor.alarm or monitor.far_out_since)):
+        return None
+    sentences = [
+        monitor.alarm and f"The monitor raised an alarm in {monitor.alarm}, so the relation may have broken.",
+        _old_gap(monitor, units) if monitor.gap else None,
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def monitor_sentence(result: RelationResult, units: Mapping[str, Unit]) -> str:
+    monitor = result.monitor
+    assert monitor
     if monitor.state == "waiting":
         return f"The monitor runs from {monitor.start} to {monitor.until}, and has had no period to look at yet."
     if monitor.state == "no_relation":
@@ -26,23 +63,68 @@ def monitor_sentence(monitor: Monitor) -> str:
             f"There was no relation to monitor: the data before {monitor.start} give no evidence of one{evidence}, "
             "so no alarm can be raised."
         )
-    return " ".join(filter(None, [_alarm(monitor) if monitor.alarm else _calm(monitor), _horizon(monitor)]))
+    gap = [_old_gap(monitor, units), _slopes(result, monitor)] if monitor.gap else []
+    if monitor.alarm:
+        sentences = [_alarm(result, monitor), *gap]
+    elif monitor.far_out_since:
+        sentences = [
+            *gap,
+            "That is no alarm so far: the detector waits to see that it lasts, and is more than turbulence.",
+        ]
+    else:
+        sentences = [_calm(monitor), _power(result, monitor), *gap]
+    return " ".join(filter(None, [*sentences, _horizon(monitor)]))
+
+
+def _amount(monitor: Monitor, units: Mapping[str, Unit]) -> str:
+    assert monitor.gap
+    amount = units[monitor.variables[0]].amount(monitor.gap.value, signed=True, short=True)
+    return f"{amount} ({fixed(monitor.gap.standard_deviations, 1, signed=True)} s.d.)"
+
+
+def _old_gap(monitor: Monitor, units: Mapping[str, Unit]) -> str:
+    far = f", and has been far out since {monitor.far_out_since}" if monitor.far_out_since else ""
+    return f"At the estimates from before {monitor.start}, the gap is {_amount(monitor, units)}{far}."
+
+
+def _slopes(result: RelationResult, monitor: Monitor) -> str | None:
+    shown = result.analysis and result.analysis.shown
+    if not shown or shown.wild or shown.variable != monitor.variables[0] or not monitor.slopes:
+        return None
+    pairs = (
+        f"on {result.config.label(name)} was {number(slope)} then and is {number(-shown.beta[name])} in today's gap"
+        for name, slope in monitor.slopes.items()
+    )
+    return f"The slope {listed(pairs)}."
 
 
 def _calm(monitor: Monitor) -> str:
+    back = f" The gap was far out in {monitor.last_far_out}, and came back." if monitor.last_far_out else ""
+    return f"The monitor has raised no alarm in {counted(monitor.looks, 'look')} since {monitor.start}.{back}"
+
+
+def _power(result: RelationResult, monitor: Monitor) -> str | None:
+    if monitor.gap is None:  # a result of release 1.1
+        return None
+    if monitor.detectable_shift is None:
+        return "It is too early for it to have seen one."
+    recent, noun = monitor.detectable_recent_shift, PERIOD_NOUNS[result.config.frequency]
     return (
-        f"The monitor has seen no sign of a break in {counted(monitor.looks, 'look')} since {monitor.start}: "
-        "its detector has stayed below the boundary."
+        f"Four times in five it would have seen a lasting shift of {number(monitor.detectable_shift, 2)} standard "
+        "deviations at its start" + (f", or one of {number(recent, 2)} in its last four {noun}s." if recent else ".")
     )
 
 
-def _alarm(monitor: Monitor) -> str:
+def _alarm(result: RelationResult, monitor: Monitor) -> str:
     known = f", on the data of {monitor.alarm_vintage}" if monitor.alarm_vintage else ""
     text = f"The monitor raised an alarm in {monitor.alarm}{known}: the relation may have broken or shifted by then."
+    text += result.first_alarm.origin if result.first_alarm else ""
+    upgraded = result.first_alarm and result.first_alarm.software != result.versions.get("comove")
+    today = "With today's data and software" if upgraded else "On today's revised data"
     if monitor.crossing is None:
-        return f"{text} On today's revised data the detector no longer crosses its boundary, but the alarm stands."
+        return f"{text} {today} the detector no longer crosses its boundary, but the alarm stands."
     if monitor.crossing != monitor.alarm:
-        return f"{text} On today's revised data the detector first crosses in {monitor.crossing} instead."
+        return f"{text} {today} the detector first crosses in {monitor.crossing} instead."
     return text
 
 

@@ -9,6 +9,7 @@ from comove.base.periods import period_label
 from comove.config.schema import Relation
 from comove.records.results import Cause, RelationResult
 from comove.reports.equilibrium import Lead, lead_of
+from comove.reports.monitor_words import monitor_warning
 from comove.reports.units import Unit, capitalised, duration
 from comove.stats.summary import Analysis
 
@@ -42,6 +43,7 @@ def summary(result: RelationResult, units: Mapping[str, Unit]) -> str:
     sentences = [*write(result, analysis, units), *disagreements(result)]
     if analysis.model and analysis.verdict != "cointegrated":
         sentences += ["The config imposes a relation all the same.", *_outlook(result, analysis, units)]
+    sentences += filter(None, [_theory_gap(result, analysis, units), monitor_warning(result, units)])
     if others := len(result.caveats) + len(result.warnings) - len(disagreements(result)):
         sentences.append(f"Read this with the {'caveat' if others == 1 else f'{others} caveats'} below.")
     return " ".join(sentences)
@@ -90,6 +92,18 @@ def _outlook(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
         if model.record and not model.record.helps:
             yield "Over the last third of the sample, though, the relation did not help to forecast."
+
+
+def _theory_gap(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> str | None:
+    if not (shown := analysis.shown) or shown.kind != "theory":
+        return None
+    amount = units[shown.variable].amount(shown.gap.value)
+    return (
+        f"In {analysis.end}, {result.config.label(shown.variable)} stood {amount} "
+        f"{'above' if shown.gap.value > 0 else 'below'} the level that the theory implies, or "
+        f"{abs(shown.gap.standard_deviations):.1f} standard deviations. That level is not established, so the gap "
+        "need not close."
+    )
 
 
 def _bystanders(result: RelationResult, analysis: Analysis) -> Iterator[str]:

@@ -1,16 +1,32 @@
-"""One sentence on what was released, and what it did to the gap."""
+"""What was released, what it did to the gap, and any large move of the estimates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
-from comove.records.results import Change, RelationResult
-from comove.reports.equilibrium import is_wild
-from comove.reports.units import Unit
+from comove.records.results import Change, EstimatesMoved, RelationResult
+from comove.reports.units import Unit, duration
 
 
 def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Unit]) -> str | None:
-    """None if no data that the relation uses has changed."""
+    """None if no data that the relation uses has changed, and no estimate has moved far."""
+    sentences = [_release(result, change, units), _moves(result, change.estimates) if change.estimates else None]
+    return " ".join(filter(None, sentences)) or None
+
+
+def _moves(result: RelationResult, moved: EstimatesMoved) -> str:
+    def each() -> Iterator[str]:
+        for name, (old, new) in moved.slopes.items():
+            yield f"the slope on {result.config.label(name)} has moved from {number(old)} to {number(new)}"
+        if moved.half_life:
+            was, now = ("none" if own is None else duration(own, result.config) for own in moved.half_life)
+            yield f"the half-life has gone from {was} to {now}"
+
+    hidden = " A new slope can absorb a break, and make the gap look smaller." * bool(moved.slopes)
+    return f"Since the estimate on data to {moved.since}, {listed(each())}.{hidden}"
+
+
+def _release(result: RelationResult, change: Change, units: Mapping[str, Unit]) -> str | None:
     released, revised = list(change.new_observations), list(change.revised_observations)
     events = []
     if released:
@@ -23,12 +39,13 @@ def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Un
         return None
     subject = " and ".join(events)
     subject = subject[0].upper() + subject[1:]
-    gap, model = change.gap, result.analysis and result.analysis.model
-    if not (gap and model) or is_wild(model, model.relations[0]):
+    gap, shown = change.gap, result.analysis and result.analysis.shown
+    if not (gap and shown) or shown.wild:
+        no_gap = result.analysis and not shown
         return f"{subject} came in" + (
-            "; no relation is found, so there is no gap." if result.analysis and not model else "."
+            "; with no relation found and no theory given, there is no gap." if no_gap else "."
         )
-    unit = units[model.relations[0].variable]
+    unit, noun = units[shown.variable], "the theory's gap" if shown.kind == "theory" else "the gap"
     before, after = (unit.amount(value, signed=True, short=True) for value in (gap.before, gap.after))
     known = sum(gap.from_known_values.values())
     parts = {f"new {series_id}": value for series_id, value in gap.from_new_data.items()}
@@ -37,5 +54,10 @@ def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Un
     scale, least = 100 / unit.log_scale if unit.log_scale else 1, 0.02 * max(map(abs, parts.values()))
     largest = sorted((item for item in parts.items() if abs(item[1]) > least), key=lambda item: -abs(item[1]))
     shares = ", ".join(f"{name} {number(scale * value, 2, signed=True)}" for name, value in largest)
-    move = f"left the gap at {after}" if before == after else f"moved the gap from {before} to {after}"
-    return f"{subject} {move}" + (f" ({shares})." if shares else ".")
+    detail = f" ({shares})." if shares else "."
+    if gap.previous_kind != shown.kind:
+        return (
+            f"{subject} came in. The {shown.kind}'s gap, {after}, replaces the {gap.previous_kind}'s, {before}{detail}"
+        )
+    move = f"left {noun} at {after}" if before == after else f"moved {noun} from {before} to {after} since the last run"
+    return f"{subject} {move}{detail}"

@@ -23,7 +23,7 @@ from comove.reports.relation.textbook.content import textbook_section
 from comove.reports.relation.timeline import Timeline
 from comove.reports.relation.variables import variables_section
 from comove.reports.relation.verdict import verdict_section
-from comove.reports.units import Unit, variable_unit
+from comove.reports.units import Unit, variable_units
 
 
 @dataclass
@@ -47,7 +47,7 @@ def relation_page(
     carried_from: int | None,
 ) -> RelationPage:
     relation, analysis = result.config, result.analysis
-    units = {name: variable_unit(relation, name, series) for name in relation.variables}
+    units = variable_units(relation, series)
     used = [series[series_id] for series_id in relation.series_ids if series_id in series]
     caveats = [caveat for caveat in result.caveats if caveat not in narrative.disagreements(result)]
     page = RelationPage(result, data, used, carried_from, caveats + result.warnings, _trouble(result, used), units)

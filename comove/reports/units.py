@@ -59,6 +59,10 @@ def variable_unit(relation: Relation, name: str, series: Mapping[str, SeriesStat
     return Unit(label or "own units", POINTS if _is_percent(label) else f"units of {name}")
 
 
+def variable_units(relation: Relation, series: Mapping[str, SeriesState]) -> dict[str, Unit]:
+    return {name: variable_unit(relation, name, series) for name in relation.variables}
+
+
 def _is_percent(label: str | None) -> bool:
     return "percent" in (label or "").lower()
 

@@ -22,9 +22,10 @@ from comove.stats.declared import Periods, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.limits import require_affordable
 from comove.stats.model.account import model_caveats
+from comove.stats.model.shown import shown_of
 from comove.stats.model.speed import with_half_life
 from comove.stats.modelling import model_of
-from comove.stats.results import ADF, Gap, Johansen, Judgement, TestResult, UnitRoots
+from comove.stats.results import ADF, Gap, Johansen, Judgement, ShownGap, TestResult, UnitRoots
 from comove.stats.side_tests import SideTests
 from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
@@ -39,6 +40,7 @@ from comove.stats.verdict.finding import Finding
 from comove.stats.verdict.sensitivity import variations
 from comove.stats.verdict.suggestions import Suggestions
 from comove.stats.verdict.theory import combination_test, theory_space
+from comove.stats.verdict.theory_gap import theory_gap
 
 _THREADS = ThreadpoolController()
 
@@ -120,6 +122,8 @@ def analyze(
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
     first = directions[table.names[0]]
     model = model_of(table, finding, weights, lags, system.case, rank, replicates, seed, side)
+    by_theory = None if space is None else side.attempt("the theory's gap", partial(theory_gap, table, space))
+    shown = shown_of(model, by_theory)
     unwatched, watch, varied = [], None, []
 
     def verdict_on(own: Table) -> tuple[Judgement, Finding]:
@@ -159,9 +163,9 @@ def analyze(
         monitor=watch,
         sensitivity=varied,
         suggestions=hints.lines if hints else {},
-        gap=Gap(value=residual[-1], standard_deviations=residual[-1] / residual[table.terms.ordinary].std())
-        if has_gap
-        else None,
+        gap=Gap.ending(residual, table.terms.ordinary) if has_gap else None,
+        theory_gap=by_theory,
+        shown_gap=shown and ShownGap(kind=shown.kind, **dict(shown.gap)),
         detectable_half_life=finding.detectable_half_life(),
         unit_roots={
             name: describe_unit_roots(name, column, table.labels, orders[name], side)

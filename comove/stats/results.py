@@ -1,10 +1,12 @@
 """What each method returns. The fields are the keys of the JSON; docs/results.md describes them."""
 
 from datetime import date
-from typing import Literal
+from typing import Literal, Self, TypeAlias
 
 from comove.base.frozen import Frozen
-from comove.stats.types import SIGNIFICANCE, JohansenCase, Order, Trend, Verdict
+from comove.stats.types import SIGNIFICANCE, Array, JohansenCase, Mask, Order, Trend, Verdict
+
+GapKind: TypeAlias = Literal["model", "theory"]
 
 
 class TestResult(Frozen):
@@ -189,10 +191,38 @@ class Variation(Frozen):
     pvalue: float | None
 
 
+class Gap(Frozen):
+    """The last distance from equilibrium, in the dependent variable's units and in standard deviations."""
+
+    value: float
+    standard_deviations: float
+
+    @classmethod
+    def ending(cls, history: Array, ordinary: Mask) -> Self:
+        """Its deviation is that of the `ordinary` rows."""
+        return cls(value=history[-1], standard_deviations=history[-1] / history[ordinary].std())
+
+
+class ShownGap(Gap):
+    kind: GapKind
+
+
+class TheoryGap(Frozen):
+    """The theory's combination `beta`, in the units of `variable`, plus `terms` and less any seasons."""
+
+    variable: str
+    beta: dict[str, float]
+    terms: dict[str, float]
+    gap: Gap
+    history: list[float]
+
+
 class Monitor(Frozen):
     """`detector` is in units of its boundary, so it alarms above 1. `looks` of the `horizon` have been taken.
 
     `crossing` is the first period above 1 in today's data. In a run, `alarm` stays even if a revision undoes that.
+    `gaps` run from the start to the sample's end, at the estimates from before the start, and `gap` is their last.
+    The detectable shifts are in its standard deviations.
     """
 
     state: Literal["waiting", "no_relation", "quiet", "alarm", "ended"]
@@ -208,10 +238,10 @@ class Monitor(Frozen):
     alarm: str | None = None
     crossing: str | None = None
     alarm_vintage: date | None = None
-
-
-class Gap(Frozen):
-    """The last distance from equilibrium, in the dependent variable's units and in standard deviations."""
-
-    value: float
-    standard_deviations: float
+    slopes: dict[str, float] = {}
+    gap: Gap | None = None
+    gaps: list[float] = []
+    far_out_since: str | None = None
+    last_far_out: str | None = None
+    detectable_shift: float | None = None
+    detectable_recent_shift: float | None = None

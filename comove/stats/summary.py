@@ -6,6 +6,7 @@ from typing import Any
 
 from comove.base.formatting import VERDICT_WORDS, equation, format_pvalue, number
 from comove.stats.model.results import Equilibrium, Model
+from comove.stats.model.shown import Shown, shown_of
 from comove.stats.results import (
     ADF,
     Bounds,
@@ -16,9 +17,11 @@ from comove.stats.results import (
     LevelsOLS,
     LongRun,
     Monitor,
+    ShownGap,
     Spurious,
     Stability,
     TestResult,
+    TheoryGap,
     UnitRoots,
     Variation,
 )
@@ -59,6 +62,13 @@ class Analysis(Judgement):
     monitor: Monitor | None = None
     sensitivity: list[Variation] = []
     suggestions: dict[str, str] = {}
+    theory_gap: TheoryGap | None = None
+    shown_gap: ShownGap | None = None
+
+    @property
+    def shown(self) -> Shown | None:
+        """`shown_gap` with its variable, its weights and its history."""
+        return shown_of(self.model, self.theory_gap)
 
     def __str__(self) -> str:
         return as_text(self)
@@ -103,20 +113,31 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     if analysis.theory:
         facts.append(("Theory", analysis.theory))
     if watch := analysis.monitor:
-        state = f"alarm in {watch.alarm}" if watch.alarm else watch.state.replace("_", " ")
-        facts.append(("Monitor", f"{state}, after {watch.looks} of {watch.horizon} looks"))
+        facts.append(("Monitor", _monitor_fact(watch)))
     if model := analysis.model:
         facts += _model_facts(model)
     elif analysis.ecm.half_life is not None:
         facts.append(("Half-life", f"{number(analysis.ecm.half_life, 2)} periods"))
+    if (shown := analysis.shown) and shown.kind == "theory":
+        facts.append(("Gap", f"{_gap_fact(shown.gap)} from the theory's combination, which is not established"))
     return facts
+
+
+def _gap_fact(gap: Gap) -> str:
+    return f"{number(gap.value, signed=True)}, or {gap.standard_deviations:+.1f} s.d."
+
+
+def _monitor_fact(watch: Monitor) -> str:
+    state = f"far out since {watch.far_out_since}" if watch.far_out_since else watch.state.replace("_", " ")
+    text = f"{f'alarm in {watch.alarm}' if watch.alarm else state}, after {watch.looks} of {watch.horizon} looks"
+    return text + (f"; at its estimates the gap is {_gap_fact(watch.gap)}" if watch.gap else "")
 
 
 def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
     for beta, relation in zip(model.beta, model.relations, strict=True):
         ahead, last = relation.forecast, len(model.periods) - 1
         yield "Relation", model_equation(beta, relation)
-        yield "Gap", f"{number(relation.gap.value, signed=True)}, or {relation.gap.standard_deviations:+.1f} s.d."
+        yield "Gap", _gap_fact(relation.gap)
         if relation.half_life is not None:
             yield "Half-life", f"{number(relation.half_life, 2)} periods"
         yield "Closed by", ", ".join(f"{name} {share:.0%}" for name, share in relation.shares.items())
@@ -129,7 +150,7 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
         yield "Record", f"forecast errors {ratios}" + "; the relation does not help" * (not record.helps)
 
 
-def model_equation(beta: Mapping[str, float], relation: Equilibrium) -> str:
+def model_equation(beta: Mapping[str, float], relation: Equilibrium | TheoryGap) -> str:
     """Where the relation's gap is zero, seasons aside."""
     weights = {"const": 0.0} | dict(beta) | relation.terms
     return equation(relation.variable, {name: -weight for name, weight in weights.items() if name != relation.variable})

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.floating[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
 Criterion: TypeAlias = Literal["aic", "bic"]
 Lags: TypeAlias = int | Criterion
 Trend: TypeAlias = Literal["n", "c", "ct"]

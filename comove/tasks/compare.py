@@ -93,16 +93,16 @@ def _gap_change(
     change: Change,
 ) -> GapChange | None:
     """None unless both results have a gap, and of the same variables."""
-    old, new = (result.analysis and result.analysis.model for result in (previous, current))
+    old, new = (result.analysis and result.analysis.shown for result in (previous, current))
     if not (old and new and previous.end and current.end) or {"variables", "frequency"} & {*change.config_keys}:
         return None
-    if old.relations[0].variable != new.relations[0].variable:
+    if old.variable != new.variable:
         return None
     revisions: dict[str, float] = {}
     moves: dict[str, float] = {}
     if change.revised_observations or previous.end != current.end:
         samples = Sample(previous_inputs, previous.end), Sample(inputs, current.end)
-        revisions, moves = contributions(current.config, old.beta[0], *samples, change.revised_observations)
+        revisions, moves = contributions(current.config, old.beta, *samples, change.revised_observations)
     if not np.isfinite([*revisions.values(), *moves.values()]).all():  # a blend of old and new can be undefined
         return None
     new_data = {key: moves.pop(key) for key in change.new_observations if key in moves}
@@ -117,6 +117,7 @@ def _gap_change(
         from_new_data=new_data,
         from_revisions=revisions,
         from_known_values=moves,
+        previous_kind=old.kind,
     )
 
 

@@ -11,15 +11,17 @@ from functools import partial
 
 from comove.base.errors import ComoveError, SampleError, in_words
 from comove.base.hashing import hash_of
+from comove.base.periods import period_span
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.base.software import versions
 from comove.checks.gates import check_table
 from comove.config.job import Job
 from comove.config.schema import DECLARED_TERMS, Relation
+from comove.records.estimates import follow_estimates
 from comove.records.results import Alarm, Check, RelationResult, SeriesState, failures
 from comove.reports.news import news_in_words
-from comove.reports.units import variable_unit
+from comove.reports.units import variable_units
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
@@ -34,6 +36,10 @@ from comove.warehouse.shelf import Shelf
 logger = logging.getLogger(__name__)
 
 GAPS = "Gaps filled"
+NO_GAP_TO_ALERT_ON = (
+    "`alert_gap` has no effect: no relation was found and no theory is given, so there is no gap. "
+    "Give `vector` or `coefficients` to watch the theory's gap, or set `rank: 1`."
+)
 
 
 @dataclass
@@ -94,14 +100,25 @@ def evaluate(
                 item.analysis = started[item.name]()
         result = _result(item, states)
         if before := previous.get(item.name):
-            same = before.series_hashes == result.series_hashes
-            change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
-            units = {name: variable_unit(item.relation, name, states) for name in item.relation.variables}
-            old_name = before.name if before.name != item.name else None
-            change = change.model_copy(update={"renamed_from": old_name, "news": news_in_words(result, change, units)})
-            result = result.model_copy(update={"change": change})
+            result = _with_change(warehouse, before, result, item, states)
         outcomes.append((result.model_copy(update={"first_alarm": _first_alarm(result, before, item.day)}), item))
     return outcomes
+
+
+def _with_change(
+    warehouse: Warehouse,
+    before: RelationResult,
+    result: RelationResult,
+    item: Evaluation,
+    states: Mapping[str, SeriesState],
+) -> RelationResult:
+    same = before.series_hashes == result.series_hashes
+    change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
+    noted, moved = follow_estimates(before, result, item.aligned.table if item.aligned else None)
+    old_name = before.name if before.name != item.name else None
+    change = change.model_copy(update={"renamed_from": old_name, "estimates": moved})
+    news = news_in_words(result, change, variable_units(item.relation, states))
+    return result.model_copy(update={"change": change.model_copy(update={"news": news}), "noted_estimates": noted})
 
 
 def _first_alarm(result: RelationResult, before: RelationResult | None, day: date) -> Alarm | None:
@@ -109,8 +126,14 @@ def _first_alarm(result: RelationResult, before: RelationResult | None, day: dat
     setup = hash_of(result.config.model_dump(include={"monitor", "variables", "frequency", "start", *DECLARED_TERMS}))
     if before and before.first_alarm and before.first_alarm.setup == setup:
         return before.first_alarm
-    period = result.monitor.crossing if result.monitor else None
-    return Alarm(period=period, vintage=day, setup=setup) if period else None
+    if not (period := result.monitor and result.monitor.crossing):
+        return None
+    software = result.versions["comove"]
+    upgraded = before and before.monitor and before.versions["comove"] != software
+    seen = before and before.end and period_span(period)[0] <= before.end
+    same_watch = before and (before.config.shape, before.config.monitor) == (result.config.shape, result.config.monitor)
+    from_upgrade = bool(upgraded and seen and same_watch)
+    return Alarm(period=period, vintage=day, setup=setup, software=software, from_upgrade=from_upgrade)
 
 
 def _under_present_names(
@@ -188,6 +211,7 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
             *(f"This uses the last good data stored for {series_id}. {why}" for series_id, why in fallback.items()),
             *(aligned.filled_gaps + aligned.notes if aligned else []),
             *(analysis.caveats if analysis else []),
+            *[NO_GAP_TO_ALERT_ON] * bool(item.relation.alert_gap and analysis and not analysis.shown),
         ],
         warnings=[
             check.detail

@@ -1,20 +1,45 @@
 """Announce what a run has changed."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Iterable, Mapping, Sequence
 
 from comove.alerts.events import problem_title, relation_alerts
 from comove.alerts.outbox import send
 from comove.alerts.state import Alert, load_state, own_turn
+from comove.base.formatting import listed
 from comove.config.job import Job
 from comove.records.results import RelationResult
+from comove.reports.rendering import Links
+
+logger = logging.getLogger(__name__)
 
 
-def notify(job: Job, results: Iterable[RelationResult], problems: Mapping[str, str]) -> None:
+def notify(
+    job: Job, results: Iterable[RelationResult], problems: Mapping[str, str], digest: Sequence[str] = ()
+) -> None:
     """`problems` are all that are open now; one that has gone and comes back is a new event."""
+    _warn_of_idle_keys(job)
+    digest = digest if job.config.alerts.digest else ()
     with own_turn(job.out):
         state = load_state(job.out)
-        alerts = [alert for result in results for alert in relation_alerts(state, result)]
+        alerts = [
+            alert.model_copy(update={"page": Links.path("relations", result.name)})
+            for result in results
+            for alert in relation_alerts(state, result, with_news=not digest)
+        ]
         begun = (key for key in problems if key not in state.open_problems)
         alerts += [Alert(title=problem_title(key), body=problems[key]) for key in begun]
+        alerts += [Alert(title="What changed since the last run", body="\n\n".join(digest))] if digest else []
         state.open_problems, state.run_failure = list(problems), None
         send(job, state, alerts)
+
+
+def _warn_of_idle_keys(job: Job) -> None:
+    config = job.config
+    keys = {
+        "alert_gap": any(relation.alert_gap for relation in job.relations.values()),
+        "alerts.digest": config.alerts.digest,
+        "report.url": config.report.url,
+    }
+    if not config.alerts.urls and (idle := [key for key, value in keys.items() if value]):
+        logger.warning("%s can have no effect, since alerts.urls names no address.", listed(idle))

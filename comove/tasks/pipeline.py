@@ -20,6 +20,7 @@ from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.records.outcome import Outcome
 from comove.records.results import RelationResult, Run, RunStatus, SeriesState
+from comove.reports.overview.digest import digest
 from comove.reports.site import single_file
 from comove.screening.inputs import COARSER
 from comove.sources.fred.client import fred_client
@@ -108,7 +109,7 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
             raise
         if not job.as_of:
             problems = standing.problems | dead | outputs.displaced_pages(job.out)
-            runner.run("notify", partial(notify, job, standing.results.values(), problems))
+            runner.run("notify", partial(notify, job, standing.results.values(), problems, digest(outcome)))
     # A run of some relations must not hide that the schedule has stopped.
     if not (outcome.problems or job.as_of or job.relations.keys() < job.config.relations.keys()):
         send_heartbeat(job)

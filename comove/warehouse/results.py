@@ -183,6 +183,4 @@ def _insert(warehouse: Warehouse, into_select: str, key: str | None, frame: pd.D
 
 
 def replay_key(relation: Relation, software: dict[str, str]) -> str:
-    return hash_of(
-        relation.model_dump(exclude={"title", "description", "labels", "monitor", "alert_gap", "recessions"}), software
-    )
+    return hash_of(relation.shape, software)

@@ -133,8 +133,10 @@ def test_without_evidence_the_page_has_the_theorys_combination_and_the_sample_it
     fields = {"model": None, "gap": None, "rank": 0, "detectable_half_life": 6.0, "sensitivity": sensitivity}
     page = page_of(with_analysis(result, verdict="no_evidence", **fields))
     spread = (DATA["c"] - DATA["y"]).to_numpy()
+    later, ordinary = DATA.index > "1988-12", (DATA.index < "1995") | (DATA.index > "1995-06")
+    means = np.where(later, spread[later & ordinary].mean(), spread[~later].mean())
     traces, _ = drawn(page.charts["opening"][0])
-    assert traces["Distance from theory"]["y"] == pytest.approx(100 * np.expm1(spread - spread.mean()), rel=1e-6)
+    assert traces["Distance from theory"]["y"] == pytest.approx(100 * np.expm1(spread - means), rel=1e-6)
     # Thirty years detect a half-life of a year and a half, so sixty detect one of three.
     assert [cell.text for cell in page.tables["reach"].rows[1]] == ["3", "60", "30"]
     assert "It differs without the declared terms" in page.words["sensitivity"]
@@ -163,7 +165,9 @@ def test_a_gap_far_wilder_than_its_variable_is_not_quoted_and_is_drawn_in_deviat
 
 
 def test_a_result_of_the_first_release_has_its_gap_without_a_fan(result):
-    page = page_of(with_analysis(result, model=None, monitor=None, rank=None, related=[], sensitivity=[]))
+    page = page_of(
+        with_analysis(result, model=None, theory_gap=None, monitor=None, rank=None, related=[], sensitivity=[])
+    )
     assert set(drawn(page.charts["opening"][0])[0]) == {"Gap", "Latest"}
     assert "Who adjusts" in html_of(page)
 
@@ -185,10 +189,10 @@ def test_an_alarm_that_a_revision_undid_is_still_shown_and_says_so(result):
         ({"state": "alarm", "alarm": "2016Q1", "crossing": "2017Q1"}, "Alarm in 2016Q1", "crosses in 2017Q1 instead"),
     ],
 )
-def test_the_monitor_in_words(fields, label, words):
+def test_the_monitor_in_words(result, fields, label, words):
     monitor = changed(Monitor(state="quiet", start="2015Q1", until="2024Q4", horizon=40, looks=9), **fields)
     assert monitor_label(monitor) == label
-    assert words in monitor_sentence(monitor)
+    assert words in monitor_sentence(with_analysis(result, monitor=monitor), {})
 
 
 def test_a_long_daily_line_is_thinned_but_keeps_its_extremes_and_its_end():

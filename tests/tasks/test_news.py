@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.calibration.monitoring import first_alarm, relation
+from benchmarks.calibration.monitoring import first_alarms, relation
 from benchmarks.calibration.processes import walks
 from comove import stats
 from tests.project import PAIR, SHARED, current_pair, needs_downloads
@@ -94,7 +94,8 @@ def test_without_a_relation_or_enough_data_at_its_start_nothing_is_monitored():
 @pytest.mark.slow
 def test_stable_relations_seldom_alarm_and_broken_ones_mostly_do():
     def rate(**options):
-        return np.isfinite([first_alarm(relation(np.random.default_rng(seed), **options)) for seed in range(30)]).mean()
+        samples = (relation(np.random.default_rng(seed), **options) for seed in range(30))
+        return np.isfinite([first_alarms([values]) for values in samples]).mean()
 
     assert (rate(rho=0.9) < 0.17, rate(event="walk") > 0.65) == (True, True)
 

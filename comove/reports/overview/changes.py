@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from comove.base.formatting import VERDICT_WORDS, listed
+from comove.base.formatting import VERDICT_WORDS, fixed, listed
 from comove.records.results import RelationResult
 from comove.reports.narrative import has_changed, verdict_changed
 
@@ -10,11 +10,11 @@ NOTHING = "Nothing has changed since the last run."
 
 
 def is_major(result: RelationResult) -> bool:
-    return verdict_changed(result) or result.new_alarm
+    return verdict_changed(result) or result.new_alarm or bool(result.monitor and result.monitor.far_out_since)
 
 
 def changed(results: Iterable[RelationResult]) -> list[RelationResult]:
-    """New verdicts and alarms, then the largest moves of the gap, then those of the p-value."""
+    """New verdicts, alarms and gaps that are far out, then the largest moves of the gap, then those of the p-value."""
     return sorted((own for own in results if has_changed(own) or own.new_alarm), key=_size, reverse=True)
 
 
@@ -36,8 +36,11 @@ def _sentences(result: RelationResult) -> Iterator[str]:
     if change.previous_verdict and verdict_changed(result):
         before, now = (VERDICT_WORDS[verdict].lower() for verdict in (change.previous_verdict, result.verdict))
         yield f"The verdict changed from “{before}” to “{now}”."
-    if result.new_alarm and result.first_alarm:
-        yield f"The monitor raised an alarm for {result.first_alarm.period}: the relation may have broken or shifted."
+    if result.new_alarm and (alarm := result.first_alarm):
+        yield f"The monitor raised an alarm for {alarm.period}: the relation may have broken or shifted.{alarm.origin}"
+    if (monitor := result.monitor) and monitor.far_out_since and monitor.gap:
+        deviations = fixed(monitor.gap.standard_deviations, 1, signed=True)
+        yield f"At the estimates from before {monitor.start} the gap is far out, at {deviations} standard deviations."
     if change.news:
         yield change.news
     elif {"new_data", "revision"} & {*change.causes}:  # as in a result of release 1.0
@@ -50,8 +53,8 @@ def _sentences(result: RelationResult) -> Iterator[str]:
 
 def _size(result: RelationResult) -> tuple[bool, float, float]:
     """Gaps have different units, so their moves are compared in standard deviations."""
-    gap, pvalue, model = result.change.gap, result.change.pvalue, result.analysis and result.analysis.model
-    scale = model.gap.standard_deviations / model.gap.value if model and model.gap.value else 0.0
+    gap, pvalue, shown = result.change.gap, result.change.pvalue, result.analysis and result.analysis.shown
+    scale = shown.gap.standard_deviations / shown.gap.value if shown and shown.gap.value else 0.0
     return (
         is_major(result),
         abs(scale * (gap.after - gap.before)) if gap else 0.0,

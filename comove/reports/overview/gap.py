@@ -1,4 +1,4 @@
-"""A relation's gap and its direction, in a few words."""
+"""A relation's gap and its monitor, in a few words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from comove.base.formatting import BLANK, fixed
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult, SeriesState
-from comove.reports.equilibrium import lead_of
-from comove.reports.units import Unit, variable_unit
+from comove.reports.monitor_words import monitor_label, monitor_notes
+from comove.reports.units import Unit, variable_units
 from comove.stats.results import Gap
 
 UNCERTAIN = "Not quoted: the data do not pin down the slopes"
+NOT_ESTABLISHED = "theory's gap, not established"
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,29 @@ def gap_words(gap: Gap, before: float, unit: Unit) -> GapWords:
 def why_no_gap(result: RelationResult) -> str:
     if result.analysis is None:
         return BLANK
-    return UNCERTAIN if result.analysis.model else "No gap, as no relation was found"
+    if result.analysis.model:
+        return UNCERTAIN
+    has_theory = result.config.vector or result.config.coefficients
+    return "No gap, as no relation was found" + " and no theory is given" * (not has_theory)
 
 
 def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | None:
-    """For a table of plain text. None without a model."""
-    if not (result.analysis and result.analysis.model):
+    """For a table of plain text. None without a gap."""
+    if not (shown := result.analysis and result.analysis.shown):
         return None
-    if lead_of(result.analysis) is None:
+    if shown.wild:
         return UNCERTAIN
-    first = result.analysis.model.relations[0]
-    unit = variable_unit(result.config, first.variable, {state.id: state for state in series})
-    words = gap_words(first.gap, first.history[-2], unit)
-    return f"{words.amount} ({words.deviations} s.d.), {words.direction} on the {PERIOD_NOUNS[result.config.frequency]}"
+    words = gap_words(shown.gap, shown.history[-2], _units(result, series)[shown.variable])
+    earlier = f"{words.before} a {PERIOD_NOUNS[result.config.frequency]} earlier"
+    earlier += " on today's estimates" * bool(result.change.news)  # the news starts from the last run's
+    standing = f"; {NOT_ESTABLISHED}" * (shown.kind == "theory")
+    return f"{words.amount} ({words.deviations} s.d.), {words.direction} from {earlier}{standing}"
+
+
+def monitor_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | None:
+    monitor = result.monitor
+    return "; ".join([monitor_label(monitor), *monitor_notes(result, _units(result, series))]) if monitor else None
+
+
+def _units(result: RelationResult, series: Sequence[SeriesState]) -> dict[str, Unit]:
+    return variable_units(result.config, {state.id: state for state in series})

@@ -4,9 +4,8 @@ import re
 
 from comove.base.formatting import VERDICT_WORDS, format_pvalue
 from comove.records.outcome import Outcome
-from comove.reports.monitor_words import monitor_label
 from comove.reports.overview.changes import change_lines
-from comove.reports.overview.gap import gap_cell
+from comove.reports.overview.gap import gap_cell, monitor_cell
 
 
 def summary_markdown(outcome: Outcome) -> str:
@@ -22,7 +21,7 @@ def summary_markdown(outcome: Outcome) -> str:
             format_pvalue(result.pvalue),
             result.theory or "",
             gap_cell(result, outcome.series) or "",
-            monitor_label(result.monitor) if result.monitor else "",
+            monitor_cell(result, outcome.series) or "",
             ", ".join(result.change.causes),
         ]
         lines.append(f"| {' | '.join(map(_as_text, cells))} |")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -12,13 +12,14 @@ from comove.base.formatting import VERDICT_WORDS
 from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.results import RelationResult, SeriesState
 from comove.reports.equilibrium import gap_history, lead_of
-from comove.reports.monitor_words import monitor_label
+from comove.reports.monitor_words import monitor_label, monitor_notes
 from comove.reports.narrative import change_in_words
 from comove.reports.overview.changes import changed, headline, is_major
 from comove.reports.overview.gap import GapWords, gap_words, why_no_gap
 from comove.reports.overview.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
-from comove.reports.units import variable_unit
+from comove.reports.units import Unit, variable_units
+from comove.stats.model.shown import Shown
 from comove.warehouse.standing import Standing
 
 RELEASES_SHOWN = 5
@@ -41,6 +42,10 @@ class RelationRow:
     result: RelationResult
     end: str | None
     monitor: str | None
+    monitor_notes: list[str] = field(default_factory=list)
+    shown: Shown | None = None
+    unit: Unit | None = None
+    half_life: float | None = None
     gap: GapWords | None = None
     no_gap: str | None = None
     previous_period: str | None = None
@@ -74,22 +79,32 @@ def overview(standing: Standing, tested: Mapping[str, pd.DataFrame | None]) -> O
         new=[result for result in fresh if result.change.previous_verdict is None],
         rows=rows,
         releases=_releases(standing),
-        table=_table(rows, standing.series),
+        table=_table(rows),
     )
 
 
 def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str, SeriesState]) -> RelationRow:
     analysis, frequency = result.analysis, result.config.frequency
     end = period_label(result.end, frequency) if result.end else None
-    row = RelationRow(result, end, monitor_label(result.monitor) if result.monitor else None)
-    if analysis is None or data is None or (lead := lead_of(analysis)) is None:
+    units = variable_units(result.config, series)
+    label = monitor_label(result.monitor) if result.monitor else None
+    row = RelationRow(result, end, label, monitor_notes(result, units))
+    if analysis is None or data is None:
         return replace(row, no_gap=why_no_gap(result))
-    history, model = gap_history(analysis, data), analysis.model
-    drawn = sketch(history, model.relations[0].forecast if model else None)
+    shown, lead = analysis.shown, lead_of(analysis)
+    if lead and not shown:  # a result of release 1.0
+        shown = Shown("model", lead.variable, {}, lead.gap, gap_history(analysis, data).tolist())
+    if shown is None or shown.wild:
+        return replace(row, no_gap=why_no_gap(result))
+    model = analysis.model if shown.kind == "model" else None
+    drawn = sketch(np.array(shown.history), model.relations[0].forecast if model else None)
     first, previous, last = (period_label(day, frequency) for day in data.index[[-drawn.periods, -2, -1]])
     return replace(
         row,
-        gap=gap_words(lead.gap, history[-2], variable_unit(result.config, lead.variable, series)),
+        shown=shown,
+        unit=units[shown.variable],
+        half_life=lead.half_life if lead else None,
+        gap=gap_words(shown.gap, shown.history[-2], units[shown.variable]),
         previous_period=previous,
         sketch=drawn,
         span=(first, model.periods[-1] if model else last),
@@ -106,18 +121,18 @@ def _releases(standing: Standing) -> list[ComingRelease]:
     return sorted(coming, key=lambda release: release.day)[:RELEASES_SHOWN]
 
 
-def _table(rows: list[RelationRow], series: Mapping[str, SeriesState]) -> Table:
+def _table(rows: list[RelationRow]) -> Table:
     lines: list[Row] = []
     for row in rows:
-        result, lead = row.result, row.result.analysis and lead_of(row.result.analysis)
+        result, shown, unit = row.result, row.shown, row.unit
         cells: Row = (figure(None), "", figure(None), figure(None), "")
-        if lead:
-            unit = variable_unit(result.config, lead.variable, series)
-            gap, deviations = float(unit.convert(np.array(lead.gap.value))), lead.gap.standard_deviations
-            speed = (figure(lead.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s")
+        if shown and unit:
+            gap, deviations = float(unit.convert(np.array(shown.gap.value))), shown.gap.standard_deviations
+            speed = (figure(row.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s" * (shown.kind == "model"))
             cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
         verdict = (VERDICT_WORDS[result.verdict], probability(result.pvalue), result.theory or "")
-        state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "")
+        state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")
         lines.append((result.title, *verdict, *cells, *state))
     header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")
-    return Table("overview", "Relations", (*header, "Half-life's unit", "Data to", "Direction", "Monitor"), lines)
+    later = ("Half-life's unit", "Data to", "Direction", "Monitor", "Gap's kind")
+    return Table("overview", "Relations", (*header, *later), lines)

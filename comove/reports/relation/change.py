@@ -6,7 +6,6 @@ from math import floor, log10
 from comove.base.formatting import BLANK, fixed
 from comove.records.results import Change, GapChange, Movement, RelationResult
 from comove.reports.charts import chart, numbers, plain
-from comove.reports.equilibrium import lead_of
 from comove.reports.relation.section import Section
 from comove.reports.tables import Number, Row, Table, figure, probability
 from comove.reports.units import Unit, capitalised
@@ -18,10 +17,10 @@ NEGLIGIBLE = 1e-9
 def change_section(result: RelationResult, units: Mapping[str, Unit]) -> Section:
     section, change = Section(), result.change
     section.add_tables(_movement_table(change), _revision_table(change))
-    model = result.analysis and result.analysis.model
-    if not (result.analysis and model and change.gap and change.causes and lead_of(result.analysis)):
+    shown = result.analysis and result.analysis.shown
+    if not (shown and change.gap and change.causes) or shown.wild:
         return section
-    unit = units[model.relations[0].variable]
+    unit = units[shown.variable]
     if parts := {name: unit.points(value) for name, value in _parts(change.gap).items()}:
         # The same decimals in each row, enough for two figures of the largest, so that the eye can add them.
         decimals = max(0, 1 - floor(log10(max(map(abs, parts.values())))))

@@ -4,11 +4,12 @@ import numpy as np
 
 from comove.base.formatting import equation, fixed
 from comove.reports.charts import Chart, chart, days, line, rule
-from comove.reports.equilibrium import gap_history, is_wild, lead_of
+from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.units import Unit, capitalised
 from comove.stats.model.results import Equilibrium, Forecast, Model
+from comove.stats.model.shown import is_wild
 from comove.stats.results import Gap
 from comove.stats.summary import model_equation
 from comove.stats.types import Array
@@ -85,28 +86,19 @@ def _gap_chart(
 
 
 def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
-    """The theory as an equation, and the distance from it. What the theory leaves open is fitted by least squares."""
-    relation, data = subject.relation, subject.data
-    if vector := relation.vector:
-        variable = next(name for name in data if vector.get(name))
-        slopes = {name: -vector.get(name, 0) / vector[variable] for name in data if name != variable}
-    elif relation.coefficients:
-        variable, slopes = data.columns[0], dict(relation.coefficients)
-    else:
+    """The theory as an equation, and the distance from it."""
+    if (own := subject.analysis.theory_gap) is None:
         return None
-    free = [name for name in data if name != variable and name not in slopes]
-    combination = data[variable].to_numpy() - data[list(slopes)].to_numpy() @ list(slopes.values())
-    design = np.column_stack([np.ones(len(data)), data[free].to_numpy()])
-    fit = np.linalg.lstsq(design, combination)[0]
-    formula = equation(variable, {"const": fit[0]} | slopes | dict(zip(free, fit[1:], strict=True)))
-    distance = combination - design @ fit
-    latest = subject.units[variable].amount(distance[-1], signed=True, short=True)
-    rest = "The slopes that it leaves open are fitted" if free else "Zero is the sample's average"
+    relation = subject.relation
+    latest = subject.units[own.variable].amount(own.gap.value, signed=True, short=True)
+    fitted = relation.coefficients and len(relation.coefficients) < len(own.beta) - 1
+    rest = "The slopes that it leaves open are fitted" if fitted else "Zero is the sample's average"
     caption = (
-        f"The theory's own combination: {relation.label(variable)} against the level that it implies, "
+        f"The theory's own combination: {relation.label(own.variable)} against the level that it implies, "
         f"{latest} in {subject.timeline.label(-1)}. {rest}. If the theory holds, the line keeps returning to zero."
     )
-    return formula, _distance_chart(subject, caption, variable, distance, "Distance from theory")
+    drawn = _distance_chart(subject, caption, own.variable, np.array(own.history), "Distance from theory")
+    return model_equation(own.beta, own), drawn
 
 
 def _residual_chart(subject: Subject, residual: Array) -> tuple[str, Chart]:

@@ -1,20 +1,24 @@
-"""The monitor's detector against its boundary."""
+"""The monitor's gap beside today's, and its detector against its boundary."""
 
 import numpy as np
 
 from comove.base.periods import period_span
-from comove.reports.charts import chart, line, rule
+from comove.reports.charts import Chart, chart, line, rule
 from comove.reports.monitor_words import monitor_label, monitor_sentence
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.timeline import rows_drawn
+from comove.stats.results import Monitor
 
 
 def monitor_section(subject: Subject) -> Section:
     section, monitor = Section(), subject.result.monitor
     if monitor is None:
         return section
-    section.words = {"monitor": monitor_sentence(monitor), "monitor_label": monitor_label(monitor)}
+    section.words = {
+        "monitor": monitor_sentence(subject.result, subject.units),
+        "monitor_label": monitor_label(monitor),
+    }
     if not monitor.detector:
         return section
     detector, dates = np.array(monitor.detector), [period_span(own)[0].isoformat() for own in monitor.periods]
@@ -34,9 +38,24 @@ def monitor_section(subject: Subject) -> Section:
         alarm = line([dates[at]], detector[[at]], "Alarm", 3, mode="markers")
         traces.append(alarm | {"marker": {"size": 11, "symbol": "diamond"}})
     caption = (
-        f"The detector adds up the gaps from the relation as it stood before {monitor.start}. "
+        f"The detector weighs the gaps from the relation as it stood before {monitor.start}. "
         "A stable relation crosses the boundary about one time in twenty, over the whole horizon."
     )
     y = {"title": "Detector, boundary = 1", "rangemode": "tozero"}
     section.charts["monitor"] = [chart(caption, traces, subject.timeline.axis, y, [rule(0, "solid")])]
+    section.charts["monitor"] += [_gaps(subject, monitor)] if monitor.gaps else []
     return section
+
+
+def _gaps(subject: Subject, monitor: Monitor) -> Chart:
+    timeline, unit, shown = subject.timeline, subject.units[monitor.variables[0]], subject.analysis.shown
+    paths = {f"Estimates from before {monitor.start}": monitor.gaps}
+    if shown and shown.variable == monitor.variables[0] and not shown.wild:
+        paths["Today's estimates" if shown.kind == "model" else "The theory"] = shown.history[-len(monitor.gaps) :]
+    mode = "lines" if len(monitor.gaps) > 12 else "lines+markers"
+    traces = [
+        timeline.path(unit.convert(np.array(path)), name, tone) | {"mode": mode}
+        for tone, (name, path) in enumerate(paths.items())
+    ]
+    caption = f"The gap since {monitor.start}. New estimates can absorb a break; those from before it cannot."
+    return chart(caption, traces, timeline.axis, {"title": f"Gap, {unit.of_difference}"}, [rule(0, "solid")])

@@ -48,7 +48,7 @@ def describe_model(table: Table, specification: Specification, signs: Signs, rep
             variable=names[specification.leads[at]],
             terms=estimate.terms(at),
             seasons=estimate.seasonal_means[nobs - 1 :, at].tolist() if table.terms.period else [],
-            gap=Gap(value=gaps[-1, at], standard_deviations=gaps[-1, at] / gaps[table.terms.ordinary, at].std()),
+            gap=Gap.ending(gaps[:, at], table.terms.ordinary),
             history=gaps[:, at].tolist(),
             forecast=outlook.of(estimate.beta[:, at], estimate.offsets[nobs:, at]),
             decay=decay[:, at].tolist(),

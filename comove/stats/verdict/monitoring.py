@@ -10,12 +10,15 @@ from comove.base.periods import MONTHS, period_span
 from comove.stats.calendar import Calendar, Period
 from comove.stats.declared import SHORTEST_REGIME
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
-from comove.stats.model.detector import detector_for
-from comove.stats.results import Monitor
+from comove.stats.model.detector import Detector
+from comove.stats.results import Gap, Monitor
 from comove.stats.table import Table
+from comove.stats.types import Array
 
 FEWEST_BEFORE = 40
 NEAR_END = 0.85
+# In standard deviations: a gap is far out from when it passes the first until it is back within the second.
+FAR_OUT, BACK_WITHIN = 3, 2
 
 
 def horizon_of(calendar: Calendar, span: Mapping[str, Period]) -> tuple[int, int]:
@@ -57,20 +60,40 @@ def monitor(
     names, pvalue = relation_in(before)
     if not names:
         return Monitor(state="no_relation", pvalue_at_start=pvalue, **fixed)
-    values, columns = before.only(names).values, table.positions(names)
-    detector, rows = detector_for(values, before.terms), slice(first, first + looks)
-    boundary = detector.boundary(values, horizon, seed)
-    sample = np.vstack([values, table.observed[rows, columns]])
-    path = detector(sample.T[None], table.terms.ordinary[: first + looks].astype(float))[0] / boundary
-    crossed = next((table.labels[first + at] for at in np.flatnonzero(path > 1)), None)
+    watched = before.only(names)
+    detector = Detector(watched.values, watched.terms, horizon, seed)
+    sample = np.vstack([watched.values, table.observed[first:, table.positions(names)]])
+    gaps, labels, ordinary = detector.gaps(sample.T[None]), table.labels[first:], table.terms.ordinary
+    path = detector.path(gaps, ordinary)[0, :looks] if looks else np.empty(0)
+    crossed = next((labels[at] for at in np.flatnonzero(path > 1)), None)
+    deviations, unit = gaps.values[0, first:], gaps.deviation[0, 0]
+    since, far = _far_out_since(deviations), np.flatnonzero((np.abs(deviations) >= FAR_OUT) & ordinary[first:])
+    early, recent = (None, None) if crossed else detector.detectable_shifts(looks)
     return Monitor(
         state="alarm" if crossed else "waiting" if not looks else "ended" if looks == horizon else "quiet",
         variables=names,
         pvalue_at_start=pvalue,
-        near_end=NEAR_END * horizon <= looks < horizon,
-        periods=table.labels[rows],
+        near_end=max(1, min(NEAR_END * horizon, horizon - 1)) <= looks < horizon,
+        periods=labels[:looks],
         detector=path.tolist(),
         alarm=crossed,
         crossing=crossed,
+        slopes=dict(zip(names[1:], watched.levels[0][1:].tolist(), strict=False)),
+        gap=Gap(value=deviations[-1] * unit, standard_deviations=deviations[-1]) if looks else None,
+        gaps=(deviations * unit).tolist(),
+        far_out_since=None if since is None else labels[since],
+        last_far_out=labels[far[-1]] if len(far) else None,
+        detectable_shift=early,
+        detectable_recent_shift=recent,
         **fixed,
     )
+
+
+def _far_out_since(deviations: Array) -> int | None:
+    since = None
+    for at, size in enumerate(np.abs(deviations)):
+        if size < BACK_WITHIN:
+            since = None
+        elif size >= FAR_OUT and since is None:
+            since = at
+    return since

@@ -24,6 +24,8 @@ SEASON_LEVEL = 0.005
 TREND_TSTAT, TREND_LEVEL = 2.8, 0.02
 SHIFT_TSTAT, SHIFT_LEVEL = 4.0, 0.005
 OUTLIER_SIZE, MOST_EPISODES = 4.75, 5
+# An episode has passed once the gap, as it was estimated before, is back within so many deviations.
+PASSED_WITHIN = 2
 # The factors by which setting outliers aside must move a p-value across 5%, or move a half-life, to be told.
 PVALUE_FACTOR, HALF_LIFE_FACTOR = 2, 1.3
 
@@ -91,6 +93,12 @@ class Suggestions:
 
     def _outliers(self) -> None:
         table, episodes = self._table, self._episodes()
+        if lasting := next((episode for episode in episodes if not self._has_passed(episode)), None):
+            self.caveats.append(
+                f"The shocks from {table.labels[lasting.start]} are far larger than those before them, and have not "
+                "passed by the sample's end. They may be a break, and they pull the estimates."
+            )
+            episodes = episodes[: episodes.index(lasting)]
         if not episodes:
             return
         found = sorted(row for episode in episodes for row in episode)
@@ -102,6 +110,21 @@ class Suggestions:
         if effects:
             finding += f" These few dates drive the result: without them {listed(effects)}."
         self._suggest("outliers", f"[{', '.join(spans)}]", finding, " Keep only dates whose cause you know.")
+
+    def _has_passed(self, episode: range) -> bool:
+        """To set aside what has not would hide a break."""
+        values, terms = self._trial.values, self._terms
+        later = terms.nobs - episode.stop
+        if later <= EPISODE_GAP // 2:
+            return False
+        if later > terms.nobs // 4:  # so far on, the earlier estimates are no guide
+            return True
+        design = np.column_stack([values[:, 1:], terms.in_levels()])
+        before = terms.ordinary & (np.arange(terms.nobs) < episode.start)
+        gap = values[:, 0] - design @ np.linalg.lstsq(design[before], values[before, 0])[0]
+        # A slide may gather pace after its first large shock, so the last periods count as well as the next ones.
+        away = np.abs(gap[episode.stop :]) > PASSED_WITHIN * gap[before].std()
+        return not away[min(EPISODE_GAP, later - 1) :].all()
 
     def _episodes(self) -> list[range]:
         """The runs of dates with the largest shocks, in order of time."""

@@ -1,0 +1,55 @@
+"""Large moves of a relation's slopes and half-life.
+
+They are measured from the estimates that were last news, so that many small steps cannot add up unseen.
+"""
+
+import numpy as np
+import pandas as pd
+
+from comove.records.results import Estimates, EstimatesMoved, RelationResult
+
+# A slope's move is large if it shifts the gap by the first number of its deviations, or by the second and is a tenth.
+ALWAYS_LARGE, LARGE_IF_A_TENTH = 1.0, 0.25
+HALF_LIFE_FACTOR = 1.5
+
+
+def estimates_of(result: RelationResult) -> Estimates | None:
+    analysis = result.analysis
+    if not (analysis and (shown := analysis.shown)) or shown.wild:
+        return None
+    return Estimates(
+        kind=shown.kind,
+        variable=shown.variable,
+        end=analysis.end,
+        slopes={name: 0.0 - weight for name, weight in shown.beta.items() if name != shown.variable},
+        half_life=analysis.model.half_life if analysis.model and shown.kind == "model" else None,
+    )
+
+
+def follow_estimates(
+    before: RelationResult, result: RelationResult, table: pd.DataFrame | None
+) -> tuple[Estimates | None, EstimatesMoved | None]:
+    """The estimates to measure the next run from, and any large move since the last such."""
+    old, new = before.noted_estimates or estimates_of(before), estimates_of(result)
+    if not (new and result.analysis and (shown := result.analysis.shown)) or table is None:
+        return None, None
+    if (
+        old is None
+        or (old.kind, old.variable) != (new.kind, new.variable)
+        or before.config.shape != result.config.shape
+    ):
+        return new, None
+
+    def is_large(name: str) -> bool:
+        move = abs(new.slopes[name] - old.slopes[name])
+        effect = move * table[name].std() / np.std(shown.history)
+        return bool(effect >= ALWAYS_LARGE or (effect >= LARGE_IF_A_TENTH and move >= abs(old.slopes[name]) / 10))
+
+    slopes = {name: (old.slopes[name], new.slopes[name]) for name in new.slopes if is_large(name)}
+    shorter, longer = sorted(np.inf if own.half_life is None else own.half_life for own in (old, new))
+    slower = np.isfinite(shorter) and longer >= max(HALF_LIFE_FACTOR * shorter, shorter + 1)
+    if not (slopes or slower):
+        return old, None
+    return new, EstimatesMoved(
+        since=old.end, slopes=slopes, half_life=(old.half_life, new.half_life) if slower else None
+    )

@@ -1,0 +1,32 @@
+"""The distance from a theory's own combination, for a relation that has no model to give a gap."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from comove.stats.results import Gap, TheoryGap
+from comove.stats.table import Table
+from comove.stats.types import Array
+
+
+def theory_gap(table: Table, space: Array) -> TheoryGap:
+    """`space` is as `theory_space` gives it. Its open slopes, the mean and the declared terms are fitted by least
+    squares, without the outliers."""
+    lead = np.flatnonzero(space[:, 0])[0]
+    fixed, free, ordinary = space[:, 0] / space[lead, 0], space[:, 1:], table.terms.ordinary
+    centre = table.observed.mean(axis=0)
+    centred = table.observed - centre
+    design = np.column_stack([centred @ free, table.terms.in_levels()])
+    size = np.linalg.norm(design, axis=0)
+    coef = np.linalg.lstsq(design[ordinary] / size, centred[ordinary] @ fixed)[0] / size
+    slopes, (constant, *others) = coef[: free.shape[1]], coef[free.shape[1] :]
+    beta, history = fixed - free @ slopes, centred @ fixed - design @ coef
+    terms: Mapping[str, float] = dict(zip(table.inside_names, np.negative(others), strict=False))
+    return TheoryGap(
+        variable=table.names[lead],
+        beta=table.named(beta),
+        # The trend is 0 in the first row, as in the model.
+        terms={"const": terms.get("(trend)", 0) - constant - centre @ beta, **terms},
+        gap=Gap.ending(history, ordinary),
+        history=history.tolist(),
+    )
