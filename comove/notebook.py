@@ -30,7 +30,7 @@ class Project:
 
     @property
     def summary(self) -> pd.DataFrame:
-        columns = ["title", "verdict", "pvalue", "theory", "rank", "start", "end", "error"]
+        columns = ["title", "verdict", "pvalue", "theory", "rank", "start", "end", "error", "borderline"]
         return pd.DataFrame.from_dict(self.results, orient="index")[columns]
 
     def __repr__(self) -> str:

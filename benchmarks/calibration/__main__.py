@@ -7,7 +7,7 @@ from benchmarks.calibration import findings, monitoring, terms, verdict
 TABLES = {
     table.__name__: table
     for table in (
-        *(verdict.size, verdict.power, verdict.grid),
+        *(verdict.size, verdict.prices, verdict.power, verdict.grid),
         *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
         *(terms.terms, terms.bands, monitoring.monitor, monitoring.alerts),
     )

@@ -10,9 +10,11 @@ from benchmarks.calibration.processes import simulated, system, triangular, walk
 from benchmarks.harness import print_table
 from comove import stats
 from comove.stats.cointegration.error_correction import error_correction, half_life
+from comove.stats.cointegration.johansen import choose_case
 from comove.stats.cointegration.long_run import dols, fmols
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.speed import with_half_life
+from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.speed import half_life_intervals, with_half_life
 from comove.stats.side_tests import SideTests
 from comove.stats.table import as_table
 from comove.stats.unit_root.order import weigh_order
@@ -91,15 +93,25 @@ def rank(draws):
 
 
 def covered(values, rho):
+    """The model's interval, which a page shows, and then the single equation's and the slopes'."""
     table = as_table(values)
     finding, trial = finding_of(table)
     if "y1" not in finding.related:
-        return [False, *[np.nan] * 4]
+        return [False, *[np.nan] * 6]
+    specification = Specification(trial.lags, choose_case(values, table.terms), [0])
+    estimate = Estimate(table, specification)
+    refits = specification.refits(estimate.system, estimate.fit, trial.signs.draw(REPLICATES))
+    ends = half_life_intervals(table, specification, refits, trial.signs)[0]
     ecm = error_correction(table, lags=choose_lags(values, "aic", "c"))
-    if not (interval := with_half_life(ecm, table, trial.signs, trial.volatility, SideTests()).half_life_interval):
-        return [False, *[np.nan] * 4]
-    slopes = [low <= 1 <= high for low, high in (estimate(table).interval["y2"] for estimate in (dols, fmols))]
-    return [True, interval[0] <= half_life(rho) <= (interval[1] or np.inf), interval[1] is not None, *slopes]
+    single = with_half_life(ecm, table, trial.signs, trial.volatility, SideTests()).half_life_interval or (0, None)
+    return [
+        True,
+        ends[0] <= half_life(rho) <= ends[1],
+        np.isfinite(ends[1]),
+        np.isfinite(ends[1]) if trial.result.pvalue <= 0.005 else np.nan,
+        single[0] <= half_life(rho) <= (single[1] or np.inf),
+        *(low <= 1 <= high for low, high in (estimate(table).interval["y2"] for estimate in (dols, fmols))),
+    ]
 
 
 def coverage(draws):
@@ -114,20 +126,11 @@ def coverage(draws):
         ]:
             process = partial(triangular, rho=rho, nobs=nobs, width=width, calming=calming)
             shares = percent((width, nobs, rho, calming), process, partial(covered, rho=rho), draws)
-            yield width, nobs, rho, calming, *shown(shares), at_least(88, shares[1])
+            yield width, nobs, rho, calming, *shown(shares), at_least(88, shares[1], shares[4])
 
-    header = (
-        "Variables",
-        "T",
-        "ρ",
-        "Change in volatility",
-        "Shown",
-        "Half-life",
-        "With an upper end",
-        "DOLS",
-        "FM-OLS",
-    )
-    print_table("Coverage of 95% intervals, among the draws that show a half-life", (*header, "Target"), rows())
+    header = ("Variables", "T", "ρ", "Change in volatility", "Shown", "Half-life", "With an upper end")
+    header += ("The same where p ≤ 0.005", "The single equation's", "DOLS", "FM-OLS", "Target")
+    print_table("Coverage of 95% intervals, among the draws that show a half-life", header, rows())
 
 
 def promise_kept(values, vector, **options):

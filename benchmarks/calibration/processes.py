@@ -10,6 +10,8 @@ from scipy.signal import lfilter
 from comove import stats
 
 PANEL = Path(__file__).parents[3] / "shared" / "data" / "fred" / "panels" / "2026-02-QD.csv"
+COUNTRIES = PANEL.parents[2] / "countries" / "ppp_monthly.csv"
+FLOATING = ["AU", "CA", "CH", "DE", "GB", "JP", "NO", "NZ", "SE"]
 BURN_IN = 100
 
 
@@ -76,3 +78,46 @@ def placebo(random, code):
     """A real series beside another whose changes run backwards in time."""
     first, second = random.choice(real_series(code), 2, replace=False, axis=1).T
     return np.column_stack([first, np.r_[0, np.diff(second)[::-1]].cumsum()])
+
+
+def price_levels(random, nobs=202, persistence=0.98, root=1.0, wander=0.05, noise=0.2, rate=2.0):
+    """An exchange rate s = p − p* + q and two log price levels, in percent.
+
+    Each inflation is an AR(1) with shocks of the size `wander`, plus `noise`. The real rate q has the root `root`,
+    changes that are an AR(1) of 0.3, and shocks of the size `rate`.
+    """
+    drawn = random.standard_normal((3 * BURN_IN + nobs, 5))
+    inflation = [0.3, 0.5] + lfilter([wander], [1, -persistence], drawn[:, :2], axis=0) + noise * drawn[:, 2:4]
+    prices = inflation.cumsum(axis=0)
+    real = lfilter([rate], np.convolve([1, -0.3], [1, -root]), drawn[:, 4])
+    return np.column_stack([prices @ [1, -1] + real, prices])[-nobs:]
+
+
+@cache
+def countries():
+    """Monthly logs of prices, of dollar rates and of real dollar rates, from 1973 to 2024, for each whole country."""
+    table = pd.read_csv(COUNTRIES).query("date < '2025'")
+    prices, rates, home = (
+        np.log(table.pivot(index="date", columns="country", values=key)) for key in ("cpi", "per_usd", "cpi_us")
+    )
+    quarterly = ["AU", "NZ", "IE"]
+    real = (home + rates - prices)[FLOATING].dropna(axis=1)
+    return [
+        own.to_numpy() for own in (prices.drop(columns=quarterly).dropna(axis=1), rates[FLOATING].dropna(axis=1), real)
+    ]
+
+
+def price_placebo(random, nobs=202, real=False):
+    """Two countries' prices from different years, and a third's exchange rate run backwards.
+
+    A `real` rate is added to their ratio. It might return to its mean, so each year's changes take a random sign.
+    """
+    prices, rates, real_rates = countries()
+
+    def stretch(column):
+        return column[random.integers(len(column) - nobs) :][:nobs]
+
+    pair = np.column_stack([stretch(column) for column in random.choice(prices, 2, replace=False, axis=1).T])
+    changes = np.diff(stretch(random.choice(real_rates if real else rates, axis=1)))[::-1]
+    signs = np.repeat(random.choice([-1, 1], nobs), 12)[: nobs - 1] if real else 1
+    return np.column_stack([np.r_[0, signs * changes].cumsum() + real * (pair @ [1, -1]), pair])

@@ -6,7 +6,17 @@ import numpy as np
 
 from benchmarks.calibration import processes
 from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
-from benchmarks.calibration.processes import placebo, reflected, simulated, slowing, system, triangular, walks
+from benchmarks.calibration.processes import (
+    placebo,
+    price_levels,
+    price_placebo,
+    reflected,
+    simulated,
+    slowing,
+    system,
+    triangular,
+    walks,
+)
 from benchmarks.harness import print_table
 from comove import stats
 
@@ -106,6 +116,37 @@ def size(draws):
             yield label, *shown(shares), at_most(limit, *shares)
 
     print_table("No relation, called cointegrated", ("Process", "No vector", "Given a vector", "Target"), rows())
+
+
+def prices(draws):
+    levels = {
+        f"T = {nobs}, inflation's root {root}{words}": partial(price_levels, nobs=nobs, persistence=root, **options)
+        for nobs, root, words, options in [
+            (120, 0.98, "", {}),
+            (202, 0.98, "", {}),
+            (202, 0.99, ", with less noise", {"wander": 0.1}),
+            (300, 0.95, ", with a calmer rate", {"rate": 1}),
+            (480, 0.98, "", {}),
+            (480, 0.99, "", {}),
+        ]
+    }
+    placebos = {
+        f"placebo with a {'real' if real else 'nominal'} rate, T = {nobs}": partial(price_placebo, nobs=nobs, real=real)
+        for nobs, real in [(202, False), (202, True), (400, False), (400, True)] * processes.COUNTRIES.exists()
+    }
+
+    def rows():
+        measure = partial(found, vector=(1, -1, 1))
+        for label, process in (levels | placebos).items():
+            shares = percent(label, process, measure, draws)
+            yield label, *shown(shares), at_most(8, *shares)
+        for root in (0.98, 0.99):
+            label = f"a real rate with the root 0.96, T = 480, inflation's root {root}"
+            shares = percent(label, partial(price_levels, nobs=480, persistence=root, root=0.96), measure, draws)
+            yield label, *shown(shares), at_least(72, shares[1])
+
+    header = ("Process", "No vector", "Given the vector", "Target")
+    print_table("An exchange rate and two price levels, called cointegrated", header, rows())
 
 
 def grid(draws):

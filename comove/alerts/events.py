@@ -1,7 +1,7 @@
 """Which changes deserve an alert, and their words."""
 
 from comove.alerts.state import Alert, AlertState, Candidate
-from comove.base.formatting import RENEWAL, VERDICT_WORDS, counted, p_equals
+from comove.base.formatting import RENEWAL, VERDICT_WORDS, counted, p_equals, verdict_words
 from comove.records.results import RelationResult
 from comove.stats.types import SIGNIFICANCE
 
@@ -62,7 +62,9 @@ def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
         state.candidates[result.name] = candidate
         return None
     state.announced[result.name] = result.verdict
-    now = VERDICT_WORDS[result.verdict].lower() + (f" ({p_equals(result.pvalue)})" if result.pvalue else "")
+    now = verdict_words(result.verdict, result.pvalue).lower() + (
+        f" ({p_equals(result.pvalue)})" if result.pvalue else ""
+    )
     causes = ", ".join(cause.replace("_", " ") for cause in result.change.causes)
     return Alert(
         title=f"The verdict on {result.name} changed",

@@ -11,6 +11,15 @@ VERDICT_WORDS = {
     "failed": "Failed",
 }
 BLANK = "–"
+BORDERLINE = (0.025, 0.10)
+
+
+def is_borderline(pvalue: float | None) -> bool:
+    return pvalue is not None and BORDERLINE[0] <= pvalue <= BORDERLINE[1]
+
+
+def verdict_words(verdict: str, pvalue: float | None) -> str:
+    return VERDICT_WORDS[verdict] + ", borderline" * is_borderline(pvalue)
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from comove.base.formatting import BLANK, VERDICT_WORDS, counted, format_pvalue, number, p_equals
+from comove.base.formatting import BLANK, counted, format_pvalue, number, p_equals, verdict_words
 from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
 from comove.records.outcome import Outcome
@@ -34,6 +34,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def print_results(outcome: Outcome, *, caveats: bool) -> None:
     """What changed, the verdicts, then gaps and monitors: one table of all would not fit a terminal."""
+    from comove.reports.opening import disagreements
     from comove.reports.overview.changes import change_lines
     from comove.reports.overview.gap import gap_cell, monitor_cell
 
@@ -42,37 +43,41 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
         return " to ".join(ends) or None
 
     def verdict(result: RelationResult) -> str:
-        return VERDICT_WORDS[result.verdict] + (" (on stored data)" if result.fallback and result.analysis else "")
+        return verdict_words(result.verdict, result.pvalue) + (
+            " (on stored data)" if result.fallback and result.analysis else ""
+        )
 
     results = outcome.results
     if changes := change_lines(results):
         say("\n".join(changes) + "\n")
     print_table(
         ("Relation", "Verdict", "p-value", "Theory", "Sample"),
-        ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory, sample(item)) for item in results),
+        ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory_words, sample(item)) for item in results),
     )
     for heading, cell in (("Gap", gap_cell), ("Monitor", monitor_cell)):
         if rows := [(item.name, text) for item in results if (text := cell(item, outcome.series))]:
             say()
             print_table(("Relation", heading), rows)
-    notes = [f"{result.name}: {caveat}" for result in results if caveats for caveat in result.caveats]
+    notes = [f"{own.name}: {text}" for own in results if caveats for text in (*disagreements(own), *own.caveats)]
     notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
     if notes:
         say("\n" + "\n".join(notes))
 
 
 def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
-    """One relation's verdict, and the paragraph that opens its page."""
-    from comove.reports import narrative
+    """One relation's verdict, and what opens its page."""
+    from comove.reports import opening
     from comove.reports.units import variable_units
 
     units = variable_units(result.config, {own.id: own for own in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"
-    notes = [note for note in (*result.caveats, *result.warnings) if note not in narrative.disagreements(result)]
+    sample = f"; {result.analysis.start} to {result.analysis.end}" if result.analysis else ""
     paragraphs = [
-        VERDICT_WORDS[result.verdict] + pvalue,
-        narrative.summary(result, units),
-        *(f"- {note}" for note in notes),
+        verdict_words(result.verdict, result.pvalue) + pvalue + sample,
+        *(f"{question} {answer}" for question, answer in opening.answers(result, units).items()),
+        *filter(None, [opening.slopes_in_words(result, units)]),
+        *opening.disagreements(result),
+        *(f"- {caveat}" for caveat in opening.weighed_caveats(result, series)[0]),
     ]
     width = min(Console().width, 120) if Console().is_terminal else UNLIMITED_WIDTH
     say("\n\n".join(textwrap.fill(text, width, break_on_hyphens=False) for text in paragraphs))
@@ -94,7 +99,7 @@ def print_status(status: Mapping[str, Any]) -> None:
         (
             (
                 name,
-                VERDICT_WORDS[row["verdict"]],
+                verdict_words(row["verdict"], row["pvalue"]),
                 format_pvalue(row["pvalue"]),
                 row["monitor"] and row["monitor"]["label"],
             )
@@ -116,7 +121,7 @@ def print_history(by_run: Sequence[PastResult], by_vintage: Mapping[date, Headli
     def cells(entry: Headline) -> list[object]:
         slopes = ", ".join(f"{name} {number(value, 4)}" for name, value in entry.coef.items())
         end = entry.end and period_label(entry.end, frequency)
-        return [VERDICT_WORDS[entry.verdict], format_pvalue(entry.pvalue), slopes or None, end]
+        return [verdict_words(entry.verdict, entry.pvalue), format_pvalue(entry.pvalue), slopes or None, end]
 
     columns = ("Verdict", "p-value", "DOLS slopes", "Data to")
     print_table(
@@ -138,7 +143,7 @@ def print_screen(summary: ScreenSummary, shown: int = 15) -> None:
         (
             (
                 *(pair.y, pair.x, f"{pair.stat:.2f}", format_pvalue(pair.pvalue), format_pvalue(pair.qvalue)),
-                *(pair.lags, pair.nobs, pair.verdict and VERDICT_WORDS[pair.verdict]),
+                *(pair.lags, pair.nobs, pair.verdict and verdict_words(pair.verdict, pair.verdict_pvalue)),
             )
             for pair in summary.best[:shown]
         ),

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from comove.alerts.state import load_state
+from comove.base.formatting import is_borderline
 from comove.base.outputs import displaced_pages
 from comove.checks.advisories import days_since_last_period
 from comove.config.job import Job, resolve_job
@@ -50,7 +51,12 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
         "running": running,
         "last_run": last and last.model_dump(mode="json", include=fields),
         "relations": {
-            name: {"verdict": result.verdict, "pvalue": result.pvalue, "monitor": _monitor(result.monitor)}
+            name: {
+                "verdict": result.verdict,
+                "pvalue": result.pvalue,
+                "borderline": is_borderline(result.pvalue),
+                "monitor": _monitor(result.monitor),
+            }
             for name, result in (standing.results if standing else {}).items()
         },
         "series": {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any, Literal, TypeAlias
 
-from comove.base.formatting import counted
+from comove.base.formatting import counted, is_borderline
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
@@ -14,6 +14,7 @@ from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 
 JSON_SCHEMA = 1
+GAPS_FILLED = "Gaps filled"
 
 Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
 RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
@@ -229,6 +230,13 @@ class RelationResult(Frozen):
         return self.analysis.theory if self.analysis else None
 
     @property
+    def theory_words(self) -> str | None:
+        """None where it was not judged, for want of a relation."""
+        if not self.analysis or self.verdict != "cointegrated":
+            return None
+        return "holds roughly" if self.analysis.theory_holds_roughly else self.theory
+
+    @property
     def monitor(self) -> Monitor | None:
         """With the first alarm, which stands even if a revision has undone it."""
         watch, alarm = self.analysis.monitor if self.analysis else None, self.first_alarm
@@ -264,7 +272,8 @@ class RelationResult(Frozen):
         }
         watch = self.monitor and self.monitor.model_dump(mode="json")
         own = self.model_dump(mode="json", exclude=internal)
-        return {"title": self.title, **analysis, "verdict": self.verdict, "monitor": watch, **own}
+        derived = {"verdict": self.verdict, "borderline": is_borderline(self.pvalue), "monitor": watch}
+        return {"title": self.title, **analysis, **derived, **own}
 
 
 class Run(Frozen):

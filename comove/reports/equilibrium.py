@@ -23,7 +23,7 @@ class Lead:
     gap: Gap
     half_life: float | None
     half_life_interval: tuple[float, float | None] | None
-    adjusts: list[str]
+    closers: list[str]
 
 
 def lead_of(analysis: Analysis) -> Lead | None:
@@ -33,7 +33,7 @@ def lead_of(analysis: Analysis) -> Lead | None:
             return None
         first, beta = model.relations[0], model.beta[0]
         slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}
-        speed = (first.half_life, first.half_life_interval, first.adjusts)
+        speed = (first.half_life, first.half_life_interval, first.closers)
         return Lead(first.variable, model_equation(beta, first), slopes, first.gap, *speed)
     if analysis.gap is None or analysis.theory_gap:
         return None

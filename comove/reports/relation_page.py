@@ -9,7 +9,7 @@ import pandas as pd
 from comove.base.formatting import counted, linear_combination
 from comove.base.periods import period_label
 from comove.records.results import Headline, PastResult, RelationResult, SeriesState
-from comove.reports import narrative
+from comove.reports import narrative, opening
 from comove.reports.relation.adjustment import adjustment_section
 from comove.reports.relation.change import change_section
 from comove.reports.relation.first_seen import first_seen_section
@@ -32,7 +32,10 @@ class RelationPage(Section):
     data: pd.DataFrame | None
     series: list[SeriesState]
     carried_from: int | None
+    answers: dict[str, str]
+    disagreements: list[str]
     caveats: list[str]
+    notes: list[str]
     trouble: list[str]
     units: dict[str, Unit]
     components: pd.DataFrame | None = None
@@ -49,9 +52,9 @@ def relation_page(
     relation, analysis = result.config, result.analysis
     units = variable_units(relation, series)
     used = [series[series_id] for series_id in relation.series_ids if series_id in series]
-    caveats = [caveat for caveat in result.caveats if caveat not in narrative.disagreements(result)]
-    page = RelationPage(result, data, used, carried_from, caveats + result.warnings, _trouble(result, used), units)
-    page.words = {"summary": narrative.summary(result, units), "change": narrative.change_in_words(result)}
+    told = (opening.answers(result, units), opening.disagreements(result), *opening.weighed_caveats(result, used))
+    page = RelationPage(result, data, used, carried_from, *told, _trouble(result, used), units)
+    page.words = {"slopes": opening.slopes_in_words(result, units) or "", "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)
     page.words["claim"] = narrative.theory_in_words(result)

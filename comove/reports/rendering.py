@@ -124,6 +124,7 @@ class Renderer:
         }
         self.environment.globals |= {
             "VERDICT_WORDS": formatting.VERDICT_WORDS,
+            "is_borderline": formatting.is_borderline,
             "CAUSE_WORDS": CAUSE_WORDS,
             "version": __version__,
             "verdict_changed": verdict_changed,

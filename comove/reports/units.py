@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import floor, log10
 
 import numpy as np
 
@@ -43,8 +44,10 @@ class Unit:
         """A logarithm becomes an index that is 100 at `base`."""
         return 100 + self.convert(values - base) if self.log_scale else values
 
-    def amount(self, difference: float, *, signed: bool = False, short: bool = False) -> str:
-        value = float(self.convert(np.array(difference)))
+    def amount(self, difference: float, *, signed: bool = False, short: bool = False, beside: float = 0) -> str:
+        """To two figures, but with at most one decimal more than a difference that it stands `beside`."""
+        value, other = self.convert(np.array([difference, beside])).tolist()
+        value = round(value, 2 - floor(log10(abs(other)))) if other else value
         text = number(value if signed else abs(value), 2, signed=signed)
         if self.log_scale:
             return f"{text}%"

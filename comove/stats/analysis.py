@@ -21,12 +21,11 @@ from comove.stats.cointegration.stability import stability
 from comove.stats.declared import Periods, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.limits import require_affordable
-from comove.stats.model.account import model_caveats
 from comove.stats.model.shown import shown_of
 from comove.stats.model.speed import with_half_life
 from comove.stats.modelling import model_of
 from comove.stats.results import ADF, Gap, Johansen, Judgement, ShownGap, TestResult, UnitRoots
-from comove.stats.side_tests import SideTests
+from comove.stats.side_tests import Note, SideTests
 from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import Array, JohansenCase, Lags, Trend
@@ -36,6 +35,7 @@ from comove.stats.unit_root.order import OrderEvidence, weigh_order
 from comove.stats.verdict import monitoring
 from comove.stats.verdict.caveats import caveats
 from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.disagreement import disagreements
 from comove.stats.verdict.finding import Finding
 from comove.stats.verdict.sensitivity import variations
 from comove.stats.verdict.suggestions import Suggestions
@@ -121,7 +121,7 @@ def analyze(
     has_gap = table.names[0] in finding.related
     mixed = any(evidence.order != "I(1)" for evidence in orders.values())
     first = directions[table.names[0]]
-    model = model_of(table, finding, weights, lags, system.case, rank, replicates, seed, side)
+    model, on_model = model_of(table, finding, weights, lags, system.case, rank, replicates, seed, side)
     by_theory = None if space is None else side.attempt("the theory's gap", partial(theory_gap, table, space))
     shown = shown_of(model, by_theory)
     unwatched, watch, varied = [], None, []
@@ -157,6 +157,7 @@ def analyze(
         stationary=finding.stationary,
         theory=theory,
         theory_test=theory_test,
+        theory_holds_roughly=theory == "inconclusive" and bool(theory_test and theory_test.rejects),
         theory_combination=combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
         caveats=[],
         model=model,
@@ -191,8 +192,14 @@ def analyze(
             else None
         ),
     )
-    found = [*caveats(analysis, trial), *(hints.caveats if hints else ()), *(model_caveats(model) if model else ())]
-    return analysis.model_copy(update={"caveats": found + unwatched + side.caveats})
+    found = [*caveats(analysis, trial), *(hints.caveats if hints else ()), *on_model, *unwatched, *side.caveats]
+    return analysis.model_copy(
+        update={
+            "caveats": list(map(str, found)),
+            "minor_caveats": [str(text) for text in found if isinstance(text, Note)],
+            "disagreements": disagreements(analysis, table, trial, lags, hints.outliers) if trial and hints else [],
+        }
+    )
 
 
 @_numerical_failures()

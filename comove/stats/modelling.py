@@ -9,7 +9,8 @@ import numpy as np
 
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.account import describe_model
+from comove.stats.model.account import MORE_LAGS, describe_model, model_caveats
+from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.results import Model
 from comove.stats.side_tests import SideTests
@@ -29,8 +30,8 @@ def model_of(
     replicates: int,
     seed: int,
     side: SideTests,
-) -> Model | None:
-    """A rank that the user sets gives the textbook's model. Otherwise the verdict's finding shapes it."""
+) -> tuple[Model | None, list[str]]:
+    """With its caveats. A rank that the user sets gives the textbook's model; otherwise the finding shapes it."""
     if rank != "auto":
         specification = _specified(table, lags, case, range(int(rank)))
     elif finding.rank:
@@ -40,9 +41,15 @@ def model_of(
             # Where the data alone do not show the relation, its estimate is any direction at all.
             specification = replace(specification, vector=(vector * np.isin(table.names, finding.related)).tolist())
     else:
-        return None
+        return None, []
     signs = wild_design(table.values, table.terms, seed)[1]
-    return side.attempt("the model", partial(describe_model, table, specification, signs, replicates, side))
+    model = side.attempt("the model", partial(describe_model, table, specification, signs, replicates, side))
+
+    def with_more_lags() -> float:
+        longer = replace(specification, lags=specification.lags + MORE_LAGS)
+        return float(half_lives(Estimate(table, longer).fit)[0, 0].clip(None, len(table.values)))
+
+    return model, list(model_caveats(model, partial(SideTests().attempt, "", with_more_lags))) if model else []
 
 
 def last_gap(

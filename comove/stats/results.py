@@ -6,6 +6,7 @@ from typing import Literal, Self, TypeAlias
 from comove.base.frozen import Frozen
 from comove.stats.types import SIGNIFICANCE, Array, JohansenCase, Mask, Order, Trend, Verdict
 
+Reason: TypeAlias = Literal["outliers", "pvalue", "own_mean", "lags", "power", "other"]
 GapKind: TypeAlias = Literal["model", "theory"]
 
 
@@ -161,11 +162,14 @@ class Bounds(TestResult):
 
 
 class Bootstrap(Frozen):
+    """`lag_weights` has the share of the evidence that each count of lags gives, and `lags` is the largest's."""
+
     pvalue: float
     components: dict[str, float]
     lags: int
     replicates: int
     seed: int
+    lag_weights: dict[int, float] = {}
 
     @property
     def found_without_vector(self) -> bool:
@@ -180,6 +184,16 @@ class Judgement(Frozen):
     pvalue: float | None
     bootstrap: Bootstrap | None
     tested: list[str]
+    borderline: bool = False
+
+
+class Disagreement(Frozen):
+    """A textbook test that says otherwise than the verdict, and the first reason that was found to turn it."""
+
+    test: Literal["engle_granger", "johansen"]
+    pvalue: float
+    reason: Reason
+    sentence: str
 
 
 class Variation(Frozen):

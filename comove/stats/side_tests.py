@@ -13,6 +13,10 @@ Result = TypeVar("Result")
 FAILURES = (np.linalg.LinAlgError, ValueError, ArithmeticError)
 
 
+class Note(str):
+    """A caveat that cannot change whether a relation holds, where it is, or where it is heading."""
+
+
 class SideTests:
     def __init__(self) -> None:
         self.failed: list[str] = []
@@ -38,4 +42,5 @@ class SideTests:
                 f"Some side tests cannot take the declared terms. Left out: {listed(self.left_out)}. The unit-root "
                 "tests of each variable ignore the terms, and see outliers bridged by a line."
             )
-        return found + [f"These data do not admit, and the verdict does not need: {failed}."] * bool(failed)
+        found += [f"These data do not admit, and the verdict does not need: {failed}."] * bool(failed)
+        return found if "the model" in self.failed else list(map(Note, found))

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
-from comove.base.formatting import VERDICT_WORDS, equation, format_pvalue, number
+from comove.base.formatting import equation, format_pvalue, number, verdict_words
 from comove.stats.model.results import Equilibrium, Model
 from comove.stats.model.shown import Shown, shown_of
 from comove.stats.results import (
     ADF,
     Bounds,
+    Disagreement,
     ErrorCorrection,
     Gap,
     Johansen,
@@ -62,6 +63,9 @@ class Analysis(Judgement):
     monitor: Monitor | None = None
     sensitivity: list[Variation] = []
     suggestions: dict[str, str] = {}
+    theory_holds_roughly: bool = False
+    disagreements: list[Disagreement] = []
+    minor_caveats: list[str] = []
     theory_gap: TheoryGap | None = None
     shown_gap: ShownGap | None = None
 
@@ -85,7 +89,7 @@ def as_text(analysis: Analysis) -> str:
     widths = [max(len(row[column]) for row in rows) for column in range(len(COLUMNS))]
     table = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
     facts = [f"{label + ':':<11}{value}" for label, value in _facts(analysis)]
-    return "\n".join([*facts, "", *table, *(f"\nCaveat: {caveat}" for caveat in analysis.caveats)])
+    return "\n".join([*facts, "", *table, *(f"\n{remark}" for remark in _remarks(analysis))])
 
 
 def as_html(analysis: Analysis) -> str:
@@ -93,13 +97,18 @@ def as_html(analysis: Analysis) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     facts = "<br>".join(f"<b>{label}:</b> {escape(value)}" for label, value in _facts(analysis))
-    caveats = "".join(f"<li>{escape(caveat)}</li>" for caveat in analysis.caveats)
+    caveats = "".join(f"<li>{escape(caveat)}</li>" for caveat in _remarks(analysis))
     tests = "".join(map(row, _tests(analysis)))
     return f"<div><p>{facts}</p><table>{row(COLUMNS, 'th')}{tests}</table><ul>{caveats}</ul></div>"
 
 
+def _remarks(analysis: Analysis) -> list[str]:
+    caveats = (f"{'Note' if text in analysis.minor_caveats else 'Caveat'}: {text}" for text in analysis.caveats)
+    return [*dict.fromkeys(own.sentence for own in analysis.disagreements), *caveats]
+
+
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
-    verdict = VERDICT_WORDS[analysis.verdict]
+    verdict = verdict_words(analysis.verdict, analysis.pvalue)
     if analysis.pvalue is not None:
         verdict += f" (p-value {format_pvalue(analysis.pvalue)})"
     facts = [
@@ -111,7 +120,7 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     if analysis.related:
         facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
-        facts.append(("Theory", analysis.theory))
+        facts.append(("Theory", "holds roughly" if analysis.theory_holds_roughly else analysis.theory))
     if watch := analysis.monitor:
         facts.append(("Monitor", _monitor_fact(watch)))
     if model := analysis.model:
@@ -140,7 +149,11 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
         yield "Gap", _gap_fact(relation.gap)
         if relation.half_life is not None:
             yield "Half-life", f"{number(relation.half_life, 2)} periods"
-        yield "Closed by", ", ".join(f"{name} {share:.0%}" for name, share in relation.shares.items())
+        shares = (
+            f"{name} {relation.shares[name]:.0%} ({low:.0%} to {high:.0%})"
+            for name, (low, high) in relation.share_intervals.items()
+        )
+        yield "Closed by", ", ".join(shares) if relation.shares_tell else "the data cannot tell"
         band = f"90% band {number(ahead.lower[last])} to {number(ahead.upper[last])}"
         yield "Outlook", f"a gap of {number(ahead.mean[last], signed=True)} at {model.periods[last]} ({band})"
     if record := model.record:

@@ -19,7 +19,7 @@ from comove.checks.gates import check_table
 from comove.config.job import Job
 from comove.config.schema import DECLARED_TERMS, Relation
 from comove.records.estimates import follow_estimates
-from comove.records.results import Alarm, Check, RelationResult, SeriesState, failures
+from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures
 from comove.reports.news import news_in_words
 from comove.reports.units import variable_units
 from comove.sources.series import Snapshot
@@ -35,7 +35,6 @@ from comove.warehouse.shelf import Shelf
 
 logger = logging.getLogger(__name__)
 
-GAPS = "Gaps filled"
 NO_GAP_TO_ALERT_ON = (
     "`alert_gap` has no effect: no relation was found and no theory is given, so there is no gap. "
     "Give `vector` or `coefficients` to watch the theory's gap, or set `rank: 1`."
@@ -176,7 +175,7 @@ def _without_repeats(reasons: list[str]) -> list[str]:
 
 def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | None, runner: Runner) -> None:
     same = previous and (previous.data_hash, previous.versions) == (aligned.hash, versions())
-    known = [check for check in previous.checks if check.name != GAPS] if previous and same else []
+    known = [check for check in previous.checks if check.name != GAPS_FILLED] if previous and same else []
 
     def judge() -> None:
         _judge(item, aligned, known or check_table(item.name, aligned.table, aligned.frequency))
@@ -191,7 +190,7 @@ def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | Non
 def _judge(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
     advice = "Nothing, unless the dates matter to you; start or end can leave them out."
     item.checks = checks + [
-        Check(gate="relation", subject=item.name, name=GAPS, outcome="warning", detail=gap, advice=advice)
+        Check(gate="relation", subject=item.name, name=GAPS_FILLED, outcome="warning", detail=gap, advice=advice)
         for gap in aligned.filled_gaps
     ]
     if problem := failures(item.checks):

@@ -157,7 +157,7 @@ def test_a_gap_far_wilder_than_its_variable_is_not_quoted_and_is_drawn_in_deviat
     own = model.relations[0]
     wild = changed(own, history=[500 * gap for gap in own.history], gap=changed(own.gap, value=500 * own.gap.value))
     page = page_of(with_analysis(result, model=changed(model, relations=[wild])))
-    assert ("do not pin down the slopes" in page.words["summary"], "gap" in page.words) == (True, False)
+    assert ("do not pin down the slopes" in page.answers["Where is it now?"], "gap" in page.words) == (True, False)
     assert "Distance from theory" in drawn(page.charts["opening"][0])[0]
     traces, _ = drawn(page.groups["gaps"][0][1][0])
     assert traces["Gap"]["y"][-1] == pytest.approx(own.gap.standard_deviations)

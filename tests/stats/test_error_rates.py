@@ -7,7 +7,8 @@ benchmarks/calibration measures the verdict in full.
 import numpy as np
 import pytest
 
-from benchmarks.calibration.verdict import NULLS, SYSTEMS
+from benchmarks.calibration.processes import price_levels
+from benchmarks.calibration.verdict import NULLS, SYSTEMS, found
 from comove import stats
 from comove.stats.calendar import Calendar
 from comove.stats.cointegration.bounds import bounds_test
@@ -97,16 +98,16 @@ def test_simulated_gregory_hansen_quantiles_are_near_the_published_ones(shift):
 def test_the_verdicts_statistics_equal_the_reported_ones_when_no_date_is_weighted(lags):
     table = stats.simulate("triangular_rank1", seed=lags).to_numpy()
     even = Volatility(np.ones(len(table) - 1), np.zeros(len(table) - 1))
-    found = dict(zip(COLUMNS, Evidence(table, lags, Terms(len(table)), even, None)(table.T[None])[0], strict=False))
+    parts = dict(zip(COLUMNS, Evidence(table, lags, Terms(len(table)), even, None)(table.T[None])[0], strict=False))
     taus = [stats.engle_granger_test(np.roll(table, -at, axis=1), lags=lags).stat for at in range(3)]
-    assert (found["engle_granger"], found["other_directions"]) == pytest.approx((-min(taus), -min(taus[1:])), rel=1e-9)
-    assert found["trace"] == pytest.approx(stats.johansen_test(table, lags=lags, case="constant").trace[0], rel=1e-9)
+    assert (parts["engle_granger"], parts["other_directions"]) == pytest.approx((-min(taus), -min(taus[1:])), rel=1e-9)
+    assert parts["trace"] == pytest.approx(stats.johansen_test(table, lags=lags, case="constant").trace[0], rel=1e-9)
     level, *past, change = lagged_columns(table, lags)
     fits = [least_squares(change[:, at], with_constant(level, np.delete(change, at, 1), *past)) for at in range(3)]
     ratios = [
         fit.coef[1 + at] / fit.se[1 + at] * (len(level) / fit.degrees_of_freedom) ** 0.5 for at, fit in enumerate(fits)
     ]
-    assert found["error_correction"] == pytest.approx(-min(ratios), rel=1e-9)
+    assert parts["error_correction"] == pytest.approx(-min(ratios), rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -131,3 +132,14 @@ def test_a_volatile_regressor_and_a_known_vector_bring_power():
     assert power("α = (−0.05, 0), x's shocks three times y's") > 0.9
     four = "four variables, α₁ = −0.08, corr 0.5, drift 0.5"
     assert power(four, vector=np.array(SYSTEMS[four][1])) > power(four) + 0.3
+
+
+@pytest.mark.slow
+def test_price_levels_keep_the_rate_and_the_vector_finds_a_slow_real_rate():
+    def share(draws, **options):
+        return np.mean(
+            [found(price_levels(np.random.default_rng(seed), **options), (1, -1, 1)) for seed in range(draws)], 0
+        )
+
+    assert (share(300) <= 0.05 + 3 * (0.05 * 0.95 / 300) ** 0.5).all()
+    assert share(60, nobs=480, root=0.96)[1] > 0.6

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.calibration.processes import system, triangular, walks
 from comove import stats
+from comove.stats.verdict.bootstrap import lag_weights
 from comove.tasks.analyze import analyze
 from tests.project import ROOT, SHARED, needs_downloads
 
@@ -106,7 +107,26 @@ def test_changing_volatility_alone_raises_few_caveats_of_a_relation():
     def hinted(seed):
         found = stats.analyze(walks(np.random.default_rng(seed), 150, calming=3), vector=[1, -1], replicates=99)
         textbook = found.johansen.rank > 0 or any(test.rejects for test in found.stability.gregory_hansen.values())
-        return textbook, any("disagree" in text or "Gregory" in text for text in found.caveats)
+        return textbook, any("Gregory" in text for text in found.caveats)
 
     textbook, caveats = np.mean([hinted(seed) for seed in range(40)], axis=0)
     assert (textbook > 0.4, caveats <= 0.15) == (True, True)
+
+
+def test_a_count_of_lags_enters_and_leaves_with_no_weight():
+    scores = {0: 10.0, 1: 0.0, 2: 1.0, 3: 2.5, 4: 9.0}
+    path = [lag_weights(scores | {6: score}) for score in np.linspace(12, -12, 481)]
+    table = np.array([[weights.get(count, 0) for count in range(7)] for weights in path])
+    assert (table.sum(axis=1) == pytest.approx(1), (table > 0).sum(axis=1).max()) == (True, 3)
+    assert (np.abs(np.diff(table, axis=0)).max() < 0.03, table[0, 6], table[-1, 6]) == (True, 0, 1)
+    assert lag_weights({4: 0.0}) == {4: 1.0}
+
+
+def test_a_pvalue_near_the_line_gets_more_replicates_and_is_called_borderline():
+    samples = (triangular(np.random.default_rng(seed), 0.88, 100) for seed in range(100))
+    values = next(own for own in samples if 0.045 <= stats.judge(own, lags=0, replicates=499).pvalue <= 0.055)
+    first, second = (stats.judge(values, lags=0, seed=seed) for seed in (1, 2))
+    assert (first.bootstrap.replicates, first.borderline) == (9999, True)
+    assert first.pvalue == pytest.approx(second.pvalue, abs=0.01)
+    clear = stats.judge(triangular(np.random.default_rng(0), 0.5, 100), lags=0)
+    assert (clear.bootstrap.replicates, clear.borderline) == (999, False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from comove.base.formatting import VERDICT_WORDS, fixed, listed
+from comove.base.formatting import VERDICT_WORDS, fixed, listed, verdict_words
 from comove.records.results import RelationResult
 from comove.reports.narrative import has_changed, verdict_changed
 
@@ -34,7 +34,10 @@ def change_lines(results: Sequence[RelationResult]) -> list[str]:
 def _sentences(result: RelationResult) -> Iterator[str]:
     change = result.change
     if change.previous_verdict and verdict_changed(result):
-        before, now = (VERDICT_WORDS[verdict].lower() for verdict in (change.previous_verdict, result.verdict))
+        before, now = (
+            VERDICT_WORDS[change.previous_verdict].lower(),
+            verdict_words(result.verdict, result.pvalue).lower(),
+        )
         yield f"The verdict changed from “{before}” to “{now}”."
     if result.new_alarm and (alarm := result.first_alarm):
         yield f"The monitor raised an alarm for {alarm.period}: the relation may have broken or shifted.{alarm.origin}"

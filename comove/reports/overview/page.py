@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from comove.base.formatting import VERDICT_WORDS
+from comove.base.formatting import verdict_words
 from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.results import RelationResult, SeriesState
 from comove.reports.equilibrium import gap_history, lead_of
@@ -130,7 +130,7 @@ def _table(rows: list[RelationRow]) -> Table:
             gap, deviations = float(unit.convert(np.array(shown.gap.value))), shown.gap.standard_deviations
             speed = (figure(row.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s" * (shown.kind == "model"))
             cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
-        verdict = (VERDICT_WORDS[result.verdict], probability(result.pvalue), result.theory or "")
+        verdict = (verdict_words(result.verdict, result.pvalue), probability(result.pvalue), result.theory_words or "")
         state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")
         lines.append((result.title, *verdict, *cells, *state))
     header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")

@@ -10,7 +10,7 @@ from comove.reports.narrative import heading, named
 from comove.reports.relation.model_tables import model_tables
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
-from comove.reports.tables import Number, Row, Table, figure
+from comove.reports.tables import Number, Row, Table
 from comove.reports.units import duration, duration_range
 from comove.stats.model.results import Equilibrium, Model, Record
 
@@ -25,7 +25,7 @@ def adjustment_section(subject: Subject) -> Section:
         section.words["record"] = _record(model.record, period) if model.record else NO_RECORD
     if lead is None:
         return section
-    section.words["adjusts"] = named(subject.result, lead.adjusts)
+    section.words["adjusts"] = _who_adjusts(subject, model.relations[0] if model else None, lead.closers)
     if lead.half_life is not None:
         section.words["half_life"] = duration(lead.half_life, subject.relation)
     if lead.half_life_interval:
@@ -36,24 +36,34 @@ def adjustment_section(subject: Subject) -> Section:
     return section
 
 
+def _who_adjusts(subject: Subject, own: Equilibrium | None, closers: list[str]) -> str:
+    if closers:
+        return f"A gap closes through {named(subject.result, closers)}."
+    if own and own.shares_tell:
+        return "No one variable is clearly the one that closes a gap: the largest share could be zero."
+    untold = "The data cannot tell how the closing of a gap is shared among the variables."
+    if own and own.adjusts:
+        return f"{untold} Last period's gap brings a significant response from {named(subject.result, own.adjusts)}."
+    return untold
+
+
 def _shares(subject: Subject, model: Model) -> Table:
+    def percent(share: float) -> Number:
+        return Number(fixed(100 * share, 0), 100 * share)
+
     label, several = subject.relation.label, model.rank > 1
     rows: list[Row] = [
         (
             heading(subject.relation, name),
             *[label(own.variable)] * several,
-            Number(fixed(100 * share, 0), 100 * share),
-            figure(alpha[name], 2),
-            "Yes" if name in own.adjusts else "No",
+            *map(percent, (share, *own.share_intervals[name])),
         )
-        for own, alpha in zip(model.relations, model.alpha, strict=True)
+        for own in model.relations
+        if own.shares_tell and model.relations[0].shares_tell
         for name, share in own.shares.items()
     ]
-    header = ("Variable", *["Gap in"] * several, "Share, %", "α", "Significant")
-    note = (
-        "A share is a variable's part in closing a typical gap in the end; a negative one widens it. "
-        "α is its direct response to last period's gap."
-    )
+    header = ("Variable", *["Gap in"] * several, "Share, %", "From", "To")
+    note = "A variable's part in closing a typical gap in the end, with a 90% interval. A negative share widens it."
     return Table("shares", "Who closes a gap", header, rows, note)
 
 

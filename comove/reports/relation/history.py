@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from comove.base.formatting import VERDICT_WORDS
+from comove.base.formatting import verdict_words
 from comove.base.periods import Frequency, period_label
 from comove.records.results import Headline, PastResult
 from comove.reports.charts import Chart, chart, lines, rule
@@ -41,7 +41,7 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
         places, {"p-value": [np.nan if row.pvalue is None else row.pvalue for row in rows]}, "lines+markers"
     )
     pvalues[0] |= {
-        "text": [VERDICT_WORDS[row.verdict] for row in rows],
+        "text": [verdict_words(row.verdict, row.pvalue) for row in rows],
         "marker": {"symbol": [SYMBOLS.get(row.verdict, "x") for row in rows], "size": 8},
     }
     ticks = [0.001, 0.01, 0.05, 0.2, 1]
@@ -67,7 +67,7 @@ def _table(key: str, title: str, first: str, entries: Mapping[str, Headline], fr
     rows: list[Row] = [
         (
             label,
-            VERDICT_WORDS[entry.verdict],
+            verdict_words(entry.verdict, entry.pvalue),
             probability(entry.pvalue),
             *(figure(entry.coef.get(name)) for name in slopes),
             period_label(entry.end, frequency) if entry.end else "",

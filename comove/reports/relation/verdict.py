@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from comove.base.formatting import VERDICT_WORDS, counted, listed, number
+from comove.base.formatting import counted, listed, number, verdict_words
 from comove.reports.narrative import named
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -48,11 +48,13 @@ def _firmness(analysis: Analysis) -> str:
 
 def _variations(analysis: Analysis) -> Table:
     lags = f", with {counted(analysis.bootstrap.lags, 'lag')}" if analysis.bootstrap else ""
-    rows: list[Row] = [(f"As configured{lags}", VERDICT_WORDS[analysis.verdict], probability(analysis.pvalue), "")]
+    rows: list[Row] = [
+        (f"As configured{lags}", verdict_words(analysis.verdict, analysis.pvalue), probability(analysis.pvalue), "")
+    ]
     rows += [
         (
             capitalised(_described(own)),
-            VERDICT_WORDS[own.verdict],
+            verdict_words(own.verdict, own.pvalue),
             probability(own.pvalue),
             "Same" if own.verdict == analysis.verdict else "Differs",
         )

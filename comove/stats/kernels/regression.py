@@ -121,14 +121,28 @@ def choose_lags(
     longest: int | None = None,
     terms: Terms | None = None,
 ) -> int:
-    """The lagged differences of an ADF regression or a VECM, compared on a common sample.
+    """The lagged differences of an ADF regression or a VECM: the best of `lag_scores`."""
+    scores = lag_scores(levels, lags, trend, weights=weights, longest=longest, terms=terms)
+    return min(scores, key=scores.__getitem__)
+
+
+def lag_scores(
+    levels: Array,
+    lags: Lags,
+    trend: Trend,
+    *,
+    weights: Callable[[int], Array] | None = None,
+    longest: int | None = None,
+    terms: Terms | None = None,
+) -> dict[int, float]:
+    """The criterion of each count of lags, on a common sample. A count that is given is the only one.
 
     `weights` gives those of the rows of a regression with so many lags.
     """
     if lags not in ("aic", "bic"):
         if isinstance(lags, str) or lags < 0 or lags != int(lags):
             raise ValueError(f"lags must be 'aic', 'bic' or a count from 0, not {lags!r}")
-        return int(lags)
+        return {int(lags): 0.0}
     table, terms = levels.reshape(len(levels), -1), terms or Terms(len(levels))
     if trend != "n":
         table = table - table.mean(axis=0)
@@ -146,7 +160,7 @@ def choose_lags(
     # In units of the longest regression's shocks, so that the determinants stay precise.
     changes = np.linalg.solve(changes[-width:].T, changes.T).T
     squares = np.einsum("ri,rj->rij", changes, changes)[::-1].cumsum(axis=0)[::-1][fixed + width :: width]
-    return int(np.argmin(len(design) * np.linalg.slogdet(squares)[1] + cost * np.arange(longest + 1)))
+    return dict(enumerate((len(design) * np.linalg.slogdet(squares)[1] + cost * np.arange(longest + 1)).tolist()))
 
 
 def standardised(values: Array) -> Array:

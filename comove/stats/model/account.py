@@ -1,12 +1,12 @@
 """The model's whole account of a table: the gaps, how they close, and where things are heading."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from scipy.linalg import null_space
 
-from comove.base.formatting import listed
+from comove.base.formatting import listed, number
 from comove.stats.kernels.replicates import Signs
 from comove.stats.model import dynamics
 from comove.stats.model.estimate import Estimate, Specification
@@ -16,12 +16,14 @@ from comove.stats.model.record import first_seen, track_record
 from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
-from comove.stats.side_tests import SideTests
+from comove.stats.side_tests import Note, SideTests
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
 
 MOST_REPLICATES = 299
 DIAGNOSTIC_LEVEL = 0.01
+# Autocorrelation matters if so many more lags move the half-life by this factor.
+MORE_LAGS, HALF_LIFE_FACTOR = 4, 1.5
 
 
 def horizon(table: Table) -> int:
@@ -32,18 +34,19 @@ def describe_model(table: Table, specification: Specification, signs: Signs, rep
     ahead, names, nobs = horizon(table), table.names, len(table.values)
     estimate = Estimate(table, specification, ahead)
     system, fit = estimate.system, estimate.fit
-    refits = specification.fit_moments(system, system.reshocked(fit, signs.draw(min(replicates, MOST_REPLICATES))))
+    refits = specification.refits(system, fit, signs.draw(min(replicates, MOST_REPLICATES)))
     outlook, errors = Outlook(estimate, refits, signs.seed), loading_errors(estimate)
     gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
     decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
     intervals = side.attempt(
-        "the model's half-life interval", partial(half_life_intervals, table, specification, signs)
+        "the model's half-life interval", partial(half_life_intervals, table, specification, refits, signs)
     )
-    closing = (np.eye(len(names)) - estimate.long_run_impact) @ dynamics.gap_shocks(fit)[0] * estimate.beta
+    closing, closings = (dynamics.shares(own, specification.stationary) for own in (fit, refits))
 
     def equilibrium(at: int) -> Equilibrium:
         half_life = half_lives[at] if np.isfinite(half_lives[at]) else None
         ends = None if intervals is None or half_life is None else intervals[at]
+        shared = _band(closing[0, :, at], closings[:, :, at])
         return Equilibrium(
             variable=names[specification.leads[at]],
             terms=estimate.terms(at),
@@ -54,10 +57,9 @@ def describe_model(table: Table, specification: Specification, signs: Signs, rep
             decay=decay[:, at].tolist(),
             decay_band=_band(decay[:, at], decays[:, :, at]),
             half_life=half_life,
-            half_life_interval=(
-                None if ends is None else (min(ends[0], half_lives[at]), _finite(max(ends[1], half_lives[at])))
-            ),
-            shares=table.named(closing[:, at]),
+            half_life_interval=None if ends is None else (ends[0], _finite(ends[1])),
+            shares=table.named(closing[0, :, at]),
+            share_intervals=dict(zip(names, zip(shared.lower, shared.upper, strict=True), strict=True)),
             adjusts=[
                 name
                 for name, own, se in zip(names, estimate.alpha[:, at], errors[:, at], strict=True)
@@ -114,7 +116,7 @@ def _common_trends(estimate: Estimate) -> Iterator[CommonTrend]:
         yield CommonTrend(weights=estimate.table.named(weights), history=(estimate.table.observed @ weights).tolist())
 
 
-def model_caveats(model: Model) -> Iterator[str]:
+def model_caveats(model: Model, half_life_with_more_lags: Callable[[], float | None]) -> Iterator[str]:
     found = model.diagnostics or {}
 
     def failing(*tests: str) -> str:
@@ -122,12 +124,14 @@ def model_caveats(model: Model) -> Iterator[str]:
         return listed(name for name, own in found.items() if any(getattr(own, test).pvalue <= level for test in tests))
 
     if names := failing("autocorrelation"):
-        yield (
-            f"The model's residuals for {names} are autocorrelated, so its forecasts and half-life miss something. "
-            "More `lags` may help."
-        )
+        text, other = f"The model's residuals for {names} are autocorrelated", half_life_with_more_lags()
+        if other and model.half_life and max(other / model.half_life, model.half_life / other) >= HALF_LIFE_FACTOR:
+            moved = f"from {number(model.half_life, 2)} to {number(other, 2)} periods"
+            yield f"{text}. With `lags: {model.lags + MORE_LAGS}` its half-life goes {moved}."
+        else:
+            yield Note(f"{text}, so its forecasts miss something. More `lags` may help.")
     if names := failing("volatility", "normality"):
-        yield (
+        yield Note(
             f"The model's residuals for {names} have fat tails or changing volatility. The forecasts' bands allow "
             "for that, and their standard errors do not."
         )

@@ -1,6 +1,6 @@
 """Paths that follow from a VECM's estimates, for a batch of them at once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -43,6 +43,29 @@ def gap_shocks(fit: Vecm) -> Array:
     """For each relation, how the variables typically move when its gap opens by one."""
     moves = fit.sigma @ fit.beta
     return moves / (fit.beta * moves).sum(axis=1, keepdims=True)
+
+
+def steady_state(fit: Vecm, stationary: Sequence[int]) -> tuple[Array, Array, Array, Array]:
+    """The short-run matrices, the stationary combinations, their loadings, and the inverse that solves the long run.
+
+    The last one's upper left block is the limit of the moving-average matrices.
+    """
+    batch, width, _ = fit.beta.shape
+    levels = fit.rest.reshape(batch, width, -1, width).swapaxes(1, 2)
+    short_run = -levels.cumsum(axis=1)[:, ::-1][:, 1:]
+    # A stationary variable is a relation of its own, whose vector is known.
+    own = np.broadcast_to(np.eye(width)[:, list(stationary)], (batch, width, len(stationary)))
+    vectors = np.concatenate([fit.beta, own], axis=2)
+    loadings = np.concatenate([fit.alpha, (levels.sum(axis=1) - np.eye(width)) @ own], axis=2)
+    corner = np.zeros((batch, vectors.shape[2], vectors.shape[2]))
+    steady = np.linalg.inv(np.block([[np.eye(width) - short_run.sum(axis=1), -loadings], [vectors.mT, corner]]))
+    return short_run, vectors, loadings, steady
+
+
+def shares(fit: Vecm, stationary: Sequence[int]) -> Array:
+    """Each variable's part in closing each gap's own shock, as (batch, variable, relation)."""
+    width = fit.beta.shape[1]
+    return (np.eye(width) - steady_state(fit, stationary)[-1][:, :width, :width]) @ gap_shocks(fit) * fit.beta
 
 
 def decay(fit: Vecm, count: int) -> Array:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from comove.stats.kernels.replicates import Process
 from comove.stats.kernels.vecm import CASE_TERMS, System, Vecm
+from comove.stats.model.dynamics import steady_state
 from comove.stats.table import Table
 from comove.stats.types import Array, JohansenCase
 
@@ -31,9 +33,19 @@ class Specification:
     def fit(self, system: System, samples: Array) -> Vecm:
         return self.fit_moments(system, system.moments(samples))
 
+    def weakest_gain(self, system: System, samples: Array) -> Array:
+        """What the last relation adds to each sample's likelihood."""
+        return system.pencil(system.moments(samples)[0]).best(len(self.leads), self._within(system))[0][:, -1]
+
+    def _within(self, system: System) -> Array | None:
+        return None if self.vector is None else system.spanning(np.array(self.vector)[:, None])
+
+    def refits(self, system: System, fit: Vecm, signs: NDArray[np.int8]) -> Vecm:
+        """On replicates that keep the regressors, and flip the shocks."""
+        return self.fit_moments(system, system.reshocked(fit, signs))
+
     def fit_moments(self, system: System, moments: tuple[Array, Array]) -> Vecm:
-        within = None if self.vector is None else system.spanning(np.array(self.vector)[:, None])
-        fit = system.fit(moments, len(self.leads), within)
+        fit = system.fit(moments, len(self.leads), self._within(system))
         top = fit.beta[:, self.leads]
         beta = fit.beta @ np.linalg.inv(top)
         beta[:, self.leads] = np.eye(len(self.leads))
@@ -50,22 +62,9 @@ class Estimate:
         self.system = specification.system(table, ahead=ahead)
         self.fit = specification.fit(self.system, self.system.data)
         self.alpha, self.beta = self.fit.alpha[0], self.fit.beta[0]
-        width, self.rank = self.beta.shape
-        levels = self.fit.rest[0].reshape(width, -1, width)[:, ::-1].swapaxes(0, 1)
-        self.short_run = -levels[::-1].cumsum(axis=0)[::-1][1:]
-        # A stationary variable is a relation of its own, whose vector is known.
-        own = np.eye(width)[:, list(specification.stationary)]
-        self.vectors = np.column_stack([self.beta, own])
-        self.loadings = np.column_stack([self.alpha, (levels.sum(axis=0) - np.eye(width)) @ own])
-        corner = np.zeros((self.vectors.shape[1],) * 2)
-        self._steady = np.linalg.inv(
-            np.block([[np.eye(width) - self.short_run.sum(axis=0), -self.loadings], [self.vectors.T, corner]])
-        )
-
-    @property
-    def long_run_impact(self) -> Array:
-        """The limit of the moving-average matrices."""
-        return self._steady[: len(self.beta), : len(self.beta)]
+        self.rank = self.beta.shape[1]
+        parts = steady_state(self.fit, specification.stationary)
+        self.short_run, self.vectors, self.loadings, self._steady = (part[0] for part in parts)
 
     @cached_property
     def mean_line(self) -> tuple[Array, Array]:

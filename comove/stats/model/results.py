@@ -1,8 +1,13 @@
 """What the model returns. Lists over horizons start a period ahead for forecasts, and at the impact for responses."""
 
+from itertools import takewhile
+
 from comove.base.frozen import Frozen
 from comove.stats.results import Gap, TestResult
 from comove.stats.types import JohansenCase
+
+# Shares are quoted only if their intervals stay within the first, and are no wider than the second.
+LARGEST_SHARE, WIDEST_SHARE = 2.0, 2.0
 
 
 class Band(Frozen):
@@ -25,7 +30,7 @@ class Equilibrium(Frozen):
     """One relation, in the units of its `variable`.
 
     Its gap is β'y + `terms`, less any `seasons`, which give the part of the last period and of those forecast.
-    `shares` are the variables' parts in closing a gap, and add up to 1.
+    `shares` are the variables' parts in closing a gap, and add up to 1. Their intervals are 90%.
     """
 
     variable: str
@@ -39,7 +44,19 @@ class Equilibrium(Frozen):
     half_life: float | None
     half_life_interval: tuple[float, float | None] | None
     shares: dict[str, float]
+    share_intervals: dict[str, tuple[float, float]] = {}
     adjusts: list[str]
+
+    @property
+    def shares_tell(self) -> bool:
+        ends = self.share_intervals.values()
+        return bool(ends) and all(max(-low, high) <= LARGEST_SHARE and high - low <= WIDEST_SHARE for low, high in ends)
+
+    @property
+    def closers(self) -> list[str]:
+        """Those whose share is clearly positive, the largest first, down to the first whose share is not."""
+        ranked = sorted(self.shares, key=lambda name: -self.shares[name]) if self.shares_tell else []
+        return list(takewhile(lambda name: self.share_intervals[name][0] > 0, ranked))
 
 
 class CommonTrend(Frozen):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from comove.stats.cointegration.error_correction import half_life
 from comove.stats.kernels.replicates import Signs, largest_root
@@ -15,20 +15,25 @@ from comove.stats.model.estimate import Specification
 from comove.stats.results import ErrorCorrection
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import Array
+from comove.stats.types import SIGNIFICANCE, Array
 
 FACTORS = np.array([0, 0.15, 0.45, 1, 1.6, 2.4])
-DRAWS = 80
-# A half-life is shown only once a relation is found, and the samples that find one are those that adjust fast.
-# So the slow end leaves out far less than its 2.5%. The fast end allows for the few draws.
-SLOW_TAIL, FAST_TAIL = 0.004, 0.015
+DRAWS = 160
+# A half-life is shown only once a relation is found, and at a slow speed the few samples that find one look fast.
+# So the slow end leaves out the first times the power at that speed, and no more than the second.
+SLOW_TAIL_IF_FOUND, SLOW_TAIL = 0.25, 0.035
+# The single equation's estimate is weighted as the verdict is, so a finding favours its fast samples still more.
+SINGLE_SLOW_TAIL = 0.004
+FAST_TAIL = 0.015
 
 
-def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array], signs: Signs) -> tuple[float, float]:
+def speed_factors(
+    system: System, fit: Vecm, estimate: Callable[[Array], Array], signs: Signs, slow_tail: float = SLOW_TAIL
+) -> tuple[float, float]:
     """The least and the greatest multiple of the fit's α that the data admit.
 
-    `estimate` gives, for each of some samples, the share of a gap that closes in a period. Its root is close to
-    normal, so a few draws at each speed suffice.
+    `estimate` gives, for each of some samples, a number that grows with the speed. Its root is close to normal,
+    so a few draws at each speed suffice.
     """
 
     def rooted(samples: Array) -> Array:
@@ -39,32 +44,32 @@ def speed_factors(system: System, fit: Vecm, estimate: Callable[[Array], Array],
     factors = [factor for factor in FACTORS if factor <= 1 or largest_root(fit.at_speed(factor).ar[0]) <= limit]
     draws = np.array([system.process(fit.at_speed(at), residuals).replicate(rooted, flips) for at in factors])
     observed, roots = rooted(system.data)[0], np.sqrt(factors)
+    mean, spread = draws.mean(axis=1), draws.std(axis=1, ddof=1).clip(1e-12)
+    power = ndtr((mean - mean[0] + ndtri(SIGNIFICANCE) * spread[0]) / spread).clip(SIGNIFICANCE)
     slowest, fastest = (
-        np.interp(observed, np.maximum.accumulate(draws.mean(axis=1) + z * draws.std(axis=1, ddof=1)), roots) ** 2
-        for z in (-ndtri(SLOW_TAIL), ndtri(FAST_TAIL))
+        np.interp(observed, np.maximum.accumulate(mean + z * spread), roots) ** 2
+        for z in (-ndtri(np.minimum(SLOW_TAIL_IF_FOUND * power, slow_tail)), ndtri(FAST_TAIL))
     )
     return min(float(slowest), 1.0), max(float(fastest), 1.0)
 
 
-def half_life_intervals(table: Table, specification: Specification, signs: Signs) -> Array:
+def half_life_intervals(table: Table, specification: Specification, refits: Vecm, signs: Signs) -> Array:
     """The shortest and the longest half-life of each of the model's relations; infinite if longer than the sample.
 
     Unweighted, as the model is: where calm years adjust at another speed, weights would describe those years alone.
     """
     system = specification.system(table)
-    fit, found = specification.fit(system, system.data), []
-    estimated = half_lives(fit)[0]
-    for at, own in enumerate(estimated):
-        # Enough periods to see past the short run. A slower decay is extrapolated from them.
-        limit = int(min(4 * own, 300)) + 3 * specification.lags + 12
-
-        def closing(samples: Array, at: int = at, limit: int = limit) -> Array:
-            return 1 - 0.5 ** (1 / half_lives(specification.fit(system, samples), limit)[:, at])
-
-        slowest, fastest = speed_factors(system, fit, closing, signs)
-        ends = [half_lives(fit.at_speed(factor))[0, at] if factor else np.inf for factor in (fastest, slowest)]
-        found.append((min(own, *ends), max(own, *ends)))
-    return np.where(np.array(found) > [np.inf, len(table.values)], np.inf, found)
+    fit = specification.fit(system, system.data)
+    factors = speed_factors(system, fit, partial(specification.weakest_gain, system), signs)
+    # Enough periods to see past the short run. A slower decay is extrapolated from them.
+    limit = int(min(4 * half_lives(fit).max(), 300)) + 3 * specification.lags + 12
+    at_ends = [half_lives(fit.at_speed(factor), limit)[0] for factor in factors]
+    at_ends[0] = np.where(factors[0] or at_ends[0] < limit, at_ends[0], np.inf)
+    # Where the short-run lags alone halve a gap, their error counts and α hardly does.
+    by_lags = np.quantile(half_lives(refits, limit), [FAST_TAIL, 1 - SLOW_TAIL], axis=0, method="nearest")
+    ends = np.vstack([half_lives(fit), *at_ends, by_lags])
+    longest = ends.max(axis=0)
+    return np.column_stack([ends.min(axis=0), np.where(longest > len(table.values), np.inf, longest)])
 
 
 def with_half_life(
@@ -98,6 +103,6 @@ def persistence_interval(system: System, persistence: float, signs: Signs) -> tu
         estimates = fit(samples)
         return -(estimates.alpha * estimates.beta).sum(axis=(1, 2))
 
-    slowest, fastest = speed_factors(system, fit(system.data), closing, signs)
+    slowest, fastest = speed_factors(system, fit(system.data), closing, signs, SINGLE_SLOW_TAIL)
     share = closing(system.data)[0]
     return min(1 - fastest * share, persistence), max(1 - slowest * share, persistence)

@@ -1,13 +1,10 @@
-"""Sentences on what weakens or qualifies a verdict.
-
-The textbook tests reject far too often when volatility changes, so one raises a caveat only if the bootstrap agrees.
-"""
+"""Sentences on what weakens or qualifies a verdict."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from comove.base.formatting import listed
-from comove.stats.side_tests import SideTests
+from comove.stats.side_tests import Note, SideTests
 from comove.stats.summary import Analysis
 from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS
 from comove.stats.verdict.bootstrap import Trial
@@ -25,10 +22,8 @@ def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
         found.append(f"The model has rank {analysis.model.rank} because `rank` says so; the tests find {support}.")
     coefficients = 1 + (len(analysis.variables) - 1) * (2 * analysis.dols.lags + 2)
     if coefficients > CROWDED_SHARE * analysis.dols.nobs and analysis.dols.lags:
-        found.append(
-            f"DOLS fits {coefficients} coefficients to {analysis.dols.nobs} rows, so its slopes and intervals are "
-            "unreliable. Lower `dols_lags`."
-        )
+        text = f"DOLS fits {coefficients} coefficients to {analysis.dols.nobs} rows"
+        found.append(Note(f"{text}, so its slopes and intervals are unreliable. Lower `dols_lags`."))
     if trial:
         found += _on_a_relation(analysis) if analysis.verdict == "cointegrated" else _on_no_evidence(analysis, trial)
         if analysis.nobs < SHORT_SAMPLE:
@@ -43,41 +38,31 @@ def _orders(analysis: Analysis) -> Iterator[str]:
     for name, roots in analysis.unit_roots.items():
         if name in analysis.stationary:
             order = roots.order if roots.order in STATIONARY_ORDERS else "stationary by itself"
-            yield f"{name} is {order}, so the verdict is about {others} alone."
+            yield Note(f"{name} is {order}, so the verdict is about {others} alone.")
         elif roots.order == "unclear":
-            yield f"The order of integration of {name} is unclear; the textbook tests assume that it is I(1)."
+            yield Note(f"The order of integration of {name} is unclear; the textbook tests assume that it is I(1).")
         elif roots.order in STATIONARY_ORDERS and analysis.tested:
-            yield f"{name} looks {roots.order}. The verdict allows for that, and the textbook tests do not."
+            yield Note(f"{name} looks {roots.order}. The verdict allows for that, and the textbook tests do not.")
         elif roots.order != "I(1)":
-            yield f"{name} looks {roots.order}, and cointegration tests assume I(1) variables."
-
-
-def _textbook_findings(analysis: Analysis) -> tuple[bool, bool]:
-    """Whether Engle-Granger, in any direction, and Johansen's trace test find cointegration."""
-    tests = analysis.engle_granger.values()
-    return any(test.rejects for test in tests if test), analysis.johansen.trace_pvalue[0] <= SIGNIFICANCE
+            text = f"{name} looks {roots.order}, and cointegration tests assume I(1) variables."
+            yield text if analysis.tested else Note(text)
 
 
 def _on_a_relation(analysis: Analysis) -> Iterator[str]:
     first = analysis.variables[0]
-    if not any(_textbook_findings(analysis)):
-        yield (
-            "Read against their asymptotic tables, Engle-Granger and Johansen do not find cointegration; "
-            "the bootstrap, which uses more of what is known of this sample, disagrees."
-        )
     if analysis.bootstrap and not analysis.bootstrap.found_without_vector:
         imposed = " The model takes the theory's slopes as given." * bool(analysis.model and analysis.model.imposed)
-        yield (
+        yield Note(
             "The finding rests on the theory's vector. The data alone do not show the relation, so estimates of its "
             f"slopes may be far off.{imposed}"
         )
     if first not in analysis.related:
-        yield (
+        yield Note(
             f"The regressions with {first} dependent do not describe the relation, in which it takes no part. "
             f"Put {analysis.related[0]} first for those."
         )
     elif (analysis.rank or 0) > 1:
-        yield f"There are {analysis.rank} relations, and a single equation shows only a mix of them."
+        yield Note(f"There are {analysis.rank} relations, and a single equation shows only a mix of them.")
     recent = analysis.stability.expanding[len(analysis.stability.expanding) // 2 :]
     rejections = [window.stat < window.critical_value for window in recent]
     if (analysis.pvalue or 0) > 0.01 and recent and rejections[-1] and 2 * sum(rejections) < len(recent):
@@ -88,15 +73,11 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
-    confirmed = {name for name, pvalue in trial.result.components.items() if pvalue <= SIGNIFICANCE}
-    engle_granger, johansen = _textbook_findings(analysis)
-    # A variable that is stationary by itself makes these tests reject, and rightly so.
-    if not any(roots.adf_models["c"].rejects for roots in analysis.unit_roots.values()):
-        if johansen and "trace" in confirmed:
-            yield f"The tests disagree: Johansen's trace test finds cointegration, and {_the_rest(engle_granger)} not."
-        elif engle_granger and "engle_granger" in confirmed:
-            yield "The tests disagree: Engle-Granger finds cointegration, and the verdict does not."
-    if analysis.known_vector and analysis.known_vector.rejects and "vector" in confirmed:
+    if (
+        analysis.known_vector
+        and analysis.known_vector.rejects
+        and trial.result.components.get("vector", 1) <= SIGNIFICANCE
+    ):
         yield "The theory's own combination looks stationary, though the verdict finds no relation."
     for shift, test in analysis.stability.gregory_hansen.items():
         if (
@@ -107,10 +88,6 @@ def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
         ):
             yield f"Gregory-Hansen suggests a relation with a {shift.replace('_', ' ')} after {test.break_date}."
             break
-
-
-def _the_rest(engle_granger: bool) -> str:
-    return "the verdict does" if engle_granger else "Engle-Granger does"
 
 
 def _holds_with_a_shift(trial: Trial, row: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from comove.base.formatting import is_borderline
 from comove.stats.kernels.terms import Terms
 from comove.stats.results import Judgement
 from comove.stats.side_tests import SideTests
@@ -30,8 +31,10 @@ def reach_verdict(
         columns = [every.index(name) for name in names]
         own = None if vector is None else vector[columns]
         trial = Trial(values[:, columns], terms, vector=own, lags=lags, replicates=replicates, seed=seed)
-        verdict: Verdict = "cointegrated" if trial.result.pvalue <= SIGNIFICANCE else "no_evidence"
-        return Judgement(verdict=verdict, pvalue=trial.result.pvalue, bootstrap=trial.result, tested=names), trial
+        test = trial.result
+        verdict: Verdict = "cointegrated" if test.pvalue <= SIGNIFICANCE else "no_evidence"
+        near = is_borderline(test.pvalue)
+        return Judgement(verdict=verdict, pvalue=test.pvalue, bootstrap=test, tested=names, borderline=near), trial
 
     excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
     tested = [name for name in every if name not in excluded]

@@ -9,7 +9,7 @@ from comove.stats.cointegration.error_correction import half_life
 from comove.stats.results import Judgement, TestResult
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import Array, Theory
+from comove.stats.types import SIGNIFICANCE, Array, Theory
 from comove.stats.unit_root.order import OrderEvidence
 from comove.stats.verdict.bootstrap import Trial
 from comove.stats.verdict.power import detectable_persistence
@@ -50,7 +50,9 @@ class Finding:
             return "inconclusive", None
         test = partial(slopes_test, self._trial, space[self._columns], self._structure.directions)
         slopes = self._side.attempt("the test of the theory's slopes", test)
-        return theory_standing(slopes, combination, self._trial.result.components.get("vector")), slopes
+        by_bootstrap = self._trial.result.components.get("vector", 1) <= SIGNIFICANCE
+        stationary = self.rests_on_vector or by_bootstrap or bool(combination and combination.rejects)
+        return theory_standing(slopes, stationary), slopes
 
     def detectable_half_life(self) -> float | None:
         """The longest half-life, in periods, that the verdict finds four times in five."""

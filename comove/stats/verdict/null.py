@@ -18,8 +18,9 @@ MAX_ROOT = 0.99
 PATTERN_LEVEL = 1e-4
 # Quarters, working days, days, months and weeks, each with an F-ratio that is below that level's in any sample.
 PERIODS = {4: 7.0, 5: 5.8, 7: 4.6, 12: 3.3, 52: 1.9}
-# A variable whose changes reverse this clearly gets more lags of its own, which noise on a walk needs.
-REVERSAL_TSTAT = 2.5
+# A variable whose changes reverse this clearly gets more lags of its own, which noise on a walk needs. One series
+# alone has few lags to begin with, so less is enough.
+REVERSAL_TSTAT, REVERSAL_TSTAT_ALONE = 2.5, 1.75
 MORE_LAGS = 4
 MOMENTUM_TSTAT = 2
 TRIM = 0.1
@@ -60,7 +61,9 @@ def fit_null(values: Array, lags: int, terms: Terms, volatility: Volatility) -> 
         short_run[column, :lags], short_run[column, lags:count, column] = shared.reshape(lags, width), own
         shocks[:, column] = change[:, column] - design @ fitted
     drift: Array = regimes @ coef[: regimes.shape[1]]
-    if regimes.shape[1] > 1 and not terms.trend:
+    if width == 1 and not terms.trend:
+        drift = 0 * drift  # any drift would make it easier for one series to pass as stationary
+    elif regimes.shape[1] > 1 and not terms.trend:
         drift = _proportional(drift, shocks * rows, rows[:, 0])
     oldest_first = with_roots_below(short_run[:, ::-1].reshape(width, -1), MAX_ROOT)
     ar = in_levels(oldest_first.reshape(width, order, width)[:, ::-1])
@@ -101,7 +104,7 @@ def _own_lags(values: Array, lags: int, longest: int, terms: Terms, weights: Arr
         )
         left = (upper_factor(design)[::-1, -1] ** 2).cumsum()[: longest - lags + 1][::-1]
         tstat = np.asarray(np.corrcoef(pair.T))[0, 1] * nobs**0.5
-        if tstat < -REVERSAL_TSTAT:
+        if tstat < -(REVERSAL_TSTAT if values.shape[1] > 1 else REVERSAL_TSTAT_ALONE):
             # Half of AIC's penalty: too few lags here cost false alarms, and too many only some power.
             counts.append(lags + int(np.argmin(nobs * np.log(left) + np.arange(len(left)))))
         else:  # with many variables AIC may deny them all the one lag that each needs

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import ndtri
 
-from comove.stats.kernels.replicates import PATH_VALUES, in_batches
+from comove.stats.kernels.replicates import PATH_VALUES
 from comove.stats.types import SIGNIFICANCE, Array
 from comove.stats.verdict.bootstrap import Trial
 
@@ -40,7 +40,7 @@ def detectable_persistence(trial: Trial) -> float | None:
     def evidence(distance: float, draws: int) -> Array:
         error = lfilter([1], [1, distance / nobs - 1], steps[:draws])[:, nobs:]
         samples = walks[:draws] + loading[:, None] * (error - combination[:draws])[:, None, :]
-        return trial.evidence.of_batches(in_batches(samples, trial.lags + 2))
+        return trial.evidence(samples)
 
     # Not the verdict's own replicates: the variables of these samples have far more of their shocks in common.
     null = evidence(0, count)

@@ -67,7 +67,7 @@ def find_structure(trial: Trial, suspects: Collection[int]) -> Structure:
         alone = {
             column: chdtrc(
                 len(system.tied) - rank,
-                trial.evidence.rows * pencil.loss(pencil.holding(system.spanning(axes[:, [column]]), rank))[0].clip(0),
+                trial.rows * pencil.loss(pencil.holding(system.spanning(axes[:, [column]]), rank))[0].clip(0),
             )
             for column in suspects
             if column in system.tied and len(system.tied) > 2
@@ -79,7 +79,7 @@ def find_structure(trial: Trial, suspects: Collection[int]) -> Structure:
 
     def without(column: int) -> float:
         others = system.spanning(axes[:, [other for other in system.tied if other != column]])
-        return float(trial.evidence.rows * pencil.loss(pencil.best(rank, others)[1])[0])
+        return float(trial.rows * pencil.loss(pencil.best(rank, others)[1])[0])
 
     losses = {column: without(column) for column in system.tied}
     needed = sorted(losses, key=losses.__getitem__)[-rank - 1 :]

@@ -6,14 +6,16 @@ import numpy as np
 from scipy.special import fdtrc
 
 from comove.base.formatting import listed, number, p_equals
-from comove.stats.cointegration.error_correction import error_correction, half_life
 from comove.stats.cointegration.gregory_hansen import least_squares_break
+from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.cointegration.long_run import dols
 from comove.stats.declared import SHORTEST_REGIME, with_seasons
 from comove.stats.kernels.regression import basis_of, choose_lags, dynamic_design, lagged_columns
 from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import EPISODE_GAP, measure_volatility
-from comove.stats.side_tests import SideTests
+from comove.stats.model.dynamics import half_lives
+from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.side_tests import Note, SideTests
 from comove.stats.table import Table
 from comove.stats.types import SIGNIFICANCE, Array, Lags
 from comove.stats.verdict.bootstrap import Trial
@@ -31,19 +33,23 @@ PVALUE_FACTOR, HALF_LIFE_FACTOR = 2, 1.3
 
 
 class Suggestions:
-    """`table` has the variables that `trial` tested. Each search takes the terms that those before it found."""
+    """`table` has the variables that `trial` tested. Each search takes the terms that those before it found.
+
+    `outliers` are the runs of rows with the largest shocks, suggested or not.
+    """
 
     def __init__(self, table: Table, trial: Trial, lags: Lags, vector: Array | None) -> None:
         self.lines: dict[str, str] = {}
         self.caveats: list[str] = []
+        self.outliers: list[range] = []
         self._table, self._trial, self._lags, self._vector = table, trial, lags, vector
         self._terms = table.terms
         for search in (self._seasons, self._trend_or_shift, self._outliers):
             SideTests().attempt("", search)  # a term that the data cannot take is not suggested
 
-    def _suggest(self, key: str, value: str, finding: str, afterword: str = "") -> None:
+    def _suggest(self, key: str, value: str, finding: str, afterword: str = "", kind: type[str] = str) -> None:
         self.lines[key] = f"{key}: {value}"
-        self.caveats.append(f"{finding} To allow for that, add `{key}: {value}`.{afterword}")
+        self.caveats.append(kind(f"{finding} To allow for that, add `{key}: {value}`.{afterword}"))
 
     def _pvalue(self, terms: Terms, vector: Array | None = None) -> float:
         table = self._table.with_terms(terms)
@@ -93,6 +99,7 @@ class Suggestions:
 
     def _outliers(self) -> None:
         table, episodes = self._table, self._episodes()
+        self.outliers = episodes
         if lasting := next((episode for episode in episodes if not self._has_passed(episode)), None):
             self.caveats.append(
                 f"The shocks from {table.labels[lasting.start]} are far larger than those before them, and have not "
@@ -109,7 +116,8 @@ class Suggestions:
         finding = f"The shocks in {dates} are far larger than those around them."
         if effects:
             finding += f" These few dates drive the result: without them {listed(effects)}."
-        self._suggest("outliers", f"[{', '.join(spans)}]", finding, " Keep only dates whose cause you know.")
+        afterword = " Keep only dates whose cause you know."
+        self._suggest("outliers", f"[{', '.join(spans)}]", finding, afterword, str if effects else Note)
 
     def _has_passed(self, episode: range) -> bool:
         """To set aside what has not would hide a break."""
@@ -152,9 +160,8 @@ class Suggestions:
             effects.append(f"the verdict is “{verdict}” ({p_equals(after)})")
         if before <= SIGNIFICANCE:
             tables = (self._table, self._table.with_terms(terms))
-            old, new = (half_life(error_correction(own, lags=self._trial.lags).persistence) for own in tables)
-            if old and new and max(old / new, new / old) >= HALF_LIFE_FACTOR:
-                effects.append(
-                    f"the levels residual's half-life goes from {number(old, 2)} to {number(new, 2)} periods"
-                )
+            case, lags = resolved_case(self._table, "auto"), self._trial.lags
+            old, new = (half_lives(Estimate(own, Specification(lags, case, [0])).fit)[0, 0] for own in tables)
+            if 1 <= max(old, new) < np.inf and max(old / new, new / old) >= HALF_LIFE_FACTOR:
+                effects.append(f"a gap takes about {number(new / old, 2)} times as long to halve")
         return effects

@@ -14,14 +14,10 @@ from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.vecm import Pencil
 from comove.stats.results import ADF, TestResult
 from comove.stats.table import Table
-from comove.stats.types import LEVELS, SIGNIFICANCE, Array, Lags, Theory
+from comove.stats.types import LEVELS, Array, Lags, Theory
 from comove.stats.unit_root.dickey_fuller import adf
 from comove.stats.verdict.bootstrap import Trial
 from comove.stats.verdict.structure import bootstrap_test, weighted_system
-
-# The bootstrap of a vector takes a walk with much noise for stationary, so where ADF does not agree
-# with it, a test must reject at this level to decide.
-CLEARLY = 0.01
 
 
 def theory_space(table: Table, vector: Array | None, coefficients: Mapping[str, float] | None) -> Array | None:
@@ -54,7 +50,7 @@ def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:
     within = system.spanning(space * trial.unit[:, None])
 
     def ratio(pencil: Pencil) -> Array:
-        return trial.evidence.rows * pencil.loss(pencil.holding(within, rank)).clip(0)
+        return trial.rows * pencil.loss(pencil.holding(within, rank)).clip(0)
 
     stat, null = bootstrap_test(trial, system, lambda pencil: pencil.holding(within, rank))(ratio)
     return TestResult(
@@ -63,18 +59,16 @@ def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:
         pvalue=upper_pvalue(stat, null),
         critical_values={level: np.quantile(null, 1 - size) for level, size in LEVELS.items()},
         lags=trial.lags,
-        nobs=trial.evidence.rows,
+        nobs=trial.rows,
     )
 
 
-def theory_standing(slopes: TestResult | None, combination: TestResult | None, by_bootstrap: float | None) -> Theory:
-    """Of a cointegrated relation. The last two test for a unit root in the theory's own combination.
+def theory_standing(slopes: TestResult | None, stationary: bool) -> Theory:
+    """Of a cointegrated relation, given whether the theory's own combination tests `stationary`.
 
     Tests of slopes assume exact unit roots, and reject far too often near them (Elliott 1998). So a combination that
-    tests stationary itself is never rejected (Wright 2000).
+    tests stationary itself is never rejected (Wright 2000): the theory then holds roughly.
     """
-    plainly = combination is not None and combination.rejects
-    by_bootstrap = 1 if by_bootstrap is None else by_bootstrap
-    if not (slopes and slopes.rejects):
-        return "supported" if plainly or by_bootstrap <= CLEARLY else "inconclusive"
-    return "inconclusive" if plainly or (by_bootstrap <= SIGNIFICANCE and slopes.pvalue > CLEARLY) else "rejected"
+    if slopes and slopes.rejects:
+        return "inconclusive" if stationary else "rejected"
+    return "supported" if stationary else "inconclusive"
