@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 REPLICATES = 199
 # No choice in the method was made on seeds with this in them.
-SALT = 20261220
+SALT = 20261221
 
 
 def _prepare_worker():

@@ -75,6 +75,7 @@ def assert_consistent(page):
 
     rows = page.tables["shares"].rows if "shares" in page.tables else []
     assert all(abs(cell.value) <= 200 for row in rows for cell in row[-3:])
+    assert all(abs(row[-1].value or 0) <= 200 for row in (page.tables["model"].rows if found else ()))
     assert ("cannot tell how the closing" in html) == ("adjusts" in page.words and not rows)
     named = re.search(r"through (.*?)\.", page.answers[HEADING])
     assert bool(named) == ("A gap closes through" in html)

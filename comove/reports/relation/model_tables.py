@@ -37,7 +37,8 @@ def _estimates(model: Model) -> Table:
     for at, (label, relation) in enumerate(zip(gap_names(model), model.relations, strict=True)):
         for name, share in relation.shares.items():
             estimates = (figure(own[at][name]) for own in (model.beta, model.alpha, model.alpha_se))
-            rows.append((name, label, *estimates, Number(fixed(100 * share, 0), 100 * share)))
+            told = Number(fixed(100 * share, 0), 100 * share) if relation.shares_tell else figure(None)
+            rows.append((name, label, *estimates, told))
         rows += [(term, label, figure(value), *[figure(None)] * 3) for term, value in relation.terms.items()]
     header = ("Term", "Relation", "β", "α", "Std. error of α", "Share in closing it, %")
     note = f"Johansen's maximum likelihood at rank {model.rank}, with {CASE_WORDS[model.case]}."

@@ -21,6 +21,8 @@ from comove.stats.verdict.ratios import Ratios
 
 # The vector's weight beside the data's own evidence: without trust in error correction, and with it.
 VECTOR_WEIGHTS = (0.85, 0.55)
+# Likewise the factor on the data's own p-value. No VAR is as smooth as a long price level, so the null is too easy.
+SMOOTHNESS_FACTORS = (1.4, 1.0)
 # A crash takes a period or two more to pass than its outliers show.
 EPISODE_TAIL = 2
 LEAST_LAG_WEIGHT, MOST_LAG_COUNTS = 0.05, 3
@@ -102,6 +104,7 @@ class Trial:
         self.volatility, self.signs = wild_design(values, terms, seed)
         trust = trust_in_error_correction(values, terms)
         self._vector_weight = np.interp(trust, (0, 1), VECTOR_WEIGHTS)
+        self._factor = np.interp(trust, (0, 1), SMOOTHNESS_FACTORS)
         self._system = Mixture(values, terms, self.volatility, lags, partial(Evidence, vector=self.vector, trust=trust))
         self.null, evidence = self._system.nulls[0], self._system.evidence[0]
         self.lags, self.rows = evidence.lags, evidence.rows
@@ -119,9 +122,10 @@ class Trial:
         rows = self._system.with_replicates(signs)
         if self.vector is not None:
             rows = with_vector(rows, self._combination.with_replicates(signs))
+        parts = {name: upper_pvalue(own[0], own[1:]) for name, own in zip(COLUMNS, rows.T, strict=False)}
         return Bootstrap(
             pvalue=self.pvalues(rows[:1], rows[1:])[0],
-            components={name: upper_pvalue(own[0], own[1:]) for name, own in zip(COLUMNS, rows.T, strict=False)},
+            components=parts | {"relation": self._without_vector(rows[:1], rows[1:])[0]},
             lags=self.lags,
             lag_weights=self._system.weights,
             replicates=replicates,
@@ -136,10 +140,13 @@ class Trial:
         alone = self._combination.evidence[0]
         return with_vector(rows, alone.of_batches(in_batches((self.vector @ samples)[:, None], alone.lags + 2)))
 
+    def _without_vector(self, evidence: Array, replicated: Array) -> Array:
+        return (self._factor * upper_pvalue(evidence[:, 0], replicated[:, 0])).clip(None, 1)
+
     def pvalues(self, evidence: Array, replicated: Array) -> Array:
         """Of each row of `evidence`, against that of samples without a relation."""
         if self.vector is None:
-            return upper_pvalue(evidence[:, 0], replicated[:, 0])
+            return self._without_vector(evidence, replicated)
         # The data are ranked with the replicates, so that under the null all are exchangeable.
         pooled = np.vstack([evidence[:1], replicated])
 
