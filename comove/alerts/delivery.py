@@ -1,33 +1,82 @@
 """Sending one message to one address. Addresses hold secrets, so none is ever logged."""
 
+import logging
+import re
+import time
+from enum import Enum, auto
 from typing import Any
 
+from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure, ssl_context
 from comove.config.addresses import apprise_service
 
+logger = logging.getLogger(__name__)
+
 TIMEOUT_SECONDS = 15
+# Apprise does not say why a message failed. One that took this long got no answer.
+SILENCE_SECONDS = 3
 SEE_OTHER = 303
+# These statuses are about the address, whatever the message.
+DOWN_STATUSES = {401, 404, 405, 410, 429, 502, 503, 504}
+WEBHOOK_LIMIT = 16_000
+# What a service adds to a title and a body as it joins them.
+MARKUP_ROOM = 16
+# Healthchecks answers a mistyped address, or too many calls, with 200 and "OK (not found)" or "OK (rate limited)".
+IGNORED_CALL = r"\s*OK \(.+\)\s*"
 
 
-def deliver(url: str, title: str, body: str) -> bool:
-    """Apprise knows Slack's and Teams' own addresses. Any other gets a JSON POST, at the address as written."""
-    if service := apprise_service(url):
-        return bool(service.notify(title=title, body=body))
-    message = {"version": "1.0", "title": title, "message": body, "attachments": [], "type": "info"}
-    reply = _request("POST", url, json=message)
-    # Most redirects turn a POST into a GET without the message. Only this one says that it was taken.
-    return reply is not None and (reply.request.method == "POST" or reply.history[0].status_code == SEE_OTHER)
+class Reply(Enum):
+    TAKEN = auto()
+    REFUSED = auto()
+    DOWN = auto()
+
+
+class Address:
+    """Apprise knows Slack's and Teams' own addresses. Any other gets a JSON POST, at the address as written.
+
+    `limit` is how many characters a title and a body may have together, as far as that is known.
+    """
+
+    def __init__(self, url: str) -> None:
+        self._url, self._service = url, apprise_service(url)
+        self.limit = min(own.body_maxlen for own in self._service) - MARKUP_ROOM if self._service else WEBHOOK_LIMIT
+
+    def send(self, title: str, body: str) -> Reply:
+        if self._service:
+            started = time.monotonic()
+            if self._service.notify(title=title, body=body):
+                return Reply.TAKEN
+            return Reply.DOWN if time.monotonic() - started > SILENCE_SECONDS else Reply.REFUSED
+        message = {"version": "1.0", "title": title, "message": body, "attachments": [], "type": "info"}
+        reply = _request("POST", self._url, json=message)
+        if reply is None or reply.status_code in DOWN_STATUSES or _was_ignored(reply):
+            return Reply.DOWN
+        if not reply.is_success:
+            return Reply.REFUSED
+        # Most redirects turn a POST into a GET without the message. Only this one says that it was taken.
+        arrived = reply.request.method == "POST" or reply.history[0].status_code == SEE_OTHER
+        return Reply.TAKEN if arrived else Reply.DOWN
 
 
 def call(url: str) -> bool:
-    return any(_request("GET", url) is not None for _ in range(3))
+    for _ in range(3):
+        if (reply := _request("GET", url)) is not None and reply.is_success:
+            return not _was_ignored(reply)
+    return False
+
+
+def _was_ignored(reply: Any) -> bool:
+    return bool(re.fullmatch(IGNORED_CALL, reply.text))
 
 
 def _request(method: str, url: str, **content: Any) -> Any:
-    """The reply, if it is a success."""
-    import requests
+    """The reply, if there is one."""
+    import httpx
 
+    logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address
     try:
-        reply = requests.request(method, url, timeout=TIMEOUT_SECONDS, **content)
-    except (requests.RequestException, ValueError):
+        with httpx.Client(timeout=TIMEOUT_SECONDS, follow_redirects=True, verify=ssl_context()) as client:
+            return client.request(method, url, **content)
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        if is_certificate_failure(error):
+            logger.warning("The certificate of an address for alerts is not trusted. %s", CERTIFICATE_ADVICE)
         return None
-    return reply if 200 <= reply.status_code < 300 else None

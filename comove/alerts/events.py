@@ -12,20 +12,6 @@ LASTING, LASTING_IF_LOST = 12, 2
 REARMED_AT = 0.7
 
 
-def problem_title(key: str) -> str:
-    kind, _, subject = key.partition(":")
-    titles = {
-        "refused": "New data for {} was refused",
-        "unavailable": "{} could not be fetched",
-        "stale": "{} has gone stale",
-        "relation": "Relation {} failed",
-        "screen": "Screen {} failed",
-        "interrupted": "Run {} was interrupted",
-        "displaced": "The report's {} is out of date",
-    }
-    return titles[kind].format(subject)
-
-
 def relation_alerts(state: AlertState, result: RelationResult, *, with_news: bool = True) -> list[Alert]:
     """The night's news is told once, after the last alert that it could explain."""
     if old_name := result.change.renamed_from:

@@ -2,10 +2,13 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from urllib.parse import urlsplit
 
-from comove.alerts.delivery import call, deliver
+from comove.alerts.delivery import Address, call
+from comove.alerts.messages import Courier
 from comove.alerts.state import Alert, AlertState, load_state, own_turn, save_state
 from comove.base.errors import UsageError
 from comove.base.formatting import counted
@@ -28,10 +31,18 @@ def notify_failure(job: Job, reason: str, *, record: bool = True) -> None:
 
 def send_heartbeat(job: Job) -> None:
     """Its absence is the alarm, at the service that expects it."""
-    if url := job.config.alerts.heartbeat:
-        address = _filled_in(job, url)
-        if not (address and call(address)):
-            logger.warning("The heartbeat address did not take the call.")
+    if not (url := job.config.alerts.heartbeat):
+        return
+    if waiting_alerts(job, load_state(job.out)):
+        logger.warning("The heartbeat is withheld while alerts wait to be sent.")
+    elif not ((address := _filled_in(job, url)) and call(address)):
+        logger.warning("The heartbeat address did not take the call. Check that it is the one that the service gave.")
+
+
+def waiting_alerts(job: Job, state: AlertState) -> list[Alert]:
+    """Those that an address in today's config has not had."""
+    addresses = {hash_of(url) for url in job.config.alerts.urls}
+    return [alert for alert in state.outbox if addresses.difference(alert.delivered_to)]
 
 
 def _filled_in(job: Job, url: str) -> str | None:
@@ -47,7 +58,7 @@ def _filled_in(job: Job, url: str) -> str | None:
     return re.sub(PLACEHOLDER, lambda found: values[found[1]] or "", url)
 
 
-def _where_to_read(job: Job, alerts: list[Alert]) -> str:
+def _where_to_read(job: Job, alerts: Sequence[Alert]) -> str:
     """The one page that the alerts are about, or else the overview."""
     if not (url := job.config.report.url):
         return f"Reports: {job.out / 'reports'}"
@@ -65,19 +76,14 @@ def send(job: Job, state: AlertState, alerts: list[Alert], *, record: bool = Tru
         save_state(job.out, state)
     for position, (key, url) in enumerate(addresses.items(), start=1):
         waiting = [alert for alert in state.outbox if key not in alert.delivered_to]
-        if not waiting:
-            continue
-        title = f"comove: {waiting[0].title if len(waiting) == 1 else counted(len(waiting), 'alert')}"
-        body = "\n\n".join([*(f"{alert.title}. {alert.body}" for alert in waiting), _where_to_read(job, waiting)])
-        if (address := _filled_in(job, url)) and deliver(address, title, body):
-            for alert in waiting:
-                alert.delivered_to.append(key)
-            state.outbox = [alert for alert in state.outbox if addresses.keys() - alert.delivered_to]
-            if record:
-                save_state(job.out, state)
-        else:
+        if waiting and (address := _filled_in(job, url)):
+            for arrived in Courier(Address(address), partial(_where_to_read, job)).deliver(waiting):
+                for alert in arrived:
+                    alert.delivered_to.append(key)
+                state.outbox = waiting_alerts(job, state)
+                if record:
+                    save_state(job.out, state)
+        if missed := sum(key not in alert.delivered_to for alert in waiting):
             logger.warning(
-                "Could not send %s to address %d; the next run tries again.",
-                counted(len(waiting), "alert"),
-                position,
+                "Could not send %s to address %d; the next run tries again.", counted(missed, "alert"), position
             )

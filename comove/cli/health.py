@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from comove.alerts.outbox import waiting_alerts
 from comove.alerts.state import load_state
 from comove.base.formatting import is_borderline
 from comove.base.outputs import displaced_pages
@@ -42,8 +43,8 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
         problems.append(f"The last run failed. {alerts.run_failure}")
     problems += standing.problems.values() if standing else []
     problems += displaced_pages(job.out).values()
-    if alerts.outbox:
-        problems.append(f"Alerts are waiting to be sent: {len(alerts.outbox)}.")
+    if waiting := waiting_alerts(job, alerts) if job.config_path else alerts.outbox:
+        problems.append(f"Alerts are waiting to be sent: {len(waiting)}.")
     fields = {"id", "started_at", "finished_at", "status", "source", "error"}
     return {
         "schema": JSON_SCHEMA,

@@ -37,9 +37,9 @@ def finish(problems: list[str]) -> None:
     raise typer.Exit(1 if problems else 0)
 
 
-def sample_unasked(config: Path | None, files: list[Path] | None) -> bool:
+def sample_unasked(config: Path | None, files: list[Path] | None, *, look_for_config: bool = True) -> bool:
     from comove.config.job import is_unconfigured
 
-    if unconfigured := is_unconfigured(config, files or ()):
+    if unconfigured := is_unconfigured(config, files or (), look_for_config=look_for_config):
         stderr().print("No config, FRED key or files were found, so this uses the bundled sample, a 2022 snapshot.")
     return unconfigured

@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from comove.base.errors import UsageError
+from comove.base.progress import stderr
 from comove.cli.options import AsOf, Files, Json, Sample, Vintage, day_of, finish, sample_unasked
 
 NAME = "test"
@@ -65,15 +66,20 @@ def try_out(
     relation = options_as(Relation, given | {"variables": _variables(expressions)})
     if report and (report.is_dir() or not report.absolute().parent.is_dir()):
         raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
+    if report and report.suffix.lower() not in ("", ".html", ".htm"):
+        advice = " For a PDF, print that page from a browser." * (report.suffix.lower() == ".pdf")
+        raise UsageError(f"--report writes a web page, so name it {report.with_suffix('.html')}.{advice}")
     stored = out is not None and not (files or sample)
+    config = config or (None if files or sample or stored else _sources_here())
     job = resolve_job(
         config=config,
         out=out,
         files=files or (),
-        sample=sample or (not stored and sample_unasked(config, files)),
+        sample=sample or (not stored and sample_unasked(config, files, look_for_config=False)),
         as_of=day_of(as_of),
         vintage=day_of(vintage),
         stored=stored,
+        look_for_config=False,
     )
     job = replace(
         job, config=job.config.model_copy(update={"relations": {NAME: relation}, "screens": {}}), names=(NAME,)
@@ -88,6 +94,20 @@ def try_out(
         if report:
             say(f"Report: {report.absolute()}")
     finish(outcome.problems)
+
+
+def _sources_here() -> Path | None:
+    """The folder's config, where no source is named. One that cannot be used is no reason to stop."""
+    from comove.config.job import CONFIG_NAME, resolve_job
+
+    if not (path := Path(CONFIG_NAME)).exists():
+        return None
+    try:
+        resolve_job(config=path)
+    except UsageError:
+        stderr().print(f"{CONFIG_NAME} has a mistake, so its sources are not used. `comove analyze` names it.")
+        return None
+    return path
 
 
 def _items(*texts: str) -> list[str]:

@@ -231,7 +231,13 @@ class _Parser:
     def fail(self, expectation: str) -> NoReturn:
         _, word, offset = self.tokens[self.position]
         found = f"found '{word}' at character {offset + 1}" if word else "the expression ends"
-        self.refuse(f"{expectation}, but {found}.")
+        # Words side by side, or a sign that is no operator, are most likely one id.
+        kinds = [kind for kind, _, _ in self.tokens[max(self.position - 1, 0) : self.position + 1]]
+        odd = word and word not in "+-*/^(),'\"" and (kinds[0] in ("word", "number") or kinds[-1] == "symbol")
+        start = max(self.text.rfind(sign, 0, offset) for sign in "+-*/^(),") + 1
+        whole = re.split(r"[-+*/^(),]", self.text[start:])[0].strip()
+        hint = f' If {whole} is one series, write series("{whole}").' if odd and not {*whole} & {*"'\""} else ""
+        self.refuse(f"{expectation}, but {found}.{hint}")
 
     def refuse(self, reason: str) -> NoReturn:
         raise ValueError(f"Cannot read '{self.text}': {reason}")

@@ -65,9 +65,10 @@ class Job:
         return setting(name, self.folder)
 
 
-def is_unconfigured(config: Path | None, files: Sequence[Path]) -> bool:
+def is_unconfigured(config: Path | None, files: Sequence[Path], *, look_for_config: bool = True) -> bool:
     """No config, no files and no key: the one case in which the sample stands in unasked."""
-    return not (config or files or Path(CONFIG_NAME).exists() or setting("FRED_API_KEY", Path()))
+    found = look_for_config and Path(CONFIG_NAME).exists()
+    return not (config or files or found or setting("FRED_API_KEY", Path()))
 
 
 def resolve_job(
@@ -81,9 +82,10 @@ def resolve_job(
     vintage: date | None = None,
     force: bool = False,
     stored: bool = False,
+    look_for_config: bool = True,
 ) -> Job:
     """`stored` is for commands that read the warehouse and no source."""
-    path = config or (Path(CONFIG_NAME) if Path(CONFIG_NAME).exists() else None)
+    path = config or (Path(CONFIG_NAME) if look_for_config and Path(CONFIG_NAME).exists() else None)
     settings = load_config(path or (SAMPLE_CONFIG if sample else DEFAULT_CONFIG))
     if sample and path:
         settings = _on_the_sample(settings)

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 
-from comove.alerts.events import problem_title, relation_alerts
+from comove.alerts.events import relation_alerts
 from comove.alerts.outbox import send
+from comove.alerts.problems import problem_alerts
 from comove.alerts.state import Alert, load_state, own_turn
 from comove.base.formatting import listed
 from comove.config.job import Job
@@ -27,8 +28,7 @@ def notify(
             for result in results
             for alert in relation_alerts(state, result, with_news=not digest)
         ]
-        begun = (key for key in problems if key not in state.open_problems)
-        alerts += [Alert(title=problem_title(key), body=problems[key]) for key in begun]
+        alerts += problem_alerts({key: text for key, text in problems.items() if key not in state.open_problems})
         alerts += [Alert(title="What changed since the last run", body="\n\n".join(digest))] if digest else []
         state.open_problems, state.run_failure = list(problems), None
         send(job, state, alerts)

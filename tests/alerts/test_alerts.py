@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from comove.alerts.delivery import deliver
+from comove.alerts.delivery import Address, Reply
 from comove.alerts.events import is_due
 from comove.alerts.state import load_state
 from comove.base import software
@@ -12,6 +12,10 @@ from comove.stats.results import Gap
 from comove.tasks.notify import notify
 from tests.project import PAIR, current_pair
 from tests.receiver import titles
+
+
+def deliver(url, title, body):
+    return Address(url).send(title, body) is Reply.TAKEN
 
 
 @pytest.mark.slow

@@ -51,12 +51,28 @@ def test_it_reads_fred_or_a_warehouse(live, fred):
         (["GS10", "TB3MS", "--vector", "1,-1,0"], 2, "--vector"),
         (["GS10", "TB3MS", "--lag", "2"], 2, "no option --lag"),
         (["GS10", "log(TB3MS"], 2, "EXPRESSION"),
+        (["GS10", "log(S&P 500)"], 2, 'write series("S&P 500")'),
+        (["GS10", "1 + Real GDP / 2"], 2, 'write series("Real GDP")'),
+        (["GS10", "TB3MS", "--report", "x.pdf"], 2, "name it x.html"),
         (["GS10", "TB3M"], 1, "Did you mean 'TB3MS'?"),
     ],
 )
 def test_mistakes_are_named(words, code, said):
     result = cli("test", *words, "--sample")
     assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
+
+
+def test_the_folders_config_gives_sources_only_if_none_is_named_and_never_stops_it(project, monkeypatch):
+    monkeypatch.chdir(project.folder)
+    words = ["test", "AAA", "BBB", "--lags", 1]
+    found = cli(*words)
+    project.config.write_text("relations: [")
+    assert (found.exit_code, cli(*words, "--files", project.data).stdout.split("\n")[0]) == (
+        0,
+        found.stdout.split("\n")[0],
+    )
+    fallen_back = cli("test", "GS10", "TB3M")
+    assert all(said in fallen_back.stderr for said in ("has a mistake", "bundled sample", "Did you mean 'TB3MS'?"))
 
 
 @pytest.mark.slow
