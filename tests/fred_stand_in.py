@@ -171,6 +171,7 @@ class FredStandIn(ThreadingHTTPServer):
             return error(400, "Bad Request.  The release does not exist.")
         last = FOREVER if query.get("include_release_dates_with_no_data") == "true" else str(date.today())
         days = [day for day in self.releases[query["release_id"]][1] if query.get("realtime_start", "") <= day <= last]
+        days.sort(reverse=query.get("sort_order") == "desc")
         row = f'<release_date release_id="{query["release_id"]}">{{}}</release_date>'
         return self._page("release_dates", "release/dates", query, days, row.format)
 

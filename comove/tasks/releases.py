@@ -12,7 +12,7 @@ from comove.base.periods import DAYS, MONTHS
 from comove.config.job import Job
 from comove.records.results import SeriesState
 from comove.sources.fred.client import FredClient
-from comove.sources.fred.errors import BadKeyError, TransientError
+from comove.sources.fred.errors import HopelessError, TransientError
 from comove.sources.fred.releases import calendar_client, coming_dates, release_of
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.releases import Calendar, Release, Schedule
@@ -33,7 +33,7 @@ def add_release_dates(
         client = client or calendar_client(job, api_key)
         try:
             ask(client)
-        except (TransientError, BadKeyError):  # the next request would fare no better
+        except (TransientError, HopelessError):  # the next request would fare no better
             break
         except SourceError:
             continue

@@ -13,11 +13,19 @@ from xml.etree.ElementTree import Element
 from fredapi import Fred
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 
+from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure
 from comove.base.errors import SourceError
 from comove.config.environment import missing_key
 from comove.config.job import Job
 from comove.config.schema import FredSettings
-from comove.sources.fred.errors import BadKeyError, TooManyRequestsError, TooSlowError, TransientError, classify
+from comove.sources.fred.errors import (
+    BadKeyError,
+    TooManyRequestsError,
+    TooSlowError,
+    TransientError,
+    UntrustedServerError,
+    classify,
+)
 from comove.sources.fred.proxies import opener_for
 from comove.sources.fred.throttle import Throttle
 
@@ -167,11 +175,16 @@ class FredClient(Fred):
                         raise TimeoutError("timed out")
                 return response.status, b"".join(chunks), response.headers.get("Retry-After", "")
         except (OSError, HTTPException, ValueError) as error:
-            problem = self._hidden(str(getattr(error, "reason", error)))
-            # A time-out in connecting comes wrapped in a URLError, and says nothing of the request's size.
-            kind = TooSlowError if isinstance(error, TimeoutError) else TransientError
+            problem = f"FRED could not be reached: {self._hidden(str(getattr(error, 'reason', error)))}."
+            failure: SourceError
+            if is_certificate_failure(error):
+                failure = UntrustedServerError(f"{problem} {CERTIFICATE_ADVICE}")
+                self.stop(failure)
+            else:
+                # A time-out in connecting comes wrapped in a URLError, and says nothing of the request's size.
+                failure = TooSlowError(problem) if isinstance(error, TimeoutError) else TransientError(problem)
         # Raised out here so that the exception above, whose URL holds the key, is not its context.
-        raise kind(f"FRED could not be reached: {problem}.")
+        raise failure
 
     def _hidden(self, text: str) -> str:
         return re.sub(r"api_key=[^&\s]+", "api_key=…", text).replace(self.api_key, "…")

@@ -27,7 +27,8 @@ FREQUENCIES: dict[str, Frequency] = {
     "SA": "semiannual",
     "A": "annual",
 }
-OUTAGE_AFTER_FAILURES = 12
+# Half of the series failing in a row is an outage, within these bounds.
+FEWEST_OUTAGE_FAILURES, MOST_OUTAGE_FAILURES = 3, 12
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def fetch_series(
 ) -> Iterator[Fetched]:
     """Fetch concurrently and yield in order, holding only a few series in memory."""
     failures_in_a_row = 0
+    outage_after = min(max(len(ids) // 2, FEWEST_OUTAGE_FAILURES), MOST_OUTAGE_FAILURES)
 
     def fetch(series_id: str) -> Fetched:
         nonlocal failures_in_a_row
@@ -52,7 +54,7 @@ def fetch_series(
             fetched = _fetch(client, series_id, known_updates.get(series_id), today)
         except SourceError as error:
             failures_in_a_row += isinstance(error, TransientError)
-            if failures_in_a_row >= OUTAGE_AFTER_FAILURES:
+            if failures_in_a_row >= outage_after:
                 client.stop(SourceError(f"FRED appears to be down. {error}"))
             return Unavailable(series_id, f"Could not fetch {series_id}. {error}")
         failures_in_a_row = 0

@@ -6,8 +6,16 @@ from comove.config.environment import KEY_ADVICE
 BAD_KEY_MESSAGES = ("api_key is not set", "is not a 32 character", "is not registered")
 
 
-class BadKeyError(SourceError):
+class HopelessError(SourceError):
     """No request can succeed, so the whole fetch stops."""
+
+
+class BadKeyError(HopelessError):
+    """FRED does not accept the key."""
+
+
+class UntrustedServerError(HopelessError):
+    """The server's certificate failed its check."""
 
 
 class NoVintagesError(SourceError):

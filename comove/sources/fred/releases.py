@@ -29,8 +29,9 @@ def release_of(client: FredClient, series_id: str) -> tuple[int, str | None] | N
 
 
 def coming_dates(client: FredClient, release_id: int, today: date) -> list[date]:
+    # No realtime_start: FRED may refuse a day that has not begun in Chicago. The latest dates fill the one page.
     rows = client.ask_once(
-        "release/dates", release_id=release_id, realtime_start=today, include_release_dates_with_no_data="true"
+        "release/dates", release_id=release_id, sort_order="desc", include_release_dates_with_no_data="true"
     )
     try:
         days = {date.fromisoformat((row.text or "").strip()) for row in rows}

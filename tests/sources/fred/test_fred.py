@@ -100,6 +100,18 @@ def test_an_outage_is_not_waited_out_series_by_series(fred):
     assert len(fred.requests) < 25
 
 
+@pytest.mark.parametrize(("failing", "fetched"), [(4, 7), (5, 0)])
+def test_an_outage_is_seen_among_as_few_series_as_the_default_config_has(fred, failing, fetched):
+    ids = [f"S{number}" for number in range(11)]
+    for series_id in ids:
+        fred.publish(series_id, AAA)
+    for series_id in ids[:failing]:
+        fred.fail("series", series_id, web_page(502))
+    found = fetch(fred, *ids, attempts=1, workers=1)
+    assert sum(not isinstance(item, Unavailable) for item in found) == fetched
+    assert len(fred.asked("series")) == failing + fetched
+
+
 @pytest.mark.parametrize("root", ["{url}", "{url}/a b", "http://127.0.0.1:1"])
 def test_no_exception_holds_the_key(fred, root):
     with pytest.raises(SourceError, match="FRED") as raised:

@@ -1,18 +1,21 @@
-"""Fetching behind a proxy. The proxy is on loopback, and answers for FRED itself."""
+"""Fetching over HTTPS and behind a proxy. The proxy is on loopback, and answers for FRED itself."""
 
 import os
 import socket
 import ssl
 import urllib.request
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
+import httpx
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure, ssl_context
 from comove.config.schema import FredSettings
 from comove.sources.fred.client import FredClient
+from comove.sources.fred.current import fetch_series
 from tests.fred_stand_in import KEY, FredStandIn, Handler
 
 HOST = "fred.invalid"
@@ -32,7 +35,7 @@ def tls(tmp_path, monkeypatch):
     name = x509.Name.from_rfc4514_string(f"CN={HOST}")
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
-        .add_extension(x509.SubjectAlternativeName([x509.DNSName(HOST)]), critical=False)
+        .add_extension(x509.SubjectAlternativeName([x509.DNSName(HOST), x509.DNSName("localhost")]), critical=False)
         .sign(key, hashes.SHA256())
     )
     pem = serialization.Encoding.PEM
@@ -41,7 +44,62 @@ def tls(tmp_path, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", str(path))
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(path)
-    return context
+    ssl_context.cache_clear()
+    yield context
+    ssl_context.cache_clear()
+
+
+@pytest.fixture
+def secure(tls, monkeypatch):
+    """A stand-in whose certificate, in tls.pem, nobody trusts yet. `connections` counts the attempts to reach it."""
+
+    class Secure(FredStandIn):
+        connections = 0
+
+        def get_request(self):
+            connection, address = super().get_request()
+            self.connections += 1
+            return tls.wrap_socket(connection, server_side=True), address
+
+    monkeypatch.delenv("SSL_CERT_FILE")
+    with Secure().lift_limit() as server:
+        server.url = f"https://localhost:{server.server_port}/fred"
+        server.publish("AAA", {"2020-01-01": 1}, title="trusted")
+        yield server
+
+
+def test_an_untrusted_certificate_stops_the_fetch_at_once_with_advice(secure):
+    client = FredClient(KEY, secure.url, FredSettings())
+    found = list(fetch_series(client, ["AAA", "BBB", "CCC"], {}, date.today()))
+    assert [CERTIFICATE_ADVICE in repr(item) and KEY not in repr(item) for item in found] == [True] * 3
+    assert secure.connections == 1
+
+
+@pytest.mark.parametrize("store", ["SSL_CERT_FILE", "certifi", "system"])
+def test_each_store_of_certificates_is_trusted(secure, monkeypatch, tmp_path, store):
+    path = str(tmp_path / "tls.pem")
+    if store == "certifi":
+        monkeypatch.setattr("certifi.where", lambda: path)
+    elif store == "system":
+        monkeypatch.setattr("truststore._openssl._CA_FILE_CANDIDATES", [path])
+        monkeypatch.setattr("ssl.get_default_verify_paths", lambda: ssl.DefaultVerifyPaths(*[None] * 6))
+    else:
+        monkeypatch.setenv(store, path)
+    assert FredClient(KEY, secure.url, FredSettings(attempts=1)).info("AAA")["title"] == "trusted"
+
+
+def test_a_certificate_file_that_is_missing_is_named(tls, monkeypatch, caplog):
+    monkeypatch.setenv("SSL_CERT_FILE", "gone.pem")
+    monkeypatch.setattr("comove.base.certificates.logger.handlers", [caplog.handler])
+    assert ssl_context().verify_mode == ssl.CERT_REQUIRED
+    assert "no certificate can be read from gone.pem" in caplog.text
+
+
+def test_a_certificate_failure_is_told_from_others_through_a_librarys_wrapping(secure):
+    for url, expected in ((secure.url, True), ("https://127.0.0.1:1", False)):
+        with pytest.raises(httpx.ConnectError) as raised:
+            httpx.get(url, verify=ssl_context(), trust_env=False)
+        assert is_certificate_failure(raised.value) == expected
 
 
 @pytest.mark.parametrize(

@@ -117,3 +117,10 @@ def test_the_calendar_keeps_the_pace_of_the_fetch_before_it(live, fred):
     fred.schedule(53, "GDP", ["AAA", "BBB"], [day(0)])
     outcome = live.configure(files=[]).run()
     assert ([state.next_release for state in outcome.series], fred.refusals) == ([day(0)] * 2, 0)
+
+
+def test_the_machines_date_is_not_sent_and_a_long_past_hides_no_date(night, fred):
+    fred.page_size["release/dates"] = 5
+    fred.schedule(53, "GDP", ["AAA", "BBB"], [day(number) for number in range(-590, 50, 30)])
+    assert night(0) == [day(10)] * 2
+    assert ["realtime_start" in query for query in fred.asked("release/dates")] == [False]
