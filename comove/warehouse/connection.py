@@ -89,8 +89,8 @@ def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
         version = _supported_version(connection, path)
     if version < CURRENT_VERSION:
         backup = _backup_of(path, version)
-        logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
         _copy(path, backup)
+        logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
     with lack_of_memory_in_words(), _connect(path, wait_seconds, read_only=False) as connection:
         if version < CURRENT_VERSION:
             migrate(connection)

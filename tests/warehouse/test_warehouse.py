@@ -148,3 +148,19 @@ def test_readers_use_the_snapshot_only_while_it_is_current(project):
     with connection.writing(project.out / "warehouse.duckdb", 0) as writer:
         store(writer, batch({day(0): {JAN: 1}}), 2)
     assert file_read() == "warehouse"
+
+
+def test_a_backup_is_announced_only_once_it_exists(tmp_path, monkeypatch):
+    def no_room(*_):
+        raise OSError("No space left on device")
+
+    connection.create(path := tmp_path / "warehouse.duckdb", 1)
+    announced = []
+    monkeypatch.setattr(connection.logger, "info", lambda _, backup: announced.append(backup.exists()))
+    with monkeypatch.context() as full_disk:
+        full_disk.setattr("shutil.copy2", no_room)
+        with pytest.raises(OSError, match="No space"), connection.writing(path, 0):
+            pass
+    assert announced == []
+    with connection.writing(path, 0):
+        assert announced == [True]
