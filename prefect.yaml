@@ -4,16 +4,16 @@
 # Deploying overwrites deployments of the same name, so rename both for a second project on one server.
 name: comove
 
+# This step gives the folder's full path, on any system.
 build:
-  - prefect.deployments.steps.run_shell_script:
+  - prefect.deployments.steps.set_working_directory:
       id: project
-      script: pwd
-      stream_output: false
+      directory: .
 
 # A worker starts in a temporary folder, so each run moves back to this one.
 pull:
   - prefect.deployments.steps.set_working_directory:
-      directory: "{{ project.stdout }}"
+      directory: "{{ project.directory }}"
 
 deployments:
   - name: nightly

@@ -2,6 +2,7 @@
 
 import io
 import os
+from functools import lru_cache
 from pathlib import Path
 
 from dotenv import dotenv_values
@@ -9,6 +10,7 @@ from dotenv import dotenv_values
 from comove.base.errors import UsageError
 from comove.base.text import decode
 
+ENV_FILE = Path(".env")
 KEY_ADVICE = (
     "Get a free key at https://fredaccount.stlouisfed.org/apikeys and set FRED_API_KEY, "
     "in the environment or in a .env file beside the config."
@@ -18,13 +20,23 @@ KEY_ADVICE = (
 def setting(name: str, folder: Path) -> str | None:
     """From the environment, else from `.env` in the config's folder or the current one."""
     value = os.environ.get(name)
-    for path in (folder / ".env", Path(".env")):
+    for path in (folder / ENV_FILE, ENV_FILE):
         if not value and path.is_file():
-            try:
-                value = dotenv_values(stream=io.StringIO(decode(path.read_bytes(), path))).get(name)
-            except (OSError, ValueError) as error:
-                raise UsageError(f"Cannot read {path}: {error}.") from None
+            value = read_env_file(path).get(name)
     return (value or "").strip() or None
+
+
+def read_env_file(path: Path) -> dict[str, str | None]:
+    try:
+        return dotenv_values(stream=io.StringIO(_text(path.read_bytes(), path.absolute())))
+    except (OSError, ValueError) as error:
+        raise UsageError(f"Cannot read {path}: {error}.") from None
+
+
+@lru_cache(maxsize=4)
+def _text(raw: bytes, path: Path) -> str:
+    """Remembered, so that a warning about the encoding comes once, and not for each setting."""
+    return decode(raw, path)
 
 
 def missing_key() -> UsageError:

@@ -3,6 +3,7 @@
 import os
 
 from comove.flows.failures import log_known_failures_in_words
+from comove.flows.host.env_file import lend_reader, would_trouble_prefect
 from comove.flows.proxies import spare_loopback
 
 # Prefect reads these when it is imported. A value that the user has set stands.
@@ -11,4 +12,6 @@ os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 
 # Here, because every process that runs a flow or a task imports this: a command, a deployment's run, a Dask worker.
 spare_loopback(os.environ)
+if would_trouble_prefect():
+    lend_reader()
 log_known_failures_in_words()

@@ -55,10 +55,15 @@ def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[
 
 
 def require_key(job: Job) -> None:
-    """Only a configured server can hold the key as a Secret block; otherwise say so before starting one."""
-    from comove.flows.server import configured_api
+    """The user's server or database may hold the key as a Secret block; otherwise say so before starting a server."""
+    if job.source != "fred" or job.setting("FRED_API_KEY"):
+        return
+    from prefect.settings import get_current_settings
 
-    if job.source == "fred" and not job.setting("FRED_API_KEY") and not configured_api():
+    from comove.flows.host.database import obstacle_to_users_database
+
+    settings = get_current_settings()
+    if not settings.api.url and obstacle_to_users_database(settings):
         raise missing_key()
 
 

@@ -19,6 +19,7 @@ from comove.base.errors import ComoveError
 from comove.config.job import Job
 from comove.flows.credentials import api_key
 from comove.flows.deployments import Deployments
+from comove.flows.host.env_file import lend_reader
 from comove.flows.names import Owner, sole_server_of
 from comove.flows.server import prefect_server, require_reachable
 
@@ -28,6 +29,7 @@ RESTORE_ATTEMPTS = 5
 
 def serve_deployments(job: Job, parameters: dict[str, Any], port: int) -> None:
     _stop_on_ctrl_c()
+    lend_reader()  # .env may be saved in another encoding any day
     with sole_server_of(Owner.of(parameters)), prefect_server(port=port) as api:
         api_key(job)  # a missing key should stop this command now, not the run at night
         try:

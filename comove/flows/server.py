@@ -4,6 +4,8 @@ Prefect's own temporary server gives up after 20 s, logs tracebacks at exit, and
 import the whole server first. This one does none of that, and lets the caller work while it starts.
 """
 
+import json
+import logging
 import os
 import subprocess
 import sys
@@ -15,10 +17,14 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 from urllib.request import getproxies
 
+from comove.base.certificates import is_certificate_failure
 from comove.base.errors import ComoveError
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
+logger = logging.getLogger(__name__)
+
 SHUTDOWN_SECONDS = 15
+CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess has this name only on Windows
 
 
 class ServerError(ComoveError):
@@ -63,13 +69,15 @@ def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] =
                 process = early or spawn()
             _confirm(process)
             meanwhile()
-            chosen = _port_of(process)
+            chosen, note = _port_and_note(process)
             if chosen and _becomes_healthy(process, chosen):
                 break
         else:
             log.seek(0)
             last_lines = log.read().decode(errors="replace").strip().splitlines()[-3:]
             raise ServerError("The local Prefect server did not start. " + " ".join(last_lines))
+        if note and port is not None:
+            logger.info("%s", note)
         api = f"http://{HOST}:{chosen}/api"
         with temporary_settings({PREFECT_API_URL: api}):
             try:
@@ -97,6 +105,11 @@ def require_reachable(api: str) -> None:
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
+            if is_certificate_failure(error):
+                raise ServerError(
+                    f"Prefect does not trust the certificate of its server at {api} ({error}). "
+                    "Set PREFECT_API_SSL_CERT_FILE to a PEM file that holds its root certificate."
+                )
             raise ServerError(
                 f"The Prefect server at {api} does not answer ({error}). Start it, or unset PREFECT_API_URL."
             )
@@ -111,8 +124,6 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
     environment.pop("FRED_API_KEY", None)
     if temporary:
         environment["PREFECT_SERVER_UI_ENABLED"] = "false"
-    if database_folder:
-        environment["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = f"sqlite+aiosqlite:///{database_folder}/prefect.db"
     command = [
         sys.executable,
         "-P",
@@ -120,10 +131,17 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
         "comove.flows.server_process",
         str(port),
         *["--temporary"] * temporary,
+        *(["--scratch", database_folder] if database_folder else []),
     ]
-    # In a session of its own, Ctrl-C does not stop it before the flow has reported its last state.
+    # In its own session, or group on Windows, Ctrl-C does not stop it before the flow has reported its last state.
     return subprocess.Popen(
-        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, start_new_session=True
+        command,
+        env=environment,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        start_new_session=True,
+        creationflags=CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
     )
 
 
@@ -133,10 +151,13 @@ def _confirm(process: subprocess.Popen[bytes]) -> None:
             os.write(process.stdin.fileno(), b"\n")
 
 
-def _port_of(process: subprocess.Popen[bytes]) -> int | None:
-    """None if it died before it had one."""
-    line = process.stdout.readline() if process.stdout else b""
-    return int(line) if line.strip().isdigit() else None
+def _port_and_note(process: subprocess.Popen[bytes]) -> tuple[int | None, str]:
+    """No port if it died before it had one."""
+    for line in process.stdout or ():
+        with suppress(ValueError, TypeError):  # something else has printed while Python started
+            port, note = json.loads(line)
+            return port, note
+    return None, ""
 
 
 def _becomes_healthy(process: subprocess.Popen[bytes], port: int) -> bool:

@@ -1,17 +1,21 @@
-"""A Prefect server as a child process: `python -m comove.flows.server_process PORT [--temporary]`.
+"""A Prefect server as a child process: `python -m comove.flows.server_process PORT [--temporary] [--scratch DIR]`.
 
-It prints its port, which is another if PORT is taken. It opens no database until a byte on its standard input says that
-it is needed. It stops when that input closes, so it cannot outlive its parent, however that dies.
+It prints a line of JSON with its port, which is another if PORT is taken, and a note on its database. It writes to none
+until a byte on its standard input says that it is needed. It stops when that input closes, so it cannot outlive its
+parent, however that dies.
 """
 
 import ctypes
 import gc
+import json
 import os
 import socket
 import sys
 import threading
+from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 HOST = "127.0.0.1"
 STARTUP_SECONDS = 300
@@ -44,14 +48,32 @@ def on_one_core() -> Iterator[None]:
                 os.sched_setaffinity(thread.native_id or 0, allowed)
 
 
-def main(preferred_port: int, *, temporary: bool) -> None:
+def settle_database(scratch: Path | None) -> str:
+    """Before the server is imported, which fixes its settings. Gives the note for the user."""
+    from prefect.settings import Settings
+
+    from comove.flows.host.database import choose_database
+
+    settings = Settings()
+    if settings.api.url:  # a profile names a server, as the parent is about to find
+        os._exit(0)
+    choice = choose_database(settings, scratch)
+    os.environ.update(choice.environment)
+    if "prefect.context" in sys.modules:  # a plugin has made Prefect read its settings early
+        sys.modules["prefect.context"].refresh_global_settings_context()
+    return choice.note
+
+
+def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
     listener = listen(preferred_port)
     port = listener.getsockname()[1]
-    print(port, flush=True)
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nobody reads the pipe from here on
+    to_parent = os.dup(sys.stdout.fileno())
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # the parent reads only one line
     os.environ["PREFECT_UI_API_URL"] = f"http://{HOST}:{port}/api"
 
     gc.disable()  # importing the server makes millions of objects and no garbage
+    os.write(to_parent, json.dumps([port, settle_database(scratch)]).encode() + b"\n")
+    os.close(to_parent)
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -85,4 +107,8 @@ def main(preferred_port: int, *, temporary: bool) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), temporary="--temporary" in sys.argv)
+    parser = ArgumentParser()
+    parser.add_argument("preferred_port", type=int)
+    parser.add_argument("--temporary", action="store_true")
+    parser.add_argument("--scratch", type=Path)
+    main(**vars(parser.parse_args()))

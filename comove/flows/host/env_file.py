@@ -1,0 +1,42 @@
+"""Lending Prefect comove's reader of .env. Its own fails unless the current folder's file is UTF-8."""
+
+import os
+from collections.abc import Mapping
+from contextlib import chdir, nullcontext
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from comove.base.errors import UsageError
+from comove.config.environment import ENV_FILE, read_env_file
+
+STARTUP = Path(__file__).with_name("startup")
+
+
+def would_trouble_prefect() -> bool:
+    try:
+        text = ENV_FILE.read_bytes().decode() if ENV_FILE.is_file() else ""
+    except (OSError, UnicodeDecodeError):
+        return True
+    return "\0" in text or text.startswith("\ufeff")
+
+
+@cache
+def lend_reader() -> None:
+    """To this process, and to every Python that descends from it."""
+    # Importing Prefect reads the file already, so that is done in a folder that has none.
+    with chdir(STARTUP) if would_trouble_prefect() else nullcontext():
+        sources: Any = import_module("prefect.settings.sources")
+    if not (theirs := getattr(sources, "_read_dotenv_file", None)):
+        return
+
+    def read(path: Path, encoding: str | None = None) -> Mapping[str, str | None]:
+        try:
+            return read_env_file(path) if path.is_file() else theirs(path, encoding)  # Prefect reads pipes too
+        except UsageError:
+            return {}  # comove reports it if it needs a setting from there
+
+    sources._read_dotenv_file = read
+    folders = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, [str(STARTUP), *folders])))
