@@ -102,3 +102,10 @@ def test_the_lowest_versions_run_the_sample(environment, tmp_path):
         assert (done.returncode, expected in done.stdout, "Traceback" in done.stderr) == (0, True, False), done.stderr
     assert "Permanent income" in (tmp_path / "output/sample/reports/index.html").read_text(encoding="utf-8")
     shutil.rmtree(tmp_path / "lowest")
+
+
+def test_the_readme_installs_without_make_what_the_makefile_does():
+    (block,) = re.findall(r"(?ms)^```powershell\n(.*?)^```", (ROOT / "README.md").read_text(encoding="utf-8"))
+    (constraints,) = re.findall(r"--constraint (\S+)", (ROOT / "Makefile").read_text())
+    assert f"-m pip install --constraint {constraints} .\n" in block
+    assert "make" not in block

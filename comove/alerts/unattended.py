@@ -1,9 +1,11 @@
 """Making a run's failure known when nobody is there to read its error, and ending a run that hangs."""
 
+import ctypes
 import os
 import signal
 import sys
 import threading
+from _thread import interrupt_main
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,12 +16,27 @@ from comove.config.job import resolve_alerts
 
 # For a run to wind up once its time is over. After that its process is ended.
 GRACE_SECONDS = 30
+# One that Prefect does not use. Windows has few, and there it is only simulated.
+if sys.platform == "win32":
+    TIME_SIGNAL = signal.SIGABRT
+else:
+    TIME_SIGNAL = signal.SIGUSR2
 
 _limited: ContextVar[bool] = ContextVar("limited", default=False)
 
 
 class TimeLimitError(ComoveError):
     """A run took longer than the config allows."""
+
+
+def has_terminal() -> bool:
+    """Windows calls NUL a terminal too, and a scheduled task reads from that."""
+    if sys.platform == "win32" and os.isatty(0):
+        import msvcrt
+
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(0)), ctypes.c_ulong()
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)))
+    return os.isatty(0)
 
 
 def announce_failure(config: Path | None, out: Path | None, sample: bool, error: BaseException) -> None:
@@ -55,7 +72,7 @@ def time_limit(seconds: float | None, announce: Callable[[BaseException], None])
         return
     error = TimeLimitError(f"The run was stopped at its time limit of {seconds:g} s, which time_limit_seconds sets.")
     finished, expired = threading.Event(), threading.Event()
-    can_interrupt = sys.platform != "win32" and threading.current_thread() is threading.main_thread()
+    can_interrupt = threading.current_thread() is threading.main_thread()
 
     def interrupt(*_: object) -> None:
         if not finished.is_set():
@@ -66,7 +83,7 @@ def time_limit(seconds: float | None, announce: Callable[[BaseException], None])
             return
         expired.set()
         if can_interrupt:
-            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR2)
+            _signal_main_thread()
         if not finished.wait(GRACE_SECONDS * can_interrupt):
             try:
                 print(f"Error: {error}", file=sys.stderr, flush=True)
@@ -74,7 +91,7 @@ def time_limit(seconds: float | None, announce: Callable[[BaseException], None])
             finally:
                 os._exit(1)
 
-    before = signal.signal(signal.SIGUSR2, interrupt) if can_interrupt else None
+    before = signal.signal(TIME_SIGNAL, interrupt) if can_interrupt else None
     watchdog, token = threading.Thread(target=watch, daemon=True), _limited.set(True)
     watchdog.start()
     try:
@@ -88,4 +105,11 @@ def time_limit(seconds: float | None, announce: Callable[[BaseException], None])
         watchdog.join()
         _limited.reset(token)
         if can_interrupt:
-            signal.signal(signal.SIGUSR2, before or signal.SIG_DFL)
+            signal.signal(TIME_SIGNAL, before or signal.SIG_DFL)
+
+
+def _signal_main_thread() -> None:
+    if sys.platform == "win32":
+        interrupt_main(TIME_SIGNAL)  # this cuts no wait short, so a run that is in one may be ended instead
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, TIME_SIGNAL)

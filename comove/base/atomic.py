@@ -9,12 +9,17 @@ import re
 import secrets
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from comove.base.errors import InUseError
+
 EXCHANGE = 2  # RENAME_EXCHANGE on Linux, RENAME_SWAP on macOS
 CURRENT_FOLDER = -100  # AT_FDCWD
+WINDOWS_REFUSALS = (5, 32, 33)  # access denied, a sharing violation, a lock violation
+PAUSES_SECONDS = (0.05, 0.25, 1.0)  # a virus scanner or an indexer holds a new file for a moment
 
 
 @contextmanager
@@ -35,7 +40,8 @@ def replacing_file(target: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(target)
+        with naming_open_files(target):
+            _rename(draft, target)
 
 
 def write_text(target: Path, text: str) -> None:
@@ -46,11 +52,15 @@ def write_text(target: Path, text: str) -> None:
 def swap_folder(draft: Path, target: Path) -> None:
     """Put `draft` in the place of `target`. What was there, if anything, is then at `draft`."""
     if not target.exists():
-        draft.rename(target)
+        _rename(draft, target)
     elif not _exchange(draft, target):
-        target.rename(_retired(target))
-        draft.rename(target)
-        _retired(target).rename(draft)
+        _rename(target, _retired(target))
+        try:
+            _rename(draft, target)
+        except OSError:
+            _rename(_retired(target), target)
+            raise
+        _rename(_retired(target), draft)
 
 
 def finish_swap(target: Path) -> None:
@@ -60,6 +70,50 @@ def finish_swap(target: Path) -> None:
             shutil.rmtree(retired)
         else:
             retired.rename(target)
+
+
+@contextmanager
+def naming_open_files(place: Path) -> Iterator[None]:
+    """Windows replaces no open file, and renames no folder that holds one. Its error seldom says which file it is."""
+    try:
+        yield
+    except PermissionError as error:
+        named = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
+        held = list(filter(_is_held, named)) or list(filter(_is_held, place.rglob("*")))
+        if held:
+            # A kept copy of the report has links to the same file, at longer paths.
+            first = min(held, key=lambda path: (len(path.parts), path))
+            raise InUseError(
+                f"{first} is open in another program, such as Excel. Close it there and run again. Nothing was lost."
+            ) from None
+        if getattr(error, "winerror", None) in WINDOWS_REFUSALS:
+            raise InUseError(
+                f"Windows does not let comove replace {place} ({error.strerror}). Close any program or terminal "
+                "that is using it, check that you may write there, and run again. Nothing was lost."
+            ) from None
+        raise
+
+
+def _is_held(path: Path) -> bool:
+    """Whether a file that may be written cannot be opened for it. Nothing is written."""
+    try:
+        if path.is_file() and os.access(path, os.R_OK | os.W_OK):
+            path.open("rb+").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _rename(source: Path, target: Path) -> None:
+    for pause in PAUSES_SECONDS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in WINDOWS_REFUSALS:
+                raise
+        time.sleep(pause)
+    source.replace(target)
 
 
 def _retired(target: Path) -> Path:

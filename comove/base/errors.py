@@ -24,6 +24,10 @@ class WarehouseError(ComoveError):
     """The warehouse cannot be opened or written."""
 
 
+class InUseError(ComoveError):
+    """Another program has a file open, so that Windows will not let it be replaced."""
+
+
 class OutOfMemoryError(ComoveError, MemoryError):
     """Stands for a MemoryError, with advice."""
 

@@ -35,11 +35,14 @@ REPORT_FILE = re.compile(
     r"(runs/\d+/)?((index|quality|runs|(relations|series|screens)/[\w-]+)\.html"
     r"|data/(index|relations/[\w-]+)(/[^/]+\.(csv|tex|parquet))?)"
 )
+# Windows takes these for devices, in any letter case and with any extension.
+DEVICE_NAME = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]", re.IGNORECASE)
 SCREEN_HEADER = b"y,x,stat,pvalue,qvalue,lags,nobs,note\n"
 
 
 def screen_csv(folder: Path, name: str) -> Path:
-    return folder / "screens" / f"{name}.csv"
+    stem = f"screen.{name}" if DEVICE_NAME.fullmatch(name) else name  # no screen has a dot in its name
+    return folder / "screens" / f"{stem}.csv"
 
 
 def require_free(*, files: Collection[Path] = (), folders: Collection[Path] = (), found: Collection[Path] = ()) -> None:

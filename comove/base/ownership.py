@@ -16,7 +16,7 @@ from typing import Self
 
 from filelock import FileLock
 
-from comove.base.atomic import draft_of, finish_swap, replacing_file, swap_folder, write_text
+from comove.base.atomic import draft_of, finish_swap, naming_open_files, replacing_file, swap_folder, write_text
 from comove.base.errors import UsageError
 
 logger = logging.getLogger(__name__)
@@ -68,7 +68,7 @@ class Ledger:
 def digest(path: Path) -> str:
     if not path.is_file():
         return "folder"
-    with path.open("rb") as stream:
+    with naming_open_files(path), path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
 
 
@@ -123,8 +123,8 @@ def replacing_own_folder(
     """
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    finish_swap(target)
-    with draft_of(target) as draft:
+    with naming_open_files(target), draft_of(target) as draft:
+        finish_swap(target)
         draft.mkdir()
         yield draft
         new, old = Ledger(draft, {name: [digest(draft / name)] for name in files_in(draft)}), Ledger.read(target)

@@ -51,14 +51,14 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Ingest, check, transform, test and report, as a Prefect flow."""
-    from comove.alerts.unattended import alerting_on_failure, time_limit
+    from comove.alerts.unattended import alerting_on_failure, has_terminal, time_limit
     from comove.cli.console import print_results, say
     from comove.config.job import resolve_job
     from comove.flows.launch import flow_parameters, launch, warm_up
     from comove.tasks.preflight import require_room_for_run
 
     sample = sample or (not (as_of and out) and sample_unasked(config, files))
-    with alerting_on_failure(config, out, sample, unattended=not (as_of or os.isatty(0))) as announce:
+    with alerting_on_failure(config, out, sample, unattended=not (as_of or has_terminal())) as announce:
         job = resolve_job(
             config=config,
             names=names or (),
@@ -132,12 +132,12 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, help="The local server's port; a free one if it is taken.")] = 4200,
 ) -> None:
     """Run nightly and on demand, until stopped."""
-    from comove.alerts.unattended import alerting_on_failure
+    from comove.alerts.unattended import alerting_on_failure, has_terminal
     from comove.config.job import resolve_job
     from comove.flows.launch import flow_parameters, require_key
     from comove.tasks.preflight import require_room_for_run
 
-    with alerting_on_failure(config, out, sample, unattended=not os.isatty(0)):
+    with alerting_on_failure(config, out, sample, unattended=not has_terminal()):
         job = resolve_job(config=config, out=out, files=files or (), sample=sample)
         require_room_for_run(job)
         require_key(job)

@@ -12,7 +12,7 @@ from comove.base.hashing import hash_of
 from comove.base.ownership import Ledger, digest, link_or_copy
 from comove.config.job import Job
 from comove.reports.content import Content
-from comove.reports.rendering import FOLDER, builtin_renderer
+from comove.reports.rendering import FOLDER, builtin_renderer, read_template
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import replay_key, stored_replays
 
@@ -84,7 +84,7 @@ def _template_texts(job: Job) -> dict[str, str]:
     while folder and waiting:
         name = waiting.pop()
         if name not in texts and (path := job.folder / folder / name).is_file():
-            texts[name] = path.read_text(encoding="utf-8-sig", errors="replace")
+            texts[name] = read_template(path)
             with suppress(TemplateSyntaxError):  # rendering reports it, with its line
                 waiting += filter(None, find_referenced_templates(builtin_renderer().environment.parse(texts[name])))
     return texts

@@ -17,14 +17,18 @@ from jinja2 import (
     PrefixLoader,
     StrictUndefined,
     TemplateError,
+    TemplateNotFound,
     TemplateSyntaxError,
 )
+from jinja2.loaders import split_template_path
 from markupsafe import Markup, escape
 
 from comove import __version__
 from comove.base import formatting
 from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
+from comove.base.outputs import DEVICE_NAME
+from comove.base.text import decode
 from comove.reports.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent
@@ -35,9 +39,11 @@ class ReportError(ComoveError):
 
 
 def slug(name: str) -> str:
-    """A file name that no id can turn into a path, and that no two ids share."""
+    """A file name that no id can turn into a path or a device, and that no two ids share."""
     plain = re.sub(r"[^A-Za-z0-9_-]+", "-", name)[:64]
-    return name if plain == name else f"{plain.strip('-') or 'x'}-{hash_of(name)[:6]}"
+    if plain == name and not DEVICE_NAME.fullmatch(name):
+        return name
+    return f"{plain.strip('-') or 'x'}-{hash_of(name)[:6]}"
 
 
 def prose(text: str) -> Markup:
@@ -100,12 +106,31 @@ def inline_assets() -> dict[str, Markup]:
     return {name: unable_to_end_its_tag(path.read_text(encoding="utf-8")) for name, path in assets().items()}
 
 
+def read_template(path: Path) -> str:
+    """A user's, in whichever encoding their editor saved it."""
+    try:
+        return decode(path.read_bytes(), path)
+    except ValueError as error:
+        raise ReportError(f"Cannot read {path}: {error}.") from None
+
+
+@dataclass(eq=False)
+class _UsersTemplates(BaseLoader):
+    folder: Path
+
+    def get_source(self, environment: Environment, template: str) -> tuple[str, str, None]:
+        path = self.folder.joinpath(*split_template_path(template))
+        if not path.is_file():
+            raise TemplateNotFound(template)
+        return read_template(path), str(path), None
+
+
 class Renderer:
     """A template in `overrides` replaces the one of its name, which it can reach as `comove/NAME`."""
 
     def __init__(self, overrides: Path | None = None) -> None:
         own = FileSystemLoader(FOLDER / "templates")
-        loaders: list[BaseLoader] = [FileSystemLoader(overrides, encoding="utf-8-sig")] if overrides else []
+        loaders: list[BaseLoader] = [_UsersTemplates(overrides)] if overrides else []
         self.environment = Environment(
             loader=ChoiceLoader([*loaders, PrefixLoader({"comove": own}), own]),
             autoescape=True,

@@ -11,7 +11,7 @@ import duckdb
 
 from comove.alerts.outbox import notify_failure, send_heartbeat
 from comove.base import outputs
-from comove.base.atomic import write_text
+from comove.base.atomic import naming_open_files, write_text
 from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import UsageError, WarehouseError, in_words
 from comove.base.periods import DAYS
@@ -141,14 +141,16 @@ def accept_refused(job: Job, series_ids: Sequence[str]) -> None:
 @contextmanager
 def _writing(job: Job) -> Iterator[Warehouse]:
     try:
-        with connection.writing(job.warehouse, job.config.wait_for_warehouse_seconds) as warehouse:
+        wait = job.config.wait_for_warehouse_seconds
+        with naming_open_files(job.out), connection.writing(job.warehouse, wait) as warehouse:
             _keep_sample_apart(job, warehouse)
             yield warehouse
         connection.publish_snapshot(job.warehouse)
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        forbidden = isinstance(error, PermissionError)
+        advice = "check that you may write there," if forbidden else "if the disk is full, free some space"
         raise WarehouseError(
-            f"Cannot write to {job.out}: {error}. What was stored before is whole; if the disk is full, "
-            "free some space and run again."
+            f"Cannot write to {job.out}: {error}. What was stored before is whole; {advice} and run again."
         ) from None
 
 

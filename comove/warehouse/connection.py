@@ -16,7 +16,7 @@ import duckdb
 
 from comove.base.atomic import replacing_file
 from comove.base.database_memory import lack_of_memory_in_words
-from comove.base.errors import UsageError, WarehouseError
+from comove.base.errors import InUseError, UsageError, WarehouseError
 from comove.base.outputs import SNAPSHOT
 from comove.base.ownership import ClashError
 from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
@@ -138,7 +138,7 @@ def publish_snapshot(path: Path) -> None:
     """Copy the closed warehouse for readers, whose open files then never block a run."""
     try:
         _copy(path, path.with_name(SNAPSHOT))
-    except PermissionError as error:  # Windows does not replace a file that is open
+    except (InUseError, PermissionError) as error:
         logger.warning("The snapshot for readers was not refreshed: %s", error)
 
 
