@@ -13,6 +13,7 @@ from comove.base.periods import Frequency, period_label
 from comove.checks.structure import NO_VALUES, NOT_EMPTY, ROW_RULES, STRUCTURAL
 from comove.records.results import Check
 from comove.sources.series import Series, Snapshot
+from comove.stats.limits import require_affordable
 from comove.stats.types import MIN_OBSERVATIONS
 
 # A few values may be withdrawn. Losing more than this looks like a broken download.
@@ -59,6 +60,7 @@ def check_series(
 
 
 def check_table(name: str, table: pd.DataFrame, frequency: Frequency) -> list[Check]:
+    require_affordable(*table.shape)  # before the checks and the statistics spend time on it
     rules = [
         _Rule(
             "Enough rows",

@@ -24,22 +24,30 @@ def inspect(
 ) -> None:
     """Show how a file is read, and the config lines that use it."""
     from comove.cli.console import say
-    from comove.sources.files.inspection import inspect_table
+    from comove.sources.files.inspection import inspect_table, problem_in_words
     from comove.sources.files.picking.contents import open_files
 
     if not file.exists():
         raise UsageError(f"There is no file or folder {file}.")
     contents = open_files([file])
-    problems = [problem.message for problem in contents.problems]
+    problems: list[str] = []
+    usable = set()
     for position, layout in enumerate(contents.paths):
         if position:
             say()
         table = inspect_table(layout, contents, match or (), limit)
         _print(table)
         problems += table.problems
+        if table.total:
+            usable.add(contents.paths[layout])
+    for problem in contents.problems:
+        if problem.path in usable:
+            say(f"\nSkipped: {problem_in_words(problem, contents)}")
+        else:
+            problems.append(problem_in_words(problem, contents))
     for sheet in contents.undated:
         say(f"\nSkipped sheet {sheet.sheet} of {sheet.path}: it has no dates.")
-    finish(problems if problems or contents.tracks else [f"{file} holds no series."])
+    finish(problems if problems or usable else [f"{file} holds no series."])
 
 
 def _print(table: "Inspection") -> None:

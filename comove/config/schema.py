@@ -237,10 +237,41 @@ class SeriesSettings(Section):
     sheet: Text | None = None
     column: Text | None = None
     where: dict[str, Text] = {}
+    date: list[Text] = Field([], max_length=3)
+    date_format: str | None = None
+    header: int | Literal["none"] | None = None
+    missing: list[Text] = []
     title: Text | None = None
     units: Text | None = None
     originator: Text | None = None
     checks: list[dict[str, Annotated[dict[str, Any], AfterValidator(forms.rule_arguments)]]] = []
+
+    @field_validator("date", "missing", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+    @field_validator("header", mode="before")
+    @classmethod
+    def _line_or_none(cls, header: Any) -> Any:
+        text = str(header).strip().lower()
+        if header is None or text in ("none", "false"):
+            return None if header is None else "none"
+        if not text.isdecimal() or not int(text):
+            raise ValueError(f"Expected the number of the headings' line, counted from 1, or none, not '{header}'.")
+        return int(text)
+
+    @field_validator("date_format")
+    @classmethod
+    def _known_codes(cls, date_format: str | None) -> str | None:
+        for spelling in [] if date_format is None else date_format.split("|"):
+            codes = re.findall("%-?(.?)", spelling.replace("%%", ""))
+            if unknown := [code for code in codes if not code or code not in "YGymbBqdjVuHIMSfpzZaA*"]:
+                raise ValueError(f"'%{unknown[0]}' is no code of a date. Use %Y, %y, %m, %b, %q, %d, %j or %V.")
+            parts = [code.replace("B", "b") for code in codes if code != "*"]
+            if not set(parts) & set("YGy") or len(set(parts)) < len(parts):
+                raise ValueError("A date_format needs a year, %Y or %y, and each code at most once, as in '%d/%m/%Y'.")
+        return date_format
 
     @field_validator("checks")
     @classmethod

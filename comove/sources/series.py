@@ -91,7 +91,7 @@ class Series:
     FOREVER. An `archival` batch is a published record of vintages, so a shorter history in it is
     a fact, not an accident. `notes` are assumptions made in reading its numbers, and `doubts` in picking it
     from its `files`. `listed_from` is the first date that the source lists, with a value or without, where
-    that tells a withdrawal from a moving window.
+    that tells a withdrawal from a moving window. `estimates` are the dates of values that the source marks so.
     """
 
     info: SeriesInfo
@@ -102,6 +102,7 @@ class Series:
     listed_from: np.datetime64 | None = None
     doubts: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    estimates: tuple[date, ...] = ()
 
     @classmethod
     def from_snapshots(

@@ -10,6 +10,7 @@ from comove.base.software import versions
 from comove.config.job import Job
 from comove.records.results import Check, SeriesState
 from comove.sources.series import Snapshot
+from comove.stats.limits import MAX_ROWS
 from comove.stats.types import Order
 from comove.transforms.panel import align_each
 from comove.transforms.projections import projected
@@ -61,6 +62,8 @@ def _with_projections(state: SeriesState, data: Snapshot, day: date) -> SeriesSt
 
 def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, Literal["level", "log"]]:
     """A series' order on its own calendar, over its longest unbroken stretch; in logs unless it is a rate."""
+    if len(snapshot.dates) > MAX_ROWS:  # too long for any analysis, and slow
+        return None, "level"
     from comove.stats.table import as_table
     from comove.stats.unit_root.order import weigh_order
 

@@ -13,6 +13,7 @@ from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.checks import advisories
 from comove.checks.gates import can_be_accepted, check_series, refusal_advice
+from comove.checks.unobserved import estimate_warnings, padding_warnings
 from comove.config.job import Job
 from comove.config.schema import Relation, SeriesSettings
 from comove.records.results import Check, SeriesState, SeriesStatus, failures
@@ -58,6 +59,8 @@ def _take_next(job: Job, shelf: Shelf, run_id: int, batches: Iterator[Fetched]) 
         Check(gate="series", subject=fetched.info.id, name="Layout", outcome="warning", detail=doubt, advice=advice)
         for doubt in fetched.doubts
     ]
+    reaches = [relation.reach for relation in _users(job, fetched.info.id)]
+    doubts += estimate_warnings(fetched, reaches)
     return _state(job, shelf, fetched.info.id, status, [*checks, *doubts], ", ".join(fetched.files))
 
 
@@ -102,7 +105,7 @@ def _checked_hash(series: Series, rules: object) -> str:
 def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Generator[Fetched, None, None]:
     """One item for each of the job's series, in their order."""
     ids, own = job.series_ids, job.own_files
-    from_own_files = read_own_files(own, job.folder, job.vintage or date.today())
+    from_own_files = read_own_files(own, job.folder, job.vintage or date.today(), _reaches(job))
     with closing(_from_the_source(job, [key for key in ids if key not in own], warehouse, api_key)) as others:
         for series_id in ids:
             yield next(from_own_files if series_id in own else others)
@@ -115,10 +118,25 @@ def _from_the_source(
         yield from read_sample(ids)
     elif job.source == "files":
         yield from read_files(
-            job.files, ids, job.vintage or date.today(), settings=job.config.series, folder=job.folder
+            job.files,
+            ids,
+            job.vintage or date.today(),
+            settings=job.config.series,
+            folder=job.folder,
+            reaches=_reaches(job),
         )
     else:
         yield from fetch_series(fred_client(job, api_key), ids, _known_updates(job, ids, warehouse), date.today())
+
+
+def _reaches(job: Job) -> dict[str, tuple[date, date]]:
+    """The first and last day needed of each series whose relations all have a start or an end."""
+    screened = {key for screen in job.config.screens.values() for key in (*screen.series, screen.target)}
+    found = {}
+    for series_id in set(job.series_ids) - screened:
+        if reaches := [relation.reach for relation in _users(job, series_id)]:
+            found[series_id] = min(first for first, _ in reaches), max(last for _, last in reaches)
+    return {series_id: reach for series_id, reach in found.items() if reach != (date.min, date.max)}
 
 
 def _known_updates(job: Job, ids: list[str], warehouse: Warehouse) -> dict[str, str | None]:
@@ -165,6 +183,7 @@ def _state(
                 *checks,
                 *([advisories.stale_warning(data)] if stale else []),
                 *advisories.value_warnings(data, [relation.reach for relation in _users(job, series_id)]),
+                *padding_warnings(data, [(user.reach, user.frequency) for user in _users(job, series_id)]),
             ],
         }
     )

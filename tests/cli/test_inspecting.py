@@ -34,6 +34,23 @@ def test_its_config_lines_give_the_series_that_it_lists(file, tmp_path):
     assert [series.latest.numbers[[0, -1]].tolist() for series in found] == listed
 
 
+def test_a_row_of_units_and_columns_of_notes_are_no_series(tmp_path):
+    (tmp_path / "notes.csv").write_text("Unnamed: 0,date,A,note,B\n0,2001,1,ok,\n1,2002,2,new,\n2,2003,4,old,\n")
+    for file, words in ((CASES / "statcan-unit-row" / "data.csv", "; 2 series."), ("notes.csv", "; 1 series.")):
+        result = cli("inspect", file)
+        assert (result.exit_code, words in " ".join(result.output.split())) == (0, True)
+
+
+def test_its_lines_name_the_column_so_that_any_id_will_do():
+    assert "column: Price}" in cli("inspect", CASES / "inspect-ids-of-your-choice" / "first.csv").output
+
+
+def test_a_refusal_shows_the_rows_and_lines_to_paste():
+    result = cli("inspect", CASES / "panel-without-header" / "data.csv")
+    assert result.exit_code == 1
+    assert "header: none, date: [B, C], where: {A: AAA}}" in result.output
+
+
 def test_thousands_of_series_are_summarised_and_can_be_searched(tmp_path):
     (tmp_path / "big.csv").write_text("code,2001,2002,2003\n" + "".join(f"C{at},1,2,{at}\n" for at in range(3000)))
     output = cli("inspect", "big.csv").output

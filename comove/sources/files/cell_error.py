@@ -2,8 +2,11 @@
 
 
 class CellError(ValueError):
-    """A cell that cannot be read. `row` is its position in the column; the caller knows its line."""
+    """A cell that cannot be read. `row` is its position in the column; the caller knows its line.
 
-    def __init__(self, row: int, message: str) -> None:
+    `options` are the values of `date_format` that would settle a doubt about the whole column.
+    """
+
+    def __init__(self, row: int, message: str, options: tuple[str, ...] = ()) -> None:
         super().__init__(message)
-        self.row = row
+        self.row, self.options = row, options

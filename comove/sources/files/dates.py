@@ -11,17 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.base.periods import MONTH_NAMES
+from comove.sources.files.calendar_words import ENGLISH_MONTHS, folded, month_number
 from comove.sources.files.cell_error import CellError
 from comove.sources.files.date_numbers import YEARS, numbered_dates
 from comove.sources.files.day_numbers import YEARS_AHEAD
 from comove.sources.files.stamps import TIME, days_meant
 
-MONTH_NUMBERS = {
-    spelling.lower(): number
-    for number, name in enumerate(MONTH_NAMES, start=1)
-    for spelling in (name, name[:3], name[:4])
-}
+# The year before the first of each Japanese era.
+ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 ROMAN_QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 ISO = re.compile(r"(?:\d{4}-\d\d-\d\d\n)+")
@@ -29,14 +26,18 @@ ISO = re.compile(r"(?:\d{4}-\d\d-\d\d\n)+")
 SUFFIX = re.compile(r"(?: ?\[(?:yr)?\d{4}[-\w]*\]|/p\d+[ymd]| ?\([pref]\)| [pr]|\*+)$")
 WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
 FORMS = [
-    re.compile(form)
+    re.compile(form.replace("[a-z]", r"[^\W\d_]"))
     for form in (
         r"(?P<year>\d{4})[-/. ](?P<month>\d\d?|[a-z]+)[-/. ](?P<day>\d\d?)",
         r"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)",
-        r"(?P<year>\d{4})[-/:._ ]{0,3}(?:q0?|qtr ?|quarter )(?P<quarter>[1-4])",
+        r"(?P<year>\d{4})[-/:._ ]{0,3}(?:q0?|qtr ?|quarter |[tk])(?P<quarter>[1-4])",
         r"(?P<year>\d{4})[-/:. ](?P<quarter>[1-4](?=q)|i{1,3}|iv)q?",
         r"q(?P<quarter>[1-4])[-/:. ']{0,2}(?P<year>\d{4}|\d\d)",
         r"(?P<quarter>[1-4])(?:q|(?:st|nd|rd|th) (?:quarter|qtr),?)[-/ ']?(?P<year>\d{4}|\d\d)",
+        r"[tk](?P<quarter>[1-4])[-/ ](?P<year>\d{4})",
+        r"(?P<quarter>[1-4])(?:\.|er|e|o)? ?(?:t|trim\.?|trimestre|quartal|kwartaal|kvartal)[-/ ]?(?P<year>\d{4})",
+        r"(?P<era>[shr]|昭和|平成|令和)(?P<year>\d\d?|元)[.年](?P<month>\d\d?)[.月](?P<day>\d\d?)日?",
+        r"(?P<year>\d{4})年(?P<month>\d\d?)月(?:(?P<day>\d\d?)日)?",
         r"(?:quarter|qtr) (?P<quarter>[1-4]),? (?P<year>\d{4})",
         r"(?P<year>\d{4})[-_ ]?m(?P<month>\d\d?)(?:d(?P<day>\d\d))?",
         r"(?P<year>\d{4})[-_ ]?[sh]0?(?P<half>[12])",
@@ -50,7 +51,7 @@ FORMS = [
         r"(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
         r"(?P<year>\d{4})[-/:. ]?(?P<month>[a-z]+)\.?",
         r"(?P<year>\d{4})(?P<month>[a-z]+)(?P<day>\d\d)",
-        r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?P<month>[a-z]+)[-/., ]*(?P<year>\d{4}|\d\d)",
         r"(?P<month>[a-z]+)\.?[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[-/ ](?P<year>\d{4})",
         r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)?",
         r"(?P<number>\d{1,5}(?:[.,]0+)?|(?:1[6-9]|2[01])\d\d[.,]\d+)",
@@ -75,41 +76,51 @@ def is_bare_number(cell: str) -> bool:
     return re.fullmatch(r"\d+([.,]\d+)?", cell.strip()) is not None
 
 
-def joined_date(cells: Mapping[str, str]) -> str:
-    """One cell from those of a table's columns `year`, `quarter`, `month`, `period` and `day`."""
-    parts = {name: re.sub(r"[.,]0+$", "", cell.strip().lower()) for name, cell in cells.items()}
-    year, within = parts["year"], parts.get("month") or parts.get("period")
-    if within is None or within.startswith("q"):
-        quarter = (within or parts.get("quarter", "")).lstrip("q0")
-        return f"{year}q{quarter}" if quarter else year
-    if "month" not in parts and within.isdigit():
-        return f"{year}:{within}"
-    return f"{year}-{re.sub(r'^m(?=[0-9])', '', within)}-{parts.get('day', 1)}"
-
-
 def parse_dates(cells: Sequence[str]) -> NDArray[np.datetime64]:
     if ISO.fullmatch("\n".join(cells) + "\n"):
         with suppress(ValueError):  # an impossible date is found again below, with its row
             days = np.array(cells, "datetime64[D]")
             if YEARS.start <= days.min().item().year and days.max().item().year < YEARS.stop:
                 return days
-    parts = _with_centuries(_column_parts(cells))
+    _refuse_spans(cells)
+    if len(set(cells)) > 8 and all(re.fullmatch(r"(19|20)\d\d0[1-4]", cell) for cell in cells):
+        raise CellError(
+            0, f"'{cells[0]}' is ambiguous: no row goes past 04, so they may be quarters", ("%Y0%q", "%Y%m")
+        )
+    parts = _column_parts(cells)
+    years = with_centuries([part.year for part in parts])
+    parts = [part._replace(year=year) for part, year in zip(parts, years, strict=True)]
     written = _settle_order(parts, cells) if any(part.order_unknown for part in parts) else _dates(parts, cells)
     return days_meant(np.array(written, "datetime64[D]"), cells)
 
 
 @lru_cache(maxsize=4096)  # a long table repeats its dates
 def _fields(cell: str) -> Mapping[str, str] | None:
-    text = " ".join(cell[:60].lower().lstrip("'").split())
+    text = " ".join(word for word in folded(cell[:60]).lstrip("'").split() if word not in ("de", "del"))
     period = WEEKDAY.sub("", TIME.sub("", SUFFIX.sub("", text)))
     for form in FORMS:
         if match := form.fullmatch(period):
             fields = {name: value for name, value in match.groupdict().items() if value}
             if "number" in fields and period != text and len(period) != 4 and SUFFIX.search(text):
                 return None  # a value with a flag
-            if not fields.get("month", "1").isalpha() or fields["month"] in MONTH_NUMBERS:
+            if era := fields.get("era"):
+                fields["year"] = str(ERAS[era] + int(fields["year"].replace("元", "1")))
+            month = fields.get("month", "1")
+            if not month.isalpha() or month in ENGLISH_MONTHS:
+                return fields
+            # SET50 is a share index.
+            if not re.fullmatch(r"[a-z]+\d\d", period) and month_number(month):
                 return fields
     return None
+
+
+def _refuse_spans(cells: Sequence[str]) -> None:
+    """2001-02 before 2002-03 is no month, and either of its years may stand for it."""
+    spans = [re.fullmatch(r"(\d{4})([-/–])(?:\d\d)?(\d\d)", cell) for cell in dict.fromkeys(cells)]
+    if len(spans) > 1 and all(span and (int(span[1]) + 1) % 100 == int(span[3]) for span in spans):
+        mark, second = cells[0][4], "%Y" if len(cells[0]) == 9 else "%y"
+        options = (f"%Y{mark}%*", f"%*{mark}{second}")
+        raise CellError(0, f"'{cells[0]}' spans two years, as a fiscal year does, and either may date it", options)
 
 
 def _column_parts(cells: Sequence[str]) -> list[_Parts]:
@@ -136,7 +147,7 @@ def _column_parts(cells: Sequence[str]) -> list[_Parts]:
             return _Parts(year, 6 * int(fields["half"]) - 5, 1)
         if "part" in fields:
             return _Parts(year, months_a_part * (int(fields["part"]) - 1) + 1, 1)
-        month = MONTH_NUMBERS.get(fields.get("month", "")) or int(fields.get("month", 1))
+        month = month_number(fields.get("month", "")) or int(fields.get("month", 1))
         return _Parts(year, month, int(fields.get("day", 1)))
 
     return [parts(row, fields) for row, fields in enumerate(column)]
@@ -155,12 +166,12 @@ def _counted_day(fields: Mapping[str, str], row: int, cell: str) -> date | None:
     raise CellError(row, f"'{cell}' is not a date on the calendar")
 
 
-def _with_centuries(parts: list[_Parts]) -> list[_Parts]:
+def with_centuries(written: list[int]) -> list[int]:
     """Follow two-digit years from row to row, so that a column may span more than a century."""
-    rows = [row for row, part in enumerate(parts) if part.year < 100]
+    rows = [row for row, year in enumerate(written) if year < 100]
     if not rows:
-        return parts
-    years = np.array([parts[row].year for row in rows])
+        return written
+    years = np.array([written[row] for row in rows])
     steps = (np.diff(years) + 50) % 100 - 50
     horizon = date.today().year + YEARS_AHEAD
     if (steps >= 0).all() or (steps <= 0).all():
@@ -169,7 +180,7 @@ def _with_centuries(parts: list[_Parts]) -> list[_Parts]:
     else:
         years += (horizon - years) // 100 * 100
     full = dict(zip(rows, years.tolist(), strict=True))
-    return [part._replace(year=full.get(row, part.year)) for row, part in enumerate(parts)]
+    return [full.get(row, year) for row, year in enumerate(written)]
 
 
 def _dates(parts: Sequence[_Parts], cells: Sequence[str], *, day_first: bool = False) -> list[date]:
@@ -215,4 +226,40 @@ def _settle_order(parts: Sequence[_Parts], cells: Sequence[str]) -> list[date]:
         row,
         f"'{cells[row]}' is ambiguous: it could be {readings[0][row]} or {readings[1][row]}, and no other row "
         "settles the day and month order. Write dates as YYYY-MM-DD",
+        (_spelling(cells[row], "dm"), _spelling(cells[row], "md")),
     )
+
+
+def refuse_swapped(days: NDArray[np.datetime64], cells: Sequence[str]) -> None:
+    """A spreadsheet that expects the other order turns 1 February into 2 January, and leaves the 13th as text."""
+    months = days.astype("datetime64[M]")
+    day, month = (days - months).astype(int), months.astype(int) % 12
+    typed = day < 12
+    first_of_month = (months + (day - month).astype("timedelta64[M]")).astype("datetime64[D]")
+    swapped = np.where(typed, first_of_month + month.astype("timedelta64[D]"), days)
+    if len(days) < 6 or (swapped == days).all():
+        return
+
+    def in_order(dates: NDArray[np.datetime64]) -> bool:
+        return len(set(np.sign(np.diff(dates).astype(int)).tolist()) - {0}) == 1
+
+    years = len(np.unique(days.astype("datetime64[Y]")))
+    monthly = typed.all() and np.ptp(month) == 0 and 1 < years <= len(np.unique(days)) / 1.5
+    if monthly or (len(days) > 12 and in_order(swapped) and not in_order(days)):
+        row = int((swapped != days).argmax())
+        texts = [cell for cell in cells if (fields := _fields(cell)) and "first" in fields]
+        order = "dm" if texts and int(re.split(r"\D", texts[0])[0]) > 12 else "md"
+        raise CellError(
+            row,
+            f"'{cells[row]}' seems to mean {swapped[row]}: day and month are swapped, as when a spreadsheet reads "
+            "day-first dates as month-first",
+            ("|".join(["%Y-%d-%m", *(_spelling(text, order) for text in texts[:1])]),),
+        )
+
+
+def _spelling(cell: str, order: str) -> str:
+    """The `date_format` of a cell such as 01/02/2003."""
+    match = re.search(r"\d+(\D+)\d+(\D+)(\d+)", cell)
+    assert match  # the cell has that form
+    before, after = "%*" * (match.start() > 0), "%*" * (match.end() < len(cell))
+    return f"{before}%{order[0]}{match[1]}%{order[1]}{match[2]}%{'Y' if len(match[3]) == 4 else 'y'}{after}"

@@ -25,6 +25,11 @@ PATTERNS: tuple[Callable[[Days], bool], ...] = (
 )
 
 
+def fits_the_calendar(counts: np.ndarray) -> bool:
+    """Whether, as Excel's, they are the starts, middles or ends of months, or working days."""
+    return any(pattern(np.unique(EPOCHS[EXCEL] + counts.astype("timedelta64[D]"))) for pattern in PATTERNS)
+
+
 def counted_days(counts: np.ndarray, *, beside_dates: bool) -> Days:
     """The calendar tells whose counts they are. Otherwise a ValueError ends a sentence about the first.
 

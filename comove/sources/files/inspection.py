@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from comove.base.errors import SourceError
-from comove.base.formatting import listed
+from comove.base.formatting import counted, listed
 from comove.base.periods import period_label
 from comove.config.expressions import canonical_id
+from comove.config.schema import SeriesSettings
+from comove.sources.files.instructions import letter_of
 from comove.sources.files.layouts.tracks import Layout, Track
 from comove.sources.files.picking.config_lines import series_line, shown_path
-from comove.sources.files.picking.contents import Contents, split_vintage
-from comove.sources.files.picking.readings import read_track
+from comove.sources.files.picking.contents import Contents, Problem, split_vintage
+from comove.sources.files.picking.readings import holds_numbers, read_track
+from comove.sources.files.picking.remedies import explained
+from comove.sources.files.tables import LayoutError
 from comove.sources.frequency import on_schedule
 
 CONFIG_LINES = 5
@@ -46,16 +50,24 @@ class Inspection:
 def inspect_table(layout: Layout, contents: Contents, words: Sequence[str], limit: int) -> Inspection:
     """`words` must all occur in a series' id or labels."""
     wanted = [canonical_id(word) for word in words]
-    matching = [track for track in layout.tracks if _mentions(track, wanted)]
+    tracks = list(filter(holds_numbers, layout.tracks))
+    matching = [track for track in tracks if _mentions(track, wanted)]
     remarks, problems, series = list(layout.remarks), [], []
+    if junk := sorted({track.name for track in layout.tracks} - {track.name for track in tracks}):
+        remarks.append(f"Skipped columns without values: {', '.join(junk[:limit])}.")
     usable: dict[str, Track] = {}
     for track in matching[:limit]:
         try:
             series.append(_listed(track, remarks))
-            usable.setdefault(re.sub(r"\W+", "_", split_vintage(track.id)[0]).strip("_"), track)
+            usable.setdefault(_config_id(track), track)
         except SourceError as error:
             series.append(Listed(track.id))
-            problems.append(str(error))
+            if not isinstance(error, LayoutError):
+                problems.append(str(error))
+            elif not any(problem.startswith(str(error)) for problem in problems):
+                column = letter_of(track.position) if layout.groups else None
+                settings = SeriesSettings(file=str(contents.paths[layout]), column=column, where=track.labels)
+                problems.append(explained(error, contents, Path.cwd(), _config_id(track), settings))
     if any(split_vintage(track.name)[1] for track in matching[:limit]):
         remarks.append("A column named ID_YYYYMMDD is the vintage of ID on that day.")
     labels: dict[str, dict[str, None]] = {}
@@ -64,13 +76,12 @@ def inspect_table(layout: Layout, contents: Contents, words: Sequence[str], limi
             labels.setdefault(key, {})[value] = None
     file = shown_path(contents.paths[layout], Path.cwd())
     config = [
-        series_line(name if name[:1].isalpha() else f"S{name}", track, contents, file)
-        for name, track in list(usable.items())[:CONFIG_LINES]
+        series_line(name, track, contents, file, any_id=True) for name, track in list(usable.items())[:CONFIG_LINES]
     ]
     return Inspection(
         layout.table.sheet.place + (f", table {layout.number}" if layout.number > 1 else ""),
         layout.kind,
-        len(layout.tracks),
+        len(tracks),
         len(matching),
         series,
         {key: list(values) for key, values in labels.items()},
@@ -78,6 +89,17 @@ def inspect_table(layout: Layout, contents: Contents, words: Sequence[str], limi
         list(dict.fromkeys(problems)),
         config,
     )
+
+
+def problem_in_words(problem: Problem, contents: Contents) -> str:
+    if problem.error is None:
+        return problem.message
+    return explained(problem.error, contents, Path.cwd(), "MINE", SeriesSettings(file=str(problem.path)))
+
+
+def _config_id(track: Track) -> str:
+    name = re.sub(r"\W+", "_", split_vintage(track.id)[0]).strip("_")
+    return name if name[:1].isalpha() else f"S{name}"
 
 
 def _mentions(track: Track, words: Sequence[str]) -> bool:
@@ -94,6 +116,8 @@ def _listed(track: Track, remarks: list[str]) -> Listed:
             f"Frequencies are stacked: took the {reading.frequency} values and skipped the {listed(others)} ones. "
             f"`where: {{frequency: {others[0]}}}` picks those."
         )
+    if reading.estimates:
+        remarks.append(f"The file marks {counted(len(reading.estimates), 'value')} of {track.id} as estimated.")
     if not len(dates):
         return Listed(track.id, count=0)
     if (dates[1:] == dates[:-1]).any() or not on_schedule(dates, reading.frequency).all():

@@ -15,6 +15,7 @@ Mark: TypeAlias = Literal[".", ","]
 MISSING = {"", ".", "..", "...", "....", "…", ":", "-", "--", "---", "–", "—", "−", "*", "**", "x"}
 MISSING |= {"#n/a", "#na", "#nv", "#n/d", "#n/a n/a", "n/a", "n.a.", "n.a", "na", "nan", "null", "none", "<na>"}
 MISSING |= {"nd", "n.d.", "n/d", "nc", "n.c.", "n.v.", "(na)", "(nd)", "(d)", "(s)", "(x)", "(-)"}
+MISSING |= {"n/e", "n.e.", "n/c", "s/d", "s.d.", "s.o.", "k.a.", "not available", "no data reported"}
 MISSING |= {"[x]", "[c]", "[z]", "[u]"}
 # A mark with its reason, as in `: c`, and Stata's .a to .z.
 MISSING_WITH_REASON = re.compile(r"(?::|\.\.) ?(?:[a-z]{0,4}(?:@[a-z])?|\([a-z]{1,4}\))|\.[a-z]")

@@ -14,6 +14,7 @@ from comove.base.errors import SourceError
 from comove.base.text import decode
 from comove.sources.files.formats import delimited, foreign, gretl, ods, parquet, stata, xls, xlsx
 from comove.sources.files.formats.grid import Grid, Limits
+from comove.sources.files.instructions import Instructions
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods", ".zip", ".parquet", ".dta", ".gdt")
 MAX_FILE_BYTES = 200_000_000
@@ -29,7 +30,7 @@ TELLTALES = {"xl/workbook.bin": "a.xlsb", "word/document.xml": "a.docx"}
 class Sheet:
     """`rows` holds the rows that are not empty, and `lines` the number of each in the file.
 
-    `name` is the title of a workbook's sheet, and None in any other file.
+    `name` is the title of a workbook's sheet, and None in any other file. `told` is what the config says of it.
     """
 
     place: str
@@ -39,6 +40,7 @@ class Sheet:
     delimiter: str | None = None
     descriptions: dict[str, str] = field(default_factory=dict)
     name: str | None = None
+    told: Instructions = field(default_factory=Instructions)
 
 
 def is_data_file(name: str) -> bool:

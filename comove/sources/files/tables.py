@@ -1,11 +1,11 @@
 """The dates and numbers of a table that has a row for each date. The layouts bring each file to that shape."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from itertools import islice, zip_longest
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,22 +13,52 @@ from numpy.typing import NDArray
 from comove.base.errors import SourceError
 from comove.sources.files import numbers
 from comove.sources.files.cell_error import CellError
-from comove.sources.files.dates import is_bare_number, joined_date, parse_dates
+from comove.sources.files.dates import is_bare_number, parse_dates, refuse_swapped
+from comove.sources.files.instructions import letter_of
 from comove.sources.files.sheets import Sheet
 from comove.sources.frequency import Dates
 from comove.stats.types import Array
 
 Rows: TypeAlias = NDArray[np.intp]
+# Keys of a series' config, with values to try.
+Option: TypeAlias = Mapping[str, Any]
 
-DATE_PARTS = ("year", "quarter", "month", "period", "day")
-# In a column `period`, these stand for the year as a whole.
-WHOLE_YEAR = ("m13", "q05", "a01", "annual")
+MOST_MARKS = 5
+THIRTEENTH, FOURTEENTH = (re.compile(rf"\d{{4}}((-?[mM]|-)?{number}|-{number}-1)") for number in (13, 14))
+
+
+class LayoutError(SourceError):
+    """A sheet that the config could say how to read: by one of the `options` or, if `searchable`, in another way.
+
+    `column` is that of the dates, if it is known and only their spelling is not.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        sheet: Sheet,
+        options: Sequence[Option] = (),
+        *,
+        searchable: bool = False,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.sheet, self.options, self.searchable, self.column = sheet, options, searchable, column
+
+
+class NoDatesError(LayoutError):
+    """A sheet that is not a table of dated values, such as a page of notes."""
+
+    def __init__(self, message: str, sheet: Sheet, column: int | None = None) -> None:
+        super().__init__(message, sheet, searchable=True, column=column)
 
 
 class DatedTable:
     """Values are read on request, so a bad cell harms its own series only.
 
     `lines` gives each row's line in the file or, if the table was `turned`, each column's.
+    `faults` says what is wrong with whole rows, and `refusal` why no row can be dated. `undated` has rows
+    without a date, by their lines, which refuse only the columns that have a value there.
     """
 
     def __init__(
@@ -44,32 +74,75 @@ class DatedTable:
         self.sheet, self.header, self.date_column = sheet, header, date_column
         self.rows, self.lines, self.turned = rows, lines, turned
         self.notes: dict[int, str] = {}
-        self.value_columns = [at for at in range(len(header)) if at not in {date_column, *self._date_parts.values()}]
+        self.faults: dict[int, str] = {}
+        self.undated: dict[int, Sequence[str]] = {}
+        self.refusal: LayoutError | None = None
+        self.value_columns = [at for at in range(len(header)) if at != date_column]
+        self._headed: dict[tuple[re.Pattern[str], ...], bool] = {}
 
     @cached_property
     def date_cells(self) -> list[str]:
-        if len(parts := self._date_parts) < 2:
-            return [cell.strip() for cell in self.cells(self.date_column)]
-        dated = (dict(zip(parts, cells, strict=True)) for cells in zip(*map(self.cells, parts.values()), strict=True))
-        return [row["year"] if row.get("period", "").lower() in WHOLE_YEAR else joined_date(row) for row in dated]
+        cells = [cell.strip() for cell in self.cells(self.date_column)]
+        distinct = set(cells)
+        # Month 13 is the year as a whole, unless there is a 14 too, as among weeks or fiscal years.
+        whole = {cell for cell in distinct if "13" in cell[4:] and THIRTEENTH.fullmatch(cell)}
+        mistyped = len(whole) == 1 and "m" not in min(whole).lower()
+        if not whole or mistyped or any(map(FOURTEENTH.fullmatch, distinct)):
+            return cells
+        return [cell[:4] if cell in whole else cell for cell in cells]
 
     @cached_property
     def dates(self) -> Dates:
         with self._naming_the_line(self.date_column, None):
-            return parse_dates(self.date_cells)
+            return self._unswapped(parse_dates(self.date_cells), self.date_cells)
+
+    def require_whole(self, rows: Rows | None = None) -> None:
+        for row in sorted(self.faults.keys() if rows is None or not self.faults else self.faults.keys() & set(rows)):
+            raise layout_error(self.sheet, self.lines[row], self.faults[row])
+
+    def headed(self, *patterns: re.Pattern[str]) -> bool:
+        if patterns not in self._headed:
+            self._headed[patterns] = any(pattern.match(name) for pattern in patterns for name in self.header)
+        return self._headed[patterns]
 
     def dates_of(self, rows: Rows) -> Dates:
         """Settled by the whole column, unless it mixes forms that can only be read apart."""
-        if (whole := self._distinct_dates) is not None:
-            return whole[rows]
+        cells = [self.date_cells[row] for row in rows.tolist()]
         with self._naming_the_line(self.date_column, rows):
-            return parse_dates([self.date_cells[row] for row in rows.tolist()])
+            whole = self._distinct_dates
+            return self._unswapped(parse_dates(cells) if whole is None else whole[rows], cells)
 
     def cells(self, column: int) -> Sequence[str]:
-        return self._columns[column] if column < len(self._columns) else [""] * len(self.rows)
+        return (
+            self._columns[column] if column < len(self._columns) else [cell_or_blank(row, column) for row in self.rows]
+        )
+
+    def unmarked(self, column: int) -> Sequence[str]:
+        """The cells, with blanks for the config's marks of a missing value."""
+        if not (marks := {mark.strip().lower() for mark in self.sheet.told.missing}):
+            return self.cells(column)
+        return ["" if cell.strip().lower() in marks else cell for cell in self.cells(column)]
 
     def values(self, column: int, rows: Rows | None = None) -> Array:
-        cells = self.cells(column)
+        if self.refusal:
+            raise self.refusal
+        self.require_whole(rows)
+        for line, row in self.undated.items():
+            if numbers.looks_like_number(cell_or_blank(row, column)):
+                raise line_error(self.sheet, line, "the row has no date")
+        values = self._numbers(column, rows)
+        for mark in self.sheet.told.missing:
+            with suppress(ValueError):  # -99 stands for -99.00 too
+                values[values == float(mark)] = np.nan
+        return values
+
+    def _unswapped(self, days: Dates, cells: Sequence[str]) -> Dates:
+        if not re.match("%Y-%[dm]-", self.sheet.told.date_format or ""):
+            refuse_swapped(days, cells)
+        return days
+
+    def _numbers(self, column: int, rows: Rows | None) -> Array:
+        cells = self.unmarked(column)
         if rows is not None:
             cells = [cells[row] for row in rows.tolist()]
         if self._without_commas and not self._dot_in_doubt(cells) and (quick := numbers.parse_plain(cells)) is not None:
@@ -87,16 +160,6 @@ class DatedTable:
         with suppress(CellError):
             return parse_dates(list(codes))[order]
         return None
-
-    @cached_property
-    def _date_parts(self) -> dict[str, int]:
-        """The columns over which the date is spread, where a column of years repeats itself."""
-        if self.header[self.date_column].lower() != "year":
-            return {}
-        names, years = [name.lower() for name in self.header], set(self.cells(self.date_column))
-        if len(years) == len(self.rows) or not all(map(is_bare_number, years)):
-            return {}
-        return {part: names.index(part) for part in DATE_PARTS if part in names}
 
     @cached_property
     def _columns(self) -> list[tuple[str, ...]]:
@@ -156,14 +219,35 @@ class DatedTable:
         try:
             yield
         except CellError as error:
-            name = self.date_cells[error.row] if self.turned else self.header[column]
+            name = (
+                self.date_cells[error.row] if self.turned else cell_or_blank(self.header, column) or letter_of(column)
+            )
             detail = "" if column == self.date_column else f", column {name}"
-            raise line_error(self.sheet, self._line(column, error.row, rows), str(error), detail) from None
+            message = str(line_error(self.sheet, self._line(column, error.row, rows), str(error), detail))
+            if column == self.date_column:
+                options = [{"date_format": spelling} for spelling in error.options]
+                raise LayoutError(message, self.sheet, options, searchable=not options, column=column) from None
+            if marks := self._likely_marks(column, rows):
+                raise LayoutError(message, self.sheet, [{"missing": (*self.sheet.told.missing, *marks)}]) from None
+            raise SourceError(message) from None
+
+    def _likely_marks(self, column: int, rows: Rows | None) -> list[str]:
+        """The few words among a column's numbers."""
+        cells = self.unmarked(column)
+        distinct = {cells[row].strip() for row in (range(len(cells)) if rows is None else rows.tolist())}
+        words = sorted(
+            cell for cell in distinct if not numbers.is_missing(cell) and not numbers.looks_like_number(cell)
+        )
+        return words if len(words) <= MOST_MARKS and not re.search("[1-9]", "".join(words)) else []
+
+
+def cell_or_blank(row: Sequence[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
 
 
 def line_error(sheet: Sheet, line: int, message: str, detail: str = "") -> SourceError:
     return SourceError(f"{sheet.place}, line {line}{detail}: {message}.")
 
 
-class NoDatesError(SourceError):
-    """A sheet that is not a table of dated values, such as a page of notes."""
+def layout_error(sheet: Sheet, line: int, message: str, *, searchable: bool = False) -> LayoutError:
+    return LayoutError(str(line_error(sheet, line, message)), sheet, searchable=searchable)

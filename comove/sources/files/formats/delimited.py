@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from itertools import islice
 
+from comove.sources.files.calendar_words import mentions_dates
 from comove.sources.files.dates import is_bare_number, looks_like_date
 from comove.sources.files.formats.grid import Grid, Limits
 from comove.sources.files.numbers import is_missing, looks_like_number
@@ -23,14 +25,35 @@ def grid(text: str, limits: Limits) -> Grid:
     limits.allow(text.count("\n"))
     lines = text.split("\n")
     delimiter = _delimiter([line for line in lines if line.strip()])
+    if _lacks_a_heading_for_row_names(lines, delimiter):
+        lines[0] = f'""{delimiter}{lines[0]}'
+        text = "\n".join(lines)
     if delimiter == " ":
-        return Grid(enumerate((line.split(maxsplit=limits.cells) for line in lines), start=1), delimiter=delimiter)
+        return Grid(enumerate((_words(line, limits) for line in lines), start=1), delimiter=delimiter)
     if text.count(delimiter) > limits.cells:  # a single row could hold them all
         limits.allow(QUOTED.sub("", text).count(delimiter))
     if '"' not in text and " " not in text and max(map(len, lines)) < csv.field_size_limit():  # the same, but sooner
         return Grid(enumerate((line.split(delimiter) for line in lines), start=1), delimiter=delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     return Grid(((reader.line_num, row) for row in reader), delimiter=delimiter)
+
+
+def _words(line: str, limits: Limits) -> list[str]:
+    if '"' not in line:
+        return line.split(maxsplit=limits.cells)
+    return [match[0].strip('"') for match in islice(re.finditer(r'"[^"]*"|\S+', line), limits.cells + 1)]
+
+
+def _lacks_a_heading_for_row_names(lines: list[str], delimiter: str) -> bool:
+    """R writes a header that is one cell short, above row names that are quoted or count the rows."""
+    bare = [QUOTED.sub('"', line[:SAMPLED_WIDTH].strip("\r")) for line in lines[:SAMPLED_LINES] if line.strip()]
+    header, *rows = [line.split(delimiter.strip(" ") or None) for line in bare]
+    if not rows or not lines[0].strip() or any(len(row) != len(header) + 1 or not row[-1] for row in rows):
+        return False
+    names = [row[0] for row in rows]
+    if {*header, *names} == {'"'}:
+        return delimiter != "," or not mentions_dates(lines[0].split(",")[0]) or lines[1].startswith('"1",')
+    return len(rows) > 1 and names == [str(number + 1) for number in range(len(rows))]
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
-from itertools import chain, count
+from itertools import chain, count, islice
 from xml.etree.ElementTree import Element
 
 from comove.sources.files.dates import looks_like_date
@@ -34,7 +34,9 @@ def grid(raw: bytes, limits: Limits) -> Grid:
     if root.get("binary", "false") != "false":
         raise ValueError("it is part of a binary gretl file (.gdtb); save it as .gdt")
     _restore_strings(root, names, rows)
-    if all(map(looks_like_date, labels)):
+    if root.get("type", "").startswith("stacked-") and (panel := _panel(root, names, rows)):
+        first = ["date", *panel]
+    elif all(map(looks_like_date, labels)):
         first = ["date", *labels]
     elif dates := _dates(root.attrib, len(rows)):
         first = ["date", *dates]
@@ -51,6 +53,31 @@ def _restore_strings(root: Element, names: list[str], rows: list[list[str]]) -> 
         column = names.index(listed.attrib["owner"])
         for row in rows:
             row[column] = texts.get(row[column], "")
+
+
+def _panel(root: Element, names: list[str], rows: list[list[str]]) -> list[str] | None:
+    """Each row's date, if the panel states its calendar. A column `unit` is added, which numbers its members."""
+    info, size = root.find("panel-info"), int(root.get("frequency", "0"))
+    if info is None or not size or not (start := info.get("time-startobs")):
+        return None
+    if "unit__" in names and "time__" in names:  # empty rows were left out
+        places = [(int(row[names.index("unit__")]) - 1, int(row[names.index("time__")]) - 1) for row in rows]
+    elif len(rows) % size:
+        raise ValueError(f"its {len(rows):,} observations do not fill a panel in blocks of {size}")
+    else:
+        places = [divmod(at, size) for at in range(len(rows))]
+        places = places if root.get("type") == "stacked-time-series" else [(unit, time) for time, unit in places]
+    frequency = info.get("time-frequency", "1")
+    if frequency == "12":
+        start = f"{float(start):.2f}"  # 1990.1 is October
+    elif frequency in ("5", "6", "7", "52"):
+        start = date.fromordinal(int(start)).isoformat()
+    days = list(islice(_calendar(start, frequency), max((time for _, time in places), default=0) + 1))
+    if "unit" not in map(str.lower, names):
+        names.insert(0, "unit")
+        for row, (unit, _) in zip(rows, places, strict=True):
+            row.insert(0, str(unit + 1))
+    return [days[time].isoformat() for _, time in places]
 
 
 def _dates(structure: Mapping[str, str], length: int) -> list[str] | None:

@@ -7,8 +7,18 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from comove.sources.files.formats.cells import stamp_text
 from comove.sources.files.formats.grid import Grid, LimitError, Limits
+
+AFTER_LEAP_SECONDS = np.sort(
+    np.array(
+        [f"{year}-01" for year in (*range(1973, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)]
+        + [f"{year}-07" for year in (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)],
+        "datetime64[M]",
+    )
+)
 
 
 def recognises(raw: bytes) -> bool:
@@ -25,6 +35,9 @@ def grid(raw: bytes, limits: Limits) -> Grid:
         with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(raw)) as reader:
             labels = reader.variable_labels()
             limits.allow(len(labels) * (reader._nobs + 1))  # pandas has no public count of the rows
+            formats = dict(zip(labels, reader._fmtlist, strict=True))
+            # pandas knows neither the mark of left alignment nor the clock with leap seconds.
+            reader._fmtlist = [own.replace("%-", "%").replace("%tC", "%tc") for own in formats.values()]
             frame = reader.read(convert_categoricals=False)
             # A variable names its set of value labels, which need not share its name.
             sets = reader.value_labels()
@@ -34,14 +47,18 @@ def grid(raw: bytes, limits: Limits) -> Grid:
     except (struct.error, StopIteration, LookupError, TypeError, OverflowError, ValueError) as error:
         raise ValueError(f"it is not a whole Stata file ({str(error).rstrip('.')})") from None
     limits.expand(sum(len(cell) for name in frame if frame[name].dtype.kind == "O" for cell in map(str, frame[name])))
-    dated = [name for name in frame if frame[name].dtype.kind == "M"]
-    names = [*dated[:1], *(name for name in frame if name not in dated[:1])]
-    header = list(names)
-    if len(dated) == 1 and "date" not in map(str.lower, names):
-        header[0] = "date"  # or a variable such as `year` would be taken for the date
+    for name in (name for name, own in formats.items() if re.match("%-?tC", own)):
+        frame[name] = _without_leap_seconds(frame[name].to_numpy("datetime64[ms]"))
+    names = list(frame)
     rows = map(list, zip(*(_texts(frame[name], meanings[name]) for name in names), strict=True))
     descriptions = {name.upper(): label for name, label in labels.items() if label}
-    return Grid(enumerate([header, *rows]), descriptions=descriptions)
+    return Grid(enumerate([names, *rows], start=1), descriptions=descriptions)
+
+
+def _without_leap_seconds(stamps: np.ndarray) -> np.ndarray:
+    seconds = np.arange(1, len(AFTER_LEAP_SECONDS) + 1).astype("timedelta64[s]")
+    passed = np.searchsorted(AFTER_LEAP_SECONDS.astype("datetime64[ms]") + seconds, stamps, side="right")
+    return stamps - passed.astype("timedelta64[s]")
 
 
 def _texts(column: Any, meanings: dict[int, str]) -> Iterator[str]:

@@ -22,12 +22,12 @@ from comove.sources.files.layouts.cells import (
 from comove.sources.files.layouts.tracks import Layout, Track
 from comove.sources.files.layouts.year_rows import within_year
 from comove.sources.files.sheets import Sheet
-from comove.sources.files.tables import DatedTable, line_error
+from comove.sources.files.tables import DatedTable, layout_error, line_error
 
 FEWEST_PERIODS = 3
 
 
-def periods_across(sheet: Sheet) -> tuple[Layout, Sheet] | None:
+def periods_across(sheet: Sheet) -> tuple[list[Layout], Sheet] | None:
     rows = sheet.rows
     for at, row in enumerate(rows[: head_length(sheet)] if sheet.delimiter != " " else rows[:1]):
         if any(cell.strip().lower() in DATE_NAMES for cell in row) and _is_dated_down(sheet, at, range(len(row)), {}):
@@ -81,7 +81,7 @@ def _under_years(sheet: Sheet, at: int) -> dict[int, str]:
         if column in parts and is_year(year):
             periods[column] = year[:4] + parts[column]
     if periods and (len(periods) < len(parts) or len(set(periods.values())) < len(periods)):
-        raise line_error(sheet, sheet.lines[at], "each year must stand above the first of its months or quarters")
+        raise layout_error(sheet, sheet.lines[at], "each year must stand above the first of its months or quarters")
     return periods
 
 
@@ -102,7 +102,7 @@ def _is_dated_down(sheet: Sheet, at: int, columns: range | list[int], periods: d
     return False
 
 
-def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple[Layout, Sheet]:
+def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple[list[Layout], Sheet]:
     rows, first, last = sheet.rows, min(periods), max(periods)
     places = range(first) if first else range(last + 1, len(rows[start - 1]))
     keys = [cell_at(rows[start - 1], column) or cell_at(rows[at], column) for column in places]
@@ -114,7 +114,7 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
         if end == len(rows) or (kept and _opens_a_table(sheet, end, periods)):
             break
         row = rows[end]
-        if any(has_digit(cell := cell_at(row, column)) and not cell[0].isalpha() for column in periods):
+        if _has_values(row, periods):
             if any(cell.strip() for cell in row[width:]):
                 raise line_error(
                     sheet,
@@ -122,7 +122,7 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
                     "the row has more cells than the header. A number may hold an unquoted comma",
                 )
             if any(numbers.looks_like_number(cell_at(row, column)) for column in unnamed):
-                raise line_error(
+                raise layout_error(
                     sheet, sheet.lines[end], "the periods run across the columns, but a value stands under none"
                 )
             kept.append(end)
@@ -144,7 +144,17 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
     layout = Layout("a table with periods across the columns", table, metadata.preamble(rows[:at]), remarks)
     name = metadata.own_id(sheet, layout.preamble)
     layout.tracks = [Track(layout, position, name, own) for position, own in enumerate(labels, start=1)]
-    return layout, from_row(sheet, end)
+    for column, heading in enumerate(rows[at]):
+        if metadata.LAST_ACTUAL.match(heading.strip()):
+            for track, position in zip(layout.tracks, kept, strict=True):
+                track.last_actual = cell_at(rows[position], column)
+    return [layout], from_row(sheet, end)
+
+
+def _has_values(row: list[str], periods: dict[int, str]) -> bool:
+    """Mistyped numbers count, so that they are refused. A unit such as 2010=100 does not."""
+    cells = (cell_at(row, column) for column in periods)
+    return any(has_digit(cell) and not cell[0].isalpha() and not re.search("=|[a-zA-Z]{5}", cell) for cell in cells)
 
 
 def _opens_a_table(sheet: Sheet, at: int, periods: dict[int, str]) -> bool:

@@ -12,7 +12,7 @@ from comove.sources.files.sheets import Sheet
 DATE_NAMES = (
     *("observation_date", "observation date", "sasdate", "date", "dates", "datum", "fecha", "period"),
     *("time_period", "time period", "ref_date", "datetime", "timestamp", "time", "day", "week", "month"),
-    *("quarter", "year"),
+    *("quarter", "year", "yyyymm", "yr", "jahr", "année", "annee", "año", "ano", "anno", "jaar", "år", "vuosi", "rok"),
 )
 VALUE_NAMES = ("VALUE", "VALUES", "OBS_VALUE")
 SEARCH_ROWS = 500
@@ -25,6 +25,10 @@ def cell_at(row: Sequence[str], column: int) -> str:
 
 def is_date(cell: str) -> bool:
     return bool(_ISO.fullmatch(cell)) or looks_like_date(cell)
+
+
+def is_iso_date(cell: str) -> bool:
+    return _ISO.match(cell) is not None
 
 
 def is_spelled_date(cell: str) -> bool:

@@ -7,9 +7,11 @@ import numpy as np
 
 from comove.sources.files import numbers
 from comove.sources.files.dates import is_bare_number
+from comove.sources.files.instructions import letter_of
 from comove.sources.files.layouts import metadata
 from comove.sources.files.layouts.cells import (
     DATE_NAMES,
+    SEARCH_ROWS,
     cell_at,
     has_digit,
     head_length,
@@ -17,11 +19,13 @@ from comove.sources.files.layouts.cells import (
     is_spelled_date,
     skipped,
 )
+from comove.sources.files.layouts.date_columns import find_datings, holds_dates, steps_like_dates
 from comove.sources.files.sheets import Sheet
-from comove.sources.files.tables import NoDatesError, line_error
+from comove.sources.files.tables import NoDatesError, layout_error
 
 CODE_ROWS = ("transform", "factors")
 ROWS_AFTER_HEADER = 20
+UNIT = re.compile(r"= ?100\b|^(in )?\(?%\)?$")
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,18 @@ class Header:
     date_column: int
     start: int
     remarks: list[str]
+    row: int | None = None
 
 
-def find_header(sheet: Sheet) -> Header:
+def find_header(sheet: Sheet, column: int | None = None, main: int | None = None) -> Header:
+    """`column` is that of the dates and `main` the row of the headings, where they are known."""
     rows = sheet.rows
-    main, column = _named_dates(sheet) or (None, _dated_column(sheet))
+    if column is None or main is None:
+        found = _named_dates(sheet, column)
+        if found and main in (None, found[0]):
+            main, column = found
+        elif column is None:
+            column = _dated_column(sheet)
     start = _first_dated(sheet, column, main)
     above = [at for at in range(start) if _key(rows[at], column).lower() not in CODE_ROWS]
     filled = {at: sum(bool(cell.strip()) for cell in rows[at]) - bool(cell_at(rows[at], column)) for at in above}
@@ -46,7 +57,14 @@ def find_header(sheet: Sheet) -> Header:
         main = _naming_row(sheet, column, start, filled)
     if main is None:
         facts = metadata.preamble(rows[:start])
-        return Header(["value"] * 2, {}, facts, column, start, skipped(sheet.lines[:start], "titles or metadata"))
+        return Header(
+            ["value"] * 2 if column < 2 else [],
+            {},
+            facts,
+            column,
+            start,
+            skipped(sheet.lines[:start], "titles or metadata"),
+        )
     names = _names(rows[main])
     others = [at for at in above if at != main and filled[at] >= max(1, min(2, filled[main]))]
     if sheet.delimiter == " ":  # the words of a sentence are not cells
@@ -70,7 +88,7 @@ def find_header(sheet: Sheet) -> Header:
     if others:
         remarks.append(f"Line {sheet.lines[main]} names the columns. Other rows label them: {', '.join(labels)}.")
     facts = metadata.preamble([rows[at] for at in range(start) if at != main or not _is_named(rows[at], column)])
-    return Header(names, labels, facts, column, start, remarks)
+    return Header(names, labels, facts, column, start, remarks, main)
 
 
 def _key(row: list[str], column: int) -> str:
@@ -99,7 +117,7 @@ def _tells_apart(row: list[str], names: list[str], column: int) -> bool:
     return len(set(cells.values())) < len(cells) and bool(names[min(cells)]) and not all(names[at] for at in cells)
 
 
-def _named_dates(sheet: Sheet) -> tuple[int, int] | None:
+def _named_dates(sheet: Sheet, only: int | None) -> tuple[int, int] | None:
     """The row and column of a date's name. Of two such rows in one header, the lower names the columns."""
     rows, found = sheet.rows, None
     for position, row in enumerate(rows[: head_length(sheet)]):
@@ -110,10 +128,22 @@ def _named_dates(sheet: Sheet) -> tuple[int, int] | None:
             continue
         below = rows[position + 1 : position + 1 + (4 if sheet.delimiter == " " else ROWS_AFTER_HEADER)]
         for column in (names.index(name) for name in DATE_NAMES if name in names):
-            if not below or any(is_date(cell_at(later, column)) for later in below):
+            if only not in (None, column) or _only_describes(rows[position + 1 : position + 61], column):
+                continue
+            keys = [cell_at(later, column) for later in below]
+            if names[column] == "year" and all(map(str.isdigit, keys)):  # it may start long before 1600
+                keys = [cell_at(later, column) for later in rows[position + 1 :]]
+            if not below or any(map(is_date, keys)):
                 found = position, column
                 break
     return found
+
+
+def _only_describes(below: list[list[str]], column: int) -> bool:
+    """Whether a word such as `Quarter` is metadata above values, whose dates are in the first column."""
+    if not column or 2 * sum(is_spelled_date(row[0].strip()) for row in below) <= len(below):
+        return False
+    return not holds_dates("", [cell for row in below if (cell := cell_at(row, column))])
 
 
 def _dated_column(sheet: Sheet) -> int:
@@ -128,14 +158,25 @@ def _dated_column(sheet: Sheet) -> int:
     first = [row[0].strip() for row in rows if row[0].strip().isdigit() and is_date(row[0])]
     if 2 * len(first) > len(rows) and abs(np.sign(np.diff(list(map(int, first)))).sum()) == len(first) - 1:
         return 0
-    raise NoDatesError(f"{sheet.place} has no date column. Name it 'date', beside a column of values.")
+    valued = [row for row in sheet.rows[:SEARCH_ROWS] if any(map(numbers.looks_like_number, row[1:]))]
+    for dating in find_datings([], valued):
+        cells = [cell for row in valued if is_date(cell := cell_at(row, dating.columns[0]))]
+        evident = not all(map(is_bare_number, cells)) or steps_like_dates(cells)
+        if dating.parts or (evident and 2 * len(cells) > len(valued)):
+            return dating.columns[0]
+    raise NoDatesError(f"{sheet.place} has no date column that comove can recognise.", sheet)
 
 
 def _first_dated(sheet: Sheet, column: int, main: int | None) -> int:
     """The first row of data, counting one whose date is mistyped or missing, which is then refused."""
     rows = sheet.rows
     if main is None:
-        return next(at for at, row in enumerate(rows) if len(row) > 1 and is_date(cell_at(row, column)))
+        for at, row in enumerate(rows):
+            if len(row) > 1 and is_date(cell_at(row, column)):
+                return at
+        raise NoDatesError(
+            f"{sheet.place} has no dates that comove can read in column {letter_of(column)}.", sheet, column
+        )
     for at in range(main + 1, len(rows)):
         key = cell_at(rows[at], column)
         if is_date(key) or ((has_digit(key) or not key) and any(map(numbers.looks_like_number, rows[at]))):
@@ -154,15 +195,16 @@ def _naming_row(sheet: Sheet, column: int, start: int, filled: dict[int, int]) -
         last = candidates[-1]
         values = [cell for at, cell in enumerate(rows[last]) if at != column]
         if all(map(numbers.looks_like_number, values)) and not re.fullmatch(r"\D+", keys[last]):
-            raise line_error(sheet, sheet.lines[last], "this is neither a header nor a dated row")
+            raise layout_error(sheet, sheet.lines[last], "this is neither a header nor a dated row", searchable=True)
         naming = [
             at
             for at in candidates
             if not metadata.DESCRIBING.search(keys[at])
             and filled[at] >= filled[last]
+            and not all(UNIT.search(cell) for cell in rows[at][column + 1 :] if cell.strip())
             and not any(map(is_spelled_date, rows[at][:3]))
         ]
         return naming[-1] if naming else last
     if len(rows[start]) != 2:
-        raise line_error(sheet, sheet.lines[start], "a header row must name the series above this line")
+        raise layout_error(sheet, sheet.lines[start], "no header row names the series above this line", searchable=True)
     return None

@@ -35,7 +35,7 @@ def find_groups(table: DatedTable) -> Groups:
     others = [at for at in table.value_columns if header[at].upper() not in VALUE_NAMES] if count else []
     dates = _codes(table.date_cells)
     repeats = _distinct(dates) < count
-    texts = [at for at in others if (repeats or _opens_with_text(table, at)) and _holds_text(table.cells(at))]
+    texts = [at for at in others if (repeats or _opens_with_text(table, at)) and _holds_text(table.unmarked(at))]
     ignored = [at for at in others if ATTRIBUTE.search(header[at]) and (valued or at in texts)]
     ignored += [at for at in others if valued and at not in ignored and not any(table.cells(at))]
     columns = {at: _stripped(table, at) for at in texts if at not in ignored}
@@ -78,7 +78,7 @@ def _stripped(table: DatedTable, column: int) -> list[str]:
 
 
 def _opens_with_text(table: DatedTable, column: int) -> bool:
-    cell = table.cells(column)[0]
+    cell = table.unmarked(column)[0]
     return any(map(str.isalpha, cell)) and is_text(cell)
 
 

@@ -8,6 +8,7 @@ from comove.sources.files.sheets import Sheet
 
 ID_KEYS = ("series id", "series code", "cdid", "mnemonic", "ticker", "symbol", "code", "id")
 DESCRIBING = re.compile(r"\b(units?|notes?|source|update[d]?|release|decimals|multiplier|frequency|comment)\b", re.I)
+LAST_ACTUAL = re.compile(r"(estimates?|forecasts?|projections?)[ _]?(start|begin)s?[ _]?after|latest[ _]actual", re.I)
 
 
 def preamble(rows: Sequence[Sequence[str]]) -> dict[str, str]:

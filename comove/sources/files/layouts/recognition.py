@@ -1,10 +1,13 @@
 """A sheet's tables, each in the first layout that fits it."""
 
+from dataclasses import replace
+
 from comove.base.errors import SourceError
 from comove.sources.files.layouts.across import periods_across
 from comove.sources.files.layouts.cells import skipped
 from comove.sources.files.layouts.down import dates_down
 from comove.sources.files.layouts.stacked import grains
+from comove.sources.files.layouts.told import from_header, in_date_format
 from comove.sources.files.layouts.tracks import Layout, give_ids
 from comove.sources.files.layouts.year_rows import year_rows
 from comove.sources.files.sheets import Sheet
@@ -15,27 +18,37 @@ MOST_TABLES = 100
 
 def recognise(sheet: Sheet) -> list[Layout]:
     """What cannot be read below the first table is skipped, with a remark."""
-    first, rest = _first_table(sheet)
-    layouts = [first]
+    layouts, rest = _first_table(from_header(sheet))
+    number = 1
     while rest.rows:
         try:
-            if len(layouts) == MOST_TABLES:
+            if number == MOST_TABLES:
                 raise SourceError(f"only the first {MOST_TABLES} tables of a sheet are read")
-            layout, below = _first_table(rest)
-            if len(layout.table.rows) < 2 or not layout.tracks:
-                raise NoDatesError
+            blocks, below = _first_table(replace(rest, told=replace(rest.told, header=None, defer_faults=False)))
+            if len(blocks[0].table.rows) < 2 or not blocks[0].tracks:
+                raise NoDatesError("", rest)
         except SourceError as error:
             why = "notes or totals below the table" if isinstance(error, NoDatesError) else str(error).rstrip(".")
             layouts[-1].remarks += skipped(rest.lines, why)
             break
-        layout.number, rest = len(layouts) + 1, below
-        layouts.append(layout)
+        number, rest = number + 1, below
+        for layout in blocks:
+            layout.number = number
+        layouts += blocks
     return layouts
 
 
-def _first_table(sheet: Sheet) -> tuple[Layout, Sheet]:
-    layout, rest = year_rows(sheet) or periods_across(sheet) or dates_down(sheet)
-    if grains(layout.table) is None and all(track.rows is None for track in layout.tracks):
-        _ = layout.table.dates  # all series share them, so a bad one makes the table unreadable
-    give_ids(layout.tracks)
-    return layout, rest
+def _first_table(sheet: Sheet) -> tuple[list[Layout], Sheet]:
+    told, column = sheet.told, None
+    if told.date_format and not told.date:
+        sheet, column = in_date_format(sheet, told.date_format)
+    is_down = told.date or told.header == "none" or column is not None
+    layouts, rest = (None if is_down else year_rows(sheet) or periods_across(sheet)) or dates_down(sheet, column)
+    table, tracks = layouts[0].table, [track for layout in layouts for track in layout.tracks]
+    alone = len(layouts) == 1 and not table.refusal and not told.defer_faults
+    if alone and all(track.rows is None for track in tracks):
+        table.require_whole()
+        if grains(table) is None:
+            _ = table.dates  # all series share them, so a bad one makes the table unreadable
+    give_ids(tracks)
+    return layouts, rest

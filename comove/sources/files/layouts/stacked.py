@@ -16,7 +16,7 @@ GRAINS: tuple[Frequency, ...] = ("monthly", "quarterly", "semiannual", "annual")
 _FORMS = {
     3: re.compile(r"\d{4}([.,]0+)?( ?\[yr\d{4}\]|[- ]?a1?)?", re.I),
     2: re.compile(r"\d{4}[- ]?[sh][12]", re.I),
-    1: re.compile(r".*(?<![a-z])q ?[1-4].*", re.I),
+    1: re.compile(r".*(?<![a-z])q ?[1-4].*|\d{4}[- ]?[tk][1-4]|[tk][1-4][-/ ]\d{4}", re.I),
 }
 _known: WeakKeyDictionary[DatedTable, Rows | None] = WeakKeyDictionary()
 
@@ -31,11 +31,15 @@ def grains(table: DatedTable) -> Rows | None:
     if table not in _known:
         kinds = {cell: 0 if cell.count("-") == 2 else grain(cell) for cell in set(table.date_cells)}
         # 1959 beside 1959.25 is a quarter.
-        mixed = len(set(kinds.values())) > 1 and not all(map(is_bare_number, kinds))
+        mixed = len(set(kinds.values())) > 1 and not all(is_bare_number(cell) and not _is_month(cell) for cell in kinds)
         # Other text among the dates is no frequency, and is refused with its line.
         mixed = mixed and all(cell[:4].isdigit() or looks_like_date(cell) for cell in kinds)
         _known[table] = np.array([kinds[cell] for cell in table.date_cells]) if mixed else None
     return _known[table]
+
+
+def _is_month(cell: str) -> bool:
+    return len(cell) == 6 and cell.isdigit()
 
 
 def by_frequency(table: DatedTable, rows: Rows) -> dict[str, Rows]:

@@ -7,12 +7,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from comove.config.expressions import canonical_id
-from comove.sources.files.tables import DatedTable, Rows
+from comove.sources.files.tables import DatedTable, Rows, cell_or_blank
 
 
 @dataclass(eq=False)
 class Layout:
-    """One table of a sheet. `remarks` say what was skipped or assumed, and `number` counts the sheet's tables."""
+    """One table of a sheet. `remarks` say what was skipped or assumed, and `number` counts the sheet's tables.
+
+    Blocks that stand side by side share a number. `groups` has the labels and rows of each series in a column, if
+    the table's columns are the sheet's.
+    """
 
     kind: str
     table: DatedTable
@@ -21,6 +25,7 @@ class Layout:
     tracks: list["Track"] = field(default_factory=list)
     number: int = 1
     describing: frozenset[str] = frozenset()
+    groups: list[tuple[dict[str, str], Rows | None]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -33,10 +38,11 @@ class Track:
     labels: dict[str, str] = field(default_factory=dict)
     rows: Rows | None = None
     id: str = ""
+    last_actual: str = ""
 
     @property
     def column(self) -> str:
-        return self.layout.table.header[self.position]
+        return cell_or_blank(self.layout.table.header, self.position)
 
     @property
     def aliases(self) -> list[str]:

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from comove.sources.files.dates import MONTH_NUMBERS
+from comove.sources.files.calendar_words import ENGLISH_MONTHS, month_number, part_named
 from comove.sources.files.layouts.below import find_body
 from comove.sources.files.layouts.cells import cell_at, from_row, head_length, is_year
 from comove.sources.files.layouts.down import dates_down
 from comove.sources.files.layouts.tracks import Layout
 from comove.sources.files.sheets import Sheet
-from comove.sources.files.tables import line_error
+from comove.sources.files.tables import layout_error, line_error
 
 _QUARTER = re.compile(r"(?:q|qtr|quarter) ?0?([1-4])|([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter)")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
@@ -18,7 +18,11 @@ _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 def within_year(cells: list[str]) -> dict[int, str]:
     """The columns that name months or else quarters, each with the end of its date, such as `-03` or `Q1`."""
     names = [cell.strip().lower().rstrip(".") for cell in cells]
-    months = {at: MONTH_NUMBERS[name] for at, name in enumerate(names) if name in MONTH_NUMBERS}
+    months = {at: ENGLISH_MONTHS[name] for at, name in enumerate(names) if name in ENGLISH_MONTHS}
+    words = set(filter(str.isalpha, names))
+    if len(months) >= 3 or 12 <= len(words) <= 20:
+        others = {at: number for at, name in enumerate(names) if (number := month_number(name))}
+        months = others if len(set(others.values())) == 12 or len(months) >= 3 else {}
     if len(months) < 3:
         found = {at: re.fullmatch(r"m?(0?[1-9]|1[0-2])(?:\.0)?", name) for at, name in enumerate(names)}
         months = {at: int(match[1]) for at, match in found.items() if match}
@@ -35,21 +39,21 @@ def within_year(cells: list[str]) -> dict[int, str]:
     return {at: f"Q{quarter}" for at, quarter in quarters.items()} if whole else {}
 
 
-def year_rows(sheet: Sheet) -> tuple[Layout, Sheet] | None:
+def year_rows(sheet: Sheet) -> tuple[list[Layout], Sheet] | None:
     for at, row in enumerate(sheet.rows[: head_length(sheet)]):
         parts, below = within_year(row), sheet.rows[at + 1 : at + 4]
         for column in range(len(row) if parts else 0):
             years = [cell_at(later, column) for later in below]
-            named = row[column].strip().lower() == "year"
+            named = part_named(row[column]) == "year"
             if column not in parts and (column == 0 or named) and any(map(is_year, years)):
                 return _unfolded(sheet, at, column, parts)
     return None
 
 
-def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tuple[Layout, Sheet]:
+def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tuple[list[Layout], Sheet]:
     header, ends = sheet.rows[at], list(parts.values())
     if len(set(ends)) < len(ends) or ends not in (sorted(ends), sorted(ends, reverse=True)):
-        raise line_error(
+        raise layout_error(
             sheet,
             sheet.lines[at],
             "the table has a row for each year, but its columns repeat or leave the calendar's order, as in a fiscal "
@@ -71,11 +75,13 @@ def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tupl
         own = [cell_at(row, other) for other in labels]
         rows += [[year[:4] + end, *own, cell_at(row, part)] for part, end in parts.items()]
         lines += [line] * len(parts)
-    layout, _ = dates_down(replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines))
+    told = replace(sheet.told, header=None)
+    (layout, *_), _ = dates_down(replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines, told=told))
+    layout.groups = []
     layout.kind = f"a table with a row for each year and a column for each {'quarter' if 'Q' in ends[0] else 'month'}"
     layout.remarks += body.remarks
     if unused := [
         name.strip() for other, name in enumerate(header) if other not in side and other not in parts and name.strip()
     ]:
         layout.remarks.append(f"Skipped columns beside the periods: {', '.join(unused)}.")
-    return layout, from_row(sheet, body.end)
+    return [layout], from_row(sheet, body.end)

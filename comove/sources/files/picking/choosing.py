@@ -11,11 +11,16 @@ from comove.base.formatting import listed
 from comove.base.periods import DAYS
 from comove.config.expressions import canonical_id
 from comove.config.schema import SeriesSettings
-from comove.sources.files.layouts.cells import VALUE_NAMES
+from comove.sources.files.instructions import column_lettered, letter_of
+from comove.sources.files.layouts.cells import VALUE_NAMES, is_year
+from comove.sources.files.layouts.date_columns import FISCAL, evident_part
+from comove.sources.files.layouts.long import DIMENSION
 from comove.sources.files.layouts.tracks import Track, plain, spellings, telling_keys
-from comove.sources.files.picking.config_lines import see_inspect, series_line, shown_path
+from comove.sources.files.numbers import looks_like_number
+from comove.sources.files.picking.config_lines import first_rows, quoted, see_inspect, series_line, shown_path
 from comove.sources.files.picking.contents import Contents, sheet_name, split_vintage
 from comove.sources.files.picking.readings import read_track
+from comove.sources.files.tables import LayoutError
 
 # Ids of quite different series look much alike, so only a near miss is suggested.
 ID_LIKENESS = 0.8
@@ -55,6 +60,8 @@ class Chooser:
         if settings.column and not named:
             named = [track for track in tracks if canonical_id(track.column) == name]
         found = named or _among(self.contents.by_label.get(name, []), allowed)
+        if settings.column and not named and all(track.rows is not None for track in found):
+            found = _lettered(settings.column, tracks) or found
         if not found and settings.column:
             hint = nearest_name(settings.column, [track.column for track in tracks])
             raise self._error(
@@ -87,7 +94,7 @@ class Chooser:
         if names and not layouts:
             for problem in self.contents.problems + self.contents.undated:
                 if canonical_id(problem.sheet or "") == canonical_id(sheet):
-                    raise SourceError(problem.message)
+                    raise problem.raised(problem.message)
             hint = nearest_name(sheet, names.values())
             raise SourceError(f"series.{series_id}.sheet: there is no sheet '{sheet}' in {self.place}. {hint}")
         return [track for layout in layouts for track in layout.tracks]
@@ -116,6 +123,8 @@ class Chooser:
         by_layout: dict[object, list[Track]] = {}
         for track in tracks:
             by_layout.setdefault(track.layout, []).append(track)
+        if len({(_place(track), track.layout.number) for track in tracks}) < len(by_layout):  # blocks side by side
+            raise self._in_doubt(series_id, tracks)
         tracks = []
         for group in by_layout.values():
             if _differ(group):
@@ -137,11 +146,14 @@ class Chooser:
         return series_line(series_id, track, self.contents, shown_path(self.contents.paths[track.layout], self.folder))
 
     def _in_doubt(self, series_id: str, tracks: list[Track]) -> SourceError:
+        if refusal := _as_parts_of_years(tracks):
+            return refusal
         layouts = list(dict.fromkeys(track.layout for track in tracks))
-        described = listed(f"{layout.table.sheet.place} is {layout.kind}" for layout in layouts[:3])
+        described = listed(dict.fromkeys(f"{layout.table.sheet.place} is {layout.kind}" for layout in layouts[:3]))
         ids = ", ".join(track.id for track in tracks[:6]) + (", …" if len(tracks) > 6 else "")
         return self._error(
-            f"{described}, and {series_id} could be any of {len(tracks):,} series ({ids}). "
+            f"{described}, and {series_id} could be any of {len(tracks):,} series ({ids}).\n"
+            f"{first_rows(self.contents.sheets[_place(tracks[0])][1])}\n"
             f"Pick one in the config, such as:\nseries:\n{self._line(series_id, _likeliest(tracks))}\n",
             tracks,
         )
@@ -149,12 +161,13 @@ class Chooser:
     def _absent(self, series_id: str, settings: SeriesSettings) -> SourceError:
         problems = self.contents.problems
         opening = f"{series_id} is not in {self.place}."
-        namesakes = [problem.message for problem in problems if series_id in problem.path.name.upper()]
+        namesakes = [problem for problem in problems if series_id in problem.path.name.upper()]
         own = [track for track in self.contents.tracks if canonical_id(track.layout.table.sheet.stem) == series_id]
         if own and not namesakes:
             return self._in_doubt(series_id, own)
         if problems:
-            return SourceError(" ".join([opening, *(namesakes or [problem.message for problem in problems])[:3]]))
+            shown = (namesakes or problems)[:3]
+            return shown[-1].raised(" ".join([opening, *(problem.message for problem in shown)]))
         ids = (split_vintage(track.id)[0] for track in self.contents.tracks)
         message = f"{opening} {nearest_name(series_id, ids, likeness=ID_LIKENESS)}".strip()
         labelled = [track for track in self.contents.tracks if track.id != track.name]
@@ -182,6 +195,40 @@ def first_tables(series_id: str, tracks: list[Track]) -> tuple[list[Track], tupl
         f"{_place(lower)} holds {series_id} in more than one table, and the first was read. "
         f"`where: {{table: {lower.layout.number}}}` picks the next.",
     )
+
+
+def _as_parts_of_years(tracks: list[Track]) -> LayoutError | None:
+    """Rows that are dated by years, and differ only in a label that counts to 4 or 12, are likelier one series."""
+    table, keys = tracks[0].layout.table, telling_keys([track.labels for track in tracks])
+    if len(keys) != 1 or keys[0] not in table.header or DIMENSION.search(keys[0]) or not tracks[0].layout.groups:
+        return None
+    part = evident_part([track.labels.get(keys[0], "") for track in tracks])
+    if part not in ("quarter", "month") or not all(map(is_year, table.date_cells)):
+        return None
+    if FISCAL.search(table.header[table.date_column]):
+        return LayoutError(f"{table.sheet.place} has {part}s of fiscal years. Give each its date.", table.sheet)
+    return LayoutError(
+        f"{table.sheet.place} has a row for each year and {keys[0]}, which may be its {part}. If it labels series, "
+        f"pick one with `where: {{{quoted(keys[0])}: {quoted(tracks[0].labels[keys[0]])}}}`.",
+        table.sheet,
+        [{"date": (letter_of(table.date_column), letter_of(table.header.index(keys[0])))}],
+    )
+
+
+def _lettered(letter: str, tracks: list[Track]) -> list[Track]:
+    """Those of the tracks that lie in the column, or else its cells, if it has no heading."""
+    column, tracks = column_lettered(letter), [track for track in tracks if track.layout.groups]
+    if column is None:
+        return []
+    if any(track.position == column for layout in {own.layout for own in tracks} for track in layout.tracks):
+        return [track for track in tracks if track.position == column]
+    return [
+        Track(layout, column, letter.upper(), labels, rows, letter.upper())
+        for layout in dict.fromkeys(track.layout for track in tracks)
+        if column != layout.table.date_column and any(map(looks_like_number, layout.table.cells(column)))
+        for labels, rows in layout.groups
+        if any(track.layout is layout and track.rows is rows for track in tracks)
+    ]
 
 
 def _place(track: Track) -> str:

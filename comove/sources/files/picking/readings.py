@@ -1,6 +1,9 @@
 """The observations of one track, and of two that hold the same series."""
 
+import re
 from dataclasses import dataclass
+from datetime import date
+from itertools import compress
 
 import numpy as np
 
@@ -9,8 +12,12 @@ from comove.base.formatting import listed
 from comove.base.periods import Frequency, period_label
 from comove.sources.files.layouts import stacked
 from comove.sources.files.layouts.tracks import Track
-from comove.sources.frequency import infer_frequency, to_period_starts
+from comove.sources.files.numbers import is_missing, looks_like_number
+from comove.sources.files.picking.estimates import marked_estimates, may_mark_estimates
+from comove.sources.frequency import infer_frequency, on_schedule, to_period_starts
 from comove.sources.series import Observations, observations
+
+ROW_NUMBERS = re.compile(r"unnamed.*|index|obs|rownames|row|id|no\.?|nr\.?|#", re.I)
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,7 @@ class Reading:
     observations: Observations
     note: str | None = None
     passed_over: tuple[tuple[str, int], ...] = ()
+    estimates: tuple[date, ...] = ()
 
 
 def read_track(track: Track, frequency: str | None = None) -> Reading:
@@ -31,7 +39,7 @@ def read_track(track: Track, frequency: str | None = None) -> Reading:
     present = ~np.isnan(values)
     if track.rows is None and stacked.grains(table) is None:
         every = table.dates
-        dates, values = every[present], values[present]
+        dates, values, kept = every[present], values[present], np.flatnonzero(present)
     else:
         rows = np.arange(len(values)) if track.rows is None else track.rows
         kept = rows[present]
@@ -50,8 +58,34 @@ def read_track(track: Track, frequency: str | None = None) -> Reading:
     found = infer_frequency(dates if len(dates) > 2 else every)
     if frequency and frequency != found:
         raise SourceError(f"{table.sheet.place} has {found} values of this series, but no {frequency} ones.")
-    data = observations(to_period_starts(dates, found), values)
-    return Reading(table.sheet.place, found, data, table.notes.pop(track.position, None), tuple(passed_over.items()))
+    starts = to_period_starts(dates, found)
+    estimates: tuple[date, ...] = ()
+    if may_mark_estimates(track):
+        days = starts.astype("datetime64[D]").tolist()
+        estimates = tuple(sorted(compress(days, marked_estimates(track, kept, [day.year for day in days]))))
+    note = table.notes.pop(track.position, None)
+    return Reading(table.sheet.place, found, observations(starts, values), note, tuple(passed_over.items()), estimates)
+
+
+def is_sound(reading: Reading) -> bool:
+    """Whether its dates are distinct and regular, and its values finite, as a run demands."""
+    dates, values = reading.observations
+    distinct = (dates[1:] > dates[:-1]).all()
+    return bool(distinct and on_schedule(dates, reading.frequency).all() and np.isfinite(values).all())
+
+
+def holds_numbers(track: Track) -> bool:
+    """False for a column of notes or flags, an empty one, and row numbers."""
+    cells = track.layout.table.unmarked(track.position)
+    own = [
+        cell for cell in (cells if track.rows is None else (cells[row] for row in track.rows)) if not is_missing(cell)
+    ]
+    if ROW_NUMBERS.fullmatch(track.column) and own[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+        return False
+    sample = own[:: max(1, len(own) // 20)]
+    return bool(sample) and 2 * sum(
+        any(map(str.isdigit, cell[:3])) or looks_like_number(cell) for cell in sample
+    ) >= len(sample)
 
 
 def _advice(series_id: str) -> str:
@@ -82,5 +116,6 @@ def united(series_id: str, first: Reading, second: Reading) -> Reading:
         )
     # A date that the second repeats stays repeated, for the gate to refuse.
     both = observations(np.r_[dates, np.delete(other_dates, there)], np.r_[numbers, np.delete(other_numbers, there)])
+    estimates = tuple(sorted({*first.estimates, *second.estimates}))
     frequency = first.frequency if len(first.observations.dates) else second.frequency
-    return Reading(first.place, frequency, both, first.note or second.note, first.passed_over)
+    return Reading(first.place, frequency, both, first.note or second.note, first.passed_over, estimates)

@@ -22,7 +22,10 @@ PROVIDERS = SHARED / "data" / "providers"
 TWINS = (
     *("ons-stacked-frequencies", "wdi-years-across", "bls-year-by-month", "sdmx-long", "country-panel"),
     *("yfinance-three-row-header", "yahoo-two-files", "shiller-two-date-columns", "stata-dta", "gretl-gdt"),
-    *("parquet-timezone", "percent-cells"),
+    *("parquet-timezone", "percent-cells", "side-by-side-dates", "side-by-side-shorter-first", "eia-month-13"),
+    *("french-yyyymm-unnamed", "genesis-year-month-unnamed", "yr-qtr-columns", "ipea-data-dotted-month"),
+    *("portuguese-months", "abs-numeric-metadata", "missing-n-e", "workbook-side-note", "r-write-table"),
+    *("publication-date-taken", "japanese-era-dates", "statcan-unit-row"),
 )
 needs_providers = pytest.mark.skipif(not PROVIDERS.is_dir(), reason="the providers' files may not be redistributed")
 
@@ -46,8 +49,13 @@ def test_a_case_holds_the_series_of_its_twin(case):
     assert found == clean
 
 
+def test_years_before_the_calendar_are_skipped():
+    found, clean = (series_of(CASES / "early-years-in-panel" / folder)[0].latest for folder in ("", "clean"))
+    assert (found.span, found.numbers[1:].tolist()) == ("1820 to 2019", clean.numbers.tolist())
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("case", TWINS)
+@pytest.mark.parametrize("case", [*TWINS, "early-years-in-panel"])
 def test_a_case_gives_the_aligned_table_and_the_verdict_of_its_twin(case, tmp_path):
     def outcome(folder, out):
         (result,) = run_pipeline(resolve_job(config=folder / "comove.yaml", out=out)).results

@@ -1,0 +1,87 @@
+"""Warnings about values that are not observations: padding, repeats of a coarser series, and marked estimates."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+
+from comove.base.formatting import counted
+from comove.base.periods import DAYS, MONTHS, Frequency, period_label
+from comove.checks.placeholders import placeholder_runs
+from comove.records.results import Check
+from comove.sources.series import Series, Snapshot
+
+Reach: TypeAlias = tuple[date, date]
+
+# A tail counts from this many values, and this many times the longest earlier run, which spares policy rates.
+SHORTEST_TAIL, SHORTEST_DAILY_TAIL, TAIL_RATIO = 6, 15, 3
+# Coarser periods in a row, each with one value and each different from the one before.
+FEWEST_REPEATS = 12
+
+
+def padding_warnings(snapshot: Snapshot, uses: Sequence[tuple[Reach, Frequency]]) -> list[Check]:
+    """`uses` has the days and the frequency of each relation that draws on the series."""
+    found: dict[str, Check] = {}
+    for reach, frequency in uses or [((date.min, date.max), snapshot.info.frequency)]:
+        whole = snapshot.until(reach[1])
+        for check in (*_constant_tail(whole, reach[0]), *_repeats(whole, reach[0], frequency)):
+            found.setdefault(check.name, check)
+    return list(found.values())
+
+
+def estimate_warnings(series: Series, reaches: Sequence[Reach]) -> list[Check]:
+    used = [day for day in series.estimates if not reaches or any(first <= day <= last for first, last in reaches)]
+    if not used:
+        return []
+    info, days = series.info, series.latest.dates.astype("datetime64[D]").tolist()
+    first, last = (period_label(day, info.frequency) for day in (used[0], used[-1]))
+    detail = f"The file marks {counted(len(used), 'value')} of {info.id} as estimates or forecasts, "
+    detail += f"in {first}." if first == last else f"from {first} to {last}."
+    observed = max(set(days) - set(series.estimates), default=date.max)
+    if observed < used[-1]:
+        detail += f" To test only observations, set `end: {period_label(observed, info.frequency)}`."
+    return [_warning(info.id, "Estimates", detail, "Estimates are smoother than data, which can mislead the tests.")]
+
+
+def _constant_tail(snapshot: Snapshot, first_day: date) -> Iterator[Check]:
+    info, values = snapshot.info, snapshot.numbers
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    runs = np.diff(starts, append=len(values))
+    shortest = SHORTEST_DAILY_TAIL if info.frequency == "daily" else SHORTEST_TAIL
+    if len(runs) < 2 or runs[-1] < max(shortest, TAIL_RATIO * runs[:-1].max() + 1) or snapshot.last_date < first_day:
+        return
+    if any(stop == len(values) for _, stop in placeholder_runs(values)):
+        return
+    since = period_label(snapshot.dates[starts[-1]].item(), info.frequency)
+    detail = (
+        f"{info.id} is constant at {values[-1]:g} for its last {runs[-1]:,} values, from {since}. If it was padded "
+        f"with its last value, those are not observations: set `end: {since}`."
+    )
+    yield _warning(info.id, "Constant tail", detail, "If the values are real, nothing needs doing.")
+
+
+def _repeats(snapshot: Snapshot, first_day: date, used_as: Frequency) -> Iterator[Check]:
+    info = snapshot.info
+    inside = snapshot.dates >= np.datetime64(first_day, "s")
+    dates, changes = snapshot.dates[inside], np.flatnonzero(np.diff(snapshot.numbers[inside])) + 1
+    coarser: tuple[Frequency, ...] = ("quarterly", "annual") if info.frequency in MONTHS else ()
+    for frequency in coarser:
+        step = MONTHS[frequency] // MONTHS[info.frequency]
+        if step < 2 or DAYS[used_as] >= DAYS[frequency]:
+            continue
+        lengths = np.diff(changes)
+        for start, stop in np.flatnonzero(np.diff(lengths % step == 0, prepend=False, append=False)).reshape(-1, 2):
+            if np.count_nonzero(lengths[start:stop] == step) >= max(FEWEST_REPEATS, 0.6 * (stop - start)):
+                ends = dates[[changes[start], changes[stop] - 1]].tolist()
+                span = " to ".join(period_label(day, info.frequency) for day in ends)
+                detail = (
+                    f"{info.id} changes only every {step} periods from {span}, as if {frequency} values were repeated "
+                    f"as {info.frequency} ones. Repeats are not observations: set `frequency: {frequency}`."
+                )
+                yield _warning(info.id, "Repeated values", detail, "If the values are real, nothing needs doing.")
+                return
+
+
+def _warning(series_id: str, name: str, detail: str, advice: str) -> Check:
+    return Check(gate="series", subject=series_id, name=name, outcome="warning", detail=detail, advice=advice)
