@@ -84,7 +84,7 @@ def test_a_database_that_would_need_changing_is_left_alone(home, content, words)
         stamp(home / "prefect.db", content)
     before, choice = users_files(home), choose_database(Settings())
     assert choice.environment[URL].endswith(str(home / OWN_FOLDER / "prefect.db"))
-    assert (words in choice.note, users_files(home)) == (True, before)
+    assert (words in choice.note, users_files(home), users_files(home / OWN_FOLDER)) == (True, before, {})
 
 
 @pytest.mark.parametrize("revision", [OLDER, LATEST], ids=["older", "current"])

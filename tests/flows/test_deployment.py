@@ -182,6 +182,7 @@ def test_prefect_yaml_with_a_worker(project, environment, tmp_path):
     shutil.copy(ROOT / "prefect.yaml", project.folder)
     port = free_port()
     api = environment["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+    environment["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"  # Prefect's own server would report to its makers
     start = [PREFECT, "server", "start", "--host", "127.0.0.1", "--port", str(port), "--no-ui"]
     with running(start, tmp_path, environment, tmp_path / "server.log"):
         eventually(lambda: ask(api, "/health"))

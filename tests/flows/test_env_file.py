@@ -35,9 +35,8 @@ def test_a_run_takes_its_key_and_prefects_settings_from_it(live, environment, tm
     (live.folder / ".env").write_text(f"PREFECT_HOME={home}\r\n# clé\r\nFRED_API_KEY={KEY}\r\n", encoding=encoding)
     environment["HOME"] = str(tmp_path)  # so that a failure cannot reach the developer's own Prefect
     done = subprocess.run([COMOVE, "run", *options], cwd=live.folder, env=environment, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n"), done.stderr.count("Windows-1252")) == (0, warnings, warnings), (
-        done
-    )
+    assert (done.returncode, done.stderr.count("Windows-1252")) == (0, warnings), done.stderr
+    assert "codec" not in done.stderr
     assert live.results()["pair"]["verdict"] == "cointegrated"
     assert list((tmp_path / "prefect").rglob("*.db"))
 

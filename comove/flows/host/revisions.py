@@ -43,7 +43,7 @@ class Migrations:
 def of_sqlite(path: Path) -> set[str]:
     """Empty if the file is not a database of Prefect's."""
     # Even a reader makes a log beside the file, unless it takes the file to be at rest.
-    mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "immutable=1"
+    mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "mode=ro&immutable=1"
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as connection:
             return {revision for (revision,) in connection.execute(QUERY)}
