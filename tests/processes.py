@@ -73,6 +73,7 @@ def environment(tmp_path):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     kept = {name: value for name, value in kept.items() if name.lower() != "no_proxy"}
     quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    quick["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"  # a server that Prefect's own command starts would call home
     quick["PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS"] = "1"
     return (
         kept
