@@ -73,7 +73,7 @@ def test_the_end_that_a_run_advises_gives_the_twin(case, end, tmp_path):
     assert f"`end: {end}`" in str(result(config, "before").warnings)
     config.write_text(config.read_text().replace("lags: 2", f"lags: 2\n    end: {end}"))
     found, twin = result(config, "after"), result(CASES / case / "clean" / "comove.yaml", "twin")
-    assert (found.data_hash, found.warnings) == (twin.data_hash, twin.warnings)
+    assert (found.data_hash, found.warnings) == (twin.data_hash, [])
 
 
 def test_too_many_rows_are_refused_before_anything_is_computed():

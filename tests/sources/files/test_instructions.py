@@ -190,6 +190,13 @@ def test_months_of_fiscal_years_are_not_dated_by_them(heading, tmp_path):
     assert ("fiscal year" in reason, "series:" in reason) == (True, False)
 
 
+@pytest.mark.parametrize("blank_before", [1, 5, 12, 30])
+def test_an_empty_line_does_not_end_the_months_of_a_year(blank_before, tmp_path):
+    rows = [f"{day.year if day.month == 1 else ''},{day:%b},{at + 0.5}" for at, day in enumerate(MONTHS)]
+    rows.insert(blank_before, "")
+    assert pairs(saved(tmp_path / "data.csv", "\n".join(["ano,mes,AAA", *rows]))) == expected(MONTHS)
+
+
 def test_a_year_is_not_carried_past_december(tmp_path):
     text = table("year,month,AAA", ",{d:%b},{v}", MONTHS[3:]).replace(",Apr", "2001,Apr", 1)
     assert "line 11: the row has no date" in read(saved(tmp_path / "data.csv", text)).reason

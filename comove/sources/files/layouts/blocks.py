@@ -13,7 +13,7 @@ from comove.sources.files.cell_error import CellError
 from comove.sources.files.dates import parse_dates
 from comove.sources.files.layouts.cells import cell_at, is_date, is_spelled_date
 from comove.sources.files.layouts.date_columns import Dating
-from comove.sources.files.numbers import looks_like_number
+from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.frequency import infer_frequency
 
 # Such a heading says that its dates are not those of the values.
@@ -39,7 +39,11 @@ class Arrangement:
         self.dates = {dating: dating.cells(rows) for dating in datings}
         dated = {column for dating in datings for column in dating.columns}
         self.others = frozenset(range(self.width)) - dated
-        self.values = [at for at in sorted(self.others) if any(map(looks_like_number, self.cells[at]))]
+        self.values = [
+            at
+            for at in sorted(self.others)
+            if any(map(looks_like_number, self.cells[at])) or (self.names[at] and all(map(is_missing, self.cells[at])))
+        ]
         if self.values[:1] == [0] and not self.names[0] and set(self.cells[0][:2]) in ({"0", "1"}, {"1", "2"}):
             del self.values[0]  # row numbers
 
@@ -61,7 +65,7 @@ class Arrangement:
         cells = self.dates[dating]
         if mentions_dates(self._heading(dating)) or 2 * sum(map(bool, cells)) >= len(cells):
             return False
-        return not any(self.names[at] and self._covers(dating, at) for at in self.values)
+        return not any(self.names[at] and any(self.cells[at]) and self._covers(dating, at) for at in self.values)
 
     def _covers(self, dating: Dating, column: int) -> bool:
         return all(

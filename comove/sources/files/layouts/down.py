@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from comove.base.formatting import listed
 from comove.config.expressions import canonical_id
@@ -20,7 +20,7 @@ from comove.sources.files.layouts.headers import Header, find_header
 from comove.sources.files.layouts.long import find_groups
 from comove.sources.files.layouts.told import named_dating
 from comove.sources.files.layouts.tracks import Layout, Track
-from comove.sources.files.numbers import is_missing
+from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import DatedTable, LayoutError
 
@@ -38,6 +38,8 @@ def dates_down(sheet: Sheet, column: int | None = None) -> tuple[list[Layout], S
     header = find_header(sheet, column, main)
     column, start = header.date_column, header.start
     end = find_body(sheet, start, column).end
+    if start < end and is_year(cell_at(sheet.rows[start], column)):  # rows may go on under a year written once
+        end += sum(1 for _ in takewhile(lambda row: _goes_on_undated(row, column), sheet.rows[end:]))
     datings = find_datings(header.names, sheet.rows[start:end])
     if len(datings) == 1 and PUBLICATION.search(cell_at(header.names, column).lower()):
         datings += coded_columns(sheet.rows[start:end], but=datings[0])
@@ -61,6 +63,10 @@ def dates_down(sheet: Sheet, column: int | None = None) -> tuple[list[Layout], S
             layout.remarks.append(f"The dates are those of {_described(block.dating, header.names)}.")
     below = min((rest for _, rest in read), key=lambda rest: -rest.lines[0] if rest.lines else float("-inf"))
     return layouts, from_row(sheet, sheet.lines.index(below.lines[0]) if below.lines else len(sheet.rows))
+
+
+def _goes_on_undated(row: list[str], column: int) -> bool:
+    return not cell_at(row, column) and any(map(looks_like_number, row))
 
 
 def _described(dating: Dating, names: list[str]) -> str:

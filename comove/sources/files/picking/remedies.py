@@ -72,7 +72,7 @@ def explained(
         [
             str(error),
             first_rows(sheet),
-            f"These lines in the config read it as {span}. Check that this is what the file means:",
+            f"The lines below read it as {span}; check that this is what it means. Add to the config:",
             "series:",
             first,
             *(f"  # or, as {span}: {line.strip()}" for line, span in others),

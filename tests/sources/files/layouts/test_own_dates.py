@@ -102,6 +102,7 @@ def test_dates_in_doubt_are_refused_with_the_choice(header, row, tmp_path):
         ("start,end,AAA", "{a},{a:%Y-%m}-28,{v}"),
         ("BBB,,AAA,", "{b},{v},{a},{v}"),
         ("Date,AAA,,Date,BBB,,CCC", "{a},{v},,{b},{v},,{v}"),
+        ("Date,BBB,,Date,AAA", "{b},,,{a},{v}"),
         ("date_bbb,BBB,date_aaa,AAA", "{b},{v},{a},{v}"),
     ],
 )
