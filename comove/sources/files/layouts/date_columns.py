@@ -17,6 +17,8 @@ from comove.sources.files.numbers import is_missing, looks_like_number
 
 SAMPLED = 100
 DATED = re.compile(r"(?<!to.)(?<![a-z])(dates?|datum|fecha)(?![a-z])", re.I)
+# 1.2345 is a value, though 1.2010 may be a month.
+SMALL_DECIMAL = re.compile(r"-?\d{1,3}\.(?!(19|20)\d\d$)\d+")
 FISCAL = re.compile(r"fiscal|financial|(?<![a-z])fy|crop|marketing", re.I)
 # The days from one row to the next in a daily, weekly, monthly, quarterly, half-yearly or annual series.
 STEPS = (range(1, 5), range(6, 9), range(28, 34), range(88, 95), range(181, 185), range(364, 368))
@@ -93,6 +95,9 @@ def told_dating(columns: Sequence[int], names: Sequence[str], rows: Sequence[Seq
 
 def holds_dates(heading: str, cells: Sequence[str]) -> bool:
     """Plain numbers may be values, so they must also step as dates do, unless their heading is that of dates."""
+    head = list(dict.fromkeys(cells))[:24]
+    if len(head) == 24 and all(map(is_bare_number, head)) and not mentions_dates(heading):
+        return steps_like_dates(head, counts_too=not heading) and is_date(head[0])
     dated = [cell for cell in cells if is_date(cell)]
     if 2 * len(dated) <= len(cells):
         # Dates in an unknown spelling still keep other dates from being taken for their values'.
@@ -138,6 +143,7 @@ def _may_hold_dates(cells: Sequence[str]) -> bool:
     """A quick look, since a table may have thousands of columns of values."""
     present = list(filter(None, cells))
     looks = present[:: max(1, len(present) // 3)]
+    looks = [cell for cell in looks if not SMALL_DECIMAL.fullmatch(cell)]
     return any(map(is_date, looks)) or (bool(looks) and all(map(is_missing, looks)) and any(map(is_date, set(present))))
 
 
