@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks.calibration import findings, monitoring, terms, verdict
+from benchmarks.calibration import findings, monitoring, series, terms, verdict
 
 TABLES = {
     table.__name__: table
     for table in (
         *(verdict.size, verdict.prices, verdict.power, verdict.grid),
         *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
+        *(series.one_series, series.scenarios),
         *(terms.terms, terms.bands, monitoring.monitor, monitoring.alerts),
     )
 }

@@ -18,7 +18,7 @@ from comove.stats.model.speed import half_life_intervals, with_half_life
 from comove.stats.side_tests import SideTests
 from comove.stats.table import as_table
 from comove.stats.unit_root.order import weigh_order
-from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.decision import Question
 from comove.stats.verdict.finding import Finding
 from comove.stats.verdict.theory import combination_test, theory_space
 
@@ -55,11 +55,8 @@ ORDERS |= dict.fromkeys(("random_walk", "random_walk_drift", "random_walk_trend"
 
 def finding_of(table, vector=None):
     """The steps of `stats.analyze` that lead to a finding, without its side tests."""
-    orders = {name: weigh_order(own, "aic", "auto") for name, own in zip(table.names, table.values.T, strict=True)}
-    judgement, trial = reach_verdict(
-        table.values, table.terms, orders, vector, lags="aic", replicates=REPLICATES, seed=0
-    )
-    return Finding(table, orders, judgement, trial, SideTests()), trial
+    finding = Finding(table, Question(vector, replicates=REPLICATES), SideTests())
+    return finding, finding.trial
 
 
 def theory_call(values, vector=None, coefficients=None):

@@ -1,9 +1,9 @@
 """Which changes deserve an alert, and their words."""
 
 from comove.alerts.state import Alert, AlertState, Candidate
-from comove.base.formatting import RENEWAL, VERDICT_WORDS, counted, p_equals, verdict_words
+from comove.base.formatting import RENEWAL, counted, p_equals, verdict_words
 from comove.records.results import RelationResult
-from comove.stats.types import SIGNIFICANCE
+from comove.stats.types import FOUND, SIGNIFICANCE
 
 # Looking every night inflates false alarms, so a changed verdict must be clear, or less clear and lasting.
 FOUND_AT_ONCE, FOUND_IF_LASTING, LOST_AT_ONCE = 0.005, 0.02, 0.10
@@ -30,7 +30,7 @@ def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
     """Whether to announce a changed verdict that has `held` through so many more observations."""
     if pvalue is None:
         return held >= LASTING
-    if verdict == "cointegrated":
+    if verdict in FOUND:
         return pvalue <= FOUND_AT_ONCE or (pvalue <= FOUND_IF_LASTING and held >= LASTING)
     return pvalue >= LOST_AT_ONCE or held >= LASTING_IF_LOST
 
@@ -48,13 +48,11 @@ def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
         state.candidates[result.name] = candidate
         return None
     state.announced[result.name] = result.verdict
-    now = verdict_words(result.verdict, result.pvalue).lower() + (
-        f" ({p_equals(result.pvalue)})" if result.pvalue else ""
-    )
+    now = result.verdict_words.lower() + (f" ({p_equals(result.pvalue)})" if result.pvalue else "")
     causes = ", ".join(cause.replace("_", " ") for cause in result.change.causes)
     return Alert(
         title=f"The verdict on {result.name} changed",
-        body=f"{result.title} went from {VERDICT_WORDS[announced].lower()} to {now}."
+        body=f"{result.title} went from {verdict_words(announced, alone=result.config.alone).lower()} to {now}."
         + (f" Causes: {causes}." if causes else "")
         + upgraded * " The change comes from an upgrade of the software, not from the data.",
     )
@@ -104,9 +102,7 @@ def _gap_alert(state: AlertState, result: RelationResult) -> Alert | None:
         return None
     state.wide_gaps[result.name] = side
     label = result.config.label(shown.variable)
-    level = (
-        "its long-run level" if shown.kind == "model" else "the level that the theory implies, which is not established"
-    )
+    level = "its long-run level" if shown.kind == "model" else f"{result.unproven_level}, which is not established"
     return Alert(
         title=f"The gap of {result.name} has passed {threshold:g} standard deviations",
         body=f"{result.title}: {label} stands {abs(deviations):.1f} standard deviations "
@@ -121,4 +117,4 @@ def _through_an_upgrade(result: RelationResult) -> bool:
         return False
     if moved is None or moved.from_other is None:
         return change.causes == ["software"]
-    return (moved.before + moved.from_other <= SIGNIFICANCE + 1e-12) == (result.verdict == "cointegrated")
+    return (moved.before + moved.from_other <= SIGNIFICANCE + 1e-12) == (result.verdict in FOUND)

@@ -6,6 +6,7 @@ from math import floor, log10
 RENEWAL = "To renew it, give `monitor` a later `from` and `until` in the config."
 VERDICT_WORDS = {
     "cointegrated": "Cointegrated",
+    "stationary": "Stationary",
     "no_evidence": "No evidence of cointegration",
     "not_applicable": "Not applicable",
     "failed": "Failed",
@@ -18,8 +19,10 @@ def is_borderline(pvalue: float | None) -> bool:
     return pvalue is not None and BORDERLINE[0] <= pvalue <= BORDERLINE[1]
 
 
-def verdict_words(verdict: str, pvalue: float | None) -> str:
-    return VERDICT_WORDS[verdict] + ", borderline" * is_borderline(pvalue)
+def verdict_words(verdict: str, pvalue: float | None = None, alone: bool = False) -> str:
+    """`alone` is for one series."""
+    words = "No evidence of stationarity" if alone and verdict == "no_evidence" else VERDICT_WORDS[verdict]
+    return words + ", borderline" * is_borderline(pvalue)
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:

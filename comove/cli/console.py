@@ -34,18 +34,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def print_results(outcome: Outcome, *, caveats: bool) -> None:
     """What changed, the verdicts, then gaps and monitors: one table of all would not fit a terminal."""
-    from comove.reports.opening import disagreements
     from comove.reports.overview.changes import change_lines
     from comove.reports.overview.gap import gap_cell, monitor_cell
+    from comove.reports.words.opening import disagreements
 
     def sample(result: RelationResult) -> str | None:
         ends = [period_label(day, result.config.frequency) for day in (result.start, result.end) if day]
         return " to ".join(ends) or None
 
     def verdict(result: RelationResult) -> str:
-        return verdict_words(result.verdict, result.pvalue) + (
-            " (on stored data)" if result.fallback and result.analysis else ""
-        )
+        return result.verdict_words + (" (on stored data)" if result.fallback and result.analysis else "")
 
     results = outcome.results
     if changes := change_lines(results):
@@ -65,15 +63,15 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
 
 
 def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
-    """One relation's verdict, and what opens its page."""
-    from comove.reports import opening
+    """One relation's verdict, what opens its page, and its forecasts."""
     from comove.reports.units import variable_units
+    from comove.reports.words import opening, outlook
 
     units = variable_units(result.config, {own.id: own for own in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"
     sample = f"; {result.analysis.start} to {result.analysis.end}" if result.analysis else ""
     paragraphs = [
-        verdict_words(result.verdict, result.pvalue) + pvalue + sample,
+        result.verdict_words + pvalue + sample,
         *(f"{question} {answer}" for question, answer in opening.answers(result, units).items()),
         *filter(None, [opening.slopes_in_words(result, units)]),
         *opening.disagreements(result),
@@ -81,6 +79,15 @@ def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None
     ]
     width = min(Console().width, 120) if Console().is_terminal else UNLIMITED_WIDTH
     say("\n\n".join(textwrap.fill(text, width, break_on_hyphens=False) for text in paragraphs))
+    if model := result.analysis and result.analysis.model:
+        say("\nForecasts, with 90% bands:")
+        print_table(
+            header := outlook.outlook_header(result, model), outlook.outlook_rows(result, model, model.forecast, units)
+        )
+        for scenario in model.scenarios.values():
+            text = " ".join(["Scenario:", *outlook.scenario_sentences(result, scenario, units), outlook.NO_CAUSE])
+            say("\n" + textwrap.fill(text, width, break_on_hyphens=False))
+            print_table(header, outlook.outlook_rows(result, model, scenario.forecast, units))
 
 
 def print_problems(problems: Iterable[str]) -> None:
@@ -99,7 +106,7 @@ def print_status(status: Mapping[str, Any]) -> None:
         (
             (
                 name,
-                verdict_words(row["verdict"], row["pvalue"]),
+                row["label"],
                 format_pvalue(row["pvalue"]),
                 row["monitor"] and row["monitor"]["label"],
             )
@@ -121,7 +128,7 @@ def print_history(by_run: Sequence[PastResult], by_vintage: Mapping[date, Headli
     def cells(entry: Headline) -> list[object]:
         slopes = ", ".join(f"{name} {number(value, 4)}" for name, value in entry.coef.items())
         end = entry.end and period_label(entry.end, frequency)
-        return [verdict_words(entry.verdict, entry.pvalue), format_pvalue(entry.pvalue), slopes or None, end]
+        return [entry.verdict_words, format_pvalue(entry.pvalue), slopes or None, end]
 
     columns = ("Verdict", "p-value", "DOLS slopes", "Data to")
     print_table(

@@ -11,7 +11,7 @@ from comove.base.outputs import displaced_pages
 from comove.checks.advisories import days_since_last_period
 from comove.config.job import Job, resolve_job
 from comove.records.results import JSON_SCHEMA, Run
-from comove.reports.monitor_words import monitor_label
+from comove.reports.words.monitor import monitor_label
 from comove.stats.results import Monitor
 from comove.warehouse.connection import Warehouse, in_memory
 from comove.warehouse.lock import is_running
@@ -55,6 +55,7 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
             name: {
                 "verdict": result.verdict,
                 "pvalue": result.pvalue,
+                "label": result.verdict_words,
                 "borderline": is_borderline(result.pvalue),
                 "monitor": _monitor(result.monitor),
             }

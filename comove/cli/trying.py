@@ -12,7 +12,7 @@ from comove.base.errors import UsageError
 from comove.base.progress import stderr
 from comove.cli.options import AsOf, Files, Json, Sample, Vintage, day_of, finish, sample_unasked
 
-NAME = "test"
+NAME, SCENARIO = "test", "assumed"
 
 
 def _text(metavar: str, help: str) -> Any:
@@ -21,7 +21,7 @@ def _text(metavar: str, help: str) -> Any:
 
 def try_out(
     expressions: Annotated[
-        list[str], Argument(metavar="EXPRESSION...", help="Two or more, such as 'log(GDPC1)' or 'y=log(GDPC1)'.")
+        list[str], Argument(metavar="EXPRESSION...", help="One or more, such as 'log(GDPC1)' or 'y=log(GDPC1)'.")
     ],
     files: Files = None,
     sample: Sample = False,
@@ -30,6 +30,8 @@ def try_out(
     start: Annotated[str | None, _text("PERIOD", "Such as 1959Q1.")] = None,
     end: Annotated[str | None, _text("PERIOD", "Such as 2019-12.")] = None,
     report: Annotated[Path | None, _text("FILE", "Write the report as one HTML file.")] = None,
+    horizon: Annotated[str | None, _text("COUNT", "Periods to forecast.")] = None,
+    assume: Annotated[list[str] | None, _text("'NAME PERIODS = VALUE'", "A scenario. Repeatable.")] = None,
     as_json: Json = False,
     trend: Annotated[bool, Option("--trend", help="Allow a linear trend inside the relation.")] = False,
     seasonal: Annotated[bool, Option("--seasonal", help="Allow fixed seasonal effects.")] = False,
@@ -47,7 +49,7 @@ def try_out(
     as_of: AsOf = None,
     vintage: Vintage = None,
 ) -> None:
-    """Test whether some series move together, without a config. Writes nothing but the --report."""
+    """Test whether series move together, or one is stationary, without a config. Writes only the --report."""
     from dataclasses import replace
 
     from comove.cli.console import print_account, say
@@ -58,11 +60,12 @@ def try_out(
     from comove.tasks.pipeline import try_relation
 
     keys = {"start": start, "end": end, "lags": lags, "rank": rank, "dols_lags": dols_lags, "title": title}
-    keys |= {"unit_root_trend": unit_root_trend, "johansen_case": johansen_case}
+    keys |= {"unit_root_trend": unit_root_trend, "johansen_case": johansen_case, "horizon": horizon}
     given: dict[str, Any] = {key: value for key, value in keys.items() if value is not None}
     given |= {"outliers": _items(*outliers or ()), "shifts_after": _items(*shifts_after or ())}
     given |= {key: _weights(text) for key, text in (("vector", vector), ("coefficients", coefficients)) if text}
     given |= {"trend": trend, "seasonal": seasonal, "frequency": frequency or "monthly"}
+    given |= {"scenarios": {SCENARIO: _assumed(assume)}} if assume else {}
     relation = options_as(Relation, given | {"variables": _variables(expressions)})
     if report and (report.is_dir() or not report.absolute().parent.is_dir()):
         raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
@@ -117,6 +120,16 @@ def _items(*texts: str) -> list[str]:
 def _weights(text: str) -> list[str] | dict[str, str]:
     items = _items(re.sub(r"\s*[=:]\s*", "=", text.strip("{}")))
     return dict(item.partition("=")[::2] for item in items) if "=" in "".join(items) else items
+
+
+def _assumed(texts: list[str]) -> dict[str, dict[str, str]]:
+    paths: dict[str, dict[str, str]] = {}
+    for text in texts:
+        if not (match := re.fullmatch(r"\s*(\w+)\s+([^=]+?)\s*=\s*(\S+)\s*", text)):
+            raise UsageError("--assume: write a variable, its periods and a value, as in 'short 2027-06..2028-12 = 3'.")
+        if paths.setdefault(match[1], {}).setdefault(match[2], match[3]) != match[3]:
+            raise UsageError(f"--assume: {match[1]} has two values in {match[2]}.")
+    return paths
 
 
 def _variables(expressions: list[str]) -> list[str] | dict[str, str]:

@@ -159,7 +159,8 @@ def _on_the_sample(config: Config) -> Config:
     def swapped(name: str, own: Relation) -> Relation:
         if live.get(name) == own:
             return bundled[name]
-        added = {key: getattr(own, key) for key in (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions")}
+        keys = (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions", "horizon", "scenarios")
+        added = {key: getattr(own, key) for key in keys}
         is_default = name in live and live[name].model_copy(update=added) == own
         return bundled[name].model_copy(update=added) if is_default else own
 

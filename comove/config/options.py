@@ -16,5 +16,6 @@ def options_as(section: type[Kind], options: dict[str, Any]) -> Kind:
         return section.model_validate(options)
     except ValidationError as error:
         keys, message = explain(error.errors()[0])
-        option = "EXPRESSION" if keys[0] == "variables" else f"--{str(keys[0]).replace('_', '-')}"
+        others = {"variables": "EXPRESSION", "scenarios": "--assume"}
+        option = others.get(str(keys[0]), f"--{str(keys[0]).replace('_', '-')}")
         raise UsageError(f"{option}: {message}") from None

@@ -22,7 +22,7 @@ from comove.base.periods import RelationFrequency, period_span
 from comove.config import expressions, forms
 from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
-from comove.stats.types import MAX_VARIABLES, JohansenCase, Trend
+from comove.stats.types import MAX_HORIZON, MAX_VARIABLES, JohansenCase, Trend
 
 DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
 LONGEST_HORIZON_YEARS = 100
@@ -80,6 +80,7 @@ def _require_names(names: Iterable[str], pattern: str, rule: str) -> None:
 
 
 Period = Annotated[str, BeforeValidator(_period)]
+Periods = Annotated[str, BeforeValidator(_periods)]
 Expression = Annotated[str, BeforeValidator(_expression)]
 SeriesId = Annotated[str, Field(min_length=1), AfterValidator(expressions.canonical_id)]
 Strings = Annotated[list[str], BeforeValidator(_listed)]
@@ -132,12 +133,19 @@ class Relation(Sampled):
     johansen_case: Annotated[Literal["auto", JohansenCase], AnyCase] = "auto"
     trend: bool = False
     seasonal: bool = False
-    outliers: Annotated[list[Annotated[str, BeforeValidator(_periods)]], BeforeValidator(_listed)] = []
+    outliers: Annotated[list[Periods], BeforeValidator(_listed)] = []
     shifts_after: Annotated[list[Period], BeforeValidator(_listed)] = []
     rank: Annotated[int | Literal["auto"], _count_or("auto")] = "auto"
     monitor: dict[Literal["from", "until"], Period] | None = None
     alert_gap: Annotated[Number, Field(gt=0)] | None = None
     recessions: bool = False
+    horizon: Annotated[int, BeforeValidator(forms.numeral), Field(ge=1, le=MAX_HORIZON)] | None = None
+    scenarios: dict[Text, dict[str, dict[Periods, Number]]] = {}
+
+    @property
+    def alone(self) -> bool:
+        """Whether it is one series."""
+        return len(self.variables) == 1
 
     @property
     def terms(self) -> list[expressions.Term]:
@@ -174,18 +182,19 @@ class Relation(Sampled):
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `comove.stats.analyze`."""
         keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank", "monitor")
-        return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS)}
+        return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS, "horizon", "scenarios")}
 
     @property
     def shape(self) -> dict[str, Any]:
         """The settings that bear on its estimates."""
-        return self.model_dump(exclude={"title", "description", "labels", "monitor", "alert_gap", "recessions"})
+        shown = {"title", "description", "labels", "recessions"}
+        return self.model_dump(exclude=shown | {"monitor", "alert_gap", "horizon", "scenarios"})
 
     @field_validator("variables")
     @classmethod
     def _usable_variables(cls, variables: dict[str, str]) -> dict[str, str]:
-        if not 2 <= len(variables) <= MAX_VARIABLES:
-            raise ValueError(f"A relation needs 2 to {MAX_VARIABLES} variables, not {len(variables)}.")
+        if not 1 <= len(variables) <= MAX_VARIABLES:
+            raise ValueError(f"A relation needs 1 to {MAX_VARIABLES} variables, not {len(variables)}.")
         rule = "Use letters, digits and _, but not 'const' or 'date'."
         _require_names(variables, r"(?!(?i:const|date)$)\w{1,64}", rule)
         return variables
@@ -199,6 +208,13 @@ class Relation(Sampled):
         if info.field_name == "coefficients":
             return forms.by_variable(value, names[1:], "regressor")
         return forms.by_variable(value, names, "variable")
+
+    @field_validator("scenarios")
+    @classmethod
+    def _as_variables_are_spelled(cls, scenarios: dict[str, dict[str, Any]], info: ValidationInfo) -> dict[str, Any]:
+        """An unknown variable costs its scenario alone, so it is left for the analysis to name."""
+        names = list(info.data.get("variables", ()))
+        return {name: forms.by_variable(assumed, names, "variable") for name, assumed in scenarios.items()}
 
     @model_validator(mode="after")
     def _names_are_variables(self) -> Self:
@@ -217,8 +233,9 @@ class Relation(Sampled):
 
     @model_validator(mode="after")
     def _terms_fit(self) -> Self:
-        if self.rank != "auto" and not 1 <= self.rank < len(self.variables):
-            raise KeyedError(f"The rank must be auto, or from 1 to {len(self.variables) - 1}.", "rank")
+        highest = max(1, len(self.variables) - 1)
+        if self.rank != "auto" and not 1 <= self.rank <= highest:
+            raise KeyedError(f"The rank must be auto, or from 1 to {highest}.", "rank")
         if self.monitor is not None:
             if len(self.monitor) < 2:
                 raise KeyedError("A monitor needs from and until, as in {from: 2024Q1, until: 2033Q4}.", "monitor")

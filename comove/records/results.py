@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any, Literal, TypeAlias
 
-from comove.base.formatting import counted, is_borderline
+from comove.base.formatting import counted, is_borderline, verdict_words
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
 from comove.config.schema import Relation
@@ -75,6 +75,10 @@ class Headline(Frozen):
     nobs: int | None = None
     end: date | None = None
     gap: float | None = None
+
+    @property
+    def verdict_words(self) -> str:
+        return verdict_words(self.verdict, self.pvalue, alone=not self.coef)
 
 
 class PastResult(Headline):
@@ -228,6 +232,18 @@ class RelationResult(Frozen):
     @property
     def theory(self) -> Theory | None:
         return self.analysis.theory if self.analysis else None
+
+    @property
+    def verdict_words(self) -> str:
+        return verdict_words(self.verdict, self.pvalue, self.config.alone)
+
+    @property
+    def unproven_level(self) -> str:
+        """What a gap is measured from where there is no model."""
+        if not self.config.alone:
+            return "the level that the theory implies"
+        gap = self.analysis and self.analysis.theory_gap
+        return "its fitted trend" if gap and "(trend)" in gap.terms else "its average"
 
     @property
     def theory_words(self) -> str | None:

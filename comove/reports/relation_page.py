@@ -9,7 +9,6 @@ import pandas as pd
 from comove.base.formatting import counted, linear_combination
 from comove.base.periods import period_label
 from comove.records.results import Headline, PastResult, RelationResult, SeriesState
-from comove.reports import narrative, opening
 from comove.reports.relation.adjustment import adjustment_section
 from comove.reports.relation.change import change_section
 from comove.reports.relation.first_seen import first_seen_section
@@ -17,6 +16,7 @@ from comove.reports.relation.gap import gap_section
 from comove.reports.relation.history import history_section
 from comove.reports.relation.model_tables import components
 from comove.reports.relation.monitor import monitor_section
+from comove.reports.relation.scenarios import scenarios_section
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.textbook.content import textbook_section
@@ -24,6 +24,7 @@ from comove.reports.relation.timeline import Timeline
 from comove.reports.relation.variables import variables_section
 from comove.reports.relation.verdict import verdict_section
 from comove.reports.units import Unit, variable_units
+from comove.reports.words import narrative, opening
 
 
 @dataclass
@@ -66,7 +67,7 @@ def relation_page(
     page.include(variables_section(relation, data, units, timeline, analysis.model if analysis else None))
     if analysis:
         subject = Subject(result, analysis, data, units, timeline)
-        parts = (gap_section, adjustment_section, monitor_section, verdict_section, textbook_section)
+        parts = (gap_section, adjustment_section, scenarios_section, monitor_section, verdict_section, textbook_section)
         page.include(*(part(subject) for part in parts), first_seen_section(subject, replays))
         page.components = components(analysis.model, data.index) if analysis.model else None
     return page

@@ -25,7 +25,7 @@ from comove import __version__
 from comove.base import formatting
 from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
-from comove.reports.narrative import CAUSE_WORDS, verdict_changed
+from comove.reports.words.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent
 

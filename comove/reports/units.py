@@ -19,12 +19,16 @@ POINTS = "percentage points"
 
 @dataclass(frozen=True)
 class Unit:
-    """`label` names the variable's own unit, and `of_difference` that of a gap in it, one of which is `size`."""
+    """`label` names the variable's own unit, and `of_difference` that of a gap in it, one of which is `size`.
+
+    `of_level` is the unit of the series, where the variable is its logarithm.
+    """
 
     label: str
     of_difference: str
     log_scale: float | None = None
     size: float = 1.0
+    of_level: str | None = None
 
     def convert(self, differences: Array) -> Array:
         """A difference of logs becomes a percentage."""
@@ -57,13 +61,20 @@ class Unit:
 def variable_unit(relation: Relation, name: str, series: Mapping[str, SeriesState]) -> Unit:
     node = expressions.parse(relation.variables[name])
     if scale := expressions.log_scale(node):
-        return Unit("log" if scale == 1 else f"{scale:g} × log", "percent", scale)
+        return Unit("log" if scale == 1 else f"{scale:g} × log", "percent", scale, of_level=_of_level(node, series))
     label = _label(node, series)
     return Unit(label or "own units", POINTS if _is_percent(label) else f"units of {name}")
 
 
 def variable_units(relation: Relation, series: Mapping[str, SeriesState]) -> dict[str, Unit]:
     return {name: variable_unit(relation, name, series) for name in relation.variables}
+
+
+def _of_level(node: Node, series: Mapping[str, SeriesState]) -> str | None:
+    logarithm = _factored(node)[1]
+    if isinstance(logarithm, Operation) and logarithm.operator == "log" and isinstance(logarithm.operands[0], Term):
+        return _label(logarithm.operands[0], series) or f"level of {logarithm.operands[0].series_id}"
+    return None
 
 
 def _is_percent(label: str | None) -> bool:

@@ -13,9 +13,8 @@ from comove.stats.kernels.terms import Terms
 from comove.stats.limits import require_affordable
 from comove.stats.side_tests import FAILURES
 from comove.stats.types import Array, Lags
-from comove.stats.unit_root.order import weigh_order
 from comove.stats.variation import require_variation
-from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.decision import Question, reach_verdict
 
 
 def with_verdicts(pairs: list[Pair], inputs: ScreenInputs, lags: Lags, helper: Executor | None) -> list[Pair]:
@@ -40,8 +39,8 @@ def _verdict(values: Array, lags: Lags) -> dict[str, object]:
         with for_small_matrices(), np.errstate(divide="ignore", invalid="ignore"):
             require_variation(values, ["y", "x"])
             require_affordable(*values.shape, lags=lags)
-            orders = {name: weigh_order(column, lags, "auto") for name, column in zip("yx", values.T, strict=True)}
-            judgement = reach_verdict(values, Terms(len(values)), orders, None, lags=lags)[0]
+            question = Question(lags=lags)
+            judgement = reach_verdict(values, Terms(len(values)), question.orders(values, "yx"), question)[0]
     except FAILURES:
         return {"verdict": "failed"}
     return {"verdict": judgement.verdict, "verdict_pvalue": judgement.pvalue}

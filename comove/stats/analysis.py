@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import ValidationError
@@ -11,36 +11,32 @@ from threadpoolctl import ThreadpoolController
 
 from comove.base.errors import OutOfMemoryError
 from comove.stats.calendar import Period
-from comove.stats.cointegration import bounds, long_run
-from comove.stats.cointegration.engle_granger import engle_granger, levels_ols
-from comove.stats.cointegration.error_correction import error_correction
+from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.johansen import johansen
-from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
-from comove.stats.cointegration.spurious import diagnose_spurious
-from comove.stats.cointegration.stability import stability
 from comove.stats.declared import Periods, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.limits import require_affordable
+from comove.stats.model.scenarios import Scenarios
 from comove.stats.model.shown import shown_of
-from comove.stats.model.speed import with_half_life
 from comove.stats.modelling import model_of
-from comove.stats.results import ADF, Gap, Johansen, Judgement, ShownGap, TestResult, UnitRoots
+from comove.stats.results import ADF, Johansen, Judgement, Monitor, ShownGap, TestResult, UnitRoots
 from comove.stats.side_tests import Note, SideTests
 from comove.stats.summary import Analysis
 from comove.stats.table import Data, Table, Weights, as_table
-from comove.stats.types import Array, JohansenCase, Lags, Trend
+from comove.stats.textbook import slopes_claimed, textbook_fields
+from comove.stats.types import MAX_HORIZON, JohansenCase, Lags, Trend
 from comove.stats.unit_root import dickey_fuller
 from comove.stats.unit_root.description import describe_unit_roots
-from comove.stats.unit_root.order import OrderEvidence, weigh_order
+from comove.stats.unit_root.order import weigh_order
 from comove.stats.verdict import monitoring
 from comove.stats.verdict.caveats import caveats
-from comove.stats.verdict.decision import reach_verdict
+from comove.stats.verdict.decision import Question, reach_verdict
 from comove.stats.verdict.disagreement import disagreements
 from comove.stats.verdict.finding import Finding
 from comove.stats.verdict.sensitivity import variations
 from comove.stats.verdict.suggestions import Suggestions
 from comove.stats.verdict.theory import combination_test, theory_space
-from comove.stats.verdict.theory_gap import theory_gap
+from comove.stats.verdict.theory_gap import gap_of_one_series, theory_gap
 
 _THREADS = ThreadpoolController()
 
@@ -77,129 +73,122 @@ def analyze(
     shifts_after: Periods = (),
     rank: int | Literal["auto"] = "auto",
     monitor: Mapping[str, Period] | None = None,
+    horizon: int | None = None,
+    scenarios: Scenarios | None = None,
     sensitivity: bool = False,
     replicates: int = 999,
     seed: int = 0,
 ) -> Analysis:
-    """Run every test on a table whose first column is the dependent variable.
+    """Run every test on a table whose first column is the dependent variable, or on one series.
 
     `vector` is the combination that the theory says is stationary, and sharpens the verdict. Where a theory
     fixes only some slopes, give them as `coefficients` instead. `lags` is a criterion, or a count
     of lagged differences for every test. `outliers` and `shifts_after` take the index's labels, periods such as
-    "2020Q1", and for outliers "2020Q1..2021Q2". Raises an `InfeasibleTestError` on data that admit no test.
+    "2020Q1", and for outliers "2020Q1..2021Q2". `scenarios` gives assumed values by name, variable and period.
+    Raises an `InfeasibleTestError` on data that admit no test.
     """
     table, side = declare(as_table(data), trend, seasonal, outliers, shifts_after), SideTests()
-    values = table.values
-    require_affordable(*values.shape, lags=lags, dols_lags=dols_lags)
-    if rank != "auto" and rank not in range(1, len(table.names)):
-        raise ValueError(f"rank must be 'auto' or from 1 to {len(table.names) - 1}, not {rank!r}")
-    weights = None if vector is None else table.weights(vector)
-    hypothesis = _hypothesis(table, weights, coefficients)
-    orders = _orders(table, lags, unit_root_trend)
-    judgement, trial = reach_verdict(
-        table.values, table.terms, orders, weights, lags=lags, replicates=replicates, seed=seed
-    )
-    finding = Finding(table, orders, judgement, trial, side)
-
-    ols, residual = levels_ols(table), table.observed_residual
-    directions = {
-        name: side.attempt(
-            f"Engle-Granger with {name} dependent", partial(engle_granger, table, dependent=at, lags=lags)
-        )
-        for at, name in enumerate(table.names)
-    }
-    system = johansen(table, lags=lags, case=johansen_case, vector=weights)
-    space = theory_space(table, weights, coefficients)
-    combination = (
-        None
-        if space is None
-        else side.attempt("the theory's combination", partial(combination_test, table, space, lags))
-    )
-    theory, theory_test = (None, None) if space is None else finding.theory(space, combination)
-    ecm = error_correction(table, lags=system.lags)
-    # The levels regression, and all that follows from its residual, is about the first variable.
-    has_gap = table.names[0] in finding.related
-    mixed = any(evidence.order != "I(1)" for evidence in orders.values())
-    first = directions[table.names[0]]
-    model, on_model = model_of(table, finding, weights, lags, system.case, rank, replicates, seed, side)
-    by_theory = None if space is None else side.attempt("the theory's gap", partial(theory_gap, table, space))
-    shown = shown_of(model, by_theory)
-    unwatched, watch, varied = [], None, []
-
-    def verdict_on(own: Table) -> tuple[Judgement, Finding]:
-        found = _orders(own, lags, unit_root_trend)
-        judged = reach_verdict(own.values, own.terms, found, weights, lags=lags, replicates=replicates, seed=seed)
-        return judged[0], Finding(own, found, *judged, SideTests())
-
-    def relation_in(own: Table) -> tuple[list[str], float | None]:
-        judged, found = verdict_on(own)
-        return found.related if rank == "auto" else own.names, judged.pvalue
-
-    if monitor:
-        try:
-            watch = monitoring.monitor(table, monitor, relation_in, seed)
-        except SampleTooShortError as error:
-            unwatched.append(f"The relation is not monitored. {error}")
-    if sensitivity and trial:
-        varied = list(variations(table, judgement, weights, lags, lambda own: verdict_on(own)[0]))
-    hints = None
-    if trial:
-        columns = table.positions(judgement.tested)
-        hints = Suggestions(table.only(judgement.tested), trial, lags, None if weights is None else weights[columns])
+    require_affordable(*table.values.shape, lags=lags, dols_lags=dols_lags)
+    _require_model_options(table, rank, horizon)
+    question = _question(table, vector, lags, unit_root_trend, replicates, seed)
+    slopes = slopes_claimed(table, question.vector, coefficients)
+    finding = Finding(table, question, side)
+    verdict = _verdict_fields(finding, sensitivity) | _theory_fields(finding, coefficients, side)
+    textbook = textbook_fields(finding, slopes, dols_lags, johansen_case, side)
+    model, on_model = model_of(finding, textbook["johansen"].case, rank, horizon, scenarios, side)
+    shown = shown_of(model, verdict["theory_gap"])
     analysis = Analysis(
-        **dict(judgement),
-        variables=table.names,
-        nobs=len(values),
-        start=table.labels[0],
-        end=table.labels[-1],
-        rank=finding.rank,
-        related=finding.related,
-        stationary=finding.stationary,
-        theory=theory,
-        theory_test=theory_test,
-        theory_holds_roughly=theory == "inconclusive" and bool(theory_test and theory_test.rejects),
-        theory_combination=combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
-        caveats=[],
+        **verdict,
+        **textbook,
         model=model,
-        monitor=watch,
-        sensitivity=varied,
-        suggestions=hints.lines if hints else {},
-        gap=Gap.ending(residual, table.terms.ordinary) if has_gap else None,
-        theory_gap=by_theory,
         shown_gap=shown and ShownGap(kind=shown.kind, **dict(shown.gap)),
-        detectable_half_life=finding.detectable_half_life(),
-        unit_roots={
-            name: describe_unit_roots(name, column, table.labels, orders[name], side)
-            for name, column in zip(table.names, values.T, strict=True)
-        },
-        ols=ols,
-        engle_granger=directions,
-        phillips_ouliaris=side.attempt("Phillips-Ouliaris", partial(phillips_ouliaris, values, table.terms)),
-        known_vector=combination if weights is not None and isinstance(combination, ADF) else None,
-        johansen=system,
-        dols=long_run.dols(table, lags=dols_lags, hypothesis=hypothesis),
-        fmols=None
-        if side.cannot_take("FM-OLS", table.terms)
-        else side.attempt("FM-OLS", partial(long_run.fmols, table, hypothesis=hypothesis)),
-        ecm=with_half_life(ecm, table, trial.signs, trial.volatility, side) if trial and has_gap else ecm,
-        spurious=side.attempt("the checks for a spurious regression", partial(diagnose_spurious, table, ols)),
-        stability=stability(table, side, lags=first.lags if first else system.lags),
-        bounds=(
-            side.attempt("the bounds test", partial(bounds.bounds_test, values, lags=system.lags))
-            if mixed
-            and len(table.names) - 1 <= bounds.MAX_REGRESSORS
-            and not side.cannot_take("the bounds test", table.terms)
-            else None
-        ),
+        monitor=_monitor(finding, monitor, rank, side) if monitor else None,
+        caveats=[],
     )
-    found = [*caveats(analysis, trial), *(hints.caveats if hints else ()), *on_model, *unwatched, *side.caveats]
-    return analysis.model_copy(
-        update={
-            "caveats": list(map(str, found)),
-            "minor_caveats": [str(text) for text in found if isinstance(text, Note)],
-            "disagreements": disagreements(analysis, table, trial, lags, hints.outliers) if trial and hints else [],
-        }
+    return _with_remarks(analysis, finding, on_model + side.caveats)
+
+
+def _require_model_options(table: Table, rank: int | Literal["auto"], horizon: int | None) -> None:
+    highest = max(1, len(table.names) - 1)
+    if rank != "auto" and rank not in range(1, highest + 1):
+        raise ValueError(f"rank must be 'auto' or from 1 to {highest}, not {rank!r}")
+    if horizon is not None and not (isinstance(horizon, int | np.integer) and 1 <= horizon <= MAX_HORIZON):
+        raise ValueError(f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {horizon!r}")
+
+
+def _question(
+    table: Table, vector: Weights | None, lags: Lags, trend: Trend | Literal["auto"], replicates: int, seed: int
+) -> Question:
+    weights = None if vector is None else table.weights(vector)
+    return Question(weights if table.names[1:] else None, lags, trend, replicates, seed)
+
+
+def _judgement(table: Table, question: Question) -> Judgement:
+    return reach_verdict(table.values, table.terms, question.orders(table.values, table.names), question)[0]
+
+
+def _verdict_fields(finding: Finding, sensitivity: bool) -> dict[str, Any]:
+    table, question = finding.table, finding.question
+    varied = variations(
+        table, finding.judgement, question.vector, question.lags, partial(_judgement, question=question)
     )
+    return dict(finding.judgement) | {
+        "variables": table.names,
+        "nobs": len(table.values),
+        "start": table.labels[0],
+        "end": table.labels[-1],
+        "rank": finding.rank,
+        "related": finding.related,
+        "stationary": finding.stationary,
+        "detectable_half_life": finding.detectable_half_life(),
+        "sensitivity": list(varied) if sensitivity and finding.trial else [],
+    }
+
+
+def _theory_fields(finding: Finding, coefficients: Mapping[str, float] | None, side: SideTests) -> dict[str, Any]:
+    """One series has no theory but the verdict's own question, and its gap is from its mean or trend."""
+    table, question = finding.table, finding.question
+    if (space := theory_space(table, question.vector, coefficients)) is None:
+        gap = None if table.names[1:] else side.attempt("the gap", partial(gap_of_one_series, table))
+        return {"theory": None, "known_vector": None, "theory_gap": gap}
+    combination = side.attempt("the theory's combination", partial(combination_test, table, space, question.lags))
+    theory, test = finding.theory(space, combination)
+    return {
+        "theory": theory,
+        "theory_test": test,
+        "theory_holds_roughly": theory == "inconclusive" and bool(test and test.rejects),
+        "theory_combination": combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
+        "known_vector": combination if question.vector is not None and isinstance(combination, ADF) else None,
+        "theory_gap": side.attempt("the theory's gap", partial(theory_gap, table, space)),
+    }
+
+
+def _monitor(
+    finding: Finding, span: Mapping[str, Period], rank: int | Literal["auto"], side: SideTests
+) -> Monitor | None:
+    def relation_in(table: Table) -> tuple[list[str], float | None]:
+        earlier = Finding(table, finding.question, SideTests())
+        return earlier.related if rank == "auto" else table.names, earlier.judgement.pvalue
+
+    try:
+        return monitoring.monitor(finding.table, span, relation_in, finding.question.seed)
+    except SampleTooShortError as error:
+        side.mistakes.append(f"The relation is not monitored. {error}")
+        return None
+
+
+def _with_remarks(analysis: Analysis, finding: Finding, others: list[str]) -> Analysis:
+    """Its caveats, the terms to suggest, and why a textbook test says otherwise."""
+    table, trial, question = finding.table, finding.trial, finding.question
+    found, remarks = caveats(analysis, trial) if trial is None else [], {}
+    if trial:
+        vector = None if question.vector is None else question.vector[table.positions(analysis.tested)]
+        hints = Suggestions(table.only(analysis.tested), trial, question.lags, vector)
+        analysis = analysis.model_copy(update={"suggestions": hints.lines})
+        found = caveats(analysis, trial) + hints.caveats
+        remarks = {"disagreements": disagreements(analysis, table, trial, question.lags, hints.outliers)}
+    minor = [str(text) for text in found + others if isinstance(text, Note)]
+    return analysis.model_copy(update={"caveats": list(map(str, found + others)), "minor_caveats": minor, **remarks})
 
 
 @_numerical_failures()
@@ -219,8 +208,7 @@ def judge(
     """The verdict and p-value of `analyze`, without the rest."""
     table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
     require_affordable(*table.values.shape, lags=lags)
-    weights, orders = None if vector is None else table.weights(vector), _orders(table, lags, unit_root_trend)
-    return reach_verdict(table.values, table.terms, orders, weights, lags=lags, replicates=replicates, seed=seed)[0]
+    return _judgement(table, _question(table, vector, lags, unit_root_trend, replicates, seed))
 
 
 @_numerical_failures()
@@ -240,7 +228,7 @@ def adf_test(series: Data, *, trend: Trend = "c", lags: Lags = "aic") -> ADF:
 @_numerical_failures()
 def engle_granger_test(data: Data, *, lags: Lags = "aic") -> TestResult:
     """Engle and Granger's test, with the first column as the dependent variable."""
-    return engle_granger(as_table(data), lags=lags)
+    return engle_granger(as_table(data, fewest=2), lags=lags)
 
 
 @_numerical_failures()
@@ -252,30 +240,5 @@ def johansen_test(
     vector: Weights | None = None,
 ) -> Johansen:
     """Johansen's rank tests and vectors, with LR tests of weak exogeneity and of `vector`."""
-    table = as_table(data)
+    table = as_table(data, fewest=2)
     return johansen(table, lags=lags, case=case, vector=None if vector is None else table.weights(vector))
-
-
-def _orders(table: Table, lags: Lags, trend: Trend | Literal["auto"]) -> dict[str, OrderEvidence]:
-    orders = {}
-    for name, column in zip(table.names, table.values.T, strict=True):
-        try:
-            orders[name] = weigh_order(column, lags, trend)
-        except InfeasibleTestError as error:
-            raise type(error)(f"Cannot test '{name}'. {error}") from None
-    return orders
-
-
-def _hypothesis(
-    table: Table, weights: Array | None, coefficients: Mapping[str, float] | None
-) -> Mapping[str, float] | None:
-    """The slopes that the Wald tests take as their null."""
-    if coefficients:
-        if weights is not None:
-            raise ValueError("Give vector or coefficients, not both: a vector fixes every coefficient.")
-        if unknown := set(coefficients) - set(table.names[1:]):
-            raise ValueError(f"coefficients names {sorted(unknown)}; the regressors are {table.names[1:]}.")
-        return coefficients
-    if weights is None or weights[0] == 0:
-        return None
-    return dict(zip(table.names[1:], (0.0 - weights[1:] / weights[0]).tolist(), strict=True))

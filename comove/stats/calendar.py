@@ -59,6 +59,14 @@ class Calendar:
         """Consecutive rows, as `rows` reads them."""
         return self.labels[rows[0]] + (RANGE + self.labels[rows[-1]]) * (len(rows) > 1)
 
+    def extended(self, count: int) -> "Calendar":
+        """With the periods that follow."""
+        labels = self.ahead(count)
+        if self.dates is None or self.frequency is None:
+            return Calendar(self.labels + labels)
+        later = pd.DatetimeIndex([period_span(label)[0] for label in labels])
+        return Calendar(self.labels + labels, self.dates.append(later), self.frequency)
+
     def ahead(self, count: int) -> list[str]:
         """Labels of the periods that follow."""
         if self.dates is None or self.frequency is None:

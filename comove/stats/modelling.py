@@ -7,31 +7,32 @@ from typing import Literal
 
 import numpy as np
 
+from comove.base.formatting import listed
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.account import MORE_LAGS, describe_model, model_caveats
 from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.results import Model
+from comove.stats.model.scenarios import Scenarios
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table, Weights
-from comove.stats.types import Array, JohansenCase, Lags
+from comove.stats.types import JohansenCase, Lags
 from comove.stats.verdict.bootstrap import wild_design
 from comove.stats.verdict.finding import Finding
 
 
 def model_of(
-    table: Table,
     finding: Finding,
-    vector: Array | None,
-    lags: Lags,
     case: JohansenCase,
     rank: int | Literal["auto"],
-    replicates: int,
-    seed: int,
+    horizon: int | None,
+    scenarios: Scenarios | None,
     side: SideTests,
 ) -> tuple[Model | None, list[str]]:
     """With its caveats. A rank that the user sets gives the textbook's model; otherwise the finding shapes it."""
+    table, question = finding.table, finding.question
+    lags, vector = question.lags, question.vector
     if rank != "auto":
         specification = _specified(table, lags, case, range(int(rank)))
     elif finding.rank:
@@ -41,9 +42,13 @@ def model_of(
             # Where the data alone do not show the relation, its estimate is any direction at all.
             specification = replace(specification, vector=(vector * np.isin(table.names, finding.related)).tolist())
     else:
-        return None, []
-    signs = wild_design(table.values, table.terms, seed)[1]
-    model = side.attempt("the model", partial(describe_model, table, specification, signs, replicates, side))
+        idle = listed(key for key, value in (("`horizon`", horizon), ("`scenarios`", scenarios)) if value)
+        advice = "there is no model, since the verdict found no return. To assume one, set `rank: 1`."
+        return None, [f"{idle} can have no effect: {advice}"] * bool(idle)
+    signs = wild_design(table.values, table.terms, question.seed)[1]
+    model = side.attempt(
+        "the model", partial(describe_model, table, specification, signs, question.replicates, side, horizon, scenarios)
+    )
 
     def with_more_lags() -> float:
         longer = replace(specification, lags=specification.lags + MORE_LAGS)

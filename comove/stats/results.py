@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal, Self, TypeAlias
 
 from comove.base.frozen import Frozen
-from comove.stats.types import SIGNIFICANCE, Array, JohansenCase, Mask, Order, Trend, Verdict
+from comove.stats.types import FOUND, SIGNIFICANCE, Array, JohansenCase, Mask, Order, Trend, Verdict
 
 Reason: TypeAlias = Literal["outliers", "pvalue", "own_mean", "lags", "power", "other"]
 GapKind: TypeAlias = Literal["model", "theory"]
@@ -186,11 +186,16 @@ class Judgement(Frozen):
     tested: list[str]
     borderline: bool = False
 
+    @property
+    def found(self) -> bool:
+        """Whether the variables are cointegrated or, for one series, whether it is stationary."""
+        return self.verdict in FOUND
+
 
 class Disagreement(Frozen):
     """A textbook test that says otherwise than the verdict, and the first reason that was found to turn it."""
 
-    test: Literal["engle_granger", "johansen"]
+    test: Literal["engle_granger", "johansen", "adf"]
     pvalue: float
     reason: Reason
     sentence: str

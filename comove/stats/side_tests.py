@@ -21,6 +21,7 @@ class SideTests:
     def __init__(self) -> None:
         self.failed: list[str] = []
         self.left_out: list[str] = []
+        self.mistakes: list[str] = []  # of the user's, each of which cost only what it asked for
 
     def cannot_take(self, name: str, terms: object) -> bool:
         """Whether there are such `terms`, which the test of that name cannot take."""
@@ -43,4 +44,4 @@ class SideTests:
                 "tests of each variable ignore the terms, and see outliers bridged by a line."
             )
         found += [f"These data do not admit, and the verdict does not need: {failed}."] * bool(failed)
-        return found if "the model" in self.failed else list(map(Note, found))
+        return self.mistakes + (found if "the model" in self.failed else list(map(Note, found)))

@@ -70,6 +70,11 @@ class Analysis(Judgement):
     shown_gap: ShownGap | None = None
 
     @property
+    def alone(self) -> bool:
+        """Whether it is of one series."""
+        return len(self.variables) == 1
+
+    @property
     def shown(self) -> Shown | None:
         """`shown_gap` with its variable, its weights and its history."""
         return shown_of(self.model, self.theory_gap)
@@ -108,16 +113,17 @@ def _remarks(analysis: Analysis) -> list[str]:
 
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
-    verdict = verdict_words(analysis.verdict, analysis.pvalue)
+    verdict = verdict_words(analysis.verdict, analysis.pvalue, analysis.alone)
     if analysis.pvalue is not None:
         verdict += f" (p-value {format_pvalue(analysis.pvalue)})"
     facts = [
         ("Verdict", verdict),
         ("Sample", f"{analysis.start} to {analysis.end}, {analysis.nobs} observations"),
         ("Orders", ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())),
-        ("DOLS", equation(analysis.variables[0], analysis.dols.coef | analysis.dols.terms)),
     ]
-    if analysis.related:
+    if not analysis.alone:
+        facts.append(("DOLS", equation(analysis.variables[0], analysis.dols.coef | analysis.dols.terms)))
+    if analysis.related and not analysis.alone:
         facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
         facts.append(("Theory", "holds roughly" if analysis.theory_holds_roughly else analysis.theory))
@@ -128,7 +134,8 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     elif analysis.ecm.half_life is not None:
         facts.append(("Half-life", f"{number(analysis.ecm.half_life, 2)} periods"))
     if (shown := analysis.shown) and shown.kind == "theory":
-        facts.append(("Gap", f"{_gap_fact(shown.gap)} from the theory's combination, which is not established"))
+        level = "its mean or trend" if analysis.alone else "the theory's combination"
+        facts.append(("Gap", f"{_gap_fact(shown.gap)} from {level}, which is not established"))
     return facts
 
 
@@ -153,9 +160,13 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
             f"{name} {relation.shares[name]:.0%} ({low:.0%} to {high:.0%})"
             for name, (low, high) in relation.share_intervals.items()
         )
-        yield "Closed by", ", ".join(shares) if relation.shares_tell else "the data cannot tell"
+        if len(beta) > 1:
+            yield "Closed by", ", ".join(shares) if relation.shares_tell else "the data cannot tell"
         band = f"90% band {number(ahead.lower[last])} to {number(ahead.upper[last])}"
         yield "Outlook", f"a gap of {number(ahead.mean[last], signed=True)} at {model.periods[last]} ({band})"
+    for name, scenario in model.scenarios.items():
+        ends = ", ".join(f"{variable} {number(path.mean[-1])}" for variable, path in scenario.forecast.items())
+        yield "Scenario", f"{name}: {ends} at {model.periods[-1]} (p-value {format_pvalue(scenario.pvalue)})"
     if record := model.record:
         ratios = (
             f"{record.against_differences:.2f} of a VAR's in differences, {record.against_random_walk:.2f} of a walk's"
@@ -173,6 +184,10 @@ def _tests(analysis: Analysis) -> list[tuple[str, ...]]:
     def row(name: str, stat: float, critical: dict[str, float], pvalue: float, lags: int) -> tuple[str, ...]:
         return name, f"{stat:.3f}", f"{critical['5%']:.2f}", format_pvalue(pvalue), str(lags)
 
+    if analysis.alone:
+        (roots,) = analysis.unit_roots.values()
+        own = {f"ADF ({roots.adf.trend})": roots.adf, "DF-GLS": roots.dfgls, "KPSS": roots.kpss}
+        return [row(name, t.stat, t.critical_values, t.pvalue, t.lags) for name, t in own.items() if t]
     system = analysis.johansen
     tests: dict[str, TestResult | None] = {
         **{f"ADF, {name} ({roots.adf.trend})": roots.adf for name, roots in analysis.unit_roots.items()},

@@ -111,7 +111,7 @@ class Table:
         return numbers
 
 
-def as_table(data: Data, *, fewest: int = 2, most: int = MAX_VARIABLES) -> Table:
+def as_table(data: Data, *, fewest: int = 1, most: int = MAX_VARIABLES) -> Table:
     """Rows are periods, oldest first. Unnamed columns become y1, y2, …, and a first one named date the index."""
     frame = pd.DataFrame(data)
     first = next(iter(frame.columns), None)

@@ -12,16 +12,19 @@ Lags: TypeAlias = int | Criterion
 Trend: TypeAlias = Literal["n", "c", "ct"]
 JohansenCase: TypeAlias = Literal["none", "restricted_constant", "constant", "restricted_trend", "trend"]
 Order: TypeAlias = Literal["I(0)", "trend-stationary", "I(1)", "I(2)", "unclear"]
-Verdict: TypeAlias = Literal["cointegrated", "no_evidence", "not_applicable"]
+Verdict: TypeAlias = Literal["cointegrated", "stationary", "no_evidence", "not_applicable"]
 Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
 
 SIGNIFICANCE = 0.05
+FOUND = ("cointegrated", "stationary")
 NORMAL_95 = 1.959963984540054
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 STATIONARY_ORDERS = ("I(0)", "trend-stationary")
 # MacKinnon's and Doornik's approximations end here.
 MAX_VARIABLES = 12
 MIN_OBSERVATIONS = 30
+# Periods to forecast: over a year of days, or a generation of months.
+MAX_HORIZON = 400
 REMEDIES: dict[Order, str] = {
     "I(0)": "Use it in levels. Differencing it would over-difference and add negative autocorrelation.",
     "trend-stationary": "Detrend it. Differencing it would over-difference and add negative autocorrelation.",

@@ -20,8 +20,8 @@ from comove.config.job import Job
 from comove.config.schema import DECLARED_TERMS, Relation
 from comove.records.estimates import follow_estimates
 from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures
-from comove.reports.news import news_in_words
 from comove.reports.units import variable_units
+from comove.reports.words.news import news_in_words
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then

@@ -47,7 +47,7 @@ def test_it_reads_fred_or_a_warehouse(live, fred):
 @pytest.mark.parametrize(
     ("words", "code", "said"),
     [
-        (["GS10"], 2, "2 to 12 variables"),
+        (["GS10"] * 13, 2, "1 to 12 variables"),
         (["GS10", "TB3MS", "--vector", "1,-1,0"], 2, "--vector"),
         (["GS10", "TB3MS", "--lag", "2"], 2, "no option --lag"),
         (["GS10", "log(TB3MS"], 2, "EXPRESSION"),

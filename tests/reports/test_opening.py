@@ -15,8 +15,8 @@ from benchmarks.calibration.processes import price_levels, system, triangular, w
 from comove import stats
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
-from comove.reports.opening import HEADING, HOLDS
 from comove.reports.relation_page import relation_page
+from comove.reports.words.opening import HEADING, HOLDS
 from tests.project import ROOT, cli
 from tests.reports.test_relation_page import html_of
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from comove.base.formatting import VERDICT_WORDS, fixed, listed, verdict_words
+from comove.base.formatting import fixed, listed, verdict_words
 from comove.records.results import RelationResult
-from comove.reports.narrative import has_changed, verdict_changed
+from comove.reports.words.narrative import has_changed, verdict_changed
 
 NOTHING = "Nothing has changed since the last run."
 
@@ -35,8 +35,8 @@ def _sentences(result: RelationResult) -> Iterator[str]:
     change = result.change
     if change.previous_verdict and verdict_changed(result):
         before, now = (
-            VERDICT_WORDS[change.previous_verdict].lower(),
-            verdict_words(result.verdict, result.pvalue).lower(),
+            verdict_words(change.previous_verdict, alone=result.config.alone).lower(),
+            result.verdict_words.lower(),
         )
         yield f"The verdict changed from “{before}” to “{now}”."
     if result.new_alarm and (alarm := result.first_alarm):

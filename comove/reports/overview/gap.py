@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from comove.base.formatting import BLANK, fixed
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult, SeriesState
-from comove.reports.monitor_words import monitor_label, monitor_notes
 from comove.reports.units import Unit, variable_units
+from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.stats.results import Gap
 
 UNCERTAIN = "Not quoted: the data do not pin down the slopes"
-NOT_ESTABLISHED = "theory's gap, not established"
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,10 @@ def gap_words(gap: Gap, before: float, unit: Unit) -> GapWords:
     )
 
 
+def not_established(result: RelationResult) -> str:
+    return (f"gap from {result.unproven_level}" if result.config.alone else "theory's gap") + ", not established"
+
+
 def why_no_gap(result: RelationResult) -> str:
     if result.analysis is None:
         return BLANK
@@ -52,7 +55,7 @@ def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | Non
     words = gap_words(shown.gap, shown.history[-2], _units(result, series)[shown.variable])
     earlier = f"{words.before} a {PERIOD_NOUNS[result.config.frequency]} earlier"
     earlier += " on today's estimates" * bool(result.change.news)  # the news starts from the last run's
-    standing = f"; {NOT_ESTABLISHED}" * (shown.kind == "theory")
+    standing = f"; {not_established(result)}" * (shown.kind == "theory")
     return f"{words.amount} ({words.deviations} s.d.), {words.direction} from {earlier}{standing}"
 
 

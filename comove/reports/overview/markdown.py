@@ -2,7 +2,7 @@
 
 import re
 
-from comove.base.formatting import format_pvalue, verdict_words
+from comove.base.formatting import format_pvalue
 from comove.records.outcome import Outcome
 from comove.reports.overview.changes import change_lines
 from comove.reports.overview.gap import gap_cell, monitor_cell
@@ -14,7 +14,7 @@ def summary_markdown(outcome: Outcome) -> str:
         lines += [*(f"- {_as_text(line)}" for line in changes), ""]
     lines += ["| Relation | Verdict | p-value | Theory | Gap | Monitor | Changed by |", "|---" * 7 + "|"]
     for result in outcome.results:
-        verdict = verdict_words(result.verdict, result.pvalue) + (" (on stored data)" if result.fallback else "")
+        verdict = result.verdict_words + (" (on stored data)" if result.fallback else "")
         cells = [
             result.name,
             verdict,

@@ -8,17 +8,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from comove.base.formatting import verdict_words
 from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.results import RelationResult, SeriesState
 from comove.reports.equilibrium import gap_history, lead_of
-from comove.reports.monitor_words import monitor_label, monitor_notes
-from comove.reports.narrative import change_in_words
 from comove.reports.overview.changes import changed, headline, is_major
-from comove.reports.overview.gap import GapWords, gap_words, why_no_gap
+from comove.reports.overview.gap import GapWords, gap_words, not_established, why_no_gap
 from comove.reports.overview.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.units import Unit, variable_units
+from comove.reports.words.monitor import monitor_label, monitor_notes
+from comove.reports.words.narrative import change_in_words
 from comove.stats.model.shown import Shown
 from comove.warehouse.standing import Standing
 
@@ -45,6 +44,7 @@ class RelationRow:
     monitor_notes: list[str] = field(default_factory=list)
     shown: Shown | None = None
     unit: Unit | None = None
+    standing: str | None = None
     half_life: float | None = None
     gap: GapWords | None = None
     no_gap: str | None = None
@@ -102,6 +102,7 @@ def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str,
     return replace(
         row,
         shown=shown,
+        standing=None if shown.kind == "model" else not_established(result),
         unit=units[shown.variable],
         half_life=lead.half_life if lead else None,
         gap=gap_words(shown.gap, shown.history[-2], units[shown.variable]),
@@ -130,7 +131,7 @@ def _table(rows: list[RelationRow]) -> Table:
             gap, deviations = float(unit.convert(np.array(shown.gap.value))), shown.gap.standard_deviations
             speed = (figure(row.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s" * (shown.kind == "model"))
             cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
-        verdict = (verdict_words(result.verdict, result.pvalue), probability(result.pvalue), result.theory_words or "")
+        verdict = (result.verdict_words, probability(result.pvalue), result.theory_words or "")
         state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")
         lines.append((result.title, *verdict, *cells, *state))
     header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")

@@ -6,32 +6,37 @@ from comove.base.formatting import fixed, listed
 from comove.base.periods import PERIOD_NOUNS
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import lead_of
-from comove.reports.narrative import heading, named
 from comove.reports.relation.model_tables import model_tables
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table
 from comove.reports.units import duration, duration_range
+from comove.reports.words.narrative import heading, named
+from comove.reports.words.outlook import outlook_header, outlook_rows
 from comove.stats.model.results import Equilibrium, Model, Record
 
-NO_RECORD = "The forecasts have no record out of sample, so it is not known whether the relation helps."
+NO_RECORD = "The forecasts have no record out of sample, so it is not known whether the model helps."
 
 
 def adjustment_section(subject: Subject) -> Section:
     section, lead, model = Section(), lead_of(subject.analysis), subject.analysis.model
     if model:
-        section.add_tables(*model_tables(model))
+        rows = list(outlook_rows(subject.result, model, model.forecast, subject.units))
+        ahead = Table("outlook", "Forecasts, with 90% bands", outlook_header(subject.result, model), rows)
+        section.add_tables(ahead, *model_tables(model))
         period = PERIOD_NOUNS[subject.relation.frequency]
-        section.words["record"] = _record(model.record, period) if model.record else NO_RECORD
+        what = "its return" if subject.analysis.alone else "the relation"
+        section.words["record"] = _record(model.record, period, what) if model.record else NO_RECORD
     if lead is None:
         return section
-    section.words["adjusts"] = _who_adjusts(subject, model.relations[0] if model else None, lead.closers)
+    if not subject.analysis.alone:
+        section.words["adjusts"] = _who_adjusts(subject, model.relations[0] if model else None, lead.closers)
     if lead.half_life is not None:
         section.words["half_life"] = duration(lead.half_life, subject.relation)
     if lead.half_life_interval:
         section.words["half_life_interval"] = duration_range(lead.half_life_interval, subject.relation)
     if model:
-        section.add_tables(_shares(subject, model))
+        section.add_tables(*[_shares(subject, model)] * (not subject.analysis.alone))
         section.charts["decay"] = [_decay(subject, own) for own in model.relations]
     return section
 
@@ -80,14 +85,15 @@ def _decay(subject: Subject, own: Equilibrium) -> Chart:
     )
 
 
-def _record(record: Record, period: str) -> str:
+def _record(record: Record, period: str, what: str) -> str:
     def against(ratio: float) -> str:
         percent = round(100 * abs(ratio - 1))
         return f"{percent}% {'smaller' if ratio < 1 else 'larger'} than" if percent else "about the same as"
 
     return (
-        f"The relation has {'' if record.helps else 'not '}helped to forecast. In forecasts made since {record.start} "
+        f"{what.capitalize()} has {'' if record.helps else 'not '}helped to forecast. "
+        f"In forecasts made since {record.start} "
         f"for {listed(map(str, record.horizons))} {period}s ahead, the model's errors were "
-        f"{against(record.against_differences)} those of the same model without the relation, and "
+        f"{against(record.against_differences)} those of the same model without {what}, and "
         f"{against(record.against_random_walk)} a random walk's. The record is noisy, and is no test."
     )

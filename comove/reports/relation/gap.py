@@ -32,20 +32,23 @@ def gap_section(subject: Subject) -> Section:
     theory = _theory_chart(subject)
     if lead is None:
         formula, shown = theory or _residual_chart(subject, history)
-        section.words = {"formula": formula, "standing": "by theory" if theory else "by least squares"}
-        section.words["standing"] += ", not established" * (analysis.verdict != "cointegrated")
+        section.words = {
+            "formula": formula,
+            "standing": "by theory" if theory and not analysis.alone else "by least squares",
+        }
+        section.words["standing"] += ", not established" * (not analysis.found)
         section.charts = {"opening": [shown], "residual": [_residual_chart(subject, history)[1]] if theory else []}
         section.groups["gaps"] = gaps
         return section
     unit = subject.units[lead.variable]
     section.words = {
         "formula": lead.equation,
-        "standing": "in the long run" if analysis.verdict == "cointegrated" else "imposed, not found",
+        "standing": "in the long run" if analysis.found else "imposed, not found",
         "gap": unit.amount(lead.gap.value, signed=True, short=True),
         "gap_deviations": fixed(lead.gap.standard_deviations, 1, signed=True),
     }
     section.charts["opening"] = gaps[0][1] if gaps else [_gap_chart(subject, lead.variable, lead.gap, history, unit)]
-    section.charts["theory"] = [theory[1]] if theory else []
+    section.charts["theory"] = [theory[1]] if theory and not analysis.alone else []
     section.groups["gaps"] = gaps[1:]
     return section
 
@@ -69,7 +72,7 @@ def _gap_chart(
     traces, x, first = [timeline.path(unit.convert(history), "Gap")], timeline.axis, 0
     if model and forecast:
         traces += timeline.fan(model.periods, history[-1], forecast, unit.convert)
-        if len(history) > MOST_HORIZONS * (horizon := len(model.periods)):
+        if len(history) > MOST_HORIZONS * (horizon := max(12, len(model.periods))):
             first = max(0, min(len(history) - HORIZONS_SHOWN * horizon, timeline.first_declared - horizon))
         if first:
             x |= {"range": [*days(timeline.dates[[first]]), timeline.ahead(model.periods)[-1]]}
@@ -97,7 +100,14 @@ def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
         f"The theory's own combination: {relation.label(own.variable)} against the level that it implies, "
         f"{latest} in {subject.timeline.label(-1)}. {rest}. If the theory holds, the line keeps returning to zero."
     )
-    drawn = _distance_chart(subject, caption, own.variable, np.array(own.history), "Distance from theory")
+    if relation.alone:
+        caption = (
+            f"The gap of {relation.label(own.variable)} from {subject.result.unproven_level}, {latest} in "
+            f"{subject.timeline.label(-1)}. If it is stationary, the line keeps returning to zero."
+        )
+    drawn = _distance_chart(
+        subject, caption, own.variable, np.array(own.history), "Gap" if relation.alone else "Distance from theory"
+    )
     return model_equation(own.beta, own), drawn
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from comove.base.formatting import verdict_words
 from comove.base.periods import Frequency, period_label
 from comove.records.results import Headline, PastResult
 from comove.reports.charts import Chart, chart, lines, rule
@@ -15,7 +14,7 @@ from comove.reports.tables import Row, Table, figure, probability
 from comove.stats.types import SIGNIFICANCE
 
 RUNS_SHOWN = 400
-SYMBOLS = {"cointegrated": "circle", "no_evidence": "circle-open"}
+SYMBOLS = {"cointegrated": "circle", "stationary": "circle", "no_evidence": "circle-open"}
 
 
 def history_section(past: list[PastResult], replays: Mapping[date, Headline], frequency: Frequency) -> Section:
@@ -41,7 +40,7 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
         places, {"p-value": [np.nan if row.pvalue is None else row.pvalue for row in rows]}, "lines+markers"
     )
     pvalues[0] |= {
-        "text": [verdict_words(row.verdict, row.pvalue) for row in rows],
+        "text": [row.verdict_words for row in rows],
         "marker": {"symbol": [SYMBOLS.get(row.verdict, "x") for row in rows], "size": 8},
     }
     ticks = [0.001, 0.01, 0.05, 0.2, 1]
@@ -54,7 +53,7 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
     }
     names = dict.fromkeys(name for row in rows for name in row.coef)
     slopes = {name: [row.coef.get(name, np.nan) for row in rows] for name in names}
-    caption = f"The verdict's p-value {subject}. Filled points are cointegrated; the dotted line is 5%."
+    caption = f"The verdict's p-value {subject}. Filled points are findings; the dotted line is 5%."
     charts = [chart(caption, pvalues, x, y, [rule(SIGNIFICANCE)])] if any(row.pvalue for row in rows) else []
     if slopes:
         charts.append(chart(f"DOLS slopes {subject}", lines(places, slopes, "lines+markers"), x, {"title": "Slope"}))
@@ -67,7 +66,7 @@ def _table(key: str, title: str, first: str, entries: Mapping[str, Headline], fr
     rows: list[Row] = [
         (
             label,
-            verdict_words(entry.verdict, entry.pvalue),
+            entry.verdict_words,
             probability(entry.pvalue),
             *(figure(entry.coef.get(name)) for name in slopes),
             period_label(entry.end, frequency) if entry.end else "",

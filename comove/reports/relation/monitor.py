@@ -4,10 +4,10 @@ import numpy as np
 
 from comove.base.periods import period_span
 from comove.reports.charts import Chart, chart, line, rule
-from comove.reports.monitor_words import monitor_label, monitor_sentence
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.timeline import rows_drawn
+from comove.reports.words.monitor import monitor_label, monitor_sentence
 from comove.stats.results import Monitor
 
 
@@ -51,7 +51,9 @@ def _gaps(subject: Subject, monitor: Monitor) -> Chart:
     timeline, unit, shown = subject.timeline, subject.units[monitor.variables[0]], subject.analysis.shown
     paths = {f"Estimates from before {monitor.start}": monitor.gaps}
     if shown and shown.variable == monitor.variables[0] and not shown.wild:
-        paths["Today's estimates" if shown.kind == "model" else "The theory"] = shown.history[-len(monitor.gaps) :]
+        paths["Today's estimates" if shown.kind == "model" or subject.analysis.alone else "The theory"] = shown.history[
+            -len(monitor.gaps) :
+        ]
     mode = "lines" if len(monitor.gaps) > 12 else "lines+markers"
     traces = [
         timeline.path(unit.convert(np.array(path)), name, tone) | {"mode": mode}

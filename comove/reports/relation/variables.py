@@ -1,7 +1,6 @@
 """Each variable in a readable unit: its history, its outlook, and its response to each shock."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,11 @@ from comove.base.periods import PERIOD_NOUNS
 from comove.config.schema import Relation
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import is_wild
-from comove.reports.narrative import heading
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
 from comove.reports.units import Unit, capitalised
+from comove.reports.words.narrative import heading
+from comove.reports.words.outlook import known_scale
 from comove.stats.model.results import Model
 
 HORIZONS_BEFORE_A_FORECAST = 3
@@ -53,13 +53,14 @@ def _axis_title(unit: Unit, base: str) -> str:
 
 
 def _outlook(label: str, name: str, values: np.ndarray, unit: Unit, timeline: Timeline, model: Model) -> Chart:
-    shown, recent = partial(unit.level, base=values[-1]), slice(-HORIZONS_BEFORE_A_FORECAST * len(model.periods), None)
+    title, shown = known_scale(unit, values[-1], timeline.label(-1))
+    recent = slice(-max(12, HORIZONS_BEFORE_A_FORECAST * len(model.periods)), None)
     traces = [
         timeline.path(shown(values[recent]), "Observed"),
         timeline.path(shown(np.array(model.permanent[name][recent])), "Permanent part", 2, "dot"),
         *timeline.fan(model.periods, values[-1], model.forecast[name], shown),
     ]
-    return chart(label, traces, timeline.axis, {"title": _axis_title(unit, timeline.label(-1))}, legend=False)
+    return chart(label, traces, timeline.axis, {"title": capitalised(title)}, legend=False)
 
 
 def _response(relation: Relation, model: Model, shock: str, name: str, unit: Unit) -> Chart:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from comove.base.formatting import counted, listed, number, verdict_words
-from comove.reports.narrative import named
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table, figure, probability
 from comove.reports.units import capitalised, duration
+from comove.reports.words.narrative import named
 from comove.stats.results import Variation
 from comove.stats.summary import Analysis
 
@@ -17,7 +17,7 @@ HALF_LIVES_SHOWN = 4
 
 def verdict_section(subject: Subject) -> Section:
     section, analysis = Section(), subject.analysis
-    section.words["related"] = named(subject.result, analysis.related)
+    section.words["related"] = "" if analysis.alone else named(subject.result, analysis.related)
     if analysis.sensitivity:
         section.words["sensitivity"] = _firmness(analysis)
         section.add_tables(_variations(analysis))
@@ -49,12 +49,17 @@ def _firmness(analysis: Analysis) -> str:
 def _variations(analysis: Analysis) -> Table:
     lags = f", with {counted(analysis.bootstrap.lags, 'lag')}" if analysis.bootstrap else ""
     rows: list[Row] = [
-        (f"As configured{lags}", verdict_words(analysis.verdict, analysis.pvalue), probability(analysis.pvalue), "")
+        (
+            f"As configured{lags}",
+            verdict_words(analysis.verdict, analysis.pvalue, analysis.alone),
+            probability(analysis.pvalue),
+            "",
+        )
     ]
     rows += [
         (
             capitalised(_described(own)),
-            verdict_words(own.verdict, own.pvalue),
+            verdict_words(own.verdict, own.pvalue, analysis.alone),
             probability(own.pvalue),
             "Same" if own.verdict == analysis.verdict else "Differs",
         )
@@ -78,7 +83,7 @@ def _reach(subject: Subject) -> Section:
     period = subject.timeline.step.total_seconds() / (365.25 * 86400)
     years = period * subject.analysis.nobs
     section.words["reach"] = (
-        f"With {number(years, 2)} years of data, the test finds a relation four times in five if its deviations halve "
+        f"With {number(years, 2)} years of data, the test finds a return four times in five if deviations halve "
         f"within {duration(reach, subject.relation)}. A return twice as slow takes a sample twice as long. "
         "More frequent data over the same years adds little."
     )
@@ -93,7 +98,7 @@ def _reach(subject: Subject) -> Section:
 def _remedies(subject: Subject) -> Iterator[str]:
     if lines := subject.analysis.suggestions.values():
         yield f"The data suggest {listed(f'`{line}`' for line in lines)}; the caveats say why."
-    if not subject.relation.vector:
+    if not (subject.relation.vector or subject.relation.alone):
         yield "If theory gives every weight, state them as `vector`: a true one adds much power."
     if not subject.analysis.model:
-        yield "To see the gap and the forecasts on the assumption that a relation exists, set `rank: 1`."
+        yield "To see the gap and the forecasts on the assumption that it closes, set `rank: 1`."

@@ -48,7 +48,9 @@ def choose_case(values: Array, terms: Terms) -> JohansenCase:
 def resolved_case(table: Table, case: JohansenCase | Literal["auto"]) -> JohansenCase:
     if case != "auto":
         return case
-    return "restricted_trend" if table.terms.trend else choose_case(table.adjusted, table.terms)
+    if table.terms.trend:
+        return "restricted_trend"
+    return choose_case(table.adjusted, table.terms) if table.names[1:] else "restricted_constant"
 
 
 def johansen(
@@ -101,7 +103,7 @@ def johansen(
     shown = max(rank, 1)
     testable = min(shown, width - 1)
     exogeneity = {}
-    for column, name in enumerate(table.names):
+    for column, name in enumerate(table.names if testable else ()):
         given, others = changes[:, [column]], np.delete(changes, column, axis=1)
         restricted = _canonical(residuals(others, given), residuals(levels, given))[0]
         exogeneity[name] = likelihood_ratio(f"{name} does not adjust", restricted, testable, testable)

@@ -40,7 +40,7 @@ def dols(
     """`auto` takes the leads and lags by AIC on a common sample."""
     scaled = standardised(table.values)
     if lags == "auto":
-        lags = _best_leads_and_lags(scaled, table.terms)
+        lags = _best_leads_and_lags(scaled, table.terms) if table.names[1:] else 0
     elif isinstance(lags, str) or lags < 0:
         raise ValueError(f"dols_lags must be 'auto' or a count from 0, not {lags!r}")
     fit = least_squares(*_dols_design(scaled, lags, table.terms))

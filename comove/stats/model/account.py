@@ -13,10 +13,11 @@ from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
 from comove.stats.model.outlook import Outlook
 from comove.stats.model.record import first_seen, track_record
-from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model
+from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model, Scenario
+from comove.stats.model.scenarios import Scenarios, describe_scenario
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
-from comove.stats.side_tests import Note, SideTests
+from comove.stats.side_tests import FAILURES, Note, SideTests
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
 
@@ -26,13 +27,22 @@ DIAGNOSTIC_LEVEL = 0.01
 MORE_LAGS, HALF_LIFE_FACTOR = 4, 1.5
 
 
-def horizon(table: Table) -> int:
+def usual_horizon(table: Table) -> int:
     return 24 if table.calendar.frequency in ("daily", "weekly", "monthly") else 12
 
 
-def describe_model(table: Table, specification: Specification, signs: Signs, replicates: int, side: SideTests) -> Model:
-    ahead, names, nobs = horizon(table), table.names, len(table.values)
-    estimate = Estimate(table, specification, ahead)
+def describe_model(
+    table: Table,
+    specification: Specification,
+    signs: Signs,
+    replicates: int,
+    side: SideTests,
+    horizon: int | None = None,
+    scenarios: Scenarios | None = None,
+) -> Model:
+    """`horizon` is that of the forecasts. Responses keep the usual one."""
+    ahead, names, nobs = usual_horizon(table), table.names, len(table.values)
+    estimate = Estimate(table, specification, horizon or ahead)
     system, fit = estimate.system, estimate.fit
     refits = specification.refits(system, fit, signs.draw(min(replicates, MOST_REPLICATES)))
     outlook, errors = Outlook(estimate, refits, signs.seed), loading_errors(estimate)
@@ -82,7 +92,7 @@ def describe_model(table: Table, specification: Specification, signs: Signs, rep
         alpha_se=[table.named(column) for column in errors.T],
         **{key: getattr(relations[0], key) for key in ("gap", "half_life", "half_life_interval", "adjusts")},
         relations=relations,
-        periods=table.calendar.ahead(ahead),
+        periods=table.calendar.ahead(estimate.ahead),
         forecast={name: outlook.of(np.eye(len(names))[at]) for at, name in cells},
         responses={shock: {name: responses[:, at, by].tolist() for at, name in cells} for by, shock in cells},
         response_bands={
@@ -96,7 +106,18 @@ def describe_model(table: Table, specification: Specification, signs: Signs, rep
         diagnostics=side.attempt("the model's diagnostics", partial(diagnose, estimate)),
         record=side.attempt("the record of forecasts", partial(track_record, table, specification)),
         first_seen=side.attempt("the gap as first seen", partial(first_seen, estimate)),
+        scenarios=dict(_scenarios(scenarios or {}, estimate, outlook, side)),
     )
+
+
+def _scenarios(
+    scenarios: Scenarios, estimate: Estimate, outlook: Outlook, side: SideTests
+) -> Iterator[tuple[str, Scenario]]:
+    for name, assumed in scenarios.items():
+        try:
+            yield name, describe_scenario(assumed, estimate, outlook)
+        except FAILURES as error:
+            side.mistakes.append(f"The scenario {name} is left out. {error}")
 
 
 def _finite(value: float) -> float | None:

@@ -1,13 +1,18 @@
 """Forecasts, with bands that allow for estimation error and for today's volatility."""
 
+from collections.abc import Mapping
+from copy import copy
+from typing import Self
+
 import numpy as np
 from scipy.linalg import null_space
 from scipy.signal import lfilter
 
+from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.vecm import Vecm
 from comove.stats.model.dynamics import echoes, propagate
 from comove.stats.model.estimate import Estimate
-from comove.stats.model.results import Forecast
+from comove.stats.model.results import Forecast, Path
 from comove.stats.types import Array
 
 FUTURES = 2000
@@ -40,6 +45,32 @@ class Outlook:
         )
         futures = np.concatenate(list(paths)) + system.centre
         self._futures = futures - np.median(futures, axis=0) + self._mean
+
+    def given(self, assumed: Mapping[tuple[int, int], float]) -> tuple[Self, float]:
+        """With values assumed by step and variable, and the share of futures that stray further than they do.
+
+        The mean and each future get the smallest further shocks that take them through those values.
+        """
+        (steps, columns), values = np.array(list(assumed)).T, np.array(list(assumed.values()))
+        fit, (ahead, width) = self._estimate.fit, self._mean.shape
+        delay = steps[:, None] - np.arange(ahead)
+        loadings = (self._moving_average[delay.clip(0), columns[:, None]] * (delay >= 0)[:, :, None]).reshape(
+            len(steps), -1
+        )
+        basis, factor = np.linalg.qr(loadings.T)
+        paths = np.concatenate([self._mean[None], self._futures])
+        misses = np.linalg.solve(factor.T, (values - paths[:, steps, columns]).T)
+        shocks = (basis @ misses).T.reshape(paths.shape) @ np.linalg.cholesky(fit.sigma[0]).T
+        paths += propagate(fit.ar, np.zeros((1, fit.ar.shape[2] // width, width)), shocks)
+        paths[1:] += paths[0] - np.median(paths[1:], axis=0)
+        paths[:, steps, columns] = values  # without the rounding of the way there
+        moved = copy(self)
+        moved._mean, moved._futures = paths[0], paths[1:]
+        strays = ((misses[:, 1:] - misses[:, :1]) ** 2).sum(axis=0)
+        return moved, float(upper_pvalue((misses[:, 0] ** 2).sum(), strays))
+
+    def path(self, weights: Array, offset: Array | float = 0.0) -> Path:
+        return Path(**self.of(weights, offset).model_dump(include={*Path.model_fields}))
 
     def of(self, weights: Array, offset: Array | float = 0.0) -> Forecast:
         """The forecast of a combination of the variables."""

@@ -17,10 +17,13 @@ class Band(Frozen):
     upper: list[float]
 
 
-class Forecast(Band):
+class Path(Band):
+    mean: list[float]
+
+
+class Forecast(Path):
     """`se` is the textbook's, which ignores estimation error and changing volatility. The bands do not."""
 
-    mean: list[float]
     se: list[float]
     lower_50: list[float]
     upper_50: list[float]
@@ -57,6 +60,25 @@ class Equilibrium(Frozen):
         """Those whose share is clearly positive, the largest first, down to the first whose share is not."""
         ranked = sorted(self.shares, key=lambda name: -self.shares[name]) if self.shares_tell else []
         return list(takewhile(lambda name: self.share_intervals[name][0] > 0, ranked))
+
+
+class Passed(Frozen):
+    """An assumed value whose period has become data."""
+
+    variable: str
+    period: str
+    assumed: float
+    observed: float
+
+
+class Scenario(Frozen):
+    """`assumed` is by variable and period. `pvalue` says how surprising it is; None once all has passed."""
+
+    assumed: dict[str, dict[str, float]]
+    passed: list[Passed]
+    forecast: dict[str, Path]
+    gap: Path
+    pvalue: float | None
 
 
 class CommonTrend(Frozen):
@@ -132,3 +154,4 @@ class Model(Frozen):
     diagnostics: dict[str, Diagnostics] | None
     record: Record | None
     first_seen: FirstSeen | None = None
+    scenarios: dict[str, Scenario] = {}

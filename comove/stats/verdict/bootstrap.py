@@ -1,4 +1,4 @@
-"""One p-value for the null that no two variables are tied together, by the wild bootstrap.
+"""One p-value, by the wild bootstrap, for the null that no two variables are tied together or one has a unit root.
 
 docs/methods.md gives the reasons for each choice, and benchmarks/calibration measures the error rate.
 """
@@ -14,10 +14,10 @@ from comove.stats.kernels.replicates import Signs, in_batches, upper_pvalue
 from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import Volatility, measure_volatility
 from comove.stats.results import Bootstrap
-from comove.stats.types import Array, Lags
+from comove.stats.types import SIGNIFICANCE, Array, Lags, Verdict
 from comove.stats.verdict.evidence import COLUMNS, Evidence, trust_in_error_correction, with_vector
 from comove.stats.verdict.null import fit_null
-from comove.stats.verdict.ratios import Ratios
+from comove.stats.verdict.ratios import ALONE_COLUMNS, Ratios
 
 # The vector's weight beside the data's own evidence: without trust in error correction, and with it.
 VECTOR_WEIGHTS = (0.85, 0.55)
@@ -102,10 +102,13 @@ class Trial:
         self.values = values = (values - values.mean(axis=0)) / self.unit
         self.vector = vector * self.unit if vector is not None and np.count_nonzero(vector) > 1 else None
         self.volatility, self.signs = wild_design(values, terms, seed)
-        trust = trust_in_error_correction(values, terms)
+        self.alone = values.shape[1] == 1
+        trust = 1.0 if self.alone else trust_in_error_correction(values, terms)
         self._vector_weight = np.interp(trust, (0, 1), VECTOR_WEIGHTS)
         self._factor = np.interp(trust, (0, 1), SMOOTHNESS_FACTORS)
-        self._system = Mixture(values, terms, self.volatility, lags, partial(Evidence, vector=self.vector, trust=trust))
+        kind = partial(Evidence, vector=self.vector, trust=trust)
+        design = (values, terms, self.volatility, lags)
+        self._system = one_series(*design) if self.alone else Mixture(*design, kind)
         self.null, evidence = self._system.nulls[0], self._system.evidence[0]
         self.lags, self.rows = evidence.lags, evidence.rows
         if self.vector is not None:
@@ -117,12 +120,18 @@ class Trial:
         if USUAL_REPLICATES <= replicates < more and NEAR_THE_LINE[0] <= self.result.pvalue <= NEAR_THE_LINE[1]:
             self.result = self._test(more)
 
+    @property
+    def verdict(self) -> Verdict:
+        found: Verdict = "stationary" if self.alone else "cointegrated"
+        return found if self.result.pvalue <= SIGNIFICANCE else "no_evidence"
+
     def _test(self, replicates: int) -> Bootstrap:
         signs = self.signs.draw(replicates)
         rows = self._system.with_replicates(signs)
         if self.vector is not None:
             rows = with_vector(rows, self._combination.with_replicates(signs))
-        parts = {name: upper_pvalue(own[0], own[1:]) for name, own in zip(COLUMNS, rows.T, strict=False)}
+        names = ALONE_COLUMNS if self.alone else COLUMNS
+        parts = {name: upper_pvalue(own[0], own[1:]) for name, own in zip(names, rows.T, strict=False)}
         return Bootstrap(
             pvalue=self.pvalues(rows[:1], rows[1:])[0],
             components=parts | {"relation": self._without_vector(rows[:1], rows[1:])[0]},

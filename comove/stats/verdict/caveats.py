@@ -16,16 +16,16 @@ PICKED_DATE_LEVEL = 0.005
 
 
 def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
-    found = list(_orders(analysis))
+    found = [] if analysis.alone else list(_orders(analysis))
     if analysis.model and analysis.model.rank != analysis.rank:
-        support = "no relation" if not analysis.rank else f"rank {analysis.rank}"
+        support = f"rank {analysis.rank}" if analysis.rank else "no return" if analysis.alone else "no relation"
         found.append(f"The model has rank {analysis.model.rank} because `rank` says so; the tests find {support}.")
     coefficients = 1 + (len(analysis.variables) - 1) * (2 * analysis.dols.lags + 2)
-    if coefficients > CROWDED_SHARE * analysis.dols.nobs and analysis.dols.lags:
+    if coefficients > CROWDED_SHARE * analysis.dols.nobs and analysis.dols.lags and not analysis.alone:
         text = f"DOLS fits {coefficients} coefficients to {analysis.dols.nobs} rows"
         found.append(Note(f"{text}, so its slopes and intervals are unreliable. Lower `dols_lags`."))
     if trial:
-        found += _on_a_relation(analysis) if analysis.verdict == "cointegrated" else _on_no_evidence(analysis, trial)
+        found += _on_a_relation(analysis) if analysis.found else _on_no_evidence(analysis, trial)
         if analysis.nobs < SHORT_SAMPLE:
             found.append(
                 f"With {analysis.nobs} observations the tests have little power, and intervals are too narrow."
@@ -79,6 +79,9 @@ def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
         and trial.result.components.get("vector", 1) <= SIGNIFICANCE
     ):
         yield "The theory's own combination looks stationary, though the verdict finds no relation."
+    drifts = analysis.alone and analysis.theory_gap and "(trend)" in analysis.theory_gap.terms
+    if drifts and not trial.terms.trend and "trend" not in analysis.suggestions:
+        yield "It trends, so a return to its mean is unlikely. To ask about its trend, add `trend: true`."
     for shift, test in analysis.stability.gregory_hansen.items():
         if (
             test

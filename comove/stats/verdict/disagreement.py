@@ -22,7 +22,7 @@ from comove.stats.types import SIGNIFICANCE, Array, Lags
 from comove.stats.verdict.bootstrap import Trial
 
 MOST_REPLICATES = 299
-NAMES = {"engle_granger": "Engle-Granger's", "johansen": "Johansen's"}
+NAMES = {"adf": "The ADF", "engle_granger": "Engle-Granger's", "johansen": "Johansen's"}
 SHARPER = {
     "error_correction": "the error-correction test, which uses the other variables' shocks",
     "two_way": "a test that reads the sample in both directions of time",
@@ -34,7 +34,7 @@ SHARPER = {
 class Textbook:
     """A test of no cointegration: its p-value on a table, and its statistic, larger for more evidence, on samples."""
 
-    name: Literal["engle_granger", "johansen"]
+    name: Literal["engle_granger", "johansen", "adf"]
     pvalue: float
     lags: int
     on_table: Callable[[Table, Lags], float]
@@ -59,7 +59,9 @@ def disagreements(
     def sentence(cause: Cause) -> str:
         alike = {test: own for test, own in causes.items() if own.words == cause.words}
         tests = listed(f"{NAMES[test.name]} test ({p_equals(test.pvalue)})" for test in alike)
-        finds = f"find{'s' * (len(alike) == 1)} {'no ' * inquiry.found}cointegration"
+        finds = (
+            f"find{'s' * (len(alike) == 1)} {'no ' * inquiry.found}{'stationarity' if trial.alone else 'cointegration'}"
+        )
         pvalues = listed(p_equals(own.pvalue) for own in alike.values() if own.pvalue is not None)
         words = cause.words.replace("{}", pvalues).replace("{it}", "it" if len(alike) == 1 else "each")
         return f"{tests} {finds}, but {words}."
@@ -82,8 +84,14 @@ def _tests(analysis: Analysis, table: Table) -> Iterator[Textbook]:
             return -adf_tau(design @ design.mT, int(usable.sum()))
 
         yield Textbook(
-            "engle_granger", first.pvalue, count, lambda own, lags: engle_granger(own, lags=lags).pvalue, tau
+            "engle_granger" if table.names[1:] else "adf",
+            first.pvalue,
+            count,
+            lambda own, lags: engle_granger(own, lags=lags).pvalue,
+            tau,
         )
+    if len(table.names) == 1:
+        return
 
     def trace(samples: Array) -> Array:
         own = System(samples[0].T, system.lags, terms, system.case)
@@ -105,7 +113,7 @@ class _Inquiry:
 
     @cached_property
     def found(self) -> bool:
-        return self.analysis.verdict == "cointegrated"
+        return self.analysis.found
 
     def agrees(self, pvalue: float | None) -> bool:
         return pvalue is not None and (pvalue <= SIGNIFICANCE) == self.found
@@ -123,7 +131,7 @@ class _Inquiry:
                 f"{{it}} gives too {size} a p-value for such data, and agrees when bootstrapped ({{}})",
                 pvalue,
             )
-        if not self.found and (set_aside or self.trial.result.components["undiscounted"] <= SIGNIFICANCE):
+        if not self.found and (set_aside or self.trial.result.components.get("undiscounted", 1) <= SIGNIFICANCE):
             roots = self.analysis.unit_roots
             firmest = min(roots, key=lambda name: roots[name].adf.pvalue)
             yield Cause("own_mean", f"{{it}} takes the return of {firmest} to its own mean or trend for a relation")
@@ -160,7 +168,7 @@ class _Inquiry:
             )
         if self.agrees(weighted := parts[self._component(test)]):
             return Cause("power", "{it} does once turbulent dates count less, as in the verdict ({})", weighted)
-        sharpest = min(SHARPER, key=parts.__getitem__)
+        sharpest = min(SHARPER, key=lambda name: parts.get(name, 1))
         return Cause("power", f"{{it}} lacks the power of {SHARPER[sharpest]} ({{}})", parts[sharpest])
 
     def _one_of_several(self, test: Textbook) -> Cause:

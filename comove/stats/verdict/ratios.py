@@ -11,6 +11,7 @@ from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import Volatility
 from comove.stats.types import Array
 
+ALONE_COLUMNS = ("relation", "adf", "two_way", "gls")
 MOMENT_VALUES = 100_000
 
 
@@ -37,7 +38,7 @@ class Taus(NamedTuple):
 
 
 class Ratios:
-    """Called on samples of one series, it gives `Taus.mean` and then the three that it is made from."""
+    """Called on samples of one series, it gives the `ALONE_COLUMNS`: `Taus.mean`, and then each of the three."""
 
     def __init__(self, values: Array, lags: int, terms: Terms, volatility: Volatility) -> None:
         nobs, self.width = values.shape

@@ -8,7 +8,7 @@ from comove.stats.kernels.terms import Terms
 from comove.stats.results import Judgement, Variation
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import SIGNIFICANCE, Array, Lags
+from comove.stats.types import Array, Lags
 from comove.stats.verdict.bootstrap import Trial
 
 SHARES_CUT = (0.1, 0.25, 0.4)
@@ -32,9 +32,6 @@ def variations(
     for key, value, own, count in cases:
         test = partial(Trial, own.values, own.terms, vector=vector, lags=count, replicates=REPLICATES)
         if trial := SideTests().attempt("", test):
-            found = trial.result.pvalue <= SIGNIFICANCE
-            yield Variation(
-                key=key, value=value, verdict="cointegrated" if found else "no_evidence", pvalue=trial.result.pvalue
-            )
+            yield Variation(key=key, value=value, verdict=trial.verdict, pvalue=trial.result.pvalue)
     if table.terms and (plain := SideTests().attempt("", partial(judge, table.with_terms(Terms(nobs))))):
         yield Variation(key="terms", value="none", verdict=plain.verdict, pvalue=plain.pvalue)

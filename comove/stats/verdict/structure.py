@@ -57,8 +57,8 @@ def bootstrap_test(
 def find_structure(trial: Trial, suspects: Collection[int]) -> Structure:
     """For a table that the verdict calls cointegrated. `suspects` are the variables that look stationary by ADF."""
     width = trial.values.shape[1]
-    if width == 2:
-        return Structure(1, 1, [0, 1], [])
+    if width <= 2:
+        return Structure(1, 1, list(range(width)), [])
     system = weighted_system(trial)
     rank = directions = next((rank for rank in range(1, width - 1) if not _needs_more(trial, system, rank)), width - 1)
     stationary: list[int] = []

@@ -26,7 +26,8 @@ SEASON_LEVEL = 0.005
 TREND_TSTAT, TREND_LEVEL = 2.8, 0.02
 SHIFT_TSTAT, SHIFT_LEVEL = 4.0, 0.005
 OUTLIER_SIZE, MOST_EPISODES = 4.75, 5
-# An episode has passed once the gap, as it was estimated before, is back within so many deviations.
+# An episode has passed once the gap, as it was estimated before, is within so many deviations of zero or of
+# where it stood.
 PASSED_WITHIN = 2
 # The factors by which setting outliers aside must move a p-value across 5%, or move a half-life, to be told.
 PVALUE_FACTOR, HALF_LIFE_FACTOR = 2, 1.3
@@ -43,7 +44,7 @@ class Suggestions:
         self.caveats: list[str] = []
         self.outliers: list[range] = []
         self._table, self._trial, self._lags, self._vector = table, trial, lags, vector
-        self._terms = table.terms
+        self._terms, self._subject = table.terms, "a stationary series" if trial.alone else "a relation"
         for search in (self._seasons, self._trend_or_shift, self._outliers):
             SideTests().attempt("", search)  # a term that the data cannot take is not suggested
 
@@ -87,12 +88,12 @@ class Suggestions:
             if abs(estimate.terms[name] / estimate.terms_se[name]) > tstat and self._pvalue(wider) <= level:
                 self._terms = wider
                 if name == "(trend)":
-                    self._suggest("trend", "true", "The data point to a relation around a linear trend.")
+                    self._suggest("trend", "true", f"The data point to {self._subject} around a linear trend.")
                 else:
                     self._suggest(
                         "shifts_after",
                         f"[{', '.join(table.labels[own] for own in wider.shifts)}]",
-                        f"The data point to a relation whose level shifts after {table.labels[row]}.",
+                        f"The data point to {self._subject} whose level shifts after {table.labels[row]}.",
                         " The date was picked from the data, which voids the p-value unless you know its cause.",
                     )
                 return
@@ -131,7 +132,8 @@ class Suggestions:
         before = terms.ordinary & (np.arange(terms.nobs) < episode.start)
         gap = values[:, 0] - design @ np.linalg.lstsq(design[before], values[before, 0])[0]
         # A slide may gather pace after its first large shock, so the last periods count as well as the next ones.
-        away = np.abs(gap[episode.stop :]) > PASSED_WITHIN * gap[before].std()
+        distance = np.minimum(np.abs(gap), np.abs(gap - gap[episode.start - 1]))[episode.stop :]
+        away = distance > PASSED_WITHIN * gap[before].std()
         return not away[min(EPISODE_GAP, later - 1) :].all()
 
     def _episodes(self) -> list[range]:
@@ -156,7 +158,7 @@ class Suggestions:
     def _effects(self, terms: Terms) -> list[str]:
         before, after, effects = self._trial.result.pvalue, self._pvalue(terms, self._vector), []
         if (before <= SIGNIFICANCE) != (after <= SIGNIFICANCE) and max(after / before, before / after) >= PVALUE_FACTOR:
-            verdict = "cointegrated" if after <= SIGNIFICANCE else "no evidence"
+            verdict = "no evidence" if after > SIGNIFICANCE else "stationary" if self._trial.alone else "cointegrated"
             effects.append(f"the verdict is “{verdict}” ({p_equals(after)})")
         if before <= SIGNIFICANCE:
             tables = (self._table, self._table.with_terms(terms))

@@ -1,12 +1,16 @@
 """The distance from a theory's own combination, for a relation that has no model to give a gap."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from comove.stats.cointegration.johansen import choose_case
 from comove.stats.results import Gap, TheoryGap
 from comove.stats.table import Table
 from comove.stats.types import Array
+
+MOSTLY_A_LINE = 0.9
 
 
 def theory_gap(table: Table, space: Array) -> TheoryGap:
@@ -30,3 +34,10 @@ def theory_gap(table: Table, space: Array) -> TheoryGap:
         gap=Gap.ending(history, ordinary),
         history=history.tolist(),
     )
+
+
+def gap_of_one_series(table: Table) -> TheoryGap:
+    """From its trend if it has one, declared or not: the average of such a series is no level at all."""
+    straight = np.corrcoef(table.adjusted[:, 0], np.arange(table.terms.nobs))[0, 1] ** 2 > MOSTLY_A_LINE
+    trend = bool(table.terms.trend or straight or choose_case(table.adjusted, table.terms) == "constant")
+    return theory_gap(table.with_terms(replace(table.terms, trend=trend)), np.ones((1, 1)))

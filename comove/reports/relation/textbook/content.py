@@ -14,7 +14,16 @@ from comove.stats.types import NORMAL_95
 
 def textbook_section(subject: Subject) -> Section:
     section, analysis = Section(), subject.analysis
-    dependent, ecm, label = analysis.variables[0], analysis.ecm, subject.relation.label
+    dependent, ecm = analysis.variables[0], analysis.ecm
+    section.add_tables(*(tables.unit_root_table(analysis, name) for name in analysis.variables))
+    section.charts["acf"] = [
+        _acf_chart(
+            subject, subject.relation.label(name), {"Levels": own.acf_levels, "Differences": own.acf_differences}
+        )
+        for name, own in analysis.unit_roots.items()
+    ]
+    if analysis.alone:
+        return section
     section.words = {
         "equation": equation(dependent, analysis.dols.coef | analysis.dols.terms),
         "ranks": rank_in_words(analysis),
@@ -25,39 +34,30 @@ def textbook_section(subject: Subject) -> Section:
         tables.coefficient_table(analysis),
         tables.theory_table(analysis),
         tables.cointegration_table(analysis),
-        *(tables.unit_root_table(analysis, name) for name in analysis.variables),
         tables.adjustment_table(analysis),
         tables.adjustment_test_table(analysis),
         tables.system_table(analysis),
         tables.regression_table("single-equation", f"Single equation for Δ{dependent} (ADL)", ecm.single_equation),
     )
-    acfs = [
-        (label(name), {"Levels": roots.acf_levels, "Differences": roots.acf_differences})
-        for name, roots in analysis.unit_roots.items()
-    ]
     if spurious := analysis.spurious:
         differences = tables.regression_table("differences", "Regression in differences", spurious.differences)
         section.add_tables(differences, tables.lagged_levels_table(spurious))
-        acfs.append(("the residual", {"Residual": spurious.residual_acf}))
-    period = PERIOD_NOUNS[subject.relation.frequency]
-    section.charts["acf"] = [
-        _acf_chart(f"Autocorrelations of {name}", series, analysis.nobs, period) for name, series in acfs
-    ]
+        section.charts["acf"].append(_acf_chart(subject, "the residual", {"Residual": spurious.residual_acf}))
     section.charts["stability"] = _stability_charts(subject) if analysis.stability.expanding else []
     return section
 
 
-def _acf_chart(caption: str, series: Mapping[str, Sequence[float]], nobs: int, period: str) -> Chart:
+def _acf_chart(subject: Subject, of: str, series: Mapping[str, Sequence[float]]) -> Chart:
     traces = [
         {"type": "bar", "x": list(range(1, len(acf) + 1)), "y": numbers(acf), "name": plain(name), "tone": at}
         | ({"marker": {"pattern": {"shape": "/", "size": 4, "solidity": 0.7}}} if at else {})
         for at, (name, acf) in enumerate(series.items())
     ]
-    band = NORMAL_95 / nobs**0.5
+    band = NORMAL_95 / subject.analysis.nobs**0.5
     return chart(
-        caption,
+        f"Autocorrelations of {of}",
         traces,
-        {"title": f"Lag, {period}s"},
+        {"title": f"Lag, {PERIOD_NOUNS[subject.relation.frequency]}s"},
         {"title": "Autocorrelation"},
         [rule(band), rule(-band)],
     )

@@ -6,19 +6,21 @@ from functools import partial
 from comove.base.formatting import is_borderline, listed, number, p_equals
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
 from comove.reports.equilibrium import Lead, lead_of
-from comove.reports.monitor_words import monitor_warning
-from comove.reports.narrative import named, theory_in_words
 from comove.reports.units import Unit, duration
+from comove.reports.words.monitor import monitor_warning
+from comove.reports.words.narrative import named, theory_in_words
 from comove.stats.summary import Analysis
 
 HOLDS, NOW, HEADING = "Does it hold?", "Where is it now?", "Where is it heading?"
+RETURNS = "Is it stationary?"
 
 
 def answers(result: RelationResult, units: Mapping[str, Unit]) -> dict[str, str]:
     analysis = result.analysis
     if analysis is None:
         return {HOLDS: f"This relation could not be tested. {result.error}"}
-    parts = {HOLDS: _holds(result, analysis), NOW: _now(result, analysis, units)}
+    first = {RETURNS: _returns(result, analysis)} if analysis.alone else {HOLDS: _holds(result, analysis)}
+    parts = first | {NOW: _now(result, analysis, units)}
     parts[HEADING] = _heading(result, analysis, units)
     return {question: " ".join(sentences) for question, sentences in parts.items()}
 
@@ -65,6 +67,31 @@ def _holds(result: RelationResult, analysis: Analysis) -> Iterator[str]:
         return
     yield f"There is no evidence that {named(result, analysis.tested)} move together in the long run ({evidence})."
     yield from _bystanders(result, analysis)
+    yield from _reach(result, analysis)
+
+
+def _returns(result: RelationResult, analysis: Analysis) -> Iterator[str]:
+    """For one series, with what that means for its use."""
+    label, level = named(result, analysis.variables), "trend" if result.config.trend else "mean"
+    if analysis.pvalue is None:
+        yield f"There is no verdict: {label} looks I(2), so even its changes wander. Difference it twice."
+        return
+    borderline = is_borderline(analysis.pvalue)
+    evidence = p_equals(analysis.pvalue) + ", which is borderline" * borderline
+    if analysis.found:
+        yield f"{'Probably' if borderline else 'Yes'}: {label} returns to its {level} ({evidence})."
+        use = "Detrend it" if result.config.trend else "Use it in levels"
+        yield f"{use}: its shocks fade, and there is no need to difference it."
+        return
+    yield f"There is no evidence that {label} returns to its {level} ({evidence})."
+    yield from _reach(result, analysis)
+    if "trend" in analysis.suggestions:
+        yield "It does seem to return to a trend, so detrend it rather than difference it."
+    else:
+        yield "Its shocks may be permanent, so difference it: detrending would leave them in."
+
+
+def _reach(result: RelationResult, analysis: Analysis) -> Iterator[str]:
     if (reach := analysis.detectable_half_life) and reach >= 1:
         slow = duration(reach, result.config)
         yield f"That is no proof against: a gap that takes over {slow} to halve could be missed."
@@ -114,11 +141,10 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
         label = result.config.label(analysis.model.relations[0].variable)
         yield f"The data do not pin down the slopes: the model's long-run level swings far more than {label} itself."
     if own := lead or (shown if shown and not shown.wild else None):
-        found = analysis.verdict == "cointegrated"
-        level = "its long-run level" if found else "the level of the relation that the config imposes"
+        level = "its long-run level" if analysis.found else "the long-run level that the config imposes"
         yield (
             f"In {analysis.end}, {result.config.label(own.variable)} stood {units[own.variable].amount(own.gap.value)} "
-            f"{'above' if own.gap.value > 0 else 'below'} {level if lead else 'the level that the theory implies'}, "
+            f"{'above' if own.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
             f"or {abs(own.gap.standard_deviations):.1f} standard deviations."
             + " That level is not established."
             * (not lead)
@@ -134,16 +160,17 @@ def _heading(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         yield "The gap has no forecast, since " + ("the model's is no guide." if model else "nothing shows a return.")
         return
     if (half_life := lead.half_life) is not None:
-        who = f", through {named(result, lead.closers)}" if lead.closers else ""
+        who = f", through {named(result, lead.closers)}" if lead.closers and not analysis.alone else ""
         yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
     if model:
-        ahead, at = model.relations[0].forecast, 11 if result.config.frequency == "monthly" else 3
+        ahead = model.relations[0].forecast
+        at = (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1
         paths = (ahead.mean, ahead.lower, ahead.upper)
         amount = partial(units[lead.variable].amount, signed=True, short=True, beside=paths[2][at] - paths[1][at])
         mean, lower, upper = (amount(path[at]) for path in paths)
         yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
         if model.record and not model.record.helps:
-            yield "Lately, though, the relation has not helped to forecast."
+            yield f"Lately, though, {'that return' if analysis.alone else 'the relation'} has not helped to forecast."
 
 
 def _effect(result: RelationResult, lead: Lead, regressor: str, units: Mapping[str, Unit]) -> str:

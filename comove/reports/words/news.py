@@ -45,7 +45,10 @@ def _release(result: RelationResult, change: Change, units: Mapping[str, Unit]) 
         return f"{subject} came in" + (
             "; with no relation found and no theory given, there is no gap." if no_gap else "."
         )
-    unit, noun = units[shown.variable], "the theory's gap" if shown.kind == "theory" else "the gap"
+    unit, noun = (
+        units[shown.variable],
+        "the theory's gap" if shown.kind == "theory" and not result.config.alone else "the gap",
+    )
     before, after = (unit.amount(value, signed=True, short=True) for value in (gap.before, gap.after))
     known = sum(gap.from_known_values.values())
     parts = {f"new {series_id}": value for series_id, value in gap.from_new_data.items()}
@@ -55,7 +58,7 @@ def _release(result: RelationResult, change: Change, units: Mapping[str, Unit]) 
     largest = sorted((item for item in parts.items() if abs(item[1]) > least), key=lambda item: -abs(item[1]))
     shares = ", ".join(f"{name} {number(scale * value, 2, signed=True)}" for name, value in largest)
     detail = f" ({shares})." if shares else "."
-    if gap.previous_kind != shown.kind:
+    if gap.previous_kind != shown.kind and not result.config.alone:
         return (
             f"{subject} came in. The {shown.kind}'s gap, {after}, replaces the {gap.previous_kind}'s, {before}{detail}"
         )

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 from comove.base.formatting import (
-    VERDICT_WORDS,
     counted,
     format_pvalue,
     linear_combination,
@@ -35,7 +34,7 @@ def heading(relation: Relation, variable: str) -> str:
 
 
 def theory_in_words(result: RelationResult) -> str:
-    if vector := result.config.vector:
+    if (vector := result.config.vector) and not result.config.alone:
         return f"{linear_combination(vector)} is stationary"
     return listed(f"the slope on {name} is {value:g}" for name, value in (result.config.coefficients or {}).items())
 
@@ -54,9 +53,10 @@ def change_in_words(result: RelationResult) -> str:
         return "This is its first result, so there is nothing to compare it with."
     if not has_changed(result):
         return "Nothing has changed since the last run."
-    now = verdict_words(result.verdict, result.pvalue).lower()
+    now = result.verdict_words.lower()
     if verdict_changed(result):
-        sentences = [f"The verdict changed from “{VERDICT_WORDS[change.previous_verdict].lower()}” to “{now}”."]
+        before = verdict_words(change.previous_verdict, alone=result.config.alone).lower()
+        sentences = [f"The verdict changed from “{before}” to “{now}”."]
     else:
         sentences = [f"The verdict is still “{now}”." if result.analysis else "It still cannot be tested."]
     if change.pvalue and change.pvalue.before != change.pvalue.after:

@@ -1,0 +1,1 @@
+"""A result in sentences, for the pages, the console and the alerts."""

@@ -1,0 +1,65 @@
+"""What usually comes with an assumed path of some variables (Waggoner and Zha 1999). It is no effect of a policy."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from comove.base.errors import nearest_name
+from comove.stats.calendar import Period
+from comove.stats.errors import InfeasibleTestError
+from comove.stats.model.estimate import Estimate
+from comove.stats.model.outlook import Outlook
+from comove.stats.model.results import Passed, Scenario
+from comove.stats.table import Table
+
+# By scenario, then variable, then period or `FIRST..LAST`.
+Scenarios: TypeAlias = Mapping[str, Mapping[str, Mapping[Period, float]]]
+
+
+def describe_scenario(assumed: Mapping[str, Mapping[Period, float]], estimate: Estimate, outlook: Outlook) -> Scenario:
+    """Raises an `InfeasibleTestError` that says what is wrong with `assumed`."""
+    table, nobs = estimate.table, len(estimate.table.values)
+    labels, values = table.calendar.extended(estimate.ahead).labels, _by_cell(assumed, table, estimate.ahead)
+    coming = {(row - nobs, column): value for (row, column), value in values.items() if row >= nobs}
+    given, pvalue = outlook.given(coming) if coming else (outlook, None)
+    paths: dict[str, dict[str, float]] = {}
+    for (step, column), value in coming.items():
+        paths.setdefault(table.names[column], {})[labels[nobs + step]] = value
+    return Scenario(
+        assumed=paths,
+        passed=[
+            Passed(
+                variable=table.names[column], period=labels[row], assumed=value, observed=table.observed[row, column]
+            )
+            for (row, column), value in values.items()
+            if row < nobs
+        ],
+        forecast={
+            name: given.path(weights) for name, weights in zip(table.names, np.eye(len(table.names)), strict=True)
+        },
+        gap=given.path(estimate.beta[:, 0], estimate.offsets[nobs:, 0]),
+        pvalue=pvalue,
+    )
+
+
+def _by_cell(assumed: Mapping[str, Mapping[Period, float]], table: Table, ahead: int) -> dict[tuple[int, int], float]:
+    """By row and column, in order of time. The rows run on past the sample."""
+    calendar, values = table.calendar.extended(ahead + 1), {}
+    for name, path in assumed.items():
+        if name not in table.names:
+            raise InfeasibleTestError(f"'{name}' is not a variable. {nearest_name(name, table.names)}")
+        for period, value in path.items():
+            rows = calendar.rows(period, name, strict=False)
+            if not rows or rows[-1] == len(calendar.labels) - 1:
+                raise InfeasibleTestError(
+                    f"{period} reaches past the horizon, which ends in {calendar.labels[-2]}. Raise `horizon`."
+                )
+            if not np.isfinite(value):
+                raise InfeasibleTestError(f"{name} needs a finite number in {period}.")
+            for row in rows:
+                if values.setdefault((row, table.names.index(name)), float(value)) != value:
+                    raise InfeasibleTestError(f"{name} has two values in {calendar.labels[row]}.")
+    if not values:
+        raise InfeasibleTestError("It assumes nothing.")
+    return dict(sorted(values.items()))
