@@ -16,7 +16,7 @@ import duckdb
 
 from comove.base.atomic import replacing_file
 from comove.base.database_memory import lack_of_memory_in_words
-from comove.base.errors import UsageError, WarehouseError
+from comove.base.errors import InUseError, UsageError, WarehouseError
 from comove.base.outputs import SNAPSHOT
 from comove.base.ownership import ClashError
 from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
@@ -89,8 +89,8 @@ def writing(path: Path, wait_seconds: float) -> Iterator[Warehouse]:
         version = _supported_version(connection, path)
     if version < CURRENT_VERSION:
         backup = _backup_of(path, version)
-        logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
         _copy(path, backup)
+        logger.info("Upgrading the warehouse. A copy of it as it was is at %s", backup)
     with lack_of_memory_in_words(), _connect(path, wait_seconds, read_only=False) as connection:
         if version < CURRENT_VERSION:
             migrate(connection)
@@ -138,7 +138,7 @@ def publish_snapshot(path: Path) -> None:
     """Copy the closed warehouse for readers, whose open files then never block a run."""
     try:
         _copy(path, path.with_name(SNAPSHOT))
-    except PermissionError as error:  # Windows does not replace a file that is open
+    except (InUseError, PermissionError) as error:
         logger.warning("The snapshot for readers was not refreshed: %s", error)
 
 
