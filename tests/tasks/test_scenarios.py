@@ -1,6 +1,7 @@
 """One series and scenarios, from the config to the pages, the alerts and the warehouse."""
 
 import json
+import re
 from html import unescape
 
 import pandas as pd
@@ -66,7 +67,7 @@ def test_one_series_gets_a_page_news_and_alerts(project, webhook):
     for name, use in (("spread", "Use it in levels"), ("level", "so difference it")):
         page = unescape(project.page(f"relations/{name}"))
         assert page.index("Is it stationary?") < page.index(use) < page.index("Enders' procedure")
-        assert not any(words in page for words in ("ointegrat", "Johansen", "theory implies", "Who adjusts"))
+        assert re.findall(r".{40}(?:ointegrat|Johansen|theory implies|Who adjusts)", page) == []
     assert "No evidence of stationarity" in project.cli("status").stdout
     assert "Stationary" in project.cli("history", "spread").stdout
 
