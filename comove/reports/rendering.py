@@ -29,7 +29,7 @@ from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
 from comove.base.outputs import DEVICE_NAME
 from comove.base.text import decode
-from comove.reports.narrative import CAUSE_WORDS, verdict_changed
+from comove.reports.words.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent
 
