@@ -6,8 +6,11 @@ import time
 from enum import Enum, auto
 from typing import Any
 
-from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure, ssl_context
+from comove.base.certificates import CERTIFICATE_ADVICE
+from comove.base.errors import SourceError
 from comove.config.addresses import apprise_service
+from comove.sources.http import exchange
+from comove.sources.http.errors import UntrustedServerError
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +24,7 @@ WEBHOOK_LIMIT = 16_000
 # What a service adds to a title and a body as it joins them.
 MARKUP_ROOM = 16
 # Healthchecks answers a mistyped address, or too many calls, with 200 and "OK (not found)" or "OK (rate limited)".
-IGNORED_CALL = r"\s*OK \(.+\)\s*"
+IGNORED_CALL = rb"\s*OK \(.+\)\s*"
 
 
 class Reply(Enum):
@@ -47,36 +50,32 @@ class Address:
                 return Reply.TAKEN
             return Reply.DOWN if time.monotonic() - started > SILENCE_SECONDS else Reply.REFUSED
         message = {"version": "1.0", "title": title, "message": body, "attachments": [], "type": "info"}
-        reply = _request("POST", self._url, json=message)
-        if reply is None or reply.status_code in DOWN_STATUSES or _was_ignored(reply):
+        reply = _request(self._url, message)
+        if reply is None or reply.status in DOWN_STATUSES or _was_ignored(reply):
             return Reply.DOWN
         if not reply.is_success:
             return Reply.REFUSED
         # Most redirects turn a POST into a GET without the message. Only this one says that it was taken.
-        arrived = reply.request.method == "POST" or reply.history[0].status_code == SEE_OTHER
+        arrived = reply.method == "POST" or reply.redirects[0] == SEE_OTHER
         return Reply.TAKEN if arrived else Reply.DOWN
 
 
 def call(url: str) -> bool:
     for _ in range(3):
-        if (reply := _request("GET", url)) is not None and reply.is_success:
+        if (reply := _request(url)) is not None and reply.is_success:
             return not _was_ignored(reply)
     return False
 
 
-def _was_ignored(reply: Any) -> bool:
-    return bool(re.fullmatch(IGNORED_CALL, reply.text))
+def _was_ignored(reply: exchange.Reply) -> bool:
+    return bool(re.fullmatch(IGNORED_CALL, reply.body))
 
 
-def _request(method: str, url: str, **content: Any) -> Any:
-    """The reply, if there is one."""
-    import httpx
-
-    logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address
+def _request(url: str, json: Any = None) -> exchange.Reply | None:
     try:
-        with httpx.Client(timeout=TIMEOUT_SECONDS, follow_redirects=True, verify=ssl_context()) as client:
-            return client.request(method, url, **content)
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-        if is_certificate_failure(error):
-            logger.warning("The certificate of an address for alerts is not trusted. %s", CERTIFICATE_ADVICE)
-        return None
+        return exchange.exchange(url, "The address", TIMEOUT_SECONDS, json=json)
+    except UntrustedServerError:
+        logger.warning("An address for alerts could not be reached. %s", CERTIFICATE_ADVICE)
+    except SourceError:  # its words may hold a part of the address
+        pass
+    return None

@@ -1,7 +1,6 @@
 """Sending alerts: once for each event, and kept until every address has had them."""
 
 import logging
-import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -13,11 +12,10 @@ from comove.alerts.state import Alert, AlertState, load_state, own_turn, save_st
 from comove.base.errors import UsageError
 from comove.base.formatting import counted
 from comove.base.hashing import hash_of
+from comove.config.environment import filled_in
 from comove.config.job import Job
 
 logger = logging.getLogger(__name__)
-
-PLACEHOLDER = r"\$\{(\w+)\}"
 
 
 def notify_failure(job: Job, reason: str, *, record: bool = True) -> None:
@@ -46,16 +44,11 @@ def waiting_alerts(job: Job, state: AlertState) -> list[Alert]:
 
 
 def _filled_in(job: Job, url: str) -> str | None:
-    """With each ${NAME} from the environment or .env; None if one is not set."""
     try:
-        values = {name: job.setting(name) for name in re.findall(PLACEHOLDER, url)}
+        return filled_in(url, job.folder)[0]
     except UsageError as error:
         logger.warning("%s", error)
         return None
-    if unset := [name for name, value in values.items() if value is None]:
-        logger.warning("An address needs %s, which is set neither in the environment nor in .env.", ", ".join(unset))
-        return None
-    return re.sub(PLACEHOLDER, lambda found: values[found[1]] or "", url)
 
 
 def _where_to_read(job: Job, alerts: Sequence[Alert]) -> str:

@@ -71,7 +71,11 @@ def value_warnings(snapshot: Snapshot, reaches: Sequence[tuple[date, date]]) -> 
         + (f" ({len(runs):,} such runs in all)" if runs[1:] else "")
         + f". If {'such codes' if value else 'the zeros'} stand for missing values, the results are wrong: "
         "they are tested as data. Leave those cells empty, or avoid them with start or end."
-        + (f" `missing: [{value:g}]` among the series' keys leaves them out." if info.source == "files" else "")
+        + (
+            f" `missing: [{value:g}]` among the series' keys leaves them out."
+            if info.source in ("files", "url")
+            else ""
+        )
     )
     return [_warning(info.id, "Missing values as numbers", detail, "If the values are real, nothing needs doing.")]
 

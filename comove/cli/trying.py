@@ -50,12 +50,13 @@ def try_out(
     vintage: Vintage = None,
 ) -> None:
     """Test whether series move together, or one is stationary, without a config. Writes only the --report."""
-    from dataclasses import replace
 
     from comove.cli.console import print_account, say
     from comove.config.job import resolve_job
     from comove.config.options import options_as
-    from comove.config.schema import Relation
+    from comove.config.reading import load_config
+    from comove.config.remote_names import with_ids
+    from comove.config.schema import Relation, SeriesSettings
     from comove.records.results import results_json
     from comove.tasks.pipeline import try_relation
 
@@ -66,26 +67,29 @@ def try_out(
     given |= {key: _weights(text) for key, text in (("vector", vector), ("coefficients", coefficients)) if text}
     given |= {"trend": trend, "seasonal": seasonal, "frequency": frequency or "monthly"}
     given |= {"scenarios": {SCENARIO: _assumed(assume)}} if assume else {}
+    stored = out is not None and not (files or sample)
+    config = config or (None if files or sample or stored else _sources_here())
+    expressions, remote = with_ids(expressions, load_config(config).providers if config else ())
     relation = options_as(Relation, given | {"variables": _variables(expressions)})
+    series = {key: options_as(SeriesSettings, own) for key, own in remote.items()}
     if report and (report.is_dir() or not report.absolute().parent.is_dir()):
         raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
     if report and report.suffix.lower() not in ("", ".html", ".htm"):
         advice = " For a PDF, print that page from a browser." * (report.suffix.lower() == ".pdf")
         raise UsageError(f"--report writes a web page, so name it {report.with_suffix('.html')}.{advice}")
-    stored = out is not None and not (files or sample)
-    config = config or (None if files or sample or stored else _sources_here())
     job = resolve_job(
         config=config,
         out=out,
         files=files or (),
-        sample=sample or (not stored and sample_unasked(config, files, look_for_config=False)),
+        sample=sample or (not (stored or remote) and sample_unasked(config, files, look_for_config=False)),
         as_of=day_of(as_of),
         vintage=day_of(vintage),
         stored=stored,
         look_for_config=False,
-    )
-    job = replace(
-        job, config=job.config.model_copy(update={"relations": {NAME: relation}, "screens": {}}), names=(NAME,)
+        names=[NAME],
+        edit=lambda own: own.model_copy(
+            update={"relations": {NAME: relation}, "screens": {}, "series": own.series | series}
+        ),
     )
     outcome = try_relation(job, report, find_frequency=frequency is None)
     (result,) = outcome.results
@@ -93,7 +97,7 @@ def try_out(
         typer.echo(results_json([result], source=job.source, as_of=job.as_of), nl=False)
     elif result.analysis:
         print_account(result, outcome.series)
-        say(f"\nTo test it every night, put this in comove.yaml:\n\n{_as_config(result.config, files)}")
+        say(f"\nTo test it every night, put this in comove.yaml:\n\n{_as_config(result.config, files, remote)}")
         if report:
             say(f"Report: {report.absolute()}")
     finish(outcome.problems)
@@ -145,10 +149,11 @@ def _variables(expressions: list[str]) -> list[str] | dict[str, str]:
     return variables
 
 
-def _as_config(relation: Any, files: list[Path] | None) -> str:
+def _as_config(relation: Any, files: list[Path] | None, series: dict[str, dict[str, str]]) -> str:
     from ruamel.yaml import YAML
 
-    document = {"files": [str(file) for file in files]} if files else {}
+    sources = {"files": [str(file) for file in files or ()], "series": series}
+    document = {key: own for key, own in sources.items() if own}
     yaml, stream = YAML(typ="safe"), io.StringIO()
     yaml.sort_base_mapping_type_on_output, yaml.width = False, 1000  # type: ignore[assignment]
     yaml.dump(document | {"relations": {NAME: relation.model_dump(exclude_defaults=True)}}, stream)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from comove.base.errors import UsageError
 from comove.base.text import decode
 
 ENV_FILE = Path(".env")
+PLACEHOLDER = r"\$\{(\w+)\}"
 KEY_ADVICE = (
     "Get a free key at https://fredaccount.stlouisfed.org/apikeys and set FRED_API_KEY, "
     "in the environment or in a .env file beside the config."
@@ -24,6 +26,14 @@ def setting(name: str, folder: Path) -> str | None:
         if not value and path.is_file():
             value = read_env_file(path).get(name)
     return (value or "").strip() or None
+
+
+def filled_in(url: str, folder: Path) -> tuple[str, set[str]]:
+    """With each ${NAME} from the environment or .env, and the secrets that it then holds."""
+    values = {name: setting(name, folder) for name in re.findall(PLACEHOLDER, url)}
+    if unset := [name for name, value in values.items() if value is None]:
+        raise UsageError(f"An address needs {', '.join(unset)}, which is set neither in the environment nor in .env.")
+    return re.sub(PLACEHOLDER, lambda found: values[found[1]] or "", url), set(filter(None, values.values()))
 
 
 def read_env_file(path: Path) -> dict[str, str | None]:

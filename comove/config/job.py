@@ -1,10 +1,10 @@
 """A command's options, resolved: which config, which source, which folder. Nothing here writes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from comove.base.errors import UsageError, nearest_name
 from comove.base.outputs import WAREHOUSE
@@ -14,6 +14,8 @@ from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, lo
 from comove.config.schema import DECLARED_TERMS, Config, Relation, SeriesSettings
 
 CONFIG_NAME = "comove.yaml"
+# Where the series come from that name no source of their own; "web" if all do, and some are fetched.
+RunSource: TypeAlias = Literal["fred", "files", "sample", "warehouse", "web"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Job:
     config_path: Path | None
     folder: Path
     out: Path
-    source: Literal["fred", "files", "sample", "warehouse"]
+    source: RunSource
     names: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
     as_of: date | None = None
@@ -55,11 +57,14 @@ class Job:
                     ids += [*screen.series, *filter(None, [screen.target])]
         return list(dict.fromkeys(ids))
 
-    @property
-    def own_files(self) -> dict[str, SeriesSettings]:
-        """The job's series that name a file of their own, whatever its `source`."""
-        listed = self.config.series
-        return {key: listed[key] for key in self.series_ids if key in listed and listed[key].file}
+    def source_of(self, series_id: str) -> RunSource | Literal["file"]:
+        """Its own `file`, the `web`, or else the run's. The sample, and a run about the past, fetch nothing."""
+        own = self.config.series.get(series_id, SeriesSettings()).own_source
+        if own is None or self.source == "warehouse":
+            return self.source
+        if own == "file":
+            return "file"
+        return "sample" if self.source == "sample" else "warehouse" if self.as_of else "web"
 
     def setting(self, name: str) -> str | None:
         return setting(name, self.folder)
@@ -83,19 +88,23 @@ def resolve_job(
     force: bool = False,
     stored: bool = False,
     look_for_config: bool = True,
+    edit: Callable[[Config], Config] | None = None,
 ) -> Job:
-    """`stored` is for commands that read the warehouse and no source."""
+    """`stored` is for commands that read the warehouse and no source. `edit` changes the config once it is read."""
     path = config or (Path(CONFIG_NAME) if look_for_config and Path(CONFIG_NAME).exists() else None)
     settings = load_config(path or (SAMPLE_CONFIG if sample else DEFAULT_CONFIG))
     if sample and path:
         settings = _on_the_sample(settings)
+    settings = edit(settings) if edit else settings
     folder = path.absolute().parent if path else Path.cwd()
     if sample and files:
         raise UsageError("Give --sample or --files, not both.")
     out = _output_folder(out, folder, sample)
     require_relations(names, settings)
-    unsourced = Job(settings, path, folder, out, "warehouse", tuple(names))
-    self_contained = 0 < len(unsourced.own_files) == len(unsourced.series_ids)
+    unsourced = Job(settings, path, folder, out, "fred", tuple(names))
+    sources = set(map(unsourced.source_of, unsourced.series_ids))
+    self_contained = sources == {"file"}
+    usual: RunSource = "fred" if "fred" in sources else "web"
     # An as-of run is about what the warehouse holds. The config's files matter only if there is none yet.
     if as_of and not files and not sample:
         stored = stored or not (settings.files or self_contained) or (out / WAREHOUSE).exists()
@@ -106,7 +115,7 @@ def resolve_job(
         config_path=path and path.absolute(),
         folder=folder,
         out=out,
-        source="warehouse" if stored else "sample" if sample else "files" if paths or self_contained else "fred",
+        source="warehouse" if stored else "sample" if sample else "files" if paths or self_contained else usual,
         names=tuple(dict.fromkeys(names)),
         files=tuple(paths),
         as_of=as_of,

@@ -16,6 +16,6 @@ def options_as(section: type[Kind], options: dict[str, Any]) -> Kind:
         return section.model_validate(options)
     except ValidationError as error:
         keys, message = explain(error.errors()[0])
-        others = {"variables": "EXPRESSION", "scenarios": "--assume"}
+        others = {"variables": "EXPRESSION", "scenarios": "--assume", "url": "EXPRESSION", "sdmx": "EXPRESSION"}
         option = others.get(str(keys[0]), f"--{str(keys[0]).replace('_', '-')}")
         raise UsageError(f"{option}: {message}") from None

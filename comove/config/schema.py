@@ -22,6 +22,8 @@ from comove.base.periods import RelationFrequency, period_span
 from comove.config import expressions, forms
 from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
+from comove.config.environment import PLACEHOLDER
+from comove.config.sdmx_key import PROVIDERS, sdmx_key
 from comove.stats.types import MAX_HORIZON, MAX_VARIABLES, JohansenCase, Trend
 
 DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
@@ -79,6 +81,13 @@ def _require_names(names: Iterable[str], pattern: str, rule: str) -> None:
             raise KeyedError(f"'{name}' and '{seen[name.lower()]}' differ only in letter case.", name)
 
 
+def _web_address(url: str) -> str:
+    if not (url.startswith("${") or is_web_address(re.sub(PLACEHOLDER, "1", url))):
+        raise ValueError("Only an address that starts with http:// or https:// is fetched.")
+    return url
+
+
+WebAddress = Annotated[str, BeforeValidator(lambda url: str(url).strip()), AfterValidator(_web_address)]
 Period = Annotated[str, BeforeValidator(_period)]
 Periods = Annotated[str, BeforeValidator(_periods)]
 Expression = Annotated[str, BeforeValidator(_expression)]
@@ -251,6 +260,8 @@ class Relation(Sampled):
 
 class SeriesSettings(Section):
     file: str | None = None
+    url: WebAddress | None = None
+    sdmx: Annotated[str, AfterValidator(lambda text: str(sdmx_key(text)))] | None = None
     sheet: Text | None = None
     column: Text | None = None
     where: dict[str, Text] = {}
@@ -262,6 +273,19 @@ class SeriesSettings(Section):
     units: Text | None = None
     originator: Text | None = None
     checks: list[dict[str, Annotated[dict[str, Any], AfterValidator(forms.rule_arguments)]]] = []
+
+    @property
+    def own_source(self) -> Literal["file", "url", "sdmx"] | None:
+        return "file" if self.file else "url" if self.url else "sdmx" if self.sdmx else None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if len(given := [key for key in ("file", "url", "sdmx") if getattr(self, key)]) > 1:
+            raise KeyedError(f"A series has one source, not both {given[0]} and {given[1]}.", given[1])
+        for key in ("sheet", "column", "where", "date", "date_format", "header", "missing") if self.sdmx else ():
+            if getattr(self, key):
+                raise KeyedError(f"{key} is for a file or a url. An SDMX key names its series alone.", key)
+        return self
 
     @field_validator("date", "missing", mode="before")
     @classmethod
@@ -300,12 +324,19 @@ class SeriesSettings(Section):
         return checks
 
 
-class FredSettings(Section):
+class HttpSettings(Section):
     timeout_seconds: float = Field(20, gt=0)
     attempts: int = Field(4, ge=1)
     backoff_seconds: float = Field(1, ge=0)
     requests_per_minute: int = Field(100, ge=1)
+
+
+class FredSettings(HttpSettings):
     workers: int = Field(4, ge=1, le=32)
+
+
+class ProviderSettings(Section):
+    url: WebAddress
 
 
 class ReportSettings(Section):
@@ -378,7 +409,9 @@ class Config(Section):
     relations: dict[str, Relation] = Field(min_length=1)
     files: Strings = []
     series: dict[SeriesId, SeriesSettings] = {}
+    providers: dict[Annotated[str, AfterValidator(str.upper)], ProviderSettings] = {}
     fred: FredSettings = FredSettings()
+    http: HttpSettings = HttpSettings()
     time_limit_seconds: float | None = Field(6 * 3600, gt=0, le=10**7)
     wait_for_run_seconds: float = Field(600, ge=0)
     wait_for_warehouse_seconds: float = Field(30, ge=0)
@@ -386,6 +419,22 @@ class Config(Section):
     schedule: Schedule = Schedule()
     alerts: AlertSettings = AlertSettings()
     screens: dict[str, Screen] = {}
+
+    @property
+    def requests(self) -> HttpSettings:
+        """For providers and addresses: what `http` sets, and otherwise what `fred` has."""
+        return self.fred.model_copy(update=self.http.model_dump(exclude_unset=True))
+
+    @model_validator(mode="after")
+    def _providers_are_known(self) -> Self:
+        known = [*PROVIDERS, *self.providers]
+        for series_id, own in self.series.items():
+            if own.sdmx and (name := sdmx_key(own.sdmx).provider) not in known:
+                advice = "Give another's address under `providers`."
+                raise KeyedError(
+                    f"Unknown provider '{name}'. {nearest_name(name, known)} {advice}", "series", series_id, "sdmx"
+                )
+        return self
 
     @field_validator("relations", "screens")
     @classmethod

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 from comove.base.formatting import counted, is_borderline, verdict_words
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency
+from comove.config.job import RunSource
 from comove.config.schema import Relation
 from comove.stats.results import GapKind, Monitor
 from comove.stats.summary import Analysis
@@ -39,7 +40,7 @@ class SeriesState(Frozen):
     """A series in one run. With a `problem`, the other fields describe the last good data, if any.
 
     `order_until` is the last date behind `order`, where later ones were projections. `release` names the
-    publication on FRED that carries the series.
+    publication on FRED that carries the series. `address` is its SDMX key or its web address.
     """
 
     id: str
@@ -52,6 +53,7 @@ class SeriesState(Frozen):
     frequency: Frequency | None = None
     source: str | None = None
     file: str | None = None
+    address: str | None = None
     last_date: date | None = None
     data_hash: str | None = None
     stale: bool = False
@@ -298,7 +300,7 @@ class Run(Frozen):
     started_at: datetime
     finished_at: datetime | None
     status: RunStatus
-    source: Literal["fred", "files", "sample", "warehouse"]
+    source: RunSource
     as_of: date | None
     config: dict[str, Any]
     config_hash: str

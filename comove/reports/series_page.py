@@ -1,13 +1,12 @@
 """Everything that a series' page shows."""
 
-import re
 from dataclasses import dataclass
 
 from comove.base.periods import period_label
 from comove.records.results import SeriesState
 from comove.reports.charts import Chart, time_chart
 from comove.reports.tables import Table, count, figure
-from comove.sources.catalog import HAMILTON
+from comove.sources.catalog import page_on_fred
 from comove.stats.types import REMEDIES
 from comove.warehouse.series import revisions_by_day
 from comove.warehouse.shelf import Shelf
@@ -29,9 +28,7 @@ class SeriesPage:
 
 def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesPage:
     used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
-    from_file = state.file or state.source == "files"
-    on_fred = not from_file and re.fullmatch("[A-Z0-9]+", state.id) and state.originator != HAMILTON
-    link = f"https://fred.stlouisfed.org/series/{state.id}" if on_fred else None
+    link = None if state.file or state.address else page_on_fred(state.id, state.source)
     remedy = state.order and REMEDIES[state.order]
     data = shelf.series(state.id)
     if data is None:

@@ -1,5 +1,6 @@
 """Titles and credit for the default and sample series. FRED's replies and files name no originator."""
 
+import re
 from typing import NamedTuple
 
 BEA = "US Bureau of Economic Analysis"
@@ -34,3 +35,10 @@ CATALOG = {
     "PC6IT": Entry("Italian consumer prices", HAMILTON, "Index"),
     "EXRITL": Entry("Lira exchange rate", HAMILTON, "Lire per US dollar"),
 }
+
+
+def page_on_fred(series_id: str, source: str | None) -> str | None:
+    """The sample's series have one too, except Hamilton's."""
+    hamiltons = series_id in CATALOG and CATALOG[series_id].originator == HAMILTON
+    on_fred = source in (None, "fred", "alfred", "sample") and re.fullmatch("[A-Z0-9]+", series_id) and not hamiltons
+    return f"https://fred.stlouisfed.org/series/{series_id}" if on_fred else None

@@ -20,7 +20,7 @@ from comove.stats.types import Array
 if TYPE_CHECKING:
     import pandas as pd
 
-Origin: TypeAlias = Literal["fred", "alfred", "files", "sample"]
+Origin: TypeAlias = Literal["fred", "alfred", "files", "sample", "sdmx", "url"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,15 @@ class SeriesInfo:
     units: str | None = None
     seasonal_adjustment: str | None = None
     last_updated: str | None = None
+
+    @property
+    def is_vouched_for(self) -> bool:
+        """Whether its id alone shows that a batch is the same series. A file or a key may be changed under an id."""
+        return self.source == "fred"
+
+    def outranks(self, source: str) -> bool:
+        """ALFRED dates a release exactly, where a nightly fetch only brackets it."""
+        return (self.source, source) == ("alfred", "fred")
 
 
 class Observations(NamedTuple):
@@ -104,6 +113,10 @@ class Series:
     files: tuple[str, ...] = ()
     estimates: tuple[date, ...] = ()
 
+    @property
+    def id(self) -> str:
+        return self.info.id
+
     @classmethod
     def from_snapshots(
         cls,
@@ -139,3 +152,13 @@ class Unavailable:
 
     id: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """A series whose source says that it has not changed since `last_updated`."""
+
+    id: str
+
+
+Fetched: TypeAlias = Series | Unchanged | Unavailable

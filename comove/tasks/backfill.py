@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from comove.base.errors import SourceError
 from comove.config.job import Job
 from comove.records.results import failures
+from comove.sources import remote
 from comove.sources.fred.alfred import fetch_vintages
 from comove.sources.fred.client import FredClient
 from comove.sources.fred.errors import NoVintagesError
@@ -27,9 +28,11 @@ class Backfilled:
 
 
 def passed_over(job: Job, series_id: str) -> Backfilled | None:
-    """ALFRED has no history of a series that comes from a file, even if it knows the id."""
-    own = job.config.series.get(series_id)
-    return Backfilled(series_id, 0, f"Passed over: it is read from {own.file}.") if own and own.file else None
+    """ALFRED has no history of a series that comes from elsewhere, even if it knows the id."""
+    if job.source_of(series_id) == "fred":
+        return None
+    own = job.config.series[series_id]
+    return Backfilled(series_id, 0, f"Passed over: it is read from {own.file or remote.credit(job, own)[0]}.")
 
 
 def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredClient, series_id: str) -> Backfilled:

@@ -1,7 +1,8 @@
 """Bring each series from its source, through the gate, into the warehouse."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import date
 from functools import partial
 
@@ -17,12 +18,13 @@ from comove.checks.unobserved import estimate_warnings, padding_warnings
 from comove.config.job import Job
 from comove.config.schema import Relation, SeriesSettings
 from comove.records.results import Check, SeriesState, SeriesStatus, failures
+from comove.sources import remote
 from comove.sources.catalog import CATALOG
 from comove.sources.files.reader import read_files, read_own_files
 from comove.sources.fred.client import fred_client
-from comove.sources.fred.current import Fetched, Unchanged, fetch_series
+from comove.sources.fred.current import fetch_series
 from comove.sources.sample import read_sample
-from comove.sources.series import Series, Snapshot, Unavailable
+from comove.sources.series import Fetched, Series, Snapshot, Unavailable, Unchanged
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import keep_history
@@ -35,11 +37,10 @@ def ingest(
 ) -> list[SeriesState]:
     """Fetching runs ahead in threads; checking and writing happen here, a series at a time."""
     runner, ids = runner or Runner(), job.series_ids
-    if job.source == "warehouse":
-        return [runner.run("ingest", partial(_state, job, shelf, key, "stored"), key) for key in ids]
     with closing(_fetch(job, shelf.warehouse, api_key)) as batches:
         take_next = partial(_take_next, job, shelf, run_id, batches)
-        return [runner.run("ingest", take_next, key) for key in track(ids, "Loading series", len(ids))]
+        stored = {key: partial(_state, job, shelf, key, "stored") for key in ids if job.source_of(key) == "warehouse"}
+        return [runner.run("ingest", stored.get(key, take_next), key) for key in track(ids, "Loading series", len(ids))]
 
 
 def _take_next(job: Job, shelf: Shelf, run_id: int, batches: Iterator[Fetched]) -> SeriesState:
@@ -103,30 +104,23 @@ def _checked_hash(series: Series, rules: object) -> str:
 
 
 def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Generator[Fetched, None, None]:
-    """One item for each of the job's series, in their order."""
-    ids, own = job.series_ids, job.own_files
-    from_own_files = read_own_files(own, job.folder, job.vintage or date.today(), _reaches(job))
-    with closing(_from_the_source(job, [key for key in ids if key not in own], warehouse, api_key)) as others:
-        for series_id in ids:
-            yield next(from_own_files if series_id in own else others)
-
-
-def _from_the_source(
-    job: Job, ids: list[str], warehouse: Warehouse, api_key: str | None
-) -> Generator[Fetched, None, None]:
-    if job.source == "sample":
-        yield from read_sample(ids)
-    elif job.source == "files":
-        yield from read_files(
-            job.files,
-            ids,
-            job.vintage or date.today(),
-            settings=job.config.series,
-            folder=job.folder,
-            reaches=_reaches(job),
-        )
-    else:
-        yield from fetch_series(fred_client(job, api_key), ids, _known_updates(job, ids, warehouse), date.today())
+    """One item for each of the job's series that is not merely stored, in their order."""
+    ids: defaultdict[str, list[str]] = defaultdict(list)
+    for series_id in job.series_ids:
+        ids[job.source_of(series_id)].append(series_id)
+    today, reaches, settings = date.today(), _reaches(job), job.config.series
+    known, day = _known_updates(job, ids["fred"] + ids["web"], warehouse), job.vintage or today
+    with ExitStack() as stack:
+        batches: dict[str, Iterator[Fetched]] = {
+            "sample": read_sample(ids["sample"]),
+            "file": read_own_files({key: settings[key] for key in ids["file"]}, job.folder, day, reaches),
+            "files": read_files(job.files, ids["files"], day, settings=settings, folder=job.folder, reaches=reaches),
+        }
+        if ids["fred"]:
+            fetched = fetch_series(fred_client(job, api_key), ids["fred"], known, today)
+            batches["fred"] = stack.enter_context(closing(fetched))
+        batches["web"] = map(stack.enter_context(remote.fetching(job, ids["web"], known, reaches, today)), ids["web"])
+        yield from (next(batches[source]) for source in map(job.source_of, job.series_ids) if source in batches)
 
 
 def _reaches(job: Job) -> dict[str, tuple[date, date]]:
@@ -143,7 +137,7 @@ def _known_updates(job: Job, ids: list[str], warehouse: Warehouse) -> dict[str, 
     updates = {}
     for series_id in () if job.force else ids:
         known = vintage_on(warehouse, series_id)
-        # New rules must see the data, even if FRED has nothing new.
+        # New rules must see the data, even if the source has nothing new.
         if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
             updates[series_id] = known.info.last_updated
     return updates
@@ -160,11 +154,13 @@ def _state(
         problem = f"The new data for {series_id} was refused. {problem} {refusal_advice(series_id, checks)}"
     settings = _settings(job, series_id)
     state = SeriesState(id=series_id, status=status, problem=problem, file=settings.file or file or None, checks=checks)
+    address, credit = remote.credit(job, settings) if job.source != "sample" else (None, None)
+    state = state.model_copy(update={"address": address, "originator": settings.originator or credit})
     data = shelf.series(series_id)
     if data is None:
         return state
     # A series of the user's own may share its id with one of FRED's.
-    entry, info = None if settings.column or settings.where else CATALOG.get(series_id), data.info
+    entry, info = None if settings.column or settings.where or address else CATALOG.get(series_id), data.info
     stale = _is_awaited(job, series_id, data) and advisories.is_stale(
         data.last_date, info.frequency, job.vintage or date.today()
     )
@@ -172,7 +168,7 @@ def _state(
         update={
             "title": settings.title or info.title or (entry and entry.title),
             "units": settings.units or info.units,
-            "originator": settings.originator or (entry and entry.originator),
+            "originator": state.originator or (entry and entry.originator),
             "seasonal_adjustment": info.seasonal_adjustment,
             "frequency": info.frequency,
             "source": info.source,

@@ -12,8 +12,8 @@ from comove.base.periods import DAYS, MONTHS
 from comove.config.job import Job
 from comove.records.results import SeriesState
 from comove.sources.fred.client import FredClient
-from comove.sources.fred.errors import HopelessError, TransientError
 from comove.sources.fred.releases import calendar_client, coming_dates, release_of
+from comove.sources.http.errors import HopelessError, TransientError
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.releases import Calendar, Release, Schedule
 
@@ -26,7 +26,7 @@ def add_release_dates(
     job: Job, warehouse: Warehouse, states: list[SeriesState], today: date, api_key: str | None = None
 ) -> list[SeriesState]:
     calendar, client = Calendar.load(warehouse), None
-    fetched = [state.id for state in states if not state.file and state.status != "unavailable"]
+    fetched = [state.id for state in states if job.source_of(state.id) == "fred" and state.status != "unavailable"]
     for ask in _questions(calendar, fetched, today):
         if not _may_ask(calendar, today):
             break
@@ -39,7 +39,7 @@ def add_release_dates(
             continue
     if client:
         calendar.save(warehouse)
-    return [state if state.file else _dated(state, calendar, today) for state in states]
+    return [_dated(state, calendar, today) if job.source_of(state.id) == "fred" else state for state in states]
 
 
 def _may_ask(calendar: Calendar, today: date) -> bool:

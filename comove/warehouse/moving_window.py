@@ -125,10 +125,10 @@ def _join_batch(warehouse: Warehouse, series: Series, stored: Snapshot | None) -
     start, apart = batch.dates[0], bool(batch.dates[0] > stored.dates[-1])
     if not has_window(warehouse, series):
         # With no date in common, only FRED's id vouches that a batch is the same series.
-        if not _moved_on(stored, batch) or (apart and series.info.source != "fred"):
+        if not _moved_on(stored, batch) or (apart and not series.info.is_vouched_for):
             return Joined(series)
         # A file that is far shorter than the last one may be a download over the wrong range.
-        if series.info.source != "fred" and len(batch.dates) < SAME_LENGTH * len(stored.dates):
+        if not series.info.is_vouched_for and len(batch.dates) < SAME_LENGTH * len(stored.dates):
             return Joined(series)
         # FRED goes on listing a date whose value was withdrawn.
         if series.listed_from is not None and (start := min(start, series.listed_from)) <= stored.dates[0]:

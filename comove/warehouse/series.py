@@ -127,9 +127,8 @@ def store(
     info = series.info
     seen = vintage_sources(warehouse, info.id)
     retaken = set(series.vintages) & set(seen)
-    if info.source == "alfred":  # it dates a release exactly, where a nightly fetch only brackets it
-        first, last = series.vintages[0], series.vintages[-1]
-        retaken |= {day for day, source in seen.items() if source == "fred" and first <= day <= last}
+    first, last = series.vintages[0], series.vintages[-1]
+    retaken |= {day for day, source in seen.items() if info.outranks(source) and first <= day <= last}
     with transaction(warehouse):
         if seen or not _is_one_snapshot(series):
             _splice(warehouse, series, set(seen), retaken, run_id)

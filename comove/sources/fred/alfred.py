@@ -11,8 +11,9 @@ from comove.base.errors import SourceError
 from comove.base.periods import FOREVER
 from comove.sources.fred.client import FredClient
 from comove.sources.fred.current import date_column, series_info, value_column
-from comove.sources.fred.errors import TooSlowError, WindowTooLargeError
+from comove.sources.fred.errors import WindowTooLargeError
 from comove.sources.frequency import to_period_starts
+from comove.sources.http.errors import TooSlowError
 from comove.sources.series import Series, SeriesInfo
 
 WINDOW_VINTAGES = 1000

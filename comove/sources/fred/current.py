@@ -1,9 +1,9 @@
 """Current series from the FRED API."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from xml.etree.ElementTree import Element
 
@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from comove.base.errors import SourceError
 from comove.base.periods import Frequency
 from comove.sources.fred.client import FredClient
-from comove.sources.fred.errors import TransientError
 from comove.sources.frequency import to_period_starts
-from comove.sources.series import Series, SeriesInfo, Unavailable, observations
+from comove.sources.http.errors import TransientError
+from comove.sources.series import Fetched, Series, SeriesInfo, Unavailable, Unchanged, observations
 from comove.stats.types import Array
 
 FREQUENCIES: dict[str, Frequency] = {
@@ -31,19 +31,9 @@ FREQUENCIES: dict[str, Frequency] = {
 FEWEST_OUTAGE_FAILURES, MOST_OUTAGE_FAILURES = 3, 12
 
 
-@dataclass(frozen=True)
-class Unchanged:
-    """A series whose `last_updated` has not moved."""
-
-    id: str
-
-
-Fetched = Series | Unchanged | Unavailable
-
-
 def fetch_series(
     client: FredClient, ids: Sequence[str], known_updates: Mapping[str, str | None], today: date
-) -> Iterator[Fetched]:
+) -> Generator[Fetched, None, None]:
     """Fetch concurrently and yield in order, holding only a few series in memory."""
     failures_in_a_row = 0
     outage_after = min(max(len(ids) // 2, FEWEST_OUTAGE_FAILURES), MOST_OUTAGE_FAILURES)

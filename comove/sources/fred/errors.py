@@ -2,20 +2,13 @@
 
 from comove.base.errors import SourceError
 from comove.config.environment import KEY_ADVICE
+from comove.sources.http.errors import HopelessError, TooSlowError, TransientError
 
 BAD_KEY_MESSAGES = ("api_key is not set", "is not a 32 character", "is not registered")
 
 
-class HopelessError(SourceError):
-    """No request can succeed, so the whole fetch stops."""
-
-
 class BadKeyError(HopelessError):
     """FRED does not accept the key."""
-
-
-class UntrustedServerError(HopelessError):
-    """The server's certificate failed its check."""
 
 
 class NoVintagesError(SourceError):
@@ -24,14 +17,6 @@ class NoVintagesError(SourceError):
 
 class WindowTooLargeError(SourceError):
     """The real-time window must be split."""
-
-
-class TransientError(SourceError):
-    """The same request may succeed later."""
-
-
-class TooSlowError(TransientError):
-    """The request arrived and its reply did not, so a smaller one may succeed."""
 
 
 class TooManyRequestsError(TransientError):

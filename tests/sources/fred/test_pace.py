@@ -8,7 +8,7 @@ import pytest
 from comove.config.schema import FredSettings
 from comove.sources.fred.client import FredClient
 from comove.sources.fred.current import fetch_series
-from comove.sources.fred.throttle import Throttle
+from comove.sources.http.throttle import Throttle
 from comove.sources.series import Series
 from tests.fred_stand_in import KEY, UNPACED, error
 from tests.project import current_pair

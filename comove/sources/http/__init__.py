@@ -1,0 +1,1 @@
+"""The one HTTP client, for every source and for webhooks."""

@@ -1,0 +1,1 @@
+"""Series from the BIS, the ECB, Eurostat, the OECD and other SDMX services."""

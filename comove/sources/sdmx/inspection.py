@@ -1,0 +1,32 @@
+"""The series that fit a key, for `comove inspect`."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from comove.base.errors import SourceError
+from comove.config.sdmx_key import SdmxKey
+from comove.sources.files.inspection import CONFIG_LINES, Inspection, Listed
+from comove.sources.sdmx.table import SdmxTable
+
+
+def inspect_key(table: SdmxTable, key: SdmxKey, words: Sequence[str], limit: int) -> Inspection:
+    """`words` must all occur in a series' key."""
+    every = table.keys(key.key)
+    matching = [own for own in every if all(word.upper() in own for word in words)]
+    series, remarks, problems, config = [], [], [] if every else [f"The reply has no series {key.key}."], []
+    for own in matching[:limit]:
+        try:
+            data = table.series(own, key.flow, own, date.today()).latest
+        except SourceError as error:
+            problems.append(str(error))
+            continue
+        first, last = (float(data.numbers[at]) if len(data.numbers) else None for at in (0, -1))
+        series.append(
+            Listed(own, data.info.frequency, len(data.dates), None if first is None else data.span, first, last)
+        )
+        remarks.append(f"{own}: {'; '.join(filter(None, [data.info.title, data.info.units]))}")
+        config.append(f'  {re.sub(r"[^A-Z0-9]+", "_", own)}: {{sdmx: "{key._replace(key=own)}"}}')
+    return Inspection(
+        str(key), "an SDMX table", len(every), len(matching), series, {}, remarks, problems, config[:CONFIG_LINES]
+    )
