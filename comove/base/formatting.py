@@ -1,5 +1,8 @@
 """How numbers and verdicts are written, the same in a terminal, a notebook and a report."""
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Mapping
 from math import floor, log10
 
@@ -83,3 +86,10 @@ def spreadsheet_text(text: str) -> str:
 def listed(items: Iterable[str]) -> str:
     *rest, last = list(items) or [""]
     return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def shell_word(text: str) -> str:
+    """One word of a command to paste. Windows' cmd knows only double quotes."""
+    if sys.platform == "win32":
+        return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
+    return shlex.quote(text)

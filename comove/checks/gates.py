@@ -1,6 +1,5 @@
 """The two gates: a series before it enters the warehouse, and an aligned table before it is tested."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from comove.base.formatting import counted
+from comove.base.formatting import counted, shell_word
 from comove.base.periods import Frequency, period_label
 from comove.checks.structure import NO_VALUES, NOT_EMPTY, ROW_RULES, STRUCTURAL
 from comove.records.results import Check
@@ -100,7 +99,7 @@ def refusal_advice(series_id: str, checks: Sequence[Check]) -> str:
 
 
 def _accept_advice(series_id: str) -> str:
-    command = f"comove accept {shlex.quote(series_id)}"
+    command = f"comove accept {shell_word(series_id)}"
     return f"If the new data is right, run `{command}`. Until then the last good data stays in use."
 
 

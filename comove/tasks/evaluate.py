@@ -164,13 +164,15 @@ def _align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str
         else:
             reasons.append(states[series_id].problem or f"The warehouse has no values of {series_id}.")
     if reasons:
-        raise SampleError(" ".join(_without_repeats(reasons)))
+        raise SampleError(_without_repeats(reasons))
     return transform(item.relation, item.inputs, item.day)
 
 
-def _without_repeats(reasons: list[str]) -> list[str]:
-    """Several series often fail for one reason, which is then given once."""
-    return list(dict.fromkeys(sentence for reason in reasons for sentence in re.split(r"(?<=[.?]) ", reason)))
+def _without_repeats(reasons: list[str]) -> str:
+    """Several series often fail for one reason, which is then given once. One with lines to paste stays whole."""
+    sentences = (part for reason in reasons if "\n" not in reason for part in re.split(r"(?<=[.?]) ", reason))
+    blocks = [" ".join(dict.fromkeys(sentences)), *(reason for reason in reasons if "\n" in reason)]
+    return "\n".join(filter(None, dict.fromkeys(blocks)))
 
 
 def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | None, runner: Runner) -> None:

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from comove.alerts import unattended
-from comove.base import atomic, outputs
+from comove.base import atomic, formatting, outputs
 from comove.base.errors import InUseError
 from comove.reports.rendering import Renderer, slug
 from tests.project import PAIR, current_pair
@@ -151,3 +151,9 @@ def test_a_run_winds_up_at_its_time_limit_without_posix_signals(monkeypatch):
     monkeypatch.delattr("signal.pthread_kill")
     with pytest.raises(unattended.TimeLimitError, match="time limit"), unattended.time_limit(0.01, print):
         compute_for_ever()
+
+
+@pytest.mark.parametrize(("platform", "quoted"), [("win32", '"S&P 500"'), ("linux", "'S&P 500'")])
+def test_a_command_to_paste_is_quoted_for_the_shell(platform, quoted, monkeypatch):
+    monkeypatch.setattr(formatting, "sys", SimpleNamespace(platform=platform))
+    assert [formatting.shell_word(word) for word in ("S&P 500", "GS10")] == [quoted, "GS10"]

@@ -30,6 +30,33 @@ class Groups:
 
 
 def find_groups(table: DatedTable) -> Groups:
+    groups = _find_groups(table)
+    return _only_observations(table, groups) if _is_sdmx(table) and table.rows else groups
+
+
+def _is_sdmx(table: DatedTable) -> bool:
+    return "OBS_VALUE" in map(str.upper, table.header)
+
+
+def _only_observations(table: DatedTable, groups: Groups) -> Groups:
+    """Beside OBS_VALUE, a column of numbers describes the series if it stays the same in each, or else is skipped."""
+    header, placed = table.header, {*groups.label_columns, *groups.ignored}
+    series, labelled, ignored = groups.series, list(groups.label_columns), list(groups.ignored)
+    for at in (at for at in table.value_columns if at not in placed and header[at].upper() != "OBS_VALUE"):
+        cells = _stripped(table, at)
+        held = [set(cells) if rows is None else {cells[row] for row in rows} for _, rows in series]
+        if all(len(own) == 1 for own in held):
+            series = [
+                (labels | {_name(header, at): own.pop()}, rows)
+                for (labels, rows), own in zip(series, held, strict=True)
+            ]
+            labelled.append(at)
+        else:
+            ignored.append(at)
+    return Groups(series, labelled, ignored)
+
+
+def _find_groups(table: DatedTable) -> Groups:
     header, count = table.header, len(table.rows)
     valued = any(header[at].upper() in VALUE_NAMES for at in table.value_columns)
     others = [at for at in table.value_columns if header[at].upper() not in VALUE_NAMES] if count else []
@@ -46,12 +73,11 @@ def find_groups(table: DatedTable) -> Groups:
         columns = _respelled(columns, dates)
         columns |= _numbered_labels(table, [at for at in others if at not in texts + ignored], columns, dates)
     else:
-        coded = "OBS_VALUE" in map(str.upper, header)
         columns = {
             at: cells
             for at, cells in columns.items()
             if (distinct := len(set(cells))) == 1
-            or ((coded or DIMENSION.fullmatch(header[at])) and 3 * distinct <= count)
+            or ((_is_sdmx(table) or DIMENSION.fullmatch(header[at])) and 3 * distinct <= count)
         }
     key = _key(list(columns.values()), count)
     if _distinct(key) < 2 or (repeats and _distinct(key, dates) == _distinct(dates)):

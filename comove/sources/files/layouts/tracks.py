@@ -92,6 +92,14 @@ def give_ids(tracks: Sequence[Track]) -> None:
         namesakes.setdefault(track.name, []).append(track)
     for name, group in namesakes.items():
         keys = telling_keys([track.labels for track in group]) if len(group) > 1 else []
-        for track in group:
-            parts = [track.labels.get(key, "").partition(":")[0] for key in keys] + [name] * (len(namesakes) > 1)
+        codes = [_codes([track.labels.get(key, "") for track in group]) for key in keys]
+        for at, track in enumerate(group):
+            parts = [own[at] for own in codes] + [name] * (len(namesakes) > 1)
             track.id = canonical_id(".".join(filter(None, parts))) or name
+
+
+def _codes(labels: list[str]) -> list[str]:
+    """`DE` for `DE: Germany`, but the whole of a key such as `A:JP:628`, whose first part tells too little."""
+    codes = [label.partition(":")[0] for label in labels]
+    is_key = all(re.fullmatch(r"\w+(:\w+){2,}", label) for label in labels)
+    return [label.replace(":", ".") for label in labels] if is_key or len(set(codes)) < len(set(labels)) else codes

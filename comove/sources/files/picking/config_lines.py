@@ -2,10 +2,10 @@
 
 import json
 import re
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from comove.base.formatting import shell_word
 from comove.sources.files.instructions import Instructions, letter_of
 from comove.sources.files.layouts.cells import VALUE_NAMES
 from comove.sources.files.layouts.tracks import Layout, Track, telling_keys
@@ -92,4 +92,4 @@ def shown_path(path: Path, folder: Path) -> str:
 
 def see_inspect(layouts: Sequence[Layout], contents: Contents) -> str:
     path = shown_path(contents.paths[layouts[0]], Path.cwd())
-    return f"`comove inspect {shlex.quote(path)}` shows how the file is read."
+    return f"`comove inspect {shell_word(path)}` shows how the file is read."

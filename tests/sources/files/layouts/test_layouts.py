@@ -183,3 +183,20 @@ def test_one_label_in_two_tables_of_different_things_is_refused(tmp_path):
     (tmp_path / "a.csv").write_text(lines("geo,item,1991,1992,1993", "DE,GDP,7,8,9"))
     (tmp_path / "b.csv").write_text(lines("geo,item,2001,2002,2003", "DE,CPI,1,2,3"))
     assert "DE could be any of 2 series" in next(read_files([tmp_path], ["DE"], TODAY)).reason
+
+
+@pytest.mark.parametrize(("areas", "ids"), [(["JP"], ["FLOW"]), (["JP", "US"], ["JP", "US"])])
+def test_an_sdmx_table_has_one_column_of_values(areas, ids, tmp_path):
+    rows = (f"M,{area},2020-{month:02},{month}.5,0,6,628,{month * 1.5}" for area in areas for month in range(1, 9))
+    header = "FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,UNIT_MULT,DECIMALS,UNIT_MEASURE,WEIGHT"
+    (path := tmp_path / "flow.csv").write_text("\n".join([header, *rows]))
+    found = list(read_files([path], None, date.today()))
+    assert [(series.info.id, numbers(series)[:2]) for series in found] == [(own, [1.5, 2.5]) for own in ids]
+
+
+@pytest.mark.parametrize("keys", [("A:JP:628", "M:JP:628"), ("A:JP:628", "A:JP:771", "A:US:628")])
+def test_a_bulk_files_series_are_named_by_their_whole_keys(keys, tmp_path):
+    rows = (f"{key},1,2,{at}" for at, key in enumerate(keys))
+    (path := tmp_path / "bulk.csv").write_text("\n".join(["Series,2001,2002,2003", *rows]))
+    found = {series.info.id: numbers(series)[-1] for series in read_files([path], None, date.today())}
+    assert found == {key.replace(":", "."): at for at, key in enumerate(keys)}

@@ -32,8 +32,8 @@ needs_providers = pytest.mark.skipif(not PROVIDERS.is_dir(), reason="the provide
 
 def series_of(folder):
     job = resolve_job(config=folder / "comove.yaml")
-    if job.own_files:
-        return list(read_own_files(job.own_files, job.folder, date.today()))
+    if own := {key: job.config.series[key] for key in job.series_ids if job.source_of(key) == "file"}:
+        return list(read_own_files(own, job.folder, date.today()))
     return list(read_files(job.files, job.series_ids, date.today()))
 
 
