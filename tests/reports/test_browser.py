@@ -79,7 +79,7 @@ def test_text_and_tables_read_without_javascript(browser, showcase):
         page.click(".textbook > summary")
         text = page.locator("main").inner_text()
         assert all(
-            words in text for words in ("they are cointegrated", "Engle-Granger, a dependent", "Largest revisions")
+            words in text for words in ("They are cointegrated", "Engle-Granger, a dependent", "Largest revisions")
         )
 
 

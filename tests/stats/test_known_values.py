@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from arch.unitroot import DFGLS
 from arch.unitroot.cointegration import DynamicOLS, FullyModifiedOLS
 from statsmodels.tsa.stattools import adfuller, coint
 from statsmodels.tsa.vector_ar.vecm import select_order
@@ -75,7 +76,16 @@ def test_hamiltons_purchasing_power_parity():
     assert [roots.adf.stat for roots in analysis.unit_roots.values()] == approx([-1.9547, -1.5844, -0.1320], abs=5e-5)
     assert [analysis.known_vector.stat, *analysis.ols.coef.values()] == approx([-2.04, 2.71, 0.05, 0.53], abs=5e-3)
     assert analysis.engle_granger["p"].stat == approx(-2.73094, abs=5e-6)
-    assert (analysis.verdict, analysis.rank, analysis.johansen.rank > 0) == ("no_evidence", 0, True)
+    # With his 12 lags the tests part: ADF finds nothing, and Johansen's test and DF-GLS reject.
+    real_rate = HAMILTON @ [1, -1, -1]
+    assert (analysis.johansen.rank > 0, DFGLS(real_rate, lags=12).pvalue < 0.05) == (True, True)
+    assert (analysis.verdict, analysis.bootstrap.components["relation"] > 0.05) == ("cointegrated", True)
+    assert [test.test for test in analysis.disagreements] == ["engle_granger"]
+
+
+@pytest.mark.parametrize("options", [{}, {"vector": {"p": 1, "s": -1, "pstar": -1}}])
+def test_with_the_lags_that_the_data_ask_for_hamiltons_lira_shows_no_relation(options):
+    assert stats.judge(HAMILTON, seasonal=True, **options).verdict == "no_evidence"
 
 
 def test_the_trend_stationary_series():

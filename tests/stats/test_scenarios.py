@@ -37,7 +37,7 @@ def test_a_stationary_series_gets_the_autoregression_as_its_model(trend):
 
 
 def test_a_walk_has_no_evidence_and_an_i2_series_no_verdict():
-    walk = stats.analyze(series := one(), replicates=99)
+    walk = stats.analyze(series := one(0), replicates=99)
     assert (walk.verdict, walk.model, walk.shown_gap.kind) == ("no_evidence", None, "theory")
     assert walk.shown_gap.value == pytest.approx(series.iloc[-1] - series.mean())
     assert stats.analyze((series - 5).cumsum(), replicates=99).verdict == "not_applicable"

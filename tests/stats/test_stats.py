@@ -149,7 +149,7 @@ def test_gregory_hansen_dates_a_break():
         (PAIR[:40], {"lags": 12}, stats.SampleTooShortError, "too short for the lags"),
         (PAIR, {"lags": 400}, stats.SampleTooShortError, "too short for the lags"),
         (PAIR, {"dols_lags": 130}, stats.SampleTooShortError, "DOLS"),
-        (PAIR[["y1"]], {}, stats.InfeasibleTestError, "2 to 12 variables"),
+        (PAIR[[]], {}, stats.InfeasibleTestError, "1 to 12 variables"),
         (PAIR, {"vector": {"y3": 1}}, ValueError, "not a variable"),
         (PAIR, {"lags": "hqic"}, ValueError, "lags must be"),
     ],

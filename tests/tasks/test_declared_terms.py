@@ -32,7 +32,7 @@ def test_the_model_reaches_the_json_the_warehouse_the_exports_and_the_page(proje
     ]
     page = project.page("relations/pair")
     assert ("The model expects a gap" in page, "(shift after 2022-06)" in page) == (True, True)
-    assert ("did not help to forecast" in page) != model["record"]["helps"]
+    assert ("has not helped to forecast" in page) != model["record"]["helps"]
 
 
 @pytest.mark.slow

@@ -23,8 +23,9 @@ def night(live):
     """Each series' next date, on the night that many days after the start."""
     with in_memory() as warehouse:
 
-        def dates(number, ids=("AAA", "BBB"), timeout=20, **fields):
-            live.configure(files=[], fred={"timeout_seconds": timeout} | UNPACED)
+        def dates(number, ids=("AAA", "BBB"), timeout=20, file=None, **fields):
+            series = {key: {"file": file} for key in ids if file}
+            live.configure(files=[], series=series, fred={"timeout_seconds": timeout} | UNPACED)
             states = [SeriesState(id=key, **{"status": "unchanged"} | fields) for key in ids]
             dated = add_release_dates(resolve_job(config=live.config), warehouse, states, day(number))
             return [state.next_release for state in dated]
