@@ -61,7 +61,8 @@ def fetching(
     job: Job, ids: Iterable[str], known: Mapping[str, str | None], reaches: Mapping[str, Reach], today: date
 ) -> Iterator[Callable[[str], Fetched]]:
     """Starts on all `ids` at once, and yields the function that waits for one."""
-    servers, failed = Servers(job), {}
+    servers = Servers(job)
+    failed: dict[str, Fetched] = {}
     pools: defaultdict[Host, ThreadPoolExecutor] = defaultdict(partial(ThreadPoolExecutor, 1))
     futures: dict[str, Future[dict[str, Fetched]]] = {}
     try:

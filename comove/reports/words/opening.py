@@ -132,6 +132,8 @@ def _better_slopes(result: RelationResult, analysis: Analysis) -> str:
         return "other slopes fit better"
     fixed = [name for name in result.config.coefficients or theory.beta if name != theory.variable and name in slopes]
     each = listed(f"{number(slopes[name], 4)} on {result.config.label(name)}" for name in fixed)
+    if any(slopes[name] * theory.beta.get(name, 0) > 0 for name in fixed):  # a slope is minus its weight
+        return f"a quite different combination, with {'slopes' if fixed[1:] else 'a slope'} of {each}, fits better"
     return f"slopes of {each} fit better" if fixed[1:] else f"a slope of {each} fits better"
 
 

@@ -82,7 +82,8 @@ def exchange(
 def _followed(request: "httpx.Request", server: str, timeout: float, secrets: Collection[str]) -> Reply:
     import httpx
 
-    first, redirects, started = request.url, [], time.monotonic()
+    first, started = request.url, time.monotonic()
+    redirects: list[int] = []
     request.extensions["timeout"] = httpx.Timeout(timeout).as_dict()
     while len(redirects) <= MOST_REDIRECTS:
         url = request.url
