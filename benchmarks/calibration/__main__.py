@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks.calibration import findings, monitoring, series, terms, verdict
+from benchmarks.calibration import findings, groups, monitoring, series, terms, verdict
 
 TABLES = {
     table.__name__: table
@@ -10,6 +10,7 @@ TABLES = {
         *(verdict.size, verdict.prices, verdict.power, verdict.grid),
         *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
         *(series.one_series, series.scenarios),
+        *(groups.groups, groups.unrelated_groups, groups.group_intervals),
         *(terms.terms, terms.bands, monitoring.monitor, monitoring.alerts),
     )
 }

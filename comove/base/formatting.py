@@ -14,6 +14,7 @@ VERDICT_WORDS = {
     "not_applicable": "Not applicable",
     "failed": "Failed",
 }
+GROUP_VERDICT_WORDS = {"holds": "Holds", "relative": "Holds only among members", "no_evidence": "No evidence"}
 BLANK = "–"
 BORDERLINE = (0.025, 0.10)
 
@@ -26,6 +27,12 @@ def verdict_words(verdict: str, pvalue: float | None = None, alone: bool = False
     """`alone` is for one series."""
     words = "No evidence of stationarity" if alone and verdict == "no_evidence" else VERDICT_WORDS[verdict]
     return words + ", borderline" * is_borderline(pvalue)
+
+
+def group_verdict_words(verdict: str, pvalue: float | None = None) -> str:
+    """`pvalue` is the pooled one, which does not decide `relative`."""
+    words = GROUP_VERDICT_WORDS.get(verdict) or VERDICT_WORDS[verdict]
+    return words + ", borderline" * (verdict in ("holds", "no_evidence") and is_borderline(pvalue))
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:

@@ -21,6 +21,8 @@ from comove.stats.errors import (
 
 if TYPE_CHECKING:
     from comove.stats.analysis import adf_test, analyze, engle_granger_test, johansen_test, judge, unit_roots
+    from comove.stats.groups.analysis import analyze_group
+    from comove.stats.groups.results import GroupAnalysis
     from comove.stats.processes import simulate
     from comove.stats.results import ADF, Johansen, Judgement, TestResult, UnitRoots
     from comove.stats.summary import Analysis
@@ -30,6 +32,7 @@ __all__ = [
     "Analysis",
     "CollinearVariablesError",
     "ConstantVariableError",
+    "GroupAnalysis",
     "InfeasibleTestError",
     "Johansen",
     "Judgement",
@@ -39,18 +42,25 @@ __all__ = [
     "UnitRoots",
     "adf_test",
     "analyze",
+    "analyze_group",
     "engle_granger_test",
     "johansen_test",
     "judge",
     "simulate",
     "unit_roots",
 ]
+_MODULES = {
+    "simulate": "processes",
+    "Analysis": "summary",
+    "analyze_group": "groups.analysis",
+    "GroupAnalysis": "groups.results",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = {"simulate": "processes", "Analysis": "summary"}.get(name, "results" if name[0].isupper() else "analysis")
+    module = _MODULES.get(name, "results" if name[0].isupper() else "analysis")
     return getattr(import_module(f"{__name__}.{module}"), name)
 
 

@@ -20,19 +20,26 @@ SHORTEST_REGIME = 8
 FEWEST_YEARS = 3
 
 
-def declare(table: Table, trend: bool, seasonal: bool | int, outliers: Periods, shifts_after: Periods) -> Table:
+def declare(
+    table: Table,
+    trend: bool,
+    seasonal: bool | int,
+    outliers: Periods,
+    shifts_after: Periods,
+    shortest: int = MIN_OBSERVATIONS,
+) -> Table:
     calendar, nobs = table.calendar, len(table.values)
-    set_aside = {row for period in _listed(outliers) for row in calendar.rows(period, "outliers")}
-    shifts = {calendar.rows(period, "shifts_after")[-1] for period in _listed(shifts_after)}
+    set_aside = {row for period in as_list(outliers) for row in calendar.rows(period, "outliers")}
+    shifts = {calendar.rows(period, "shifts_after")[-1] for period in as_list(shifts_after)}
     terms = Terms(nobs, bool(trend), tuple(sorted(shifts)), tuple(sorted(set_aside)))
     if seasonal:
         terms = with_seasons(terms, calendar, seasonal)
     if not terms:
         return table
-    if (left := terms.usable(0).sum() + 2 - terms.in_levels().shape[1]) < MIN_OBSERVATIONS:
+    if (left := terms.usable(0).sum() + 2 - terms.in_levels().shape[1]) < shortest:
         raise SampleTooShortError(
             f"The declared terms leave too little data: {counted(max(left, 0), 'observation')} of {nobs}, and the "
-            f"tests need {MIN_OBSERVATIONS}. Declare fewer outliers, shifts or seasons, or widen the sample."
+            f"tests need {shortest}. Declare fewer outliers, shifts or seasons, or widen the sample."
         )
     for at, regime in enumerate(np.split(terms.ordinary, np.array(terms.shifts, int) + 1)):
         if regime.sum() < SHORTEST_REGIME:
@@ -77,7 +84,7 @@ def within_sample(calendar: Calendar, outliers: Sequence[str], shifts_after: Seq
     }
 
 
-def _listed(periods: Periods | None) -> list[Period]:
+def as_list(periods: Periods | None) -> list[Period]:
     if periods is None:
         return []
     return [periods] if isinstance(periods, Period) else list(periods)

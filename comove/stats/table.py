@@ -111,7 +111,7 @@ class Table:
         return numbers
 
 
-def as_table(data: Data, *, fewest: int = 1, most: int = MAX_VARIABLES) -> Table:
+def as_table(data: Data, *, fewest: int = 1, most: int = MAX_VARIABLES, shortest: int = MIN_OBSERVATIONS) -> Table:
     """Rows are periods, oldest first. Unnamed columns become y1, y2, …, and a first one named date the index."""
     frame = pd.DataFrame(data)
     first = next(iter(frame.columns), None)
@@ -126,10 +126,8 @@ def as_table(data: Data, *, fewest: int = 1, most: int = MAX_VARIABLES) -> Table
         raise InfeasibleTestError(f"This takes {wanted} variables, one a column; the data has {len(names)}.")
     if len(set(names)) < len(names) or "const" in names:
         raise InfeasibleTestError("Variables need distinct names, and 'const' is the intercept's.")
-    if len(frame) < MIN_OBSERVATIONS:
-        raise SampleTooShortError(
-            f"The sample is too short: {len(frame)} observations, and the tests need {MIN_OBSERVATIONS}."
-        )
+    if len(frame) < shortest:
+        raise SampleTooShortError(f"The sample is too short: {len(frame)} observations, and the tests need {shortest}.")
     calendar = calendar_of(frame.index)
     labels = calendar.labels
     for name, dtype in zip(names, frame.dtypes, strict=True):

@@ -17,6 +17,10 @@ Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
 
 SIGNIFICANCE = 0.05
 FOUND = ("cointegrated", "stationary")
+GROUP_FOUND = ("holds", "relative")
+# Pooling makes up for members that are too short to be tested alone.
+MIN_MEMBER_OBSERVATIONS = 25
+FEWEST_MEMBERS, MOST_MEMBERS = 3, 200
 NORMAL_95 = 1.959963984540054
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 STATIONARY_ORDERS = ("I(0)", "trend-stationary")

@@ -1,0 +1,168 @@
+"""The analysis of a group, from its members' tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from comove.base.formatting import listed
+from comove.stats.declared import Periods
+from comove.stats.errors import CollinearVariablesError, InfeasibleTestError, TooLargeError
+from comove.stats.groups.decision import Decision, correlations, decide, near_copies
+from comove.stats.groups.evidence import Evidence, Unrelated, calendar_signs, common_lags, gather
+from comove.stats.groups.panel import Panel, place, read_tables, require_members
+from comove.stats.groups.results import GroupAnalysis, Member, Shared
+from comove.stats.groups.speed import Pooled, mean_slopes
+from comove.stats.groups.textbook import textbook
+from comove.stats.kernels.regression import lag_scores
+from comove.stats.kernels.replicates import upper_pvalue
+from comove.stats.limits import require_affordable
+from comove.stats.pairs.false_discovery import benjamini_hochberg
+from comove.stats.results import Gap
+from comove.stats.table import Data, Weights
+from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Array, Lags
+
+MOST_VALUES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A group up to its verdict. `errors` says why each member that is not in the panel was left out."""
+
+    panel: Panel
+    errors: dict[str, str]
+    lags: int
+    evidence: Evidence
+    correlations: Array
+
+    @property
+    def correlation(self) -> float:
+        known = self.correlations[np.isfinite(self.correlations)]
+        return float(known.mean()) if known.size else 0.0
+
+    @property
+    def decision(self) -> Decision:
+        return decide(self.panel, self.lags, self.evidence, self.correlation)
+
+
+def try_group(
+    tables: Mapping[str, Data],
+    *,
+    vector: Weights | None = None,
+    lags: Lags = "aic",
+    trend: bool = False,
+    seasonal: bool | int = False,
+    outliers: Periods = (),
+    replicates: int = 999,
+    seed: int = 0,
+) -> Trial:
+    if replicates < 39:
+        raise ValueError("replicates must be 39 or more for a test at 2.5%")
+    if len(tables) > MOST_MEMBERS:
+        raise TooLargeError(f"The group has {len(tables):,} members, and the limit is {MOST_MEMBERS}.")
+    read, errors = read_tables({str(name): table for name, table in tables.items()})
+    if (values := sum(table.observed.size for table in read.values())) > MOST_VALUES:
+        raise TooLargeError(f"The group has {values:,} values, and the limit is {MOST_VALUES:,}. Lower its frequency.")
+    require_affordable(*max(table.observed.shape for table in read.values()), lags=lags)
+    while True:  # a member that is left out takes its periods and its say on the lags with it
+        require_members(read, errors)
+        panel, failed = place(read, vector, trend, seasonal, outliers)
+        if not failed:
+            count, nulls, failed = _fit_nulls(panel, lags)
+        if not failed:
+            break
+        read, errors = {name: table for name, table in read.items() if name not in failed}, errors | failed
+    matrix = correlations(panel)
+    if (matrix[np.isfinite(matrix)] > 1 - 1e-10).all() and np.isfinite(matrix).any():
+        raise CollinearVariablesError("All members have the same gap. Test one of them as a relation.")
+    return Trial(panel, errors, count, gather(panel, nulls, count, calendar_signs(panel, seed, replicates)), matrix)
+
+
+def _fit_nulls(panel: Panel, lags: Lags) -> tuple[int, list[Unrelated], dict[str, str]]:
+    scores, nulls, failed = [], [], {}
+    for name, member in panel.members.items():
+        try:
+            scores.append(lag_scores(member.gap, lags, "c", terms=member.terms))
+        except InfeasibleTestError as error:
+            failed[name] = str(error)
+    count = 0 if failed else common_lags(scores)
+    for name, member in ({} if failed else panel.members).items():
+        try:
+            nulls.append(Unrelated(member, count, lags))
+        except InfeasibleTestError as error:
+            failed[name] = str(error)
+    return count, nulls, failed
+
+
+def analyze_group(
+    tables: Mapping[str, Data],
+    *,
+    vector: Weights | None = None,
+    lags: Lags = "aic",
+    trend: bool = False,
+    seasonal: bool | int = False,
+    outliers: Periods = (),
+    replicates: int = 999,
+    seed: int = 0,
+) -> GroupAnalysis:
+    """Test one relation over 3 to 200 members, given as a mapping from their names to dated tables.
+
+    The null is that no member's gap returns. A member that cannot be tested is left out, with its `error`. The options
+    are those of `analyze`.
+    """
+    terms = {"trend": trend, "seasonal": seasonal, "outliers": outliers}
+    trial = try_group(tables, vector=vector, lags=lags, replicates=replicates, seed=seed, **terms)  # type: ignore[arg-type]
+    panel, decision = trial.panel, trial.decision
+    first, found = next(iter(panel.members.values())), decision.verdict in GROUP_FOUND
+    pooled = Pooled(panel, trial.lags, calendar_signs(panel, seed, replicates))
+    shortest, half_life, longest = pooled.half_lives() if found or first.vector is None else [None] * 3
+    own_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
+    members = dict(_members(trial, own_slopes)) | {name: Member(error=error) for name, error in trial.errors.items()}
+    gaps = panel.spread({name: own.observed_gap - own.gap.mean() for name, own in panel.members.items()})
+    shared = panel.shared(np.nansum(gaps, axis=0)[None])[0]
+    copies = near_copies(list(panel.members), trial.correlations)
+    variable = first.table.names[np.flatnonzero(first.beta)[0]]
+    return GroupAnalysis(
+        verdict=decision.verdict,
+        **decision.pooled.model_dump(),
+        shared=Shared(**decision.shared.model_dump(), correlation=trial.correlation, history=shared.tolist()),
+        relative=decision.relative,
+        half_life=half_life if found else None,
+        half_life_interval=(shortest, longest) if found else None,
+        members={str(name): members[str(name)] for name in tables},
+        slopes=slopes,
+        textbook=textbook(panel, trial.lags),
+        near_copies=copies,
+        returns_by_itself=decision.by_itself,
+        caveats=[f"{listed(own)} move almost as one, so they count as little more than one member." for own in copies],
+        variables=first.table.names,
+        variable=variable,
+        periods=panel.labels,
+        lags=trial.lags,
+        replicates=replicates,
+        seed=seed,
+    )
+
+
+def _members(trial: Trial, slopes: list[dict[str, float]]) -> Iterator[tuple[str, Member]]:
+    panel, taus = trial.panel, trial.evidence.pooled
+    pvalues = np.array([upper_pvalue(column[0], column[1:]) for column in taus.T])
+    qvalues = np.empty_like(pvalues)
+    qvalues[pvalues.argsort()] = benjamini_hochberg(np.sort(pvalues))
+    histories = panel.spread({name: member.observed_gap for name, member in panel.members.items()})
+    for at, (name, member) in enumerate(panel.members.items()):
+        yield (
+            name,
+            Member(
+                gap=Gap.ending(member.observed_gap, member.terms.ordinary),
+                stat=-taus[0, at],
+                pvalue=pvalues[at],
+                qvalue=qvalues[at],
+                nobs=len(member.rows),
+                start=panel.labels[member.rows[0]],
+                end=panel.labels[member.rows[-1]],
+                beta=member.table.named(member.beta),
+                slopes=slopes[at],
+                history=[None if np.isnan(value) else value for value in histories[at].tolist()],
+            ),
+        )

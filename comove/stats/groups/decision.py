@@ -1,0 +1,74 @@
+"""From the evidence to one verdict. docs/groups.md gives the reasons."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from comove.stats.groups.evidence import Evidence, two_way
+from comove.stats.groups.panel import FEWEST_SHARED_PERIODS, Panel
+from comove.stats.groups.results import SHARED_LEVEL, GroupVerdict, Part, verdict_of
+from comove.stats.kernels.replicates import upper_pvalue
+from comove.stats.types import SIGNIFICANCE, Array
+
+# The correlation of the changes in two members' gaps.
+NEAR_COPY = 0.95
+# No model in differences is quite right for a member's variables, and in a mean such errors do not cancel.
+ALLOWANCE_WITHOUT_VECTOR = 0.2
+# By how much the members' mean τ of one variable may exceed that of the theory's combination.
+CLEARER_BY = 0.3
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`by_itself` is the variable, if any, whose own return would explain a finding."""
+
+    verdict: GroupVerdict
+    by_itself: str | None
+    pooled: Part
+    shared: Part
+    relative: Part
+
+
+def decide(panel: Panel, lags: int, evidence: Evidence, correlation: float) -> Decision:
+    estimated = bool(evidence.alone.size)
+    allowance = ALLOWANCE_WITHOUT_VECTOR * estimated
+    pooled, relative = (_part(taus.mean(axis=1), allowance) for taus in (evidence.pooled, evidence.relative))
+    shared = _part(evidence.shared)
+    verdict = verdict_of(pooled.pvalue, shared.pvalue, relative.pvalue, correlation)
+    by_itself = None if verdict == "no_evidence" else _returning_by_itself(panel, lags, evidence)
+    return Decision("not_applicable" if by_itself else verdict, by_itself, pooled, shared, relative)
+
+
+def _part(column: Array, allowance: float = 0) -> Part:
+    return Part(stat=-column[0], pvalue=upper_pvalue(column[0] - allowance, column[1:]))
+
+
+def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | None:
+    """Such a variable's residual on anything returns too, and its sum with a walk passes for a gap that returns."""
+    members, pooled = list(panel.members.values()), evidence.pooled.mean(axis=1)
+    names, vector = members[0].table.names, members[0].vector
+    if vector is None:
+        alone = evidence.alone.mean(axis=1)
+        gain = evidence.relative.mean(axis=1) - alone
+        return names[0] if _part(alone).pvalue <= SHARED_LEVEL and _part(gain).pvalue > SIGNIFICANCE else None
+    taus = np.mean([two_way(own.less_terms(own.table.values.T), lags, own.terms) for own in members], axis=0)
+    clearest = int(np.where(vector, taus, -np.inf).argmax())
+    return names[clearest] if taus[clearest] > pooled[0] + CLEARER_BY else None
+
+
+def correlations(panel: Panel) -> Array:
+    """Between the changes of each two members' gaps; NaN for a member with itself, or with one that it hardly meets."""
+    gaps = {name: np.where(own.terms.ordinary, own.gap, np.nan) for name, own in panel.members.items()}
+    matrix = (
+        pd.DataFrame(np.diff(panel.spread(gaps)).T).corr(min_periods=FEWEST_SHARED_PERIODS // 2).to_numpy(copy=True)
+    )
+    np.fill_diagonal(matrix, np.nan)
+    return matrix
+
+
+def near_copies(names: list[str], matrix: Array) -> list[list[str]]:
+    count, labels = connected_components(matrix > NEAR_COPY, directed=False)
+    sets = ([name for name, label in zip(names, labels, strict=True) if label == own] for own in range(count))
+    return [members for members in sets if len(members) > 1]

@@ -1,0 +1,114 @@
+"""Three questions, each put to the two-way ADF τ: do the gaps return, does what they share, and does the rest?
+
+Every member's replicates take one sign for each calendar period, which keeps the members' correlation.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.stats.groups.panel import Panel, Placed
+from comove.stats.kernels.moments import adf_tau, lagged_blocks, lagged_design
+from comove.stats.kernels.regression import choose_lags, dynamic_design, residuals, triangle
+from comove.stats.kernels.replicates import Signs, in_batches
+from comove.stats.kernels.terms import Terms
+from comove.stats.types import Array, Lags
+from comove.stats.verdict.bootstrap import wild_design
+from comove.stats.verdict.null import fit_null
+
+# Of a batch of replicates: those of one member, and those that are kept of all members until the shared part is known.
+MEMBER_VALUES, KEPT_VALUES = 2_000_000, 15_000_000
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Minus τ, with a row for the data and then one for each replicate, and a column for each member.
+
+    `alone` is as `relative`, for the first variable by itself around a trend, where slopes are estimated.
+    """
+
+    pooled: Array
+    relative: Array
+    shared: Array
+    alone: Array
+
+
+class Unrelated:
+    """A member in the world where its gap never returns."""
+
+    def __init__(self, member: Placed, lags: int, asked: Lags) -> None:
+        self.member = member
+        values, terms = member.series, member.terms
+        triangle(dynamic_design(member.gap[:, None], lags, terms))  # raises when the test is infeasible
+        volatility, signs = wild_design(values, terms, 0)
+        if values.shape[1] > 1 and isinstance(asked, str):
+            lags = max(lags, choose_lags(values, asked, "c", weights=volatility.weights, terms=terms))
+        triangle(dynamic_design(values, lags, terms))
+        self.null = fit_null(values, lags, terms, volatility)
+        self.dates = member.rows[1:][signs.episodes] - 1
+
+    def samples(self, signs: NDArray[np.int8]) -> Array:
+        return np.add(self.null.process.paths(signs[self.dates]), self.null.pattern.T, order="C")
+
+
+def common_lags(scores: list[dict[int, float]]) -> int:
+    """One count for all, by the sum of the members' criteria: choosing each one's own would add noise to the mean."""
+    return min(min(scores, key=len), key=lambda count: sum(own[count] for own in scores))
+
+
+def calendar_signs(panel: Panel, seed: int, replicates: int) -> NDArray[np.int8]:
+    return Signs(np.arange(len(panel.labels) - 1), seed).draw(replicates)
+
+
+def gather(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8]) -> Evidence:
+    width, rows = nulls[0].member.series.shape[1], len(panel.labels)
+    size = max(1, min(MEMBER_VALUES // (rows * width), KEPT_VALUES // (rows * len(nulls))))
+    batches = [None, *np.array_split(signs, -(-signs.shape[1] // size), axis=1)]
+    found = [_of_batch(panel, nulls, lags, batch) for batch in batches]
+    return Evidence(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _of_batch(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8] | None) -> list[Array]:
+    """Without `signs`, of the data."""
+    gaps, firsts = [], []
+    for null in nulls:
+        member = null.member
+        samples = member.series.T[None] if signs is None else null.samples(signs)
+        gaps.append(member.gaps(samples))
+        if samples.shape[1] > 1:
+            firsts.append(_less(samples[:, 0], replace(member.terms, trend=True)))
+    pooled = np.array([two_way(gap, lags, null.member.terms) for gap, null in zip(gaps, nulls, strict=True)]).T
+    relative, shared = _apart(panel, gaps, lags)
+    alone = _apart(panel, firsts, lags)[0] if firsts else pooled[:, :0]
+    return [pooled, relative, two_way(_less(shared, panel.terms), lags, panel.terms), alone]
+
+
+def _apart(panel: Panel, series: list[Array], lags: int) -> tuple[Array, Array]:
+    """Minus τ of each member's series less the part that they share, and that part."""
+    paired = list(zip(series, panel.members.values(), strict=True))
+    sums = np.zeros((len(series[0]), len(panel.labels)))
+    for own, member in paired:
+        sums[:, member.rows] += own - own.mean(axis=1, keepdims=True)
+    shared = panel.shared(sums)
+    taus = [two_way(member.less_terms(own - shared[:, member.rows]), lags, member.terms) for own, member in paired]
+    return np.array(taus).T, shared
+
+
+def _less(series: Array, terms: Terms) -> Array:
+    return np.ascontiguousarray(residuals(series.T, terms.in_levels()).T)
+
+
+def two_way(series: Array, lags: int, terms: Terms) -> Array:
+    """Minus τ of each row: the lesser of the textbook's and that in reversed time (Leybourne 1995)."""
+    usable = terms.usable(lags).astype(float)
+    designs = (lagged_design(batch, lags, usable) for batch in in_batches(series[:, None], lags + 2))
+    moments, turn = np.concatenate([design @ design.mT for design in designs]), _reversal(lags)
+    return -np.maximum(adf_tau(moments, usable.sum()), adf_tau(turn @ moments @ turn.T, usable.sum()))
+
+
+@cache
+def _reversal(lags: int) -> Array:
+    window = np.array(lagged_blocks(np.eye(lags + 2), lags))[:, :, 0]
+    return window[:, ::-1] @ np.linalg.inv(window)

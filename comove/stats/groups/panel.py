@@ -1,0 +1,190 @@
+"""The members' tables on one calendar, each with the map from its variables to its gap."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comove.base.formatting import counted
+from comove.base.periods import MONTHS, period_label
+from comove.stats.calendar import Calendar
+from comove.stats.declared import Periods, as_list, declare
+from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.kernels.regression import basis_of
+from comove.stats.kernels.terms import Terms
+from comove.stats.table import Data, Table, Weights, as_table
+from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS, Array
+from comove.stats.variation import require_variation
+
+FEWEST_SHARED_PERIODS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A member, whose table has these `rows` of the group's calendar. Without a `vector` its slopes are estimated."""
+
+    table: Table
+    rows: NDArray[np.intp]
+    vector: Array | None
+
+    @property
+    def terms(self) -> Terms:
+        return self.table.terms
+
+    @cached_property
+    def series(self) -> Array:
+        """What the null is fitted to: the theory's combination, or else all the variables."""
+        values = self.table.values - self.table.values.mean(axis=0)
+        return values if self.vector is None else (values @ self.vector)[:, None]
+
+    @cached_property
+    def _fixed(self) -> tuple[Array, Array]:
+        return self.terms.in_levels(), np.linalg.pinv(self.terms.in_levels() * self.terms.ordinary[:, None])
+
+    def less_terms(self, samples: Array) -> Array:
+        """Time is on the last axis. Outliers have no say in the fit."""
+        design, projection = self._fixed
+        return samples - samples @ projection.T @ design.T
+
+    def gaps(self, samples: Array) -> Array:
+        """Of samples of `series`, as (batch, variable, time): the first variable's residual on the terms and the rest."""
+        samples = self.less_terms(samples)
+        first, others = samples[:, :1], samples[:, 1:]
+        if not others.size:
+            return first[:, 0]
+        kept = others * self.terms.ordinary
+        return (first - np.linalg.solve(kept @ kept.mT, kept @ first.mT).mT @ others)[:, 0]
+
+    @cached_property
+    def gap(self) -> Array:
+        return self.gaps(self.series.T[None])[0]
+
+    @cached_property
+    def regressors(self) -> Array:
+        """An orthonormal basis of all that its gap is a residual on."""
+        return basis_of(np.column_stack([self.terms.in_levels(), self.series[:, 1:]]))
+
+    @property
+    def beta(self) -> Array:
+        return np.r_[1, -self.table.levels[0][1 : len(self.table.names)]] if self.vector is None else self.vector
+
+    @property
+    def observed_gap(self) -> Array:
+        """With the outliers in it."""
+        return self.gap + (self.table.observed - self.table.values) @ self.beta
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`members` are in the order of their names, so that the order in which they came changes nothing."""
+
+    labels: list[str]
+    members: dict[str, Placed]
+    terms: Terms
+
+    @cached_property
+    def present(self) -> Array:
+        """1 where a member, by row, has a period."""
+        present = np.zeros((len(self.members), len(self.labels)))
+        for row, member in zip(present, self.members.values(), strict=True):
+            row[member.rows] = 1
+        return present
+
+    @cached_property
+    def _to_levels(self) -> Array:
+        present = self.present
+        return np.linalg.pinv(np.diag(present.sum(axis=1)) - present / present.sum(axis=0) @ present.T, 1e-10)
+
+    def shared(self, sums: Array) -> Array:
+        """The time effects of a regression on members and periods, from the sums of gaps whose own means are zero.
+
+        Where all members have all periods that is their mean. Elsewhere it does not jump as a member enters.
+        """
+        count = self.present.sum(axis=0)
+        mean = sums / count
+        return mean + mean @ self.present.T @ self._to_levels @ self.present / count
+
+    def spread(self, own: Mapping[str, Array]) -> Array:
+        """A row for each member, and NaN where it has no period."""
+        table = np.full(self.present.shape, np.nan)
+        for row, (name, member) in zip(table, self.members.items(), strict=True):
+            row[member.rows] = own[name]
+        return table
+
+
+def read_tables(data: Mapping[str, Data]) -> tuple[dict[str, Table], dict[str, str]]:
+    """Those that can be tested, and why each other cannot."""
+    tables, errors = {}, {}
+    for name in sorted(data):
+        try:
+            tables[name] = as_table(data[name], shortest=MIN_MEMBER_OBSERVATIONS)
+        except InfeasibleTestError as error:
+            errors[name] = str(error)
+    require_members(tables, errors)
+    first, *others = tables
+    names = next(iter(tables[name].names for name in data if name in tables))
+    for name in others:
+        if {*tables[name].names} != {*tables[first].names}:
+            raise InfeasibleTestError(f"Members need the same variables, but {name} and {first} differ.")
+        if tables[name].calendar.frequency != tables[first].calendar.frequency:
+            raise InfeasibleTestError(f"Members need dates of one frequency, but {name} and {first} differ.")
+    return {name: table.only(names) for name, table in tables.items()}, errors
+
+
+def require_members(kept: Mapping[str, object], errors: Mapping[str, str]) -> None:
+    if len(kept) < FEWEST_MEMBERS:
+        causes = "".join(f" {name}: {error}" for name, error in list(errors.items())[:FEWEST_MEMBERS])
+        raise SampleTooShortError(
+            f"A group needs {FEWEST_MEMBERS} members that can be tested, and this one has {len(kept)}.{causes}"
+        )
+
+
+def place(
+    tables: Mapping[str, Table], vector: Weights | None, trend: bool, seasonal: bool | int, outliers: Periods
+) -> tuple[Panel, dict[str, str]]:
+    """Also why a member was left out. An outlier counts for the members that have its period."""
+    calendar, rows = _common_calendar(tables)
+    set_aside = sorted({row for period in as_list(outliers) for row in calendar.rows(period, "outliers")})
+    count = np.bincount(np.concatenate([*rows.values()]))
+    members, errors = {}, {}
+    for name, table in tables.items():
+        weights = table.weights(vector) if vector is not None else None if table.names[1:] else np.ones(1)
+        weights = None if weights is None else weights / weights[weights != 0][0]
+        try:
+            if (met := np.count_nonzero(count[rows[name]] > 1)) < FEWEST_SHARED_PERIODS:
+                raise SampleTooShortError(f"It has only {counted(int(met), 'period')} in common with other members.")
+            own = [table.labels[at] for at in np.flatnonzero(np.isin(rows[name], set_aside))]
+            member = Placed(declare(table, trend, seasonal, own, (), MIN_MEMBER_OBSERVATIONS), rows[name], weights)
+            if weights is not None:
+                require_variation((member.table.values @ weights)[:, None], ["the theory's combination"])
+            members[name] = member
+        except InfeasibleTestError as error:
+            errors[name] = str(error)
+    return Panel(calendar.labels, members, Terms(len(calendar.labels), trend, outliers=tuple(set_aside))), errors
+
+
+def _common_calendar(tables: Mapping[str, Table]) -> tuple[Calendar, dict[str, NDArray[np.intp]]]:
+    keys = {name: _keys(name, table.calendar) for name, table in tables.items()}
+    if len({own.dtype.kind for own in keys.values()}) > 1:
+        raise InfeasibleTestError("Some members have dates, and others have none.")
+    union = np.unique(np.concatenate([*keys.values()]))
+    rows = {name: np.searchsorted(union, own) for name, own in keys.items()}
+    if union.dtype.kind != "M":
+        return Calendar([str(key) for key in union]), rows
+    dates, frequency = pd.DatetimeIndex(union), next(iter(tables.values())).calendar.frequency
+    return Calendar([period_label(day, frequency or "daily") for day in dates], dates, frequency), rows
+
+
+def _keys(name: str, calendar: Calendar) -> NDArray[np.generic]:
+    """What matches a member's rows with the others': a period's first day, however it was stamped, or else a count."""
+    if calendar.dates is None:
+        if not all(label.isdecimal() for label in calendar.labels):
+            raise InfeasibleTestError(f"{name} needs an index of dates, to match its rows with the other members'.")
+        return np.array(calendar.labels, int)
+    if months := MONTHS.get(calendar.frequency or "daily"):
+        month = calendar.dates.to_numpy("datetime64[M]").astype(int)
+        return (month - month % months).astype("datetime64[M]").astype("datetime64[s]")
+    return calendar.dates.to_numpy("datetime64[s]")

@@ -1,0 +1,119 @@
+"""What the analysis of a group returns. Its fields are the keys of the group's JSON."""
+
+from typing import Literal, TypeAlias
+
+from comove.base.formatting import format_pvalue, group_verdict_words, number
+from comove.base.frozen import Frozen
+from comove.stats.results import Gap
+from comove.stats.types import SIGNIFICANCE
+
+GroupVerdict: TypeAlias = Literal["holds", "relative", "no_evidence", "not_applicable"]
+# For `holds`, the p-value of the shared part and of the gaps from one another. For `relative`, that of the latter.
+SHARED_LEVEL, RELATIVE_LEVEL = 0.10, 0.025
+# The mean correlation of the changes in two members' gaps, below which what they share is not asked about.
+SHARING_LITTLE = 0.1
+
+
+def verdict_of(pooled: float, shared: float, relative: float, correlation: float) -> GroupVerdict:
+    """From three p-values. Either part, if it returns, can hide a walk in the other from the pooled test."""
+    if pooled <= SIGNIFICANCE and (max(shared, relative) <= SHARED_LEVEL or correlation < SHARING_LITTLE):
+        return "holds"
+    return "relative" if relative <= RELATIVE_LEVEL else "no_evidence"
+
+
+class Member(Frozen):
+    """`history` is its gap in each of the group's periods, and None where it has none. With an `error` it is left out.
+
+    `beta` is the combination behind the gap, and `slopes` are those of DOLS where there is no vector.
+    """
+
+    gap: Gap | None = None
+    stat: float | None = None
+    pvalue: float | None = None
+    qvalue: float | None = None
+    nobs: int | None = None
+    start: str | None = None
+    end: str | None = None
+    error: str | None = None
+    beta: dict[str, float] = {}
+    slopes: dict[str, float] = {}
+    history: list[float | None] = []
+
+
+class Part(Frozen):
+    """`stat` is a two-way ADF τ, or the members' mean of it."""
+
+    stat: float
+    pvalue: float
+
+
+class Shared(Part):
+    """`correlation` is the mean one between the changes of two members' gaps."""
+
+    correlation: float
+    history: list[float]
+
+
+class MeanSlope(Frozen):
+    mean: float
+    interval: tuple[float, float]
+
+
+class Textbook(Frozen):
+    """Im, Pesaran and Shin's t-bar and Pesaran's CIPS, on the `nobs` periods that all members have."""
+
+    mean_adf: float | None = None
+    cips: float | None = None
+    nobs: int = 0
+
+
+class GroupAnalysis(Frozen):
+    """Gaps are in the units of `variable`. The half-life is in periods, and None without a finding or a return.
+
+    `near_copies` lists the sets of members whose gaps move almost as one. `returns_by_itself` is the variable that makes
+    the verdict `not_applicable`.
+    """
+
+    verdict: GroupVerdict
+    pvalue: float
+    stat: float
+    shared: Shared
+    relative: Part
+    half_life: float | None
+    half_life_interval: tuple[float | None, float | None] | None
+    members: dict[str, Member]
+    slopes: dict[str, MeanSlope]
+    textbook: Textbook
+    near_copies: list[list[str]]
+    returns_by_itself: str | None
+    caveats: list[str]
+    variables: list[str]
+    variable: str
+    periods: list[str]
+    lags: int
+    replicates: int
+    seed: int
+
+    @property
+    def tested(self) -> dict[str, Member]:
+        return {name: member for name, member in self.members.items() if not member.error}
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the p-values could be half or twice as large without changing the verdict."""
+        pooled, shared, relative = self.pvalue, self.shared.pvalue, self.relative.pvalue
+        verdicts = {verdict_of(by * pooled, by * shared, by * relative, self.shared.correlation) for by in (0.5, 2)}
+        return len(verdicts) == 1
+
+    def __str__(self) -> str:
+        pooled, shared, relative = (format_pvalue(part.pvalue) for part in (self, self.shared, self.relative))
+        lines = [
+            f"Verdict:   {group_verdict_words(self.verdict, self.pvalue)}",
+            f"p-values:  pooled {pooled}, shared {shared}, relative {relative}",
+            f"Sample:    {len(self.tested)} members, {self.periods[0]} to {self.periods[-1]}",
+        ]
+        if self.half_life and self.half_life_interval:
+            shortest, longest = (number(end, 2) if end else "no end" for end in self.half_life_interval)
+            lines.append(f"Half-life: {number(self.half_life, 2)} periods ({shortest} to {longest})")
+        lines += [f"Slope:     {number(slope.mean)} on {name}" for name, slope in self.slopes.items()]
+        return "\n".join([*lines, *(f"Caveat: {caveat}" for caveat in self.caveats)])

@@ -1,0 +1,125 @@
+"""One half-life for all members, and their mean slopes.
+
+Taking out each member's own mean makes a pooled autoregression look too fast. So the estimate is the speed at which
+simulated groups typically look as fast as this one, and the interval holds the speeds at which they plausibly do.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import lfilter, lfiltic
+from scipy.special import stdtrit
+
+from comove.stats.cointegration.long_run import dols
+from comove.stats.groups.panel import Panel, Placed
+from comove.stats.groups.results import MeanSlope
+from comove.stats.kernels.moments import lagged_blocks, lagged_design
+from comove.stats.kernels.replicates import in_batches
+from comove.stats.types import Array
+
+REPLICATES = 199
+# Where groups are simulated, in standard deviations from the first guess at the pull.
+GRID = (-3.5, -1.5, 0, 1.5, 4)
+TAILS = (0.02, 0.5, 0.98)
+LONGEST_RESPONSE = 400
+
+
+class Pooled:
+    """Δgap = −pull × gap + lagged changes + shock, with the same coefficients for all, each in units of its shocks."""
+
+    def __init__(self, panel: Panel, lags: int, signs: NDArray[np.int8]) -> None:
+        self.members, self.lags, self.signs = list(panel.members.values()), lags, signs[:, :REPLICATES]
+        self.weights = [own.terms.usable(lags) / np.diff(own.gap)[own.terms.usable(0)].std() for own in self.members]
+        self.coef = self._fit([own.gap[None] for own in self.members])[0]
+        self.shocks = []
+        for member, weights in zip(self.members, self.weights, strict=True):
+            *regressors, change = lagged_blocks(member.gap, lags)
+            self.shocks.append((change - self.coef @ np.array(regressors)) * (weights > 0))
+        self.pull = -self.coef[0]
+
+    def half_lives(self) -> list[float | None]:
+        """The shortest that is plausible, the estimate and the longest. None is no return. Corrects `pull`."""
+        first = self._refits(max(self.pull, 0))[:, 0]
+        guess, step = max(self.pull, 0) + np.median(first) - self.coef[0], first.std()
+        pulls = np.unique([0, *np.clip(max(guess, 0) + step * np.array(GRID), 0, 1.5)])
+        seen = np.array([np.quantile(_speeds(self._refits(pull)), TAILS) for pull in pulls])
+        observed = _speeds(self.coef[None])[0]
+        fitting = [float(np.interp(observed, np.maximum.accumulate(column), pulls)) for column in seen.T]
+        self.pull = fitting[1]
+        speeds = _speeds(np.array([[-pull, *self.coef[1:]] for pull in fitting]))
+        return [
+            float(1 / speed) if pull > 0 and speed > 0 else None for pull, speed in zip(fitting, speeds, strict=True)
+        ]
+
+    def errors(self, at: int, pull: float) -> Array:
+        """A member's gaps as they would be with that pull, before any fit, as (replicate, time)."""
+        member, order = self.members[at], self.lags + 1
+        polynomial = np.r_[1, -_in_levels(np.array([[-pull, *self.coef[1:]]]))[0]]
+        start = member.gap[:order]
+        shocks = self.shocks[at] * self.signs[member.rows[order:] - 1].T
+        state = np.tile(lfiltic([1], polynomial, start[::-1]), (len(shocks), 1))
+        return np.hstack([np.tile(start, (len(shocks), 1)), lfilter([1], polynomial, shocks, zi=state)[0]])
+
+    def _refits(self, pull: float) -> Array:
+        def gaps(at: int) -> Array:
+            errors, basis = self.errors(at, pull), self.members[at].regressors
+            return errors - errors @ basis @ basis.T
+
+        return self._fit(map(gaps, range(len(self.members))))
+
+    def _fit(self, gaps: Iterable[Array]) -> Array:
+        moments = sum(map(self._moments, gaps, self.weights), np.zeros(()))
+        return np.linalg.solve(moments[:, :-1, :-1], moments[:, :-1, -1:])[:, :, 0]
+
+    def _moments(self, gaps: Array, weights: Array) -> Array:
+        designs = (lagged_design(batch, self.lags, weights) for batch in in_batches(gaps[:, None], self.lags + 2))
+        return np.concatenate([design @ design.mT for design in designs])
+
+
+def _in_levels(coef: Array) -> Array:
+    """Rows of an autoregression, newest lag first, from those of an ADF regression."""
+    ar = np.pad(coef[:, 1:], ((0, 0), (0, 1))) - np.pad(coef[:, 1:], ((0, 0), (1, 0)))
+    ar[:, 0] += 1 + coef[:, 0]
+    return ar
+
+
+def _speeds(coef: Array) -> Array:
+    """One over the periods until the response to a shock last falls through a half; 0 if it never does."""
+    ar = _in_levels(coef)[:, ::-1]
+    order = ar.shape[1]
+    path = np.zeros((len(ar), order + LONGEST_RESPONSE))
+    path[:, order - 1] = 1
+    for step in range(LONGEST_RESPONSE):
+        path[:, order + step] = (path[:, step : order + step] * ar).sum(axis=1).clip(-1e6, 1e6)
+    path, rows = path[:, order - 1 :], np.arange(len(ar))
+    last = LONGEST_RESPONSE - (path[:, ::-1] >= 0.5).argmax(axis=1)
+    last = np.minimum(last, LONGEST_RESPONSE - 1)  # a slower decay is extrapolated
+    above, below = path[rows, last], path[rows, last + 1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = np.where(below > 0.1, np.log(2 * above) / np.log(above / below), (above - 0.5) / (above - below))
+        return np.where(above > below, 1 / (last + share), 0)
+
+
+def mean_slopes(pooled: Pooled) -> tuple[list[dict[str, float]], dict[str, MeanSlope]]:
+    """Each member's DOLS slopes, and their mean.
+
+    The members' spread gives the mean's variance if their errors are independent. The replicates add what they share.
+    """
+    names, count = pooled.members[0].table.names[1:], len(pooled.members)
+    own = np.array([[dols(member.table).coef[name] for name in names] for member in pooled.members])
+    errors = np.array(
+        [_slope_errors(member, pooled.errors(at, pooled.pull)) for at, member in enumerate(pooled.members)]
+    )
+    between = errors.mean(axis=0).var(axis=0) - errors.var(axis=1).sum(axis=0) / count**2
+    # Errors that the members share do not show in their spread, which is smaller by as much.
+    variance = own.var(axis=0, ddof=1) / count + between.clip(0) * count / (count - 1)
+    reach = stdtrit(count - 1, 0.975) * np.sqrt(variance)
+    return [dict(zip(names, row.tolist(), strict=True)) for row in own], {
+        name: MeanSlope(mean=mean, interval=(mean - half, mean + half))
+        for name, mean, half in zip(names, own.mean(axis=0), reach, strict=True)
+    }
+
+
+def _slope_errors(member: Placed, errors: Array) -> Array:
+    return errors @ np.linalg.pinv(member.less_terms(member.series[:, 1:].T))
