@@ -1,7 +1,7 @@
 """A project's latest results for a notebook. Nothing stays open, so no run is held up."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,10 @@ import pandas as pd
 
 from comove.base.outputs import WAREHOUSE
 from comove.config.job import CONFIG_NAME
+from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.connection import reading
+from comove.warehouse.groups import groups_at, member_tables
 from comove.warehouse.results import results_at, tested_table
 from comove.warehouse.stored import published_run
 
@@ -22,16 +24,22 @@ WAIT_SECONDS = 30
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """Each is keyed by relation. `results` is as in results.json; one that failed has no analysis."""
+    """Each is keyed by relation. `results` is as in results.json; one that failed has no analysis.
+
+    The last three are the same for groups, whose tables are keyed by member in turn.
+    """
 
     results: dict[str, dict[str, Any]]
     analyses: dict[str, Analysis]
     tables: dict[str, pd.DataFrame]
+    groups: dict[str, dict[str, Any]] = field(default_factory=dict)
+    group_analyses: dict[str, GroupAnalysis] = field(default_factory=dict)
+    group_tables: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
 
     @property
     def summary(self) -> pd.DataFrame:
         columns = ["title", "verdict", "pvalue", "theory", "rank", "start", "end", "error", "borderline"]
-        return pd.DataFrame.from_dict(self.results, orient="index")[columns]
+        return pd.DataFrame.from_dict(self.results | self.groups, orient="index").reindex(columns=columns)
 
     def __repr__(self) -> str:
         return str(self.summary)
@@ -50,10 +58,15 @@ def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None)
         run = published_run(warehouse, warehouse_path, day)
         results = {name: result for name, (_, result) in results_at(warehouse, run).items()}
         tables = {name: tested_table(warehouse, result) for name, result in results.items()}
+        groups = {name: group for name, (_, group) in groups_at(warehouse, run).items()}
+        group_tables = {name: member_tables(warehouse, group) for name, group in groups.items()}
     return Project(
         results={name: result.as_json() for name, result in results.items()},
         analyses={name: result.analysis for name, result in results.items() if result.analysis},
         tables={name: table for name, table in tables.items() if table is not None},
+        groups={name: group.as_json() for name, group in groups.items()},
+        group_analyses={name: group.analysis for name, group in groups.items() if group.analysis},
+        group_tables=group_tables,
     )
 
 

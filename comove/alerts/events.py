@@ -1,7 +1,10 @@
 """Which changes deserve an alert, and their words."""
 
+from collections.abc import Callable
+
 from comove.alerts.state import Alert, AlertState, Candidate
-from comove.base.formatting import RENEWAL, counted, p_equals, verdict_words
+from comove.base.formatting import RENEWAL, counted, group_verdict_words, p_equals, verdict_words
+from comove.records.groups import GroupResult
 from comove.records.results import RelationResult
 from comove.stats.types import FOUND, SIGNIFICANCE
 
@@ -35,7 +38,26 @@ def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
     return pvalue >= LOST_AT_ONCE or held >= LASTING_IF_LOST
 
 
+def group_alerts(state: AlertState, group: GroupResult, *, with_news: bool = True) -> list[Alert]:
+    if not (analysis := group.analysis):
+        return []
+    upgraded = group.change.causes == ["software"]
+    before = _announce(state, group, lambda held: upgraded or not analysis.borderline or held >= LASTING_IF_LOST)
+    if before is None:
+        return []
+    alert = _changed_verdict(group, group_verdict_words(before), upgraded)
+    alert.body += f" {group.change.news}" * bool(with_news and group.change.news)
+    return [alert]
+
+
 def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
+    upgraded = _through_an_upgrade(result)  # that is one event, and no further look
+    before = _announce(state, result, lambda held: upgraded or is_due(result.verdict, result.pvalue, held))
+    return _changed_verdict(result, verdict_words(before, alone=result.config.alone), upgraded) if before else None
+
+
+def _announce(state: AlertState, result: RelationResult | GroupResult, due: Callable[[int], bool]) -> str | None:
+    """The verdict that was announced before, if a changed one is `due` after the observations that it has held."""
     announced = state.announced.setdefault(result.name, result.verdict)
     candidate = state.candidates.pop(result.name, None)
     if result.verdict == announced:
@@ -43,16 +65,20 @@ def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
     if candidate is None or candidate.verdict != result.verdict:
         candidate = Candidate(verdict=result.verdict)
     candidate.sample_ends = sorted({*candidate.sample_ends, str(result.end)})[-LASTING - 1 :]
-    upgraded = _through_an_upgrade(result)  # that is one event, and no further look
-    if not (upgraded or is_due(result.verdict, result.pvalue, len(candidate.sample_ends) - 1)):
+    if not due(len(candidate.sample_ends) - 1):
         state.candidates[result.name] = candidate
         return None
     state.announced[result.name] = result.verdict
-    now = result.verdict_words.lower() + (f" ({p_equals(result.pvalue)})" if result.pvalue else "")
+    return announced
+
+
+def _changed_verdict(result: RelationResult | GroupResult, before: str, upgraded: bool) -> Alert:
+    pooled = "pooled " * isinstance(result, GroupResult)
+    now = result.verdict_words.lower() + (f" ({pooled}{p_equals(result.pvalue)})" if result.pvalue else "")
     causes = ", ".join(cause.replace("_", " ") for cause in result.change.causes)
     return Alert(
         title=f"The verdict on {result.name} changed",
-        body=f"{result.title} went from {verdict_words(announced, alone=result.config.alone).lower()} to {now}."
+        body=f"{result.title} went from {before.lower()} to {now}."
         + (f" Causes: {causes}." if causes else "")
         + upgraded * " The change comes from an upgrade of the software, not from the data.",
     )

@@ -12,6 +12,7 @@ TITLES = {
     "unavailable": ("{} could not be fetched", "{} series could not be fetched"),
     "stale": ("{} has gone stale", "{} series have gone stale"),
     "relation": ("Relation {} failed", "{} relations failed"),
+    "group": ("Group {} failed", "{} groups failed"),
     "screen": ("Screen {} failed", "{} screens failed"),
     "interrupted": ("Run {} was interrupted", "{} runs were interrupted"),
     "displaced": ("The report's {} is out of date", "{} of the report's files are out of date"),
@@ -32,7 +33,7 @@ def problem_alerts(problems: Mapping[str, str]) -> list[Alert]:
             casualties.setdefault(cause_of[sentences[0]], []).append(subject)
             continue
         # A relation's text does not name it, and its name may be any word.
-        named = kind != "relation" and kind != "screen"
+        named = kind not in ("relation", "group", "screen")
         cause = kind, re.sub(rf"(?<!\w){re.escape(subject)}(?!\w)", SUBJECT, text) if named else text
         causes.setdefault(cause, []).append(subject)
         cause_of |= dict.fromkeys(sentences if named else (), cause)

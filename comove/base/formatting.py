@@ -25,14 +25,16 @@ def is_borderline(pvalue: float | None) -> bool:
 
 def verdict_words(verdict: str, pvalue: float | None = None, alone: bool = False) -> str:
     """`alone` is for one series."""
-    words = "No evidence of stationarity" if alone and verdict == "no_evidence" else VERDICT_WORDS[verdict]
+    words = (
+        "No evidence of stationarity"
+        if alone and verdict == "no_evidence"
+        else (GROUP_VERDICT_WORDS | VERDICT_WORDS)[verdict]
+    )
     return words + ", borderline" * is_borderline(pvalue)
 
 
-def group_verdict_words(verdict: str, pvalue: float | None = None) -> str:
-    """`pvalue` is the pooled one, which does not decide `relative`."""
-    words = GROUP_VERDICT_WORDS.get(verdict) or VERDICT_WORDS[verdict]
-    return words + ", borderline" * (verdict in ("holds", "no_evidence") and is_borderline(pvalue))
+def group_verdict_words(verdict: str, borderline: bool = False) -> str:
+    return (VERDICT_WORDS | GROUP_VERDICT_WORDS)[verdict] + ", borderline" * borderline
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:

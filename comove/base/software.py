@@ -1,5 +1,6 @@
 """The versions of everything that a result depends on."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +18,10 @@ NUMERICAL = ("stats", "transforms", "sql/transform", "config/expressions.py", "s
 def versions() -> dict[str, str]:
     """comove's own entry carries a hash of its numerical code, which can change within a version."""
     return {"comove": f"{__version__}+{code_hash(PACKAGE)}", **{name: version(name) for name in LIBRARIES}}
+
+
+def changed_versions(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    return [f"{name} {before.get(name, 'absent')} → {own}" for name, own in now.items() if before.get(name) != own]
 
 
 def code_hash(package: Path) -> str:

@@ -58,15 +58,15 @@ def check_series(
     return [check.model_copy(update={"advice": MEND_SOURCE}) if check.advice else check for check in checks]
 
 
-def check_table(name: str, table: pd.DataFrame, frequency: Frequency) -> list[Check]:
+def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: int = MIN_OBSERVATIONS) -> list[Check]:
     require_affordable(*table.shape)  # before the checks and the statistics spend time on it
     rules = [
         _Rule(
             "Enough rows",
             "expect_table_row_count_to_be_between",
-            f"The sample is too short: {counted(len(table), 'observation')}, and the tests need {MIN_OBSERVATIONS}.",
+            f"The sample is too short: {counted(len(table), 'observation')}, and the tests need {shortest}.",
             "Widen start and end, or use a higher frequency.",
-            {"min_value": MIN_OBSERVATIONS},
+            {"min_value": shortest},
         )
     ]
     for column in table.columns:

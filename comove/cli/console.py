@@ -46,20 +46,49 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
         return result.verdict_words + (" (on stored data)" if result.fallback and result.analysis else "")
 
     results = outcome.results
-    if changes := change_lines(results):
+    if changes := change_lines(results, outcome.groups):
         say("\n".join(changes) + "\n")
-    print_table(
-        ("Relation", "Verdict", "p-value", "Theory", "Sample"),
-        ((item.name, verdict(item), format_pvalue(item.pvalue), item.theory_words, sample(item)) for item in results),
-    )
+    if results:
+        print_table(
+            ("Relation", "Verdict", "p-value", "Theory", "Sample"),
+            ((own.name, verdict(own), format_pvalue(own.pvalue), own.theory_words, sample(own)) for own in results),
+        )
     for heading, cell in (("Gap", gap_cell), ("Monitor", monitor_cell)):
         if rows := [(item.name, text) for item in results if (text := cell(item, outcome.series))]:
             say()
             print_table(("Relation", heading), rows)
+    if outcome.groups:
+        _print_groups(outcome, apart=bool(results))
     notes = [f"{own.name}: {text}" for own in results if caveats for text in (*disagreements(own), *own.caveats)]
-    notes += dict.fromkeys(f"Warning: {warning}" for result in results for warning in result.warnings)
+    notes += [
+        f"{own.name}: {text}" for own in outcome.groups for text in (own.caveats if caveats else own.left_out_words)
+    ]
+    warnings = [*(own.warnings for own in results), *(own.warnings for own in outcome.groups)]
+    notes += dict.fromkeys(f"Warning: {warning}" for own in warnings for warning in own)
     if notes:
         say("\n" + "\n".join(notes))
+
+
+def _print_groups(outcome: Outcome, *, apart: bool) -> None:
+    from comove.reports.group.words import extremes, members_words, span
+
+    series = {state.id: state for state in outcome.series}
+    if apart:
+        say()
+    print_table(
+        ("Group", "Verdict", "p-value", "Members", "Sample"),
+        (
+            (
+                own.name,
+                own.verdict_words + " (on stored data)" * bool(own.fallback and own.analysis),
+                *(format_pvalue(own.pvalue), members_words(own), span(own)),
+            )
+            for own in outcome.groups
+        ),
+    )
+    if rows := [(own.name, extremes(own, series)) for own in outcome.groups if own.analysis]:
+        say()
+        print_table(("Group", "Gaps"), rows)
 
 
 def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
@@ -100,19 +129,24 @@ def print_status(status: Mapping[str, Any]) -> None:
         say(f"Last run: {run['id']}, started {run['started_at'].replace('T', ' ')} UTC, {run['status']}.")
     if status["running"]:
         say("A run is under way.")
-    say()
-    print_table(
-        ("Relation", "Verdict", "p-value", "Monitor"),
-        (
+    if relations := status["relations"].items():
+        say()
+        print_table(
+            ("Relation", "Verdict", "p-value", "Monitor"),
             (
-                name,
-                row["label"],
-                format_pvalue(row["pvalue"]),
-                row["monitor"] and row["monitor"]["label"],
-            )
-            for name, row in status["relations"].items()
-        ),
-    )
+                (name, row["label"], format_pvalue(row["pvalue"]), row["monitor"] and row["monitor"]["label"])
+                for name, row in relations
+            ),
+        )
+    if groups := status["groups"].items():
+        say()
+        print_table(
+            ("Group", "Verdict", "p-value", "Left out"),
+            (
+                (name, row["label"], format_pvalue(row["pvalue"]), ", ".join(row["left_out"]) or None)
+                for name, row in groups
+            ),
+        )
     say()
     print_table(
         ("Series", "Last date", "Age in days", "State"),

@@ -61,6 +61,10 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
             }
             for name, result in (standing.results if standing else {}).items()
         },
+        "groups": {
+            name: {"verdict": own.verdict, "pvalue": own.pvalue, "label": own.verdict_words, "left_out": own.left_out}
+            for name, own in (standing.groups if standing else {}).items()
+        },
         "series": {
             state.id: {
                 "status": state.status,

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from comove.base.errors import UsageError
 from comove.base.progress import stderr
 from comove.cli.options import AsOf, ConfigFile, Json, Out, Sample, day_of
 
@@ -74,6 +75,8 @@ def history(
     from comove.warehouse.stored import opened, stored_job
 
     job = stored_job(config, out, sample, [name])
+    if name in job.groups:
+        raise UsageError(f"{name} is a group, which is not replayed. The warehouse's table group_results has its runs.")
     relation = job.relations[name]
     with opened(job) as warehouse:
         last = last_published(warehouse)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from comove.base.errors import UsageError
+from comove.base.errors import UsageError, nearest_name
 from comove.base.progress import stderr
 from comove.cli.options import (
     AsOf,
@@ -26,17 +26,25 @@ from comove.cli.options import (
 )
 
 
-def init(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path()) -> None:
+def init(
+    folder: Annotated[Path, Argument(metavar="[DIR]")] = Path(),
+    example: Annotated[
+        str, Option(metavar="NAME", help="`countries` pools PPP over nine currencies, and needs no key.")
+    ] = "default",
+) -> None:
     """Write a commented comove.yaml with the four default relations."""
     from comove.config.job import CONFIG_NAME
-    from comove.config.reading import DEFAULT_CONFIG
+    from comove.config.reading import EXAMPLES
 
+    if (name := example.lower()) not in EXAMPLES:
+        raise UsageError(f"There is no example '{example}'. {nearest_name(example, EXAMPLES)}")
     target = folder / CONFIG_NAME
     if os.path.lexists(target):
         raise UsageError(f"{target} exists already, and was left as it is.")
     folder.mkdir(parents=True, exist_ok=True)
-    target.write_bytes(DEFAULT_CONFIG.read_bytes())
-    typer.echo(f"Wrote {target}. Set FRED_API_KEY, then run `comove run` there.")
+    target.write_bytes(EXAMPLES[name].read_bytes())
+    first = "Set FRED_API_KEY, then run" if name == "default" else "It needs no key: run"
+    typer.echo(f"Wrote {target}. {first} `comove run` there.")
 
 
 def run(
@@ -98,7 +106,7 @@ def analyze(
     from comove.base.outputs import WAREHOUSE
     from comove.cli.console import print_results
     from comove.config.job import resolve_job
-    from comove.records.results import results_json
+    from comove.records.outcome import results_json
     from comove.tasks.pipeline import analyze_only
     from comove.warehouse.stored import stored_job
 
@@ -118,7 +126,7 @@ def analyze(
     outcome = analyze_only(job)
     if as_json:
         source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source
-        typer.echo(results_json(outcome.results, source=source, as_of=job.as_of), nl=False)
+        typer.echo(results_json(outcome.results, source=source, as_of=job.as_of, groups=outcome.groups), nl=False)
     else:
         print_results(outcome, caveats=True)
     finish(outcome.problems)

@@ -57,7 +57,7 @@ def try_out(
     from comove.config.reading import load_config
     from comove.config.remote_names import with_ids
     from comove.config.schema import Relation, SeriesSettings
-    from comove.records.results import results_json
+    from comove.records.outcome import results_json
     from comove.tasks.pipeline import try_relation
 
     keys = {"start": start, "end": end, "lags": lags, "rank": rank, "dols_lags": dols_lags, "title": title}
@@ -88,7 +88,7 @@ def try_out(
         look_for_config=False,
         names=[NAME],
         edit=lambda own: own.model_copy(
-            update={"relations": {NAME: relation}, "screens": {}, "series": own.series | series}
+            update={"relations": {NAME: relation}, "groups": {}, "screens": {}, "series": own.series | series}
         ),
     )
     outcome = try_relation(job, report, find_frequency=frequency is None)

@@ -8,6 +8,8 @@ from comove.config import expressions
 
 RESERVED_NAMES = ("const", "date")
 LONGEST_NAME = 64
+# In a group, it stands for the name of each member or for one of its fields.
+FIELD = re.compile(r"<(\w+)>")
 
 
 def choice(value: Any) -> Any:
@@ -83,7 +85,7 @@ def named_variables(value: Any) -> Any:
 
 def _stem(text: str) -> str:
     """Functions, series and counts of periods: `100 * diff(log(cpi), 12)` gives diff_log_CPI_12."""
-    expressions.parse(text)
+    expressions.parse(text := FIELD.sub(r"\1", text))
     tokens = [(match.lastgroup, match.group()) for match in expressions.TOKEN.finditer(text)]
     texts, words = ["", *(word for _, word in tokens), ""], []
     for before, (kind, word), after in zip(texts, tokens, texts[2:], strict=False):

@@ -10,8 +10,10 @@ from comove.base.errors import UsageError, nearest_name
 from comove.base.outputs import WAREHOUSE
 from comove.config.environment import setting
 from comove.config.expressions import canonical_id
+from comove.config.groups import Group
 from comove.config.reading import DEFAULT_CONFIG, SAMPLE_CONFIG, load_alerts, load_config
-from comove.config.schema import DECLARED_TERMS, Config, Relation, SeriesSettings
+from comove.config.relation import DECLARED_TERMS
+from comove.config.schema import Config, Relation, SeriesSettings
 
 CONFIG_NAME = "comove.yaml"
 # Where the series come from that name no source of their own; "web" if all do, and some are fetched.
@@ -44,12 +46,27 @@ class Job:
 
     @property
     def relations(self) -> dict[str, Relation]:
-        return {name: self.config.relations[name] for name in self.names or self.config.relations}
+        return {
+            name: self.config.relations[name]
+            for name in self.names or self.config.relations
+            if name in self.config.relations
+        }
+
+    @property
+    def groups(self) -> dict[str, Group]:
+        return {
+            name: self.config.groups[name] for name in self.names or self.config.groups if name in self.config.groups
+        }
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has all of the config's relations and groups."""
+        return len(self.relations) + len(self.groups) == len(self.config.relations) + len(self.config.groups)
 
     @property
     def series_ids(self) -> list[str]:
         """What the relations need and, unless some were picked by name, what else the config lists."""
-        ids = [series_id for relation in self.relations.values() for series_id in relation.series_ids]
+        ids = [series_id for own in (self.relations | self.groups).values() for series_id in own.series_ids]
         if not self.names:
             ids += self.config.series
             for screen in self.config.screens.values():
@@ -131,12 +148,12 @@ def resolve_backfill(config: Path | None, out: Path | None, names: Sequence[str]
     job = replace(resolve_job(config=config, out=out, force=force, stored=True), source="fred")
     ids = []
     for name in names:
-        if name in job.config.relations:
-            ids += job.config.relations[name].series_ids
+        if tested := (job.relations | job.groups).get(name):
+            ids += tested.series_ids
         elif canonical_id(name) in job.series_ids:
             ids.append(canonical_id(name))
         else:
-            hint = nearest_name(name, [*job.config.relations, *job.series_ids])
+            hint = nearest_name(name, [*job.relations, *job.groups, *job.series_ids])
             raise UsageError(f"The config has no relation or series '{name}'. {hint}")
     return job, list(dict.fromkeys(ids)) or job.series_ids
 
@@ -195,5 +212,7 @@ def _require_usable(job: Job, *, explicit_files: bool) -> None:
 
 def require_relations(names: Sequence[str], config: Config) -> None:
     for name in names:
-        if name not in config.relations:
-            raise UsageError(f"There is no relation '{name}'. {nearest_name(name, config.relations)}")
+        if name not in (known := [*config.relations, *config.groups]):
+            raise UsageError(
+                f"There is no relation{' or group' * bool(config.groups)} '{name}'. {nearest_name(name, known)}"
+            )

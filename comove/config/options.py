@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from comove.base.errors import UsageError
+from comove.config.fields import Section
 from comove.config.reading import explain
-from comove.config.schema import Section
 
 Kind = TypeVar("Kind", bound=Section)
 

@@ -13,13 +13,15 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from comove.base.errors import UsageError, nearest_name
 from comove.base.text import decode
+from comove.config.fields import KeyedError
 from comove.config.forms import is_unclosed
-from comove.config.schema import AlertSettings, Config, KeyedError, ReportSettings
+from comove.config.schema import AlertSettings, Config, ReportSettings
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000
 MAX_NESTING = 30
 DEFAULT_CONFIG = Path(__file__).parent / "default_config.yaml"
+EXAMPLES = {"default": DEFAULT_CONFIG, "countries": Path(__file__).parent / "countries_config.yaml"}
 SAMPLE_CONFIG = Path(__file__).parent / "sample_config.yaml"
 
 Keys: TypeAlias = tuple[str | int, ...]
@@ -142,7 +144,8 @@ class _Document:
         kind = str(node.tag).rpartition(":")[2]
         if kind == "null":
             return None
-        if keys[:1] == ("series",) and "checks" not in keys[2:3]:  # a label such as 001 or 1.10 is no number
+        of_series = keys[:1] == ("series",) and "checks" not in keys[2:3]
+        if of_series or (keys[:1], keys[2:3]) == (("groups",), ("members",)):  # a label such as 001 is no number
             return node.value
         if kind == "bool":
             return node.value.lower() == "true"

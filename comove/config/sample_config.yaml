@@ -1,4 +1,4 @@
-# The default relations, on the series that the sample has.
+# The default relations, on the series that the sample has, and a group.
 relations:
   pih:
     title: Permanent income
@@ -62,3 +62,38 @@ relations:
     outliers: [2020Q1..2021Q2]
     monitor: {from: 2015Q1, until: 2024Q4}
     recessions: true
+
+groups:
+  ppp_countries:
+    title: Purchasing power parity, US and 20 countries
+    description: >-
+      The question that Italy's 17 years cannot answer, put to 20 countries at once. A gap that takes years to close
+      looks like a random walk in one country's data, but hardly in those of twenty.
+    frequency: annual
+    members:
+      Australia: {code: AUS}
+      Austria: {code: AUT}
+      Belgium: {code: BEL}
+      Canada: {code: CAN}
+      Denmark: {code: DNK}
+      Finland: {code: FIN}
+      France: {code: FRA}
+      Germany: {code: DEU}
+      Greece: {code: GRC}
+      Ireland: {code: IRL}
+      Italy: {code: ITA}
+      Japan: {code: JPN}
+      Netherlands: {code: NLD}
+      New Zealand: {code: NZL}
+      Norway: {code: NOR}
+      Portugal: {code: PRT}
+      Spain: {code: ESP}
+      Sweden: {code: SWE}
+      Switzerland: {code: CHE}
+      United Kingdom: {code: GBR}
+    variables:
+      p: log(PL_<code>)
+      pus: log(PL_USA)
+    labels: {p: the price level in dollars, pus: the US price level}
+    vector: {p: 1, pus: -1}
+    sides: [dear, cheap]

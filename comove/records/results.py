@@ -23,7 +23,7 @@ SeriesStatus: TypeAlias = Literal["loaded", "unchanged", "stored", "unavailable"
 
 
 class Check(Frozen):
-    gate: Literal["series", "relation"]
+    gate: Literal["series", "relation", "group"]
     subject: str
     name: str
     outcome: Literal["passed", "warning", "failed"]
@@ -34,6 +34,10 @@ class Check(Frozen):
 def failures(checks: Iterable[Check]) -> str:
     """What the failed checks found; empty if none failed."""
     return " ".join(check.detail for check in checks if check.outcome == "failed")
+
+
+def fallback_caveats(fallback: Mapping[str, str]) -> list[str]:
+    return [f"This uses the last good data stored for {series_id}. {why}" for series_id, why in fallback.items()]
 
 
 class SeriesState(Frozen):
@@ -354,16 +358,6 @@ class ScreenSummary(Frozen):
         """The skipped series, listed under each reason."""
         reasons = dict.fromkeys(self.skipped.values())
         return {reason: ", ".join(key for key, own in self.skipped.items() if own == reason) for reason in reasons}
-
-
-def results_json(results: Iterable[RelationResult], *, source: str, as_of: date | None) -> str:
-    document = {
-        "schema": JSON_SCHEMA,
-        "source": source,
-        "as_of": as_of and as_of.isoformat(),
-        "relations": {result.name: result.as_json() for result in results},
-    }
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def history_json(name: str, by_run: Iterable[PastResult], by_vintage: Mapping[date, Headline]) -> str:

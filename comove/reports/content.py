@@ -7,6 +7,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from comove.records.results import Check, Run
+from comove.reports.group.page import GroupPage, group_page
 from comove.reports.overview.page import Overview, overview
 from comove.reports.relation_page import RelationPage, relation_page
 from comove.reports.screen_page import ScreenPage, screen_page
@@ -24,6 +25,7 @@ class Content:
 
     standing: Standing
     relations: dict[str, RelationPage]
+    groups: dict[str, GroupPage]
     series: dict[str, SeriesPage]
     screens: dict[str, ScreenPage]
     checks: dict[str, list[Check]]
@@ -48,9 +50,11 @@ def load_content(shelf: Shelf, standing: Standing) -> Content:
     }
     checks = [check for state in standing.series.values() for check in state.checks]
     checks += [check for result in standing.results.values() for check in result.checks]
+    checks += [check for group in standing.groups.values() for check in group.checks]
     return Content(
         standing=standing,
         relations=relations,
+        groups={name: group_page(group, standing) for name, group in standing.groups.items()},
         series={state.id: series_page(shelf, standing, state) for state in standing.series.values()},
         screens={name: screen_page(summary) for name, summary in standing.screens.items()},
         checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
@@ -73,5 +77,5 @@ def _attention(standing: Standing) -> list[str]:
         kind, _, name = key.partition(":")
         if kind == "relation":
             problem = f"“{standing.results[name].title}” could not be tested. {'' if problem in lines else problem}"
-        lines.append(f"Screen {name} failed. {problem}" if kind == "screen" else problem)
+        lines.append(f"{kind.capitalize()} {name} failed. {problem}" if kind in ("group", "screen") else problem)
     return lines

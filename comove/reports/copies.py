@@ -31,6 +31,7 @@ def content_hash(job: Job, warehouse: Warehouse, content: Content) -> str:
     # The analysis is there by its hash.
     unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at"}
     results = [own.model_dump(exclude=unseen) for own in standing.results.values()]
+    results += [own.model_dump(exclude={*unseen, "input_hash"}) for own in standing.groups.values()]
     series = [own.model_dump(exclude={"status", "release", "next_release"}) for own in standing.series.values()]
     screens = [own.model_dump() for own in standing.screens.values()]
     # A backfill changes these two without changing a result.

@@ -19,6 +19,7 @@ REVISION_DAYS_SHOWN = 20
 class SeriesPage:
     state: SeriesState
     used_by: list[str]
+    in_groups: list[str]
     link: str | None
     remedy: str | None
     span: str | None = None
@@ -28,11 +29,12 @@ class SeriesPage:
 
 def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesPage:
     used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
+    in_groups = [name for name, group in standing.groups.items() if state.id in group.config.series_ids]
     link = None if state.file or state.address else page_on_fred(state.id, state.source)
     remedy = state.order and REMEDIES[state.order]
     data = shelf.series(state.id)
     if data is None:
-        return SeriesPage(state, used_by, link, remedy)
+        return SeriesPage(state, used_by, in_groups, link, remedy)
     rows = [
         (
             day.isoformat(),
@@ -52,5 +54,5 @@ def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesP
         state.title or state.id, frame["date"], {state.id: frame["value"]}, state.units or "Units not given"
     )
     return SeriesPage(
-        state, used_by, link, remedy, data.span, chart, Table("revisions", "Revisions", header, rows, note)
+        state, used_by, in_groups, link, remedy, data.span, chart, Table("revisions", "Revisions", header, rows, note)
     )

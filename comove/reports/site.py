@@ -11,7 +11,7 @@ from comove.config.job import Job
 from comove.records.results import Run
 from comove.reports.content import Content, config_text, load_content
 from comove.reports.copies import content_hash, link_equal_files, plan_copies
-from comove.reports.exports import write_aligned, write_table
+from comove.reports.exports import as_csv, write_aligned, write_table
 from comove.reports.rendering import (
     Links,
     Page,
@@ -87,6 +87,8 @@ def _pages(content: Content) -> Iterator[Page]:
     yield Page("index", "", "Overview", "index.html", {})
     for name, relation in content.relations.items():
         yield Page("relations", name, relation.result.title, "relation.html", {"page": relation})
+    for name, group in content.groups.items():
+        yield Page("groups", name, group.result.title, "group.html", {"page": group})
     for name, screen in content.screens.items():
         yield Page("screens", name, f"Screen {name}", "screen.html", {"page": screen})
     for name, series in content.series.items():
@@ -121,3 +123,9 @@ def _write_exports(content: Content, folder: Path, warehouse: Warehouse) -> None
             write_aligned(page.data, own, warehouse)
         if page.components is not None:
             page.components.to_csv(own / "components.csv", lineterminator="\n")
+    for name, group in content.groups.items():
+        (own := folder / "groups" / slug(name)).mkdir(parents=True)
+        for table in group.tables.values():
+            write_table(table, own)
+        if group.gaps:
+            (own / "gaps.csv").write_text(as_csv(group.gaps), encoding="utf-8-sig")

@@ -7,6 +7,31 @@ BEA = "US Bureau of Economic Analysis"
 BLS = "US Bureau of Labor Statistics"
 BOARD = "Federal Reserve Board"
 HAMILTON = "Hamilton, Time Series Analysis (1994), chapter 19"
+PENN = "Penn World Table 9.1, by Feenstra, Inklaar and Timmer (2015), doi:10.15141/S50T0R, under CC BY 4.0"
+COUNTRIES = {
+    "AUS": "Australia",
+    "AUT": "Austria",
+    "BEL": "Belgium",
+    "CAN": "Canada",
+    "CHE": "Switzerland",
+    "DEU": "Germany",
+    "DNK": "Denmark",
+    "ESP": "Spain",
+    "FIN": "Finland",
+    "FRA": "France",
+    "GBR": "United Kingdom",
+    "GRC": "Greece",
+    "IRL": "Ireland",
+    "ITA": "Italy",
+    "JPN": "Japan",
+    "NLD": "Netherlands",
+    "NOR": "Norway",
+    "NZL": "New Zealand",
+    "PRT": "Portugal",
+    "SWE": "Sweden",
+    "USA": "United States",
+}
+PRICE_LEVELS = {f"PL_{code}": code for code in COUNTRIES}
 CHAINED = "Billions of chained 2012 dollars, annual rate"
 
 
@@ -34,11 +59,15 @@ CATALOG = {
     "PZUNEW": Entry("US consumer prices", HAMILTON, "Index"),
     "PC6IT": Entry("Italian consumer prices", HAMILTON, "Index"),
     "EXRITL": Entry("Lira exchange rate", HAMILTON, "Lire per US dollar"),
+    **{
+        series_id: Entry(f"Price level of consumption in dollars, {COUNTRIES[code]}", PENN, "US GDP in 2011 = 1")
+        for series_id, code in PRICE_LEVELS.items()
+    },
 }
 
 
 def page_on_fred(series_id: str, source: str | None) -> str | None:
-    """The sample's series have one too, except Hamilton's."""
+    """The sample's series have one too, except Hamilton's and the price levels."""
     hamiltons = series_id in CATALOG and CATALOG[series_id].originator == HAMILTON
     on_fred = source in (None, "fred", "alfred", "sample") and re.fullmatch("[A-Z0-9]+", series_id) and not hamiltons
     return f"https://fred.stlouisfed.org/series/{series_id}" if on_fred else None

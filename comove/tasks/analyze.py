@@ -8,7 +8,8 @@ from comove import stats
 from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
 from comove.base.software import versions
-from comove.config.schema import DECLARED_TERMS, Relation
+from comove.config.relation import DECLARED_TERMS
+from comove.config.schema import Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis

@@ -9,6 +9,7 @@ import pandas as pd
 
 from comove.base.errors import SampleError
 from comove.base.periods import period_label
+from comove.base.software import changed_versions
 from comove.config.schema import Relation
 from comove.records.results import Cause, Change, GapChange, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
@@ -27,11 +28,7 @@ def compare(
 ) -> Change:
     """Only observations that the relation uses count: a month of an unfinished quarter changes nothing."""
     config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
-    software = [
-        f"{name} {previous.versions.get(name, 'absent')} → {version}"
-        for name, version in current.versions.items()
-        if previous.versions.get(name) != version
-    ]
+    software = changed_versions(previous.versions, current.versions)
     # Projections that a new `end` or new software lets in or leaves out are no change in the data.
     old_day = None if current.config.end else previous.cut_at or current.cut_at
     previous_inputs, inputs = _until(previous_inputs, old_day), _until(inputs, current.cut_at)

@@ -3,7 +3,7 @@
 import logging
 import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -17,9 +17,10 @@ from comove.base.runner import Runner
 from comove.base.software import versions
 from comove.checks.gates import check_table
 from comove.config.job import Job
-from comove.config.schema import DECLARED_TERMS, Relation
+from comove.config.relation import DECLARED_TERMS
+from comove.config.schema import Relation
 from comove.records.estimates import follow_estimates
-from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures
+from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures, fallback_caveats
 from comove.reports.units import variable_units
 from comove.reports.words.news import news_in_words
 from comove.sources.series import Snapshot
@@ -41,18 +42,11 @@ NO_GAP_TO_ALERT_ON = (
 )
 
 
-@dataclass
-class Evaluation:
-    """A relation on its way through the stages. Dates after `day` are projections."""
+@dataclass(kw_only=True)
+class Attempt:
+    """Work whose failure is its own, and does not stop the run."""
 
     name: str
-    relation: Relation
-    day: date
-    inputs: dict[str, Snapshot] = field(default_factory=dict)
-    aligned: Aligned | None = None
-    checks: list[Check] = field(default_factory=list)
-    key: str | None = None
-    analysis: Analysis | None = None
     error: str | None = None
 
     @contextmanager
@@ -66,6 +60,22 @@ class Evaluation:
             self.error = f"comove failed unexpectedly ({type(error).__name__}: {error}). This is a bug."
 
 
+@dataclass
+class Evaluation(Attempt):
+    """A relation on its way through the stages. Dates after `day` are projections."""
+
+    relation: Relation
+    day: date
+    inputs: dict[str, Snapshot] = field(default_factory=dict)
+    aligned: Aligned | None = None
+    checks: list[Check] = field(default_factory=list)
+    key: str | None = None
+    analysis: Analysis | None = None
+
+    def load(self, shelf: Shelf) -> None:
+        self.inputs = {series_id: data for series_id in self.relation.series_ids if (data := shelf.series(series_id))}
+
+
 def evaluate(
     job: Job, shelf: Shelf, states: Mapping[str, SeriesState], runner: Runner
 ) -> list[tuple[RelationResult, Evaluation]]:
@@ -73,17 +83,15 @@ def evaluate(
     warehouse = shelf.warehouse
     previous = {} if job.as_of else _under_present_names(latest_results(warehouse), job.config.relations)
     evaluations = [
-        Evaluation(name, relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage))
+        Evaluation(relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage), name=name)
         for name, relation in job.relations.items()
     ]
     pending: dict[str, Callable[[], Analysis]] = {}
     for item in track(evaluations, "Aligning", len(evaluations)):
-        for series_id in item.relation.series_ids:
-            if data := shelf.series(series_id):
-                item.inputs[series_id] = data
+        item.load(shelf)
         with item.containing_failure():
-            align = partial(_align, job, warehouse, item, states)
-            aligned = item.aligned = runner.run("transform", align, item.name, item.relation.series_ids)
+            work = partial(align, job, warehouse, item, states)
+            aligned = item.aligned = runner.run("transform", work, item.name, item.relation.series_ids)
             _validate(item, aligned, None if job.force else previous.get(item.name), runner)
             tested = as_known_then(item.relation, aligned) if job.as_of or job.vintage else item.relation
             item.key = analysis_hash(tested, aligned)
@@ -152,7 +160,7 @@ def _under_present_names(
     return found
 
 
-def _align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> Aligned:
+def align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> Aligned:
     reasons = []
     for series_id in (series_id for series_id in item.relation.series_ids if series_id not in item.inputs):
         days = list(vintage_sources(warehouse, series_id))
@@ -164,11 +172,11 @@ def _align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str
         else:
             reasons.append(states[series_id].problem or f"The warehouse has no values of {series_id}.")
     if reasons:
-        raise SampleError(_without_repeats(reasons))
+        raise SampleError(without_repeats(reasons))
     return transform(item.relation, item.inputs, item.day)
 
 
-def _without_repeats(reasons: list[str]) -> str:
+def without_repeats(reasons: list[str]) -> str:
     """Several series often fail for one reason, which is then given once. One with lines to paste stays whole."""
     sentences = (part for reason in reasons if "\n" not in reason for part in re.split(r"(?<=[.?]) ", reason))
     blocks = [" ".join(dict.fromkeys(sentences)), *(reason for reason in reasons if "\n" in reason)]
@@ -180,7 +188,7 @@ def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | Non
     known = [check for check in previous.checks if check.name != GAPS_FILLED] if previous and same else []
 
     def judge() -> None:
-        _judge(item, aligned, known or check_table(item.name, aligned.table, aligned.frequency))
+        pass_gate(item, aligned, known or check_table(item.name, aligned.table, aligned.frequency))
 
     # A table known to fail still gets its task, so that every run shows where the relation stops.
     if known and not failures(known):
@@ -189,7 +197,7 @@ def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | Non
         runner.run("validate", judge, item.name, [item.name])
 
 
-def _judge(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
+def pass_gate(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
     advice = "Nothing, unless the dates matter to you; start or end can leave them out."
     item.checks = checks + [
         Check(gate="relation", subject=item.name, name=GAPS_FILLED, outcome="warning", detail=gap, advice=advice)
@@ -197,6 +205,11 @@ def _judge(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
     ]
     if problem := failures(item.checks):
         raise SampleError(problem)
+
+
+def series_warnings(used: Iterable[SeriesState]) -> list[str]:
+    checks = (check for state in used for check in state.checks)
+    return [check.detail for check in checks if check.outcome == "warning" and check.name != PROJECTIONS]
 
 
 def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResult:
@@ -209,17 +222,12 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
         config=item.relation,
         error=item.error,
         caveats=[
-            *(f"This uses the last good data stored for {series_id}. {why}" for series_id, why in fallback.items()),
+            *fallback_caveats(fallback),
             *(aligned.filled_gaps + aligned.notes if aligned else []),
             *(analysis.caveats if analysis else []),
             *[NO_GAP_TO_ALERT_ON] * bool(item.relation.alert_gap and analysis and not analysis.shown),
         ],
-        warnings=[
-            check.detail
-            for state in used
-            for check in state.checks
-            if check.outcome == "warning" and check.name != PROJECTIONS
-        ],
+        warnings=series_warnings(used),
         cut_at=item.day if cut else None,
         fallback=fallback,
         checks=item.checks,

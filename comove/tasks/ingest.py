@@ -186,7 +186,7 @@ def _state(
 
 
 def _users(job: Job, series_id: str) -> list[Relation]:
-    return [relation for relation in job.config.relations.values() if series_id in relation.series_ids]
+    return [relation for relation in job.config.every_relation if series_id in relation.series_ids]
 
 
 def _is_awaited(job: Job, series_id: str, data: Snapshot) -> bool:

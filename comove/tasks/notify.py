@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 
-from comove.alerts.events import relation_alerts
+from comove.alerts.events import group_alerts, relation_alerts
 from comove.alerts.outbox import send
 from comove.alerts.problems import problem_alerts
 from comove.alerts.state import Alert, load_state, own_turn
 from comove.base.formatting import listed
 from comove.config.job import Job
+from comove.records.groups import GroupResult
 from comove.records.results import RelationResult
 from comove.reports.rendering import Links
 
@@ -16,7 +17,11 @@ logger = logging.getLogger(__name__)
 
 
 def notify(
-    job: Job, results: Iterable[RelationResult], problems: Mapping[str, str], digest: Sequence[str] = ()
+    job: Job,
+    results: Iterable[RelationResult],
+    problems: Mapping[str, str],
+    digest: Sequence[str] = (),
+    groups: Iterable[GroupResult] = (),
 ) -> None:
     """`problems` are all that are open now; one that has gone and comes back is a new event."""
     _warn_of_idle_keys(job)
@@ -27,6 +32,11 @@ def notify(
             alert.model_copy(update={"page": Links.path("relations", result.name)})
             for result in results
             for alert in relation_alerts(state, result, with_news=not digest)
+        ]
+        alerts += [
+            alert.model_copy(update={"page": Links.path("groups", group.name)})
+            for group in groups
+            for alert in group_alerts(state, group, with_news=not digest)
         ]
         alerts += problem_alerts({key: text for key, text in problems.items() if key not in state.open_problems})
         alerts += [Alert(title="What changed since the last run", body="\n\n".join(digest))] if digest else []

@@ -29,6 +29,7 @@ from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
 from comove.tasks.evaluate import evaluate
+from comove.tasks.evaluate_groups import evaluate_groups
 from comove.tasks.ingest import ingest
 from comove.tasks.notify import notify
 from comove.tasks.preflight import require_room_for_run
@@ -38,6 +39,7 @@ from comove.tasks.replay import refresh_replays
 from comove.tasks.screen import run_configured_screens
 from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
+from comove.warehouse.groups import record_group
 from comove.warehouse.lock import exclusive
 from comove.warehouse.results import promote, record_result, with_new_alarms
 from comove.warehouse.series import holds_sample, store
@@ -66,9 +68,10 @@ def analyze_only(job: Job) -> Outcome:
     with connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse:
         shelf = Shelf(warehouse, job.as_of)
         states = ingest(job, shelf, run_id=0)
-        evaluated = evaluate(job, shelf, {state.id: state for state in states}, Runner())
-        results = [result for result, _ in evaluated]
-        return Outcome(with_new_alarms(warehouse, results) if stored and not job.as_of else results, states)
+        by_id = {state.id: state for state in states}
+        results = [result for result, _ in evaluate(job, shelf, by_id, Runner())]
+        results = with_new_alarms(warehouse, results) if stored and not job.as_of else results
+        return Outcome(results, states, groups=[group for group, _ in evaluate_groups(job, shelf, by_id, Runner())])
 
 
 @lack_of_memory_in_words()
@@ -109,9 +112,12 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
             raise
         if not job.as_of:
             problems = standing.problems | dead | outputs.displaced_pages(job.out)
-            runner.run("notify", partial(notify, job, standing.results.values(), problems, digest(outcome)))
+            runner.run(
+                "notify",
+                partial(notify, job, standing.results.values(), problems, digest(outcome), standing.groups.values()),
+            )
     # A run of some relations must not hide that the schedule has stopped.
-    if not (outcome.problems or job.as_of or job.relations.keys() < job.config.relations.keys()):
+    if not (outcome.problems or job.as_of or not job.is_whole):
         send_heartbeat(job)
     return outcome
 
@@ -179,11 +185,14 @@ def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: s
     if job.source == "fred" and not job.as_of:
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
     states, results = _test_and_record(job, shelf, run, states, runner)
+    groups = evaluate_groups(job, shelf, {state.id: state for state in states}, runner)
+    for group, tables in groups:
+        record_group(warehouse, run, group, tables)
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
     screens = [] if job.names else list(run_configured_screens(job, shelf, run, runner))
     report = job.publish_to / "reports" / "index.html"
-    outcome = Outcome(results, states, screens, report)
+    outcome = Outcome(results, states, screens, report, [group for group, _ in groups])
     status: RunStatus = "partial" if outcome.problems else "completed"
     standing = Standing.load(warehouse, run.model_copy(update={"status": status}))
     runner.run("publish", partial(publish, job, shelf, standing))

@@ -2,7 +2,7 @@
 
 from comove.base import outputs
 from comove.config.job import Job
-from comove.records.results import results_json
+from comove.records.outcome import results_json
 from comove.reports.site import write_site
 from comove.warehouse.shelf import Shelf
 from comove.warehouse.standing import Standing
@@ -11,6 +11,8 @@ from comove.warehouse.standing import Standing
 def publish(job: Job, shelf: Shelf, standing: Standing) -> None:
     write_site(job, shelf, standing, record=True)
     source = "sample" if standing.is_sample else standing.run.source
-    text = results_json(standing.results.values(), source=source, as_of=standing.run.as_of)
+    text = results_json(
+        standing.results.values(), source=source, as_of=standing.run.as_of, groups=standing.groups.values()
+    )
     with outputs.output_file(job.publish_to / outputs.RESULTS) as draft:
         draft.write_text(text, encoding="utf-8")

@@ -40,13 +40,22 @@ def record_result(
                 "INSERT INTO analyses VALUES (?, ?)",
                 [result.analysis_hash, result.analysis.model_dump_json()],
             )
-        if table is not None and not _has(warehouse, "tested_values", "data_hash", result.data_hash):
-            columns = ", ".join(map(identifier, table.columns))
-            _insert(warehouse, f"tested_values SELECT ?, date, [{columns}]", result.data_hash, table.reset_index())
+        if table is not None:
+            record_table(warehouse, result.data_hash, table)
         for snapshot in inputs:
             if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
                 lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
                 _insert(warehouse, lists, snapshot.hash, snapshot.frame)
+
+
+def record_table(warehouse: Warehouse, data_hash: str | None, table: pd.DataFrame) -> None:
+    if not _has(warehouse, "tested_values", "data_hash", data_hash):
+        columns = ", ".join(map(identifier, table.columns))
+        _insert(warehouse, f"tested_values SELECT ?, date, [{columns}]", data_hash, table.reset_index())
+
+
+def stored_table(warehouse: Warehouse, data_hash: str, variables: Iterable[str]) -> pd.DataFrame:
+    return warehouse.execute(_aligned_query(data_hash, variables)).df().set_index("date")
 
 
 def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None:
@@ -63,7 +72,9 @@ def results_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, RelationR
         ") LEFT JOIN analyses USING (analysis_hash)"
     ).fetchall()
     found = {name: stored for name, *stored in rows}
-    return {name: (found[name][0], _result(*found[name][1:])) for name in run.config["relations"] if name in found}
+    return {
+        name: (found[name][0], _result(*found[name][1:])) for name in run.config.get("relations", ()) if name in found
+    }
 
 
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
@@ -79,9 +90,7 @@ def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> 
 
 
 def tested_table(warehouse: Warehouse, result: RelationResult) -> pd.DataFrame | None:
-    if result.data_hash is None:
-        return None
-    return warehouse.execute(_aligned_query(result)).df().set_index("date")
+    return stored_table(warehouse, result.data_hash, result.config.variables) if result.data_hash else None
 
 
 def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Snapshot]:
@@ -103,9 +112,8 @@ def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     for result in results:
         if result.data_hash:
             view = identifier(VIEW_PREFIX + result.name)
-            warehouse.execute(
-                f"CREATE OR REPLACE VIEW {view} AS {_aligned_query(result)}; COMMENT ON VIEW {view} IS 'comove'"
-            )
+            query = _aligned_query(result.data_hash, result.config.variables)
+            warehouse.execute(f"CREATE OR REPLACE VIEW {view} AS {query}; COMMENT ON VIEW {view} IS 'comove'")
     warehouse.execute(
         "DELETE FROM tested_series WHERE series_hash NOT IN"
         " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM latest_results)"
@@ -163,13 +171,11 @@ def _result(stored: str, analysis: str | None) -> RelationResult:
     return RelationResult.model_validate_json(stored).model_copy(update={"analysis": statistics})
 
 
-def _aligned_query(result: RelationResult) -> str:
-    assert result.data_hash
-    names = enumerate(result.config.variables, start=1)
+def _aligned_query(data_hash: str, variables: Iterable[str]) -> str:
+    names = enumerate(variables, start=1)
     columns = ", ".join(f"tested_values.variables[{position}] AS {identifier(name)}" for position, name in names)
     return (
-        f"SELECT date, {columns} FROM tested_values"
-        f" WHERE tested_values.data_hash = {literal(result.data_hash)} ORDER BY date"
+        f"SELECT date, {columns} FROM tested_values WHERE tested_values.data_hash = {literal(data_hash)} ORDER BY date"
     )
 
 

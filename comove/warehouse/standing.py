@@ -1,10 +1,12 @@
 """Where everything stands after a run: what the report, the alerts and `comove status` all start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
+from comove.records.groups import GroupResult
 from comove.records.results import RelationResult, Run, ScreenSummary, SeriesState
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.groups import groups_at
 from comove.warehouse.refusals import accepted_ids
 from comove.warehouse.results import results_at, screens_at
 from comove.warehouse.runs import series_states
@@ -23,12 +25,15 @@ class Standing:
     series: dict[str, SeriesState]
     screens: dict[str, ScreenSummary]
     accepted: frozenset[str] = frozenset()
+    groups: dict[str, GroupResult] = field(default_factory=dict)
 
     @classmethod
     def load(cls, warehouse: Warehouse, run: Run) -> Self:
         found = results_at(warehouse, run)
         results = {name: result for name, (_, result) in found.items()}
         wanted = {series_id for result in results.values() for series_id in result.config.series_ids}
+        groups = groups_at(warehouse, run)
+        wanted |= {series_id for _, group in groups.values() for series_id in group.config.series_ids}
         wanted |= set(run.config.get("series", ()))
         for screen in run.config.get("screens", {}).values():
             wanted |= {*screen.get("series", ()), screen.get("target")}
@@ -39,10 +44,11 @@ class Standing:
         return cls(
             run=run,
             results=results,
-            carried={name: run_id for name, (run_id, _) in found.items() if run_id != run.id},
+            carried={name: run_id for name, (run_id, _) in (found | groups).items() if run_id != run.id},
             series=series,
             screens={name: summary for name, (_, summary) in screens_at(warehouse, run).items()},
             accepted=accepted,
+            groups={name: group for name, (_, group) in groups.items()},
         )
 
     @property
@@ -63,4 +69,5 @@ class Standing:
             # A relation that failed only for want of an accepted batch needs nothing but the next run.
             if result.error and not (lacking and lacking <= self.accepted):
                 found[f"relation:{name}"] = result.error
+        found |= {f"group:{name}": group.error for name, group in self.groups.items() if group.error}
         return found | {f"screen:{name}": screen.error for name, screen in self.screens.items() if screen.error}

@@ -9,7 +9,7 @@ import pytest
 from comove.cli.console import print_results
 from comove.reports.overview.gap import gap_words
 from comove.reports.overview.markdown import summary_markdown
-from comove.reports.overview.sketch import sketch
+from comove.reports.sketch import sketch
 from comove.reports.units import Unit
 from comove.stats.model.results import Forecast
 from comove.stats.results import Gap

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from comove.base.formatting import fixed, listed, verdict_words
+from comove.records.groups import GroupResult
 from comove.records.results import RelationResult
+from comove.reports.group.words import group_headline
 from comove.reports.words.narrative import has_changed, verdict_changed
 
 NOTHING = "Nothing has changed since the last run."
@@ -22,11 +24,13 @@ def headline(result: RelationResult) -> str:
     return " ".join(_sentences(result))
 
 
-def change_lines(results: Sequence[RelationResult]) -> list[str]:
-    """A line for each relation that changed, or one to say that none did. First results give none."""
+def change_lines(results: Sequence[RelationResult], groups: Sequence[GroupResult] = ()) -> list[str]:
+    """A line for each relation or group that changed, or one to say that none did. First results give none."""
     lines = [f"{result.name}: {headline(result)}" for result in changed(results)]
+    lines += [f"{group.name}: {text}" for group in groups if (text := group_headline(group))]
     new = [result.name for result in results if result.change.previous_verdict is None]
-    if len(new) == len(results):
+    new += [group.name for group in groups if group.change.previous_verdict is None]
+    if len(new) == len(results) + len(groups):
         return lines
     return [*lines, f"New in this run: {listed(new)}."] if new else lines or [NOTHING]
 

@@ -4,13 +4,14 @@ import re
 
 from comove.base.formatting import format_pvalue
 from comove.records.outcome import Outcome
+from comove.reports.group.words import extremes
 from comove.reports.overview.changes import change_lines
 from comove.reports.overview.gap import gap_cell, monitor_cell
 
 
 def summary_markdown(outcome: Outcome) -> str:
     lines = [f"# {'Done in part' if outcome.problems else 'All done'}", ""]
-    if changes := change_lines(outcome.results):
+    if changes := change_lines(outcome.results, outcome.groups):
         lines += [*(f"- {_as_text(line)}" for line in changes), ""]
     lines += ["| Relation | Verdict | p-value | Theory | Gap | Monitor | Changed by |", "|---" * 7 + "|"]
     for result in outcome.results:
@@ -23,6 +24,18 @@ def summary_markdown(outcome: Outcome) -> str:
             gap_cell(result, outcome.series) or "",
             monitor_cell(result, outcome.series) or "",
             ", ".join(result.change.causes),
+        ]
+        lines.append(f"| {' | '.join(map(_as_text, cells))} |")
+    for group in outcome.groups:
+        gaps = extremes(group, {state.id: state for state in outcome.series}) if group.analysis else ""
+        cells = [
+            group.name,
+            group.verdict_words,
+            format_pvalue(group.pvalue),
+            "",
+            gaps,
+            "",
+            ", ".join(group.change.causes),
         ]
         lines.append(f"| {' | '.join(map(_as_text, cells))} |")
     lines += ["", *(f"- {_as_text(problem)}" for problem in outcome.problems)]

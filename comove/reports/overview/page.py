@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from comove.base.periods import PERIOD_NOUNS, period_label
+from comove.records.groups import GroupResult
 from comove.records.results import RelationResult, SeriesState
 from comove.reports.equilibrium import gap_history, lead_of
+from comove.reports.group.row import GroupRow, group_row
 from comove.reports.overview.changes import changed, headline, is_major
 from comove.reports.overview.gap import GapWords, gap_words, not_established, why_no_gap
-from comove.reports.overview.sketch import Sketch, sketch
+from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.units import Unit, variable_units
 from comove.reports.words.monitor import monitor_label, monitor_notes
@@ -65,21 +67,25 @@ class Overview:
     """`changes` and `new` leave out relations that the run did not touch. `table` is for export."""
 
     changes: list[Item]
-    new: list[RelationResult]
+    new: list[RelationResult | GroupResult]
     rows: list[RelationRow]
     releases: list[ComingRelease]
     table: Table
+    groups: list[GroupRow]
 
 
 def overview(standing: Standing, tested: Mapping[str, pd.DataFrame | None]) -> Overview:
     fresh = [result for name, result in standing.results.items() if name not in standing.carried]
     rows = [_row(result, tested[name], standing.series) for name, result in standing.results.items()]
+    groups = [group_row(group, standing.series, standing.carried.get(name)) for name, group in standing.groups.items()]
+    new_groups = [row.result for row in groups if not (row.carried_from or row.result.change.previous_verdict)]
     return Overview(
         changes=[Item(own, is_major(own), headline(own), change_in_words(own)) for own in changed(fresh)],
-        new=[result for result in fresh if result.change.previous_verdict is None],
+        new=[*(result for result in fresh if result.change.previous_verdict is None), *new_groups],
         rows=rows,
         releases=_releases(standing),
-        table=_table(rows),
+        table=_table(rows, groups),
+        groups=groups,
     )
 
 
@@ -122,7 +128,7 @@ def _releases(standing: Standing) -> list[ComingRelease]:
     return sorted(coming, key=lambda release: release.day)[:RELEASES_SHOWN]
 
 
-def _table(rows: list[RelationRow]) -> Table:
+def _table(rows: list[RelationRow], groups: list[GroupRow]) -> Table:
     lines: list[Row] = []
     for row in rows:
         result, shown, unit = row.result, row.shown, row.unit
@@ -134,6 +140,7 @@ def _table(rows: list[RelationRow]) -> Table:
         verdict = (result.verdict_words, probability(result.pvalue), result.theory_words or "")
         state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")
         lines.append((result.title, *verdict, *cells, *state))
+    lines += [row.cells for row in groups]
     header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")
     later = ("Half-life's unit", "Data to", "Direction", "Monitor", "Gap's kind")
     return Table("overview", "Relations", (*header, *later), lines)

@@ -50,7 +50,7 @@ class Placed:
         return samples - samples @ projection.T @ design.T
 
     def gaps(self, samples: Array) -> Array:
-        """Of samples of `series`, as (batch, variable, time): the first variable's residual on the terms and the rest."""
+        """Of samples of `series`, as (batch, variable, time): the first one's residual on the terms and the rest."""
         samples = self.less_terms(samples)
         first, others = samples[:, :1], samples[:, 1:]
         if not others.size:

@@ -70,8 +70,8 @@ class Textbook(Frozen):
 class GroupAnalysis(Frozen):
     """Gaps are in the units of `variable`. The half-life is in periods, and None without a finding or a return.
 
-    `near_copies` lists the sets of members whose gaps move almost as one. `returns_by_itself` is the variable that makes
-    the verdict `not_applicable`.
+    `near_copies` lists the sets of members whose gaps move almost as one. `returns_by_itself` is the variable that
+    makes the verdict `not_applicable`.
     """
 
     verdict: GroupVerdict
@@ -99,16 +99,16 @@ class GroupAnalysis(Frozen):
         return {name: member for name, member in self.members.items() if not member.error}
 
     @property
-    def is_clear(self) -> bool:
-        """Whether the p-values could be half or twice as large without changing the verdict."""
+    def borderline(self) -> bool:
+        """Whether p-values half or twice as large would give another verdict."""
         pooled, shared, relative = self.pvalue, self.shared.pvalue, self.relative.pvalue
         verdicts = {verdict_of(by * pooled, by * shared, by * relative, self.shared.correlation) for by in (0.5, 2)}
-        return len(verdicts) == 1
+        return len(verdicts) > 1 and self.verdict != "not_applicable"
 
     def __str__(self) -> str:
         pooled, shared, relative = (format_pvalue(part.pvalue) for part in (self, self.shared, self.relative))
         lines = [
-            f"Verdict:   {group_verdict_words(self.verdict, self.pvalue)}",
+            f"Verdict:   {group_verdict_words(self.verdict, self.borderline)}",
             f"p-values:  pooled {pooled}, shared {shared}, relative {relative}",
             f"Sample:    {len(self.tested)} members, {self.periods[0]} to {self.periods[-1]}",
         ]

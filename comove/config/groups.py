@@ -1,0 +1,154 @@
+"""What a config may say of a group: one relation, written once, and the series that it needs for each member."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
+
+from comove.base.errors import nearest_name
+from comove.base.periods import RelationFrequency
+from comove.config import forms
+from comove.config.expressions import canonical_id
+from comove.config.fields import AnyCase, KeyedError, LagChoice, Number, Periods, Sampled, Section, Text, as_list
+from comove.config.forms import FIELD
+from comove.config.relation import Relation
+from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS
+
+SOURCES = {"file", "url", "sdmx"}
+
+
+class Group(Sampled):
+    """`members` has each one's fields. `sides` are words for a gap above zero and for one below."""
+
+    title: Text | None = None
+    description: Text | None = None
+    frequency: Annotated[RelationFrequency, AnyCase]
+    members: dict[Text, dict[str, Text]]
+    variables: Annotated[dict[str, Text], BeforeValidator(forms.named_variables)]
+    labels: dict[str, Text] = {}
+    vector: dict[str, Number] | None = None
+    lags: LagChoice = "aic"
+    trend: bool = False
+    seasonal: bool = False
+    outliers: Annotated[list[Periods], BeforeValidator(as_list)] = []
+    sides: Annotated[list[Text], BeforeValidator(forms.items), Field(min_length=2, max_length=2)] = ["high", "low"]
+
+    @cached_property
+    def relations(self) -> dict[str, Relation]:
+        """By member."""
+        common = {key: getattr(self, key) for key in Group.model_fields.keys() & Relation.model_fields.keys()}
+        relations = {}
+        for name in self.members:
+            variables = {key: self.filled(text, name, "variables", key) for key, text in self.variables.items()}
+            try:
+                relations[name] = Relation.model_validate(common | {"variables": variables})
+            except ValidationError as error:
+                keys, message = _first_mistake(error)
+                raise KeyedError(
+                    f"For {name}: {message}" if len(keys) > 1 and keys[0] == "variables" else message, *keys
+                ) from None
+        return relations
+
+    @cached_property
+    def series_ids(self) -> list[str]:
+        return list(dict.fromkeys(key for relation in self.relations.values() for key in relation.series_ids))
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `comove.stats.analyze_group`."""
+        return {key: getattr(self, key) for key in ("vector", "lags", "trend", "seasonal", "outliers")}
+
+    def fields_of(self, member: str) -> dict[str, str]:
+        return {"member": member} | {name.lower(): value for name, value in self.members[member].items()}
+
+    def filled(self, value: Any, member: str, *keys: str) -> Any:
+        """With each <field> in its text as that member has it. `keys` say where it stands."""
+        if isinstance(value, dict):
+            return {key: self.filled(entry, member, *keys, key) for key, entry in value.items()}
+        if isinstance(value, list):
+            return [self.filled(entry, member, *keys) for entry in value]
+        if not isinstance(value, str):
+            return value
+        fields = self.fields_of(member)
+        for name in (name for name in FIELD.findall(value) if name.lower() not in fields):
+            raise KeyedError(f"The member {member} has no field '{name}'. {nearest_name(name, fields)}", *keys)
+        return FIELD.sub(lambda found: fields[found[1].lower()], value)
+
+    @field_validator("members", mode="before")
+    @classmethod
+    def _with_fields(cls, members: Any) -> Any:
+        entries = [members] if isinstance(members, dict) else forms.items(members)
+        if entries is None:
+            raise ValueError("Expected a list of names, or each name with its fields.")
+        pairs = [pair for own in entries for pair in (own.items() if isinstance(own, dict) else [(own, None)])]
+        names = [canonical_id(str(name or "")) for name, _ in pairs]
+        for at, name in enumerate(names):
+            if not name or name in names[:at]:
+                raise ValueError(f"The member '{pairs[at][0]}' appears twice." if name else "A member has no name.")
+        if not FEWEST_MEMBERS <= len(pairs) <= MOST_MEMBERS:
+            raise ValueError(f"A group needs {FEWEST_MEMBERS} to {MOST_MEMBERS} members, not {len(pairs)}.")
+        return {str(name): {} if fields is None else fields for name, fields in pairs}
+
+    @field_validator("labels", "vector", mode="before")
+    @classmethod
+    def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
+        if "variables" not in info.data:  # their own mistake is the one to report
+            return {}
+        return forms.by_variable(value, list(info.data["variables"]), "variable")
+
+    @model_validator(mode="after")
+    def _members_differ(self) -> Self:
+        seen: dict[tuple[str, ...], str] = {}
+        for name, relation in self.relations.items():
+            if (twin := seen.setdefault(tuple(map(canonical_id, relation.variables.values())), name)) != name:
+                advice = "Write <member>, or the name of a field, where their series differ."
+                raise KeyedError(f"{twin} and {name} have the same variables. {advice}", "variables")
+        return self
+
+
+def expanded_series(series: Mapping[Any, Any], groups: Any, settings: type[Section]) -> dict[Any, Any]:
+    """An entry whose id holds a <field> becomes one for each member that uses it.
+
+    An entry under the full id overrides it: whole if that names a source, and otherwise key by key.
+    """
+    templates = {key: entry for key, entry in series.items() if FIELD.search(str(key))}
+    plain = {key: entry for key, entry in series.items() if key not in templates}
+    try:
+        known = [Group.model_validate(own) for own in groups.values()] if templates and isinstance(groups, dict) else []
+    except ValidationError:  # the group's own mistake is the one to report
+        return plain
+    made: dict[str, Any] = {}
+    for key, entry in templates.items():
+        if not (uses := list(_uses(key, known))):
+            raise KeyedError(f"No member of a group uses a series of the form {key}.", "series", key)
+        for series_id, group, member in uses:
+            own = group.filled(entry or {}, member, "series", key)
+            try:
+                settings.model_validate(own)
+            except ValidationError as error:
+                keys, message = _first_mistake(error)
+                raise KeyedError(message, "series", key, *keys) from None
+            if made.setdefault(series_id, own) != own:
+                raise KeyedError(f"This gives {series_id} two meanings. Put what differs into its id.", "series", key)
+    for key, entry in plain.items():
+        general = made.pop(canonical_id(str(key)), {})
+        if general and not (isinstance(entry, dict) and SOURCES & entry.keys()):
+            plain[key] = general | (entry or {}) if isinstance(entry, dict | None) else entry
+    return plain | made
+
+
+def _uses(template: str, groups: list[Group]) -> Iterator[tuple[str, Group, str]]:
+    needed = {name.lower() for name in FIELD.findall(template)}
+    for group in groups:
+        for member, relation in group.relations.items():
+            if needed <= group.fields_of(member).keys():
+                series_id = canonical_id(group.filled(template, member))
+                yield from [(series_id, group, member)] * (series_id in relation.series_ids)
+
+
+def _first_mistake(error: ValidationError) -> tuple[list[str], str]:
+    mistake = error.errors()[0]
+    cause = mistake.get("ctx", {}).get("error")
+    keys = [*map(str, mistake["loc"]), *(cause.keys if isinstance(cause, KeyedError) else ())]
+    return keys, str(cause) if cause else f"{mistake['msg']}."

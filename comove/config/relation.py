@@ -1,0 +1,164 @@
+"""What a config may say of a relation."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from comove.base.errors import nearest_name
+from comove.base.periods import RelationFrequency, period_span
+from comove.config import expressions, forms
+from comove.config.fields import (
+    AnyCase,
+    Expression,
+    KeyedError,
+    LagChoice,
+    Number,
+    Period,
+    Periods,
+    Sampled,
+    Text,
+    as_list,
+    count_or,
+    require_names,
+)
+from comove.stats.types import MAX_HORIZON, MAX_VARIABLES, JohansenCase, Trend
+
+DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
+LONGEST_HORIZON_YEARS = 100
+
+
+class Relation(Sampled):
+    title: Text | None = None
+    description: Text | None = None
+    frequency: Annotated[RelationFrequency, AnyCase]
+    variables: Annotated[dict[str, Expression], BeforeValidator(forms.named_variables)]
+    labels: dict[str, Text] = {}
+    vector: dict[str, Number] | None = None
+    coefficients: dict[str, Number] | None = None
+    lags: LagChoice = "aic"
+    dols_lags: Annotated[int | Literal["auto"], count_or("auto")] = "auto"
+    unit_root_trend: Annotated[Literal["auto", Trend], AnyCase] = "auto"
+    johansen_case: Annotated[Literal["auto", JohansenCase], AnyCase] = "auto"
+    trend: bool = False
+    seasonal: bool = False
+    outliers: Annotated[list[Periods], BeforeValidator(as_list)] = []
+    shifts_after: Annotated[list[Period], BeforeValidator(as_list)] = []
+    rank: Annotated[int | Literal["auto"], count_or("auto")] = "auto"
+    monitor: dict[Literal["from", "until"], Period] | None = None
+    alert_gap: Annotated[Number, Field(gt=0)] | None = None
+    recessions: bool = False
+    horizon: Annotated[int, BeforeValidator(forms.numeral), Field(ge=1, le=MAX_HORIZON)] | None = None
+    scenarios: dict[Text, dict[str, dict[Periods, Number]]] = {}
+
+    @property
+    def alone(self) -> bool:
+        """Whether it is one series."""
+        return len(self.variables) == 1
+
+    @property
+    def terms(self) -> list[expressions.Term]:
+        found = (term for text in self.variables.values() for term in expressions.terms(expressions.parse(text)))
+        return list(dict.fromkeys(found))
+
+    @property
+    def series_ids(self) -> list[str]:
+        return list(dict.fromkeys(term.series_id for term in self.terms))
+
+    @property
+    def current_ids(self) -> set[str]:
+        """The series that should go on: not those that only extend another backwards."""
+        nodes = map(expressions.parse, self.variables.values())
+        return {term.series_id for node in nodes for term in expressions.current_terms(node)}
+
+    @property
+    def across_periods(self) -> set[str]:
+        """Which of lag, diff and splice it uses."""
+        parts = (part for text in self.variables.values() for part in expressions.walk(expressions.parse(text)))
+        found = {part.operator for part in parts if isinstance(part, expressions.Operation)}
+        return found.intersection(expressions.ACROSS_PERIODS)
+
+    @property
+    def reach(self) -> tuple[date, date]:
+        """The days that it may draw on. Lags reach before the start, and a splice may be joined after the end."""
+        found = self.across_periods
+        return date.min if found else self.first_day, date.max if "splice" in found else self.last_day
+
+    def label(self, variable: str) -> str:
+        return self.labels.get(variable, variable)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `comove.stats.analyze`."""
+        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank", "monitor")
+        return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS, "horizon", "scenarios")}
+
+    @property
+    def shape(self) -> dict[str, Any]:
+        """The settings that bear on its estimates."""
+        shown = {"title", "description", "labels", "recessions"}
+        return self.model_dump(exclude=shown | {"monitor", "alert_gap", "horizon", "scenarios"})
+
+    @field_validator("variables")
+    @classmethod
+    def _usable_variables(cls, variables: dict[str, str]) -> dict[str, str]:
+        if not 1 <= len(variables) <= MAX_VARIABLES:
+            raise ValueError(f"A relation needs 1 to {MAX_VARIABLES} variables, not {len(variables)}.")
+        rule = "Use letters, digits and _, but not 'const' or 'date'."
+        require_names(variables, r"(?!(?i:const|date)$)\w{1,64}", rule)
+        return variables
+
+    @field_validator("labels", "vector", "coefficients", mode="before")
+    @classmethod
+    def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
+        if "variables" not in info.data:  # their own mistake is the one to report
+            return {}
+        names = list(info.data["variables"])
+        if info.field_name == "coefficients":
+            return forms.by_variable(value, names[1:], "regressor")
+        return forms.by_variable(value, names, "variable")
+
+    @field_validator("scenarios")
+    @classmethod
+    def _as_variables_are_spelled(cls, scenarios: dict[str, dict[str, Any]], info: ValidationInfo) -> dict[str, Any]:
+        """An unknown variable costs its scenario alone, so it is left for the analysis to name."""
+        names = list(info.data.get("variables", ()))
+        return {name: forms.by_variable(assumed, names, "variable") for name, assumed in scenarios.items()}
+
+    @model_validator(mode="after")
+    def _names_are_variables(self) -> Self:
+        names = list(self.variables)
+        for key in ("labels", "vector", "coefficients"):
+            valid, noun = (names[1:], "regressor") if key == "coefficients" else (names, "variable")
+            for name in getattr(self, key) or ():
+                if name not in valid:
+                    message = f"'{name}' is not a {noun} of this relation. {nearest_name(name, valid)}"
+                    raise KeyedError(message, key, name)
+        if self.vector is not None and not any(self.vector.values()):
+            raise KeyedError("The vector needs a weight that is not zero.", "vector")
+        if self.vector and self.coefficients:
+            raise KeyedError("Give vector or coefficients, not both.", "coefficients")
+        return self
+
+    @model_validator(mode="after")
+    def _terms_fit(self) -> Self:
+        highest = max(1, len(self.variables) - 1)
+        if self.rank != "auto" and not 1 <= self.rank <= highest:
+            raise KeyedError(f"The rank must be auto, or from 1 to {highest}.", "rank")
+        if self.monitor is not None:
+            if len(self.monitor) < 2:
+                raise KeyedError("A monitor needs from and until, as in {from: 2024Q1, until: 2033Q4}.", "monitor")
+            first, last = period_span(self.monitor["from"])[0], period_span(self.monitor["until"])[1]
+            if not 0 <= (last - first).days <= 366 * LONGEST_HORIZON_YEARS:
+                raise KeyedError(f"until must lie within {LONGEST_HORIZON_YEARS} years after from.", "monitor", "until")
+        if self.seasonal and self.frequency == "annual":
+            raise KeyedError("Annual data have no seasons.", "seasonal")
+        if self.trend and self.johansen_case not in ("auto", "restricted_trend", "trend"):
+            raise KeyedError(f"johansen_case: {self.johansen_case} has no trend. Make it auto.", "trend")
+        return self

@@ -1,0 +1,137 @@
+"""The record of a group in one run."""
+
+from datetime import date
+from typing import Any, Literal
+
+from comove.base.formatting import group_verdict_words
+from comove.base.frozen import Frozen
+from comove.config.groups import Group
+from comove.records.results import Cause, Check, fallback_caveats
+from comove.stats.groups.results import GroupAnalysis, GroupVerdict, Member
+
+
+class MemberSample(Frozen):
+    """A member's aligned table, or the `error` for which it has none."""
+
+    data_hash: str | None = None
+    start: date | None = None
+    end: date | None = None
+    error: str | None = None
+    notes: list[str] = []
+
+
+class Move(Frozen):
+    """A member's last gap in the previous run and in this one."""
+
+    before: float
+    after: float
+
+
+class GroupChange(Frozen):
+    """`new_periods` and `revised_periods` count the rows of each member's table; `gaps` has those members' moves."""
+
+    causes: list[Cause] = []
+    previous_verdict: GroupVerdict | Literal["failed"] | None = None
+    previous_pvalue: float | None = None
+    new_periods: dict[str, int] = {}
+    revised_periods: dict[str, int] = {}
+    gaps: dict[str, Move] = {}
+    joined: list[str] = []
+    left: list[str] = []
+    config_keys: list[str] = []
+    software: list[str] = []
+    news: str | None = None
+
+
+class GroupResult(Frozen):
+    """`input_hash` covers its series, its config and the software: while it stays, nothing is aligned again."""
+
+    name: str
+    config: Group
+    error: str | None = None
+    samples: dict[str, MemberSample] = {}
+    fallback: dict[str, str] = {}
+    warnings: list[str] = []
+    checks: list[Check] = []
+    change: GroupChange = GroupChange()
+    series_hashes: dict[str, str] = {}
+    input_hash: str
+    analysis_hash: str | None = None
+    versions: dict[str, str]
+    analysis: GroupAnalysis | None = None
+
+    @property
+    def title(self) -> str:
+        return self.config.title or self.name
+
+    @property
+    def verdict(self) -> GroupVerdict | Literal["failed"]:
+        return self.analysis.verdict if self.analysis else "failed"
+
+    @property
+    def pvalue(self) -> float | None:
+        return self.analysis.pvalue if self.analysis else None
+
+    @property
+    def borderline(self) -> bool:
+        return bool(self.analysis and self.analysis.borderline)
+
+    @property
+    def short_words(self) -> str:
+        return group_verdict_words(self.verdict)
+
+    @property
+    def verdict_words(self) -> str:
+        return group_verdict_words(self.verdict, self.borderline)
+
+    @property
+    def verdict_changed(self) -> bool:
+        return self.change.previous_verdict not in (None, self.verdict)
+
+    @property
+    def members(self) -> dict[str, Member]:
+        """All that the config names, in its order."""
+        tested = self.analysis.members if self.analysis else {}
+        return {name: tested.get(name) or Member(error=own.error) for name, own in self.samples.items()}
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        return {name: member.error for name, member in self.members.items() if member.error}
+
+    @property
+    def left_out_words(self) -> list[str]:
+        return [f"{name} is left out. {error}" for name, error in self.left_out.items()]
+
+    @property
+    def caveats(self) -> list[str]:
+        return [
+            *self.left_out_words,
+            *fallback_caveats(self.fallback),
+            *(self.analysis.caveats if self.analysis else ()),
+        ]
+
+    @property
+    def start(self) -> date | None:
+        return min((own.start for own in self._kept if own.start), default=None)
+
+    @property
+    def end(self) -> date | None:
+        return max((own.end for own in self._kept if own.end), default=None)
+
+    @property
+    def _kept(self) -> list[MemberSample]:
+        left_out = self.left_out
+        return [own for name, own in self.samples.items() if name not in left_out]
+
+    def as_json(self) -> dict[str, Any]:
+        """Flat, and with the same keys whether or not the group failed. Dates are ISO, as a relation's are."""
+        analysis = self.analysis.model_dump(mode="json") if self.analysis else dict.fromkeys(GroupAnalysis.model_fields)
+        members = {
+            name: member.model_dump(mode="json")
+            | self.samples[name].model_dump(mode="json", include={"start", "end", "notes"})
+            for name, member in self.members.items()
+        }
+        derived = {"verdict": self.verdict, "borderline": self.borderline, "members": members, "caveats": self.caveats}
+        span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
+        internal = {"name", "samples", "checks", "input_hash", "analysis_hash", "analysis"}
+        return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}

@@ -1,0 +1,150 @@
+"""Everything that a group's page shows."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from comove.base.formatting import BLANK, fixed, linear_combination
+from comove.base.periods import period_span
+from comove.records.groups import GroupResult
+from comove.records.results import SeriesState
+from comove.reports.charts import Chart, chart, days, numbers, plain, time_chart
+from comove.reports.group import words
+from comove.reports.tables import Number, Row, Table, count, figure, probability
+from comove.reports.units import Unit
+from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis
+from comove.stats.types import SIGNIFICANCE
+from comove.warehouse.standing import Standing
+
+
+@dataclass(frozen=True)
+class GroupPage:
+    """`gaps` is for export only: a row a period, in the variable's own units."""
+
+    result: GroupResult
+    answers: dict[str, str]
+    members: str
+    span: str
+    headline: str
+    series: list[SeriesState]
+    carried_from: int | None
+    formula: str | None = None
+    slopes: str | None = None
+    charts: dict[str, Chart] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    gaps: Table | None = None
+
+
+def group_page(group: GroupResult, standing: Standing) -> GroupPage:
+    page = GroupPage(
+        result=group,
+        answers=words.answers(group, standing.series),
+        members=words.members_words(group),
+        span=words.span(group),
+        headline=words.group_headline(group),
+        series=[standing.series[key] for key in group.config.series_ids if key in standing.series],
+        carried_from=standing.carried.get(group.name),
+    )
+    if not (analysis := group.analysis):
+        return page
+    unit = words.gap_unit(group, standing.series)
+    dates = np.array([period_span(label)[0] for label in analysis.periods], "datetime64[D]")
+    shared = {"Shared part": unit.convert(np.array(analysis.shared.history))}
+    return replace(
+        page,
+        formula=None if analysis.slopes else linear_combination(next(iter(analysis.tested.values())).beta),
+        slopes=words.slopes_in_words(group, analysis),
+        charts={
+            "ranked": _ranked(analysis, unit),
+            "history": _history(analysis, unit, days(dates)),
+            "shared": time_chart("The part that the gaps share", dates, shared, unit.of_difference, levels=[0]),
+        },
+        tables={table.key: table for table in (_members(group, analysis, unit), _tests(analysis))},
+        gaps=_gaps(analysis),
+    )
+
+
+def _ranked(analysis: GroupAnalysis, unit: Unit) -> Chart:
+    gaps, last = words.ranked(analysis), analysis.periods[-1]
+    ends = {name: analysis.members[name].end for name in gaps}
+    names = [plain(name + f" ({end})" * (end != last)) for name, end in ends.items()]
+    values = unit.convert(np.array([*gaps.values()]))
+    bars = [
+        {"type": "bar", "orientation": "h", "y": names, "x": numbers(np.where(side, values, np.nan)), "tone": tone}
+        | {"hovertemplate": "%{y}: %{x:+.3~g}<extra></extra>", "width": 0.72, "offset": -0.36}
+        for tone, side in ((1, values >= 0), (0, values < 0))
+    ]
+    x = {"title": unit.of_difference, "zeroline": True}
+    y = {"title": "", "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
+    return chart(f"Each member's gap in {last}", bars, x, y, legend=False)
+
+
+def _history(analysis: GroupAnalysis, unit: Unit, dates: list[str]) -> Chart:
+    names = list(words.ranked(analysis))
+    gaps = unit.convert(np.array([analysis.members[name].history for name in names], float))
+    reach = float(np.nanquantile(np.abs(gaps), 0.98))
+    trace = {
+        "type": "heatmap",
+        "x": dates,
+        "y": [plain(name) for name in names],
+        "z": [numbers(row) for row in gaps],
+        "zmin": -reach,
+        "zmax": reach,
+        "ygap": 1,
+        "colorscale": [[0, "#1f5fa8"], [0.5, "#f4f4f2"], [1, "#c9600f"]],
+        "colorbar": {"title": {"text": plain(unit.of_difference), "side": "right"}, "thickness": 12},
+        "hovertemplate": "%{y}, %{x}: %{z:+.3~g}<extra></extra>",
+        "hoverongaps": False,
+    }
+    y = {"title": "", "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
+    return chart("Gaps by member and date. Orange is above zero.", [trace], {"title": "Date", "type": "date"}, y)
+
+
+def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
+    rows: list[Row] = []
+    for name in (*words.ranked(analysis), *group.left_out):
+        own, gap = group.members[name], group.members[name].gap
+        size = figure(gap and float(unit.convert(np.array(gap.value))), 2, signed=True)
+        deviations = gap and gap.standard_deviations
+        tests = (Number(fixed(own.stat), own.stat), probability(own.pvalue), probability(own.qvalue))
+        slopes = (figure(own.slopes.get(variable), 3) for variable in analysis.slopes)
+        sample = (own.start or "Left out", own.end or BLANK, count(own.nobs))
+        rows.append((name, size, Number(fixed(deviations, 1, signed=True), deviations), *tests, *slopes, *sample))
+    header = ("Member", f"Gap, {unit.of_difference}", "In s.d.", "τ", "p-value", "q-value")
+    note = (
+        "Each gap is that of the member's last period. Go by the q-value, which allows for the number of members: "
+        "one in twenty has a p-value under 0.05 by chance alone."
+    )
+    return Table(
+        "members",
+        "Members",
+        (*header, *(f"Slope on {name}" for name in analysis.slopes), "From", "To", "Obs."),
+        rows,
+        note,
+    )
+
+
+def _tests(analysis: GroupAnalysis) -> Table:
+    relative_level = f"{SHARED_LEVEL:.0%}, or {RELATIVE_LEVEL:.1%} by itself"
+    parts = (
+        ("The gaps, pooled", analysis.stat, analysis.pvalue, f"{SIGNIFICANCE:.0%}"),
+        ("The part that they share", analysis.shared.stat, analysis.shared.pvalue, f"{SHARED_LEVEL:.0%}"),
+        ("Each gap less that part, pooled", analysis.relative.stat, analysis.relative.pvalue, relative_level),
+        ("Im, Pesaran and Shin's t-bar", analysis.textbook.mean_adf, None, "Not used"),
+        ("Pesaran's CIPS", analysis.textbook.cips, None, "Not used"),
+    )
+    rows = [(name, Number(fixed(stat, 3), stat), probability(pvalue), level) for name, stat, pvalue, level in parts]
+    note = (
+        f"The null is a unit root. The first three are two-way ADF τ's, with lags: {analysis.lags}. Their p-values come from "
+        f"{analysis.replicates:,} replicates that keep the correlation between members, which averages "
+        f"{fixed(analysis.shared.correlation)}. The last two use the {analysis.textbook.nobs:,} periods that all members have."
+    )
+    return Table("tests", "Tests", ("Test of", "Statistic", "p-value", "Read at"), rows, note)
+
+
+def _gaps(analysis: GroupAnalysis) -> Table:
+    columns = [analysis.shared.history, *(member.history for member in analysis.tested.values())]
+    rows = [
+        (period, *(Number("", value) for value in own)) for period, *own in zip(analysis.periods, *columns, strict=True)
+    ]
+    return Table("gaps", "Gaps", ("period", "shared", *analysis.tested), rows)  # type: ignore[arg-type]

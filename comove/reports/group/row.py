@@ -1,0 +1,54 @@
+"""A group's one row of the overview."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from comove.base.periods import PERIOD_NOUNS
+from comove.records.groups import GroupResult
+from comove.records.results import SeriesState
+from comove.reports.group import words
+from comove.reports.sketch import Sketch, sketch
+from comove.reports.tables import Row, figure, probability
+
+
+@dataclass(frozen=True)
+class GroupRow:
+    """`cells` are its line of the overview's export. `span` labels the two ends of the sketch."""
+
+    result: GroupResult
+    carried_from: int | None
+    headline: str
+    members: str
+    cells: Row
+    shared: str | None = None
+    extremes: str | None = None
+    sketch: Sketch | None = None
+    span: tuple[str, str] | None = None
+
+
+def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_from: int | None) -> GroupRow:
+    headline = "" if carried_from else words.group_headline(group)
+    always, verdict = (
+        (group, carried_from, headline, words.members_words(group)),
+        (group.verdict_words, probability(group.pvalue)),
+    )
+    if not (analysis := group.analysis):
+        return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 5))
+    unit, shared, periods = words.gap_unit(group, series), np.array(analysis.shared.history), analysis.periods
+    gap = (
+        figure(float(unit.convert(shared)[-1]), 2, signed=True),
+        unit.of_difference,
+        figure(shared[-1] / shared.std(), 2, signed=True),
+    )
+    speed = (figure(analysis.half_life, 2), f"{PERIOD_NOUNS[group.config.frequency]}s" * bool(analysis.half_life))
+    drawn = sketch(shared, None)
+    return GroupRow(
+        *always,
+        cells=(group.title, *verdict, "", *gap, *speed, periods[-1], "", "", "shared"),
+        shared=unit.amount(shared[-1], signed=True, short=True),
+        extremes=words.extremes(group, series),
+        sketch=drawn,
+        span=(periods[-drawn.periods], periods[-1]),
+    )

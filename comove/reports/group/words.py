@@ -1,0 +1,181 @@
+"""A group's answers and its news, in plain English."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from comove.base.formatting import BLANK, counted, group_verdict_words, listed, number, p_equals
+from comove.base.periods import period_label
+from comove.config.schema import Relation
+from comove.records.groups import GroupResult
+from comove.records.results import SeriesState
+from comove.reports.units import Unit, duration, duration_range, variable_unit
+from comove.stats.groups.results import SHARED_LEVEL, SHARING_LITTLE, GroupAnalysis
+from comove.stats.types import SIGNIFICANCE
+
+MOST_NAMED, MOVES_TOLD = 6, 3
+# A member whose data end earlier than this many periods before the group's has no gap of today.
+RECENT_PERIODS = 4
+
+
+def example_of(group: GroupResult) -> Relation:
+    """One tested member's relation, which has the units and the words of all."""
+    relations = group.config.relations
+    return relations[next(iter(group.analysis.tested if group.analysis else relations))]
+
+
+def gap_unit(group: GroupResult, series: Mapping[str, SeriesState]) -> Unit:
+    assert group.analysis
+    return variable_unit(example_of(group), group.analysis.variable, series)
+
+
+def members_words(group: GroupResult) -> str:
+    count, left_out = len(group.config.members), len(group.left_out)
+    return f"{count - left_out} of {count}" if left_out else str(count)
+
+
+def span(group: GroupResult) -> str:
+    return " to ".join(period_label(day, group.config.frequency) for day in (group.start, group.end) if day) or BLANK
+
+
+def ranked(analysis: GroupAnalysis) -> dict[str, float]:
+    """Each member's last gap, the highest first."""
+    gaps = {name: member.gap.value for name, member in analysis.members.items() if member.gap}
+    return dict(sorted(gaps.items(), key=lambda entry: -entry[1]))
+
+
+def _recent(analysis: GroupAnalysis) -> dict[str, float]:
+    periods = analysis.periods[-RECENT_PERIODS - 1 :]
+    return {name: gap for name, gap in ranked(analysis).items() if analysis.members[name].end in periods}
+
+
+def extremes(group: GroupResult, series: Mapping[str, SeriesState]) -> str:
+    assert group.analysis
+    unit, gaps = gap_unit(group, series), list(_recent(group.analysis).items())
+    ends = (f"{unit.amount(gap, signed=True, short=True)} ({name})" for name, gap in dict([gaps[-1], gaps[0]]).items())
+    return "From " * (len(gaps) > 1) + " to ".join(ends)
+
+
+def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, str]:
+    if not (analysis := group.analysis):
+        return {"Does it hold?": f"It could not be tested. {group.error}"}
+    above, below = group.config.sides
+    return {
+        "Does it hold?": " ".join(_finding(group, analysis)),
+        f"Who is {above}, and who is {below}?": " ".join(_standing(group, analysis, gap_unit(group, series))),
+        "How fast do gaps close?": _speed(analysis, example_of(group)),
+    }
+
+
+def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
+    pooled, shared, relative = (
+        p_equals(part) for part in (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue)
+    )
+    count = len(analysis.tested)
+    if analysis.returns_by_itself:
+        label = example_of(group).label(analysis.returns_by_itself)
+        yield f"The question does not apply: the gaps look stationary, but so does {label} by itself, which may be all that they show."
+        yield "Test that variable alone" + ", or give a `vector`" * (not group.config.vector) + "."
+        return
+    if analysis.verdict == "holds":
+        yield f"{'Probably' if analysis.borderline else 'Yes'}: for at least some of the {count} members the gap returns (pooled {pooled})."
+        if analysis.shared.correlation >= SHARING_LITTLE:
+            yield f"So does the part that they share ({shared}, read at {SHARED_LEVEL:.0%})."
+    elif analysis.verdict == "relative":
+        yield f"Only among the members: at least some are tied to one another ({relative})."
+        if analysis.shared.pvalue > SHARED_LEVEL:
+            yield f"The part that they all share is not shown to return ({shared}), so neither are their gaps."
+        else:
+            yield f"Their gaps as a whole are not shown to return (pooled {pooled})."
+    elif analysis.pvalue <= SIGNIFICANCE:
+        lacking, evidence = (
+            ("the part that they share", shared)
+            if analysis.shared.pvalue > SHARED_LEVEL
+            else ("their differences", relative)
+        )
+        yield f"There is no evidence that the gaps return. The pooled test passes ({pooled}), but a random walk in {lacking} is not ruled out ({evidence})."
+    else:
+        yield f"There is no evidence that the gaps return (pooled {pooled}), or that members are tied to one another ({relative}). That is no proof against."
+    if analysis.verdict != "no_evidence":
+        passing = [name for name, own in analysis.tested.items() if own.qvalue and own.qvalue <= SIGNIFICANCE]
+        yield f"Taken one by one, and allowing for their number, {f'{len(passing)} show a return' if passing[1:] else f'only {passing[0]} shows a return' if passing else 'none shows a return'}."
+
+
+def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterator[str]:
+    gaps, (above, below) = _recent(analysis), group.config.sides
+    estimated = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
+    sides = {
+        above: [name for name in gaps if gaps[name] > 0],
+        below: [name for name in reversed(gaps) if gaps[name] < 0],
+    }
+    opening = f"Against its own {estimated}, "
+    for word, names in sides.items():
+        each = listed(f"{name} ({unit.amount(gaps[name], signed=True, short=True)})" for name in names[:2])
+        if not names:
+            yield f"{opening}{'no' if opening else 'No'} member is {word}."
+        elif opening:
+            yield f"Against their own {estimated}, {len(names)} {'are' if names[1:] else 'is'} {word}{', most of all' if names[2:] else ':'} {each}."
+        else:
+            yield f"{len(names)} {'are' if names[1:] else 'is'} {word}{', most of all' if names[2:] else ':'} {each}."
+        opening = ""
+    yield f"The part that they share stood at {unit.amount(analysis.shared.history[-1], signed=True)} in {analysis.periods[-1]}."
+    if analysis.verdict != "holds":
+        yield "These levels are not established, so the gaps need not close."
+
+
+def _speed(analysis: GroupAnalysis, relation: Relation) -> str:
+    shortest, longest = analysis.half_life_interval or (None, None)
+    if not (analysis.half_life and shortest):
+        return "No half-life is given, since nothing shows that they close."
+    half_life = duration(analysis.half_life, relation)
+    estimate = f"{'about ' * (analysis.half_life >= 1)}{half_life} (95% interval: {duration_range((shortest, longest), relation)})"
+    if analysis.verdict == "holds":
+        return f"Half of a gap closes in {estimate}, if all members have one speed."
+    return f"If they close at all, half of a gap does so in {estimate}."
+
+
+def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
+    if not analysis.slopes:
+        return None
+    label = example_of(group).label
+    each = listed(
+        f"{number(own.mean)} on {label(name)} (95% interval: {number(own.interval[0])} to {number(own.interval[1])})"
+        for name, own in analysis.slopes.items()
+    )
+    doubt = " Where gaps are not shown to return, slopes may be spurious." * (analysis.verdict != "holds")
+    return f"The members' mean slope is {each}.{doubt}"
+
+
+def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
+    """Which members' data changed, and whose gaps moved most."""
+    change, sentences = group.change, []
+    if ends := [end for name in change.new_periods if (end := group.samples[name].end)]:
+        sentences.append(
+            f"New data for {_some(change.new_periods)}, to {period_label(max(ends), group.config.frequency)}."
+        )
+    if change.revised_periods:
+        sentences.append(f"Revised data for {_some(change.revised_periods)}.")
+    if group.analysis:
+        unit, moves = gap_unit(group, series), []
+        for name, move in sorted(change.gaps.items(), key=lambda entry: -abs(entry[1].after - entry[1].before)):
+            before, after = (unit.amount(gap, signed=True, short=True) for gap in (move.before, move.after))
+            moves += [f"for {name} from {before} to {after}"] * (before != after)
+        if moves:
+            sentences.append(f"The gap moved{' most' * bool(moves[MOVES_TOLD:])} {listed(moves[:MOVES_TOLD])}.")
+        sentences += [f"Now tested: {_some(change.joined)}."] * bool(change.joined)
+        sentences += [f"No longer tested: {_some(change.left)}."] * bool(change.left)
+    return " ".join(sentences) or None
+
+
+def group_headline(group: GroupResult) -> str:
+    """What changed since the last run; empty if nothing did."""
+    change, sentences = group.change, []
+    if change.previous_verdict and group.verdict_changed:
+        before = group_verdict_words(change.previous_verdict).lower()
+        sentences.append(f"The verdict changed from “{before}” to “{group.verdict_words.lower()}”.")
+    sentences += [change.news] if change.news else []
+    sentences += [f"The config changed in {listed(change.config_keys)}."] * bool(change.config_keys)
+    sentences += [f"The software changed: {listed(change.software)}."] * bool(change.software)
+    return " ".join(sentences)
+
+
+def _some(names: Collection[str]) -> str:
+    return listed(names) if len(names) <= MOST_NAMED else counted(len(names), "member")
