@@ -15,7 +15,14 @@ from comove.stats.kernels.terms import Terms
 from comove.stats.kernels.volatility import Volatility, measure_volatility
 from comove.stats.results import Bootstrap
 from comove.stats.types import SIGNIFICANCE, Array, Lags, Verdict
-from comove.stats.verdict.evidence import COLUMNS, Evidence, trust_in_error_correction, with_vector
+from comove.stats.verdict.evidence import (
+    COLUMNS,
+    Evidence,
+    excess,
+    trust_in_error_correction,
+    vector_discount,
+    with_vector,
+)
 from comove.stats.verdict.null import fit_null
 from comove.stats.verdict.ratios import ALONE_COLUMNS, Ratios
 
@@ -79,6 +86,16 @@ def one_series(values: Array, terms: Terms, volatility: Volatility, lags: Lags) 
     return Mixture(values, terms, volatility, "bic" if isinstance(lags, str) else lags, Ratios)
 
 
+def _own_return(values: Array, vector: Array, terms: Terms, lags: Lags) -> float:
+    """The vector's discount, with each variable tested as its combination is.
+
+    On real series the system's lags and weights can miss a variable's return that the combination's then find.
+    """
+    columns = (values[:, [column]] for column in np.flatnonzero(vector))
+    taus = np.array([one_series(own, terms, wild_design(own, terms, 0)[0], lags).observed[0] for own in columns])
+    return float(vector_discount(excess(taus)[None], vector[vector != 0])[0])
+
+
 class Trial:
     """The test of one table. A `vector` counts only if it ties at least two variables together.
 
@@ -115,6 +132,7 @@ class Trial:
             # In the system's null, the others' estimated effects on the combination take up some of its wandering.
             alone = (values @ self.vector)[:, None]
             self._combination = one_series(alone, terms, wild_design(alone, terms, seed)[0], lags)
+            self._own_return = _own_return(values, self.vector, terms, lags)
         self.result = self._test(replicates)
         more = min(MORE_REPLICATES, MOST_REPLICATED_VALUES // values.size)
         if USUAL_REPLICATES <= replicates < more and NEAR_THE_LINE[0] <= self.result.pvalue <= NEAR_THE_LINE[1]:
@@ -129,6 +147,7 @@ class Trial:
         signs = self.signs.draw(replicates)
         rows = self._system.with_replicates(signs)
         if self.vector is not None:
+            rows[0, -1] = max(rows[0, -1], self._own_return)
             rows = with_vector(rows, self._combination.with_replicates(signs))
         names = ALONE_COLUMNS if self.alone else COLUMNS
         parts = {name: upper_pvalue(own[0], own[1:]) for name, own in zip(names, rows.T, strict=False)}

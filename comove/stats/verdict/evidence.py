@@ -39,6 +39,15 @@ def with_vector(system: Array, alone: Array) -> Array:
     return np.column_stack([system[:, :-2], ratio * np.abs(ratio) - VECTOR_OWN_SHARE * system[:, -1]])
 
 
+def excess(ratios: Array, usual: float = OWN_TSTAT) -> Array:
+    return np.maximum(ratios.clip(0) ** 2 - usual**2, 0)
+
+
+def vector_discount(own: Array, vector: Array) -> Array:
+    """A variable's own pull counts as far as its moves are the combination's."""
+    return (own * np.abs(vector) / np.abs(vector).max()).max(axis=1)
+
+
 class Evidence(Ratios):
     """Called on samples, it gives the `COLUMNS`, each larger where they look more cointegrated.
 
@@ -73,18 +82,17 @@ class Evidence(Ratios):
         gain = pull - taus.forward
         trusted = np.minimum(gain, self.trust * gain)
         ratios = (taus.mean + trusted)[:, :width]
-        own = np.maximum((taus.mean + gain)[:, width : 2 * width].clip(0) ** 2 - OWN_TSTAT**2, 0)
+        own = excess((taus.mean + gain)[:, width : 2 * width])
         if on_time.size:
             detrended = self._error_correction(partialled(moments - on_time @ on_time.mT, levels_and_changes))
-            own = np.maximum(own, detrended[:, width : 2 * width].clip(0) ** 2 - OWN_TSTAT_WITH_TREND**2)
+            own = np.maximum(own, excess(detrended[:, width : 2 * width], OWN_TSTAT_WITH_TREND))
         relation = (ratios * np.abs(ratios) - own).max(axis=1) - ALL_OWN_SHARE * own.mean(axis=1)
         parts = (given[:, :width, :width], given[:, width:, width:], given)
         levels, changes, both = (np.linalg.slogdet(part)[1] for part in parts)
         columns = [relation, *(part[:, :width].max(axis=1) for part in (pull, taus.two_way, taus.gls, taus.forward))]
         columns += [taus.forward[:, 1:width].max(axis=1), self.rows * (levels + changes - both), ratios.max(axis=1)]
         if self.vector is not None:
-            # A variable's own pull counts as far as its moves are the combination's.
-            columns += [trusted[:, -1], (own * np.abs(self.vector) / np.abs(self.vector).max()).max(axis=1)]
+            columns += [trusted[:, -1], vector_discount(own, self.vector)]
         return np.column_stack(columns)
 
     def _error_correction(self, moments: Array) -> Array:
