@@ -1,8 +1,17 @@
-"""One full analysis, in calls of statsmodels' `coint`: `python -m benchmarks.analysis`."""
+"""One full analysis, in calls of statsmodels' `coint`, and a group in analyses: `python -m benchmarks.analysis`."""
 
+import resource
+import time
+import timeit
+from functools import partial
+from statistics import median
+
+import numpy as np
+import pandas as pd
 from statsmodels.tsa.stattools import coint
 from threadpoolctl import threadpool_limits
 
+from benchmarks.calibration.groups import price_levels
 from benchmarks.harness import print_table, seconds
 from comove import stats
 
@@ -19,7 +28,28 @@ def row(shocks: str, lags: int | str, nobs: int = 800) -> tuple:
     return nobs, shocks, lags, f"{own * 1000:.0f}", f"{baseline * 1000:.1f}", f"{own / baseline:.0f}"
 
 
+def group_rows():
+    """Members of 200 quarters with three variables, against one of them analysed as a relation."""
+    tables = price_levels(np.random.default_rng(0), members=200, nobs=200, life=8)
+    tables = [own.set_axis(pd.period_range("1975Q1", periods=200, freq="Q")) for own in tables]
+    for vector in ((1, -1, 1), None):
+        with threadpool_limits(1):
+            alone = processor_seconds(partial(stats.analyze, tables[0], vector=vector, sensitivity=True), 3)
+            few, many = (
+                processor_seconds(partial(stats.analyze_group, dict(enumerate(tables[:count])), vector=vector), repeats)
+                for count, repeats in ((20, 3), (200, 1))
+            )
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+        yield "given" if vector else "none", f"{alone:.2f}", f"{few / alone:.1f}", f"{many / few:.1f}", f"{peak:.0f}"
+
+
+def processor_seconds(work, repeats):
+    return median(timeit.repeat(work, timer=time.process_time, number=1, repeat=repeats))
+
+
 if __name__ == "__main__":
     header = ("Rows", "Shocks", "Lags", "`analyze`, ms", "`coint`, ms", "Ratio (target ≤ 150)")
     cases = [("normal", "aic"), ("autocorrelated", "aic"), ("normal", 12), ("normal", "aic", 8000)]
     print_table("One relation", header, (row(*case) for case in cases))
+    header = ("Vector", "One relation, s", "20 members (target ≤ 3)", "200 against 20 (≤ 12)", "Peak MB (≤ 1,000)")
+    print_table("A group", header, group_rows())

@@ -67,8 +67,8 @@ groups:
   ppp_countries:
     title: Purchasing power parity, US and 20 countries
     description: >-
-      The question that Italy's 17 years cannot answer, put to 20 countries at once. A gap that takes years to close
-      looks like a random walk in one country's data, but hardly in those of twenty.
+      The question that Italy's 17 years cannot answer, put to 20 countries at once. One country's data show a gap
+      that takes years to close weakly at best. Together, and over 45 years, they can show it clearly.
     frequency: annual
     members:
       Australia: {code: AUS}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from comove.base.formatting import BLANK, fixed, linear_combination
+from comove.base.formatting import BLANK, counted, fixed, linear_combination
 from comove.base.periods import period_span
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
@@ -117,7 +117,7 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
     )
     return Table(
         "members",
-        "Members",
+        "Gaps and tests, by member",
         (*header, *(f"Slope on {name}" for name in analysis.slopes), "From", "To", "Obs."),
         rows,
         note,
@@ -135,9 +135,10 @@ def _tests(analysis: GroupAnalysis) -> Table:
     )
     rows = [(name, Number(fixed(stat, 3), stat), probability(pvalue), level) for name, stat, pvalue, level in parts]
     note = (
-        f"The null is a unit root. The first three are two-way ADF τ's, with lags: {analysis.lags}. Their p-values come from "
-        f"{analysis.replicates:,} replicates that keep the correlation between members, which averages "
-        f"{fixed(analysis.shared.correlation)}. The last two use the {analysis.textbook.nobs:,} periods that all members have."
+        f"The null is a unit root. The first three are two-way ADF τ's with {counted(analysis.lags, 'lag')}. Their "
+        f"p-values come from {analysis.replicates:,} replicates that keep the correlation between members, which "
+        f"averages {fixed(analysis.shared.correlation)}. The last two use the periods that all members have, "
+        f"{analysis.textbook.nobs:,} in all."
     )
     return Table("tests", "Tests", ("Test of", "Statistic", "p-value", "Read at"), rows, note)
 

@@ -8,7 +8,7 @@ from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.reports.units import Unit, duration, duration_range, variable_unit
-from comove.stats.groups.results import SHARED_LEVEL, SHARING_LITTLE, GroupAnalysis
+from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, SHARING_LITTLE, GroupAnalysis
 from comove.stats.types import SIGNIFICANCE
 
 MOST_NAMED, MOVES_TOLD = 6, 3
@@ -66,57 +66,54 @@ def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, 
 
 
 def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
-    pooled, shared, relative = (
-        p_equals(part) for part in (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue)
-    )
-    count = len(analysis.tested)
-    if analysis.returns_by_itself:
-        label = example_of(group).label(analysis.returns_by_itself)
-        yield f"The question does not apply: the gaps look stationary, but so does {label} by itself, which may be all that they show."
+    pooled, shared, relative = map(p_equals, (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue))
+    shared_returns = analysis.shared.pvalue <= SHARED_LEVEL
+    if variable := analysis.returns_by_itself:
+        label = example_of(group).label(variable)
+        yield f"The test cannot tell. The gaps look stationary, but so does {label} by itself."
         yield "Test that variable alone" + ", or give a `vector`" * (not group.config.vector) + "."
-        return
-    if analysis.verdict == "holds":
-        yield f"{'Probably' if analysis.borderline else 'Yes'}: for at least some of the {count} members the gap returns (pooled {pooled})."
+    elif analysis.verdict == "holds":
+        yield "Probably:" if analysis.borderline else "Yes:"
+        yield f"for at least some of the {len(analysis.tested)} members the gap returns (pooled {pooled})."
         if analysis.shared.correlation >= SHARING_LITTLE:
             yield f"So does the part that they share ({shared}, read at {SHARED_LEVEL:.0%})."
+        yield _one_by_one(analysis)
     elif analysis.verdict == "relative":
         yield f"Only among the members: at least some are tied to one another ({relative})."
-        if analysis.shared.pvalue > SHARED_LEVEL:
-            yield f"The part that they all share is not shown to return ({shared}), so neither are their gaps."
-        else:
+        if shared_returns:
             yield f"Their gaps as a whole are not shown to return (pooled {pooled})."
+        else:
+            yield f"The part that they all share is not shown to return ({shared}), so neither are their gaps."
     elif analysis.pvalue <= SIGNIFICANCE:
-        lacking, evidence = (
-            ("the part that they share", shared)
-            if analysis.shared.pvalue > SHARED_LEVEL
-            else ("their differences", relative)
-        )
-        yield f"There is no evidence that the gaps return. The pooled test passes ({pooled}), but a random walk in {lacking} is not ruled out ({evidence})."
+        part, evidence = ("their differences", relative) if shared_returns else ("the part that they share", shared)
+        yield f"There is no evidence that the gaps return. The pooled test passes ({pooled}),"
+        yield f"but a random walk in {part} is not ruled out ({evidence})."
     else:
-        yield f"There is no evidence that the gaps return (pooled {pooled}), or that members are tied to one another ({relative}). That is no proof against."
-    if analysis.verdict != "no_evidence":
-        passing = [name for name, own in analysis.tested.items() if own.qvalue and own.qvalue <= SIGNIFICANCE]
-        yield f"Taken one by one, and allowing for their number, {f'{len(passing)} show a return' if passing[1:] else f'only {passing[0]} shows a return' if passing else 'none shows a return'}."
+        yield f"There is no evidence that the gaps return (pooled {pooled}),"
+        yield f"or that members are tied to one another ({relative}, read at {RELATIVE_LEVEL:.1%})."
+        yield "That is no proof against."
+
+
+def _one_by_one(analysis: GroupAnalysis) -> str:
+    passing = [name for name, own in analysis.tested.items() if own.qvalue and own.qvalue <= SIGNIFICANCE]
+    who = f"{len(passing)} show" if passing[1:] else f"only {passing[0]} shows" if passing else "none shows"
+    return f"Taken one by one, and allowing for their number, {who} a return."
 
 
 def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterator[str]:
     gaps, (above, below) = _recent(analysis), group.config.sides
-    estimated = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
-    sides = {
-        above: [name for name in gaps if gaps[name] > 0],
-        below: [name for name in reversed(gaps) if gaps[name] < 0],
-    }
-    opening = f"Against its own {estimated}, "
-    for word, names in sides.items():
+
+    def side(word: str, names: list[str]) -> str:
         each = listed(f"{name} ({unit.amount(gaps[name], signed=True, short=True)})" for name in names[:2])
-        if not names:
-            yield f"{opening}{'no' if opening else 'No'} member is {word}."
-        elif opening:
-            yield f"Against their own {estimated}, {len(names)} {'are' if names[1:] else 'is'} {word}{', most of all' if names[2:] else ':'} {each}."
-        else:
-            yield f"{len(names)} {'are' if names[1:] else 'is'} {word}{', most of all' if names[2:] else ':'} {each}."
-        opening = ""
-    yield f"The part that they share stood at {unit.amount(analysis.shared.history[-1], signed=True)} in {analysis.periods[-1]}."
+        if names[2:]:
+            return f"{len(names)} are {word}, most of all {each}"
+        return f"{each} {'are' if names[1:] else 'is'} {word}" if names else f"none is {word}"
+
+    high, low = [name for name in gaps if gaps[name] > 0], [name for name in reversed(gaps) if gaps[name] < 0]
+    level = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
+    yield f"Each against its own {level}, {side(above, high)}; {side(below, low)}."
+    shared = unit.amount(analysis.shared.history[-1], signed=True)
+    yield f"The part that they share stood at {shared} in {analysis.periods[-1]}."
     if analysis.verdict != "holds":
         yield "These levels are not established, so the gaps need not close."
 
@@ -124,9 +121,9 @@ def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterat
 def _speed(analysis: GroupAnalysis, relation: Relation) -> str:
     shortest, longest = analysis.half_life_interval or (None, None)
     if not (analysis.half_life and shortest):
-        return "No half-life is given, since nothing shows that they close."
-    half_life = duration(analysis.half_life, relation)
-    estimate = f"{'about ' * (analysis.half_life >= 1)}{half_life} (95% interval: {duration_range((shortest, longest), relation)})"
+        return "No half-life is given, since the data do not show one."
+    estimate = "about " * (analysis.half_life >= 1) + duration(analysis.half_life, relation)
+    estimate += f" (95% interval: {duration_range((shortest, longest), relation)})"
     if analysis.verdict == "holds":
         return f"Half of a gap closes in {estimate}, if all members have one speed."
     return f"If they close at all, half of a gap does so in {estimate}."

@@ -80,7 +80,7 @@ class Files(Server):
 
 
 class Provider(Server):
-    """`flows` holds, by flow and key, each series' values by period. Its keys have three dimensions."""
+    """`flows` holds, by flow and key, each series' values by period. Keys have three or four dimensions."""
 
     FORMS = {
         "BIS": (r"/data/dataflow/BIS/(\w+)/1\.0/([^?]+)\?format=csv", "FREQ,REF_AREA,UNIT_MEASURE,TITLE", ""),
@@ -111,7 +111,9 @@ class Provider(Server):
             return 200, "<message:GenericData/>"
         flow, wanted = asked[1], [position.split("+") for position in asked[2].split(".")]
         held = self.flows.get(flow, {})
-        known = [{key.split(".")[at] for key in held} | {""} for at in range(3)]
+        width = len(next(iter(held), "..").split("."))
+        heading = heading.replace("UNIT_MEASURE", "CURRENCY,COLLECTION") if width == 4 else heading
+        known = [{key.split(".")[at] for key in held} | {""} for at in range(width)]
         bad = [code for codes, own in zip(wanted, known, strict=False) for code in codes if code not in own]
         keys = [
             key

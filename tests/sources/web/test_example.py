@@ -1,0 +1,32 @@
+"""`comove init --example countries`, against the stand-in for the BIS."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from benchmarks.calibration.processes import COUNTRIES
+from comove.config.reading import load_config
+from tests.project import cli
+from tests.sources.web.conftest import QUICK
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not COUNTRIES.exists(), reason="the countries' data in ../shared may not be redistributed")
+def test_the_example_runs_without_a_key_in_two_requests(project, providers):
+    assert "needs no key" in cli("init", project.folder, "--example", "countries").stdout
+    bis, table = providers["BIS"], pd.read_csv(COUNTRIES, parse_dates=["date"], index_col="date")
+    with project.config.open("a") as config:
+        config.write(f"providers: {{BIS: {{url: '{bis.url}'}}}}\nhttp: {json.dumps(QUICK)}\n")
+    bis.publish("WS_LONG_CPI", "M.US.628", table["cpi_us"].groupby("date").first().dropna())
+    for fields in load_config(project.config).groups["ppp"].members.values():
+        own = table[table["country"] == fields["area"]]
+        bis.publish("WS_LONG_CPI", f"M.{fields['area']}.628", own["cpi"].dropna())
+        bis.publish("WS_XRU", "M.{area}.{currency}.A".format(**fields), own["per_usd"].dropna())
+    outcome = project.run()
+    (group,) = outcome.groups
+    assert (outcome.problems, len(bis.requests), group.left_out, len(group.members)) == ([], 2, {}, 9)
+    assert (group.verdict in ("holds", "relative"), group.pvalue < 0.05) == (True, True)
+    assert len({member.end for member in group.members.values()}) > 1
+    page = project.page("groups/ppp")
+    assert ("October 2025" in page, "Bank for International Settlements" in page) == (True, True)

@@ -1,0 +1,143 @@
+"""One relation over many members, in the library."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.calibration import groups as simulated
+from comove import stats
+from comove.sources.sample import FOLDER, PRICES
+from comove.stats.groups.results import verdict_of
+
+approx = pytest.approx
+QUARTERS = pd.period_range("1980Q1", periods=140, freq="Q")
+
+
+@cache
+def price_levels():
+    levels = np.log(pd.read_csv(FOLDER / PRICES).pivot(index="year", columns="isocode", values="pl_c"))
+    return {code: pd.DataFrame({"p": levels[code], "us": levels["USA"]}) for code in levels.columns.drop("USA")}
+
+
+def members(seed=0, count=8, **options):
+    values = simulated.parts(np.random.default_rng(seed), count, len(QUARTERS), **options)
+    return {f"M{at}": pd.DataFrame({"q": column}, QUARTERS) for at, column in enumerate(values.T)}
+
+
+def analyze(tables, **options):
+    return stats.analyze_group(tables, **{"replicates": 99} | options)
+
+
+def test_the_textbook_statistics_equal_plms():
+    found = analyze(price_levels(), vector=[1, -1], lags=1)
+    assert (found.textbook.mean_adf, found.textbook.cips) == approx((-2.77530490, -2.08218284), abs=1e-8)
+    assert (found.verdict, found.near_copies) == ("holds", [["AUT", "BEL", "DEU", "DNK", "FRA", "NLD"]])
+    gap = price_levels()["JPN"] @ [1, -1]
+    assert found.members["JPN"].gap.value == approx(gap.iloc[-1] - gap.mean())
+
+
+@pytest.mark.parametrize("vector", [(1, -1), None])
+def test_the_order_of_the_members_changes_nothing(vector):
+    tables = {name: table[at:] for at, (name, table) in enumerate(list(price_levels().items())[:6])}
+    first, second = (analyze(dict(own), vector=vector) for own in (tables.items(), reversed(tables.items())))
+    assert first.model_dump() == second.model_dump()
+    assert list(second.members) == list(tables)[::-1]
+
+
+@pytest.mark.parametrize(
+    ("options", "verdict"),
+    [
+        ({}, "no_evidence"),
+        ({"own": 3}, "relative"),
+        ({"own": 3, "shared": 3}, "holds"),
+        ({"own": 3, "share": 0}, "holds"),
+    ],
+)
+def test_each_verdict_is_reached_where_it_is_true(options, verdict):
+    found = analyze(members(**options))
+    assert (found.verdict, found.half_life_interval is None) == (verdict, verdict == "no_evidence")
+
+
+def test_a_part_that_returns_does_not_speak_for_one_that_wanders():
+    assert [verdict_of(0.01, *parts, 0.5) for parts in ((0.01, 0.5), (0.5, 0.01))] == ["no_evidence", "relative"]
+
+
+@pytest.mark.parametrize("vector", [(1, -1), None])
+def test_a_variable_that_returns_by_itself_makes_no_finding(vector):
+    stationary, walks = members(own=4, shared=4), members(1)
+    tables = {name: own.assign(x=0.4 * walks[name]["q"]) for name, own in stationary.items()}
+    found = analyze(tables, vector=vector)
+    assert (found.verdict, found.returns_by_itself, found.half_life) == ("not_applicable", "q", None)
+
+
+def test_members_are_matched_by_period_however_it_is_stamped():
+    tables = members(own=3, shared=3, count=4)
+    tables["M1"], tables["M2"] = tables["M1"][30:], tables["M2"][:-7]
+    stamped = tables | {"M1": tables["M1"].to_timestamp(how="end"), "M2": tables["M2"].rename(str)}
+    found = analyze(stamped)
+    assert found == analyze(tables)
+    late = found.members["M1"]
+    assert (late.start, late.nobs, late.history[29], found.members["M2"].end) == ("1987Q3", 110, None, "2013Q1")
+
+
+def test_the_shared_part_does_not_jump_when_a_member_enters():
+    common = np.random.default_rng(0).standard_normal(len(QUARTERS)).cumsum() + np.arange(len(QUARTERS))
+    tables = {name: 1e-4 * own + common[:, None] for name, own in members(own=1, share=0, count=4).items()}
+    shared = np.array(analyze(tables | {"M0": tables["M0"][90:]}).shared.history)
+    assert np.diff(shared) == approx(np.diff(common), abs=1e-3)
+
+
+def test_a_member_that_cannot_be_tested_is_named_and_changes_nothing_else():
+    tables = members(own=3, shared=3, count=4)
+    first = tables["M0"]
+    apart = first.set_axis(pd.period_range(end="1981Q4", periods=len(first), freq="Q"))
+    broken = {"short": first[:10], "flat": first * 0, "hole": first.mask(first == first.iloc[5]), "apart": apart}
+    found = analyze(tables | broken)
+    assert found.model_copy(update={"members": found.tested}) == analyze(tables)
+    words = ("too short", "constant", "no finite number at 1981Q2", "only 8 periods in common")
+    assert all(word in found.members[name].error for name, word in zip(broken, words, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda tables: dict(list(tables.items())[:2]), "needs 3 members"),
+        (lambda tables: dict.fromkeys(range(201), tables["M0"]), "limit is 200"),
+        (lambda tables: dict.fromkeys("ABC", tables["M0"]), "same gap"),
+        (lambda tables: tables | {"M1": tables["M1"].add_prefix("x")}, "same variables"),
+        (lambda tables: tables | {"M1": tables["M1"].set_axis(range(1850, 1990))}, "one frequency"),
+    ],
+)
+def test_a_group_that_cannot_be_tested_is_refused(change, words):
+    with pytest.raises(stats.InfeasibleTestError, match=words):
+        analyze(change(members(count=3)))
+
+
+def test_declared_terms_hide_what_they_declare():
+    tables = members(own=3, shared=3, count=4)
+    tables["M3"] = tables["M3"][60:]
+    time = pd.Series(np.arange(len(QUARTERS)), QUARTERS)
+    added = 0.3 * time + 5 * (time % 4 == 1) + 40 * (QUARTERS == "1990Q1")
+    options = {"trend": True, "seasonal": True, "outliers": ["1990Q1"]}
+    plain = analyze(tables, **options)
+    found = analyze({name: own.add(added[own.index], axis=0) for name, own in tables.items()}, **options)
+    assert (found.verdict, plain.verdict) == ("holds", "holds")
+    assert (found.stat, found.half_life) == approx((plain.stat, plain.half_life), rel=0.02)
+    assert found.members["M0"].history[40] == approx(plain.members["M0"].history[40] + 40, abs=0.5)
+
+
+def test_the_half_life_is_corrected_and_the_slopes_are_found():
+    estimates = [analyze(members(seed, 12, own=12, shared=12, share=0.05), lags=0).half_life for seed in range(5)]
+    assert np.median(estimates) == approx(12, rel=0.2)  # uncorrected, it is about 8
+    found = analyze(dict(enumerate(simulated.related(np.random.default_rng(0), life=2))))
+    low, high = found.slopes["y2"].interval
+    assert (found.verdict, low < 0.8 < high, high - low < 0.4) == ("holds", True, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("process", [simulated.price_levels, simulated.slowing])
+def test_unrelated_members_keep_the_error_rate(process):
+    draws = [simulated.either(process(np.random.default_rng(seed), members=8, nobs=120)) for seed in range(60)]
+    assert (np.mean(draws, axis=0) <= 0.075 + 3 * (0.075 * 0.925 / 60) ** 0.5).all()
