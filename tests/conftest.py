@@ -3,6 +3,7 @@ import os
 import shutil
 import tempfile
 from copy import deepcopy
+from dataclasses import replace
 
 # Before Prefect is imported: the tests must not see, or write to, the developer's own Prefect.
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "FRED_"))]:
@@ -18,6 +19,7 @@ from hypothesis import settings  # noqa: E402
 
 from comove.checks import gates  # noqa: E402
 from comove.flows.launch import quiet_prefect  # noqa: E402
+from comove.sources.sdmx import providers  # noqa: E402
 from comove.tasks import evaluate  # noqa: E402
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
@@ -35,9 +37,11 @@ def pytest_unconfigure():
 
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, monkeypatch):
-    """No test sees a config or .env of the checkout, and none can reach the real FRED."""
+    """No test sees a config or .env of the checkout, and none can reach the real FRED or another provider."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("fredapi.Fred.root_url", "http://127.0.0.1:1/fred")
+    unreachable = {name: replace(own, url="http://127.0.0.1:1") for name, own in providers.BUILT_IN.items()}
+    monkeypatch.setattr(providers, "BUILT_IN", unreachable)
 
 
 def remembered(function, key_of):

@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from comove import stats
 from comove.cli import app
 from comove.config.job import resolve_job
+from comove.config.reading import SAMPLE_CONFIG
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.tasks.pipeline import run_pipeline
 
@@ -31,6 +32,11 @@ def current_pair(process="triangular", nobs=120, seed=1, **options):
     table = stats.simulate(process, nobs=nobs, seed=seed, **{"persistence": 0.5} | options).round(4) + 100
     dates = pd.date_range(end=pd.Timestamp.today().normalize() - pd.DateOffset(months=1), periods=nobs, freq="MS")
     return table.set_axis(["AAA", "BBB"], axis=1).set_axis(dates.rename("observation_date"))
+
+
+def sample_relations():
+    """The sample's config without its group, whose series are not FRED's."""
+    return SAMPLE_CONFIG.read_text("utf-8").partition("\ngroups:")[0]
 
 
 def snapshot_of(series_id, frequency, dates, values):

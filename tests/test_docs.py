@@ -2,7 +2,7 @@
 
 import re
 import shlex
-import shutil
+from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
@@ -13,7 +13,7 @@ from comove.sources.catalog import CATALOG
 from comove.sources.sample import read_sample
 from comove.tasks.pipeline import run_pipeline
 from comove.warehouse.connection import reading
-from tests.project import ROOT, by_date, cli, current_pair
+from tests.project import ROOT, by_date, cli, current_pair, sample_relations
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,11 +33,14 @@ def test_python_examples(capsys):
 
 @pytest.mark.slow
 def test_config_template_and_sql_examples(tmp_path, monkeypatch):
-    monkeypatch.setattr("comove.alerts.outbox.deliver", lambda *_: pytest.fail("the sample raised an alert"))
+    monkeypatch.setattr("comove.alerts.messages.Courier.deliver", lambda *_: pytest.fail("the sample raised an alert"))
     (tmp_path / "look").mkdir()
     (tmp_path / "look" / "layout.html").write_text(examples("jinja")[0])
     for at, block in enumerate(examples("yaml")):
-        if "relations" in YAML().load(block) and not re.search("BAA|OURS|BUND", block):  # these need files
+        if re.search("sdmx:|url: .https", block) and "series:" in block:  # only checked, since they would be fetched
+            (config := tmp_path / f"{at}.yaml").write_text(block)
+            assert load_config(config).series
+        elif {"relations", "groups"} & YAML().load(block).keys() and not re.search("BAA|OURS|BUND", block):  # files
             (config := tmp_path / f"{at}.yaml").write_text(block + "report: {templates: look}")
             outcome = run_pipeline(resolve_job(config=config, sample=True, out=tmp_path / str(at)))
             assert (outcome.problems, "Research department" in outcome.report.read_text("utf-8")) == ([], True)
@@ -55,6 +58,7 @@ def test_the_recipes_that_need_fred(fred, tmp_path):
         fred.publish(name, table[column])
     table.set_axis(["Deposit rate", "Other"], axis=1).to_csv(tmp_path / "rates.csv")
     recipes = [block for block in examples("yaml") if re.search("BAA|OURS", block) and "relations:" in block]
+    recipes = [block for block in recipes if "sdmx:" not in block]
     assert len(recipes) >= 2
     for at, block in enumerate(recipes):
         (config := tmp_path / f"{at}.yaml").write_text(block)
@@ -93,4 +97,4 @@ def test_command_examples(fred, monkeypatch):
         result = cli(*words)
         assert result.exit_code == (words[0] == "status"), (words, result.output)  # the data of 2022 is stale
         if words == ["init"]:
-            shutil.copy(SAMPLE_CONFIG, "comove.yaml")  # the stand-in has no euro data
+            Path("comove.yaml").write_text(sample_relations(), "utf-8")  # the stand-in has no euro data

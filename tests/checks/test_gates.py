@@ -80,12 +80,10 @@ def test_a_refused_batch_is_kept_aside_until_it_is_accepted(project):
 
 
 @pytest.mark.slow
-def test_status_and_the_alert_name_accept_and_status_is_clear_once_it_is_done(project, monkeypatch):
-    sent = []
-    monkeypatch.setattr("comove.alerts.outbox.deliver", lambda *message: sent.append(message) or True)
-    project.configure(alerts={"urls": ["http://127.0.0.1:1/hook"]}).run()
+def test_status_and_the_alert_name_accept_and_status_is_clear_once_it_is_done(project, webhook):
+    project.run()
     project.write(current_pair()[40:]).run()
-    assert "`comove accept AAA`" in sent[0][2]
+    assert "`comove accept AAA`" in webhook.messages[0][1]
     for series_id, waiting in (("AAA", ["AAA", "BBB"]), ("BBB", ["BBB"])):
         status = project.cli("status")
         assert (status.exit_code, re.findall(r"comove accept (\w+)", status.stdout)) == (1, waiting)

@@ -219,7 +219,8 @@ def test_an_install_outside_the_checkout_gives_the_sample_report(environment, tm
     tools = tmp_path / "empty" / "bin"
     subprocess.run([tools / "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt", source], check=True)
     done = subprocess.run([tools / "comove", "run"], cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (0, 1), done.stderr
+    said = [line for line in done.stderr.splitlines() if " done after " not in line]  # a slow machine shows progress
+    assert (done.returncode, len(said)) == (0, 1), done.stderr
     assert done.stdout.count("ointegrat") == 4
     assert "Permanent income" in (tmp_path / "output/sample/reports/index.html").read_text(encoding="utf-8")
     shutil.rmtree(tmp_path / "empty")

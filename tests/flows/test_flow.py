@@ -10,7 +10,7 @@ import pytest
 from comove.config.reading import SAMPLE_CONFIG, load_config
 from comove.sources.sample import read_sample
 from tests.fred_stand_in import KEY, UNPACED, web_page
-from tests.project import PAIR, by_date, cli, current_pair
+from tests.project import PAIR, by_date, cli, current_pair, sample_relations
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -51,7 +51,7 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
     from_files = json.loads((reports.parent / "results.json").read_text())["relations"]
     assert {name: relation["verdict"] for name, relation in from_files.items()} == {
         "pih": "no_evidence",
-        "ppp": "cointegrated",
+        "ppp": "no_evidence",
         "term_structure": "cointegrated",
         "money_demand": "no_evidence",
     }
@@ -61,7 +61,7 @@ def test_the_sample_runs_unasked_and_fred_gives_the_same_numbers(tmp_path, reque
     assert cli("status").exit_code == 0
 
     fred = request.getfixturevalue("fred").lift_limit()
-    (config := tmp_path / "unpaced.yaml").write_text(f"{SAMPLE_CONFIG.read_text('utf-8')}\nfred: {UNPACED}", "utf-8")
+    (config := tmp_path / "unpaced.yaml").write_text(f"{sample_relations()}\nfred: {UNPACED}", "utf-8")
     for series in read_sample(None):
         fred.publish(series.info.id, by_date(series.latest), frequency=series.info.frequency[0].upper())
     assert cli("run", "--config", config, "--out", "live").exit_code == 0

@@ -94,7 +94,7 @@ def test_the_first_screen_has_the_paragraph_the_equation_and_the_marked_fan(brow
         for part in (page.locator(".opening .equation"), chart):
             box = part.bounding_box()
             assert box["y"] + box["height"] <= 800
-        assert page.locator(".lead").bounding_box()["y"] < 800
+        assert page.locator(".answers").bounding_box()["y"] < 800
         assert chart.locator(".js-fill").evaluate_all("fills => fills.map(fill => fill.style.fill)") == [fan, fan]
         legend = chart.locator(".legendtext").all_text_contents()
         assert legend == ["Gap", "Forecast", "US recession (NBER)", "Declared outliers"]

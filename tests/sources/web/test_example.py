@@ -14,6 +14,7 @@ from tests.sources.web.conftest import QUICK
 @pytest.mark.slow
 @pytest.mark.skipif(not COUNTRIES.exists(), reason="the countries' data in ../shared may not be redistributed")
 def test_the_example_runs_without_a_key_in_two_requests(project, providers):
+    project.config.unlink()
     assert "needs no key" in cli("init", project.folder, "--example", "countries").stdout
     bis, table = providers["BIS"], pd.read_csv(COUNTRIES, parse_dates=["date"], index_col="date")
     with project.config.open("a") as config:
