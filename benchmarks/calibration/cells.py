@@ -1,5 +1,6 @@
 """Running the draws of one cell on all cores."""
 
+import gc
 import warnings
 import zlib
 from functools import cache, partial
@@ -15,6 +16,7 @@ SALT = 20261221
 
 def _prepare_worker():
     threadpool_limits(1)
+    gc.freeze()
     warnings.simplefilter("ignore")
 
 

@@ -81,7 +81,7 @@ class Calendar:
 
 
 def calendar_of(index: pd.Index) -> Calendar:
-    labels = [str(label) for label in index.astype(str)]
+    labels = [str(label) for label in index.astype(str).tolist()]
     dates = as_dates(index)
     steps = np.diff(index.to_numpy(float)) if dates is None and index.dtype.kind in "iuf" else None
     if steps is not None and (steps < 0).all() and index[-1] > 1000:

@@ -133,7 +133,9 @@ def as_table(data: Data, *, fewest: int = 1, most: int = MAX_VARIABLES, shortest
     for name, dtype in zip(names, frame.dtypes, strict=True):
         if dtype.kind in "mM":
             raise MissingValueError(f"Column '{name}' holds dates. Make it the index.")
-    values = np.ascontiguousarray(frame.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float))
+    if any(dtype != np.float64 for dtype in frame.dtypes):
+        frame = frame.apply(pd.to_numeric, errors="coerce")
+    values = np.array(frame.to_numpy(dtype=float), order="C")
     for row, column in np.argwhere(~np.isfinite(values))[:1]:
         raise MissingValueError(f"'{names[column]}' has no finite number at {labels[row]}.")
     require_variation(values, names)

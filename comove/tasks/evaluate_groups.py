@@ -83,7 +83,8 @@ def evaluate_groups(
 
 
 def _load(job: Job, shelf: Shelf, name: str, group: Group, states: Mapping[str, SeriesState]) -> _Underway:
-    members, inputs = [], []
+    members = []
+    inputs: list[object] = []
     for member, relation in group.relations.items():
         day = own_day(shelf.warehouse, relation.series_ids, job.as_of, job.vintage)
         members.append(own := Evaluation(relation, day, name=member))

@@ -104,8 +104,8 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
     rows: list[Row] = []
     for name in (*words.ranked(analysis), *group.left_out):
         own, gap = group.members[name], group.members[name].gap
-        size = figure(gap and float(unit.convert(np.array(gap.value))), 2, signed=True)
-        deviations = gap and gap.standard_deviations
+        size = figure(float(unit.convert(np.array(gap.value))) if gap else None, 2, signed=True)
+        deviations = gap.standard_deviations if gap else None
         tests = (Number(fixed(own.stat), own.stat), probability(own.pvalue), probability(own.qvalue))
         slopes = (figure(own.slopes.get(variable), 3) for variable in analysis.slopes)
         sample = (own.start or "Left out", own.end or BLANK, count(own.nobs))
@@ -144,8 +144,9 @@ def _tests(analysis: GroupAnalysis) -> Table:
 
 
 def _gaps(analysis: GroupAnalysis) -> Table:
-    columns = [analysis.shared.history, *(member.history for member in analysis.tested.values())]
-    rows = [
-        (period, *(Number("", value) for value in own)) for period, *own in zip(analysis.periods, *columns, strict=True)
+    tested = analysis.tested
+    rows: list[Row] = [
+        (period, Number("", shared), *(Number("", member.history[at]) for member in tested.values()))
+        for at, (period, shared) in enumerate(zip(analysis.periods, analysis.shared.history, strict=True))
     ]
-    return Table("gaps", "Gaps", ("period", "shared", *analysis.tested), rows)  # type: ignore[arg-type]
+    return Table("gaps", "Gaps", ("period", "shared", *tested), rows)

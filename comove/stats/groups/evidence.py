@@ -55,7 +55,8 @@ class Unrelated:
 
 def common_lags(scores: list[dict[int, float]]) -> int:
     """One count for all, by the sum of the members' criteria: choosing each one's own would add noise to the mean."""
-    return min(min(scores, key=len), key=lambda count: sum(own[count] for own in scores))
+    counts = set(scores[0]).intersection(*scores)
+    return min(sorted(counts), key=lambda count: sum(own[count] for own in scores))
 
 
 def calendar_signs(panel: Panel, seed: int, replicates: int) -> NDArray[np.int8]:

@@ -181,7 +181,7 @@ def _common_calendar(tables: Mapping[str, Table]) -> tuple[Calendar, dict[str, N
 def _keys(name: str, calendar: Calendar) -> NDArray[np.generic]:
     """What matches a member's rows with the others': a period's first day, however it was stamped, or else a count."""
     if calendar.dates is None:
-        if not all(label.isdecimal() for label in calendar.labels):
+        if not "".join(calendar.labels).isdecimal():
             raise InfeasibleTestError(f"{name} needs an index of dates, to match its rows with the other members'.")
         return np.array(calendar.labels, int)
     if months := MONTHS.get(calendar.frequency or "daily"):

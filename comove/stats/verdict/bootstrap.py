@@ -4,7 +4,7 @@ docs/methods.md gives the reasons for each choice, and benchmarks/calibration me
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ from comove.stats.verdict.evidence import (
     vector_discount,
     with_vector,
 )
-from comove.stats.verdict.null import fit_null
+from comove.stats.verdict.null import Null, fit_null
 from comove.stats.verdict.ratios import ALONE_COLUMNS, Ratios
 
 # The vector's weight beside the data's own evidence: without trust in error correction, and with it.
@@ -66,9 +66,13 @@ class Mixture:
     ) -> None:
         self.weights = lag_weights(lag_scores(values, lags, "c", weights=volatility.weights, terms=terms))
         triangle(dynamic_design(values, max(self.weights), terms))  # raises when the tests are infeasible
-        self.nulls = [fit_null(values, count, terms, volatility) for count in self.weights]
+        self._fit_null = partial(fit_null, values, terms=terms, volatility=volatility)
         self.evidence = [kind(values, count, terms, volatility) for count in self.weights]
         self.observed = np.array([*self.weights.values()]) @ [own(values.T[None])[0] for own in self.evidence]
+
+    @cached_property
+    def nulls(self) -> list[Null]:
+        return [self._fit_null(count) for count in self.weights]
 
     def with_replicates(self, signs: NDArray[np.int8]) -> Array:
         """The data's row, and then one for each column of `signs`."""
