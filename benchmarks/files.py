@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.harness import print_table, write_walks
 from comove.sources.files.reader import read_files
-from comove.sources.series import Series
+from comove.sources.series import Batch
 
 REPEATS = 5
 MONTHS = 500
@@ -20,7 +20,7 @@ def reading_times(paths: list[Path]) -> list[float]:
     def once(path: Path) -> float:
         gc.collect()
         start = time.process_time()
-        if not all(isinstance(series, Series) for series in read_files([path], None, date.today())):
+        if not all(isinstance(series, Batch) for series in read_files([path], None, date.today())):
             raise SystemExit(f"{path} was not read.")
         return time.process_time() - start
 

@@ -19,7 +19,7 @@ from comove.cli import tune_process
 from comove.config.job import resolve_job
 from comove.tasks.ingest import ingest
 from comove.warehouse import connection
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series_cache import SeriesCache
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn
 
 ROWS = 16_000
@@ -44,7 +44,7 @@ def ingest_only(config: Path) -> None:
     job = resolve_job(config=config)
     job.out.mkdir()
     with connection.writing(job.warehouse, 0) as warehouse:
-        assert {state.status for state in ingest(job, Shelf(warehouse, None), run_id=1)} == {"loaded"}
+        assert {state.status for state in ingest(job, SeriesCache(warehouse, None), run_id=1)} == {"loaded"}
     connection.publish_snapshot(job.warehouse)
 
 

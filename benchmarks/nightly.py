@@ -8,6 +8,11 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import COMOVE, measure_command, print_table
 
 EMPTY_FLOW = "from prefect import flow\n\n\n@flow\ndef empty():\n    pass\n\n\nempty()\n"
+QUIET_PREFECT = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+}
 REPEATS = 5
 
 
@@ -16,14 +21,9 @@ def one_round(folder: Path, homes: list[Path]) -> list[float]:
     folder.mkdir()
     (folder / "empty.py").write_text(EMPTY_FLOW)
     run = [COMOVE, "run", "--sample", "--out", folder / "output"]
-    quiet = {
-        "DO_NOT_TRACK": "1",
-        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
-    }
     commands = ([sys.executable, folder / "empty.py"], run, run)
     return [
-        measure_command(command, PREFECT_HOME=str(home), **quiet)[0]
+        measure_command(command, PREFECT_HOME=str(home), **QUIET_PREFECT)[0]
         for command, home in zip(commands, homes, strict=True)
     ]
 

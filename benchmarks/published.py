@@ -19,7 +19,7 @@ from comove import stats
 from comove.base.formatting import format_pvalue, verdict_words
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
-from comove.reports.units import Unit
+from comove.records.units import Unit
 from comove.reports.words import opening
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data" / "published"

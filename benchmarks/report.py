@@ -9,8 +9,8 @@ from benchmarks.harness import print_table, seconds, write_walks
 from comove.config.job import Job, resolve_job
 from comove.reports.site import write_site
 from comove.tasks.pipeline import run_pipeline
-from comove.warehouse.shelf import Shelf
-from comove.warehouse.standing import Standing
+from comove.warehouse.project_state import ProjectState
+from comove.warehouse.series_cache import SeriesCache
 from comove.warehouse.stored import opened, published_run
 
 ROUNDS = 5
@@ -33,7 +33,7 @@ def render_seconds(job: Job) -> float:
     """From the warehouse to the finished folder."""
     with opened(job) as warehouse:
         run = published_run(warehouse, job.warehouse, None)
-        return seconds(lambda: write_site(job, Shelf(warehouse, None), Standing.load(warehouse, run)))
+        return seconds(lambda: write_site(job, SeriesCache(warehouse, None), ProjectState.load(warehouse, run)))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ PREFECT_HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="comove-pref
 
 # Each core has a worker of its own, whose libraries make millions of lasting objects.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["COMOVE_CORES"] = "1"
 gc.set_threshold(100_000)
 
 import pytest  # noqa: E402

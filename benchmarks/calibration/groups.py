@@ -118,7 +118,7 @@ def groups(draws):
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
             for shared, own in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, own=own, ragged=ragged)
-                cells.append(percent((label, shared, own), process, findings, draws // 2))
+                cells.append(percent((label, shared, own, "confirming"), process, findings, draws // 2))
             walks, mixed, returning = cells
             targets = [at_most(8, walks[3]), at_most(10, mixed[2])]
             if label == "16 members, quarterly":

@@ -12,7 +12,7 @@ from comove import stats
 from comove.stats.cointegration.error_correction import half_life
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.account import describe_model
+from comove.stats.model.description import describe_model
 from comove.stats.model.estimate import Specification
 from comove.stats.side_tests import SideTests
 from comove.stats.table import as_table

@@ -103,7 +103,7 @@ def _predates_ledger(path: Path) -> bool:
     # `analyze --json` prints the same form, so a run must have been made here too.
     if path.with_name(WAREHOUSE).exists() or _has_assets(path.with_name(REPORTS)):
         with suppress(ValueError, TypeError):
-            return list(json.loads(path.read_bytes())) == ["schema", "source", "as_of", "relations"]
+            return list(json.loads(path.read_bytes()))[:4] == ["schema", "source", "as_of", "relations"]
     return False
 
 

@@ -9,7 +9,7 @@ import logging
 import os
 import shutil
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -68,8 +68,11 @@ class Ledger:
 def digest(path: Path) -> str:
     if not path.is_file():
         return "folder"
-    with naming_open_files(path), path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+    hashed = hashlib.sha256()
+    with naming_open_files(path), path.open("rb", buffering=0) as stream:
+        while block := stream.read(2**16):
+            hashed.update(block)
+    return hashed.hexdigest()[:32]
 
 
 def may_replace(path: Path, predates_ledger: Callable[[Path], bool]) -> bool:
@@ -106,7 +109,8 @@ def files_in(folder: Path) -> Iterator[str]:
     for parent, folders, files in os.walk(folder):
         place = Path(parent).relative_to(folder)
         links = [name for name in folders if Path(parent, name).is_symlink()]
-        names = [(place / name).as_posix() for name in (*files, *links)]
+        prefix = f"{place.as_posix()}/" if place.name else ""
+        names = [prefix + name for name in (*files, *links)]
         yield from (name for name in names if name != LEDGER_NAME)
         if place.name and not (folders or files):
             yield place.as_posix()
@@ -130,9 +134,9 @@ def replacing_own_folder(
         new, old = Ledger(draft, {name: [digest(draft / name)] for name in files_in(draft)}), Ledger.read(target)
         if not old.files:
             old.files = {name: [digest(target / name)] for name in predating_ledger(target, new.files)}
-        found = set(files_in(target))
+        found, kept_whole = set(files_in(target)), tuple(f"{folder}/" for folder in carried)
         for name in sorted(found):
-            if name.startswith(tuple(f"{folder}/" for folder in carried)):
+            if name.startswith(kept_whole):
                 _inherit(target / name, name, new)
                 new.files |= {name: old.files[name]} if name in old.files else {}
             elif not old.lists(name):
@@ -158,6 +162,8 @@ def link_or_copy(source: Path | str, target: Path | str) -> None:
 
 def _inherit(source: Path, name: str, ledger: Ledger) -> None:
     """A user's file wins over any new one that is in its way."""
+    with suppress(OSError, NotImplementedError):  # nearly always nothing is in the way, and its folder is there
+        return os.link(source, ledger.folder / name, follow_symlinks=False)
     destination, empty_folder = ledger.folder / name, source.is_dir() and not source.is_symlink()
     if empty_folder and destination.is_dir():
         return

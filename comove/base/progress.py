@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
@@ -27,6 +27,10 @@ def track(items: Iterable[Item], description: str, total: int) -> Iterable[Item]
 
         return rich_track(items, description, total, console=stderr(), transient=True)
     return _with_lines(items, description, total)
+
+
+def awaited(results: Sequence[Callable[[], Item]], description: str) -> list[Item]:
+    return [result() for result in track(results, description, len(results))]
 
 
 def _with_lines(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:

@@ -1,7 +1,9 @@
 """How stages are run. The flows subclass this to make each stage a Prefect task."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar, runtime_checkable
+
+from comove.base.workers import Workers
 
 Value = TypeVar("Value")
 
@@ -15,20 +17,28 @@ class Fallible(Protocol):
 
 
 class Runner:
-    """Calls each stage directly."""
+    """Calls each stage directly. With `workers`, independent pieces of work share the machine's cores."""
+
+    def __init__(self, workers: Workers | None = None) -> None:
+        self.workers = workers
 
     @property
     def distributed(self) -> bool:
-        """Whether `spread` sends work to other processes."""
+        """Whether `start` sends work to a cluster."""
         return False
+
+    @property
+    def cores(self) -> int:
+        return 1 + self.workers.most if self.workers else 1
 
     def run(self, stage: str, work: Callable[[], Value], subject: str = "", uses: Sequence[str] | None = None) -> Value:
         """`uses` names the subjects of the earlier stages that the work draws on, if not all of them."""
         return work()
 
-    def spread(self, stage: str, works: Mapping[str, Callable[[], Value]]) -> dict[str, Callable[[], Value]]:
-        """Start independent pieces of work, perhaps elsewhere. Calling an entry gives its value or raises.
+    def start(self, stage: str, work: Callable[[], Value], subject: str) -> Callable[[], Value]:
+        """As `submit`, for a stage's work on one subject, which draws on the same subject in the earlier stages."""
+        return self.submit(work)
 
-        Each draws on its own subject in the earlier stages.
-        """
-        return dict(works)
+    def submit(self, work: Callable[[], Value]) -> Callable[[], Value]:
+        """Begin independent work, perhaps in another process. Calling the result gives its value, or raises."""
+        return self.workers.submit(work) if self.workers else work

@@ -20,6 +20,13 @@ def versions() -> dict[str, str]:
     return {"comove": f"{__version__}+{code_hash(PACKAGE)}", **{name: version(name) for name in LIBRARIES}}
 
 
+@cache
+def whole_code_hash() -> str:
+    """Of all that can bear on a page."""
+    files = sorted(path for pattern in ("*.py", "*.html", "*.sql") for path in PACKAGE.rglob(pattern))
+    return hash_of(versions(), [path.read_text(encoding="utf-8") for path in files])
+
+
 def changed_versions(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     return [f"{name} {before.get(name, 'absent')} → {own}" for name, own in now.items() if before.get(name) != own]
 

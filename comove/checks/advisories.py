@@ -9,7 +9,7 @@ from comove.base.formatting import counted, number
 from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words, period_label
 from comove.checks.placeholders import placeholder_runs
 from comove.records.results import Check
-from comove.sources.series import Series, Snapshot
+from comove.sources.series import Batch, Snapshot
 
 # Days after the last period's end within which slow official releases still deliver the next one.
 FRESH_FOR_DAYS: dict[Frequency, int] = {
@@ -99,7 +99,7 @@ def jump_warnings(snapshot: Snapshot) -> Iterator[Check]:
         )
 
 
-def batch_warnings(series: Series, stored: Snapshot | None) -> Iterator[Check]:
+def batch_warnings(series: Batch, stored: Snapshot | None) -> Iterator[Check]:
     """What is unusual about a batch beside the data that it follows."""
     info = series.info
     for note in series.notes:

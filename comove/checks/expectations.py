@@ -15,7 +15,7 @@ _lock = Lock()
 
 
 @dataclass(frozen=True)
-class Finding:
+class Validation:
     """`rows` are the first few rows at fault. `error` says why the expectation could not be evaluated."""
 
     passed: bool
@@ -25,8 +25,8 @@ class Finding:
     error: str | None
 
 
-def evaluate(frame: pd.DataFrame, expectations: Sequence[Any]) -> list[Finding]:
-    """A finding for each expectation, in their order."""
+def evaluate(frame: pd.DataFrame, expectations: Sequence[Any]) -> list[Validation]:
+    """One for each expectation, in their order."""
     for position, item in enumerate(expectations):
         item.meta = {"position": position}
     with _lock:
@@ -35,13 +35,13 @@ def evaluate(frame: pd.DataFrame, expectations: Sequence[Any]) -> list[Finding]:
         results = batch.validate(suite, result_format="BOOLEAN_ONLY").results
         if not all(result.success for result in results):  # looking for the rows at fault takes half as long again
             results = batch.validate(suite, result_format="SUMMARY").results
-    return [_finding(result) for result in sorted(results, key=lambda r: r.expectation_config.meta["position"])]
+    return [_validation(result) for result in sorted(results, key=lambda r: r.expectation_config.meta["position"])]
 
 
-def _finding(result: Any) -> Finding:
+def _validation(result: Any) -> Validation:
     info = result.exception_info or {}
     raised = [info] if "raised_exception" in info else list(info.values())
-    return Finding(
+    return Validation(
         passed=bool(result.success),
         observed=result.result.get("observed_value"),
         unexpected=result.result.get("unexpected_count") or 0,

@@ -11,7 +11,7 @@ from comove.base.formatting import counted, shell_word
 from comove.base.periods import Frequency, period_label
 from comove.checks.structure import NO_VALUES, NOT_EMPTY, ROW_RULES, STRUCTURAL
 from comove.records.results import Check
-from comove.sources.series import Series, Snapshot
+from comove.sources.series import Batch, Snapshot
 from comove.stats.limits import require_affordable
 from comove.stats.types import MIN_OBSERVATIONS
 
@@ -33,7 +33,7 @@ class _Rule:
 
 
 def check_series(
-    series: Series,
+    series: Batch,
     stored: Snapshot | None,
     user_rules: Sequence[Mapping[str, Mapping[str, Any]]] = (),
     obstacle: str | None = None,
@@ -130,15 +130,15 @@ def _run(
     from comove.checks.expectations import evaluate
     from comove.config.rules import expectation
 
-    findings = evaluate(frame, [expectation(rule.expectation, **rule.arguments) for rule in rules])
+    validations = evaluate(frame, [expectation(rule.expectation, **rule.arguments) for rule in rules])
     checks = []
-    for rule, finding in zip(rules, findings, strict=True):
-        if finding.error:
-            raise RuntimeError(f"The check '{rule.name}' could not run on {subject}: {finding.error}")
+    for rule, validation in zip(rules, validations, strict=True):
+        if validation.error:
+            raise RuntimeError(f"The check '{rule.name}' could not run on {subject}: {validation.error}")
         check = Check(gate=gate, subject=subject, name=rule.name, outcome="passed")
-        if not finding.passed:
-            first = period_label(frame["date"][finding.rows[0]], frequency) if finding.rows else ""
-            detail = rule.problem.format(count=finding.unexpected, date=first)
+        if not validation.passed:
+            first = period_label(frame["date"][validation.rows[0]], frequency) if validation.rows else ""
+            detail = rule.problem.format(count=validation.unexpected, date=first)
             check = check.model_copy(update={"outcome": "failed", "detail": detail, "advice": rule.advice})
         checks.append(check)
     return checks
@@ -152,18 +152,18 @@ def _user_checks(batch: Snapshot, rules: Sequence[Mapping[str, Mapping[str, Any]
     named = (item for rule in rules for item in rule.items())
     checks = []
     for (name, arguments), built in zip(named, user_expectations(rules), strict=True):
-        (finding,) = evaluate(frame, [built])
+        (validation,) = evaluate(frame, [built])
         rule = f"{name}({', '.join(f'{key}={value}' for key, value in arguments.items())})"
         check = Check(gate="series", subject=series_id, name=name, outcome="passed")
-        if not finding.passed:
-            if finding.error:
-                found = f"it could not be evaluated ({finding.error})"
-            elif finding.rows:
-                day, value = frame.loc[finding.rows[0]]
+        if not validation.passed:
+            if validation.error:
+                found = f"it could not be evaluated ({validation.error})"
+            elif validation.rows:
+                day, value = frame.loc[validation.rows[0]]
                 when = period_label(day, batch.info.frequency)
-                found = f"{counted(finding.unexpected, 'value')}, first {value:g} for {when}"
+                found = f"{counted(validation.unexpected, 'value')}, first {value:g} for {when}"
             else:
-                found = f"found {finding.observed}"
+                found = f"found {validation.observed}"
             failure = {"outcome": "failed", "detail": f"It breaks the rule {rule}: {found}."}
             check = check.model_copy(update=failure | {"advice": _accept_advice(series_id)})
         checks.append(check)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.sources.frequency import on_schedule
-from comove.sources.series import Series
+from comove.sources.series import Batch
 
 NOT_EMPTY, NO_VALUES = "Not empty", "It has no values."
 
@@ -17,12 +17,12 @@ class RowRule:
     """`problem` may use {frequency}, {count} and {date}. `brief` is the same without them, to group series by."""
 
     name: str
-    holds: Callable[[Series], NDArray[np.bool_]]
+    holds: Callable[[Batch], NDArray[np.bool_]]
     problem: str
     brief: str
 
 
-def _dated_once(series: Series) -> NDArray[np.bool_]:
+def _dated_once(series: Batch) -> NDArray[np.bool_]:
     dates, known = series.columns["date"], series.columns["known_from"]
     once = np.ones(len(dates), bool)
     if (dates[1:] > dates[:-1]).all():
@@ -51,7 +51,7 @@ ROW_RULES = (
 STRUCTURAL = (NOT_EMPTY, *(rule.name for rule in ROW_RULES))
 
 
-def first_fault(series: Series) -> str | None:
+def first_fault(series: Batch) -> str | None:
     """In brief, and without Great Expectations, which takes 0.1 s a series."""
     if not len(series.latest.dates):
         return NO_VALUES

@@ -10,7 +10,7 @@ from comove.base.formatting import counted
 from comove.base.periods import DAYS, MONTHS, Frequency, period_label
 from comove.checks.placeholders import placeholder_runs
 from comove.records.results import Check
-from comove.sources.series import Series, Snapshot
+from comove.sources.series import Batch, Snapshot
 
 Reach: TypeAlias = tuple[date, date]
 
@@ -30,7 +30,7 @@ def padding_warnings(snapshot: Snapshot, uses: Sequence[tuple[Reach, Frequency]]
     return list(found.values())
 
 
-def estimate_warnings(series: Series, reaches: Sequence[Reach]) -> list[Check]:
+def estimate_warnings(series: Batch, reaches: Sequence[Reach]) -> list[Check]:
     used = [day for day in series.estimates if not reaches or any(first <= day <= last for first, last in reaches)]
     if not used:
         return []

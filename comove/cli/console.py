@@ -91,9 +91,9 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
         print_table(("Group", "Gaps"), rows)
 
 
-def print_account(result: RelationResult, series: Sequence[SeriesState]) -> None:
+def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> None:
     """One relation's verdict, what opens its page, and its forecasts."""
-    from comove.reports.units import variable_units
+    from comove.records.units import variable_units
     from comove.reports.words import opening, outlook
 
     units = variable_units(result.config, {own.id: own for own in series})

@@ -15,8 +15,8 @@ from comove.reports.words.monitor import monitor_label
 from comove.stats.results import Monitor
 from comove.warehouse.connection import Warehouse, in_memory
 from comove.warehouse.lock import is_running
+from comove.warehouse.project_state import ProjectState
 from comove.warehouse.runs import last_published, list_runs, now
-from comove.warehouse.standing import Standing
 from comove.warehouse.stored import opened, stored_job
 
 
@@ -33,15 +33,15 @@ def read_status(config: Path | None, out: Path | None, sample: bool, max_age_hou
 def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, Any]:
     last = next(iter(list_runs(warehouse, limit=1, where="kind = 'run' AND as_of IS NULL")), None)
     published = last_published(warehouse)
-    standing = published and Standing.load(warehouse, published)
+    project = published and ProjectState.load(warehouse, published)
     running = is_running(job.out)
     if last and last.status == "running" and not running:
         last = last.model_copy(update={"status": "interrupted", "error": "It was killed before it finished."})
-    problems = _run_problems(last, None if standing and standing.is_sample else published, max_age_hours)
+    problems = _run_problems(last, None if project and project.is_sample else published, max_age_hours)
     alerts = load_state(job.out)
     if alerts.run_failure and not (last and last.error == alerts.run_failure):  # it may have left no row
         problems.append(f"The last run failed. {alerts.run_failure}")
-    problems += standing.problems.values() if standing else []
+    problems += project.problems.values() if project else []
     problems += displaced_pages(job.out).values()
     if waiting := waiting_alerts(job, alerts) if job.config_path else alerts.outbox:
         problems.append(f"Alerts are waiting to be sent: {len(waiting)}.")
@@ -59,11 +59,11 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
                 "borderline": is_borderline(result.pvalue),
                 "monitor": _monitor(result.monitor),
             }
-            for name, result in (standing.results if standing else {}).items()
+            for name, result in (project.results if project else {}).items()
         },
         "groups": {
             name: {"verdict": own.verdict, "pvalue": own.pvalue, "label": own.verdict_words, "left_out": own.left_out}
-            for name, own in (standing.groups if standing else {}).items()
+            for name, own in (project.groups if project else {}).items()
         },
         "series": {
             state.id: {
@@ -77,7 +77,7 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
                 "stale": state.stale,
                 "next_release": _unless_past(state.next_release),
             }
-            for state in (standing.series if standing else {}).values()
+            for state in (project.series if project else {}).values()
         },
         "problems": problems,
     }

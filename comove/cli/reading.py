@@ -25,15 +25,15 @@ def report(
     from comove.reports.site import write_single_file, write_site
     from comove.tasks.preflight import require_room_for_report
     from comove.warehouse.lock import exclusive
-    from comove.warehouse.shelf import Shelf
-    from comove.warehouse.standing import Standing
+    from comove.warehouse.project_state import ProjectState
+    from comove.warehouse.series_cache import SeriesCache
     from comove.warehouse.stored import opened, published_run, stored_job
 
     job = stored_job(config, out, sample, as_of=day_of(as_of))
     require_room_for_report(job, single_file=single_file)
     with exclusive(job), opened(job) as warehouse:
-        standing = Standing.load(warehouse, published_run(warehouse, job.warehouse, job.as_of))
-        path = (write_single_file if single_file else write_site)(job, Shelf(warehouse, job.as_of), standing)
+        project = ProjectState.load(warehouse, published_run(warehouse, job.warehouse, job.as_of))
+        path = (write_single_file if single_file else write_site)(job, SeriesCache(warehouse, job.as_of), project)
     typer.echo(f"Report: {path}")
     if open_it and not webbrowser.open(path.as_uri()):
         stderr().print("No browser was found to open it.")

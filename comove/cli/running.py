@@ -126,7 +126,7 @@ def analyze(
     outcome = analyze_only(job)
     if as_json:
         source = "sample" if any(state.source == "sample" for state in outcome.series) else job.source
-        typer.echo(results_json(outcome.results, source=source, as_of=job.as_of, groups=outcome.groups), nl=False)
+        typer.echo(results_json(outcome, source=source, as_of=job.as_of), nl=False)
     else:
         print_results(outcome, caveats=True)
     finish(outcome.problems)

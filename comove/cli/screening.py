@@ -6,8 +6,15 @@ from typing import Annotated
 from typer import Option
 
 from comove.base.errors import UsageError
+from comove.base.outputs import SCREEN, require_free
 from comove.base.periods import RelationFrequency
+from comove.base.runner import Runner
+from comove.base.workers import Workers
+from comove.cli.console import print_screen, say
 from comove.cli.options import AsOf, ConfigFile, Dask, Out, Sample, day_of
+from comove.config.job import resolve_screen
+from comove.config.options import options_as
+from comove.config.schema import Screen
 
 
 def screen(
@@ -32,36 +39,23 @@ def screen(
     dask: Dask = None,
 ) -> None:
     """Test every ordered pair of series for cointegration, controlling false discoveries."""
-    from comove.screening.helper_process import helper_process
+    tests = {"target": target, "lags": int(lags) if lags.isdecimal() else lags, "max_lags": max_lags}
+    series = {"frequency": frequency, "start": start, "end": end, "log": log, "pretest": pretest}
+    settings = options_as(Screen, tests | series | {"fdr": fdr, "confirm": confirm})
+    job = resolve_screen(config, out, files or (), sample, day_of(as_of))
+    if csv and (csv.is_dir() or not csv.absolute().parent.is_dir()):
+        raise UsageError(f"--csv must name a file in a folder that exists, and {csv} does not.")
+    require_free(folders=[job.publish_to / SCREEN])
+    if dask:
+        parameters = {"settings": settings.model_dump(), "as_of": job.as_of, "csv": csv and str(csv.absolute())}
+        from comove.flows.launch import flow_parameters, launch
 
-    with helper_process("comove.screening.job_inputs", wanted=not dask) as helper:
-        from comove.base.outputs import SCREEN, require_free
-        from comove.base.runner import Runner
-        from comove.config.job import resolve_screen
-        from comove.config.options import options_as
-        from comove.config.schema import Screen
-        from comove.tasks.screen_once import screen_once
+        summary, page = launch("screen", job, flow_parameters(job, files) | parameters | {"dask": dask})
+    else:
+        with Workers("comove.screening.confirming", "comove.screening.ranking") as workers:
+            workers.start(workers.most)  # they import while the series are read
+            from comove.tasks.screen_once import screen_once
 
-        tests = {"target": target, "lags": int(lags) if lags.isdecimal() else lags, "max_lags": max_lags}
-        series = {"frequency": frequency, "start": start, "end": end, "log": log, "pretest": pretest}
-        settings = options_as(Screen, tests | series | {"fdr": fdr, "confirm": confirm})
-        job = resolve_screen(config, out, files or (), sample, day_of(as_of))
-        if csv and (csv.is_dir() or not csv.absolute().parent.is_dir()):
-            raise UsageError(f"--csv must name a file in a folder that exists, and {csv} does not.")
-        require_free(folders=[job.publish_to / SCREEN])
-        if dask:
-            from comove.flows.launch import flow_parameters, launch
-
-            parameters = {
-                "settings": settings.model_dump(),
-                "dask": dask,
-                "as_of": job.as_of,
-                "csv": csv and str(csv.absolute()),
-            }
-            summary, page = launch("screen", job, flow_parameters(job, files) | parameters)
-        else:
-            summary, page = screen_once(job, settings, csv, Runner(), helper)
-    from comove.cli.console import print_screen, say
-
+            summary, page = screen_once(job, settings, csv, Runner(workers))
     print_screen(summary)
     say(f"\nPage: {page}")

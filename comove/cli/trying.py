@@ -51,7 +51,7 @@ def try_out(
 ) -> None:
     """Test whether series move together, or one is stationary, without a config. Writes only the --report."""
 
-    from comove.cli.console import print_account, say
+    from comove.cli.console import print_relation, say
     from comove.config.job import resolve_job
     from comove.config.options import options_as
     from comove.config.reading import load_config
@@ -94,9 +94,9 @@ def try_out(
     outcome = try_relation(job, report, find_frequency=frequency is None)
     (result,) = outcome.results
     if as_json:
-        typer.echo(results_json([result], source=job.source, as_of=job.as_of), nl=False)
+        typer.echo(results_json(outcome, source=job.source, as_of=job.as_of), nl=False)
     elif result.analysis:
-        print_account(result, outcome.series)
+        print_relation(result, outcome.series)
         say(f"\nTo test it every night, put this in comove.yaml:\n\n{_as_config(result.config, files, remote)}")
         if report:
             say(f"Report: {report.absolute()}")

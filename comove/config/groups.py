@@ -1,6 +1,7 @@
 """What a config may say of a group: one relation, written once, and the series that it needs for each member."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -107,15 +108,21 @@ class Group(Sampled):
         return self
 
 
-def expanded_series(series: Mapping[Any, Any], groups: Any, settings: type[Section]) -> dict[Any, Any]:
+def expanded_series(series: Mapping[Any, Any], groups: Any, relations: Any, settings: type[Section]) -> dict[Any, Any]:
     """An entry whose id holds a <field> becomes one for each member that uses it.
 
-    An entry under the full id overrides it: whole if that names a source, and otherwise key by key.
+    An entry under the full id overrides it: whole if that names a source, and otherwise key by key. An id that a
+    relation uses is only an id, whatever it holds.
     """
-    templates = {key: entry for key, entry in series.items() if FIELD.search(str(key))}
+    if not (groups and isinstance(groups, dict)):
+        return dict(series)
+    named = _ids_in(relations) if any(FIELD.search(str(key)) for key in series) else set()
+    templates = {
+        key: entry for key, entry in series.items() if FIELD.search(str(key)) and canonical_id(str(key)) not in named
+    }
     plain = {key: entry for key, entry in series.items() if key not in templates}
     try:
-        known = [Group.model_validate(own) for own in groups.values()] if templates and isinstance(groups, dict) else []
+        known = [Group.model_validate(own) for own in groups.values()] if templates else []
     except ValidationError:  # the group's own mistake is the one to report
         return plain
     made: dict[str, Any] = {}
@@ -136,6 +143,14 @@ def expanded_series(series: Mapping[Any, Any], groups: Any, settings: type[Secti
         if general and not (isinstance(entry, dict) and SOURCES & entry.keys()):
             plain[key] = general | (entry or {}) if isinstance(entry, dict | None) else entry
     return plain | made
+
+
+def _ids_in(relations: Any) -> set[str]:
+    ids: set[str] = set()
+    for own in relations.values() if isinstance(relations, dict) else ():
+        with suppress(ValidationError):  # it is reported in its own place
+            ids.update(Relation.model_validate(own).series_ids)
+    return ids
 
 
 def _uses(template: str, groups: list[Group]) -> Iterator[tuple[str, Group, str]]:

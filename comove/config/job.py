@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -73,6 +74,15 @@ class Job:
                 if not screen.files:
                     ids += [*screen.series, *filter(None, [screen.target])]
         return list(dict.fromkeys(ids))
+
+    @cached_property
+    def users(self) -> dict[str, list[Relation]]:
+        """By series, all of the config's relations that use it, those of the groups' members too."""
+        users: dict[str, list[Relation]] = {}
+        for relation in self.config.every_relation:
+            for series_id in relation.series_ids:
+                users.setdefault(series_id, []).append(relation)
+        return users
 
     def source_of(self, series_id: str) -> RunSource | Literal["file"]:
         """Its own `file`, the `web`, or else the run's. The sample, and a run about the past, fetch nothing."""

@@ -211,7 +211,9 @@ class Config(Section):
     def _series_for_each_member(cls, data: Any) -> Any:
         if not (isinstance(data, dict) and isinstance(data.get("series"), dict)):
             return data
-        return data | {"series": expanded_series(data["series"], data.get("groups"), SeriesSettings)}
+        return data | {
+            "series": expanded_series(data["series"], data.get("groups"), data.get("relations"), SeriesSettings)
+        }
 
     @field_validator("groups", mode="before")
     @classmethod

@@ -79,10 +79,6 @@ def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
 
 def warm_up(job: Job) -> None:
     """Work to do while the server starts. Only a first or forced run is sure to need the slow imports."""
-    from comove.reports.rendering import builtin_renderer
-
-    if not job.config.report.templates:
-        builtin_renderer().compile("layout.html", "macros.html", "index.html", "relation.html", "series.html")
     if job.force or not job.warehouse.exists():
         import_module("comove.checks.expectations")
         import_module("comove.stats.analysis")

@@ -2,8 +2,8 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cache, partial
 from typing import Any
 from uuid import UUID
@@ -17,7 +17,9 @@ from prefect.task_engine import run_task
 
 from comove.base.errors import ComoveError
 from comove.base.runner import Fallible, Runner, Value
-from comove.tasks.pipeline import WAITS_FOR
+from comove.base.workers import Workers
+from comove.flows.cluster import dask_cluster
+from comove.tasks.pipeline import WAITS_FOR, analysis_workers
 
 
 class _Sealed:
@@ -73,9 +75,10 @@ def _value(source: Any) -> Any:
 
 
 class PrefectRunner(Runner):
-    """With a `cluster`, independent work goes to its workers."""
+    """With a `cluster`, the stages' independent work goes there."""
 
-    def __init__(self, cluster: Any = None) -> None:
+    def __init__(self, workers: Workers | None = None, cluster: Any = None) -> None:
+        super().__init__(workers)
         self.cluster = cluster
         self._started: defaultdict[str, dict[str, UUID]] = defaultdict(dict)
 
@@ -84,15 +87,12 @@ class PrefectRunner(Runner):
         self._started[stage][subject] = state.state_details.task_run_id
         return _value(state)
 
-    def spread(self, stage: str, works: Mapping[str, Callable[[], Value]]) -> dict[str, Callable[[], Value]]:
+    def start(self, stage: str, work: Callable[[], Value], subject: str) -> Callable[[], Value]:
         if self.cluster is None:
-            return {subject: partial(self.run, stage, work, subject, [subject]) for subject, work in works.items()}
-        started: dict[str, Callable[[], Value]] = {}
-        for subject, work in works.items():
-            future = self.cluster.submit(_task(stage), **self._call(stage, work, subject, [subject]))
-            self._started[stage][subject] = future.task_run_id
-            started[subject] = partial(_value, future)
-        return started
+            return partial(self.run, stage, self.submit(work), subject, [subject])
+        future = self.cluster.submit(_task(stage), **self._call(stage, work, subject, [subject]))
+        self._started[stage][subject] = future.task_run_id
+        return partial(_value, future)
 
     def _call(self, stage: str, work: Callable[[], Any], subject: str, uses: Sequence[str] | None) -> dict[str, Any]:
         """The links only describe: a relation still runs, on stored data, after its series' task has failed."""
@@ -111,13 +111,8 @@ class PrefectRunner(Runner):
 
 @contextmanager
 def runner_for(dask: str | None) -> Iterator[Runner]:
-    if dask is None:
-        yield PrefectRunner()
-        return
-    from comove.flows.cluster import dask_cluster
-
-    with dask_cluster(dask) as cluster:
-        yield PrefectRunner(cluster)
+    with analysis_workers() as workers, dask_cluster(dask) if dask else nullcontext() as cluster:
+        yield PrefectRunner(workers, cluster)
 
 
 @contextmanager

@@ -19,12 +19,12 @@ from urllib.request import getproxies
 
 from comove.base.certificates import is_certificate_failure
 from comove.base.errors import ComoveError
+from comove.base.workers import start_child
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
 logger = logging.getLogger(__name__)
 
 SHUTDOWN_SECONDS = 15
-CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess has this name only on Windows
 
 
 class ServerError(ComoveError):
@@ -124,25 +124,8 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
     environment.pop("FRED_API_KEY", None)
     if temporary:
         environment["PREFECT_SERVER_UI_ENABLED"] = "false"
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "comove.flows.server_process",
-        str(port),
-        *["--temporary"] * temporary,
-        *(["--scratch", database_folder] if database_folder else []),
-    ]
-    # In its own session, or group on Windows, Ctrl-C does not stop it before the flow has reported its last state.
-    return subprocess.Popen(
-        command,
-        env=environment,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=log,
-        start_new_session=True,
-        creationflags=CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
-    )
+    options = [*["--temporary"] * temporary, *(["--scratch", database_folder] if database_folder else [])]
+    return start_child("comove.flows.server_process", str(port), *options, env=environment, stderr=log)
 
 
 def _confirm(process: subprocess.Popen[bytes]) -> None:

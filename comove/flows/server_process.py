@@ -5,7 +5,6 @@ until a byte on its standard input says that it is needed. It stops when that in
 parent, however that dies.
 """
 
-import ctypes
 import gc
 import json
 import os
@@ -13,8 +12,7 @@ import socket
 import sys
 import threading
 from argparse import ArgumentParser
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 HOST = "127.0.0.1"
@@ -29,23 +27,6 @@ def listen(preferred: int) -> socket.socket:
         listener = socket.create_server((HOST, 0))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # asyncio does so only on sockets it made
     return listener
-
-
-@contextmanager
-def on_one_core() -> Iterator[None]:
-    """Creating the database passes thousands of statements between threads; waking another core for each is slow."""
-    if sys.platform != "linux":
-        yield
-        return
-    allowed = os.sched_getaffinity(0)
-    with suppress(OSError, ValueError):
-        os.sched_setaffinity(0, {ctypes.CDLL(None).sched_getcpu()})
-    try:
-        yield
-    finally:
-        for thread in threading.enumerate():  # those started meanwhile have inherited the one core
-            with suppress(OSError):
-                os.sched_setaffinity(thread.native_id or 0, allowed)
 
 
 def settle_database(scratch: Path | None) -> str:
@@ -70,6 +51,9 @@ def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
     to_parent = os.dup(sys.stdout.fileno())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # the parent reads only one line
     os.environ["PREFECT_UI_API_URL"] = f"http://{HOST}:{port}/api"
+    # By default each change of a task's state is a transaction of its own, which would keep a core busy.
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "200")
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "1")
 
     gc.disable()  # importing the server makes millions of objects and no garbage
     os.write(to_parent, json.dumps([port, settle_database(scratch)]).encode() + b"\n")
@@ -85,8 +69,7 @@ def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
             with ExitStack() as stack:
                 with suppress(OSError):  # a read-only home, or a holder that hangs, must not prevent the attempt
                     stack.enter_context(prefect_home_lock("database").acquire(timeout=STARTUP_SECONDS / 2))
-                with on_one_core():
-                    await super().startup(sockets)
+                await super().startup(sockets)
 
     if not os.read(sys.stdin.fileno(), 1):
         os._exit(0)

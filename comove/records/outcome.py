@@ -1,22 +1,31 @@
 """What a run hands back to its caller, and its JSON."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 from comove.records.groups import GroupResult
 from comove.records.results import JSON_SCHEMA, RelationResult, ScreenSummary, SeriesState
 
 
-@dataclass(frozen=True)
 class Outcome:
-    results: list[RelationResult]
-    series: list[SeriesState]
-    screens: Sequence[ScreenSummary] = ()
-    report: Path | None = None
-    groups: Sequence[GroupResult] = ()
+    """Not a dataclass, since Prefect would search every number in it for futures when a flow returns it."""
+
+    def __init__(
+        self,
+        results: list[RelationResult],
+        series: list[SeriesState],
+        screens: Sequence[ScreenSummary] = (),
+        report: Path | None = None,
+        groups: Sequence[GroupResult] = (),
+    ) -> None:
+        self.results, self.series, self.screens, self.report, self.groups = results, series, screens, report, groups
+
+    def __repr__(self) -> str:
+        verdicts = {own.name: own.verdict for own in self.results} | {own.name: own.verdict for own in self.groups}
+        return f"Outcome({verdicts}, problems={self.problems})"
 
     @property
     def problems(self) -> list[str]:
@@ -29,14 +38,20 @@ class Outcome:
         ]
 
 
-def results_json(
+def results_json_parts(
     results: Iterable[RelationResult], *, source: str, as_of: date | None, groups: Iterable[GroupResult] = ()
-) -> str:
+) -> Iterator[str]:
+    """One result is converted at a time, so memory does not grow with their number."""
     document = {
         "schema": JSON_SCHEMA,
         "source": source,
         "as_of": as_of and as_of.isoformat(),
-        "relations": {result.name: result.as_json() for result in results},
-        "groups": {result.name: result.as_json() for result in groups},
+        "relations": {result.name: result for result in results},
+        "groups": {result.name: result for result in groups},
     }
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    encoder = json.JSONEncoder(indent=1, allow_nan=False, default=lambda result: result.as_json())
+    return chain(encoder.iterencode(document), "\n")
+
+
+def results_json(outcome: Outcome, *, source: str, as_of: date | None) -> str:
+    return "".join(results_json_parts(outcome.results, source=source, as_of=as_of, groups=outcome.groups))

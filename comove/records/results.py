@@ -196,6 +196,7 @@ class RelationResult(Frozen):
 
     `cut_at` is the day after which projections were left out, if there were any. `new_alarm` is true in the
     first run that has this `first_alarm`. `noted_estimates` are those from which a large move is measured.
+    While `input_hash` stays, nothing is aligned again, and `sample_notes` are the caveats that aligning gave.
     """
 
     name: str
@@ -217,6 +218,8 @@ class RelationResult(Frozen):
     change: Change = Change()
     series_hashes: dict[str, str] = {}
     series_frequencies: dict[str, Frequency] = {}
+    sample_notes: list[str] = []
+    input_hash: str | None = None
     data_hash: str | None = None
     config_hash: str
     analysis_hash: str | None = None
@@ -291,6 +294,8 @@ class RelationResult(Frozen):
             "first_alarm",
             "new_alarm",
             "noted_estimates",
+            "sample_notes",
+            "input_hash",
         }
         watch = self.monitor and self.monitor.model_dump(mode="json")
         own = self.model_dump(mode="json", exclude=internal)

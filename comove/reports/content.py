@@ -1,20 +1,23 @@
-"""The whole report's content, read from the warehouse."""
+"""The whole report's content, read from the warehouse. A page is prepared from it only if it must be rendered."""
 
-import io
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
-from ruamel.yaml import YAML
-
-from comove.records.results import Check, Run
-from comove.reports.group.page import GroupPage, group_page
+from comove.records.groups import GroupResult
+from comove.records.results import Change, Check, RelationResult, SeriesState
+from comove.reports.group.row import GroupRow
 from comove.reports.overview.page import Overview, overview
-from comove.reports.relation_page import RelationPage, relation_page
+from comove.reports.relation.page import RelationInputs
 from comove.reports.screen_page import ScreenPage, screen_page
-from comove.reports.series_page import SeriesPage, series_page
+from comove.reports.series_page import REVISION_DAYS_SHOWN, SeriesInputs
+from comove.reports.words.narrative import has_changed
+from comove.sources.series import Snapshot
+from comove.warehouse.project_state import ProjectState
 from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
-from comove.warehouse.shelf import Shelf
-from comove.warehouse.standing import Standing
+from comove.warehouse.series import revisions_by_day
+from comove.warehouse.series_cache import SeriesCache
 
 GRAVEST_FIRST = ("failed", "warning", "passed")
 
@@ -23,59 +26,88 @@ GRAVEST_FIRST = ("failed", "warning", "passed")
 class Content:
     """`checks` is keyed by outcome."""
 
-    standing: Standing
-    relations: dict[str, RelationPage]
-    groups: dict[str, GroupPage]
-    series: dict[str, SeriesPage]
+    project: ProjectState
+    relations: dict[str, RelationInputs]
+    groups: dict[str, GroupRow]
+    series: dict[str, SeriesInputs]
     screens: dict[str, ScreenPage]
     checks: dict[str, list[Check]]
     attention: list[str]
     overview: Overview
 
+    @property
+    def standing(self) -> ProjectState:
+        """Its name in templates that were copied from release 1.1 or 1.0."""
+        return self.project
 
-def load_content(shelf: Shelf, standing: Standing) -> Content:
-    warehouse, run = shelf.warehouse, standing.run
-    past = histories(warehouse, run)
-    tested = {name: tested_table(warehouse, result) for name, result in standing.results.items()}
+
+def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
+    warehouse, run = series_cache.warehouse, project.run
+    states = {key: _as_shown(state) for key, state in project.series.items()}
+    keys = {name: replay_key(result.config, result.versions) for name, result in project.results.items()}
+    past, replays = histories(warehouse, run, changes_only=True), stored_replays(warehouse, keys.values())
     relations = {
-        name: relation_page(
-            result,
-            tested[name],
-            standing.series,
+        name: RelationInputs(
+            _with_news_only(result),
+            [states[key] for key in result.config.series_ids if key in states],
             past[name],
-            {} if run.as_of else stored_replays(warehouse, replay_key(result.config, result.versions)),
-            standing.carried.get(name),
+            {} if run.as_of else replays[keys[name]],
+            project.carried.get(name),
         )
-        for name, result in standing.results.items()
+        for name, result in project.results.items()
     }
-    checks = [check for state in standing.series.values() for check in state.checks]
-    checks += [check for result in standing.results.values() for check in result.checks]
-    checks += [check for group in standing.groups.values() for check in group.checks]
+    revisions = revisions_by_day(warehouse, series_cache.as_of, REVISION_DAYS_SHOWN)
+    used_by, in_groups = _titles_by_series(project.results), _titles_by_series(project.groups)
+    series = {
+        key: SeriesInputs(state, used_by[key], in_groups[key], revisions[key], _identity(series_cache.get(key)))
+        for key, state in states.items()
+    }
+    checks = [check for state in states.values() for check in state.checks]
+    checks += [check for result in project.results.values() for check in result.checks]
+    checks += [check for group in project.groups.values() for check in group.checks]
+    summary = overview(project, partial(tested_table, warehouse))
     return Content(
-        standing=standing,
+        project=project,
         relations=relations,
-        groups={name: group_page(group, standing) for name, group in standing.groups.items()},
-        series={state.id: series_page(shelf, standing, state) for state in standing.series.values()},
-        screens={name: screen_page(summary) for name, summary in standing.screens.items()},
+        groups={row.result.name: row for row in summary.groups},
+        series=series,
+        screens={name: screen_page(screen) for name, screen in project.screens.items()},
         checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
-        attention=_attention(standing),
-        overview=overview(standing, tested),
+        attention=_attention(project),
+        overview=summary,
     )
 
 
-def config_text(run: Run) -> str:
-    stream, yaml = io.StringIO(), YAML()
-    settings: Any = run.config
-    yaml.dump(settings, stream)
-    return stream.getvalue()
+def _identity(data: Snapshot | None) -> tuple[str, str] | None:
+    return (data.hash, data.info.frequency) if data else None
 
 
-def _attention(standing: Standing) -> list[str]:
+def _as_shown(state: SeriesState) -> SeriesState:
+    """No page tells a series that was loaded tonight from one that was there."""
+    return state.model_copy(update={"status": "stored"}) if state.status in ("loaded", "unchanged") else state
+
+
+def _with_news_only(result: RelationResult) -> RelationResult:
+    """Without what a quiet night changes by itself."""
+    change = result.change if has_changed(result) else Change()
+    unseen = {"new_alarm": False, "noted_estimates": None, "cut_at": None, "input_hash": None}
+    return result.model_copy(update={"change": change, **unseen})
+
+
+def _titles_by_series(results: Mapping[str, RelationResult | GroupResult]) -> defaultdict[str, dict[str, str]]:
+    titles: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for name, result in results.items():
+        for series_id in result.config.series_ids:
+            titles[series_id][name] = result.title
+    return titles
+
+
+def _attention(project: ProjectState) -> list[str]:
     """The open problems. A relation that failed for a reason already given does not repeat it."""
     lines: list[str] = []
-    for key, problem in standing.problems.items():
+    for key, problem in project.problems.items():
         kind, _, name = key.partition(":")
         if kind == "relation":
-            problem = f"“{standing.results[name].title}” could not be tested. {'' if problem in lines else problem}"
+            problem = f"“{project.results[name].title}” could not be tested. {'' if problem in lines else problem}"
         lines.append(f"{kind.capitalize()} {name} failed. {problem}" if kind in ("group", "screen") else problem)
     return lines

@@ -1,20 +1,15 @@
 """The kept copies of the report under runs/, and when a run needs none of its own."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from jinja2 import TemplateSyntaxError
-from jinja2.meta import find_referenced_templates
-
 from comove.base.hashing import hash_of
 from comove.base.ownership import Ledger, digest, link_or_copy
+from comove.base.software import whole_code_hash
 from comove.config.job import Job
 from comove.reports.content import Content
-from comove.reports.rendering import FOLDER, builtin_renderer, read_template
-from comove.warehouse.connection import Warehouse
-from comove.warehouse.results import replay_key, stored_replays
+from comove.reports.rendering import users_templates
 
 
 @dataclass(frozen=True)
@@ -25,21 +20,19 @@ class Copies:
     shown_by: dict[int, int]
 
 
-def content_hash(job: Job, warehouse: Warehouse, content: Content) -> str:
+def content_hash(job: Job, content: Content) -> str:
     """All that a report shows, less what the passing of a night changes by itself."""
-    standing, run = content.standing, content.standing.run
+    project, run = content.project, content.project.run
     # The analysis is there by its hash.
-    unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at"}
-    results = [own.model_dump(exclude=unseen) for own in standing.results.values()]
-    results += [own.model_dump(exclude={*unseen, "input_hash"}) for own in standing.groups.values()]
-    series = [own.model_dump(exclude={"status", "release", "next_release"}) for own in standing.series.values()]
-    screens = [own.model_dump() for own in standing.screens.values()]
+    unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at", "input_hash"}
+    results = [own.model_dump(exclude=unseen) for own in project.results.values()]
+    results += [own.model_dump(exclude=unseen) for own in project.groups.values()]
+    series = [own.model_dump(exclude={"status", "release", "next_release"}) for own in project.series.values()]
+    screens = [own.model_dump() for own in project.screens.values()]
     # A backfill changes these two without changing a result.
-    revisions = [page.revisions and page.revisions.rows for page in content.series.values()]
-    replays = [
-        [*stored_replays(warehouse, replay_key(own.config, own.versions)).items()] for own in standing.results.values()
-    ]
-    setup = (run.config_hash, run.versions, run.source, sorted(_template_texts(job).items()))
+    revisions = [own.revisions for own in content.series.values()]
+    replays = [[*own.replays.items()] for own in content.relations.values()]
+    setup = (run.config_hash, run.versions, run.source, whole_code_hash(), sorted(users_templates(job).items()))
     return hash_of(setup, results, series, screens, revisions, replays)
 
 
@@ -60,9 +53,9 @@ def plan_copies(reports: Path, own: int, own_hash: str, earlier: Mapping[int, st
 
 def link_equal_files(fresh: Path, kept: Path) -> None:
     """Let files that a kept copy has too take no room of their own."""
-    for path in list(fresh.rglob("*")):
-        twin = kept / path.relative_to(fresh)
-        if path.is_file() and not twin.is_symlink() and digest(path) == digest(twin):
+    for path in list(fresh.iterdir()) if kept.is_dir() else ():
+        twin = kept / path.name
+        if not twin.is_symlink() and digest(path) == digest(twin):
             path.unlink()
             link_or_copy(twin, path)
 
@@ -76,16 +69,3 @@ def _is_intact(reports: Path, copy: int) -> bool:
     in_copy = [name for name in ledger.files if name.startswith(f"runs/{copy}/")]
     in_latest = [name for name in ledger.files if not name.startswith("runs/") and (reports / name).exists()]
     return bool(in_copy) and not ledger.displaced and all(map(ledger.lists, (*in_copy, *in_latest)))
-
-
-def _template_texts(job: Job) -> dict[str, str]:
-    """comove's own, and those of the user's that are in use. Their folder may hold anything else."""
-    texts = {f"comove/{path.name}": path.read_text(encoding="utf-8") for path in (FOLDER / "templates").glob("*.html")}
-    folder, waiting = job.config.report.templates, [name.removeprefix("comove/") for name in texts]
-    while folder and waiting:
-        name = waiting.pop()
-        if name not in texts and (path := job.folder / folder / name).is_file():
-            texts[name] = read_template(path)
-            with suppress(TemplateSyntaxError):  # rendering reports it, with its line
-                waiting += filter(None, find_referenced_templates(builtin_renderer().environment.parse(texts[name])))
-    return texts

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -21,6 +23,7 @@ from jinja2 import (
     TemplateSyntaxError,
 )
 from jinja2.loaders import split_template_path
+from jinja2.meta import find_referenced_templates
 from markupsafe import Markup, escape
 
 from comove import __version__
@@ -29,6 +32,7 @@ from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
 from comove.base.outputs import DEVICE_NAME
 from comove.base.text import decode
+from comove.config.job import Job
 from comove.reports.words.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent
@@ -49,15 +53,6 @@ def slug(name: str) -> str:
 def prose(text: str) -> Markup:
     """Escape a message, and set its `commands` as code."""
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-
-
-@dataclass(frozen=True)
-class Page:
-    kind: str
-    name: str
-    title: str
-    template: str
-    context: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -83,6 +78,34 @@ class Links:
     @staticmethod
     def anchor(kind: str, name: str = "") -> str:
         return f"{kind}-{slug(name)}" if name else kind
+
+
+@dataclass(frozen=True)
+class Page:
+    """`prepare` gives its template's variables, and `export` writes its tables from them into a folder.
+
+    `inputs` is a hash of all that it shows. Without one it is rendered every time.
+    """
+
+    kind: str
+    name: str
+    title: str
+    template: str
+    prepare: Callable[[], dict[str, Any]] = dict
+    inputs: str | None = None
+    export: Callable[[dict[str, Any], Path], None] | None = None
+
+    @property
+    def path(self) -> str:
+        return Links.path(self.kind, self.name)
+
+    @property
+    def exports(self) -> str:
+        return f"data/{self.path.removesuffix('.html')}"
+
+    def links(self, to_top: str = "") -> Links:
+        root = "../" if self.name else ""
+        return Links(root, root + to_top)
 
 
 @cache
@@ -155,11 +178,6 @@ class Renderer:
             "verdict_changed": verdict_changed,
         }
 
-    def compile(self, *templates: str) -> None:
-        """For a caller with time to spare before it renders."""
-        for template in templates:
-            self.environment.get_template(template)
-
     def render(self, template: str, **context: Any) -> Markup:
         try:
             return Markup(self.environment.get_template(template).render(context))
@@ -175,13 +193,28 @@ def builtin_renderer() -> Renderer:
     return Renderer()
 
 
-def write_page(renderer: Renderer, page: Page, content: object, folder: Path, to_top: str) -> None:
-    root = "../" if page.name else ""
-    common = {"report": content, "links": Links(root, root + to_top)}
-    body = renderer.render(page.template, **common, **page.context)
+def users_templates(job: Job) -> dict[str, str]:
+    """The texts of those that are in use. Their folder may hold anything else."""
+    texts: dict[str, str] = {}
+    folder, waiting = job.config.report.templates, [path.name for path in (FOLDER / "templates").glob("*.html")]
+    while folder and waiting:
+        name = waiting.pop()
+        if name not in texts and (path := job.folder / folder / name).is_file():
+            texts[name] = read_template(path)
+            with suppress(TemplateSyntaxError):  # rendering reports it, with its line
+                waiting += filter(None, find_referenced_templates(builtin_renderer().environment.parse(texts[name])))
+    return texts
+
+
+def write_page(
+    renderer: Renderer, page: Page, content: object, folder: Path, body: Markup | None = None, to_top: str = ""
+) -> str:
+    """Put the page's body into the layout, and give what was written."""
+    common = {"report": content, "links": page.links(to_top)}
+    body = renderer.render(page.template, **common, **page.prepare()) if body is None else body
     html = renderer.render(
         "layout.html", **common, title=page.title, kind=page.kind, sections={"page": body}, inline=None
     )
-    path = folder / Links.path(page.kind, page.name)
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(html, encoding="utf-8")
+    (path := folder / page.path).parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(html.encode())
+    return html

@@ -1,6 +1,7 @@
 """A screen's page: in a run's report, or by itself for `comove screen`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +23,10 @@ def screen_page(summary: ScreenSummary) -> ScreenPage:
 
 
 def write_screen(summary: ScreenSummary, target: Path) -> Path:
-    page = Page("index", "", "Screen", "screen.html", {"page": screen_page(summary)})
+    page = Page("index", "", "Screen", "screen.html", partial(dict, page=screen_page(summary)))
     with outputs.output_folder(target) as draft:
         copy_assets(draft)
-        write_page(builtin_renderer(), page, None, draft, "")
+        write_page(builtin_renderer(), page, None, draft)
     return target / "index.html"
 
 

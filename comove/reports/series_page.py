@@ -7,19 +7,28 @@ from comove.records.results import SeriesState
 from comove.reports.charts import Chart, time_chart
 from comove.reports.tables import Table, count, figure
 from comove.sources.catalog import page_on_fred
+from comove.sources.series import Snapshot
 from comove.stats.types import REMEDIES
-from comove.warehouse.series import revisions_by_day
-from comove.warehouse.shelf import Shelf
-from comove.warehouse.standing import Standing
 
 REVISION_DAYS_SHOWN = 20
 
 
 @dataclass(frozen=True)
+class SeriesInputs:
+    """All that the page is made from. `used_by` and `in_groups` give titles by name; `values` tells the data apart."""
+
+    state: SeriesState
+    used_by: dict[str, str]
+    in_groups: dict[str, str]
+    revisions: list[tuple]
+    values: tuple[str, str] | None
+
+
+@dataclass(frozen=True)
 class SeriesPage:
     state: SeriesState
-    used_by: list[str]
-    in_groups: list[str]
+    used_by: dict[str, str]
+    in_groups: dict[str, str]
     link: str | None
     remedy: str | None
     span: str | None = None
@@ -27,12 +36,10 @@ class SeriesPage:
     revisions: Table | None = None
 
 
-def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesPage:
-    used_by = [name for name, result in standing.results.items() if state.id in result.config.series_ids]
-    in_groups = [name for name, group in standing.groups.items() if state.id in group.config.series_ids]
+def series_page(inputs: SeriesInputs, data: Snapshot | None) -> SeriesPage:
+    state, used_by, in_groups = inputs.state, inputs.used_by, inputs.in_groups
     link = None if state.file or state.address else page_on_fred(state.id, state.source)
     remedy = state.order and REMEDIES[state.order]
-    data = shelf.series(state.id)
     if data is None:
         return SeriesPage(state, used_by, in_groups, link, remedy)
     rows = [
@@ -43,9 +50,7 @@ def series_page(shelf: Shelf, standing: Standing, state: SeriesState) -> SeriesP
             figure(old, 6),
             figure(new, 6),
         )
-        for day, changed, period, old, new in revisions_by_day(
-            shelf.warehouse, state.id, shelf.as_of, REVISION_DAYS_SHOWN
-        )
+        for day, changed, period, old, new in inputs.revisions
     ]
     header = ("Revised on", "Values changed", "Largest, for", "Was", "Became")
     note = f"At most the last {REVISION_DAYS_SHOWN} days with revisions. The warehouse's view `revisions` has all."

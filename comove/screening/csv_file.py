@@ -1,6 +1,5 @@
 """A screen's row for each ordered pair, as CSV."""
 
-from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -18,15 +17,10 @@ ROWS = """
 """
 
 
-@cache
-def engine() -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(config={"memory_limit": "500MB"})
-
-
 @lack_of_memory_in_words()
 def write_csv(ranking: Ranking, path: Path) -> None:
     values = {"ids": list(map(spreadsheet_text, ranking.ids)), "notes": NOTES}
-    with replacing_file(path) as draft, engine().cursor() as cursor:
+    with replacing_file(path) as draft, duckdb.connect(config={"memory_limit": "500MB"}) as cursor:
         cursor.register("ranking", ranking.columns)
         try:
             cursor.execute(f"COPY ({ROWS}) TO $path (FORMAT csv)", values | {"path": str(draft)})

@@ -17,9 +17,9 @@ def inputs_of(job: Job, settings: Screen) -> ScreenInputs:
     else:
         # These bring pandas, which the others do without.
         from comove.warehouse.series import stored_ids
-        from comove.warehouse.shelf import Shelf
+        from comove.warehouse.series_cache import SeriesCache
         from comove.warehouse.stored import opened
 
         with opened(job) as warehouse:
-            loaded = from_warehouse(Shelf(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))
+            loaded = from_warehouse(SeriesCache(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))
     return prepare(settings, *loaded, job.as_of or date.today())

@@ -11,13 +11,13 @@ from comove.checks.structure import first_fault
 from comove.config.schema import Screen
 from comove.screening.inputs import observed
 from comove.sources.files.reader import read_files
-from comove.sources.series import Series, Snapshot, Unavailable
+from comove.sources.series import Batch, Snapshot, Unavailable
 
 if TYPE_CHECKING:
-    from comove.warehouse.shelf import Shelf
+    from comove.warehouse.series_cache import SeriesCache
 
 
-def from_source(batches: Iterable[Series | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
+def from_source(batches: Iterable[Batch | Unavailable]) -> tuple[dict[str, Snapshot], dict[str, str]]:
     """Series that bypass the warehouse, and why others are left out."""
     snapshots, skipped = {}, {}
     for batch in batches:
@@ -42,9 +42,9 @@ def from_files(paths: Sequence[Path], settings: Screen) -> Loaded:
     return from_source(read_files(paths, wanted_ids(settings), date.today()))
 
 
-def from_warehouse(shelf: "Shelf", ids: Sequence[str]) -> Loaded:
-    found = {series_id: shelf.series(series_id) for series_id in ids}
-    reason = f"The warehouse has no values of it{f' as early as {shelf.as_of}' if shelf.as_of else ''}."
+def from_warehouse(series_cache: "SeriesCache", ids: Sequence[str]) -> Loaded:
+    found = {series_id: series_cache.get(series_id) for series_id in ids}
+    reason = f"The warehouse has no values of it{f' as early as {series_cache.as_of}' if series_cache.as_of else ''}."
     return {key: data for key, data in found.items() if data}, {key: reason for key, data in found.items() if not data}
 
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from comove.base.progress import awaited
 from comove.base.runner import Runner
 from comove.screening.inputs import ScreenInputs
-from comove.screening.threads import awaited, in_threads
 from comove.stats.pairs import screening
 from comove.stats.pairs.false_discovery import benjamini_hochberg, far_tail_pvalues, pair_pvalues
 from comove.stats.pairs.second_look import MOST_GAIN, SecondLook
@@ -21,7 +21,6 @@ NOTES = [
 ]
 # The best tests by τ always get the second look, so that the pairs shown have q-values of their own.
 FIRST_ROUND = 256
-VALUES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +41,17 @@ class Ranking:
 
 def rank_pairs(inputs: ScreenInputs, runner: Runner, fdr: float, *, first_only: bool) -> Ranking:
     series = list(inputs.series.values())
-    strips = list(screening.strips(series, inputs.rule, first_only=first_only))
+    strips = screening.strips(series, inputs.rule, first_only=first_only)
     if runner.distributed:
-        started = runner.spread("screen", {str(at): strip for at, strip in enumerate(strips)})
-        parts = awaited(list(started.values()), "Screening")
+        parts = awaited([runner.start("screen", strip, str(at)) for at, strip in enumerate(strips)], "Screening")
     else:
-        parts = in_threads(strips, "Screening")
+        parts = awaited(list(map(runner.submit, strips)), "Screening")
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].dtype.names or ()}
     del parts
     order = _rising(columns["stat"])
     columns = {name: column[order] for name, column in columns.items()}
     count, pvalues = int(np.count_nonzero(~np.isnan(columns["stat"]))), pair_pvalues(columns["stat"])
-    best = _qvalues_of_the_best(columns, count, SecondLook(series, inputs.rule), fdr)
+    best = _qvalues_of_the_best(columns, count, SecondLook(series, inputs.rule), fdr, runner)
     columns |= {"pvalue": pvalues, "qvalue": np.where(np.isnan(pvalues), np.nan, 1.0)}
     columns["qvalue"][: len(best)] = np.maximum(best, pvalues[: len(best)])
     order = np.argsort(columns["qvalue"][: len(best)], kind="stable")
@@ -68,14 +66,17 @@ def _rising(stat: np.ndarray) -> np.ndarray:
     return order if (np.diff(stat[order]) > 0).all() else np.argsort(stat, kind="stable")
 
 
-def _qvalues_of_the_best(tests: dict[str, np.ndarray], count: int, look: SecondLook, fdr: float) -> np.ndarray:
+def _qvalues_of_the_best(
+    tests: dict[str, np.ndarray], count: int, look: SecondLook, fdr: float, runner: Runner
+) -> np.ndarray:
     """Of the first of `count` tests, which are sorted by τ. It goes on until no further one could be a discovery."""
     y, x, stat, nobs = (tests[name][:count] for name in ("y", "x", "stat", "nobs"))
     pvalues, qvalues, until = np.empty(0), np.empty(0), min(FIRST_ROUND, count)
     while until > len(pvalues):
         new = np.arange(len(pvalues), until)
-        parts = np.array_split(new, min(len(new), 1 + nobs[new].sum() // VALUES_AT_ONCE))
-        taus = in_threads([partial(look, y[part], x[part], stat[part]) for part in parts], "Looking again at the best")
+        parts = np.array_split(new, min(len(new), runner.cores))
+        looks = [runner.submit(partial(look, y[part], x[part], stat[part])) for part in parts]
+        taus = awaited(looks, "Looking again at the best")
         pvalues = np.r_[pvalues, far_tail_pvalues(np.concatenate(taus), nobs[new])]
         order, qvalues = np.argsort(pvalues), np.empty(until)
         qvalues[order] = benjamini_hochberg(pvalues[order], count)

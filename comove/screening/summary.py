@@ -3,17 +3,18 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from comove.base.formatting import counted
+from comove.base.progress import awaited
 from comove.base.runner import Runner
 from comove.config.schema import Screen
 from comove.records.results import Pair, ScreenSummary
-from comove.screening.confirming import with_verdicts
+from comove.screening.confirming import start_verdicts
 from comove.screening.csv_file import write_csv
 from comove.screening.inputs import ScreenInputs
 from comove.screening.ranking import NOTES, Ranking, rank_pairs
@@ -36,17 +37,16 @@ def screen(
     inputs: ScreenInputs,
     runner: Runner,
     csv: Path | None = None,
-    helper: Executor | None = None,
 ) -> Screened:
-    ranking = rank_pairs(inputs, runner, settings.fdr, first_only=bool(settings.target))
-    best = _best_pairs(ranking, max(PAIRS_SHOWN, settings.confirm))
-    # A pair that is merely the best of many by chance would pass the full verdict too, so it is not given one.
-    found = [pair for pair in best[: settings.confirm] if pair.qvalue <= settings.fdr]
-    with ThreadPoolExecutor(1) as writer:
-        written = writer.submit(write_csv, ranking, csv) if csv else None
-        best[: len(found)] = with_verdicts(found, inputs, settings.lags, helper)
-    if written:
-        written.result()
+    with threadpool_limits(1):  # the matrices are small, and the other cores have work of their own
+        ranking = rank_pairs(inputs, runner, settings.fdr, first_only=bool(settings.target))
+        best = _best_pairs(ranking, max(PAIRS_SHOWN, settings.confirm))
+        # A pair that is merely the best of many by chance would pass the full verdict too, so it is not given one.
+        found = [pair for pair in best[: settings.confirm] if pair.qvalue <= settings.fdr]
+        verdicts = start_verdicts(found, inputs, settings.lags, runner)
+        if csv:
+            write_csv(ranking, csv)
+        best[: len(found)] = awaited(verdicts, "Giving full verdicts")
     heat_series = list(dict.fromkeys(series_id for pair in best for series_id in (pair.y, pair.x)))[:HEAT_SERIES]
     twins = _each_once(ranking.pairs(ranking.columns["outcome"] == screening.DUPLICATE))
     passed = ranking.pairs(ranking.columns["qvalue"] <= settings.fdr)

@@ -1,1 +1,1 @@
-"""Where series come from: FRED, users' files and the sample. Each yields `Series`."""
+"""Where series come from: FRED, users' files and the sample. Each yields `Batch`."""

@@ -20,7 +20,7 @@ from comove.sources.files.reader import read_own_files
 from comove.sources.http.exchange import Reply, hidden
 from comove.sources.http.host import Host
 from comove.sources.http.messages import is_web_page
-from comove.sources.series import Fetched, Series, Unavailable, Unchanged
+from comove.sources.series import Batch, Fetched, Unavailable, Unchanged
 
 NOT_MODIFIED = 304
 # A header of a reply, and the one in which it is sent back.
@@ -85,7 +85,7 @@ class Download:
                 else:
                     yield self._stamped(read, path, json.dumps([setups[read.info.id], validators]))
 
-    def _stamped(self, series: Series, path: Path, stamp: str) -> Series:
+    def _stamped(self, series: Batch, path: Path, stamp: str) -> Batch:
         # Doubts and estimates are not stored, so a file that has them is read every night.
         lasting = not (series.doubts or series.estimates) and hidden(stamp, self.host.secrets) == stamp
         return replace(

@@ -8,7 +8,7 @@ from pathlib import Path
 from comove.config.schema import SeriesSettings
 from comove.sources.catalog import CATALOG, PRICE_LEVELS
 from comove.sources.files.reader import read_files, read_own_files
-from comove.sources.series import Series, Unavailable
+from comove.sources.series import Batch, Unavailable
 
 FOLDER = Path(__file__).parent / "sample_data"
 PRICES = "countries/pwt_prices.csv"
@@ -16,7 +16,7 @@ PRICES = "countries/pwt_prices.csv"
 VINTAGE = date(2022, 10, 31)
 
 
-def read_sample(wanted: Sequence[str] | None) -> Iterator[Series | Unavailable]:
+def read_sample(wanted: Sequence[str] | None) -> Iterator[Batch | Unavailable]:
     """Unless they are asked for, without the annual price levels, which would make a screen of the sample annual."""
     countries = {key: PRICE_LEVELS[key] for key in wanted or () if key in PRICE_LEVELS}
     settings = {key: SeriesSettings(file=PRICES, where={"isocode": code}) for key, code in countries.items()}
@@ -25,7 +25,7 @@ def read_sample(wanted: Sequence[str] | None) -> Iterator[Series | Unavailable]:
         [FOLDER], wanted and [key for key in wanted if key not in countries], VINTAGE, place="the sample"
     )
     for series in others if wanted is None else (next(levels if key in countries else others) for key in wanted):
-        if isinstance(series, Series):
+        if isinstance(series, Batch):
             units = CATALOG[series.info.id].sample_units
             series = replace(series, info=replace(series.info, source="sample", units=units), files=())
         yield series

@@ -93,7 +93,7 @@ class Snapshot:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Batch:
     """A batch from a source: everything that was known of a series on each of its `vintages`.
 
     `columns` are date, value, known_from and known_to. Spans that reach the last vintage end at
@@ -161,4 +161,4 @@ class Unchanged:
     id: str
 
 
-Fetched: TypeAlias = Series | Unchanged | Unavailable
+Fetched: TypeAlias = Batch | Unchanged | Unavailable

@@ -30,7 +30,7 @@ from comove.stats.unit_root.description import describe_unit_roots
 from comove.stats.unit_root.order import weigh_order
 from comove.stats.verdict import monitoring
 from comove.stats.verdict.caveats import caveats
-from comove.stats.verdict.decision import Question, reach_verdict
+from comove.stats.verdict.decision import Question, judge_values
 from comove.stats.verdict.disagreement import disagreements
 from comove.stats.verdict.finding import Finding
 from comove.stats.verdict.sensitivity import variations
@@ -124,7 +124,7 @@ def _question(
 
 
 def _judgement(table: Table, question: Question) -> Judgement:
-    return reach_verdict(table.values, table.terms, question.orders(table.values, table.names), question)[0]
+    return judge_values(table.values, table.names, question, table.terms)
 
 
 def _verdict_fields(finding: Finding, sensitivity: bool) -> dict[str, Any]:
@@ -207,7 +207,6 @@ def judge(
 ) -> Judgement:
     """The verdict and p-value of `analyze`, without the rest."""
     table = declare(as_table(data), trend, seasonal, outliers, shifts_after)
-    require_affordable(*table.values.shape, lags=lags)
     return _judgement(table, _question(table, vector, lags, unit_root_trend, replicates, seed))
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from comove.base.formatting import counted
 from comove.base.periods import MONTHS
 from comove.stats.calendar import Calendar, Period
+from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.kernels.terms import Terms
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS
-from comove.stats.variation import require_variation
 
 Periods: TypeAlias = Period | Sequence[Period]
 SHORTEST_REGIME = 8

@@ -10,7 +10,7 @@ import numpy as np
 from comove.base.formatting import listed
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.account import MORE_LAGS, describe_model, model_caveats
+from comove.stats.model.description import MORE_LAGS, describe_model, model_caveats
 from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, Specification
 from comove.stats.model.results import Model

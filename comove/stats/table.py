@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from comove.base.errors import nearest_name
 from comove.stats.calendar import Calendar, as_dates, calendar_of
+from comove.stats.degenerate import require_variation
 from comove.stats.errors import (
     InfeasibleTestError,
     MissingValueError,
@@ -19,7 +20,6 @@ from comove.stats.errors import (
 from comove.stats.kernels.regression import levels_fit, with_constant
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
-from comove.stats.variation import require_variation
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
 Weights: TypeAlias = Mapping[str, float] | Sequence[float]

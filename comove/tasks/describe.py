@@ -16,20 +16,20 @@ from comove.transforms.panel import align_each
 from comove.transforms.projections import projected
 from comove.warehouse import runs
 from comove.warehouse.series import own_day
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series_cache import SeriesCache
 
 PROJECTIONS = "Projections"
 
 
-def describe_series(job: Job, shelf: Shelf, states: list[SeriesState]) -> list[SeriesState]:
+def describe_series(job: Job, series_cache: SeriesCache, states: list[SeriesState]) -> list[SeriesState]:
     """Add each series' order of integration, from the last run where nothing has changed."""
-    warehouse = shelf.warehouse
+    warehouse = series_cache.warehouse
     last = runs.last_published(warehouse)
     known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
     described = []
     for state in states:
         before, day = known.get(state.id), own_day(warehouse, [state.id], job.as_of, job.vintage)
-        data = shelf.series(state.id)
+        data = series_cache.get(state.id)
         if data and data.last_date > day:
             state = _with_projections(state, data, day)
         if before and _basis(before) == _basis(state):

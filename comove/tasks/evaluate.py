@@ -19,20 +19,20 @@ from comove.checks.gates import check_table
 from comove.config.job import Job
 from comove.config.relation import DECLARED_TERMS
 from comove.config.schema import Relation
-from comove.records.estimates import follow_estimates
+from comove.records.estimates import estimates_of, follow_estimates
 from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures, fallback_caveats
-from comove.reports.units import variable_units
-from comove.reports.words.news import news_in_words
+from comove.records.units import variable_units
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
-from comove.tasks.compare import compare
+from comove.tasks.changes.news import news_in_words
+from comove.tasks.changes.relation import compare
 from comove.tasks.describe import PROJECTIONS
 from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
 from comove.warehouse.series import own_day, vintage_sources
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series_cache import SeriesCache
 
 logger = logging.getLogger(__name__)
 
@@ -71,44 +71,55 @@ class Evaluation(Attempt):
     checks: list[Check] = field(default_factory=list)
     key: str | None = None
     analysis: Analysis | None = None
+    input_hash: str | None = None
+    # The last result, if it was made from these very inputs.
+    unchanged: RelationResult | None = None
 
-    def load(self, shelf: Shelf) -> None:
-        self.inputs = {series_id: data for series_id in self.relation.series_ids if (data := shelf.series(series_id))}
+    def load(self, series_cache: SeriesCache) -> None:
+        self.inputs = {key: data for key in self.relation.series_ids if (data := series_cache.get(key))}
+
+    @property
+    def data_read(self) -> list[object]:
+        """What tells its series from any others. As days pass, projections become data."""
+        return [(key, own.hash, own.info.frequency, min(own.last_date, self.day)) for key, own in self.inputs.items()]
 
 
 def evaluate(
-    job: Job, shelf: Shelf, states: Mapping[str, SeriesState], runner: Runner
+    job: Job, series_cache: SeriesCache, states: Mapping[str, SeriesState], runner: Runner
 ) -> list[tuple[RelationResult, Evaluation]]:
     """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
-    warehouse = shelf.warehouse
+    warehouse = series_cache.warehouse
     previous = {} if job.as_of else _under_present_names(latest_results(warehouse), job.config.relations)
     evaluations = [
         Evaluation(relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage), name=name)
         for name, relation in job.relations.items()
     ]
-    pending: dict[str, Callable[[], Analysis]] = {}
+    started: dict[str, Callable[[], Analysis]] = {}
     for item in track(evaluations, "Aligning", len(evaluations)):
-        item.load(shelf)
+        item.load(series_cache)
+        item.input_hash = hash_of(item.name, item.relation.model_dump(), item.data_read, versions(), bool(job.vintage))
+        before = None if job.force else previous.get(item.name)
+        if before and before.analysis and before.input_hash == item.input_hash:
+            item.unchanged, item.checks, item.analysis = before, before.checks, before.analysis
+            continue
         with item.containing_failure():
             work = partial(align, job, warehouse, item, states)
             aligned = item.aligned = runner.run("transform", work, item.name, item.relation.series_ids)
-            _validate(item, aligned, None if job.force else previous.get(item.name), runner)
+            _validate(item, aligned, before, runner)
             tested = as_known_then(item.relation, aligned) if job.as_of or job.vintage else item.relation
             item.key = analysis_hash(tested, aligned)
             item.analysis = None if job.force else cached_analysis(warehouse, item.key)
             if item.analysis is None:
-                pending[item.name] = partial(analyze, tested, aligned)
+                started[item.name] = runner.start("analyze", partial(analyze, tested, aligned), item.name)
 
-    started = runner.spread("analyze", pending)
     outcomes = []
     for item in track(evaluations, "Testing", len(evaluations)):
         if item.name in started:
             with item.containing_failure():
                 item.analysis = started[item.name]()
-        result = _result(item, states)
-        if before := previous.get(item.name):
-            result = _with_change(warehouse, before, result, item, states)
-        outcomes.append((result.model_copy(update={"first_alarm": _first_alarm(result, before, item.day)}), item))
+        result, before = _result(item, states), previous.get(item.name)
+        result = result.model_copy(update={"first_alarm": _first_alarm(result, before, item.day)})
+        outcomes.append((_with_change(warehouse, before, result, item, states) if before else result, item))
     return outcomes
 
 
@@ -121,7 +132,10 @@ def _with_change(
 ) -> RelationResult:
     same = before.series_hashes == result.series_hashes
     change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
-    noted, moved = follow_estimates(before, result, item.aligned.table if item.aligned else None)
+    if item.unchanged:
+        noted, moved = before.noted_estimates or estimates_of(before), None
+    else:
+        noted, moved = follow_estimates(before, result, item.aligned.table if item.aligned else None)
     old_name = before.name if before.name != item.name else None
     change = change.model_copy(update={"renamed_from": old_name, "estimates": moved})
     news = news_in_words(result, change, variable_units(item.relation, states))
@@ -184,7 +198,7 @@ def without_repeats(reasons: list[str]) -> str:
 
 
 def _validate(item: Evaluation, aligned: Aligned, previous: RelationResult | None, runner: Runner) -> None:
-    same = previous and (previous.data_hash, previous.versions) == (aligned.hash, versions())
+    same = previous and (previous.name, previous.data_hash, previous.versions) == (item.name, aligned.hash, versions())
     known = [check for check in previous.checks if check.name != GAPS_FILLED] if previous and same else []
 
     def judge() -> None:
@@ -216,6 +230,7 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
     used = [states[series_id] for series_id in item.inputs]
     fallback = {state.id: state.problem for state in used if state.problem}
     aligned, analysis = item.aligned, item.analysis
+    notes = aligned.filled_gaps + aligned.notes if aligned else item.unchanged.sample_notes if item.unchanged else []
     cut = not item.relation.end and any(data.last_date > item.day for data in item.inputs.values())
     result = RelationResult(
         name=item.name,
@@ -223,7 +238,7 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
         error=item.error,
         caveats=[
             *fallback_caveats(fallback),
-            *(aligned.filled_gaps + aligned.notes if aligned else []),
+            *notes,
             *(analysis.caveats if analysis else []),
             *[NO_GAP_TO_ALERT_ON] * bool(item.relation.alert_gap and analysis and not analysis.shown),
         ],
@@ -234,9 +249,14 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
         series_hashes={series_id: data.hash for series_id, data in item.inputs.items()},
         series_frequencies={series_id: data.info.frequency for series_id, data in item.inputs.items()},
         config_hash=hash_of(item.relation.model_dump(exclude_defaults=True)),
+        sample_notes=notes,
+        input_hash=item.input_hash,
         versions=versions(),
         analysis=analysis,
     )
+    if item.unchanged:
+        from_aligning = ("nobs", "start", "end", "first_day", "last_day", "data_hash", "analysis_hash")
+        return result.model_copy(update={key: getattr(item.unchanged, key) for key in from_aligning})
     if aligned is None:
         return result
     return result.model_copy(

@@ -19,14 +19,14 @@ from comove.config.groups import Group
 from comove.config.job import Job
 from comove.records.groups import GroupResult, MemberSample
 from comove.records.results import Check, SeriesState
-from comove.reports.group.words import group_news
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
-from comove.tasks.compare_groups import compare_groups
+from comove.tasks.changes.group import compare_groups
+from comove.tasks.changes.group_news import group_news
 from comove.tasks.evaluate import Attempt, Evaluation, align, pass_gate, series_warnings, without_repeats
 from comove.warehouse.groups import cached_group_analysis, latest_groups, member_tables
 from comove.warehouse.series import own_day
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series_cache import SeriesCache
 
 
 @dataclass(kw_only=True)
@@ -44,13 +44,13 @@ class _Underway(Attempt):
 
 
 def evaluate_groups(
-    job: Job, shelf: Shelf, states: Mapping[str, SeriesState], runner: Runner
+    job: Job, series_cache: SeriesCache, states: Mapping[str, SeriesState], runner: Runner
 ) -> list[tuple[GroupResult, dict[str, pd.DataFrame]]]:
     """Each with the tables that were aligned for it. Reads the warehouse and writes nothing."""
-    warehouse = shelf.warehouse
+    warehouse = series_cache.warehouse
     previous = latest_groups(warehouse) if job.groups and not job.as_of else {}
-    items = [_load(job, shelf, name, group, states) for name, group in job.groups.items()]
-    pending: dict[str, Callable[[], GroupAnalysis]] = {}
+    items = [_load(job, series_cache, name, group, states) for name, group in job.groups.items()]
+    started: dict[str, Callable[[], GroupAnalysis]] = {}
     for item in items:
         before = None if job.force else previous.get(item.name)
         if before and before.analysis and before.input_hash == item.input_hash:
@@ -58,16 +58,16 @@ def evaluate_groups(
             item.key, item.analysis = before.analysis_hash, before.analysis
             continue
         with item.containing_failure():
-            runner.run("transform", partial(_align, job, shelf, item, states), item.name, item.group.series_ids)
+            runner.run("transform", partial(_align, job, series_cache, item, states), item.name, item.group.series_ids)
             runner.run("validate", partial(_validate, item), item.name, [item.name])
             options = item.group.options | {"outliers": _known_outliers(job, item)}
             hashes = [(name, item.samples[name].data_hash) for name in item.tables]
             item.key = hash_of(hashes, options, versions())
             item.analysis = None if job.force else cached_group_analysis(warehouse, item.key)
             if item.analysis is None:
-                pending[item.name] = partial(_analyze, item.tables, options)
+                started[item.name] = runner.start("analyze", partial(_analyze, item.tables, options), item.name)
 
-    started, outcomes = runner.spread("analyze", pending), []
+    outcomes = []
     for item in items:
         if item.name in started:
             with item.containing_failure():
@@ -82,24 +82,23 @@ def evaluate_groups(
     return outcomes
 
 
-def _load(job: Job, shelf: Shelf, name: str, group: Group, states: Mapping[str, SeriesState]) -> _Underway:
+def _load(job: Job, series_cache: SeriesCache, name: str, group: Group, states: Mapping[str, SeriesState]) -> _Underway:
     members = []
     inputs: list[object] = []
     for member, relation in group.relations.items():
-        day = own_day(shelf.warehouse, relation.series_ids, job.as_of, job.vintage)
+        day = own_day(series_cache.warehouse, relation.series_ids, job.as_of, job.vintage)
         members.append(own := Evaluation(relation, day, name=member))
-        own.load(shelf)
-        # As days pass, projections become data.
-        inputs += [(key, data.hash, data.info.frequency, min(data.last_date, day)) for key, data in own.inputs.items()]
+        own.load(series_cache)
+        inputs += own.data_read
         inputs += [states[key].problem for key in relation.series_ids if key not in own.inputs]
     input_hash = hash_of(group.model_dump_json(), inputs, versions(), bool(job.vintage))
     return _Underway(name=name, group=group, members=members, input_hash=input_hash)
 
 
-def _align(job: Job, shelf: Shelf, item: _Underway, states: Mapping[str, SeriesState]) -> None:
+def _align(job: Job, series_cache: SeriesCache, item: _Underway, states: Mapping[str, SeriesState]) -> None:
     for member in item.members:
         with member.containing_failure():
-            member.aligned = align(job, shelf.warehouse, member, states)
+            member.aligned = align(job, series_cache.warehouse, member, states)
 
 
 def _validate(item: _Underway) -> None:

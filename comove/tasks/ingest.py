@@ -1,10 +1,12 @@
 """Bring each series from its source, through the gate, into the warehouse."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -24,75 +26,119 @@ from comove.sources.files.reader import read_files, read_own_files
 from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import fetch_series
 from comove.sources.sample import read_sample
-from comove.sources.series import Fetched, Series, Snapshot, Unavailable, Unchanged
+from comove.sources.series import Batch, Fetched, Snapshot, Unavailable, Unchanged
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import keep_history
-from comove.warehouse.series import confirm, snapshot, store, vintage_on
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series import Vintage, confirm, snapshot, store, vintage_on, vintages_on
+from comove.warehouse.series_cache import SeriesCache
+
+
+@dataclass(frozen=True)
+class _Receipt:
+    """What came of asking for a series. Without `checks`, those of its stored vintage stand."""
+
+    id: str
+    status: SeriesStatus
+    checks: list[Check] | None = None
+    file: str = ""
+
+    @property
+    def problem(self) -> str | None:
+        problem = failures(self.checks or ()) or None
+        if self.status == "refused":
+            return f"The new data for {self.id} was refused. {problem} {refusal_advice(self.id, self.checks or ())}"
+        return problem
 
 
 def ingest(
-    job: Job, shelf: Shelf, run_id: int, api_key: str | None = None, runner: Runner | None = None
+    job: Job, series_cache: SeriesCache, run_id: int, api_key: str | None = None, runner: Runner | None = None
 ) -> list[SeriesState]:
-    """Fetching runs ahead in threads; checking and writing happen here, a series at a time."""
-    runner, ids = runner or Runner(), job.series_ids
-    with closing(_fetch(job, shelf.warehouse, api_key)) as batches:
-        take_next = partial(_take_next, job, shelf, run_id, batches)
-        stored = {key: partial(_state, job, shelf, key, "stored") for key in ids if job.source_of(key) == "warehouse"}
-        return [runner.run("ingest", stored.get(key, take_next), key) for key in track(ids, "Loading series", len(ids))]
+    """Fetching runs ahead in threads; checking and writing happen here. A series that brings nothing gets no task."""
+    runner, ids, warehouse = runner or Runner(), job.series_ids, series_cache.warehouse
+    latest, receipts, sightings = vintages_on(warehouse), [], []
+    with closing(_fetch(job, latest, api_key)) as batches:
+        for key in track(ids, "Loading series", len(ids)):
+            fetched = None if job.source_of(key) == "warehouse" else next(batches)
+            if fetched is None or isinstance(fetched, Unchanged):
+                receipts.append(_Receipt(key, "unchanged" if fetched else "stored"))
+            elif isinstance(fetched, Batch) and not job.force and _is_known(job, fetched, known := latest.get(key)):
+                assert known
+                sightings += _new_sightings(fetched, known)
+                receipts.append(_receipt(job, fetched, "unchanged", known.checks))
+            else:
+                receipts.append(runner.run("ingest", partial(_take, job, warehouse, fetched, run_id), key))
+    if sightings:
+        confirm(warehouse, sightings, run_id)
+    vintages = vintages_on(warehouse, job.as_of)
+    series_cache.read_ahead([vintages[key] for key in ids if key in vintages])
+    for at, receipt in enumerate(receipts):
+        if receipt.checks is None:
+            receipts[at] = replace(receipt, checks=vintages[receipt.id].checks if receipt.id in vintages else [])
+    return [_state(job, receipt, series_cache.get(receipt.id)) for receipt in receipts]
 
 
-def _take_next(job: Job, shelf: Shelf, run_id: int, batches: Iterator[Fetched]) -> SeriesState:
-    fetched = next(batches)
-    if isinstance(fetched, Unavailable):
-        advice = "The last good data stays in use, if there is any, and the next run tries again."
-        failure = Check(
-            gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=fetched.reason, advice=advice
-        )
-        return _state(job, shelf, fetched.id, "unavailable", [failure])
-    if isinstance(fetched, Unchanged):
-        return _state(job, shelf, fetched.id, "unchanged")
-    status, checks = admit(job, shelf.warehouse, fetched, run_id)
+def _take(job: Job, warehouse: Warehouse, fetched: Batch | Unavailable, run_id: int) -> _Receipt:
+    if isinstance(fetched, Batch):
+        return _receipt(job, fetched, *admit(job, warehouse, fetched, run_id))
+    advice = "The last good data stays in use, if there is any, and the next run tries again."
+    failure = Check(
+        gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=fetched.reason, advice=advice
+    )
+    return _Receipt(fetched.id, "unavailable", [failure])
+
+
+def _receipt(job: Job, batch: Batch, status: SeriesStatus, checks: list[Check]) -> _Receipt:
     # These follow from the config as much as from the data, so they are not stored with the batch.
     advice = "`comove inspect` shows how the file is read."
     doubts = [
-        Check(gate="series", subject=fetched.info.id, name="Layout", outcome="warning", detail=doubt, advice=advice)
-        for doubt in fetched.doubts
+        Check(gate="series", subject=batch.id, name="Layout", outcome="warning", detail=doubt, advice=advice)
+        for doubt in batch.doubts
     ]
-    reaches = [relation.reach for relation in _users(job, fetched.info.id)]
-    doubts += estimate_warnings(fetched, reaches)
-    return _state(job, shelf, fetched.info.id, status, [*checks, *doubts], ", ".join(fetched.files))
+    doubts += estimate_warnings(batch, [relation.reach for relation in _users(job, batch.id)])
+    return _Receipt(batch.id, status, [*checks, *doubts], ", ".join(batch.files))
 
 
-def admit(job: Job, warehouse: Warehouse, series: Series, run_id: int) -> tuple[SeriesStatus, list[Check]]:
+def admit(job: Job, warehouse: Warehouse, batch: Batch, run_id: int) -> tuple[SeriesStatus, list[Check]]:
     """Store a batch that passes the gate; keep aside one that does not."""
-    series_id, day = series.info.id, series.vintages[-1]
-    rules = [] if series.archival else _settings(job, series_id).checks
-    checked_hash = _checked_hash(series, rules)
-    known = vintage_on(warehouse, series_id, day)
-    if known and known.checked_hash == checked_hash:
-        confirm(warehouse, series, known, run_id)
+    day, rules = batch.vintages[-1], _rules(job, batch)
+    known = vintage_on(warehouse, batch.id, day)
+    if known and _is_known(job, batch, known):
+        confirm(warehouse, _new_sightings(batch, known), run_id)
         return "unchanged", known.checks
-    stored = snapshot(warehouse, series_id, day) if known else None
-    joined = keep_history(warehouse, series, stored)
-    series = joined.series
-    checks = [*check_series(series, stored, rules, joined.obstacle), *joined.checks]
+    checked_hash, stored = _checked_hash(batch, rules), snapshot(warehouse, batch.id, day) if known else None
+    joined = keep_history(warehouse, batch, stored)
+    batch = joined.series
+    checks = [*check_series(batch, stored, rules, joined.obstacle), *joined.checks]
     if failures(checks):
-        refusals.keep_aside(warehouse, series, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
+        refusals.keep_aside(warehouse, batch, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
         return "refused", checks
-    checks += advisories.batch_warnings(series, stored)
-    store(warehouse, series, run_id, checked_hash, checks, joined.later)
+    checks += advisories.batch_warnings(batch, stored)
+    store(warehouse, batch, run_id, checked_hash, checks, joined.later)
     return "loaded", checks
+
+
+def _is_known(job: Job, batch: Batch, known: Vintage | None) -> bool:
+    in_force = known and known.day <= batch.vintages[-1]
+    return bool(known and in_force and known.checked_hash == _checked_hash(batch, _rules(job, batch)))
+
+
+def _new_sightings(batch: Batch, known: Vintage) -> list[Vintage]:
+    seen = replace(known, info=batch.info, day=batch.vintages[-1])
+    return [] if seen == known else [seen]
+
+
+def _rules(job: Job, batch: Batch) -> list[dict[str, dict[str, Any]]]:
+    return [] if batch.archival else _settings(job, batch.id).checks
 
 
 def _settings(job: Job, series_id: str) -> SeriesSettings:
     return job.config.series.get(series_id) or SeriesSettings()
 
 
-def _checked_hash(series: Series, rules: object) -> str:
+def _checked_hash(series: Batch, rules: object) -> str:
     """Equal hashes mean that the gate would see the same batch under the same rules."""
-    spans = series.spans
+    spans = series.columns
     history = None
     if len(series.vintages) > 1 or series.archival:
         history = [
@@ -103,13 +149,13 @@ def _checked_hash(series: Series, rules: object) -> str:
     return f"{hash_of(rules)}-{hash_of(content, history, series.info.frequency, series.info.units)}"
 
 
-def _fetch(job: Job, warehouse: Warehouse, api_key: str | None) -> Generator[Fetched, None, None]:
+def _fetch(job: Job, latest: Mapping[str, Vintage], api_key: str | None) -> Generator[Fetched, None, None]:
     """One item for each of the job's series that is not merely stored, in their order."""
     ids: defaultdict[str, list[str]] = defaultdict(list)
     for series_id in job.series_ids:
         ids[job.source_of(series_id)].append(series_id)
     today, reaches, settings = date.today(), _reaches(job), job.config.series
-    known, day = _known_updates(job, ids["fred"] + ids["web"], warehouse), job.vintage or today
+    known, day = _known_updates(job, ids["fred"] + ids["web"], latest), job.vintage or today
     with ExitStack() as stack:
         batches: dict[str, Iterator[Fetched]] = {
             "sample": read_sample(ids["sample"]),
@@ -133,30 +179,23 @@ def _reaches(job: Job) -> dict[str, tuple[date, date]]:
     return {series_id: reach for series_id, reach in found.items() if reach != (date.min, date.max)}
 
 
-def _known_updates(job: Job, ids: list[str], warehouse: Warehouse) -> dict[str, str | None]:
+def _known_updates(job: Job, ids: list[str], latest: Mapping[str, Vintage]) -> dict[str, str | None]:
     updates = {}
     for series_id in () if job.force else ids:
-        known = vintage_on(warehouse, series_id)
+        known = latest.get(series_id)
         # New rules must see the data, even if the source has nothing new.
         if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
             updates[series_id] = known.info.last_updated
     return updates
 
 
-def _state(
-    job: Job, shelf: Shelf, series_id: str, status: SeriesStatus, checks: list[Check] | None = None, file: str = ""
-) -> SeriesState:
-    if checks is None:
-        known = vintage_on(shelf.warehouse, series_id, job.as_of)
-        checks = known.checks if known else []
-    problem = failures(checks) or None
-    if status == "refused":
-        problem = f"The new data for {series_id} was refused. {problem} {refusal_advice(series_id, checks)}"
+def _state(job: Job, receipt: _Receipt, data: Snapshot | None) -> SeriesState:
+    series_id, checks = receipt.id, receipt.checks or []
     settings = _settings(job, series_id)
-    state = SeriesState(id=series_id, status=status, problem=problem, file=settings.file or file or None, checks=checks)
+    file = settings.file or receipt.file or None
+    state = SeriesState(id=series_id, status=receipt.status, problem=receipt.problem, file=file, checks=checks)
     address, credit = remote.credit(job, settings) if job.source != "sample" else (None, None)
     state = state.model_copy(update={"address": address, "originator": settings.originator or credit})
-    data = shelf.series(series_id)
     if data is None:
         return state
     # A series of the user's own may share its id with one of FRED's.
@@ -186,7 +225,7 @@ def _state(
 
 
 def _users(job: Job, series_id: str) -> list[Relation]:
-    return [relation for relation in job.config.every_relation if series_id in relation.series_ids]
+    return job.users.get(series_id, [])
 
 
 def _is_awaited(job: Job, series_id: str, data: Snapshot) -> bool:

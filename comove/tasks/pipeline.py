@@ -17,6 +17,7 @@ from comove.base.errors import UsageError, WarehouseError, in_words
 from comove.base.periods import DAYS
 from comove.base.progress import track
 from comove.base.runner import Runner
+from comove.base.workers import Workers
 from comove.config.job import Job
 from comove.records.outcome import Outcome
 from comove.records.results import RelationResult, Run, RunStatus, SeriesState
@@ -24,7 +25,7 @@ from comove.reports.overview.digest import digest
 from comove.reports.site import single_file
 from comove.screening.inputs import COARSER
 from comove.sources.fred.client import fred_client
-from comove.sources.series import Series, observations
+from comove.sources.series import Batch, observations
 from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
@@ -41,10 +42,10 @@ from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.groups import record_group
 from comove.warehouse.lock import exclusive
-from comove.warehouse.results import promote, record_result, with_new_alarms
+from comove.warehouse.project_state import ProjectState
+from comove.warehouse.results import promote, record_results, record_work, with_new_alarms
 from comove.warehouse.series import holds_sample, store
-from comove.warehouse.shelf import Shelf
-from comove.warehouse.standing import Standing
+from comove.warehouse.series_cache import SeriesCache
 from comove.warehouse.stored import opened
 
 # The stages whose output each stage uses.
@@ -60,18 +61,27 @@ WAITS_FOR = {
 }
 
 
+def analysis_workers() -> Workers:
+    return Workers("comove.stats.analysis", "comove.tasks.analyze")
+
+
 @lack_of_memory_in_words()
 def analyze_only(job: Job) -> Outcome:
     """The numbers of a run, from a warehouse that is read or exists in memory only."""
     stored = job.source == "warehouse"
     wait = job.config.wait_for_warehouse_seconds
-    with connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse:
-        shelf = Shelf(warehouse, job.as_of)
-        states = ingest(job, shelf, run_id=0)
+    with (
+        connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse,
+        analysis_workers() as workers,
+    ):
+        series_cache, runner = SeriesCache(warehouse, job.as_of), Runner(workers)
+        states = ingest(job, series_cache, run_id=0)
         by_id = {state.id: state for state in states}
-        results = [result for result, _ in evaluate(job, shelf, by_id, Runner())]
+        results = [result for result, _ in evaluate(job, series_cache, by_id, runner)]
         results = with_new_alarms(warehouse, results) if stored and not job.as_of else results
-        return Outcome(results, states, groups=[group for group, _ in evaluate_groups(job, shelf, by_id, Runner())])
+        return Outcome(
+            results, states, groups=[group for group, _ in evaluate_groups(job, series_cache, by_id, runner)]
+        )
 
 
 @lack_of_memory_in_words()
@@ -80,21 +90,21 @@ def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcom
     with connection.in_memory() as warehouse:
         if job.source == "warehouse":
             with opened(job) as stored:
-                for data in filter(None, map(Shelf(stored, job.as_of).series, job.series_ids)):
+                for data in filter(None, map(SeriesCache(stored, job.as_of).get, job.series_ids)):
                     known = {job.as_of or date.today(): observations(data.dates, data.numbers)}
-                    store(warehouse, Series.from_snapshots(data.info, known), run_id=0)
-        shelf = Shelf(warehouse, job.as_of)
-        states = ingest(job, shelf, run_id=1)
+                    store(warehouse, Batch.from_snapshots(data.info, known), run_id=0)
+        series_cache = SeriesCache(warehouse, job.as_of)
+        states = ingest(job, series_cache, run_id=1)
         if find_frequency and (found := [state.frequency for state in states if state.frequency]):
             frequency = max(found, key=DAYS.__getitem__)
             update = {"frequency": COARSER.get(frequency, frequency)}
             relations = {name: own.model_copy(update=update) for name, own in job.relations.items()}
             job = replace(job, config=job.config.model_copy(update={"relations": relations}))
         run = runs.start_run(warehouse, job)
-        states, results = _test_and_record(job, shelf, run, states, Runner())
+        states, results = _test_and_record(job, series_cache, run, states, Runner())
         if page and any(result.analysis for result in results):
-            standing = Standing.load(warehouse, run.model_copy(update={"status": "completed"}))
-            write_text(page, single_file(job, shelf, standing))
+            project = ProjectState.load(warehouse, run.model_copy(update={"status": "completed"}), results)
+            write_text(page, single_file(job, series_cache, project))
     return Outcome(results, states)
 
 
@@ -104,17 +114,17 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
     with exclusive(job):
         try:
             with _writing(job) as warehouse, _recording(job, warehouse, "run") as run:
-                outcome, standing = _stages(job, warehouse, run, runner, api_key)
+                outcome, project = _stages(job, warehouse, run, runner, api_key)
                 dead = _interrupted_before(warehouse, run)
         except Exception as error:
             if not job.as_of and not isinstance(error, UsageError):
                 notify_failure(job, in_words(error))
             raise
         if not job.as_of:
-            problems = standing.problems | dead | outputs.displaced_pages(job.out)
+            problems = project.problems | dead | outputs.displaced_pages(job.out)
             runner.run(
                 "notify",
-                partial(notify, job, standing.results.values(), problems, digest(outcome), standing.groups.values()),
+                partial(notify, job, project.results.values(), problems, digest(outcome), project.groups.values()),
             )
     # A run of some relations must not hide that the schedule has stopped.
     if not (outcome.problems or job.as_of or not job.is_whole):
@@ -179,41 +189,47 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
         raise UsageError(f"{job.warehouse} holds {holds}, and {other} never enters it. Choose another --out.")
 
 
-def _stages(job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None) -> tuple[Outcome, Standing]:
-    shelf = Shelf(warehouse, job.as_of)
-    states = ingest(job, shelf, run.id, api_key, runner)
+def _stages(
+    job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None
+) -> tuple[Outcome, ProjectState]:
+    series_cache = SeriesCache(warehouse, job.as_of)
+    states = ingest(job, series_cache, run.id, api_key, runner)
     if job.source == "fred" and not job.as_of:
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
-    states, results = _test_and_record(job, shelf, run, states, runner)
-    groups = evaluate_groups(job, shelf, {state.id: state for state in states}, runner)
+    states, results = _test_and_record(job, series_cache, run, states, runner)
+    groups = evaluate_groups(job, series_cache, {state.id: state for state in states}, runner)
     for group, tables in groups:
         record_group(warehouse, run, group, tables)
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
-    screens = [] if job.names else list(run_configured_screens(job, shelf, run, runner))
+    screens = [] if job.names else list(run_configured_screens(job, series_cache, run, runner))
     report = job.publish_to / "reports" / "index.html"
     outcome = Outcome(results, states, screens, report, [group for group, _ in groups])
     status: RunStatus = "partial" if outcome.problems else "completed"
-    standing = Standing.load(warehouse, run.model_copy(update={"status": status}))
-    runner.run("publish", partial(publish, job, shelf, standing))
+    project = ProjectState.load(warehouse, run.model_copy(update={"status": status}), results)
+    runner.run("publish", partial(publish, job, series_cache, project))
     # Finished only once published: until then the next run compares with what the user last saw.
     with transaction(warehouse):
         runs.finish_run(warehouse, run, status)
         if not job.as_of:
-            promote(warehouse, standing.results.values())
-    return outcome, standing
+            promote(warehouse, project.results.values())
+    return outcome, project
 
 
 def _test_and_record(
-    job: Job, shelf: Shelf, run: Run, states: list[SeriesState], runner: Runner
+    job: Job, series_cache: SeriesCache, run: Run, states: list[SeriesState], runner: Runner
 ) -> tuple[list[SeriesState], list[RelationResult]]:
-    states = runner.run("describe", partial(describe_series, job, shelf, states))
-    runs.record_series(shelf.warehouse, run, states)
-    evaluated = evaluate(job, shelf, {state.id: state for state in states}, runner)
+    states = runner.run("describe", partial(describe_series, job, series_cache, states))
+    runs.record_series(series_cache.warehouse, run, states)
+    evaluated = evaluate(job, series_cache, {state.id: state for state in states}, runner)
     results = [result for result, _ in evaluated]
-    results = results if job.as_of else with_new_alarms(shelf.warehouse, results)
-    for result, (_, item) in zip(results, evaluated, strict=True):
-        record_result(shelf.warehouse, run, result, item.aligned.table if item.aligned else None, item.inputs.values())
+    results = results if job.as_of else with_new_alarms(series_cache.warehouse, results)
+    with transaction(series_cache.warehouse):
+        for result, (_, item) in zip(results, evaluated, strict=True):
+            if not item.unchanged:
+                table = item.aligned.table if item.aligned else None
+                record_work(series_cache.warehouse, run, result, table, item.inputs.values())
+        record_results(series_cache.warehouse, run, results)
     return states, results
 
 

@@ -2,17 +2,17 @@
 
 from comove.base import outputs
 from comove.config.job import Job
-from comove.records.outcome import results_json
+from comove.records.outcome import results_json_parts
 from comove.reports.site import write_site
-from comove.warehouse.shelf import Shelf
-from comove.warehouse.standing import Standing
+from comove.warehouse.project_state import ProjectState
+from comove.warehouse.series_cache import SeriesCache
 
 
-def publish(job: Job, shelf: Shelf, standing: Standing) -> None:
-    write_site(job, shelf, standing, record=True)
-    source = "sample" if standing.is_sample else standing.run.source
-    text = results_json(
-        standing.results.values(), source=source, as_of=standing.run.as_of, groups=standing.groups.values()
+def publish(job: Job, series_cache: SeriesCache, project: ProjectState) -> None:
+    write_site(job, series_cache, project, of_a_run=True)
+    source = "sample" if project.is_sample else project.run.source
+    parts = results_json_parts(
+        project.results.values(), source=source, as_of=project.run.as_of, groups=project.groups.values()
     )
-    with outputs.output_file(job.publish_to / outputs.RESULTS) as draft:
-        draft.write_text(text, encoding="utf-8")
+    with outputs.output_file(job.publish_to / outputs.RESULTS) as draft, draft.open("w", encoding="utf-8") as stream:
+        stream.writelines(parts)

@@ -1,6 +1,6 @@
 """A relation's verdict on each past vintage: what could have been known in real time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
 from comove.base.progress import track
@@ -25,28 +25,39 @@ BUCKETS: list[Callable[[date], object]] = [
 
 def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = False) -> dict[date, Headline]:
     """Empty unless the relation's series have at least two vintages in common."""
-    changes = [change_days(warehouse, series_id) for series_id in relation.series_ids]
-    if not all(changes):
-        return {}
-    start = max(days[0] for days in changes)
-    days = sorted({day for own in changes for day in own if day >= start})
-    if len(days) < 2:
-        return {}
-    days = days if every_vintage else _thinned(days)
-    known = stored_replays(warehouse, replay_key(relation, versions()))
-    missing = [day for day in days if day not in known]
-    for day in track(missing, "Replaying vintages", len(missing)):
-        found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
-        inputs = {series_id: data for series_id, data in found.items() if data}
-        known[day] = headline(relation, inputs, day) if len(inputs) == len(found) else Headline(verdict="failed")
-    return {day: known[day] for day in days}
+    days, key = _days(relation, change_days(warehouse, relation.series_ids)), replay_key(relation, versions())
+    known = stored_replays(warehouse, [key])[key]
+    return _completed(warehouse, relation, days if every_vintage else _thinned(days), known)
 
 
 def refresh_replays(warehouse: Warehouse, relations: Sequence[Relation]) -> None:
-    for relation in relations:
-        key, replays = replay_key(relation, versions()), replay(warehouse, relation)
-        if replays and replays != stored_replays(warehouse, key):
+    by_key = {replay_key(relation, versions()): relation for relation in relations}
+    changes = change_days(warehouse, {series_id for relation in relations for series_id in relation.series_ids})
+    known = stored_replays(warehouse, by_key)
+    for key, relation in by_key.items():
+        replays = _completed(warehouse, relation, _thinned(_days(relation, changes)), known[key])
+        if replays and replays != known[key]:
             record_replays(warehouse, key, replays)
+
+
+def _days(relation: Relation, changes: Mapping[str, list[date]]) -> list[date]:
+    own = [changes.get(series_id, []) for series_id in relation.series_ids]
+    if not all(own):
+        return []
+    start = max(days[0] for days in own)
+    days = sorted({day for days in own for day in days if day >= start})
+    return days if len(days) > 1 else []
+
+
+def _completed(
+    warehouse: Warehouse, relation: Relation, days: Sequence[date], known: Mapping[date, Headline]
+) -> dict[date, Headline]:
+    replays, missing = dict(known), [day for day in days if day not in known]
+    for day in track(missing, "Replaying vintages", len(missing)) if missing else ():
+        found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
+        inputs = {series_id: data for series_id, data in found.items() if data}
+        replays[day] = headline(relation, inputs, day) if len(inputs) == len(found) else Headline(verdict="failed")
+    return {day: replays[day] for day in days}
 
 
 def _thinned(days: Sequence[date]) -> list[date]:

@@ -16,12 +16,12 @@ from comove.screening.loading import Loaded, from_files, from_warehouse, input_h
 from comove.screening.summary import screen
 from comove.warehouse.results import record_screen, screens_at
 from comove.warehouse.series import own_day
-from comove.warehouse.shelf import Shelf
+from comove.warehouse.series_cache import SeriesCache
 
 
-def run_configured_screens(job: Job, shelf: Shelf, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
+def run_configured_screens(job: Job, series_cache: SeriesCache, run: Run, runner: Runner) -> Iterator[ScreenSummary]:
     """A screen whose series and settings have not changed keeps its last result."""
-    warehouse = shelf.warehouse
+    warehouse = series_cache.warehouse
     previous = {} if job.force else screens_at(warehouse, run)
     for name, settings in job.config.screens.items():
         csv, key = outputs.screen_csv(job.publish_to, name), None
@@ -29,7 +29,7 @@ def run_configured_screens(job: Job, shelf: Shelf, run: Run, runner: Runner) -> 
             if settings.files:
                 loaded = from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
             else:
-                loaded = from_warehouse(shelf, wanted_ids(settings) or job.series_ids)
+                loaded = from_warehouse(series_cache, wanted_ids(settings) or job.series_ids)
             day = own_day(warehouse, loaded[0], job.as_of, job.vintage)
             key = input_hash(settings, *loaded, day)
             if name in previous and previous[name][0] == key and csv.exists():

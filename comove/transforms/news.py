@@ -50,7 +50,7 @@ def contributions(
             rows = state.rename_axis("period").reset_index().melt("period", var_name="term").dropna()
             scratch.register("blend", rows.astype({"term": int}))
             scratch.execute(
-                "CREATE OR REPLACE TABLE aligned_terms AS SELECT term, period::DATE AS period, value FROM blend"
+                "CREATE OR REPLACE TEMP TABLE aligned_terms AS SELECT term, period::DATE AS period, value FROM blend"
             )
             scratch.execute("DROP TABLE IF EXISTS periods")
             computed = compute(scratch, variables, terms, new.inputs, relation.frequency)

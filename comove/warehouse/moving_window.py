@@ -12,7 +12,7 @@ import numpy as np
 from comove.base.periods import FOREVER, period_in_words
 from comove.checks.advisories import rebasing_factor
 from comove.records.results import Check
-from comove.sources.series import Series, SeriesInfo, Snapshot, observations
+from comove.sources.series import Batch, SeriesInfo, Snapshot, observations
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.series import has_check, spans_of, vintage_on, vintage_sources
 
@@ -36,13 +36,13 @@ class Joined:
     `obstacle` says why stored history could not be joined to it.
     """
 
-    series: Series
+    series: Batch
     checks: tuple[Check, ...] = ()
-    later: Series | None = None
+    later: Batch | None = None
     obstacle: str | None = None
 
 
-def keep_history(warehouse: Warehouse, series: Series, stored: Snapshot | None) -> Joined:
+def keep_history(warehouse: Warehouse, series: Batch, stored: Snapshot | None) -> Joined:
     """`stored` is what was known on the batch's last day."""
     if series.archival:
         windowed = has_window(warehouse, series) or _slides(series) or _moved_on(stored, series.latest)
@@ -59,7 +59,7 @@ def keep_history(warehouse: Warehouse, series: Series, stored: Snapshot | None) 
     return joined
 
 
-def has_window(warehouse: Warehouse, series: Series) -> bool:
+def has_window(warehouse: Warehouse, series: Batch) -> bool:
     """By its id or by what was stored. A download that is shorter than the known window is just truncated."""
     dates = series.latest.dates
     whole = series.archival or (len(dates) and dates[-1] - dates[0] >= KNOWN_WINDOW)
@@ -77,14 +77,14 @@ def _moved_on(old: Snapshot | None, new: Snapshot) -> bool:
     return old is not None and _starts_later(old, new) and bool(new.dates[-1] > old.dates[-1])
 
 
-def _slides(record: Series) -> bool:
+def _slides(record: Batch) -> bool:
     if not len(record.latest.dates):
         return False
     departed = record.spans[record.spans["date"] < record.latest.dates[0]].groupby("date")["known_to"].max()
     return departed.is_monotonic_increasing and departed.nunique() >= SLIDES
 
 
-def _has_repeats(record: Series) -> bool:
+def _has_repeats(record: Batch) -> bool:
     """Such a batch must reach the gate as it is."""
     return bool(record.spans.duplicated(["date", "known_from"]).any())
 
@@ -118,7 +118,7 @@ def _note(own: Snapshot, *, unchecked: bool = False) -> Check:
     return Check(gate="series", subject=info.id, name=MOVING_WINDOW, outcome="warning", detail=detail, advice=advice)
 
 
-def _join_batch(warehouse: Warehouse, series: Series, stored: Snapshot | None) -> Joined:
+def _join_batch(warehouse: Warehouse, series: Batch, stored: Snapshot | None) -> Joined:
     batch = series.latest
     if stored is None or len(series.vintages) > 1 or not _starts_later(stored, batch):
         return Joined(series)
@@ -137,10 +137,10 @@ def _join_batch(warehouse: Warehouse, series: Series, stored: Snapshot | None) -
         return Joined(series, obstacle=f"The stored values cannot be joined to it, since {obstacle}.")
     whole = _with_head(stored, batch, start)
     snapshots = {series.vintages[-1]: observations(whole.dates, whole.numbers)}
-    return Joined(Series.from_snapshots(series.info, snapshots, notes=series.notes), (_note(batch, unchecked=apart),))
+    return Joined(Batch.from_snapshots(series.info, snapshots, notes=series.notes), (_note(batch, unchecked=apart),))
 
 
-def _join_record(warehouse: Warehouse, record: Series) -> Joined:
+def _join_record(warehouse: Warehouse, record: Batch) -> Joined:
     """Each vintage takes the history of the one before it, and that which nightly runs had kept by its day."""
     info, stored = record.info, spans_of(warehouse, record.info.id)
     known = vintage_on(warehouse, info.id, record.vintages[-1])
@@ -162,7 +162,7 @@ def _join_record(warehouse: Warehouse, record: Series) -> Joined:
     return Joined(whole, (_note(record.latest),) if _starts_later(whole.latest, record.latest) else ())
 
 
-def _handed_on(warehouse: Warehouse, last: Snapshot, day: date) -> Series | None:
+def _handed_on(warehouse: Warehouse, last: Snapshot, day: date) -> Batch | None:
     """The stored days from `day` on, with the history that an earlier vintage, loaded after them, adds."""
     stored, vintage = spans_of(warehouse, last.info.id), vintage_on(warehouse, last.info.id, day)
     assert vintage
@@ -178,7 +178,7 @@ def _handed_on(warehouse: Warehouse, last: Snapshot, day: date) -> Series | None
     anew = np.isin(ahead["date"], dates)
     np.minimum.at(ends, np.searchsorted(dates, ahead["date"][anew]), ahead["known_from"][anew] - DAY)
     added = {"date": dates, "value": last.numbers[head], "known_from": np.full(len(dates), first), "known_to": ends}
-    return Series(vintage.info, {name: np.r_[added[name], ahead[name]] for name in added}, (day,))
+    return Batch(vintage.info, {name: np.r_[added[name], ahead[name]] for name in added}, (day,))
 
 
 def _on(spans: Spans, info: SeriesInfo, day: date) -> Snapshot:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comove.records.results import Check, failures
-from comove.sources.series import Series, SeriesInfo
+from comove.sources.series import Batch, SeriesInfo
 from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.series import dump_checks, load_checks
 
@@ -16,7 +16,7 @@ from comove.warehouse.series import dump_checks, load_checks
 class Refusal:
     batch_id: int
     run_id: int
-    series: Series
+    series: Batch
     acceptable: bool
     checked_hash: str
     checks: list[Check]
@@ -24,7 +24,7 @@ class Refusal:
 
 def keep_aside(
     warehouse: Warehouse,
-    series: Series,
+    series: Batch,
     run_id: int,
     checked_hash: str,
     checks: Sequence[Check],
@@ -67,7 +67,7 @@ def latest_refusal(warehouse: Warehouse, series_id: str) -> Refusal | None:
     batch_id, run_id, info, vintages, acceptable, checked_hash, checks = row
     query = "SELECT * EXCLUDE (batch_id) FROM refused_observations WHERE batch_id = ?"
     columns = {name: np.asarray(column) for name, column in warehouse.execute(query, [batch_id]).fetchnumpy().items()}
-    series = Series(SeriesInfo(**json.loads(info)), columns, tuple(vintages))
+    series = Batch(SeriesInfo(**json.loads(info)), columns, tuple(vintages))
     return Refusal(batch_id, run_id, series, acceptable, checked_hash, load_checks(checks))
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -20,32 +20,32 @@ from comove.warehouse.runs import insert_rows, record_checks, visible_from
 VIEW_PREFIX = "aligned_"
 
 
-def record_result(
-    warehouse: Warehouse,
-    run: Run,
-    result: RelationResult,
-    table: pd.DataFrame | None,
-    inputs: Iterable[Snapshot],
-) -> None:
-    with transaction(warehouse):
-        summary = [result.verdict, result.pvalue, result.theory, result.nobs, result.end]
-        hashes = [result.data_hash, result.config_hash, result.analysis_hash]
-        warehouse.execute(
-            "INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [run.id, result.name, *summary, *hashes, result.model_dump_json(exclude={"analysis"})],
+def record_results(warehouse: Warehouse, run: Run, results: Sequence[RelationResult]) -> None:
+    """Their tables, series and analyses are stored first, by `record_work`."""
+    rows = [
+        (
+            *(run.id, own.name, own.verdict, own.pvalue, own.theory, own.nobs, own.end),
+            *(own.data_hash, own.config_hash, own.analysis_hash, own.model_dump_json(exclude={"analysis"})),
         )
-        record_checks(warehouse, run, result.checks)
-        if result.analysis and not _has(warehouse, "analyses", "analysis_hash", result.analysis_hash):
-            warehouse.execute(
-                "INSERT INTO analyses VALUES (?, ?)",
-                [result.analysis_hash, result.analysis.model_dump_json()],
-            )
-        if table is not None:
-            record_table(warehouse, result.data_hash, table)
-        for snapshot in inputs:
-            if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
-                lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
-                _insert(warehouse, lists, snapshot.hash, snapshot.frame)
+        for own in results
+    ]
+    insert_rows(warehouse, "results", rows)
+    record_checks(warehouse, run, (check for result in results for check in result.checks))
+
+
+def record_work(
+    warehouse: Warehouse, run: Run, result: RelationResult, table: pd.DataFrame | None, inputs: Iterable[Snapshot]
+) -> None:
+    """What a result names by its hashes, unless it is there."""
+    if result.analysis and not _has(warehouse, "analyses", "analysis_hash", result.analysis_hash):
+        values = [result.analysis_hash, result.analysis.model_dump_json()]
+        warehouse.execute("INSERT INTO analyses VALUES (?, ?)", values)
+    if table is not None:
+        record_table(warehouse, result.data_hash, table)
+    for snapshot in inputs:
+        if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
+            lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
+            _insert(warehouse, lists, snapshot.hash, snapshot.frame)
 
 
 def record_table(warehouse: Warehouse, data_hash: str | None, table: pd.DataFrame) -> None:
@@ -63,23 +63,23 @@ def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None
     return Analysis.model_validate_json(row[0]) if row else None
 
 
-def results_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, RelationResult]]:
-    """The last result, and its run, of each relation in the config of `run`."""
+def results_at(
+    warehouse: Warehouse, run: Run, at_hand: Iterable[RelationResult] = ()
+) -> dict[str, tuple[int, RelationResult]]:
+    """The last result, and its run, of each relation in the config of `run`. Analyses `at_hand` are not read again."""
     rows = warehouse.execute(
-        "SELECT relation, run_id, result, analysis FROM ("
-        f"  SELECT results.* FROM results JOIN runs USING (run_id) WHERE {visible_from(run)}"
-        "   QUALIFY run_id = max(run_id) OVER (PARTITION BY relation)"
-        ") LEFT JOIN analyses USING (analysis_hash)"
+        f"SELECT relation, run_id, result FROM results JOIN runs USING (run_id) WHERE {visible_from(run)}"
+        " QUALIFY run_id = max(run_id) OVER (PARTITION BY relation)"
     ).fetchall()
     found = {name: stored for name, *stored in rows}
-    return {
-        name: (found[name][0], _result(*found[name][1:])) for name in run.config.get("relations", ()) if name in found
-    }
+    names = [name for name in run.config.get("relations", ()) if name in found]
+    results = _with_analyses(warehouse, [found[name][1] for name in names], at_hand)
+    return {name: (found[name][0], result) for name, result in zip(names, results, strict=True)}
 
 
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
-    rows = warehouse.execute("SELECT relation, result, analysis FROM latest_results").fetchall()
-    return {name: _result(result, analysis) for name, result, analysis in rows}
+    stored = [text for (text,) in warehouse.execute("SELECT result FROM latest_results").fetchall()]
+    return {result.name: result for result in _with_analyses(warehouse, stored)}
 
 
 def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> list[RelationResult]:
@@ -106,31 +106,37 @@ def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Sna
 
 def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     """Point the views at a published run's tables, and drop the inputs that no comparison needs now."""
-    query = "SELECT view_name FROM duckdb_views() WHERE comment = 'comove' AND starts_with(view_name, ?)"
-    for (view,) in warehouse.execute(query, [VIEW_PREFIX]).fetchall():
-        warehouse.execute(f"DROP VIEW {identifier(view)}")
-    for result in results:
-        if result.data_hash:
-            view = identifier(VIEW_PREFIX + result.name)
-            query = _aligned_query(result.data_hash, result.config.variables)
-            warehouse.execute(f"CREATE OR REPLACE VIEW {view} AS {query}; COMMENT ON VIEW {view} IS 'comove'")
+    query = "SELECT view_name, sql FROM duckdb_views() WHERE comment = 'comove' AND starts_with(view_name, ?)"
+    wanted = {VIEW_PREFIX + result.name: result for result in results if result.data_hash}
+    for view, definition in warehouse.execute(query, [VIEW_PREFIX]).fetchall():
+        if view in wanted and wanted[view].data_hash in definition:
+            del wanted[view]
+        else:
+            warehouse.execute(f"DROP VIEW {identifier(view)}")
+    for name, result in wanted.items():
+        view, query = identifier(name), _aligned_query(str(result.data_hash), result.config.variables)
+        warehouse.execute(f"CREATE OR REPLACE VIEW {view} AS {query}; COMMENT ON VIEW {view} IS 'comove'")
     warehouse.execute(
         "DELETE FROM tested_series WHERE series_hash NOT IN"
         " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM latest_results)"
     )
 
 
-def histories(warehouse: Warehouse, run: Run) -> defaultdict[str, list[PastResult]]:
+def histories(warehouse: Warehouse, run: Run, *, changes_only: bool = False) -> defaultdict[str, list[PastResult]]:
     """Each relation's published results up to `run`, oldest first. One query, as each would scan all analyses."""
+    changed = (
+        "QUALIFY (true, analysis_hash) IS DISTINCT FROM lag((true, analysis_hash))"
+        " OVER (PARTITION BY relation ORDER BY run_id) OR causes != '[]' OR old_name IS NOT NULL"
+    )
     rows = warehouse.execute(
-        "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, result -> '$.change.causes', coef,"
-        " result ->> '$.change.renamed_from'"
+        "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, coef,"
+        " result ->> '$.change.causes' AS causes, result ->> '$.change.renamed_from' AS old_name"
         " FROM results JOIN runs USING (run_id)"
         " LEFT JOIN (SELECT analysis_hash, analysis -> '$.dols.coef' AS coef FROM analyses) USING (analysis_hash)"
-        f" WHERE {visible_from(run)} ORDER BY run_id"
+        f" WHERE {visible_from(run)} {changed * changes_only} ORDER BY run_id"
     ).fetchall()
     entries: defaultdict[str, list[PastResult]] = defaultdict(list)
-    for name, run_id, started_at, verdict, pvalue, nobs, end, causes, coef, old_name in rows:
+    for name, run_id, started_at, verdict, pvalue, nobs, end, coef, causes, old_name in rows:
         if old_name:
             entries[name] = entries.pop(old_name, [])
         slopes = {term: value for term, value in json.loads(coef or "{}").items() if term != "const"}
@@ -139,9 +145,12 @@ def histories(warehouse: Warehouse, run: Run) -> defaultdict[str, list[PastResul
     return entries
 
 
-def stored_replays(warehouse: Warehouse, setup_hash: str) -> dict[date, Headline]:
-    query = "SELECT vintage, headline FROM replays WHERE setup_hash = ? ORDER BY vintage"
-    return {day: Headline.model_validate_json(text) for day, text in warehouse.execute(query, [setup_hash]).fetchall()}
+def stored_replays(warehouse: Warehouse, setup_hashes: Iterable[str]) -> defaultdict[str, dict[date, Headline]]:
+    query = "SELECT setup_hash, vintage, headline FROM replays WHERE setup_hash IN ? ORDER BY vintage"
+    replays: defaultdict[str, dict[date, Headline]] = defaultdict(dict)
+    for key, day, text in warehouse.execute(query, [list(setup_hashes)]).fetchall():
+        replays[key][day] = Headline.model_validate_json(text)
+    return replays
 
 
 def record_replays(warehouse: Warehouse, setup_hash: str, replays: Mapping[date, Headline]) -> None:
@@ -166,9 +175,15 @@ def screens_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[str | None, Sc
     return {name: (key, ScreenSummary.model_validate_json(text)) for name, key, text in rows if name in configured}
 
 
-def _result(stored: str, analysis: str | None) -> RelationResult:
-    statistics = Analysis.model_validate_json(analysis) if analysis else None
-    return RelationResult.model_validate_json(stored).model_copy(update={"analysis": statistics})
+def _with_analyses(
+    warehouse: Warehouse, stored: Iterable[str], at_hand: Iterable[RelationResult] = ()
+) -> list[RelationResult]:
+    results = list(map(RelationResult.model_validate_json, stored))
+    analyses = {own.analysis_hash: own.analysis for own in at_hand}
+    wanted = list({own.analysis_hash for own in results if own.analysis_hash} - analyses.keys())
+    rows = warehouse.execute("SELECT analysis_hash, analysis FROM analyses WHERE analysis_hash IN ?", [wanted])
+    analyses |= {key: Analysis.model_validate_json(text) for key, text in iter(rows.fetchone, None)}
+    return [own.model_copy(update={"analysis": analyses.get(own.analysis_hash)}) for own in results]
 
 
 def _aligned_query(data_hash: str, variables: Iterable[str]) -> str:

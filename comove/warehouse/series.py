@@ -1,21 +1,26 @@
 """Storing vintages in any order, and reading a series as it was known on a day."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from comove.base.periods import FOREVER
 from comove.records.results import Check
-from comove.sources.series import Series, SeriesInfo, Snapshot, observations
+from comove.sources.series import Batch, SeriesInfo, Snapshot, observations
 from comove.sql import statement
 from comove.warehouse.connection import Warehouse, transaction
+from comove.warehouse.runs import insert_rows
 
-INFO_COLUMNS = "series_id, frequency, source, title, units, seasonal_adjustment, last_updated"
+VINTAGE_COLUMNS = (
+    "series_id, frequency, source, title, units, seasonal_adjustment, last_updated, vintage, checked_hash, checks"
+)
 
 
 @dataclass(frozen=True)
@@ -39,11 +44,38 @@ def load_checks(stored: str | None) -> list[Check]:
 def vintage_on(warehouse: Warehouse, series_id: str, day: date | None = None) -> Vintage | None:
     """The last sighting on or before `day`; without a day, the last of all."""
     row = warehouse.execute(
-        f"SELECT {INFO_COLUMNS}, vintage, checked_hash, checks FROM vintages"
-        " WHERE series_id = ? AND vintage <= ? ORDER BY vintage DESC LIMIT 1",
+        f"SELECT {VINTAGE_COLUMNS} FROM vintages WHERE series_id = ? AND vintage <= ? ORDER BY vintage DESC LIMIT 1",
         [series_id, day or FOREVER],
     ).fetchone()
-    return Vintage(SeriesInfo(*row[:-3]), row[-3], row[-2], load_checks(row[-1])) if row else None
+    return _vintage(row) if row else None
+
+
+def vintages_on(warehouse: Warehouse, day: date | None = None) -> dict[str, Vintage]:
+    """`vintage_on` for every series at once."""
+    rows = warehouse.execute(
+        f"SELECT {VINTAGE_COLUMNS} FROM vintages SEMI JOIN"
+        " (SELECT series_id, max(vintage) AS vintage FROM vintages WHERE vintage <= ? GROUP BY series_id)"
+        " USING (series_id, vintage)",
+        [day or FOREVER],
+    )
+    return {row[0]: _vintage(row) for row in rows.fetchall()}
+
+
+def _vintage(row: Sequence[Any]) -> Vintage:
+    return Vintage(SeriesInfo(*row[:-3]), row[-3], row[-2], load_checks(row[-1]))
+
+
+def snapshots(warehouse: Warehouse, vintages: Sequence[Vintage]) -> dict[str, Snapshot | None]:
+    """The series as they were on these vintages, in one query."""
+    columns = warehouse.execute(
+        "SELECT place, date, value FROM observations"
+        " JOIN (SELECT unnest($ids) AS series_id, unnest($days) AS day, unnest(range(len($ids))) AS place)"
+        " USING (series_id) WHERE day BETWEEN known_from AND known_to ORDER BY place",
+        {"ids": [own.info.id for own in vintages], "days": [own.day for own in vintages]},
+    ).fetchnumpy()
+    starts = np.searchsorted(columns["place"], range(1, len(vintages)))
+    parts = zip(vintages, np.split(columns["date"], starts), np.split(columns["value"], starts), strict=True)
+    return {own.info.id: Snapshot(own.info, *observations(*part)) if len(part[0]) else None for own, *part in parts}
 
 
 def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> Snapshot | None:
@@ -59,7 +91,7 @@ def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> S
 
 
 def spans_of(warehouse: Warehouse, series_id: str) -> dict[str, np.ndarray]:
-    """Every value ever known, in the columns of a `Series`."""
+    """Every value ever known, in the columns of a `Batch`."""
     query = "SELECT date, value, known_from, known_to FROM observations WHERE series_id = ? ORDER BY date"
     columns = warehouse.execute(query, [series_id]).fetchnumpy()
     return {name: np.asarray(column, float if name == "value" else "datetime64[s]") for name, column in columns.items()}
@@ -90,34 +122,42 @@ def holds_sample(warehouse: Warehouse) -> bool | None:
     return warehouse.execute(query).fetchall()[0][0]
 
 
-def change_days(warehouse: Warehouse, series_id: str) -> list[date]:
-    """The vintages that added, revised or withdrew a value."""
+def change_days(warehouse: Warehouse, ids: Iterable[str]) -> dict[str, list[date]]:
+    """For each series that has any, the vintages that added, revised or withdrew a value."""
     rows = warehouse.execute(
-        "SELECT known_from FROM observations WHERE series_id = $id UNION"
-        " SELECT known_to + 1 FROM observations WHERE series_id = $id AND known_to < $forever ORDER BY 1",
-        {"id": series_id, "forever": FOREVER},
-    ).fetchall()
-    return [row[0] for row in rows]
+        "SELECT series_id, list(day ORDER BY day) FROM ("
+        " SELECT series_id, known_from AS day FROM observations WHERE series_id IN $ids UNION"
+        " SELECT series_id, known_to + 1 FROM observations WHERE series_id IN $ids AND known_to < $forever"
+        ") GROUP BY series_id",
+        {"ids": list(ids), "forever": FOREVER},
+    )
+    return dict(rows.fetchall())
 
 
-def revisions_by_day(warehouse: Warehouse, series_id: str, until: date | None, limit: int) -> list[tuple]:
-    """For the latest days with revisions: the day, their count, and the date and values of the largest."""
-    return warehouse.execute(
-        "SELECT revised_on, count(*) OVER day, date, old_value, new_value FROM revisions"
-        " WHERE series_id = ? AND revised_on <= ? WINDOW day AS (PARTITION BY revised_on)"
-        " QUALIFY row_number() OVER (day ORDER BY abs(new_value - old_value) DESC NULLS LAST, date) = 1"
-        " ORDER BY revised_on DESC LIMIT ?",
-        [series_id, until or FOREVER, limit],
-    ).fetchall()
+def revisions_by_day(warehouse: Warehouse, until: date | None, limit: int) -> defaultdict[str, list[tuple]]:
+    """For each series' latest days with revisions: the day, their count, and the date and values of the largest."""
+    rows = warehouse.execute(
+        "SELECT series_id, revised_on, count(*), unnest(first(largest ORDER BY size DESC NULLS LAST, date)) FROM ("
+        " SELECT *, abs(new_value - old_value) AS size, struct_pack(date, old_value, new_value) AS largest"
+        " FROM revisions WHERE revised_on <= ?"
+        ") GROUP BY series_id, revised_on"
+        " QUALIFY row_number() OVER (PARTITION BY series_id ORDER BY revised_on DESC) <= ?"
+        " ORDER BY revised_on DESC",
+        [until or FOREVER, limit],
+    )
+    found: defaultdict[str, list[tuple]] = defaultdict(list)
+    for row in rows.fetchall():
+        found[row[0]].append(row[1:])
+    return found
 
 
 def store(
     warehouse: Warehouse,
-    series: Series,
+    series: Batch,
     run_id: int,
     checked_hash: str | None = None,
     checks: Sequence[Check] = (),
-    later: Series | None = None,
+    later: Batch | None = None,
 ) -> None:
     """Merge a batch into a series' history, all or nothing.
 
@@ -143,15 +183,22 @@ def store(
         _add_vintages(warehouse, info, series.vintages, run_id, checked_hash, checks)
 
 
-def confirm(warehouse: Warehouse, series: Series, known: Vintage, run_id: int) -> None:
-    """Note that values already known were seen again; a vintage loaded later for an earlier day ends here."""
-    if (known.day, known.info) != (series.vintages[-1], series.info):
-        with transaction(warehouse):
-            warehouse.execute(
-                "DELETE FROM vintages WHERE series_id = ? AND vintage = ?",
-                [series.info.id, series.vintages[-1]],
-            )
-            _add_vintages(warehouse, series.info, series.vintages[-1:], run_id, known.checked_hash, known.checks)
+def confirm(warehouse: Warehouse, sightings: Sequence[Vintage], run_id: int) -> None:
+    """Note that values already known were seen again; a vintage loaded later for an earlier day ends there."""
+    rows = [
+        (
+            *(info.id, own.day, info.frequency, info.source, info.title, info.units, info.seasonal_adjustment),
+            *(info.last_updated, own.checked_hash, dump_checks(own.checks), run_id),
+        )
+        for own in sightings
+        for info in [own.info]
+    ]
+    with transaction(warehouse):
+        warehouse.execute(
+            "DELETE FROM vintages WHERE (series_id, vintage) IN (SELECT (unnest(?::TEXT[]), unnest(?::DATE[])))",
+            [[row[0] for row in rows], [row[1] for row in rows]],
+        )
+        insert_rows(warehouse, "vintages", rows)
 
 
 def _add_vintages(
@@ -178,12 +225,12 @@ def _add_vintages(
     )
 
 
-def _is_one_snapshot(series: Series) -> bool:
+def _is_one_snapshot(series: Batch) -> bool:
     bounds = {"known_from": series.vintages[0], "known_to": FOREVER}
     return all((series.columns[end] == np.datetime64(day, "s")).all() for end, day in bounds.items())
 
 
-def _add_first_snapshot(warehouse: Warehouse, series: Series) -> None:
+def _add_first_snapshot(warehouse: Warehouse, series: Batch) -> None:
     """What `_splice` would store, in a fraction of its time."""
     warehouse.register("incoming_spans", series.spans).execute(
         "INSERT INTO observations SELECT ?, date, value, known_from, known_to FROM incoming_spans ORDER BY date",
@@ -193,7 +240,7 @@ def _add_first_snapshot(warehouse: Warehouse, series: Series) -> None:
     warehouse.execute("DELETE FROM replays WHERE vintage >= ?", [series.vintages[0]])
 
 
-def _splice(warehouse: Warehouse, series: Series, seen: set[date], retaken: set[date], run_id: int) -> None:
+def _splice(warehouse: Warehouse, series: Batch, seen: set[date], retaken: set[date], run_id: int) -> None:
     named = {"series_id": series.info.id}
     incoming = retaken | set(series.vintages)
     reigns = [(next(days), new) for new, days in groupby(sorted(seen | incoming), key=incoming.__contains__)]

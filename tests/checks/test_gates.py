@@ -8,7 +8,7 @@ import pytest
 from comove.checks import advisories
 from comove.checks.gates import check_series, check_table
 from comove.records.results import failures
-from comove.sources.series import Series, observations
+from comove.sources.series import Batch, observations
 from tests.project import PAIR, current_pair, snapshot_of
 
 GOOD = current_pair()["AAA"]
@@ -19,7 +19,7 @@ def stored(values=GOOD):
 
 
 def batch(values):
-    return Series.from_snapshots(stored().info, {date.today(): observations(values.index, values)})
+    return Batch.from_snapshots(stored().info, {date.today(): observations(values.index, values)})
 
 
 def with_value(values, row, value):

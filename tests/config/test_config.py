@@ -100,7 +100,7 @@ def test_anchors_and_merges(tmp_path):
         (GOOD.replace("log(pcecc96 / POPTHM)", "(" * 150 + "A" + ")" * 150), "nested too deeply"),
         (GOOD.replace("log(pcecc96 / POPTHM)", "A+" * 500 + "A"), "nested too deeply"),
         (GOOD.replace("log(pcecc96 / POPTHM)", "A+" * 5000 + "A"), "the limit is 2,000"),
-        ("", "'relations' is missing"),
+        ("", "at least one entry under 'relations' or 'groups'"),
     ],
     ids=range(8),
 )

@@ -4,7 +4,7 @@ from comove.config.expressions import parse
 from comove.config.reading import load_config
 from comove.config.schema import Relation
 from comove.records.results import SeriesState
-from comove.reports.units import variable_unit
+from comove.records.units import variable_unit
 
 POINTS, OWN = "percentage points", "units of x"
 

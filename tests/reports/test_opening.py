@@ -7,6 +7,7 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
+from comove.reports.relation_page import relation_page
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,7 +16,6 @@ from benchmarks.calibration.processes import price_levels, system, triangular, w
 from comove import stats
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
-from comove.reports.relation_page import relation_page
 from comove.reports.words.opening import HEADING, HOLDS
 from tests.project import ROOT, cli
 from tests.reports.test_relation_page import html_of

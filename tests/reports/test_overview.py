@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from comove.cli.console import print_results
+from comove.records.units import Unit
 from comove.reports.overview.gap import gap_words
 from comove.reports.overview.markdown import summary_markdown
 from comove.reports.sketch import sketch
-from comove.reports.units import Unit
 from comove.stats.model.results import Forecast
 from comove.stats.results import Gap
 from tests.project import PAIR, current_pair

@@ -7,12 +7,12 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from comove.reports.relation_page import relation_page
 
 from comove import stats
 from comove.config.schema import Relation
 from comove.records.results import Alarm, Change, GapChange, Headline, RelationResult
 from comove.reports.relation.timeline import Timeline, rows_drawn
-from comove.reports.relation_page import relation_page
 from comove.reports.rendering import Links, Renderer, builtin_renderer
 from comove.reports.words.monitor import monitor_label, monitor_sentence
 from comove.stats.results import Monitor, Variation

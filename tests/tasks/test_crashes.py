@@ -29,7 +29,7 @@ KILL_POINTS = {
     "transform": "comove.tasks.evaluate.transform",
     "check a table": "comove.tasks.evaluate.check_table",
     "analyze": "comove.tasks.evaluate.analyze",
-    "record": "comove.tasks.pipeline.record_result",
+    "record": "comove.tasks.pipeline.record_work",
     "render": "comove.reports.site.write_page",
     "swap reports": "comove.base.atomic._exchange",
     "finish, mid-transaction": "comove.tasks.pipeline.promote",

@@ -6,7 +6,7 @@ import pytest
 
 from comove.base.errors import UsageError
 from comove.tasks import evaluate, ingest
-from comove.warehouse import shelf
+from comove.warehouse import series_cache
 from comove.warehouse.series import snapshot
 from tests.project import PAIR, cli, current_pair
 
@@ -121,7 +121,7 @@ def test_as_of_reads_the_configs_alfred_files_when_there_is_no_warehouse(project
 def test_a_quiet_night_reads_each_series_once(project, monkeypatch):
     project.configure({"pair": PAIR, "other": PAIR}, screens={"all": {"pretest": False}}).run()
     reads = []
-    for module in (shelf, ingest):
+    for module in (series_cache, ingest):
         monkeypatch.setattr(module, "snapshot", lambda *given: reads.append(given[1]) or snapshot(*given))
     project.run()
     assert reads == ["AAA", "BBB"]

@@ -7,7 +7,7 @@ import pytest
 from comove.base.errors import SampleError
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
-from comove.tasks.compare import compare
+from comove.tasks.changes.relation import compare
 from comove.transforms.relation import transform
 from tests.project import PAIR, current_pair, snapshot_of
 

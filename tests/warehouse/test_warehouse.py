@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comove.base.errors import WarehouseError
-from comove.sources.series import Series, SeriesInfo, observations
+from comove.sources.series import Batch, SeriesInfo, observations
 from comove.warehouse import connection
 from comove.warehouse.migrations import CURRENT_VERSION, schema_version
 from comove.warehouse.series import snapshot, store
@@ -23,7 +23,7 @@ def day(number):
 
 def batch(vintages, source="files"):
     frames = {known: observations(list(values), list(values.values())) for known, values in vintages.items()}
-    return Series.from_snapshots(SeriesInfo("X", "monthly", source), frames)
+    return Batch.from_snapshots(SeriesInfo("X", "monthly", source), frames)
 
 
 def known_on(warehouse, when):

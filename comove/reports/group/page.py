@@ -8,13 +8,13 @@ from comove.base.formatting import BLANK, counted, fixed, linear_combination
 from comove.base.periods import period_span
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
+from comove.records.units import Unit, gap_unit
 from comove.reports.charts import Chart, chart, days, numbers, plain, time_chart
 from comove.reports.group import words
 from comove.reports.tables import Number, Row, Table, count, figure, probability
-from comove.reports.units import Unit
-from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis
+from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis, shared_level
 from comove.stats.types import SIGNIFICANCE
-from comove.warehouse.standing import Standing
+from comove.warehouse.project_state import ProjectState
 
 
 @dataclass(frozen=True)
@@ -35,19 +35,19 @@ class GroupPage:
     gaps: Table | None = None
 
 
-def group_page(group: GroupResult, standing: Standing) -> GroupPage:
+def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
     page = GroupPage(
         result=group,
-        answers=words.answers(group, standing.series),
+        answers=words.answers(group, project.series),
         members=words.members_words(group),
         span=words.span(group),
         headline=words.group_headline(group),
-        series=[standing.series[key] for key in group.config.series_ids if key in standing.series],
-        carried_from=standing.carried.get(group.name),
+        series=[project.series[key] for key in group.config.series_ids if key in project.series],
+        carried_from=project.carried.get(group.name),
     )
     if not (analysis := group.analysis):
         return page
-    unit = words.gap_unit(group, standing.series)
+    unit = gap_unit(group, project.series)
     dates = np.array([period_span(label)[0] for label in analysis.periods], "datetime64[D]")
     shared = {"Shared part": unit.convert(np.array(analysis.shared.history))}
     return replace(
@@ -125,10 +125,11 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
 
 
 def _tests(analysis: GroupAnalysis) -> Table:
+    level = shared_level(len(analysis.tested))
     relative_level = f"{SHARED_LEVEL:.0%}, or {RELATIVE_LEVEL:.1%} by itself"
     parts = (
         ("The gaps, pooled", analysis.stat, analysis.pvalue, f"{SIGNIFICANCE:.0%}"),
-        ("The part that they share", analysis.shared.stat, analysis.shared.pvalue, f"{SHARED_LEVEL:.0%}"),
+        ("The part that they share", analysis.shared.stat, analysis.shared.pvalue, f"{100 * level:g}%"),
         ("Each gap less that part, pooled", analysis.relative.stat, analysis.relative.pvalue, relative_level),
         ("Im, Pesaran and Shin's t-bar", analysis.textbook.mean_adf, None, "Not used"),
         ("Pesaran's CIPS", analysis.textbook.cips, None, "Not used"),

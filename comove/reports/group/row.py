@@ -8,6 +8,7 @@ import numpy as np
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
+from comove.records.units import gap_unit
 from comove.reports.group import words
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, figure, probability
@@ -36,7 +37,7 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
     )
     if not (analysis := group.analysis):
         return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 5))
-    unit, shared, periods = words.gap_unit(group, series), np.array(analysis.shared.history), analysis.periods
+    unit, shared, periods = gap_unit(group, series), np.array(analysis.shared.history), analysis.periods
     gap = (
         figure(float(unit.convert(shared)[-1]), 2, signed=True),
         unit.of_difference,

@@ -1,30 +1,18 @@
-"""A group's answers and its news, in plain English."""
+"""A group's answers and its headline, in plain English."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
-from comove.base.formatting import BLANK, counted, group_verdict_words, listed, number, p_equals
+from comove.base.formatting import BLANK, group_verdict_words, listed, number, p_equals
 from comove.base.periods import period_label
 from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
-from comove.reports.units import Unit, duration, duration_range, variable_unit
-from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, SHARING_LITTLE, GroupAnalysis
+from comove.records.units import Unit, duration, duration_range, example_of, gap_unit
+from comove.stats.groups.results import RELATIVE_LEVEL, SHARING_LITTLE, GroupAnalysis, shared_level
 from comove.stats.types import SIGNIFICANCE
 
-MOST_NAMED, MOVES_TOLD = 6, 3
 # A member whose data end earlier than this many periods before the group's has no gap of today.
 RECENT_PERIODS = 4
-
-
-def example_of(group: GroupResult) -> Relation:
-    """One tested member's relation, which has the units and the words of all."""
-    relations = group.config.relations
-    return relations[next(iter(group.analysis.tested if group.analysis else relations))]
-
-
-def gap_unit(group: GroupResult, series: Mapping[str, SeriesState]) -> Unit:
-    assert group.analysis
-    return variable_unit(example_of(group), group.analysis.variable, series)
 
 
 def members_words(group: GroupResult) -> str:
@@ -67,7 +55,8 @@ def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, 
 
 def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
     pooled, shared, relative = map(p_equals, (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue))
-    shared_returns = analysis.shared.pvalue <= SHARED_LEVEL
+    level = shared_level(len(analysis.tested))
+    shared_returns = analysis.shared.pvalue <= level
     if variable := analysis.returns_by_itself:
         label = example_of(group).label(variable)
         yield f"The test cannot tell. The gaps look stationary, but so does {label} by itself."
@@ -76,7 +65,7 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
         yield "Probably:" if analysis.borderline else "Yes:"
         yield f"for at least some of the {len(analysis.tested)} members the gap returns (pooled {pooled})."
         if analysis.shared.correlation >= SHARING_LITTLE:
-            yield f"So does the part that they share ({shared}, read at {SHARED_LEVEL:.0%})."
+            yield f"So does the part that they share ({shared}, read at {100 * level:g}%)."
         yield _one_by_one(analysis)
     elif analysis.verdict == "relative":
         yield f"Only among the members: at least some are tied to one another ({relative})."
@@ -141,27 +130,6 @@ def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
     return f"The members' mean slope is {each}.{doubt}"
 
 
-def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
-    """Which members' data changed, and whose gaps moved most."""
-    change, sentences = group.change, []
-    if ends := [end for name in change.new_periods if (end := group.samples[name].end)]:
-        sentences.append(
-            f"New data for {_some(change.new_periods)}, to {period_label(max(ends), group.config.frequency)}."
-        )
-    if change.revised_periods:
-        sentences.append(f"Revised data for {_some(change.revised_periods)}.")
-    if group.analysis:
-        unit, moves = gap_unit(group, series), []
-        for name, move in sorted(change.gaps.items(), key=lambda entry: -abs(entry[1].after - entry[1].before)):
-            before, after = (unit.amount(gap, signed=True, short=True) for gap in (move.before, move.after))
-            moves += [f"for {name} from {before} to {after}"] * (before != after)
-        if moves:
-            sentences.append(f"The gap moved{' most' * bool(moves[MOVES_TOLD:])} {listed(moves[:MOVES_TOLD])}.")
-        sentences += [f"Now tested: {_some(change.joined)}."] * bool(change.joined)
-        sentences += [f"No longer tested: {_some(change.left)}."] * bool(change.left)
-    return " ".join(sentences) or None
-
-
 def group_headline(group: GroupResult) -> str:
     """What changed since the last run; empty if nothing did."""
     change, sentences = group.change, []
@@ -172,7 +140,3 @@ def group_headline(group: GroupResult) -> str:
     sentences += [f"The config changed in {listed(change.config_keys)}."] * bool(change.config_keys)
     sentences += [f"The software changed: {listed(change.software)}."] * bool(change.software)
     return " ".join(sentences)
-
-
-def _some(names: Collection[str]) -> str:
-    return listed(names) if len(names) <= MOST_NAMED else counted(len(names), "member")

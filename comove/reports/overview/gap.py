@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from comove.base.formatting import BLANK, fixed
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult, SeriesState
-from comove.reports.units import Unit, variable_units
+from comove.records.units import Unit, variable_units
 from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.stats.results import Gap
 

@@ -1,7 +1,7 @@
 """Everything that the overview shows."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,17 +11,17 @@ import pandas as pd
 from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.groups import GroupResult
 from comove.records.results import RelationResult, SeriesState
+from comove.records.units import Unit, variable_units
 from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.group.row import GroupRow, group_row
 from comove.reports.overview.changes import changed, headline, is_major
 from comove.reports.overview.gap import GapWords, gap_words, not_established, why_no_gap
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
-from comove.reports.units import Unit, variable_units
 from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.reports.words.narrative import change_in_words
 from comove.stats.model.shown import Shown
-from comove.warehouse.standing import Standing
+from comove.warehouse.project_state import ProjectState
 
 RELEASES_SHOWN = 5
 
@@ -74,16 +74,16 @@ class Overview:
     groups: list[GroupRow]
 
 
-def overview(standing: Standing, tested: Mapping[str, pd.DataFrame | None]) -> Overview:
-    fresh = [result for name, result in standing.results.items() if name not in standing.carried]
-    rows = [_row(result, tested[name], standing.series) for name, result in standing.results.items()]
-    groups = [group_row(group, standing.series, standing.carried.get(name)) for name, group in standing.groups.items()]
+def overview(project: ProjectState, tested: Callable[[RelationResult], pd.DataFrame | None]) -> Overview:
+    fresh = [result for name, result in project.results.items() if name not in project.carried]
+    rows = [_row(result, tested(result), project.series) for result in project.results.values()]
+    groups = [group_row(group, project.series, project.carried.get(name)) for name, group in project.groups.items()]
     new_groups = [row.result for row in groups if not (row.carried_from or row.result.change.previous_verdict)]
     return Overview(
         changes=[Item(own, is_major(own), headline(own), change_in_words(own)) for own in changed(fresh)],
         new=[*(result for result in fresh if result.change.previous_verdict is None), *new_groups],
         rows=rows,
-        releases=_releases(standing),
+        releases=_releases(project),
         table=_table(rows, groups),
         groups=groups,
     )
@@ -118,11 +118,11 @@ def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str,
     )
 
 
-def _releases(standing: Standing) -> list[ComingRelease]:
+def _releases(project: ProjectState) -> list[ComingRelease]:
     """The soonest. A series that this run did not touch may bear a date that has passed."""
     found: defaultdict[tuple[date, str | None], list[str]] = defaultdict(list)
-    for state in standing.series.values():
-        if state.next_release and state.next_release >= standing.run.started_at.date():
+    for state in project.series.values():
+        if state.next_release and state.next_release >= project.run.started_at.date():
             found[state.next_release, state.release].append(state.id)
     coming = (ComingRelease(day, name, ids) for (day, name), ids in found.items())
     return sorted(coming, key=lambda release: release.day)[:RELEASES_SHOWN]

@@ -4,13 +4,13 @@ import numpy as np
 
 from comove.base.formatting import fixed, listed
 from comove.base.periods import PERIOD_NOUNS
+from comove.records.units import duration, duration_range
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import lead_of
 from comove.reports.relation.model_tables import model_tables
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table
-from comove.reports.units import duration, duration_range
 from comove.reports.words.narrative import heading, named
 from comove.reports.words.outlook import outlook_header, outlook_rows
 from comove.stats.model.results import Equilibrium, Model, Record

@@ -5,10 +5,10 @@ from math import floor, log10
 
 from comove.base.formatting import BLANK, fixed
 from comove.records.results import Change, GapChange, Movement, RelationResult
+from comove.records.units import Unit, capitalised
 from comove.reports.charts import chart, numbers, plain
 from comove.reports.relation.section import Section
 from comove.reports.tables import Number, Row, Table, figure, probability
-from comove.reports.units import Unit, capitalised
 
 # Below this share of the largest part, a part is rounding error.
 NEGLIGIBLE = 1e-9

@@ -3,11 +3,11 @@
 import numpy as np
 
 from comove.base.formatting import equation, fixed
+from comove.records.units import Unit, capitalised
 from comove.reports.charts import Chart, chart, days, line, rule
 from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
-from comove.reports.units import Unit, capitalised
 from comove.stats.model.results import Equilibrium, Forecast, Model
 from comove.stats.model.shown import is_wild
 from comove.stats.results import Gap

@@ -1,6 +1,7 @@
 """A relation's verdict and slopes, by run and by vintage."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -22,7 +23,8 @@ def history_section(past: list[PastResult], replays: Mapping[date, Headline], fr
     if len(shown) > 1:
         section.charts["runs"] = _charts({entry.run: entry for entry in shown}, "Run", "by run")
         labelled = {f"{entry.run} ({entry.started_at:%Y-%m-%d})": entry for entry in shown}
-        section.add_tables(_table("by-run", "Results by run", "Run", labelled, frequency))
+        table = _table("by-run", "Results by run", "Run", labelled, frequency)
+        section.add_tables(replace(table, note="Runs that changed nothing are left out."))
     if replays:
         by_day = {day.isoformat(): entry for day, entry in replays.items()}
         section.charts["vintages"] = _charts(by_day, "Vintage", "on each vintage")

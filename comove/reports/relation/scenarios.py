@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from comove.records.units import capitalised
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Row, Table, figure
-from comove.reports.units import capitalised
 from comove.reports.words.narrative import heading
 from comove.reports.words.outlook import NO_CAUSE, known_scale, scenario_sentences
 from comove.stats.model.results import Model, Path

@@ -7,8 +7,8 @@ import pandas as pd
 
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
+from comove.records.units import Unit
 from comove.reports.relation.timeline import Timeline
-from comove.reports.units import Unit
 from comove.stats.summary import Analysis
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from comove.base.periods import PERIOD_NOUNS
 from comove.config.schema import Relation
+from comove.records.units import Unit, capitalised
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import is_wild
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
-from comove.reports.units import Unit, capitalised
 from comove.reports.words.narrative import heading
 from comove.reports.words.outlook import known_scale
 from comove.stats.model.results import Model

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from comove.base.formatting import counted, listed, number, verdict_words
+from comove.records.units import capitalised, duration
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table, figure, probability
-from comove.reports.units import capitalised, duration
 from comove.reports.words.narrative import named
 from comove.stats.results import Variation
 from comove.stats.summary import Analysis

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from comove.base.formatting import RENEWAL, counted, fixed, listed, number, p_equals
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult
-from comove.reports.units import Unit
+from comove.records.units import Unit
 from comove.stats.results import Monitor
 
 

@@ -14,7 +14,7 @@ from comove.base.formatting import (
 from comove.base.periods import period_label
 from comove.config.schema import Relation
 from comove.records.results import Cause, RelationResult
-from comove.reports.units import capitalised
+from comove.records.units import capitalised
 
 CAUSE_WORDS: dict[Cause, str] = {
     "new_data": "New data",

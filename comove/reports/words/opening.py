@@ -5,8 +5,8 @@ from functools import partial
 
 from comove.base.formatting import is_borderline, listed, number, p_equals
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
+from comove.records.units import Unit, duration
 from comove.reports.equilibrium import Lead, lead_of
-from comove.reports.units import Unit, duration
 from comove.reports.words.monitor import monitor_warning
 from comove.reports.words.narrative import named, theory_in_words
 from comove.stats.summary import Analysis

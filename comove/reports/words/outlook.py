@@ -7,7 +7,7 @@ import numpy as np
 
 from comove.base.formatting import counted, listed, number, p_equals
 from comove.records.results import RelationResult
-from comove.reports.units import Unit
+from comove.records.units import Unit
 from comove.stats.model.results import Model, Path, Scenario
 from comove.stats.types import Array
 

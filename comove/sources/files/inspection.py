@@ -11,10 +11,10 @@ from comove.base.periods import period_label
 from comove.config.expressions import canonical_id
 from comove.config.schema import SeriesSettings
 from comove.sources.files.instructions import letter_of
-from comove.sources.files.layouts.tracks import Layout, Track
+from comove.sources.files.layouts.locations import Layout, SeriesLocation
 from comove.sources.files.picking.config_lines import series_line, shown_path
 from comove.sources.files.picking.contents import Contents, Problem, split_vintage
-from comove.sources.files.picking.readings import holds_numbers, read_track
+from comove.sources.files.picking.readings import holds_numbers, read_location
 from comove.sources.files.picking.remedies import explained
 from comove.sources.files.tables import LayoutError
 from comove.sources.frequency import on_schedule
@@ -50,38 +50,39 @@ class Inspection:
 def inspect_table(layout: Layout, contents: Contents, words: Sequence[str], limit: int) -> Inspection:
     """`words` must all occur in a series' id or labels."""
     wanted = [canonical_id(word) for word in words]
-    tracks = list(filter(holds_numbers, layout.tracks))
-    matching = [track for track in tracks if _mentions(track, wanted)]
+    locations = list(filter(holds_numbers, layout.locations))
+    matching = [location for location in locations if _mentions(location, wanted)]
     remarks, problems, series = list(layout.remarks), [], []
-    if junk := sorted({track.name for track in layout.tracks} - {track.name for track in tracks}):
+    if junk := sorted({location.name for location in layout.locations} - {location.name for location in locations}):
         remarks.append(f"Skipped columns without values: {', '.join(junk[:limit])}.")
-    usable: dict[str, Track] = {}
-    for track in matching[:limit]:
+    usable: dict[str, SeriesLocation] = {}
+    for location in matching[:limit]:
         try:
-            series.append(_listed(track, remarks))
-            usable.setdefault(_config_id(track), track)
+            series.append(_listed(location, remarks))
+            usable.setdefault(_config_id(location), location)
         except SourceError as error:
-            series.append(Listed(track.id))
+            series.append(Listed(location.id))
             if not isinstance(error, LayoutError):
                 problems.append(str(error))
             elif not any(problem.startswith(str(error)) for problem in problems):
-                column = letter_of(track.position) if layout.groups else None
-                settings = SeriesSettings(file=str(contents.paths[layout]), column=column, where=track.labels)
-                problems.append(explained(error, contents, Path.cwd(), _config_id(track), settings))
-    if any(split_vintage(track.name)[1] for track in matching[:limit]):
+                column = letter_of(location.position) if layout.groups else None
+                settings = SeriesSettings(file=str(contents.paths[layout]), column=column, where=location.labels)
+                problems.append(explained(error, contents, Path.cwd(), _config_id(location), settings))
+    if any(split_vintage(location.name)[1] for location in matching[:limit]):
         remarks.append("A column named ID_YYYYMMDD is the vintage of ID on that day.")
     labels: dict[str, dict[str, None]] = {}
-    for track in matching:
-        for key, value in track.labels.items():
+    for location in matching:
+        for key, value in location.labels.items():
             labels.setdefault(key, {})[value] = None
     file = shown_path(contents.paths[layout], Path.cwd())
     config = [
-        series_line(name, track, contents, file, any_id=True) for name, track in list(usable.items())[:CONFIG_LINES]
+        series_line(name, location, contents, file, any_id=True)
+        for name, location in list(usable.items())[:CONFIG_LINES]
     ]
     return Inspection(
         layout.table.sheet.place + (f", table {layout.number}" if layout.number > 1 else ""),
         layout.kind,
-        len(tracks),
+        len(locations),
         len(matching),
         series,
         {key: list(values) for key, values in labels.items()},
@@ -97,17 +98,17 @@ def problem_in_words(problem: Problem, contents: Contents) -> str:
     return explained(problem.error, contents, Path.cwd(), "MINE", SeriesSettings(file=str(problem.path)))
 
 
-def _config_id(track: Track) -> str:
-    name = re.sub(r"\W+", "_", split_vintage(track.id)[0]).strip("_")
+def _config_id(location: SeriesLocation) -> str:
+    name = re.sub(r"\W+", "_", split_vintage(location.id)[0]).strip("_")
     return name if name[:1].isalpha() else f"S{name}"
 
 
-def _mentions(track: Track, words: Sequence[str]) -> bool:
-    return all(word in canonical_id(" ".join([track.id, *track.labels.values()])) for word in words)
+def _mentions(location: SeriesLocation, words: Sequence[str]) -> bool:
+    return all(word in canonical_id(" ".join([location.id, *location.labels.values()])) for word in words)
 
 
-def _listed(track: Track, remarks: list[str]) -> Listed:
-    reading = read_track(track)
+def _listed(location: SeriesLocation, remarks: list[str]) -> Listed:
+    reading = read_location(location)
     dates, values = reading.observations
     if reading.note:
         remarks.append(reading.note)
@@ -117,10 +118,10 @@ def _listed(track: Track, remarks: list[str]) -> Listed:
             f"`where: {{frequency: {others[0]}}}` picks those."
         )
     if reading.estimates:
-        remarks.append(f"The file marks {counted(len(reading.estimates), 'value')} of {track.id} as estimated.")
+        remarks.append(f"The file marks {counted(len(reading.estimates), 'value')} of {location.id} as estimated.")
     if not len(dates):
-        return Listed(track.id, count=0)
+        return Listed(location.id, count=0)
     if (dates[1:] == dates[:-1]).any() or not on_schedule(dates, reading.frequency).all():
-        remarks.append(f"{track.id} has repeated or irregular dates, which a run refuses.")
+        remarks.append(f"{location.id} has repeated or irregular dates, which a run refuses.")
     span = " to ".join(period_label(day, reading.frequency) for day in dates[[0, -1]].tolist())
-    return Listed(track.id, reading.frequency, len(dates), span, float(values[0]), float(values[-1]))
+    return Listed(location.id, reading.frequency, len(dates), span, float(values[0]), float(values[-1]))

@@ -13,16 +13,16 @@ from comove.base.formatting import counted
 from comove.config.expressions import canonical_id
 from comove.config.schema import SeriesSettings
 from comove.sources.files.instructions import Instructions
+from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.layouts.metadata import stated_id
-from comove.sources.files.layouts.tracks import Track
 from comove.sources.files.picking.choosing import Choice, Chooser, first_tables
 from comove.sources.files.picking.config_lines import shown_path
 from comove.sources.files.picking.contents import Contents, open_files, split_vintage
-from comove.sources.files.picking.readings import Reading, is_sound, read_track, require_same_frequency, united
+from comove.sources.files.picking.readings import Reading, is_sound, read_location, require_same_frequency, united
 from comove.sources.files.picking.remedies import explained
 from comove.sources.files.picking.sampled import EVERY_DAY, Reach, read_within
 from comove.sources.files.tables import LayoutError
-from comove.sources.series import Series, SeriesInfo, Unavailable
+from comove.sources.series import Batch, SeriesInfo, Unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ def read_files(
     settings: Mapping[str, SeriesSettings] | None = None,
     folder: Path | None = None,
     reaches: Mapping[str, Reach] | None = None,
-) -> Iterator[Series | Unavailable]:
+) -> Iterator[Batch | Unavailable]:
     """One item for each id in `wanted`, or for every series and unreadable file if that is None.
 
     `vintage` is the day on which the values were known, except in ALFRED's dated columns.
@@ -61,7 +61,7 @@ def read_files(
 
 def read_own_files(
     settings: Mapping[str, SeriesSettings], folder: Path, vintage: date, reaches: Mapping[str, Reach] | None = None
-) -> Iterator[Series | Unavailable]:
+) -> Iterator[Batch | Unavailable]:
     """Each of these series from its own `file`, in their order. A file is read once, and held while it is needed."""
     paths = {series_id: folder / Path(own.file or "").expanduser() for series_id, own in settings.items()}
     last = {path: series_id for series_id, path in paths.items()}
@@ -83,8 +83,8 @@ def read_own_files(
 
 def _chosen(
     chooser: Chooser, series_id: str, settings: SeriesSettings, vintage: date, reach: Reach, rank: int
-) -> Series | Unavailable:
-    def read(told: Instructions) -> Series:
+) -> Batch | Unavailable:
+    def read(told: Instructions) -> Batch:
         own = replace(chooser, contents=chooser.contents.retold(told))
         choice = own.choose(series_id, settings)
         return _assemble(own, series_id, choice, vintage, canonical_id(settings.column or series_id), reach)
@@ -101,41 +101,41 @@ def _chosen(
         return Unavailable(series_id, str(error))
 
 
-def _read(series_id: str, track: Track, frequency: str | None, reach: Reach) -> tuple[Reading, list[str]]:
+def _read(series_id: str, location: SeriesLocation, frequency: str | None, reach: Reach) -> tuple[Reading, list[str]]:
     """The reading, and a doubt if faults outside `reach` were left out of it."""
     if reach == EVERY_DAY:
-        return read_track(track, frequency), []
+        return read_location(location, frequency), []
     try:
-        if is_sound(reading := read_track(track, frequency)):
+        if is_sound(reading := read_location(location, frequency)):
             return reading, []
         fault = "Some dates are repeated or irregular, or a value is not finite."
     except SourceError as error:
         fault = str(error)
-    reading, dropped = read_within(track, frequency, reach)
+    reading, dropped = read_within(location, frequency, reach)
     doubt = f"{series_id} was read without {counted(dropped, 'row')} outside its sample. {fault}"
     return reading, [doubt] if dropped else []
 
 
-def _every_series(chooser: Chooser, vintage: date) -> Iterator[Series | Unavailable]:
-    by_id: dict[str, list[Track]] = defaultdict(list)
-    for track in chooser.contents.tracks:
-        by_id[split_vintage(track.id)[0]].append(track)
-    for series_id, tracks in by_id.items():
+def _every_series(chooser: Chooser, vintage: date) -> Iterator[Batch | Unavailable]:
+    by_id: dict[str, list[SeriesLocation]] = defaultdict(list)
+    for location in chooser.contents.locations:
+        by_id[split_vintage(location.id)[0]].append(location)
+    for series_id, locations in by_id.items():
         try:
-            yield _assemble(chooser, series_id, Choice(*first_tables(series_id, tracks)), vintage)
+            yield _assemble(chooser, series_id, Choice(*first_tables(series_id, locations)), vintage)
         except SourceError as error:
             yield Unavailable(series_id, str(error))
 
 
 def _assemble(
     chooser: Chooser, series_id: str, choice: Choice, vintage: date, exact: str = "", reach: Reach = EVERY_DAY
-) -> Series:
+) -> Batch:
     """A column that was asked for by its `exact` name is no vintage, however it ends."""
-    days = [None if track.name == exact else split_vintage(track.name)[1] for track in choice.tracks]
+    days = [None if location.name == exact else split_vintage(location.name)[1] for location in choice.locations]
     readings: dict[date, Reading] = {}
     doubts = list(choice.doubts)
-    for track, own_day in zip(choice.tracks, days, strict=True):
-        (reading, left_out), day = _read(series_id, track, choice.frequency, reach), own_day or vintage
+    for location, own_day in zip(choice.locations, days, strict=True):
+        (reading, left_out), day = _read(series_id, location, choice.frequency, reach), own_day or vintage
         doubts += left_out
         readings[day] = united(series_id, readings[day], reading) if day in readings else reading
     fullest = max(readings.values(), key=lambda reading: len(reading.observations.dates))
@@ -147,9 +147,9 @@ def _assemble(
         for name, count in fullest.passed_over
         if count > len(fullest.observations.dates) and not choice.frequency
     ]
-    paths = dict.fromkeys(chooser.contents.paths[track.layout] for track in choice.tracks)
-    series = Series.from_snapshots(
-        _info(series_id, choice.tracks[0], fullest),
+    paths = dict.fromkeys(chooser.contents.paths[location.layout] for location in choice.locations)
+    series = Batch.from_snapshots(
+        _info(series_id, choice.locations[0], fullest),
         {day: reading.observations for day, reading in readings.items()},
         archival=all(days),
         notes=tuple(reading.note for reading in readings.values() if reading.note)[:1],
@@ -162,15 +162,15 @@ def _assemble(
     return replace(series, estimates=estimates) if estimates else series
 
 
-def _info(series_id: str, track: Track, reading: Reading) -> SeriesInfo:
-    facts = track.layout.preamble | {key.lower(): value for key, value in track.labels.items()}
+def _info(series_id: str, location: SeriesLocation, reading: Reading) -> SeriesInfo:
+    facts = location.layout.preamble | {key.lower(): value for key, value in location.labels.items()}
     title = next((facts[key] for key in TITLE_KEYS if facts.get(key)), None)
-    stated = stated_id(track.layout.preamble)
+    stated = stated_id(location.layout.preamble)
     return SeriesInfo(
         series_id,
         reading.frequency,
         "files",
-        title=title or track.layout.table.sheet.descriptions.get(track.name),
+        title=title or location.layout.table.sheet.descriptions.get(location.name),
         units=(facts.get("units") or facts.get("unit")) if stated else None,
         seasonal_adjustment=facts.get("seasonal adjustment"),
     )

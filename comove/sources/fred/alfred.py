@@ -14,7 +14,7 @@ from comove.sources.fred.current import date_column, series_info, value_column
 from comove.sources.fred.errors import WindowTooLargeError
 from comove.sources.frequency import to_period_starts
 from comove.sources.http.errors import TooSlowError
-from comove.sources.series import Series, SeriesInfo
+from comove.sources.series import Batch, SeriesInfo
 
 WINDOW_VINTAGES = 1000
 # Below this size a time-out means an outage, and splitting further would only multiply requests.
@@ -23,7 +23,7 @@ SMALLEST_SPLIT = 8
 GROW_AFTER = 8
 
 
-def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date]) -> Iterator[Series]:
+def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date]) -> Iterator[Batch]:
     """The vintages not yet `stored`, a window at a time.
 
     Newest first: an interrupted backfill then leaves the early days unknown, not wrongly known.
@@ -54,7 +54,7 @@ def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date])
             yield window if wanted[-1] == days[-1] else replace(window, info=replace(info, units=None))
 
 
-def _window(client: FredClient, info: SeriesInfo, days: Sequence[date], divisible: bool) -> Series:
+def _window(client: FredClient, info: SeriesInfo, days: Sequence[date], divisible: bool) -> Batch:
     rows = client.rows(
         "series/observations", divisible=divisible, series_id=info.id, realtime_start=days[0], realtime_end=days[-1]
     )
@@ -68,4 +68,4 @@ def _window(client: FredClient, info: SeriesInfo, days: Sequence[date], divisibl
         "known_to": np.where(known_to >= last, forever, known_to),
     }
     present = ~np.isnan(columns["value"])
-    return Series(info, {name: column[present] for name, column in columns.items()}, tuple(days), archival=True)
+    return Batch(info, {name: column[present] for name, column in columns.items()}, tuple(days), archival=True)

@@ -15,7 +15,7 @@ from comove.base.periods import Frequency
 from comove.sources.fred.client import FredClient
 from comove.sources.frequency import to_period_starts
 from comove.sources.http.errors import TransientError
-from comove.sources.series import Fetched, Series, SeriesInfo, Unavailable, Unchanged, observations
+from comove.sources.series import Batch, Fetched, SeriesInfo, Unavailable, Unchanged, observations
 from comove.stats.types import Array
 
 FREQUENCIES: dict[str, Frequency] = {
@@ -98,11 +98,11 @@ def value_column(rows: Sequence[Element]) -> Array:
         raise SourceError(f"FRED's reply has a value that is not a number ({error}).") from None
 
 
-def _fetch(client: FredClient, series_id: str, known_update: str | None, today: date) -> Series | Unchanged:
+def _fetch(client: FredClient, series_id: str, known_update: str | None, today: date) -> Batch | Unchanged:
     info = series_info(client, series_id)
     if known_update and info.last_updated == known_update:
         return Unchanged(series_id)
     rows = client.rows("series/observations", series_id=series_id)
     dates = to_period_starts(date_column(rows, "date"), info.frequency)
-    series = Series.from_snapshots(info, {today: observations(dates, value_column(rows))})
+    series = Batch.from_snapshots(info, {today: observations(dates, value_column(rows))})
     return replace(series, listed_from=dates.min() if len(dates) else None)

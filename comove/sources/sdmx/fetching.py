@@ -12,7 +12,7 @@ from comove.sources.http.exchange import Reply
 from comove.sources.http.host import TOO_MANY_REQUESTS, Host
 from comove.sources.sdmx.providers import Provider
 from comove.sources.sdmx.table import SdmxTable, is_table
-from comove.sources.series import Series, Unavailable
+from comove.sources.series import Batch, Unavailable
 
 # Statuses with which one bad code, or too many good ones, may fail a whole request.
 DIVISIBLE = {400, 403, 404, 413, 414, 422}
@@ -49,7 +49,7 @@ class Service:
             raise error
         return host.require_lasting(reply)
 
-    def fetch(self, keys: Mapping[str, SdmxKey], today: date) -> Iterator[Series | Unavailable]:
+    def fetch(self, keys: Mapping[str, SdmxKey], today: date) -> Iterator[Batch | Unavailable]:
         """By series id. The keys are of one flow, and equally long."""
         waiting, spare = deque([dict(keys)]), MOST_REQUESTS
         while waiting:

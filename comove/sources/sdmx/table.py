@@ -12,7 +12,7 @@ import numpy as np
 from comove.base.errors import SourceError
 from comove.base.periods import Frequency
 from comove.sources.frequency import infer_frequency, to_period_starts
-from comove.sources.series import Series, SeriesInfo, observations
+from comove.sources.series import Batch, SeriesInfo, observations
 
 # What may stand before the key's dimensions.
 LEADING = {"DATAFLOW", "KEY", "LAST UPDATE", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION"}
@@ -78,7 +78,7 @@ class SdmxTable:
             if all(code in codes or codes == {""} for code, codes in zip(own, wanted, strict=False))
         ]
 
-    def series(self, series_id: str, flow: str, key: str, today: date) -> Series:
+    def series(self, series_id: str, flow: str, key: str, today: date) -> Batch:
         found = self.keys(key)
         if not found:
             others = f" It holds {_some(self.keys())}." if self._rows else ""
@@ -93,7 +93,7 @@ class SdmxTable:
         described = ", ".join(f"{name} {facts[name]}" for name in [*self._named][: found[0].count(".") + 1])
         title = facts.get("TITLE") or facts.get("TITLE_TS") or f"{flow}: {described}"
         info = SeriesInfo(series_id, frequency, "sdmx", title, _units(facts))
-        return Series.from_snapshots(info, {today: observations(dates, [_number(row[self._value]) for row in rows])})
+        return Batch.from_snapshots(info, {today: observations(dates, [_number(row[self._value]) for row in rows])})
 
 
 def _some(keys: Sequence[str]) -> str:

@@ -1,6 +1,6 @@
 -- Each term at the target frequency, for the periods that its series covers completely.
 -- A period is $months months dated by the first day or, if that is zero, $days days dated by the last.
-CREATE TABLE aligned_terms AS
+CREATE TEMP TABLE aligned_terms AS
 WITH placed AS (
     SELECT
         *,

@@ -1,7 +1,7 @@
 -- Runs of missing observations inside each series, counted on the series' own calendar.
 -- Reads points (series_id, date, value) and calendars (series_id, months, days, open_days).
 -- open_days has a bit for each day of the series' week, from Monday. Only a daily series has closed days.
-CREATE TABLE gaps AS
+CREATE TEMP TABLE gaps AS
 WITH neighbours AS (
     SELECT
         *,

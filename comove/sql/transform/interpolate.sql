@@ -1,5 +1,5 @@
 -- A straight line across each short gap, at the series' own frequency.
-CREATE TABLE interpolated AS
+CREATE TEMP TABLE interpolated AS
 SELECT
     series_id,
     (date + to_months(months * step) + to_days(days * step))::DATE AS date,

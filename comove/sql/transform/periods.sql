@@ -1,7 +1,7 @@
 -- A row for each of the relation's periods and a column for each term, NULL where it has no value.
 -- No period is left out for want of a value, so that a lag is a count of rows.
 -- Reads spells (term, since, until): the days on which each term has a say in a daily calendar.
-CREATE TABLE periods AS
+CREATE TEMP TABLE periods AS
 WITH every_period AS (
     SELECT unnest(generate_series(min(period), max(period), to_months($months) + to_days($days)))::DATE AS period
     FROM aligned_terms

@@ -36,7 +36,7 @@ def decide(panel: Panel, lags: int, evidence: Evidence, correlation: float) -> D
     allowance = ALLOWANCE_WITHOUT_VECTOR * estimated
     pooled, relative = (_part(taus.mean(axis=1), allowance) for taus in (evidence.pooled, evidence.relative))
     shared = _part(evidence.shared)
-    verdict = verdict_of(pooled.pvalue, shared.pvalue, relative.pvalue, correlation)
+    verdict = verdict_of(pooled.pvalue, shared.pvalue, relative.pvalue, correlation, len(panel.members))
     by_itself = None if verdict == "no_evidence" else _returning_by_itself(panel, lags, evidence)
     return Decision("not_applicable" if by_itself else verdict, by_itself, pooled, shared, relative)
 

@@ -12,12 +12,12 @@ from comove.base.formatting import counted
 from comove.base.periods import MONTHS, period_label
 from comove.stats.calendar import Calendar
 from comove.stats.declared import Periods, as_list, declare
+from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.kernels.regression import basis_of
 from comove.stats.kernels.terms import Terms
 from comove.stats.table import Data, Table, Weights, as_table
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS, Array
-from comove.stats.variation import require_variation
 
 FEWEST_SHARED_PERIODS = 20
 

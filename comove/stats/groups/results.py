@@ -14,9 +14,15 @@ SHARED_LEVEL, RELATIVE_LEVEL = 0.10, 0.025
 SHARING_LITTLE = 0.1
 
 
-def verdict_of(pooled: float, shared: float, relative: float, correlation: float) -> GroupVerdict:
+def shared_level(members: int) -> float:
+    """In the mean of a few, the members' own parts do not cancel, and their return passes for the shared part's."""
+    return SHARED_LEVEL if members >= 10 else 0.075
+
+
+def verdict_of(pooled: float, shared: float, relative: float, correlation: float, members: int) -> GroupVerdict:
     """From three p-values. Either part, if it returns, can hide a walk in the other from the pooled test."""
-    if pooled <= SIGNIFICANCE and (max(shared, relative) <= SHARED_LEVEL or correlation < SHARING_LITTLE):
+    both_parts = shared <= shared_level(members) and relative <= SHARED_LEVEL
+    if pooled <= SIGNIFICANCE and (both_parts or correlation < SHARING_LITTLE):
         return "holds"
     return "relative" if relative <= RELATIVE_LEVEL else "no_evidence"
 
@@ -102,7 +108,8 @@ class GroupAnalysis(Frozen):
     def borderline(self) -> bool:
         """Whether p-values half or twice as large would give another verdict."""
         pooled, shared, relative = self.pvalue, self.shared.pvalue, self.relative.pvalue
-        verdicts = {verdict_of(by * pooled, by * shared, by * relative, self.shared.correlation) for by in (0.5, 2)}
+        group = self.shared.correlation, len(self.tested)
+        verdicts = {verdict_of(by * pooled, by * shared, by * relative, *group) for by in (0.5, 2)}
         return len(verdicts) > 1 and self.verdict != "not_applicable"
 
     def __str__(self) -> str:

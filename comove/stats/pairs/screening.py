@@ -15,7 +15,7 @@ from comove.stats.pairs.kernels import Block, own_taus, pair_taus
 from comove.stats.pairs.rounding import Rounding
 from comove.stats.types import MIN_OBSERVATIONS, Array, Criterion
 
-# Series on each side of a tile. Smaller tiles leave threads waiting for the interpreter; larger ones outgrow the cache.
+# Series on each side of a tile. Smaller tiles spend their time in the interpreter; larger ones outgrow the cache.
 TILE = 100
 # Pairs by squared lags, which holds a tile's moment matrices to 80 MB.
 TILE_VALUES = 5_000_000

@@ -6,8 +6,7 @@ is taken off, as in the verdict.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0
 OWN_TAU, OWN_TAU_WITH_TREND = 2.5, 3.0
 # Weights can leave a few quiet years to decide, so they may strengthen the plain τ by no more than this.
 MOST_GAIN = 0.6
+VALUES_AT_ONCE = 100_000
 
 
 class Weighted(NamedTuple):
@@ -39,7 +39,7 @@ class SecondLook:
         self._series, self._rule = series, rule
         first_with: dict[bytes, int] = {}
         self._calendar = [first_with.setdefault(item.days.tobytes(), at) for at, item in enumerate(series)]
-        self._shared_days = cache(lambda one, other: np.intersect1d(series[one].days, series[other].days).tobytes())
+        self._shared: dict[tuple[int, int], bytes] = {}
         self._own: defaultdict[bytes, dict[int, float]] = defaultdict(dict)
 
     def __call__(self, ys: Indices, xs: Indices, taus: Array) -> Array:
@@ -49,7 +49,7 @@ class SecondLook:
             by_sample[self._shared_days(self._calendar[y], self._calendar[x])].append(at)
         squares = np.empty(len(taus))
         with np.errstate(all="ignore"):  # a straight line has no volatility to measure
-            for days, rows in by_sample.items():
+            for days, rows in _in_batches(by_sample):
                 y, x = ys[rows], xs[rows]
                 weighted = weighted_taus(self._values(y, days), self._values(x, days), self._rule)
                 # Lags that weaken τ point to noise on top of a walk, which a few of them never remove in full.
@@ -57,6 +57,11 @@ class SecondLook:
                 pair = np.maximum(weighted.stat, taus[rows] - gain).clip(max=0) ** 2
                 squares[rows] = pair - np.maximum(self._own_pull(y, days), self._own_pull(x, days))
         return -np.sqrt(np.fmax(squares, 0))
+
+    def _shared_days(self, one: int, other: int) -> bytes:
+        if (one, other) not in self._shared:
+            self._shared[one, other] = np.intersect1d(self._series[one].days, self._series[other].days).tobytes()
+        return self._shared[one, other]
 
     def _values(self, numbers: Sequence[int] | Indices, days: bytes) -> Array:
         wanted = np.frombuffer(days, np.int64)
@@ -76,6 +81,12 @@ class SecondLook:
             excess = np.fmax(around_mean**2 - OWN_TAU**2, around_trend**2 - OWN_TAU_WITH_TREND**2)
             known.update(zip(new, np.fmax(excess, 0).tolist(), strict=True))
         return np.array([known[number] for number in numbers.tolist()])
+
+
+def _in_batches(by_sample: Mapping[bytes, list[int]]) -> Iterator[tuple[bytes, list[int]]]:
+    for days, rows in by_sample.items():
+        size = 1 + VALUES_AT_ONCE // len(np.frombuffer(days, np.int64))
+        yield from ((days, rows[at : at + size]) for at in range(0, len(rows), size))
 
 
 def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Weighted:

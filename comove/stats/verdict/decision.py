@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from comove.base.formatting import is_borderline
+from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.terms import Terms
+from comove.stats.limits import require_affordable
 from comove.stats.results import Judgement
 from comove.stats.side_tests import SideTests
 from comove.stats.types import STATIONARY_ORDERS, Array, Lags, Trend
@@ -34,6 +38,14 @@ class Question:
             except InfeasibleTestError as error:
                 raise type(error)(f"Cannot test '{name}'. {error}") from None
         return orders
+
+
+def judge_values(values: Array, names: list[str], question: Question, terms: Terms | None = None) -> Judgement:
+    """All of `stats.judge` but the reading of a DataFrame, so that a screen need not import pandas."""
+    require_variation(values, names)
+    require_affordable(*values.shape, lags=question.lags)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return reach_verdict(values, terms or Terms(len(values)), question.orders(values, names), question)[0]
 
 
 def reach_verdict(

@@ -11,7 +11,7 @@ from comove.checks.gates import check_series
 from comove.records.results import failures
 from comove.sources.files.reader import read_files
 from comove.sources.frequency import on_schedule
-from comove.sources.series import Series, observations
+from comove.sources.series import Batch, observations
 from comove.warehouse.connection import in_memory
 from comove.warehouse.series import snapshot, store
 from tests.project import SHARED, by_date, needs_downloads
@@ -59,7 +59,7 @@ def test_352_vintages_loaded_one_by_one_in_any_order_read_back_exactly(project):
     with in_memory() as ordered, in_memory() as shuffled:
         store(ordered, whole, 1)
         for day in days:
-            store(shuffled, Series.from_snapshots(whole.info, {day: frames[day]}, archival=True), 1)
+            store(shuffled, Batch.from_snapshots(whole.info, {day: frames[day]}, archival=True), 1)
         everything = "FROM observations ORDER BY ALL"
         assert shuffled.execute(everything).fetchall() == ordered.execute(everything).fetchall()
         for day in days:

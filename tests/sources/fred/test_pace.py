@@ -9,7 +9,7 @@ from comove.config.schema import FredSettings
 from comove.sources.fred.client import FredClient
 from comove.sources.fred.current import fetch_series
 from comove.sources.http.throttle import Throttle
-from comove.sources.series import Series
+from comove.sources.series import Batch
 from tests.fred_stand_in import KEY, UNPACED, error
 from tests.project import current_pair
 
@@ -70,20 +70,20 @@ def fetch(fred, count, root, **settings):
 @pytest.mark.slow
 def test_against_fred_itself_no_setting_raises_the_pace(fred, monkeypatch):
     monkeypatch.setattr("fredapi.Fred.root_url", fred.url)
-    assert all(isinstance(item, Series) for item in fetch(fred, 4, None, **UNPACED))
+    assert all(isinstance(item, Batch) for item in fetch(fred, 4, None, **UNPACED))
     assert fred.refusals == 0
 
 
 @pytest.mark.slow
 def test_a_pace_that_is_refused_slows_until_every_series_is_fetched(fred):
     fetched = fetch(fred, 4, fred.url, attempts=2, backoff_seconds=0.25, **UNPACED)
-    assert all(isinstance(item, Series) for item in fetched)
+    assert all(isinstance(item, Batch) for item in fetched)
     assert fred.refusals > 0
 
 
 def test_a_429_costs_no_attempt(fred):
     fred.lift_limit().fail("series", "S0", TOO_MANY, TOO_MANY, error(500, ""), TOO_MANY, TOO_MANY)
-    assert isinstance(fetch(fred, 1, fred.url, attempts=2, backoff_seconds=0.001, **UNPACED)[0], Series)
+    assert isinstance(fetch(fred, 1, fred.url, attempts=2, backoff_seconds=0.001, **UNPACED)[0], Batch)
 
 
 def test_endless_refusals_stop_the_fetch(fred):

@@ -5,7 +5,7 @@ import logging
 
 import pytest
 
-from comove.sources.series import Series
+from comove.sources.series import Batch
 from tests.project import current_pair
 from tests.sources.web.stand_ins import Files
 
@@ -79,7 +79,7 @@ def test_a_token_is_sent_to_its_own_server_alone(server, fetch, monkeypatch):
         server.faults.extend(
             (302, "", {"Location": f"{other.url}/b.csv{query}"}) for query in ("", "?k=t0ken%2Fwith%2Bsigns")
         )
-        assert isinstance(fetch(series)["AAA"], Series)
+        assert isinstance(fetch(series)["AAA"], Batch)
         assert "pass a secret on" in fetch(series)["AAA"].reason
     assert (len(other.requests), "t0ken" in f"{other.requests[0][0]} {other.requests[0][1]}") == (1, False)
     assert [path for path, _ in server.requests] == [f"/a.csv?key={TOKEN}"] * 2

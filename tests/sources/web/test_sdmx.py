@@ -10,7 +10,7 @@ from comove.base.errors import SourceError, UsageError
 from comove.config.job import resolve_job
 from comove.sources.sdmx.providers import BUILT_IN
 from comove.sources.sdmx.table import SdmxTable
-from comove.sources.series import Series
+from comove.sources.series import Batch
 from tests.project import SHARED, current_pair
 from tests.sources.web.conftest import QUICK
 from tests.sources.web.stand_ins import OECD_LIMIT, OVER_THE_LIMIT, TICKET, Provider
@@ -27,7 +27,7 @@ def published(provider, count, flow="F"):
 
 
 def failures(found):
-    return {key: own.reason for key, own in found.items() if not isinstance(own, Series)}
+    return {key: own.reason for key, own in found.items() if not isinstance(own, Batch)}
 
 
 def test_the_built_in_addresses():

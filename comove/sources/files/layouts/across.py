@@ -19,7 +19,7 @@ from comove.sources.files.layouts.cells import (
     is_year,
     skipped,
 )
-from comove.sources.files.layouts.tracks import Layout, Track
+from comove.sources.files.layouts.locations import Layout, SeriesLocation
 from comove.sources.files.layouts.year_rows import within_year
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import DatedTable, layout_error, line_error
@@ -143,11 +143,11 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
     remarks = skipped(sheet.lines[:at], "titles or metadata") + skipped(passed, "no values")
     layout = Layout("a table with periods across the columns", table, metadata.preamble(rows[:at]), remarks)
     name = metadata.own_id(sheet, layout.preamble)
-    layout.tracks = [Track(layout, position, name, own) for position, own in enumerate(labels, start=1)]
+    layout.locations = [SeriesLocation(layout, position, name, own) for position, own in enumerate(labels, start=1)]
     for column, heading in enumerate(rows[at]):
         if metadata.LAST_ACTUAL.match(heading.strip()):
-            for track, position in zip(layout.tracks, kept, strict=True):
-                track.last_actual = cell_at(rows[position], column)
+            for location, position in zip(layout.locations, kept, strict=True):
+                location.last_actual = cell_at(rows[position], column)
     return [layout], from_row(sheet, end)
 
 

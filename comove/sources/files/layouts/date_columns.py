@@ -11,8 +11,8 @@ from comove.sources.files.calendar_words import Part, folded, mentions_dates, mo
 from comove.sources.files.cell_error import CellError
 from comove.sources.files.dates import ROMAN_QUARTERS, is_bare_number, parse_dates
 from comove.sources.files.day_numbers import fits_the_calendar
-from comove.sources.files.layouts.below import TOTALS
 from comove.sources.files.layouts.cells import cell_at, is_date, is_spelled_date, is_year
+from comove.sources.files.layouts.table_end import TOTALS
 from comove.sources.files.numbers import is_missing, looks_like_number
 
 SAMPLED = 100

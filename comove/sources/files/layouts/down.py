@@ -12,14 +12,14 @@ from comove.sources.files.calendar_words import mentions_dates, part_named
 from comove.sources.files.dates import YEARS
 from comove.sources.files.instructions import letter_of
 from comove.sources.files.layouts import metadata
-from comove.sources.files.layouts.below import find_body
 from comove.sources.files.layouts.blocks import PUBLICATION, Arrangement, Block
 from comove.sources.files.layouts.cells import VALUE_NAMES, cell_at, from_row, is_date, is_text, is_year, skipped
 from comove.sources.files.layouts.date_columns import Dating, coded_columns, find_datings
 from comove.sources.files.layouts.headers import Header, find_header
+from comove.sources.files.layouts.locations import Layout, SeriesLocation
 from comove.sources.files.layouts.long import find_groups
+from comove.sources.files.layouts.table_end import find_body
 from comove.sources.files.layouts.told import named_dating
-from comove.sources.files.layouts.tracks import Layout, Track
 from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import DatedTable, LayoutError
@@ -109,8 +109,8 @@ def _block(sheet: Sheet, block: Block, main: int | None, *, among_others: bool =
     header = find_header(alone, column, heading)
     layout, rest = _table(alone, header)
     if among_others and header.row and (title := cell_at(rows[header.row - 1], column)):
-        for track in layout.tracks:
-            track.labels["block"] = title
+        for location in layout.locations:
+            location.labels["block"] = title
     return layout, rest
 
 
@@ -149,8 +149,8 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
     for at in table.value_columns:
         above = {key: cells[at] for key, cells in header.labels.items() if cells[at]}
         name = canonical_id(table.header[at] or next(reversed(above.values())))
-        layout.tracks += [
-            Track(layout, at, own if name in VALUE_NAMES else name, labels | above, group)
+        layout.locations += [
+            SeriesLocation(layout, at, own if name in VALUE_NAMES else name, labels | above, group)
             for labels, group in groups.series
         ]
     return layout, from_row(sheet, body.end)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comove.sources.files.layouts.cells import VALUE_NAMES, is_text
-from comove.sources.files.layouts.tracks import plain
+from comove.sources.files.layouts.locations import plain
 from comove.sources.files.numbers import is_missing
 from comove.sources.files.tables import DatedTable, Rows
 

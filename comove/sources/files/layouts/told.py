@@ -7,7 +7,7 @@ from comove.sources.files.date_formats import iso_dates
 from comove.sources.files.instructions import column_lettered, letter_of
 from comove.sources.files.layouts.cells import SEARCH_ROWS, cell_at, from_row, is_date, is_iso_date
 from comove.sources.files.layouts.date_columns import Dating, told_dating
-from comove.sources.files.layouts.tracks import plain
+from comove.sources.files.layouts.locations import plain
 from comove.sources.files.numbers import looks_like_number
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import LayoutError, NoDatesError

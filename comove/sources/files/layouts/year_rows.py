@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from comove.sources.files.calendar_words import ENGLISH_MONTHS, month_number, part_named
-from comove.sources.files.layouts.below import find_body
 from comove.sources.files.layouts.cells import cell_at, from_row, head_length, is_year
 from comove.sources.files.layouts.down import dates_down
-from comove.sources.files.layouts.tracks import Layout
+from comove.sources.files.layouts.locations import Layout
+from comove.sources.files.layouts.table_end import find_body
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import layout_error, line_error
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from comove.base.formatting import shell_word
 from comove.sources.files.instructions import Instructions, letter_of
 from comove.sources.files.layouts.cells import VALUE_NAMES
-from comove.sources.files.layouts.tracks import Layout, Track, telling_keys
+from comove.sources.files.layouts.locations import Layout, SeriesLocation, telling_keys
 from comove.sources.files.picking.contents import Contents, sheet_name, split_vintage
 from comove.sources.files.sheets import Sheet
 
@@ -19,7 +19,7 @@ SHOWN_ROWS, SHOWN_COLUMNS, CELL_WIDTH = 6, 8, 16
 
 def series_line(
     series_id: str,
-    track: Track,
+    location: SeriesLocation,
     contents: Contents,
     file: str,
     told: Instructions | None = None,
@@ -31,7 +31,7 @@ def series_line(
 
     `whole` has all sheets of the file, where `contents` has only one.
     """
-    layout = track.layout
+    layout = location.layout
     keys, told = {"file": quoted(file)}, told or layout.table.sheet.told
     path, place = contents.paths[layout], layout.table.sheet.place
     siblings = [other for other, own in contents.paths.items() if own == path]
@@ -40,15 +40,15 @@ def series_line(
         keys["sheet"] = quoted(sheet_name(layout.table.sheet))
     keys |= _told_keys(told)
     siblings = [other for other in siblings if other.table.sheet.place == place]
-    beside = [own for other in siblings if other.number == layout.number for own in other.tracks]
-    name = split_vintage(track.name)[0]
-    namesakes = [other for other in beside if other.name == track.name and other.position != track.position]
-    if layout.groups and any(other.layout is not layout or other.labels == track.labels for other in namesakes):
-        keys["column"] = quoted(letter_of(track.position))
+    beside = [own for other in siblings if other.number == layout.number for own in other.locations]
+    name = split_vintage(location.name)[0]
+    namesakes = [other for other in beside if other.name == location.name and other.position != location.position]
+    if layout.groups and any(other.layout is not layout or other.labels == location.labels for other in namesakes):
+        keys["column"] = quoted(letter_of(location.position))
     elif (any_id or name != series_id) and len({split_vintage(other.name)[0] for other in beside}) > 1:
-        keys["column"] = quoted(track.column if track.column.upper() in (name, *VALUE_NAMES) else name)
-    telling = telling_keys([other.labels for other in layout.tracks if other.name == track.name])
-    where = {key: track.labels.get(key, "") for key in telling}
+        keys["column"] = quoted(location.column if location.column.upper() in (name, *VALUE_NAMES) else name)
+    telling = telling_keys([other.labels for other in layout.locations if other.name == location.name])
+    where = {key: location.labels.get(key, "") for key in telling}
     if any(other.number != layout.number for other in siblings):
         where["table"] = str(layout.number)
     if where:

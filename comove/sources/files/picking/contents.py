@@ -12,8 +12,8 @@ from pathlib import Path
 
 from comove.base.errors import SourceError
 from comove.sources.files.instructions import Instructions
+from comove.sources.files.layouts.locations import Layout, SeriesLocation, spellings
 from comove.sources.files.layouts.recognition import recognise
-from comove.sources.files.layouts.tracks import Layout, Track, spellings
 from comove.sources.files.sheets import Sheet, is_data_file, read_sheets
 from comove.sources.files.tables import LayoutError, NoDatesError
 
@@ -76,24 +76,24 @@ class Contents:
             self.problems.append(Problem(path, f"{path} holds no table of data."))
 
     @cached_property
-    def tracks(self) -> list[Track]:
-        return [track for layout in self.paths for track in layout.tracks]
+    def locations(self) -> list[SeriesLocation]:
+        return [location for layout in self.paths for location in layout.locations]
 
     @cached_property
-    def by_name(self) -> dict[str, list[Track]]:
+    def by_name(self) -> dict[str, list[SeriesLocation]]:
         """ALFRED's `ID_YYYYMMDD` is found under its whole name and under ID."""
         found = defaultdict(list)
-        for track in self.tracks:
-            for name in {track.name, split_vintage(track.name)[0]}:
-                found[name].append(track)
+        for location in self.locations:
+            for name in {location.name, split_vintage(location.name)[0]}:
+                found[name].append(location)
         return dict(found)
 
     @cached_property
-    def by_label(self) -> dict[str, list[Track]]:
+    def by_label(self) -> dict[str, list[SeriesLocation]]:
         found = defaultdict(list)
-        for track in self.tracks:
-            for label in {track.id}.union(*map(spellings, track.aliases)):
-                found[label].append(track)
+        for location in self.locations:
+            for label in {location.id}.union(*map(spellings, location.aliases)):
+                found[label].append(location)
         return dict(found)
 
 

@@ -2,8 +2,8 @@
 
 import re
 
+from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.layouts.metadata import LAST_ACTUAL
-from comove.sources.files.layouts.tracks import Track
 from comove.sources.files.tables import Rows
 
 STATUS = re.compile(r"(obs[ _])?(status|flags?)( codes?)?|observation status|(foot)?notes?|type", re.I)
@@ -11,12 +11,12 @@ MARK = re.compile(r"[bdp]?[ef]p?|([ef]: ?)?(estimate[ds]?|forecasts?|project(ed|
 FLAGGED = re.compile(r"[\d%](\s+[bdp]?[ef]p?|\s*[(\[][ef][)\]])\s*$", re.I)
 
 
-def marked_estimates(track: Track, rows: Rows, years: list[int]) -> list[bool]:
-    """For each of these rows of the track's table, whose dates lie in `years`."""
-    table, places = track.layout.table, rows.tolist()
-    cells = table.cells(track.position)
+def marked_estimates(location: SeriesLocation, rows: Rows, years: list[int]) -> list[bool]:
+    """For each of these rows of the location's table, whose dates lie in `years`."""
+    table, places = location.layout.table, rows.tolist()
+    cells = table.cells(location.position)
     marked = [bool(FLAGGED.search(cells[row])) for row in places]
-    last_actual = [track.last_actual] * len(places)
+    last_actual = [location.last_actual] * len(places)
     for at, name in enumerate(table.header):
         if LAST_ACTUAL.match(name):
             last_actual = [table.cells(at)[row] for row in places]
@@ -29,9 +29,9 @@ def marked_estimates(track: Track, rows: Rows, years: list[int]) -> list[bool]:
     ]
 
 
-def may_mark_estimates(track: Track) -> bool:
+def may_mark_estimates(location: SeriesLocation) -> bool:
     """A quick look, since most files mark none."""
-    cells = track.layout.table.cells(track.position)
-    text = "".join(cells if track.rows is None else (cells[row] for row in track.rows.tolist())).lower()
-    headed = track.layout.table.headed(LAST_ACTUAL, STATUS)
-    return bool(track.last_actual or headed or "e" in text or "f" in text)
+    cells = location.layout.table.cells(location.position)
+    text = "".join(cells if location.rows is None else (cells[row] for row in location.rows.tolist())).lower()
+    headed = location.layout.table.headed(LAST_ACTUAL, STATUS)
+    return bool(location.last_actual or headed or "e" in text or "f" in text)

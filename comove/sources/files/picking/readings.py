@@ -1,4 +1,4 @@
-"""The observations of one track, and of two that hold the same series."""
+"""The observations of one location, and of two that hold the same series."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from comove.base.errors import SourceError
 from comove.base.formatting import listed
 from comove.base.periods import Frequency, period_label
 from comove.sources.files.layouts import stacked
-from comove.sources.files.layouts.tracks import Track
+from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.files.picking.estimates import marked_estimates, may_mark_estimates
 from comove.sources.frequency import infer_frequency, on_schedule, to_period_starts
@@ -32,16 +32,16 @@ class Reading:
     estimates: tuple[date, ...] = ()
 
 
-def read_track(track: Track, frequency: str | None = None) -> Reading:
+def read_location(location: SeriesLocation, frequency: str | None = None) -> Reading:
     """`frequency` picks among stacked ones."""
-    table = track.layout.table
-    values, passed_over = table.values(track.position, track.rows), {}
+    table = location.layout.table
+    values, passed_over = table.values(location.position, location.rows), {}
     present = ~np.isnan(values)
-    if track.rows is None and stacked.grains(table) is None:
+    if location.rows is None and stacked.grains(table) is None:
         every = table.dates
         dates, values, kept = every[present], values[present], np.flatnonzero(present)
     else:
-        rows = np.arange(len(values)) if track.rows is None else track.rows
+        rows = np.arange(len(values)) if location.rows is None else location.rows
         kept = rows[present]
         if parts := stacked.by_frequency(table, kept):
             if frequency and frequency not in parts:
@@ -60,10 +60,10 @@ def read_track(track: Track, frequency: str | None = None) -> Reading:
         raise SourceError(f"{table.sheet.place} has {found} values of this series, but no {frequency} ones.")
     starts = to_period_starts(dates, found)
     estimates: tuple[date, ...] = ()
-    if may_mark_estimates(track):
+    if may_mark_estimates(location):
         days = starts.astype("datetime64[D]").tolist()
-        estimates = tuple(sorted(compress(days, marked_estimates(track, kept, [day.year for day in days]))))
-    note = table.notes.pop(track.position, None)
+        estimates = tuple(sorted(compress(days, marked_estimates(location, kept, [day.year for day in days]))))
+    note = table.notes.pop(location.position, None)
     return Reading(table.sheet.place, found, observations(starts, values), note, tuple(passed_over.items()), estimates)
 
 
@@ -74,13 +74,15 @@ def is_sound(reading: Reading) -> bool:
     return bool(distinct and on_schedule(dates, reading.frequency).all() and np.isfinite(values).all())
 
 
-def holds_numbers(track: Track) -> bool:
+def holds_numbers(location: SeriesLocation) -> bool:
     """False for a column of notes or flags, an empty one, and row numbers."""
-    cells = track.layout.table.unmarked(track.position)
+    cells = location.layout.table.unmarked(location.position)
     own = [
-        cell for cell in (cells if track.rows is None else (cells[row] for row in track.rows)) if not is_missing(cell)
+        cell
+        for cell in (cells if location.rows is None else (cells[row] for row in location.rows))
+        if not is_missing(cell)
     ]
-    if ROW_NUMBERS.fullmatch(track.column) and own[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+    if ROW_NUMBERS.fullmatch(location.column) and own[:3] in (["0", "1", "2"], ["1", "2", "3"]):
         return False
     sample = own[:: max(1, len(own) // 20)]
     return bool(sample) and 2 * sum(

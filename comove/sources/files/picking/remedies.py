@@ -18,12 +18,12 @@ from comove.sources.files.date_formats import iso_dates
 from comove.sources.files.instructions import Instructions, letter_of
 from comove.sources.files.layouts.cells import cell_at, is_text
 from comove.sources.files.layouts.date_columns import find_datings
-from comove.sources.files.layouts.tracks import Track
+from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.numbers import looks_like_number
 from comove.sources.files.picking.choosing import Chooser
 from comove.sources.files.picking.config_lines import first_rows, series_line, shown_path
 from comove.sources.files.picking.contents import Contents
-from comove.sources.files.picking.readings import Reading, holds_numbers, is_sound, read_track
+from comove.sources.files.picking.readings import Reading, holds_numbers, is_sound, read_location
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import LayoutError, Option
 
@@ -52,12 +52,12 @@ def explained(
         trial, proposed = waiting.popleft()
         try:
             tried = contents.retold(trial, only=sheet.place)
-            for track in _tracks(Chooser(tried, str(path), folder), series_id, settings, rank):
-                reading = read_track(track)
-                mark = (track.position, str(track.labels), reading.observations.dates.tobytes())
+            for location in _locations(Chooser(tried, str(path), folder), series_id, settings, rank):
+                reading = read_location(location)
+                mark = (location.position, str(location.labels), reading.observations.dates.tobytes())
                 if mark not in seen and _is_plausible(reading, proposed=proposed):
                     seen.add(mark)
-                    line = series_line(series_id, track, tried, shown_path(path, folder), trial, contents)
+                    line = series_line(series_id, location, tried, shown_path(path, folder), trial, contents)
                     lines[line] = _span(reading)
         except LayoutError as further:
             for option, guessed in reversed(list(_trials(further, sheet, trial))):
@@ -101,20 +101,20 @@ def _is_plausible(reading: Reading, *, proposed: bool) -> bool:
     return is_sound(reading) and len(days) > 2 and days[-1] - days[0] < 2 * len(days) * DAYS[reading.frequency]
 
 
-def _tracks(chooser: Chooser, series_id: str, settings: SeriesSettings, rank: int) -> list[Track]:
+def _locations(chooser: Chooser, series_id: str, settings: SeriesSettings, rank: int) -> list[SeriesLocation]:
     try:
-        return chooser.choose(series_id, settings.model_copy(update={"sheet": None})).tracks[:1]
+        return chooser.choose(series_id, settings.model_copy(update={"sheet": None})).locations[:1]
     except LayoutError:
         raise
     except SourceError:
         # Where the columns have names of their own and none is the id, the series is not in this table.
-        unnamed = all(re.fullmatch("[A-Z]{1,2}", track.column) for track in chooser.contents.tracks)
+        unnamed = all(re.fullmatch("[A-Z]{1,2}", location.column) for location in chooser.contents.locations)
         if not (unnamed or settings.file):
             return []
-        tracks = list(islice(filter(holds_numbers, chooser.contents.tracks), 100))
-        tracks = [track for track in tracks if not any(map(part_named, track.labels)) or unnamed]
-        turn = rank % len(tracks) if tracks else 0
-        return (tracks[turn:] + tracks[:turn])[:MOST_SHOWN]
+        locations = list(islice(filter(holds_numbers, chooser.contents.locations), 100))
+        locations = [location for location in locations if not any(map(part_named, location.labels)) or unnamed]
+        turn = rank % len(locations) if locations else 0
+        return (locations[turn:] + locations[:turn])[:MOST_SHOWN]
 
 
 def _proposals(sheet: Sheet) -> Iterator[Option]:

@@ -11,9 +11,9 @@ import numpy as np
 from comove.base.errors import SourceError
 from comove.sources.files.cell_error import CellError
 from comove.sources.files.dates import looks_like_date, parse_dates
-from comove.sources.files.layouts.tracks import Track
+from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.numbers import is_missing, looks_like_number
-from comove.sources.files.picking.readings import Reading, is_sound, read_track
+from comove.sources.files.picking.readings import Reading, is_sound, read_location
 from comove.sources.files.tables import DatedTable
 
 Reach: TypeAlias = tuple[date, date]
@@ -22,13 +22,13 @@ EVERY_DAY: Reach = (date.min, date.max)
 MOST_IMPOSSIBLE_DATES = 20
 
 
-def read_within(track: Track, frequency: str | None, reach: Reach) -> tuple[Reading, int]:
+def read_within(location: SeriesLocation, frequency: str | None, reach: Reach) -> tuple[Reading, int]:
     """The reading, and the count of rows left out: the faulty ones outside `reach` or, failing that, all of those."""
-    table = track.layout.table
-    rows = list(range(len(table.rows))) if track.rows is None else track.rows.tolist()
+    table = location.layout.table
+    rows = list(range(len(table.rows))) if location.rows is None else location.rows.tolist()
     days = _readable_dates(table, rows)
     outside = _outside(rows, days, reach)
-    cells, counts = table.unmarked(track.position), Counter(days.values())
+    cells, counts = table.unmarked(location.position), Counter(days.values())
     faulty = {
         row
         for row in outside
@@ -39,8 +39,8 @@ def read_within(track: Track, frequency: str | None, reach: Reach) -> tuple[Read
     }
 
     def without(dropped: set[int]) -> Reading:
-        return read_track(
-            replace(track, rows=np.array([row for row in rows if row not in dropped], np.intp)), frequency
+        return read_location(
+            replace(location, rows=np.array([row for row in rows if row not in dropped], np.intp)), frequency
         )
 
     with suppress(SourceError):

@@ -6,7 +6,7 @@ import pytest
 
 from comove.config.schema import SeriesSettings
 from comove.sources.files.reader import read_files, read_own_files
-from comove.sources.series import Series
+from comove.sources.series import Batch
 
 TODAY = date(2026, 1, 1)
 YEARS = ("2001", "2002", "2003")
@@ -43,7 +43,7 @@ def read(tmp_path):
 
 
 def numbers(series):
-    assert isinstance(series, Series), series.reason
+    assert isinstance(series, Batch), series.reason
     return series.latest.numbers.tolist()
 
 

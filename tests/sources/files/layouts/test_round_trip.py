@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from comove.sources.files.reader import read_files
-from comove.sources.series import Series
+from comove.sources.series import Batch
 from tests.project import by_date
 from tests.sources.files.layouts import writers
 
@@ -107,7 +107,7 @@ def in_zone(monkeypatch):
 
 def assert_reads_back(path, table, frequency):
     for name, series in zip(table, read_files([path], list(table), date(2026, 1, 1)), strict=True):
-        assert isinstance(series, Series), series.reason
+        assert isinstance(series, Batch), series.reason
         found = (by_date(series.latest).to_dict(), series.info.frequency, series.doubts)
         assert found == (table[name].dropna().to_dict(), frequency, ()), path
 

@@ -32,7 +32,9 @@ def compare(
     # Projections that a new `end` or new software lets in or leaves out are no change in the data.
     old_day = None if current.config.end else previous.cut_at or current.cut_at
     previous_inputs, inputs = _until(previous_inputs, old_day), _until(inputs, current.cut_at)
-    added, revised, withdrawn, largest = _data_changes(previous, previous_inputs, current, inputs)
+    same = previous.input_hash and previous.input_hash == current.input_hash
+    data_changes = ({}, {}, {}, []) if same else _data_changes(previous, previous_inputs, current, inputs)
+    added, revised, withdrawn, largest = data_changes
     new_data, revision = bool(added), bool(revised)
     if not config_keys:
         new_data |= bool(current.series_hashes.keys() - previous.series_hashes.keys())

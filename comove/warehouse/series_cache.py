@@ -1,16 +1,18 @@
 """A run's series, read from the warehouse once however many stages need them."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from comove.sources.series import Snapshot
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.series import snapshot
+from comove.warehouse.series import Vintage, snapshot, snapshots
 
 # About 80 MB. Series beyond it are read each time, so that memory does not grow with the config.
 MOST_VALUES = 5_000_000
+SERIES_AT_ONCE = 50
 
 
-class Shelf:
+class SeriesCache:
     """The series as they were known on `as_of`. Ask for one only once the run has stored its batch."""
 
     def __init__(self, warehouse: Warehouse, as_of: date | None) -> None:
@@ -18,11 +20,21 @@ class Shelf:
         self._kept: dict[str, Snapshot | None] = {}
         self._values = 0
 
-    def series(self, series_id: str) -> Snapshot | None:
+    def get(self, series_id: str) -> Snapshot | None:
         if series_id in self._kept:
             return self._kept[series_id]
         data = snapshot(self.warehouse, series_id, self.as_of)
+        self._keep(series_id, data)
+        return data
+
+    def read_ahead(self, vintages: Sequence[Vintage]) -> None:
+        """Given the series' vintages on `as_of`. A query for many costs little more than a query for one."""
+        for at in range(0, len(vintages), SERIES_AT_ONCE):
+            if self._values < MOST_VALUES:
+                for series_id, data in snapshots(self.warehouse, vintages[at : at + SERIES_AT_ONCE]).items():
+                    self._keep(series_id, data)
+
+    def _keep(self, series_id: str, data: Snapshot | None) -> None:
         if self._values < MOST_VALUES:
             self._kept[series_id] = data
             self._values += len(data.dates) if data else 0
-        return data

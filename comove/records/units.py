@@ -11,6 +11,7 @@ from comove.base.periods import PERIOD_NOUNS
 from comove.config import expressions
 from comove.config.expressions import Node, Operation, Term, is_against_own_past, without_lags
 from comove.config.schema import Relation
+from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.stats.types import Array
 
@@ -158,3 +159,14 @@ def duration_range(interval: tuple[float, float | None], relation: Relation) -> 
 def capitalised(text: str) -> str:
     """Unlike `str.capitalize`, it leaves "US" alone."""
     return text[:1].upper() + text[1:]
+
+
+def example_of(group: GroupResult) -> Relation:
+    """One tested member's relation, which has the units and the words of all."""
+    relations = group.config.relations
+    return relations[next(iter(group.analysis.tested if group.analysis else relations))]
+
+
+def gap_unit(group: GroupResult, series: Mapping[str, SeriesState]) -> Unit:
+    assert group.analysis
+    return variable_unit(example_of(group), group.analysis.variable, series)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
 from comove.records.results import Change, EstimatesMoved, RelationResult
-from comove.reports.units import Unit, duration
+from comove.records.units import Unit, duration
 
 
 def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Unit]) -> str | None:

@@ -1,5 +1,6 @@
 """Where everything stands after a run: what the report, the alerts and `comove status` all start from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -13,7 +14,7 @@ from comove.warehouse.runs import series_states
 
 
 @dataclass(frozen=True)
-class Standing:
+class ProjectState:
     """A run of some relations leaves the others as they were; `carried` gives the run each is from.
 
     `accepted` are the series that the run refused and the user has accepted since.
@@ -28,8 +29,8 @@ class Standing:
     groups: dict[str, GroupResult] = field(default_factory=dict)
 
     @classmethod
-    def load(cls, warehouse: Warehouse, run: Run) -> Self:
-        found = results_at(warehouse, run)
+    def load(cls, warehouse: Warehouse, run: Run, at_hand: Iterable[RelationResult] = ()) -> Self:
+        found = results_at(warehouse, run, at_hand)
         results = {name: result for name, (_, result) in found.items()}
         wanted = {series_id for result in results.values() for series_id in result.config.series_ids}
         groups = groups_at(warehouse, run)

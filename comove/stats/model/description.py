@@ -1,4 +1,4 @@
-"""The model's whole account of a table: the gaps, how they close, and where things are heading."""
+"""A table's model, as a result: the gaps, how they close, and where things are heading."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

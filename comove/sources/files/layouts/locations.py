@@ -22,14 +22,14 @@ class Layout:
     table: DatedTable
     preamble: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
-    tracks: list["Track"] = field(default_factory=list)
+    locations: list["SeriesLocation"] = field(default_factory=list)
     number: int = 1
     describing: frozenset[str] = frozenset()
     groups: list[tuple[dict[str, str], Rows | None]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
-class Track:
+class SeriesLocation:
     """A series, still unread. `name` is its column's, and `id` sets it apart from the others in its table."""
 
     layout: Layout
@@ -85,17 +85,17 @@ def telling_keys(labels: Sequence[Mapping[str, str]]) -> list[str]:
     return kept
 
 
-def give_ids(tracks: Sequence[Track]) -> None:
+def give_ids(locations: Sequence[SeriesLocation]) -> None:
     """A column's name where that is enough, and otherwise the telling labels, joined by dots."""
-    namesakes: dict[str, list[Track]] = {}
-    for track in tracks:
-        namesakes.setdefault(track.name, []).append(track)
+    namesakes: dict[str, list[SeriesLocation]] = {}
+    for location in locations:
+        namesakes.setdefault(location.name, []).append(location)
     for name, group in namesakes.items():
-        keys = telling_keys([track.labels for track in group]) if len(group) > 1 else []
-        codes = [_codes([track.labels.get(key, "") for track in group]) for key in keys]
-        for at, track in enumerate(group):
+        keys = telling_keys([location.labels for location in group]) if len(group) > 1 else []
+        codes = [_codes([location.labels.get(key, "") for location in group]) for key in keys]
+        for at, location in enumerate(group):
             parts = [own[at] for own in codes] + [name] * (len(namesakes) > 1)
-            track.id = canonical_id(".".join(filter(None, parts))) or name
+            location.id = canonical_id(".".join(filter(None, parts))) or name
 
 
 def _codes(labels: list[str]) -> list[str]:

@@ -1,6 +1,5 @@
-"""Everything that a relation's page and its row on the index show. The parts come from relation/."""
+"""Everything that a relation's page shows, put together from the other modules here."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +8,7 @@ import pandas as pd
 from comove.base.formatting import counted, linear_combination
 from comove.base.periods import period_label
 from comove.records.results import Headline, PastResult, RelationResult, SeriesState
+from comove.records.units import Unit, variable_units
 from comove.reports.relation.adjustment import adjustment_section
 from comove.reports.relation.change import change_section
 from comove.reports.relation.first_seen import first_seen_section
@@ -23,8 +23,22 @@ from comove.reports.relation.textbook.content import textbook_section
 from comove.reports.relation.timeline import Timeline
 from comove.reports.relation.variables import variables_section
 from comove.reports.relation.verdict import verdict_section
-from comove.reports.units import Unit, variable_units
 from comove.reports.words import narrative, opening
+
+
+@dataclass(frozen=True)
+class RelationInputs:
+    """All that the page is made from, but for the table, which the result names by its hash."""
+
+    result: RelationResult
+    series: list[SeriesState]
+    history: list[PastResult]
+    replays: dict[date, Headline]
+    carried_from: int | None
+
+    @property
+    def trouble(self) -> list[str]:
+        return _trouble(self.result, self.series)
 
 
 @dataclass
@@ -42,24 +56,17 @@ class RelationPage(Section):
     components: pd.DataFrame | None = None
 
 
-def relation_page(
-    result: RelationResult,
-    data: pd.DataFrame | None,
-    series: Mapping[str, SeriesState],
-    history: list[PastResult],
-    replays: Mapping[date, Headline],
-    carried_from: int | None,
-) -> RelationPage:
+def relation_page(inputs: RelationInputs, data: pd.DataFrame | None) -> RelationPage:
+    result, used, replays = inputs.result, inputs.series, inputs.replays
     relation, analysis = result.config, result.analysis
-    units = variable_units(relation, series)
-    used = [series[series_id] for series_id in relation.series_ids if series_id in series]
+    units = variable_units(relation, {state.id: state for state in used})
     told = (opening.answers(result, units), opening.disagreements(result), *opening.weighed_caveats(result, used))
-    page = RelationPage(result, data, used, carried_from, *told, _trouble(result, used), units)
+    page = RelationPage(result, data, used, inputs.carried_from, *told, inputs.trouble, units)
     page.words = {"slopes": opening.slopes_in_words(result, units) or "", "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)
     page.words["claim"] = narrative.theory_in_words(result)
-    page.include(change_section(result, units), history_section(history, replays, relation.frequency))
+    page.include(change_section(result, units), history_section(inputs.history, replays, relation.frequency))
     if data is None:
         return page
     page.words["start"], page.words["end"] = (period_label(day, relation.frequency) for day in data.index[[0, -1]])

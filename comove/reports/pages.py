@@ -1,0 +1,109 @@
+"""The report's pages: for each, how to prepare it, what it exports, and a hash of all that it is made from."""
+
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+from ruamel.yaml import YAML
+
+from comove.base.hashing import hash_of
+from comove.records.groups import GroupResult
+from comove.records.results import Run
+from comove.reports.content import Content
+from comove.reports.exports import as_csv, write_aligned, write_table
+from comove.reports.group.page import group_page
+from comove.reports.relation.page import RelationInputs, relation_page
+from comove.reports.rendering import Page
+from comove.reports.series_page import SeriesInputs, series_page
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.results import tested_table
+from comove.warehouse.runs import data_hashes, list_runs
+from comove.warehouse.series_cache import SeriesCache
+
+Context = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _RunEntry:
+    run: Run
+    config: str
+    hashes: dict[str, str]
+    copy: int | None
+
+
+def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
+    """All but the list of runs."""
+    warehouse = series_cache.warehouse
+
+    def export_overview(_: Context, folder: Path) -> None:
+        write_table(content.overview.table, folder)
+
+    yield Page("index", "", "Overview", "index.html", export=export_overview)
+    for name, relation in content.relations.items():
+        prepare, export = partial(_relation, relation, warehouse), partial(_export_relation, warehouse)
+        yield Page("relations", name, relation.result.title, "relation.html", prepare, _hash(relation), export)
+    for name, group in content.groups.items():
+        prepare = partial(_group, group.result, content)
+        yield Page("groups", name, group.result.title, "group.html", prepare, export=_export_group)
+    for name, screen in content.screens.items():
+        yield Page("screens", name, f"Screen {name}", "screen.html", partial(dict, page=screen))
+    for name, series in content.series.items():
+        yield Page("series", name, name, "series.html", partial(_series, series, series_cache), _hash(series))
+    yield Page("quality", "", "Data quality", "quality.html")
+
+
+def runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], limit: int) -> Page:
+    """The last `limit` runs of any outcome, and any older one whose own report is kept."""
+    where, values = "kind = 'run' AND as_of IS NOT DISTINCT FROM ? AND run_id < ?", [current.as_of, current.id]
+    oldest = min(shown_by, default=current.id)
+    earlier = list_runs(warehouse, limit=limit + current.id - oldest, where=where, values=values)
+    runs = [run for at, run in enumerate([current, *earlier]) if at < limit or shown_by.get(run.id) == run.id]
+    texts = {run.config_hash: run for run in runs}
+    configs = {key: _config_text(run) for key, run in texts.items()}
+    hashes = data_hashes(warehouse, [run.id for run in runs])
+    entries = [_RunEntry(run, configs[run.config_hash], hashes[run.id], shown_by.get(run.id)) for run in runs]
+    return Page("runs", "", "Runs", "runs.html", partial(dict, entries=entries))
+
+
+def _hash(inputs: RelationInputs | SeriesInputs) -> str:
+    """The analysis, the table and the series' values are there by their own hashes."""
+    return hash_of(to_json(inputs, exclude={"result": {"analysis"}}).decode())
+
+
+def _relation(inputs: RelationInputs, warehouse: Warehouse) -> Context:
+    return {"page": relation_page(inputs, tested_table(warehouse, inputs.result))}
+
+
+def _group(group: GroupResult, content: Content) -> Context:
+    return {"page": group_page(group, content.project)}
+
+
+def _series(inputs: SeriesInputs, series_cache: SeriesCache) -> Context:
+    return {"page": series_page(inputs, series_cache.get(inputs.state.id))}
+
+
+def _export_relation(warehouse: Warehouse, context: Context, folder: Path) -> None:
+    page = context["page"]
+    for table in page.tables.values():
+        write_table(table, folder)
+    if page.data is not None:
+        write_aligned(page.data, folder, warehouse)
+    if page.components is not None:
+        page.components.to_csv(folder / "components.csv", lineterminator="\n")
+
+
+def _export_group(context: Context, folder: Path) -> None:
+    page = context["page"]
+    for table in page.tables.values():
+        write_table(table, folder)
+    if page.gaps:
+        (folder / "gaps.csv").write_text(as_csv(page.gaps), encoding="utf-8-sig")
+
+
+def _config_text(run: Run) -> str:
+    YAML().dump(run.config, stream := io.StringIO())
+    return stream.getvalue()
