@@ -14,7 +14,7 @@ from benchmarks.harness import COMOVE, measure_command, print_table, seconds, wr
 from comove.base.runner import Runner
 from comove.config.job import resolve_screen
 from comove.config.schema import Screen
-from comove.screening.confirming import with_verdicts
+from comove.screening.confirming import start_verdicts
 from comove.screening.csv_file import write_csv
 from comove.screening.job_inputs import inputs_of
 from comove.screening.ranking import rank_pairs
@@ -64,7 +64,7 @@ def measure_case(folder: Path, count: int, planted: int, shocks: str, rounds: in
 
 
 def steps(folder: Path) -> dict[str, float]:
-    """Seconds for each step by itself. In the command, reading overlaps the start, and the CSV the verdicts."""
+    """Seconds for each step by itself, on one core."""
     write_walks(folder / "panel.csv", 3)
     start = median(run_screen(folder)[0] for _ in range(9))
     write_walks(folder / "panel.csv", 500, planted=10)
@@ -75,7 +75,7 @@ def steps(folder: Path) -> dict[str, float]:
         "Reading": lambda: inputs_of(job, settings),
         "Testing and ranking": lambda: rank_pairs(inputs, Runner(), settings.fdr, first_only=False),
         "The CSV": lambda: write_csv(screened.ranking, folder / "pairs.csv"),
-        "Ten verdicts, on one core": lambda: with_verdicts(screened.summary.best[:10], inputs, "aic", None),
+        "Ten verdicts": lambda: [own() for own in start_verdicts(screened.summary.best[:10], inputs, "aic", Runner())],
     }
     return {"The command on three series": start} | {name: seconds(work, 9) for name, work in works.items()}
 

@@ -57,7 +57,9 @@ def remembered(function, key_of):
 
 
 GATE = remembered(gates._run, lambda gate, subject, frame, *rest: repr((gate, subject, frame.to_csv(), rest)))
-ANALYSIS = remembered(evaluate.analyze, evaluate.analysis_hash)
+ANALYSIS = remembered(
+    evaluate.analyze, lambda relation, aligned, full: (evaluate.analysis_hash(relation, aligned), full)
+)
 
 
 @pytest.fixture(autouse=True)

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from comove.alerts.outbox import notify_failure
 from comove.base.errors import ComoveError, TimeIsUp, UsageError, in_words
 from comove.config.job import resolve_alerts
 
@@ -40,7 +41,6 @@ def has_terminal() -> bool:
 
 
 def announce_failure(config: Path | None, out: Path | None, sample: bool, error: BaseException) -> None:
-    from comove.alerts.outbox import notify_failure
 
     job = resolve_alerts(config, out, sample)
     # A mistake in setting up, where no run has worked yet, writes nothing.

@@ -5,6 +5,9 @@ import os
 import ssl
 from functools import cache
 
+import certifi
+import truststore
+
 logger = logging.getLogger(__name__)
 
 CERTIFICATE_ADVICE = (
@@ -17,8 +20,6 @@ CERTIFICATE_ADVICE = (
 @cache
 def ssl_context() -> ssl.SSLContext:
     """Trusts the system's store, where companies add theirs; certifi's, as that store may be empty; and the user's."""
-    import certifi
-    import truststore
 
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.load_verify_locations(certifi.where())

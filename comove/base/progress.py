@@ -4,10 +4,10 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-if TYPE_CHECKING:
-    from rich.console import Console
+from rich.console import Console
+from rich.progress import track as rich_track
 
 Item = TypeVar("Item")
 
@@ -15,16 +15,13 @@ FIRST_LINE_SECONDS, LATER_LINE_SECONDS = 10.0, 30.0
 
 
 @cache
-def stderr() -> "Console":
-    from rich.console import Console  # not before it is needed, so that commands start sooner
+def stderr() -> Console:
 
     return Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
 
 def track(items: Iterable[Item], description: str, total: int) -> Iterable[Item]:
     if stderr().is_terminal:
-        from rich.progress import track as rich_track
-
         return rich_track(items, description, total, console=stderr(), transient=True)
     return _with_lines(items, description, total)
 

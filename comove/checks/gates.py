@@ -89,6 +89,12 @@ def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: 
     return _run("relation", name, table.reset_index(), rules, frequency)
 
 
+def would_pass(table: pd.DataFrame) -> bool:
+    """Whether `check_table` would find no fault, without Great Expectations."""
+    require_affordable(*table.shape)
+    return bool(len(table) >= MIN_OBSERVATIONS and table.notna().all(axis=None) and (table.nunique() > 1).all())
+
+
 def can_be_accepted(checks: Sequence[Check]) -> bool:
     """A user may overrule a judgement, but not store what the warehouse cannot represent."""
     return not any(check.outcome == "failed" and check.name in STRUCTURAL for check in checks)

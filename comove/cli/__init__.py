@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs when it runs, so that --help stays quick."""
+"""The command line. A command imports pandas, statsmodels or Prefect only when it runs, since most need few of them."""
 
 import atexit
 import gc

@@ -13,6 +13,12 @@ from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
 from comove.records.outcome import Outcome
 from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
+from comove.records.units import variable_units
+from comove.reports.group.words import extremes, members_words, span
+from comove.reports.overview.changes import change_lines
+from comove.reports.overview.gap import gap_cell, monitor_cell
+from comove.reports.words import opening, outlook
+from comove.reports.words.opening import disagreements
 
 UNLIMITED_WIDTH = 10_000
 
@@ -34,9 +40,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def print_results(outcome: Outcome, *, caveats: bool) -> None:
     """What changed, the verdicts, then gaps and monitors: one table of all would not fit a terminal."""
-    from comove.reports.overview.changes import change_lines
-    from comove.reports.overview.gap import gap_cell, monitor_cell
-    from comove.reports.words.opening import disagreements
 
     def sample(result: RelationResult) -> str | None:
         ends = [period_label(day, result.config.frequency) for day in (result.start, result.end) if day]
@@ -70,7 +73,6 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
 
 
 def _print_groups(outcome: Outcome, *, apart: bool) -> None:
-    from comove.reports.group.words import extremes, members_words, span
 
     series = {state.id: state for state in outcome.series}
     if apart:
@@ -93,8 +95,6 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
 
 def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> None:
     """One relation's verdict, what opens its page, and its forecasts."""
-    from comove.records.units import variable_units
-    from comove.reports.words import opening, outlook
 
     units = variable_units(result.config, {own.id: own for own in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"

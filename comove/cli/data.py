@@ -7,8 +7,13 @@ import typer
 from typer import Argument, Option
 
 from comove.base.periods import RelationFrequency
+from comove.cli.console import print_table, say
 from comove.cli.options import ConfigFile, Out, finish
+from comove.config.expressions import canonical_id
+from comove.config.job import resolve_backfill, resolve_job
 from comove.stats.process_names import Process, Shocks
+from comove.tasks.preflight import require_room_for_warehouse
+from comove.warehouse.stored import stored_job
 
 
 def backfill(
@@ -20,11 +25,8 @@ def backfill(
     force: Annotated[bool, Option("--force", help="Load again the vintages that are already stored.")] = False,
 ) -> None:
     """Load past vintages from ALFRED. If it is interrupted, run it again."""
-    from comove.cli.console import print_table
-    from comove.config.job import resolve_backfill
     from comove.flows.launch import launch
     from comove.tasks.backfill import passed_over
-    from comove.tasks.preflight import require_room_for_warehouse
 
     job, ids = resolve_backfill(config, out, names or (), force)
     require_room_for_warehouse(job)
@@ -45,9 +47,7 @@ def accept(
     out: Out = None,
 ) -> None:
     """Store the batch that the gate last refused for a series."""
-    from comove.config.expressions import canonical_id
     from comove.tasks.pipeline import accept_refused
-    from comove.warehouse.stored import stored_job
 
     ids = list(dict.fromkeys(map(canonical_id, series)))
     accept_refused(stored_job(config, out, sample=False), ids)
@@ -60,8 +60,6 @@ def search(
     limit: Annotated[int, Option(min=1, max=1000, help="The most series to list.")] = 25,
 ) -> None:
     """Find series on FRED."""
-    from comove.cli.console import print_table, say
-    from comove.config.job import resolve_job
     from comove.sources.fred.client import fred_client
 
     found = fred_client(resolve_job(config=config, stored=True)).search_page(" ".join(text), limit)

@@ -5,15 +5,17 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from comove.base.errors import UsageError, nearest_name
+from comove.cli.console import print_table, say
 from comove.cli.options import finish
-
-if TYPE_CHECKING:
-    from comove.sources.files.inspection import Inspection
+from comove.config.job import resolve_job
+from comove.config.sdmx_key import PROVIDERS, sdmx_key
+from comove.sources.files.inspection import Inspection, inspect_table, problem_in_words
+from comove.sources.files.picking.contents import open_files
 
 LABELS_SHOWN = 5
 LABEL_WIDTH = 60
@@ -37,7 +39,6 @@ def inspect(
 
 
 def _inspect_address(url: str, match: list[str], limit: int, config: Path | None) -> None:
-    from comove.config.job import resolve_job
     from comove.sources.remote import Servers
 
     download = Servers(resolve_job(config=config, stored=True, look_for_config=False)).download(url)
@@ -46,8 +47,6 @@ def _inspect_address(url: str, match: list[str], limit: int, config: Path | None
 
 
 def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -> None:
-    from comove.config.job import resolve_job
-    from comove.config.sdmx_key import PROVIDERS, sdmx_key
     from comove.sources.remote import Servers
     from comove.sources.sdmx.inspection import inspect_key
 
@@ -65,9 +64,6 @@ def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -
 
 def _inspect_file(file: Path, match: list[str], limit: int, told: Callable[[str], str] = str) -> None:
     """`told` rewords what is said of the file."""
-    from comove.cli.console import say
-    from comove.sources.files.inspection import inspect_table, problem_in_words
-    from comove.sources.files.picking.contents import open_files
 
     if not file.exists():
         raise UsageError(f"There is no file or folder {file}.")
@@ -92,8 +88,7 @@ def _inspect_file(file: Path, match: list[str], limit: int, told: Callable[[str]
     finish(list(map(told, problems if problems or usable else [f"{file} holds no series."])))
 
 
-def _print(table: "Inspection", told: Callable[[str], str]) -> None:
-    from comove.cli.console import print_table, say
+def _print(table: Inspection, told: Callable[[str], str]) -> None:
 
     def figure(value: float | None) -> str | None:
         return None if value is None else f"{value:.15g}"

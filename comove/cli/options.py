@@ -8,6 +8,8 @@ import typer
 from typer import Argument, Option
 
 from comove.base.progress import stderr
+from comove.cli.console import print_problems
+from comove.config.job import is_unconfigured
 
 DAY: dict[str, Any] = {"formats": ["%Y-%m-%d"], "metavar": "YYYY-MM-DD"}
 Names = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Relations; all by default.")]
@@ -31,14 +33,12 @@ def day_of(moment: datetime | None) -> date | None:
 
 
 def finish(problems: list[str]) -> None:
-    from comove.cli.console import print_problems
 
     print_problems(problems)
     raise typer.Exit(1 if problems else 0)
 
 
 def sample_unasked(config: Path | None, files: list[Path] | None, *, look_for_config: bool = True) -> bool:
-    from comove.config.job import is_unconfigured
 
     if unconfigured := is_unconfigured(config, files or (), look_for_config=look_for_config):
         stderr().print("No config, FRED key or files were found, so this uses the bundled sample, a 2022 snapshot.")

@@ -1,6 +1,7 @@
 """The commands that read what runs have stored."""
 
 import json
+import webbrowser
 from typing import Annotated
 
 import typer
@@ -8,7 +9,13 @@ from typer import Argument, Option
 
 from comove.base.errors import UsageError
 from comove.base.progress import stderr
+from comove.cli.console import print_history, print_status
 from comove.cli.options import AsOf, ConfigFile, Json, Out, Sample, day_of
+from comove.records.results import history_json
+from comove.tasks.preflight import require_room_for_report
+from comove.warehouse.lock import exclusive
+from comove.warehouse.runs import last_published
+from comove.warehouse.stored import opened, published_run, stored_job
 
 
 def report(
@@ -20,14 +27,10 @@ def report(
     single_file: Annotated[bool, Option("--single-file", help="Write one HTML file, to send by email.")] = False,
 ) -> None:
     """Render the report again from the warehouse."""
-    import webbrowser
 
     from comove.reports.site import write_single_file, write_site
-    from comove.tasks.preflight import require_room_for_report
-    from comove.warehouse.lock import exclusive
     from comove.warehouse.project_state import ProjectState
     from comove.warehouse.series_cache import SeriesCache
-    from comove.warehouse.stored import opened, published_run, stored_job
 
     job = stored_job(config, out, sample, as_of=day_of(as_of))
     require_room_for_report(job, single_file=single_file)
@@ -47,7 +50,6 @@ def status(
     max_age_hours: Annotated[float, Option(min=0, help="A last run older than this is a problem.")] = 48,
 ) -> None:
     """The last run, each series' age and open problems. Exits 1 if there is a problem."""
-    from comove.cli.console import print_status
     from comove.cli.health import read_status
 
     state = read_status(config, out, sample, max_age_hours)
@@ -67,12 +69,8 @@ def history(
     as_json: Json = False,
 ) -> None:
     """A relation's verdict, p-value and slopes by run, and replayed over stored vintages."""
-    from comove.cli.console import print_history
-    from comove.records.results import history_json
     from comove.tasks.replay import replay
     from comove.warehouse.results import histories
-    from comove.warehouse.runs import last_published
-    from comove.warehouse.stored import opened, stored_job
 
     job = stored_job(config, out, sample, [name])
     if name in job.groups:

@@ -7,8 +7,11 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from comove.alerts.unattended import alerting_on_failure, has_terminal, time_limit
 from comove.base.errors import UsageError, nearest_name
+from comove.base.outputs import WAREHOUSE
 from comove.base.progress import stderr
+from comove.cli.console import print_results, say
 from comove.cli.options import (
     AsOf,
     ConfigFile,
@@ -24,6 +27,11 @@ from comove.cli.options import (
     finish,
     sample_unasked,
 )
+from comove.config.job import CONFIG_NAME, resolve_job
+from comove.config.reading import EXAMPLES
+from comove.records.outcome import results_json
+from comove.tasks.preflight import require_room_for_run
+from comove.warehouse.stored import stored_job
 
 
 def init(
@@ -33,8 +41,6 @@ def init(
     ] = "default",
 ) -> None:
     """Write a commented comove.yaml with the four default relations."""
-    from comove.config.job import CONFIG_NAME
-    from comove.config.reading import EXAMPLES
 
     if (name := example.lower()) not in EXAMPLES:
         raise UsageError(f"There is no example '{example}'. {nearest_name(example, EXAMPLES)}")
@@ -59,11 +65,7 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Ingest, check, transform, test and report, as a Prefect flow."""
-    from comove.alerts.unattended import alerting_on_failure, has_terminal, time_limit
-    from comove.cli.console import print_results, say
-    from comove.config.job import resolve_job
     from comove.flows.launch import flow_parameters, launch, warm_up
-    from comove.tasks.preflight import require_room_for_run
 
     sample = sample or (not (as_of and out) and sample_unasked(config, files))
     with alerting_on_failure(config, out, sample, unattended=not (as_of or has_terminal())) as announce:
@@ -103,12 +105,7 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """The same numbers as a run, without Prefect. Writes nothing."""
-    from comove.base.outputs import WAREHOUSE
-    from comove.cli.console import print_results
-    from comove.config.job import resolve_job
-    from comove.records.outcome import results_json
     from comove.tasks.pipeline import analyze_only
-    from comove.warehouse.stored import stored_job
 
     if out is None or ((files or sample) and not (out / WAREHOUSE).exists()):
         job = resolve_job(
@@ -140,10 +137,7 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535, help="The local server's port; a free one if it is taken.")] = 4200,
 ) -> None:
     """Run nightly and on demand, until stopped."""
-    from comove.alerts.unattended import alerting_on_failure, has_terminal
-    from comove.config.job import resolve_job
     from comove.flows.launch import flow_parameters, require_key
-    from comove.tasks.preflight import require_room_for_run
 
     with alerting_on_failure(config, out, sample, unattended=not has_terminal()):
         job = resolve_job(config=config, out=out, files=files or (), sample=sample)

@@ -2,15 +2,24 @@
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from ruamel.yaml import YAML
 from typer import Argument, Option
 
 from comove.base.errors import UsageError
 from comove.base.progress import stderr
+from comove.cli.console import print_relation, say
 from comove.cli.options import AsOf, Files, Json, Sample, Vintage, day_of, finish, sample_unasked
+from comove.config.job import CONFIG_NAME, resolve_job
+from comove.config.options import options_as
+from comove.config.reading import load_config
+from comove.config.remote_names import with_ids
+from comove.config.schema import Relation, SeriesSettings
+from comove.records.outcome import results_json
 
 NAME, SCENARIO = "test", "assumed"
 
@@ -51,13 +60,6 @@ def try_out(
 ) -> None:
     """Test whether series move together, or one is stationary, without a config. Writes only the --report."""
 
-    from comove.cli.console import print_relation, say
-    from comove.config.job import resolve_job
-    from comove.config.options import options_as
-    from comove.config.reading import load_config
-    from comove.config.remote_names import with_ids
-    from comove.config.schema import Relation, SeriesSettings
-    from comove.records.outcome import results_json
     from comove.tasks.pipeline import try_relation
 
     keys = {"start": start, "end": end, "lags": lags, "rank": rank, "dols_lags": dols_lags, "title": title}
@@ -91,6 +93,7 @@ def try_out(
             update={"relations": {NAME: relation}, "groups": {}, "screens": {}, "series": own.series | series}
         ),
     )
+    job = replace(job, shown_as="page" if report else "json" if as_json else "console")
     outcome = try_relation(job, report, find_frequency=frequency is None)
     (result,) = outcome.results
     if as_json:
@@ -105,7 +108,6 @@ def try_out(
 
 def _sources_here() -> Path | None:
     """The folder's config, where no source is named. One that cannot be used is no reason to stop."""
-    from comove.config.job import CONFIG_NAME, resolve_job
 
     if not (path := Path(CONFIG_NAME)).exists():
         return None
@@ -150,7 +152,6 @@ def _variables(expressions: list[str]) -> list[str] | dict[str, str]:
 
 
 def _as_config(relation: Any, files: list[Path] | None, series: dict[str, dict[str, str]]) -> str:
-    from ruamel.yaml import YAML
 
     sources = {"files": [str(file) for file in files or ()], "series": series}
     document = {key: own for key, own in sources.items() if own}

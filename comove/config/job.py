@@ -23,7 +23,10 @@ RunSource: TypeAlias = Literal["fred", "files", "sample", "warehouse", "web"]
 
 @dataclass(frozen=True)
 class Job:
-    """`folder` is the config's. Secrets are looked up when needed, and never held here."""
+    """`folder` is the config's. Secrets are looked up when needed, and never held here.
+
+    `shown_as` is the fullest form in which the results are wanted. What that leaves out is not computed.
+    """
 
     config: Config
     config_path: Path | None
@@ -35,6 +38,7 @@ class Job:
     as_of: date | None = None
     vintage: date | None = None
     force: bool = False
+    shown_as: Literal["page", "json", "console"] = "page"
 
     @property
     def warehouse(self) -> Path:

@@ -7,6 +7,7 @@ from comove.config.schema import Screen
 from comove.screening.inputs import ScreenInputs, prepare
 from comove.screening.loading import from_files, from_source, from_warehouse, wanted_ids
 from comove.sources.sample import read_sample
+from comove.warehouse.stored import opened
 
 
 def inputs_of(job: Job, settings: Screen) -> ScreenInputs:
@@ -18,7 +19,6 @@ def inputs_of(job: Job, settings: Screen) -> ScreenInputs:
         # These bring pandas, which the others do without.
         from comove.warehouse.series import stored_ids
         from comove.warehouse.series_cache import SeriesCache
-        from comove.warehouse.stored import opened
 
         with opened(job) as warehouse:
             loaded = from_warehouse(SeriesCache(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))

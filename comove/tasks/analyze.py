@@ -12,20 +12,22 @@ from comove.config.relation import DECLARED_TERMS
 from comove.config.schema import Relation
 from comove.records.results import Headline
 from comove.sources.series import Snapshot
+from comove.stats.calendar import calendar_of
+from comove.stats.declared import declare, within_sample
+from comove.stats.side_tests import SideTests
 from comove.stats.summary import Analysis
+from comove.stats.table import as_table
 from comove.transforms.relation import Aligned, transform
 
 
-def analyze(relation: Relation, aligned: Aligned) -> Analysis:
-    return stats.analyze(aligned.labelled, sensitivity=True, **relation.options)
+def analyze(relation: Relation, aligned: Aligned, sensitivity: bool) -> Analysis:
+    return stats.analyze(aligned.labelled, sensitivity=sensitivity, **relation.options)
 
 
 def as_known_then(relation: Relation, aligned: Aligned) -> Relation:
     """For a sample of the past: without the outliers and shifts that were still to come."""
     if not (relation.outliers or relation.shifts_after):
         return relation
-    from comove.stats.calendar import calendar_of
-    from comove.stats.declared import within_sample
 
     calendar = calendar_of(aligned.labelled.index)
     return relation.model_copy(update=within_sample(calendar, relation.outliers, relation.shifts_after))
@@ -38,10 +40,7 @@ def analysis_hash(relation: Relation, aligned: Aligned) -> str:
 def headline(relation: Relation, inputs: Mapping[str, Snapshot], day: date = date.max) -> Headline:
     """The verdict and slopes that a full analysis of these series would give."""
     from comove.stats.cointegration.long_run import dols
-    from comove.stats.declared import declare
     from comove.stats.modelling import last_gap
-    from comove.stats.side_tests import SideTests
-    from comove.stats.table import as_table
 
     try:
         aligned = transform(relation, inputs, day)

@@ -11,7 +11,9 @@ from comove.config.job import Job
 from comove.records.results import Check, SeriesState
 from comove.sources.series import Snapshot
 from comove.stats.limits import MAX_ROWS
+from comove.stats.table import as_table
 from comove.stats.types import Order
+from comove.stats.unit_root.order import weigh_order
 from comove.transforms.panel import align_each
 from comove.transforms.projections import projected
 from comove.warehouse import runs
@@ -34,7 +36,7 @@ def describe_series(job: Job, series_cache: SeriesCache, states: list[SeriesStat
             state = _with_projections(state, data, day)
         if before and _basis(before) == _basis(state):
             order, scale = before.order, before.order_of
-        elif data and len(data.until(day).dates):
+        elif data and len(data.until(day).dates) and job.shown_as == "page":
             order, scale = _series_order(data.until(day), state.units)
         else:
             order = scale = None
@@ -64,8 +66,6 @@ def _series_order(snapshot: Snapshot, units: str | None) -> tuple[Order | None, 
     """A series' order on its own calendar, over its longest unbroken stretch; in logs unless it is a rate."""
     if len(snapshot.dates) > MAX_ROWS:  # too long for any analysis, and slow
         return None, "level"
-    from comove.stats.table import as_table
-    from comove.stats.unit_root.order import weigh_order
 
     _, values = align_each({snapshot.info.id: snapshot}, snapshot.info.frequency)[snapshot.info.id]
     scale: Literal["level", "log"] = "log" if (values > 0).all() and "percent" not in (units or "").lower() else "level"

@@ -15,7 +15,7 @@ from comove.base.periods import period_span
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.base.software import versions
-from comove.checks.gates import check_table
+from comove.checks.gates import check_table, would_pass
 from comove.config.job import Job
 from comove.config.relation import DECLARED_TERMS
 from comove.config.schema import Relation
@@ -105,12 +105,16 @@ def evaluate(
         with item.containing_failure():
             work = partial(align, job, warehouse, item, states)
             aligned = item.aligned = runner.run("transform", work, item.name, item.relation.series_ids)
-            _validate(item, aligned, before, runner)
+            if job.shown_as != "page" and would_pass(aligned.table):
+                pass_gate(item, aligned, [])
+            else:
+                _validate(item, aligned, before, runner)
             tested = as_known_then(item.relation, aligned) if job.as_of or job.vintage else item.relation
             item.key = analysis_hash(tested, aligned)
             item.analysis = None if job.force else cached_analysis(warehouse, item.key)
             if item.analysis is None:
-                started[item.name] = runner.start("analyze", partial(analyze, tested, aligned), item.name)
+                testing = partial(analyze, tested, aligned, job.shown_as != "console")
+                started[item.name] = runner.start("analyze", testing, item.name)
 
     outcomes = []
     for item in track(evaluations, "Testing", len(evaluations)):

@@ -16,6 +16,7 @@ from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.checks import advisories
 from comove.checks.gates import can_be_accepted, check_series, refusal_advice
+from comove.checks.structure import first_fault
 from comove.checks.unobserved import estimate_warnings, padding_warnings
 from comove.config.job import Job
 from comove.config.schema import Relation, SeriesSettings
@@ -109,7 +110,9 @@ def admit(job: Job, warehouse: Warehouse, batch: Batch, run_id: int) -> tuple[Se
     checked_hash, stored = _checked_hash(batch, rules), snapshot(warehouse, batch.id, day) if known else None
     joined = keep_history(warehouse, batch, stored)
     batch = joined.series
-    checks = [*check_series(batch, stored, rules, joined.obstacle), *joined.checks]
+    # Only a page lists the checks that pass, and Great Expectations takes seconds to import.
+    unseen = job.shown_as != "page" and not (stored or rules or first_fault(batch))
+    checks = [*([] if unseen else check_series(batch, stored, rules, joined.obstacle)), *joined.checks]
     if failures(checks):
         refusals.keep_aside(warehouse, batch, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
         return "refused", checks

@@ -100,9 +100,13 @@ def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcom
             update = {"frequency": COARSER.get(frequency, frequency)}
             relations = {name: own.model_copy(update=update) for name, own in job.relations.items()}
             job = replace(job, config=job.config.model_copy(update={"relations": relations}))
+        if page is None:
+            states = describe_series(job, series_cache, states)
+            evaluated = evaluate(job, series_cache, {state.id: state for state in states}, Runner())
+            return Outcome([result for result, _ in evaluated], states)
         run = runs.start_run(warehouse, job)
         states, results = _test_and_record(job, series_cache, run, states, Runner())
-        if page and any(result.analysis for result in results):
+        if any(result.analysis for result in results):
             project = ProjectState.load(warehouse, run.model_copy(update={"status": "completed"}), results)
             write_text(page, single_file(job, series_cache, project))
     return Outcome(results, states)

@@ -6,6 +6,8 @@ from collections import defaultdict
 from functools import cache, lru_cache
 from typing import Literal, TypeAlias
 
+from babel.dates import get_month_names
+
 from comove.base.periods import MONTH_NAMES
 
 Part: TypeAlias = Literal["year", "half", "quarter", "month", "period", "week", "day"]
@@ -56,7 +58,6 @@ def month_number(name: str) -> int | None:
 @cache
 def _other_months() -> dict[str, int]:
     """A spelling that means different months in two languages means none."""
-    from babel.dates import get_month_names  # English files do without
 
     full: dict[str, set[int]] = defaultdict(set, mrz={3}, maerz={3}, setiembre={9})
     cut: dict[str, set[int]] = defaultdict(set)

@@ -7,17 +7,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from ipaddress import ip_address
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote, quote_plus, unquote
 from urllib.request import getproxies, proxy_bypass
+
+import httpx
 
 from comove import __version__
 from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure, ssl_context
 from comove.base.errors import SourceError
 from comove.sources.http.errors import TooSlowError, TransientError, UntrustedServerError
-
-if TYPE_CHECKING:
-    import httpx
 
 MOST_BYTES = 200 * 2**20
 MOST_REDIRECTS = 10
@@ -59,7 +58,6 @@ def exchange(
     secrets: Collection[str] = (),
 ) -> Reply:
     """A GET, or with `json` a POST. `server` is its name in errors, which never hold the address or the `secrets`."""
-    import httpx  # slow to import, and a run on files needs none of it
 
     logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address
     failure: SourceError
@@ -79,8 +77,7 @@ def exchange(
     raise failure
 
 
-def _followed(request: "httpx.Request", server: str, timeout: float, secrets: Collection[str]) -> Reply:
-    import httpx
+def _followed(request: httpx.Request, server: str, timeout: float, secrets: Collection[str]) -> Reply:
 
     first, started = request.url, time.monotonic()
     redirects: list[int] = []
@@ -105,7 +102,7 @@ def _followed(request: "httpx.Request", server: str, timeout: float, secrets: Co
     raise SourceError(f"{server} redirects in a circle.")
 
 
-def _proxy_for(url: "httpx.URL") -> str | None:
+def _proxy_for(url: httpx.URL) -> str | None:
     """The environment's or the system's, as urllib finds it, unless the server is on this machine."""
     host, proxies = url.host.rstrip("."), getproxies()
     proxy = proxies.get(url.scheme) or proxies.get("all")
@@ -122,7 +119,6 @@ def _is_loopback(host: str) -> bool:
 
 
 def _in_time(pieces: Iterable[bytes], deadline: float) -> Iterator[bytes]:
-    import httpx
 
     for piece in pieces:
         deadline += len(piece) / SLOWEST_BYTES_A_SECOND

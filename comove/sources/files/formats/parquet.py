@@ -9,6 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import duckdb
+
 from comove.base.errors import OutOfMemoryError
 from comove.sources.files.date_numbers import YEARS
 from comove.sources.files.formats.cells import stamp_text
@@ -41,7 +43,6 @@ def grid(raw: bytes, limits: Limits) -> Grid:
 
 def _table(raw: bytes, limits: Limits) -> tuple[dict[str, str], list[list[str]], dict[str, Any]]:
     """The columns' types, the cells, and pandas' notes. Zoned stamps are counts, which no machine's zone can move."""
-    import duckdb
 
     with TemporaryDirectory() as folder, duckdb.connect() as connection:
         # A copy, because DuckDB would take brackets or stars in the user's path for a pattern.

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import IO
 from xml.etree.ElementTree import Element
 
+from defusedxml import DefusedXmlException, ElementTree
+
 
 def events(stream: IO[bytes], whole: str) -> Iterator[tuple[str, Element]]:
     """The start and end of each element. Those with the tag `whole` are dropped once they have been seen."""
-    from defusedxml import DefusedXmlException, ElementTree
 
     parents: list[Element] = []
     try:

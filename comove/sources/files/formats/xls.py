@@ -6,6 +6,8 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
+import xlrd
+
 from comove.sources.files.formats.cells import number_text, percent_text, shows_percent, stamp_text
 from comove.sources.files.formats.grid import Grid, Limits
 
@@ -15,7 +17,6 @@ def recognises(raw: bytes) -> bool:
 
 
 def grids(raw: bytes, limits: Limits) -> Iterator[Grid]:
-    import xlrd
 
     try:
         # Sheet by sheet, so that no more than one is in memory when the limit is passed.
@@ -32,7 +33,6 @@ def grids(raw: bytes, limits: Limits) -> Iterator[Grid]:
 
 
 def _text(cell: Any, book: Any) -> str:
-    import xlrd
 
     if cell.ctype == xlrd.XL_CELL_DATE:
         return stamp_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
