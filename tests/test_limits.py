@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import threading
+from functools import cache
 
 import duckdb
 import pandas as pd
@@ -15,6 +16,7 @@ from comove.config.job import resolve_job
 from comove.stats.limits import MAX_LAGS, MAX_ROWS
 from comove.tasks import evaluate
 from comove.tasks.pipeline import run_pipeline
+from comove.transforms.relation import _scratch_database
 from tests.project import cli
 
 # Runs each list of words in one process that may use 3 GB and a minute of processor time.
@@ -63,10 +65,10 @@ def test_a_crowded_dols_regression_gets_a_caveat():
 
 
 def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
-    def analyze(relation, aligned, real=evaluate.analyze):
+    def analyze(relation, *rest, real=evaluate.analyze):
         if relation.lags == 3:
             raise MemoryError
-        return real(relation, aligned)
+        return real(relation, *rest)
 
     monkeypatch.setattr(evaluate, "analyze", analyze)
     project.configure(
@@ -88,6 +90,7 @@ def test_duckdbs_lack_of_memory_ends_in_the_same_words(project, monkeypatch, sta
         return connection
 
     monkeypatch.setattr(duckdb, "connect", connect)
+    monkeypatch.setattr("comove.transforms.relation._scratch_database", cache(_scratch_database.__wrapped__))
     result = project.cli("analyze")
     subject = {"alignment": "Problem: pair failed.", "warehouse": "Error:"}[starved]
     assert (result.exit_code, f"{subject} comove ran out of memory. Use a lower" in result.stderr) == (1, True)

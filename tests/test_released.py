@@ -44,5 +44,6 @@ def test_a_stored_folder_opens_whole_and_carries_on(tmp_path, archive):
 
     (result,) = project.run().results
     assert (result.change.previous_verdict, set(result.change.causes) - {"software"}) == (stored["verdict"], set())
+    assert bool(result.change.software) == bool(result.change.software_reason)
     for table, columns in KEPT.items():
         assert before[table] <= set(project.query(f"SELECT {columns} FROM {table}"))

@@ -80,7 +80,8 @@ def _changed_verdict(result: RelationResult | GroupResult, before: str, upgraded
         title=f"The verdict on {result.name} changed",
         body=f"{result.title} went from {before.lower()} to {now}."
         + (f" Causes: {causes}." if causes else "")
-        + upgraded * " The change comes from an upgrade of the software, not from the data.",
+        + upgraded * " The change comes from an upgrade of the software, not from the data."
+        + (f" {result.change.software_reason}" if result.change.software_reason else ""),
     )
 
 
@@ -92,7 +93,8 @@ def _alarm_alert(state: AlertState, result: RelationResult) -> Alert | None:
     return Alert(
         title=f"The monitor of {result.name} has raised an alarm",
         body=f"{result.title} no longer behaves as it did before {monitor.start}: the detector crossed its boundary "
-        f"in {alarm.period}.{alarm.origin}",
+        f"in {alarm.period}.{alarm.origin}"
+        + (f" {result.change.software_reason}" if alarm.from_upgrade and result.change.software_reason else ""),
     )
 
 

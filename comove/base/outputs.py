@@ -29,6 +29,7 @@ ALERTS = "alerts.json"
 REPORTS = "reports"
 SINGLE_FILE = "report.html"
 SCREEN = "screen"
+PAGE_NOTES = ".comove-pages.json"
 
 ASSETS = {"assets/style.css", "assets/charts.js", "assets/plotly.min.js"}
 REPORT_FILE = re.compile(
@@ -118,7 +119,7 @@ def _pages_predating_ledger(folder: Path, rewritten: Collection[str]) -> set[str
         known |= linked
         waiting += linked
     found = (name for name in files_in(folder) if REPORT_FILE.fullmatch(name))
-    return ASSETS | {name for name in found if name in known or (folder / name).is_dir()}
+    return {*ASSETS, PAGE_NOTES} | {name for name in found if name in known or (folder / name).is_dir()}
 
 
 def _links(folder: Path, name: str) -> Iterator[str]:

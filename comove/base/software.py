@@ -1,6 +1,7 @@
 """The versions of everything that a result depends on."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +13,12 @@ LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "arch", "duckdb", "great
 PACKAGE = Path(__file__).parents[1]
 # All that stands between stored series and a result's numbers.
 NUMERICAL = ("stats", "transforms", "sql/transform", "config/expressions.py", "sources/frequency.py", "base/periods.py")
+# Why each release's results differ from the last one's. docs/upgrading.md has the detail.
+RELEASES = {
+    (1, 1): "Release 1.1 lets turbulent periods and a variable's own return to its mean count less as evidence, and "
+    "takes the gap from a VECM instead of one regression.",
+    (1, 2): "Release 1.2 is stricter with price levels, averages the evidence over lag counts, and sees breaks sooner.",
+}
 
 
 @cache
@@ -29,6 +36,16 @@ def whole_code_hash() -> str:
 
 def changed_versions(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     return [f"{name} {before.get(name, 'absent')} → {own}" for name, own in now.items() if before.get(name) != own]
+
+
+def reason_for(changes: Sequence[str]) -> str | None:
+    """In a line, why results may differ after these `changed_versions`."""
+    own = [re.findall(r"\s(\d+)\.(\d+)\.", text) for text in changes if text.startswith("comove ")]
+    if not own:
+        return "A new version of a library usually moves only the last digits." if changes else None
+    releases = sorted((int(major), int(minor)) for major, minor in own[0])
+    reasons = [text for release, text in RELEASES.items() if releases and releases[0] < release <= releases[-1]]
+    return " ".join([*reasons, "See docs/upgrading.md."]) if reasons else "comove's numerical code has changed."
 
 
 def code_hash(package: Path) -> str:

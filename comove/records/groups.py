@@ -40,6 +40,7 @@ class GroupChange(Frozen):
     left: list[str] = []
     config_keys: list[str] = []
     software: list[str] = []
+    software_reason: str | None = None
     news: str | None = None
 
 

@@ -184,6 +184,7 @@ class Change(Frozen):
     largest_revisions: list[Revision] = []
     config_keys: list[str] = []
     software: list[str] = []
+    software_reason: str | None = None
     pvalue: Movement | None = None
     coef: dict[str, Movement] = {}
     gap: GapChange | None = None

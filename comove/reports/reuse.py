@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from comove.base.outputs import PAGE_NOTES
 from comove.base.ownership import Ledger, link_or_copy
 from comove.base.software import whole_code_hash
 from comove.config.job import Job
 from comove.reports.rendering import Page, users_templates
-
-NOTES = ".comove-pages.json"
 
 
 class _Note(NamedTuple):
@@ -29,7 +28,7 @@ class LastReport:
 
     def __init__(self, job: Job, folder: Path, *, trusted: bool) -> None:
         self._ledger = Ledger.read(folder)
-        stored = json.loads((folder / NOTES).read_bytes()) if trusted and self._ledger.lists(NOTES) else {}
+        stored = json.loads((folder / PAGE_NOTES).read_bytes()) if trusted and self._ledger.lists(PAGE_NOTES) else {}
         self._old: dict[str, _Note] = {}
         if stored.get("code") == whole_code_hash():
             self._old = {path: _Note(*note) for path, note in stored["pages"].items()}
@@ -57,7 +56,7 @@ class LastReport:
             self._new[page.path] = _Note(inputs, start, start + len(body), exports)
 
     def write_notes(self, draft: Path) -> None:
-        (draft / NOTES).write_text(json.dumps({"code": whole_code_hash(), "pages": self._new}), encoding="utf-8")
+        (draft / PAGE_NOTES).write_text(json.dumps({"code": whole_code_hash(), "pages": self._new}), encoding="utf-8")
 
     def _inputs(self, page: Page) -> str | None:
         """A user's template may show anything, so its pages are rendered every time."""

@@ -1,8 +1,10 @@
+import re
 import shutil
 
 import pytest
 
-from comove.base.software import PACKAGE, code_hash
+from comove import __version__
+from comove.base.software import PACKAGE, RELEASES, code_hash, reason_for
 
 
 @pytest.fixture
@@ -27,3 +29,22 @@ def test_a_page_is_no_part_of_it_and_a_part_that_has_moved_is_missed_aloud(packa
     (package / "transforms").rename(package / "elsewhere")
     with pytest.raises(FileNotFoundError, match="transforms"):
         code_hash(package)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("comove 1.0.0+aa → 1.2.0+bb", ["Release 1.1", "Release 1.2", "upgrading"]),
+        ("comove 1.1.0+aa → 1.2.0+bb", ["Release 1.2", "upgrading"]),
+        ("comove 1.2.0+aa → 1.2.0+bb", ["numerical code"]),
+        ("comove absent → next", ["numerical code"]),
+        ("numpy 1.1.0 → 1.2.0", ["library"]),
+    ],
+)
+def test_a_change_of_software_has_a_reason(change, words):
+    assert re.findall(r"Release 1\.\d|upgrading|numerical code|library", reason_for([change])) == words
+    assert reason_for([]) is None
+
+
+def test_this_release_has_its_reason():
+    assert tuple(map(int, __version__.split(".")[:2])) in RELEASES

@@ -1,4 +1,4 @@
-"""Screens and relations on a real local cluster, with a worker killed while it works."""
+"""Screens, relations and groups on a real local cluster, with a worker killed while it works."""
 
 import logging
 import os
@@ -10,6 +10,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 
 from tests.project import PAIR, cli
 from tests.screening.test_screen import planted
+from tests.tasks.test_incremental import GROUP, three_series
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_api")]
 
@@ -49,12 +50,16 @@ def test_a_screen_gives_the_same_csv(scheduler, tmp_path):
         assert (tmp_path / f"{name}.csv").read_bytes() == (tmp_path / "here.csv").read_bytes()
 
 
-def test_many_relations_give_the_same_results(scheduler, project):
+def test_relations_and_a_group_give_the_same_results(scheduler, project):
     relations = {f"lags{count}": PAIR | {"lags": count} for count in range(6)}
     twins = {"twins": PAIR | {"variables": {"a": "AAA", "b": "2 * AAA"}}}
-    project.configure(relations | twins, screens={"all": {"pretest": False}})
+    project.write(three_series())
+    project.configure(relations | twins, screens={"all": {"pretest": False}}, groups={"three": GROUP})
     assert project.cli("run", "--dask", scheduler).exit_code == 1
-    on_cluster = project.results(), (project.out / "screens" / "all.csv").read_bytes()
+    on_cluster = (project.out / "results.json").read_text(), (project.out / "screens" / "all.csv").read_bytes()
     shutil.rmtree(project.out)
     project.run()
-    assert on_cluster == (project.results(), (project.out / "screens" / "all.csv").read_bytes())
+    assert on_cluster == (
+        (project.out / "results.json").read_text(),
+        (project.out / "screens" / "all.csv").read_bytes(),
+    )

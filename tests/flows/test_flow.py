@@ -109,7 +109,7 @@ def test_a_failed_fetch_or_relation_is_a_failed_task_and_logs_no_traceback(live,
     assert failed.keys() == {"ingest AAA", "ingest CCC", "transform lost", "validate short", "analyze twins"}
     assert all(tasks[name][0].is_failed() for name in failed)
     assert "status 502" in failed["ingest AAA"]
-    assert tasks["transform lost"][1] == {"ingest CCC", "ingest BBB"}
+    assert tasks["transform lost"][1] == {"ingest CCC"}  # BBB brought nothing, so it has no task
     assert "status 502" in caplog.text
     assert not [record for record in caplog.records if record.exc_info]
 

@@ -1,7 +1,5 @@
-import os
 import subprocess
 import sys
-import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,25 +7,13 @@ import pytest
 from ruamel.yaml import YAML
 
 from comove.flows import server
-from comove.flows.server_process import on_one_core
 from tests.processes import free_port
 from tests.project import COMOVE, ROOT
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a core")
-def test_threads_started_on_one_core_get_the_others_back():
-    allowed, done = os.sched_getaffinity(0), threading.Event()
-    thread = threading.Thread(target=done.wait, daemon=True)
-    with on_one_core():
-        thread.start()
-        assert len(os.sched_getaffinity(thread.native_id)) == 1
-    assert os.sched_getaffinity(thread.native_id) == os.sched_getaffinity(0) == allowed
-    done.set()
-
-
 @pytest.mark.parametrize(("platform", "flags"), [("linux", 0), ("win32", 0x200)])
 def test_ctrl_c_does_not_reach_the_server(monkeypatch, platform, flags):
-    monkeypatch.setattr(server, "sys", SimpleNamespace(platform=platform, modules={}, executable=sys.executable))
+    monkeypatch.setattr("comove.base.workers.sys", SimpleNamespace(platform=platform, executable=sys.executable))
     monkeypatch.setattr("subprocess.Popen", lambda _, **options: options)
     options = server._spawn(0, None, temporary=True, database_folder=None)
     assert (options["start_new_session"], options["creationflags"]) == (True, flags)

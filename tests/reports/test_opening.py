@@ -7,7 +7,6 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
-from comove.reports.relation_page import relation_page
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +15,7 @@ from benchmarks.calibration.processes import price_levels, system, triangular, w
 from comove import stats
 from comove.config.schema import Relation
 from comove.records.results import RelationResult
+from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.words.opening import HEADING, HOLDS
 from tests.project import ROOT, cli
 from tests.reports.test_relation_page import html_of
@@ -42,7 +42,8 @@ def page_for(values, *, with_vector):
     config = Relation(frequency="monthly", variables={name: name for name in names}, vector=vector)
     analysis = stats.analyze(data.to_period("M"), vector=vector, replicates=199)
     fields = {"config_hash": "", "versions": {}, "caveats": analysis.caveats, "nobs": len(data)}
-    return relation_page(RelationResult(name="r", config=config, analysis=analysis, **fields), data, {}, [], {}, None)
+    result = RelationResult(name="r", config=config, analysis=analysis, **fields)
+    return relation_page(RelationInputs(result, [], [], {}, None), data)
 
 
 def assert_consistent(page):

@@ -7,11 +7,11 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from comove.reports.relation_page import relation_page
 
 from comove import stats
 from comove.config.schema import Relation
 from comove.records.results import Alarm, Change, GapChange, Headline, RelationResult
+from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline, rows_drawn
 from comove.reports.rendering import Links, Renderer, builtin_renderer
 from comove.reports.words.monitor import monitor_label, monitor_sentence
@@ -52,7 +52,7 @@ def with_analysis(result, **fields):
 
 
 def page_of(result, replays=None):
-    return relation_page(result, DATA, {}, [], replays or {}, None)
+    return relation_page(RelationInputs(result, [], [], replays or {}, None), DATA)
 
 
 def html_of(page, renderer=None):

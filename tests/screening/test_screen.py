@@ -15,7 +15,7 @@ from comove.base.runner import Runner
 from comove.config.reading import load_config
 from comove.config.schema import Screen
 from comove.records.results import Pair
-from comove.screening.confirming import with_verdicts
+from comove.screening.confirming import start_verdicts
 from comove.screening.inputs import prepare
 from comove.screening.ranking import NOTES
 from comove.screening.summary import families, screen
@@ -166,7 +166,8 @@ def test_the_full_verdict_is_that_of_the_library(lags):
     pairs = [("Y1", "Y2"), ("CLOSE", "Y1"), ("A", "B"), ("A", "Y1"), ("TWICE", "Y1"), ("SEASONS", "Y2"), ("STEP", "Y1")]
     snapshots = {name: snapshot_of(name, "monthly", table.index, column) for name, column in table.items()}
     candidates = [Pair(y=y, x=x, stat=0, pvalue=0, qvalue=0, lags=0, nobs=200) for y, x in pairs]
-    *found, dummy = with_verdicts(candidates, prepare(Screen(pretest=False), snapshots, {}), lags, None)
+    started = start_verdicts(candidates, prepare(Screen(pretest=False), snapshots, {}), lags, Runner())
+    *found, dummy = (result() for result in started)
     expected = [stats.judge(table[[pair.y, pair.x]], lags=lags) for pair in found]
     assert [(pair.verdict, pair.verdict_pvalue) for pair in found] == [(own.verdict, own.pvalue) for own in expected]
     assert (len({pair.verdict for pair in found}), dummy.verdict) == (3, "failed")

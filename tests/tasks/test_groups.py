@@ -12,6 +12,7 @@ from comove import notebook, stats
 from comove.base.errors import UsageError
 from comove.config.job import resolve_job
 from comove.config.reading import load_config
+from comove.config.schema import Config
 from comove.tasks import evaluate_groups
 from comove.tasks.pipeline import analyze_only
 from tests.project import PAIR, cli, current_pair
@@ -160,3 +161,11 @@ def test_a_mistake_in_a_group_is_named_with_its_line(keys, words, tmp_path):
 def test_an_unknown_example_writes_nothing(tmp_path):
     result = cli("init", tmp_path, "--example", "country")
     assert (result.exit_code, "countries" in result.stderr, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_an_id_with_angle_brackets_that_a_relation_uses_is_no_pattern():
+    group = {"frequency": "monthly", "members": ["A", "B", "C"], "variables": ["X_<member>"]}
+    relations = {"own": {"frequency": "monthly", "variables": ['series("<B>")']}}
+    for groups in ({}, {"g": group}):
+        config = Config.model_validate({"relations": relations, "groups": groups, "series": {"<B>": {"title": "Mine"}}})
+        assert config.series["<B>"].title == "Mine"

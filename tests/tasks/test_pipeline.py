@@ -7,7 +7,7 @@ import pytest
 from comove.base.errors import UsageError
 from comove.tasks import evaluate, ingest
 from comove.warehouse import series_cache
-from comove.warehouse.series import snapshot
+from comove.warehouse.series import snapshot, snapshots
 from tests.project import PAIR, cli, current_pair
 
 
@@ -123,5 +123,6 @@ def test_a_quiet_night_reads_each_series_once(project, monkeypatch):
     reads = []
     for module in (series_cache, ingest):
         monkeypatch.setattr(module, "snapshot", lambda *given: reads.append(given[1]) or snapshot(*given))
+    monkeypatch.setattr(series_cache, "snapshots", lambda *given: reads.append(len(given[1])) or snapshots(*given))
     project.run()
-    assert reads == ["AAA", "BBB"]
+    assert reads == [2]

@@ -28,11 +28,17 @@ def change_lines(results: Sequence[RelationResult], groups: Sequence[GroupResult
     """A line for each relation or group that changed, or one to say that none did. First results give none."""
     lines = [f"{result.name}: {headline(result)}" for result in changed(results)]
     lines += [f"{group.name}: {text}" for group in groups if (text := group_headline(group))]
+    lines += software_reasons([*results, *groups])
     new = [result.name for result in results if result.change.previous_verdict is None]
     new += [group.name for group in groups if group.change.previous_verdict is None]
     if len(new) == len(results) + len(groups):
         return lines
     return [*lines, f"New in this run: {listed(new)}."] if new else lines or [NOTHING]
+
+
+def software_reasons(results: Iterable[RelationResult | GroupResult]) -> list[str]:
+    """Each once, since an upgrade is the same for all."""
+    return list(dict.fromkeys(filter(None, (result.change.software_reason for result in results))))
 
 
 def _sentences(result: RelationResult) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from comove.records.outcome import Outcome
 from comove.reports.group.words import group_headline
-from comove.reports.overview.changes import changed, headline
+from comove.reports.overview.changes import changed, headline, software_reasons
 from comove.reports.overview.gap import gap_cell, monitor_cell
 
 
@@ -13,4 +13,5 @@ def digest(outcome: Outcome) -> list[str]:
         cells = {"Gap": gap_cell(result, outcome.series), "Monitor": monitor_cell(result, outcome.series)}
         lines = [f"{result.title}: {headline(result)}", *(f"{name}: {cell}" for name, cell in cells.items() if cell)]
         paragraphs.append("\n".join(lines))
-    return paragraphs + [f"{group.title}: {text}" for group in outcome.groups if (text := group_headline(group))]
+    paragraphs += [f"{group.title}: {text}" for group in outcome.groups if (text := group_headline(group))]
+    return paragraphs + software_reasons([*outcome.results, *outcome.groups])

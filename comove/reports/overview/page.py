@@ -14,7 +14,7 @@ from comove.records.results import RelationResult, SeriesState
 from comove.records.units import Unit, variable_units
 from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.group.row import GroupRow, group_row
-from comove.reports.overview.changes import changed, headline, is_major
+from comove.reports.overview.changes import changed, headline, is_major, software_reasons
 from comove.reports.overview.gap import GapWords, gap_words, not_established, why_no_gap
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
@@ -64,7 +64,10 @@ class ComingRelease:
 
 @dataclass(frozen=True)
 class Overview:
-    """`changes` and `new` leave out relations that the run did not touch. `table` is for export."""
+    """`changes` and `new` leave out relations that the run did not touch. `table` is for export.
+
+    `software` says why an upgrade may have changed results.
+    """
 
     changes: list[Item]
     new: list[RelationResult | GroupResult]
@@ -72,6 +75,7 @@ class Overview:
     releases: list[ComingRelease]
     table: Table
     groups: list[GroupRow]
+    software: list[str]
 
 
 def overview(project: ProjectState, tested: Callable[[RelationResult], pd.DataFrame | None]) -> Overview:
@@ -86,6 +90,7 @@ def overview(project: ProjectState, tested: Callable[[RelationResult], pd.DataFr
         releases=_releases(project),
         table=_table(rows, groups),
         groups=groups,
+        software=software_reasons([*fresh, *(row.result for row in groups if not row.carried_from)]),
     )
 
 

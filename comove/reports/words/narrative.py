@@ -76,7 +76,7 @@ def change_in_words(result: RelationResult) -> str:
     if change.config_keys:
         sentences.append(f"The config changed in {listed(change.config_keys)}.")
     if change.software:
-        sentences.append(f"The software changed: {listed(change.software)}.")
+        sentences.append(f"The software changed: {listed(change.software)}. {change.software_reason or ''}".strip())
     return " ".join(sentences)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from comove.base.software import changed_versions
+from comove.base.software import changed_versions, reason_for
 from comove.config.groups import Group
 from comove.records.groups import GroupChange, GroupResult, Move
 from comove.records.results import Cause
@@ -53,4 +53,5 @@ def compare_groups(
         left=left,
         config_keys=config_keys,
         software=software,
+        software_reason=reason_for(software),
     )

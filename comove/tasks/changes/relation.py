@@ -9,7 +9,7 @@ import pandas as pd
 
 from comove.base.errors import SampleError
 from comove.base.periods import period_label
-from comove.base.software import changed_versions
+from comove.base.software import changed_versions, reason_for
 from comove.config.schema import Relation
 from comove.records.results import Cause, Change, GapChange, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
@@ -61,6 +61,7 @@ def compare(
         largest_revisions=largest,
         config_keys=config_keys,
         software=software,
+        software_reason=reason_for(software),
     )
     change = change.model_copy(update={"gap": _gap_change(previous, previous_inputs, current, inputs, change)})
     if not (causes and previous.analysis and current.analysis):
