@@ -16,7 +16,7 @@ from comove.config.job import resolve_job
 from comove.stats.limits import MAX_LAGS, MAX_ROWS
 from comove.tasks import evaluate
 from comove.tasks.pipeline import run_pipeline
-from comove.transforms.relation import _scratch_database
+from comove.transforms.relation import scratch_database
 from tests.project import cli
 
 # Runs each list of words in one process that may use 3 GB and a minute of processor time.
@@ -90,7 +90,7 @@ def test_duckdbs_lack_of_memory_ends_in_the_same_words(project, monkeypatch, sta
         return connection
 
     monkeypatch.setattr(duckdb, "connect", connect)
-    monkeypatch.setattr("comove.transforms.relation._scratch_database", cache(_scratch_database.__wrapped__))
+    monkeypatch.setattr("comove.transforms.relation.scratch_database", cache(scratch_database.__wrapped__))
     result = project.cli("analyze")
     subject = {"alignment": "Problem: pair failed.", "warehouse": "Error:"}[starved]
     assert (result.exit_code, f"{subject} comove ran out of memory. Use a lower" in result.stderr) == (1, True)

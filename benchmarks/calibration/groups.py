@@ -116,9 +116,10 @@ def groups(draws):
         for members, length, ragged in [*shapes, (16, "quarterly", True)]:
             nobs, life = LENGTHS[length]
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
+            label += ", read more strictly" * (members < 10)
             for shared, own in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, own=own, ragged=ragged)
-                cells.append(percent((label, shared, own, "confirming"), process, findings, draws // 2))
+                cells.append(percent((label, shared, own), process, findings, draws // 2))
             walks, mixed, returning = cells
             targets = [at_most(8, walks[3]), at_most(10, mixed[2])]
             if label == "16 members, quarterly":

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+
+import pandas as pd
 
 from comove.records.groups import GroupResult
 from comove.records.results import Change, Check, RelationResult, SeriesState
@@ -24,10 +25,11 @@ GRAVEST_FIRST = ("failed", "warning", "passed")
 
 @dataclass(frozen=True)
 class Content:
-    """`checks` is keyed by outcome."""
+    """`tables` are those that were tested, and `checks` is keyed by outcome."""
 
     project: ProjectState
     relations: dict[str, RelationInputs]
+    tables: dict[str, pd.DataFrame | None]
     groups: dict[str, GroupRow]
     series: dict[str, SeriesInputs]
     screens: dict[str, ScreenPage]
@@ -65,10 +67,12 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
     checks = [check for state in states.values() for check in state.checks]
     checks += [check for result in project.results.values() for check in result.checks]
     checks += [check for group in project.groups.values() for check in group.checks]
-    summary = overview(project, partial(tested_table, warehouse))
+    tables = {name: tested_table(warehouse, result) for name, result in project.results.items()}
+    summary = overview(project, tables)
     return Content(
         project=project,
         relations=relations,
+        tables=tables,
         groups={row.result.name: row for row in summary.groups},
         series=series,
         screens={name: screen_page(screen) for name, screen in project.screens.items()},

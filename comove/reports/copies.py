@@ -53,7 +53,7 @@ def plan_copies(reports: Path, own: int, own_hash: str, earlier: Mapping[int, st
 
 def link_equal_files(fresh: Path, kept: Path) -> None:
     """Let files that a kept copy has too take no room of their own."""
-    for path in list(fresh.iterdir()) if kept.is_dir() else ():
+    for path in list(fresh.iterdir()) if fresh.is_dir() and kept.is_dir() else ():
         twin = kept / path.name
         if not twin.is_symlink() and digest(path) == digest(twin):
             path.unlink()

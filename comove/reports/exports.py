@@ -9,7 +9,7 @@ import pandas as pd
 
 from comove.base.formatting import spreadsheet_text
 from comove.reports.tables import Number, Table
-from comove.warehouse.connection import Warehouse
+from comove.transforms.relation import scratch_database
 
 LATEX = str.maketrans(
     {
@@ -73,8 +73,8 @@ def write_table(table: Table, folder: Path) -> None:
     (folder / f"{table.key}.tex").write_text(as_latex(table), encoding="utf-8")
 
 
-def write_aligned(table: pd.DataFrame, folder: Path, engine: Warehouse) -> None:
+def write_aligned(table: pd.DataFrame, folder: Path) -> None:
     table.to_csv(folder / "aligned.csv", lineterminator="\n")
-    engine.from_df(table.reset_index()).select("* REPLACE (date::DATE AS date)").write_parquet(
-        str(folder / "aligned.parquet")
-    )
+    with scratch_database().cursor() as engine:
+        dated = engine.from_df(table.reset_index()).select("* REPLACE (date::DATE AS date)")
+        dated.write_parquet(str(folder / "aligned.parquet"))

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from pydantic_core import to_json
 from ruamel.yaml import YAML
 
@@ -20,7 +21,6 @@ from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.rendering import Page
 from comove.reports.series_page import SeriesInputs, series_page
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.results import tested_table
 from comove.warehouse.runs import data_hashes, list_runs
 from comove.warehouse.series_cache import SeriesCache
 
@@ -37,15 +37,16 @@ class _RunEntry:
 
 def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
     """All but the list of runs."""
-    warehouse = series_cache.warehouse
 
     def export_overview(_: Context, folder: Path) -> None:
         write_table(content.overview.table, folder)
 
     yield Page("index", "", "Overview", "index.html", export=export_overview)
     for name, relation in content.relations.items():
-        prepare, export = partial(_relation, relation, warehouse), partial(_export_relation, warehouse)
-        yield Page("relations", name, relation.result.title, "relation.html", prepare, _hash(relation), export)
+        prepare = partial(_relation, relation, content.tables[name])
+        yield Page(
+            "relations", name, relation.result.title, "relation.html", prepare, _hash(relation), _export_relation
+        )
     for name, group in content.groups.items():
         prepare = partial(_group, group.result, content)
         yield Page("groups", name, group.result.title, "group.html", prepare, export=_export_group)
@@ -74,8 +75,8 @@ def _hash(inputs: RelationInputs | SeriesInputs) -> str:
     return hash_of(to_json(inputs, exclude={"result": {"analysis"}}).decode())
 
 
-def _relation(inputs: RelationInputs, warehouse: Warehouse) -> Context:
-    return {"page": relation_page(inputs, tested_table(warehouse, inputs.result))}
+def _relation(inputs: RelationInputs, table: pd.DataFrame | None) -> Context:
+    return {"page": relation_page(inputs, table)}
 
 
 def _group(group: GroupResult, content: Content) -> Context:
@@ -86,12 +87,12 @@ def _series(inputs: SeriesInputs, series_cache: SeriesCache) -> Context:
     return {"page": series_page(inputs, series_cache.get(inputs.state.id))}
 
 
-def _export_relation(warehouse: Warehouse, context: Context, folder: Path) -> None:
+def _export_relation(context: Context, folder: Path) -> None:
     page = context["page"]
     for table in page.tables.values():
         write_table(table, folder)
     if page.data is not None:
-        write_aligned(page.data, folder, warehouse)
+        write_aligned(page.data, folder)
     if page.components is not None:
         page.components.to_csv(folder / "components.csv", lineterminator="\n")
 

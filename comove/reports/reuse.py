@@ -35,29 +35,30 @@ class LastReport:
         self._new: dict[str, _Note] = {}
         self._overridden = users_templates(job).keys()
 
-    def reuse(self, page: Page, draft: Path) -> Markup | None:
-        """The page's body, with its exports linked into the draft; None if it must be rendered."""
-        note, folder = self._old.get(page.path), self._ledger.folder
-        if not (note and note.inputs == self._inputs(page)):
-            return None
-        exports = [f"{page.exports}/{name}" for name in note.exports]
-        if not all(map(self._ledger.lists, [page.path, *exports])):
-            return None
+    def is_built_in(self, page: Page) -> bool:
+        """A user's template may show anything, so its pages are rendered every time."""
+        return not self._overridden & {page.template, "macros.html"}
+
+    def has(self, page: Page) -> bool:
+        note = self._old.get(page.path)
+        if not (note and note.inputs == page.inputs and self.is_built_in(page)):
+            return False
+        return all(map(self._ledger.lists, [page.path, *(f"{page.exports}/{name}" for name in note.exports)]))
+
+    def take(self, page: Page, draft: Path) -> Markup:
+        """Link its exports into the draft, and give its body."""
+        note, folder = self._old[page.path], self._ledger.folder
         if page.export:
             (draft / page.exports).mkdir(parents=True)
-        for name in exports:
-            link_or_copy(f"{folder}/{name}", f"{draft}/{name}")
+        for name in note.exports:
+            link_or_copy(f"{folder}/{page.exports}/{name}", f"{draft}/{page.exports}/{name}")
         return Markup((folder / page.path).read_bytes().decode()[note.start : note.end])
 
     def note(self, page: Page, body: str, html: str, draft: Path) -> None:
         # A user's layout may alter the body, which then cannot be found again.
-        if (inputs := self._inputs(page)) and (start := html.find(body)) >= 0:
+        if page.inputs and self.is_built_in(page) and (start := html.find(body)) >= 0:
             exports = sorted(os.listdir(draft / page.exports)) if page.export else []  # noqa: PTH208
-            self._new[page.path] = _Note(inputs, start, start + len(body), exports)
+            self._new[page.path] = _Note(page.inputs, start, start + len(body), exports)
 
     def write_notes(self, draft: Path) -> None:
         (draft / PAGE_NOTES).write_text(json.dumps({"code": whole_code_hash(), "pages": self._new}), encoding="utf-8")
-
-    def _inputs(self, page: Page) -> str | None:
-        """A user's template may show anything, so its pages are rendered every time."""
-        return None if self._overridden & {page.template, "macros.html"} else page.inputs

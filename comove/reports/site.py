@@ -1,39 +1,48 @@
 """Writing the report: a folder of pages with past runs beside them, or one file."""
 
 import shutil
+from functools import partial
 from pathlib import Path
+
+from markupsafe import Markup
 
 from comove.base import outputs
 from comove.base.ownership import link_or_copy
+from comove.base.runner import Runner
 from comove.config.job import Job
-from comove.reports.content import load_content
+from comove.reports.content import Content, load_content
 from comove.reports.copies import content_hash, link_equal_files, plan_copies
 from comove.reports.pages import result_pages, runs_page
-from comove.reports.rendering import Links, Renderer, builtin_renderer, copy_assets, inline_assets, write_page
+from comove.reports.rendering import Links, Page, Renderer, builtin_renderer, copy_assets, inline_assets, write_page
 from comove.reports.reuse import LastReport
 from comove.warehouse.project_state import ProjectState
 from comove.warehouse.reports import content_hashes, record_content_hash
 from comove.warehouse.series_cache import SeriesCache
 
 
-def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, *, of_a_run: bool = False) -> Path:
-    """A run takes unchanged pages from the last report, and notes what its own shows, for later runs to share."""
+def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runner: Runner | None = None) -> Path:
+    """A run, which gives its `runner`, takes unchanged pages from the last report and notes what its own shows."""
     warehouse, content, renderer = series_cache.warehouse, load_content(series_cache, project), _renderer(job)
     target, run, keep = job.publish_to / outputs.REPORTS, project.run, job.config.report.keep_runs
     shows = content_hash(job, content)
     copies = plan_copies(target, run.id, shows, content_hashes(warehouse, run), keep)
-    last, shown_by = LastReport(job, target, trusted=of_a_run and not job.force), copies.shown_by[run.id]
+    last, shown_by = LastReport(job, target, trusted=bool(runner) and not job.force), copies.shown_by[run.id]
     with outputs.output_folder(target, carried=[f"runs/{kept}" for kept in copies.carried]) as draft:
         copy_assets(draft)
-        own = draft / "runs" / str(run.id)
-        for page in result_pages(content, series_cache):
-            if (body := last.reuse(page, draft)) is None:
-                context = page.prepare()
-                body = renderer.render(page.template, report=content, links=page.links(), **context)
-                if page.export:
-                    (exports := draft / page.exports).mkdir(parents=True)
-                    page.export(context, exports)
-                    link_equal_files(exports, target / "runs" / str(shown_by) / page.exports)
+        own, pages = draft / "runs" / str(run.id), list(result_pages(content, series_cache))
+        reusable = {page.path for page in pages if last.has(page)}
+        apart = [page for page in pages if page.kind == "relations" and last.is_built_in(page)]
+        started = {
+            page.path: (runner or Runner()).submit(partial(_render, page, draft))
+            for page in apart
+            if page.path not in reusable
+        }
+        for page in pages:
+            if page.path in reusable:
+                body = last.take(page, draft)
+            else:
+                body = started.pop(page.path, partial(_render, page, draft, renderer, content))()
+                link_equal_files(draft / page.exports, target / "runs" / str(shown_by) / page.exports)
             last.note(page, body, write_page(renderer, page, content, draft, body), draft)
             if shown_by == run.id:
                 write_page(renderer, page, content, own, body, "../../")
@@ -41,7 +50,7 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, *, of
         if shown_by == run.id:
             shutil.copytree(draft / "data", own / "data", copy_function=link_or_copy)
         last.write_notes(draft)
-    if of_a_run:
+    if runner:
         record_content_hash(warehouse, run, shows)
     return target / "index.html"
 
@@ -62,6 +71,15 @@ def single_file(job: Job, series_cache: SeriesCache, project: ProjectState) -> s
     }
     layout = {"title": "Overview", "kind": "index", "sections": sections, "inline": inline_assets()}
     return renderer.render("layout.html", **common, **layout)
+
+
+def _render(page: Page, draft: Path, renderer: Renderer | None = None, content: Content | None = None) -> Markup:
+    """Write its exports, and give its body. comove's own template of a relation needs no more than the page."""
+    context = page.prepare()
+    if page.export:
+        (draft / page.exports).mkdir(parents=True, exist_ok=True)
+        page.export(context, draft / page.exports)
+    return (renderer or builtin_renderer()).render(page.template, report=content, links=page.links(), **context)
 
 
 def _renderer(job: Job) -> Renderer:

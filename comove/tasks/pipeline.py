@@ -62,7 +62,7 @@ WAITS_FOR = {
 
 
 def analysis_workers() -> Workers:
-    return Workers("comove.stats.analysis", "comove.tasks.analyze")
+    return Workers("comove.stats.analysis", __name__)
 
 
 @lack_of_memory_in_words()
@@ -197,6 +197,8 @@ def _stages(
     job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None
 ) -> tuple[Outcome, ProjectState]:
     series_cache = SeriesCache(warehouse, job.as_of)
+    if runner.workers and not runner.distributed and (job.force or run.id == 1):
+        runner.workers.start(len(job.relations) + len(job.groups) - 1)  # they import while the series load
     states = ingest(job, series_cache, run.id, api_key, runner)
     if job.source == "fred" and not job.as_of:
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
@@ -211,7 +213,7 @@ def _stages(
     outcome = Outcome(results, states, screens, report, [group for group, _ in groups])
     status: RunStatus = "partial" if outcome.problems else "completed"
     project = ProjectState.load(warehouse, run.model_copy(update={"status": status}), results)
-    runner.run("publish", partial(publish, job, series_cache, project))
+    runner.run("publish", partial(publish, job, series_cache, project, runner))
     # Finished only once published: until then the next run compares with what the user last saw.
     with transaction(warehouse):
         runs.finish_run(warehouse, run, status)

@@ -1,6 +1,7 @@
 """Write the report and results.json. Each replaces the old one only when it is whole."""
 
 from comove.base import outputs
+from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.records.outcome import results_json_parts
 from comove.reports.site import write_site
@@ -8,8 +9,8 @@ from comove.warehouse.project_state import ProjectState
 from comove.warehouse.series_cache import SeriesCache
 
 
-def publish(job: Job, series_cache: SeriesCache, project: ProjectState) -> None:
-    write_site(job, series_cache, project, of_a_run=True)
+def publish(job: Job, series_cache: SeriesCache, project: ProjectState, runner: Runner) -> None:
+    write_site(job, series_cache, project, runner)
     source = "sample" if project.is_sample else project.run.source
     parts = results_json_parts(
         project.results.values(), source=source, as_of=project.run.as_of, groups=project.groups.values()

@@ -56,7 +56,7 @@ class Aligned:
 
 
 @cache
-def _scratch_database() -> duckdb.DuckDBPyConnection:
+def scratch_database() -> duckdb.DuckDBPyConnection:
     """Opening one takes as long as aligning a relation. Each cursor has temporary tables of its own."""
     return duckdb.connect(config={"threads": 1})
 
@@ -73,7 +73,7 @@ def aligning(
     inputs = {key: replace(data, dates=on_usual_day(data.dates, data.info.frequency)) for key, data in inputs.items()}
     points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
-    with lack_of_memory_in_words(), _scratch_database().cursor() as scratch:
+    with lack_of_memory_in_words(), scratch_database().cursor() as scratch:
         scratch.register("points", points)
         scratch.register("calendars", pd.DataFrame(map(calendar, inputs.values())))
         scratch.register("terms", pd.DataFrame(listed, columns=["term", "series_id", "aggregate"]))

@@ -120,7 +120,9 @@ class Desk:
 
     def wording(self):
         own, text = self.relations[self.one_of(self.relations)], f"Text {self.random.integers(99)}"
-        own.update(self.one_of([{"title": text}, {"labels": {"b": text}}, {"description": text}]))
+        own.update(
+            self.one_of([{"title": text}, {"labels": {next(iter(own["variables"])): text}}, {"description": text}])
+        )
 
     def series_setting(self):
         self.settings["series"][self.one_of(self.known)] = self.one_of([{"units": "Percent"}, {"title": "Named"}, {}])
@@ -130,7 +132,10 @@ class Desk:
 
     def come_or_go(self):
         if not self.relations.pop("third", None):
-            self.relations["third"] = {"frequency": "monthly", "variables": [self.one_of(["log(CCC)", "log(-AAA)"])]}
+            self.relations["third"] = {
+                "frequency": "monthly",
+                "variables": {"x": self.one_of(["log(CCC)", "log(-AAA)"])},
+            }
 
     def group(self):
         self.settings["groups"] = {} if self.settings["groups"] else {"all": GROUP}

@@ -1,7 +1,7 @@
 """Everything that the overview shows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -78,9 +78,9 @@ class Overview:
     software: list[str]
 
 
-def overview(project: ProjectState, tested: Callable[[RelationResult], pd.DataFrame | None]) -> Overview:
+def overview(project: ProjectState, tested: Mapping[str, pd.DataFrame | None]) -> Overview:
     fresh = [result for name, result in project.results.items() if name not in project.carried]
-    rows = [_row(result, tested(result), project.series) for result in project.results.values()]
+    rows = [_row(result, tested[name], project.series) for name, result in project.results.items()]
     groups = [group_row(group, project.series, project.carried.get(name)) for name, group in project.groups.items()]
     new_groups = [row.result for row in groups if not (row.carried_from or row.result.change.previous_verdict)]
     return Overview(
