@@ -64,6 +64,7 @@ def test_a_crowded_dols_regression_gets_a_caveat():
     assert any("DOLS fits 63 coefficients to 99 rows" in caveat for caveat in caveats)
 
 
+@pytest.mark.slow
 def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
     def analyze(relation, *rest, real=evaluate.analyze):
         if relation.lags == 3:

@@ -57,6 +57,7 @@ def test_a_relation_that_appears_must_be_very_clear_or_clear_and_lasting(pvalue,
     assert is_due("cointegrated", pvalue, held) == due
 
 
+@pytest.mark.slow
 def test_a_wide_gap_is_announced_once_while_it_hovers_and_again_after_it_has_closed(project, webhook):
     (first,) = project.configure({"pair": PAIR | {"alert_gap": 2}}, alerts={"urls": ["${HOOK}"]}).run().results
     sent = []
@@ -76,6 +77,7 @@ def test_a_problem_is_announced_once_and_again_only_if_it_returns(project, webho
     assert titles(webhook) == ["comove: New data for AAA was refused"] * 2
 
 
+@pytest.mark.slow
 def test_an_undelivered_alert_waits_for_the_address_that_missed_it(project, webhook):
     project.configure(alerts={"urls": ["${HOOK}", f"{webhook.url}/0ther"]}).write(current_pair()[["AAA"]][:-12])
     webhook.down = {"/0ther"}
@@ -99,6 +101,7 @@ def test_a_run_that_cannot_open_the_warehouse_alerts_once(project, webhook):
     assert titles(webhook) == ["comove: The run failed"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mistake", "words"), [({"schedul": {}}, "schedul"), ({"files": ["gone"]}, "gone"), ({"files": []}, "no FRED")]
 )

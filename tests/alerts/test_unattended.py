@@ -67,6 +67,7 @@ def test_a_run_that_never_gets_its_turn_alerts(project, webhook):
     assert announced(project, webhook, "Another run is still using")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("prefect_api")
 def test_a_run_that_hangs_ends_at_its_time_limit(project, webhook, monkeypatch):
     project.run()

@@ -136,6 +136,7 @@ def test_stray_files_stay_while_comoves_own_are_replaced_and_retired(used, tmp_p
     assert left == {"runs/1/notes.txt", "data/relations/pair/mine.csv"}
 
 
+@pytest.mark.slow
 def test_an_edited_page_stays_and_is_an_open_problem_until_it_is_moved(project, webhook):
     project.run()
     saved = save(project.out, {"reports/data/index/overview.tex": b"polished by hand"})

@@ -51,6 +51,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_an_export_that_is_open_is_named_and_nothing_is_lost(project, in_excel):
     project.run()
     before = contents(project.out / "reports")

@@ -122,6 +122,7 @@ def test_a_run_done_in_part_exits_1_and_is_no_success_in_prefect(project, client
     assert (state.name, state.is_failed()) == ("Partial", True)
 
 
+@pytest.mark.slow
 def test_the_key_may_be_a_secret_block_and_appears_nowhere(live, fred, client, monkeypatch):
     from prefect.blocks.system import Secret
 

@@ -22,6 +22,7 @@ def files(project):
     return {path: path.read_bytes() for path in (project.out / "reports").rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_quiet_nights_share_the_last_copy_and_report_changes_nothing(project):
     project.configure(report={"keep_runs": 2}).write(current_pair()[:-1]).run()
     project.write(current_pair()).run()

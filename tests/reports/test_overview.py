@@ -28,6 +28,7 @@ def coordinates(points):
     return np.array([point.split(",") for point in points.split()], float)
 
 
+@pytest.mark.slow
 def test_each_says_the_news_and_the_gap_or_that_nothing_changed(project, capsys):
     project.write(current_pair()[:-1])
     assert not any("Nothing has changed" in text for text in accounts(project, capsys))

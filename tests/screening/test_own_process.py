@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.project import cli
 from tests.screening.test_screen import planted
 
@@ -21,6 +23,7 @@ def in_own_process(*words):
     )
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_results_and_warnings_without_the_slow_imports():
     table = planted()
     table.assign(TWIN=table["Y3"] + table["Y1"] - 2 * table["Y2"]).to_csv("panel.csv")

@@ -39,6 +39,7 @@ def nominal(share, draws):
     return pytest.approx(share, abs=3 * (share * (1 - share) / draws) ** 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "test",
     [
@@ -110,6 +111,7 @@ def test_the_verdicts_statistics_equal_the_reported_ones_when_no_date_is_weighte
     assert parts["error_correction"] == pytest.approx(-min(ratios), rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "label",
     [
@@ -124,6 +126,7 @@ def test_what_passes_for_a_relation_elsewhere_does_not_here(label):
     assert np.mean([Trial(values, replicates=99).result.pvalue <= 0.05 for values in draws]) == nominal(0.05, 120)
 
 
+@pytest.mark.slow
 def test_a_volatile_regressor_and_a_known_vector_bring_power():
     def power(label, **options):
         draws = (SYSTEMS[label][0](np.random.default_rng(seed)) for seed in range(60))

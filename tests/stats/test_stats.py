@@ -18,6 +18,7 @@ PAIR = stats.simulate("triangular", seed=1)
 WALK = PAIR["y2"]
 
 
+@pytest.mark.slow
 def test_the_library_stands_alone_and_prints_well():
     script = (
         "import sys; from comove import stats; result = stats.analyze(stats.simulate('triangular').to_numpy());"
@@ -159,6 +160,7 @@ def test_degenerate_data_gives_a_named_error(data, options, error, words):
         stats.analyze(data, replicates=19, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.integers(0, 10**6),

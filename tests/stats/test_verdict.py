@@ -40,6 +40,7 @@ def test_a_first_variable_that_takes_no_part_is_not_named_and_gets_no_gap():
     assert any("Put y2 first" in caveat for caveat in found.caveats)
 
 
+@pytest.mark.slow
 def test_a_variable_that_returns_slowly_to_its_mean_is_told_from_the_relation_beside_it():
     def found(seed):
         random = np.random.default_rng(seed)

@@ -100,6 +100,7 @@ def test_a_spike_that_has_passed_is_still_suggested_as_an_outlier():
     assert f"{table.index[270]:%Y-%m}" in stats.analyze(table, lags=1, replicates=39).suggestions["outliers"]
 
 
+@pytest.mark.slow
 def test_a_monitors_end_is_announced_once_before_and_once_after(project, webhook):
     span = {"from": f"{TABLE.index[100]:%Y-%m}", "until": f"{TABLE.index[118]:%Y-%m}"}
     project.configure({"pair": PAIR | {"monitor": span}}, alerts=HOOK)
@@ -109,6 +110,7 @@ def test_a_monitors_end_is_announced_once_before_and_once_after(project, webhook
     assert told == ["ends soon", "has ended"]
 
 
+@pytest.mark.slow
 def test_an_alarm_that_an_upgrade_brings_says_so_and_outlasts_the_next(project, webhook, monkeypatch):
     broken = TABLE.assign(AAA=TABLE["AAA"] + 20 * (np.arange(120) > 110))
     watched = PAIR | {"rank": 1, "monitor": {"from": f"{TABLE.index[100]:%Y-%m}", "until": 2040}}
@@ -130,6 +132,7 @@ def test_an_alarm_that_an_upgrade_brings_says_so_and_outlasts_the_next(project, 
     assert "software the detector no longer crosses" in project.page("relations/pair")
 
 
+@pytest.mark.slow
 def test_a_slope_that_creeps_is_news_once_it_has_moved_far(project, capsys):
     def night(slope):
         table = TABLE.assign(AAA=TABLE["AAA"] + (slope - 1) * (TABLE["BBB"] - 100))
@@ -146,6 +149,7 @@ def test_a_slope_that_creeps_is_news_once_it_has_moved_far(project, capsys):
     assert night(1.13).results[0].change.estimates is None
 
 
+@pytest.mark.slow
 def test_a_half_life_that_has_grown_by_half_is_news(project):
     project.configure({"pair": PAIR | {"rank": 1}}).run()
     change = project.write(current_pair(persistence=0.85)).run().results[0].change

@@ -63,6 +63,7 @@ def test_movement_is_split_by_rerunning_the_old_sample_with_new_values(project):
     assert [item.new - item.old for item in change.largest_revisions] == pytest.approx([1.5] * 10)
 
 
+@pytest.mark.slow
 def test_data_outside_the_sample_is_no_cause_and_a_wider_sample_is_a_config_edit(project):
     closed = PAIR | {"end": f"{TABLE.index[40]:%Y-%m}"}
     project.write(TABLE[:-2]).configure({"pair": closed}).run()

@@ -64,6 +64,7 @@ def case(name, edit=("", "")):
     return json.loads(cli("analyze", "--json").stdout)["relations"]["r"]
 
 
+@pytest.mark.slow
 def test_the_cases_with_a_trend_and_with_a_dummy():
     assert case("relation-around-a-trend")["verdict"] == case("impulse-dummy")["verdict"] == "cointegrated"
     assert "`trend: true`" in " ".join(case("relation-around-a-trend", ("trend: true", "trend: false"))["caveats"])

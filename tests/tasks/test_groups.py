@@ -71,6 +71,7 @@ def test_a_groups_result_reaches_all_that_reads_it(project):
     assert (project.run(names=["pair"]).groups, group_of(project)) == ([], found)
 
 
+@pytest.mark.slow
 def test_nights_skip_what_is_unchanged_and_tell_who_moved(project, monkeypatch, webhook):
     table = panel(np.inf)
     configure(project, alerts={"urls": [webhook.url]}).write(table[:-1]).run(vintage=date.today() - timedelta(2))
@@ -107,6 +108,7 @@ def test_too_few_members_fail_the_group_alone(project):
     assert "could not be tested" in project.page("groups/all")
 
 
+@pytest.mark.slow
 def test_the_samples_group_finds_what_one_country_cannot(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = analyze_only(resolve_job(sample=True, names=["ppp", "ppp_countries"]))

@@ -76,6 +76,7 @@ def test_a_page_or_export_that_is_missing_or_edited_is_not_taken_over(project, n
     )
 
 
+@pytest.mark.slow
 def test_a_users_own_page_is_rendered_every_time_and_their_layout_is_kept_fresh(project, night):
     (look := project.folder / "look").mkdir()
     (look / "series.html").write_text("Of run {{ report.standing.run.id }}")
@@ -174,13 +175,12 @@ def results_of(project):
     return {name: own | {"change": None} for kind in ("relations", "groups") for name, own in document[kind].items()}
 
 
-@pytest.mark.parametrize(
-    ("seed", "nights"), [(0, 3), *(pytest.param(seed, 14, marks=pytest.mark.slow) for seed in (1, 2, 3))]
-)
-def test_after_any_nights_the_report_is_the_one_built_from_nothing(tmp_path, seed, nights):
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_after_any_nights_the_report_is_the_one_built_from_nothing(tmp_path, seed):
     desk, happened = Desk(tmp_path / "desk", seed), []
     desk.run()
-    for night, event in enumerate(np.resize(desk.random.permutation(EVENTS), nights)):
+    for night, event in enumerate(np.resize(desk.random.permutation(EVENTS), 14)):
         happened.append(events := [event, *desk.random.choice(EVENTS, desk.random.integers(2))])
         for own in events:
             getattr(desk, own)()

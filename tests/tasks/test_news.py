@@ -20,6 +20,7 @@ def adds_up(gap):
     return sum(gap.from_series.values()) + gap.from_estimates == pytest.approx(gap.after - gap.before, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_new_data_and_revisions_are_told_apart_at_the_old_estimates(project):
     old = project.write(TABLE[:-2]).run().results[0].analysis.model
     table = TABLE.copy()
@@ -70,6 +71,7 @@ def watched(values, span=SPAN, **options):
     return stats.analyze(pd.DataFrame(values, MONTHS[: len(values)]), monitor=span, replicates=39, **options)
 
 
+@pytest.mark.slow
 def test_the_monitors_path_stands_when_rows_are_appended_and_its_state_follows_the_horizon():
     values = relation(np.random.default_rng(0), rho=0.6)
     options = {"seasonal": True, "outliers": ["2005-03"]}

@@ -61,6 +61,7 @@ def test_failing_relations_do_not_stop_the_others(project):
     assert project.cli("analyze").exit_code == 1
 
 
+@pytest.mark.slow
 def test_a_run_of_one_relation_keeps_the_others_in_the_report(project):
     project.configure({"pair": PAIR, "other": PAIR | {"lags": 2}}).run()
     assert [result.name for result in project.run(names=["other"]).results] == ["other"]
@@ -69,6 +70,7 @@ def test_a_run_of_one_relation_keeps_the_others_in_the_report(project):
     assert project.query("SELECT count(*) FROM aligned_pair") == [(120,)]
 
 
+@pytest.mark.slow
 def test_the_sample_and_real_data_never_share_a_warehouse(project):
     project.run()
     project.configure({"rates": {"frequency": "quarterly", "variables": {"a": "GS10", "b": "GS1"}, "lags": 1}})
@@ -99,6 +101,7 @@ def test_as_of_repeats_a_past_night_bit_for_bit_and_replaces_nothing(project):
     assert "knows nothing of AAA as early as 2024-01-09: its first vintage is 2024-01-10" in early.stderr
 
 
+@pytest.mark.slow
 def test_an_older_vintage_loaded_later_does_not_displace_a_confirmed_one(project):
     for day in (1, 20):
         project.run(vintage=date(2024, 1, day))

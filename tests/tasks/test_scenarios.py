@@ -14,6 +14,7 @@ TABLE = current_pair()
 MONTHS = [f"{day:%Y-%m}" for day in pd.date_range(TABLE.index[-2], periods=30, freq="MS")]
 
 
+@pytest.mark.slow
 def test_assumed_periods_become_data_and_the_rest_is_drawn_exported_and_stored(project):
     scenarios = {"flat": {"B": {f"{MONTHS[0]}..{MONTHS[5]}": 90}}, 2030: {"c": {MONTHS[3]: 1}}}
     project.configure({"pair": PAIR | {"horizon": 10, "scenarios": scenarios}}).write(TABLE[:-2]).run()
@@ -52,6 +53,7 @@ def test_mistakes_in_the_config_are_named(project, keys, words):
         project.configure({"pair": PAIR | keys}).run()
 
 
+@pytest.mark.slow
 def test_one_series_gets_a_page_news_and_alerts(project, webhook):
     span = {"from": f"{TABLE.index[90]:%Y-%m}", "until": 2040}
     relations = {

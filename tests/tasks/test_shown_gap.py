@@ -69,6 +69,7 @@ def test_keys_that_can_have_no_effect_say_so(project, caplog):
     assert "alert_gap and alerts.digest can have no effect" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_digest_comes_on_nights_with_news_alone_and_links_to_the_report(project, webhook):
     table = current_pair()
     project.configure(alerts=HOOK | {"digest": True}, report={"url": "https://example.org/desk/"})

@@ -48,6 +48,7 @@ def test_each_past_day_has_its_own_limit(project):
     assert (older.end, older.change.causes) == (day(80), [])
 
 
+@pytest.mark.slow
 def test_as_days_pass_without_an_update_a_period_enters_as_new_data(live, fred, monkeypatch):
     class Calendar(date):
         now = day(90)
@@ -74,6 +75,7 @@ def test_as_days_pass_without_an_update_a_period_enters_as_new_data(live, fred, 
     assert "order of integration leaves them out" in live.page("series/AAA")
 
 
+@pytest.mark.slow
 def test_a_stored_result_that_tested_projections_is_not_taken_for_revised(project, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr("comove.tasks.evaluate.own_day", lambda *_: date.max)

@@ -60,6 +60,7 @@ def test_history_is_kept_when_the_window_slides_narrows_and_outlasts_a_pause(pro
     assert "cut short" in night(AAA[86:110]).problems[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("values", "why"), [(AAA * 1.2, "looks rebased"), (AAA + 0.05, "were revised")])
 def test_history_on_another_footing_is_never_joined(project, night, values, why):
     night(AAA[:110])
@@ -69,6 +70,7 @@ def test_history_on_another_footing_is_never_joined(project, night, values, why)
     assert stored(project) == values[10:].to_dict()
 
 
+@pytest.mark.slow
 def test_new_units_or_a_new_frequency_are_never_joined(live, fred):
     fred.publish("AAA", AAA[:110])
     live.run()
@@ -101,6 +103,7 @@ def test_a_first_value_that_fred_lists_as_missing_is_withdrawn(live, fred):
     assert live.run().results[0].change.withdrawn_observations == {"AAA": 1}
 
 
+@pytest.mark.slow
 def test_a_known_window_needs_no_new_value_but_must_be_whole(project):
     project.configure({"pair": PAIR | {"variables": {"a": "BAMLX", "b": "BBB"}}})
     project.write(AAA.to_frame("BAMLX")).run()

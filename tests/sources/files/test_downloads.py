@@ -83,6 +83,7 @@ def test_october_2025_is_interpolated_and_named(project):
     assert "CPIAUCSL has no value for October 2025 (2025-10); it was interpolated." in result.caveats
 
 
+@pytest.mark.slow
 def test_2020_passes_the_gates_and_m1_warns():
     panel = read(FRED / "panels" / "2026-02-MD.csv", ["UNRATE", "INDPRO", "M1SL", "CPIAUCSL"])
     assert not any(failures(check_series(series, None)) for series in panel.values())

@@ -190,6 +190,7 @@ def test_a_series_without_vintages_is_no_failure(live, fred):
     assert (first.failed, "no vintages" in first.note, second.vintages) == (False, True, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["hang", "trickle", web_page(504)], ids=["hang", "trickle", "504"])
 def test_a_window_that_times_out_is_split_at_once_and_the_next_ones_stay_small(live, fred, fault):
     for number in range(1, 64):

@@ -17,6 +17,7 @@ def both(url):
     return {name: {"url": url} for name in TABLE}
 
 
+@pytest.mark.slow
 def test_one_download_serves_all_its_series_and_an_unchanged_file_is_not_fetched_again(server, configure):
     server.files["/rates.csv"] = TABLE[:-1].to_csv().encode()
     project = configure(both(f"{server.url}/rates.csv"))

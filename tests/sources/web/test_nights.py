@@ -26,6 +26,7 @@ def asked(providers):
     return sum(len(own.requests) for own in providers.values())
 
 
+@pytest.mark.slow
 def test_it_needs_no_key_credits_the_provider_and_fetches_nothing_for_the_past_or_the_sample(remote, providers):
     require_key(resolve_job(config=remote.config))
     assert (remote.run().problems, asked(providers)) == ([], 2)
