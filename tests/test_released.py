@@ -36,7 +36,7 @@ def test_a_stored_folder_opens_whole_and_carries_on(tmp_path, archive):
     project = unpacked(archive, tmp_path)
     before = {table: set(project.query(f"SELECT {columns} FROM {table}")) for table, columns in KEPT.items()}
     stored = project.results()["pair"]
-    assert load_state(project.out).announced == {"pair": stored["verdict"]}
+    assert load_state(project.out).announced["pair"] == stored["verdict"]
     assert project.cli("report").exit_code == 0
     assert "BBB" in project.page("quality")
     history = json.loads(project.cli("history", "pair", "--json").stdout)["runs"]

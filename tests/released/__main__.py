@@ -8,14 +8,18 @@ from zipfile import ZIP_LZMA, ZipFile
 import pandas as pd
 
 from comove.warehouse.migrations import CURRENT_VERSION
-from tests.project import Project, current_pair
+from tests.project import PAIR, Project, current_pair
 from tests.released import FOLDER, SURFACE, surface
 
 
 def three_nights(folder):
     """The second night brings a revision and new data, and the third a refused batch."""
     table = current_pair().set_axis(pd.date_range(end="2024-12", periods=120, freq="MS"))
-    project = Project(folder).configure(screens={"all": {"pretest": False}})
+    table["CCC"] = current_pair("random_walk", seed=4)["AAA"].to_numpy()
+    outlook = {"horizon": 6, "scenarios": {"flat": {"b": {"2025-03": 100}}}, "monitor": {"from": 2022, "until": 2030}}
+    group = {"frequency": "monthly", "members": list(table), "variables": {"x": "<member>"}}
+    settings = {"screens": {"all": {"pretest": False}}, "groups": {"three": group}}
+    project = Project(folder).configure({"pair": PAIR | outlook}, **settings)
     project.write(table[:-1]).run(vintage=date(2024, 12, 15))
     table.iloc[100, 0] += 0.5
     project.write(table).run(vintage=date(2025, 1, 15))
