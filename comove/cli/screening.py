@@ -53,7 +53,7 @@ def screen(
         summary, page = launch("screen", job, flow_parameters(job, files) | parameters | {"dask": dask})
     else:
         with Workers("comove.screening.confirming", "comove.screening.ranking") as workers:
-            workers.start(workers.most)  # they import while the series are read
+            workers.start(3)  # they import while the series are read, and a large screen starts more
             from comove.tasks.screen_once import screen_once
 
             summary, page = screen_once(job, settings, csv, Runner(workers))
