@@ -112,11 +112,11 @@ def covered(tables, life):
 
 def groups(draws):
     def rows():
-        shapes = [(members, length, False) for length in LENGTHS for members in (5, 16, 50)]
+        shapes = [(members, length, False) for length in LENGTHS for members in (5, 8, 16, 50)]
         for members, length, ragged in [*shapes, (16, "quarterly", True)]:
             nobs, life = LENGTHS[length]
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
-            label += ", read more strictly" * (members < 10)
+            label += f", shared part read at {members}%" * (members < 10)
             for shared, own in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, own=own, ragged=ragged)
                 cells.append(percent((label, shared, own), process, findings, draws // 2))

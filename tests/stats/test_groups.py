@@ -62,7 +62,7 @@ def test_each_verdict_is_reached_where_it_is_true(options, verdict):
 
 def test_a_part_that_returns_does_not_speak_for_one_that_wanders():
     assert [verdict_of(0.01, *parts, 0.5, 16) for parts in ((0.01, 0.5), (0.5, 0.01))] == ["no_evidence", "relative"]
-    assert [verdict_of(0.01, 0.09, 0.01, 0.5, members) for members in (9, 10)] == ["relative", "holds"]
+    assert [verdict_of(0.01, 0.09, 0.01, 0.5, members) for members in (8, 10)] == ["relative", "holds"]
 
 
 @pytest.mark.parametrize("vector", [(1, -1), None])

@@ -16,7 +16,7 @@ SHARING_LITTLE = 0.1
 
 def shared_level(members: int) -> float:
     """In the mean of a few, the members' own parts do not cancel, and their return passes for the shared part's."""
-    return SHARED_LEVEL if members >= 10 else 0.075
+    return min(SHARED_LEVEL, members / 100)
 
 
 def verdict_of(pooled: float, shared: float, relative: float, correlation: float, members: int) -> GroupVerdict:
