@@ -13,7 +13,7 @@ QUIET_PREFECT = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
 }
-REPEATS = 5
+REPEATS = 3
 
 
 def one_round(folder: Path, homes: list[Path]) -> list[float]:

@@ -24,10 +24,10 @@ BASELINE_TESTS = 200
 MAX_LAGS = 12
 # Series, planted pairs, shocks and rounds.
 CASES = (
-    (500, 0, "normal", 9),
-    (500, 10, "normal", 9),
-    (500, 0, "volatility_shift", 9),
-    (500, 10, "volatility_shift", 9),
+    (500, 0, "normal", 5),
+    (500, 10, "normal", 5),
+    (500, 0, "volatility_shift", 5),
+    (500, 10, "volatility_shift", 5),
     (2000, 10, "normal", 3),
 )
 
