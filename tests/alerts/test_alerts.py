@@ -117,6 +117,7 @@ def test_a_mistake_that_stops_an_unattended_run_alerts_once(project, webhook, mo
     assert words in text
 
 
+@pytest.mark.slow
 def test_a_deployment_alerts_on_its_config_but_not_on_a_mistyped_relation(project, webhook, monkeypatch, prefect_api):
     from comove.flows.pipeline import pipeline
 

@@ -59,6 +59,7 @@ def test_a_failure_shows_in_the_status_without_alert_addresses_until_a_run_works
     assert project.cli("status").exit_code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("prefect_api")
 def test_a_run_that_never_gets_its_turn_alerts(project, webhook):
     project.configure(wait_for_run_seconds=0, **HOOKED).run()
