@@ -23,6 +23,16 @@ def numeral(value: Any) -> Any:
     return value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value
 
 
+def encoding(name: str) -> str:
+    """Check that Python knows an encoding of text by this name."""
+    try:
+        "A".encode(name.strip())
+    except (LookupError, ValueError):
+        examples = "utf-8, windows-1250, windows-1251, gbk, big5, shift_jis or euc-kr"
+        raise ValueError(f"'{name}' is not the name of an encoding. Use one such as {examples}.") from None
+    return name.strip().lower()
+
+
 def rule_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
     """Great Expectations compares a quoted bound as text. A bound on the dates stays text."""
 

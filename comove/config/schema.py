@@ -1,7 +1,7 @@
 """What a config may say. docs/configuration.md describes each key."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import (
@@ -32,12 +32,23 @@ from comove.config.groups import Group, expanded_series
 from comove.config.relation import Relation as Relation
 from comove.config.sdmx_key import PROVIDERS, sdmx_key
 
+# The keys of a series that say how to read a file, whether it is on disk or behind an address.
+READING_KEYS = ("encoding", "sheet", "query", "column", "where", "date", "date_format", "header", "missing")
+REPLACED_BY_QUERY = {
+    "column": "Select the column of values in the query, as in `B AS value`.",
+    "where": "Pick the rows in the query, as in `WHERE C = 'DE'`.",
+    "date": "Select the dates in the query, as in `A AS date`.",
+    "header": "Pass over the headings in the query, as in `WHERE line > 1`.",
+}
+
 
 class SeriesSettings(Section):
     file: str | None = None
     url: WebAddress | None = None
     sdmx: Annotated[str, AfterValidator(lambda text: str(sdmx_key(text)))] | None = None
+    encoding: Annotated[str, AfterValidator(forms.encoding)] | None = None
     sheet: Text | None = None
+    query: str | None = None
     column: Text | None = None
     where: dict[str, Text] = {}
     date: list[Text] = Field([], max_length=3)
@@ -57,10 +68,24 @@ class SeriesSettings(Section):
     def _one_source(self) -> Self:
         if len(given := [key for key in ("file", "url", "sdmx") if getattr(self, key)]) > 1:
             raise KeyedError(f"A series has one source, not both {given[0]} and {given[1]}.", given[1])
-        for key in ("sheet", "column", "where", "date", "date_format", "header", "missing") if self.sdmx else ():
+        for key in READING_KEYS if self.sdmx else ():
             if getattr(self, key):
                 raise KeyedError(f"{key} is for a file or a url. An SDMX key names its series alone.", key)
         return self
+
+    @model_validator(mode="after")
+    def _query_stands_alone(self) -> Self:
+        for key, advice in REPLACED_BY_QUERY.items():
+            if self.query and getattr(self, key):
+                raise KeyedError(f"{key} does not go with query. {advice}", key)
+        return self
+
+    @field_validator("query")
+    @classmethod
+    def _not_blank(cls, query: str | None) -> str | None:
+        if query is not None and not query.strip():
+            raise ValueError("The query is empty. Write one SELECT over cells that returns date and value.")
+        return query and query.strip()
 
     @field_validator("date", "missing", mode="before")
     @classmethod
@@ -104,9 +129,12 @@ class HttpSettings(Section):
     attempts: int = Field(4, ge=1)
     backoff_seconds: float = Field(1, ge=0)
     requests_per_minute: int = Field(100, ge=1)
+    reply_wait_seconds: float = Field(180, gt=0)
 
 
 class FredSettings(HttpSettings):
+    # Declared as a constant so that it is no key of `fred`: only providers and addresses are slow to start a reply.
+    reply_wait_seconds: ClassVar[float] = 180  # type: ignore[misc]
     workers: int = Field(4, ge=1, le=32)
 
 
@@ -199,7 +227,8 @@ class Config(Section):
     @property
     def requests(self) -> HttpSettings:
         """For providers and addresses: what `http` sets, and otherwise what `fred` has."""
-        return self.fred.model_copy(update=self.http.model_dump(exclude_unset=True))
+        shared_with_fred = self.fred.model_dump(exclude={"workers"})
+        return HttpSettings(**shared_with_fred | self.http.model_dump(exclude_unset=True))
 
     @property
     def every_relation(self) -> list[Relation]:
