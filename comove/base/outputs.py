@@ -46,6 +46,11 @@ def screen_csv(folder: Path, name: str) -> Path:
     return folder / "screens" / f"{stem}.csv"
 
 
+def report_folders(out: Path) -> list[Path]:
+    """The folder of the latest report, and those of runs about the past."""
+    return [out / REPORTS, *sorted(out.glob(f"as-of/*/{REPORTS}"))]
+
+
 def require_free(*, files: Collection[Path] = (), folders: Collection[Path] = (), found: Collection[Path] = ()) -> None:
     """`found` are clashes that the caller knows of, so that one message names them all."""
     clashes = [*found, *(path for path in files if not is_free(path))]

@@ -1,23 +1,32 @@
 """The kept copies of the report under runs/, and when a run needs none of its own."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from comove.base.hashing import hash_of
-from comove.base.ownership import Ledger, digest, link_or_copy
+from comove.base.outputs import report_folders
+from comove.base.ownership import Ledger
 from comove.base.software import whole_code_hash
 from comove.config.job import Job
 from comove.reports.content import Content
 from comove.reports.rendering import users_templates
+from comove.reports.reuse import last_run_noted
+
+RUN_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
 
 
 @dataclass(frozen=True)
 class Copies:
-    """`carried` are the earlier runs whose copies stay. `shown_by` gives, for a run, the copy with its results."""
+    """`carried` are the runs whose copies stay, newest first. `shown_by` gives, for a run, the copy with its results.
+
+    `adds_one` tells whether the run that is rendered gets a new copy.
+    """
 
     carried: list[int]
     shown_by: dict[int, int]
+    adds_one: bool
 
 
 def content_hash(job: Job, content: Content) -> str:
@@ -36,36 +45,76 @@ def content_hash(job: Job, content: Content) -> str:
     return hash_of(setup, results, series, screens, revisions, replays)
 
 
-def plan_copies(reports: Path, own: int, own_hash: str, earlier: Mapping[int, str], keep: int) -> Copies:
-    """`earlier` gives the content hashes of earlier runs, and `keep` the number of copies."""
-    names = (path.parent.name for path in reports.glob("runs/*/index.html"))
-    found = sorted((int(name) for name in names if name.isdecimal()), reverse=True)
-    past = [run for run in found if run < own]
-    shared = bool(past) and own not in found and earlier.get(past[0]) == own_hash and _is_intact(reports, past[0])
-    carried = past[:keep] if shared else past[: keep - 1]
-    shown_by = {run: run for run in carried} | {own: past[0] if shared else own}
-    for run in earlier.keys() - shown_by.keys():
-        copy = next((kept for kept in carried if kept < run), None)
-        if copy and earlier.get(copy) == earlier[run]:
-            shown_by[run] = copy
-    return Copies(carried, shown_by)
+def last_run_number(out: Path, last_recorded: int) -> int:
+    """The highest number that a run has had in this output folder.
+
+    The reports know of later runs than the warehouse does, if it was restored or deleted.
+    """
+    numbers = [last_recorded]
+    for reports in report_folders(out):
+        numbers.append(last_run_noted(reports))
+        # A ledger is long, and matters only then.
+        if any(number > last_recorded for number in _numbered_folders(reports)):
+            numbers += _kept_runs(Ledger.read(reports))
+    return max(numbers)
 
 
-def link_equal_files(fresh: Path, kept: Path) -> None:
-    """Let files that a kept copy has too take no room of their own."""
-    for path in list(fresh.iterdir()) if fresh.is_dir() and kept.is_dir() else ():
-        twin = kept / path.name
-        if not twin.is_symlink() and digest(path) == digest(twin):
-            path.unlink()
-            link_or_copy(twin, path)
+def plan_for_run(reports: Path, run: int, run_hash: str, recorded: Mapping[int, str], keep: int) -> Copies:
+    """A new run adds a copy unless the last one shows the same, and the oldest beyond `keep` copies go.
 
-
-def _is_intact(reports: Path, copy: int) -> bool:
-    """Whether that copy is whole and no file of the latest report is a user's.
-
-    Where one is, the fresh one must be in the run's own copy: an edit can reach the old copy through a hard link.
+    `recorded` gives the content hashes of finished runs.
     """
     ledger = Ledger.read(reports)
+    kept = _kept_runs(ledger)
+    is_quiet = bool(kept) and recorded.get(kept[0]) == run_hash and _is_intact(ledger, kept[0])
+    if is_quiet or run in kept:
+        carried = kept[:keep]
+        return Copies(carried, _shown_by(reports, carried, {**recorded, run: run_hash}), adds_one=False)
+    carried = kept[: keep - 1]
+    return Copies(carried, _shown_by(reports, carried, recorded) | {run: run}, adds_one=True)
+
+
+def plan_for_rendering_again(reports: Path, run: int, recorded: Mapping[int, str]) -> Copies:
+    """Every copy stays as it is. The run gets one only if the copy with its results is gone."""
+    kept = _kept_runs(Ledger.read(reports))
+    shown_by = _shown_by(reports, kept, recorded)
+    if run in kept or run in shown_by:
+        return Copies(kept, shown_by, adds_one=False)
+    return Copies(kept, shown_by | {run: run}, adds_one=True)
+
+
+def _numbered_folders(reports: Path) -> list[int]:
+    return [int(path.name) for path in reports.glob("runs/*") if RUN_NUMBER.fullmatch(path.name) and path.is_dir()]
+
+
+def _kept_runs(ledger: Ledger) -> list[int]:
+    """The runs that have a copy, newest first. A user's own folder may be named like one."""
+    numbers = sorted(_numbered_folders(ledger.folder), reverse=True)
+    if not ledger.files:  # release 1.0 kept no ledger
+        return [number for number in numbers if _opens(ledger.folder, number)]
+    written = {name.split("/")[1] for name in ledger.files if name.startswith("runs/")}
+    return [number for number in numbers if str(number) in written]
+
+
+def _shown_by(reports: Path, kept: list[int], recorded: Mapping[int, str]) -> dict[int, int]:
+    """A run without a copy is shown by the last copy before it, if their hashes are equal."""
+    shown_by = {copy: copy for copy in kept if _opens(reports, copy)}
+    for run in recorded.keys() - set(kept):
+        copy = max((earlier for earlier in kept if earlier < run), default=0)
+        if copy in shown_by and recorded.get(copy) == recorded[run]:
+            shown_by[run] = copy
+    return shown_by
+
+
+def _opens(reports: Path, copy: int) -> bool:
+    return (reports / "runs" / str(copy) / "index.html").is_file()
+
+
+def _is_intact(ledger: Ledger, copy: int) -> bool:
+    """Whether that copy is whole and no file of the latest report is a user's.
+
+    Where one is, the fresh file is to be found in the run's own copy.
+    """
     in_copy = [name for name in ledger.files if name.startswith(f"runs/{copy}/")]
-    in_latest = [name for name in ledger.files if not name.startswith("runs/") and (reports / name).exists()]
+    in_latest = [name for name in ledger.files if not name.startswith("runs/") and (ledger.folder / name).exists()]
     return bool(in_copy) and not ledger.displaced and all(map(ledger.lists, (*in_copy, *in_latest)))

@@ -58,16 +58,23 @@ def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
 
 
 def runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], limit: int) -> Page:
-    """The last `limit` runs of any outcome, and any older one whose own report is kept."""
+    """The last `limit` runs of any outcome, and any other whose own report is kept.
+
+    A warehouse that was restored or deleted has no record of some of those, which are listed by their numbers alone.
+    """
+    kept = set(shown_by.values())
     where, values = "kind = 'run' AND as_of IS NOT DISTINCT FROM ? AND run_id < ?", [current.as_of, current.id]
-    oldest = min(shown_by, default=current.id)
-    earlier = list_runs(warehouse, limit=limit + current.id - oldest, where=where, values=values)
-    runs = [run for at, run in enumerate([current, *earlier]) if at < limit or shown_by.get(run.id) == run.id]
+    runs = [current, *list_runs(warehouse, limit=limit - 1, where=where, values=values)]
+    others = list(kept - {run.id for run in runs})
+    runs += list_runs(warehouse, limit=len(others), where="run_id IN ?", values=[others])
     texts = {run.config_hash: run for run in runs}
     configs = {key: _config_text(run) for key, run in texts.items()}
     hashes = data_hashes(warehouse, [run.id for run in runs])
     entries = [_RunEntry(run, configs[run.config_hash], hashes[run.id], shown_by.get(run.id)) for run in runs]
-    return Page("runs", "", "Runs", "runs.html", partial(dict, entries=entries))
+    by_number = dict.fromkeys(kept) | {entry.run.id: entry for entry in entries}
+    listed = [(number, by_number[number]) for number in sorted(by_number, reverse=True)]
+    # Templates that were copied from earlier releases use `entries`.
+    return Page("runs", "", "Runs", "runs.html", partial(dict, entries=entries, listed=listed))
 
 
 def _hash(inputs: RelationInputs | SeriesInputs) -> str:

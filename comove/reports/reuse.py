@@ -46,7 +46,7 @@ class LastReport:
         return all(map(self._ledger.lists, [page.path, *(f"{page.exports}/{name}" for name in note.exports)]))
 
     def take(self, page: Page, draft: Path) -> Markup:
-        """Link its exports into the draft, and give its body."""
+        """Link its exports into the draft, and give its body. Their old names go with the old folder."""
         note, folder = self._old[page.path], self._ledger.folder
         if page.export:
             (draft / page.exports).mkdir(parents=True)
@@ -60,5 +60,15 @@ class LastReport:
             exports = sorted(os.listdir(draft / page.exports)) if page.export else []  # noqa: PTH208
             self._new[page.path] = _Note(page.inputs, start, start + len(body), exports)
 
-    def write_notes(self, draft: Path) -> None:
-        (draft / PAGE_NOTES).write_text(json.dumps({"code": whole_code_hash(), "pages": self._new}), encoding="utf-8")
+    def write_notes(self, draft: Path, run: int) -> None:
+        last_run = max(run, last_run_noted(self._ledger.folder))
+        notes = {"code": whole_code_hash(), "last_run": last_run, "pages": self._new}
+        (draft / PAGE_NOTES).write_text(json.dumps(notes), encoding="utf-8")
+
+
+def last_run_noted(reports: Path) -> int:
+    """The highest run that this folder has shown, also on a quiet night. It is 0 if the notes do not say."""
+    try:
+        return int(json.loads((reports / PAGE_NOTES).read_bytes())["last_run"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return 0

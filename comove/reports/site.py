@@ -1,17 +1,16 @@
 """Writing the report: a folder of pages with past runs beside them, or one file."""
 
-import shutil
 from functools import partial
 from pathlib import Path
 
 from markupsafe import Markup
 
 from comove.base import outputs
-from comove.base.ownership import link_or_copy
 from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.reports.content import Content, load_content
-from comove.reports.copies import content_hash, link_equal_files, plan_copies
+from comove.reports.copies import content_hash, plan_for_rendering_again, plan_for_run
+from comove.reports.hard_links import copy_exports, separate_live_files
 from comove.reports.pages import result_pages, runs_page
 from comove.reports.rendering import Links, Page, Renderer, builtin_renderer, copy_assets, inline_assets, write_page
 from comove.reports.reuse import LastReport
@@ -24,12 +23,15 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runne
     """A run, which gives its `runner`, takes unchanged pages from the last report and notes what its own shows."""
     warehouse, content, renderer = series_cache.warehouse, load_content(series_cache, project), _renderer(job)
     target, run, keep = job.publish_to / outputs.REPORTS, project.run, job.config.report.keep_runs
-    shows = content_hash(job, content)
-    copies = plan_copies(target, run.id, shows, content_hashes(warehouse, run), keep)
-    last, shown_by = LastReport(job, target, trusted=bool(runner) and not job.force), copies.shown_by[run.id]
+    shows, recorded = content_hash(job, content), content_hashes(warehouse, run)
+    if runner:
+        copies = plan_for_run(target, run.id, shows, recorded, keep)
+    else:
+        copies = plan_for_rendering_again(target, run.id, recorded)
+    last = LastReport(job, target, trusted=bool(runner) and not job.force)
     with outputs.output_folder(target, carried=[f"runs/{kept}" for kept in copies.carried]) as draft:
         copy_assets(draft)
-        own, pages = draft / "runs" / str(run.id), list(result_pages(content, series_cache))
+        new_copy, pages = draft / "runs" / str(run.id), list(result_pages(content, series_cache))
         reusable = {page.path for page in pages if last.has(page)}
         apart = [page for page in pages if page.kind == "relations" and last.is_built_in(page)]
         started = {
@@ -42,14 +44,16 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runne
                 body = last.take(page, draft)
             else:
                 body = started.pop(page.path, partial(_render, page, draft, renderer, content))()
-                link_equal_files(draft / page.exports, target / "runs" / str(shown_by) / page.exports)
             last.note(page, body, write_page(renderer, page, content, draft, body), draft)
-            if shown_by == run.id:
-                write_page(renderer, page, content, own, body, "../../")
+            if copies.adds_one:
+                write_page(renderer, page, content, new_copy, body, "../../")
         write_page(renderer, runs_page(warehouse, run, copies.shown_by, keep), content, draft)
-        if shown_by == run.id:
-            shutil.copytree(draft / "data", own / "data", copy_function=link_or_copy)
-        last.write_notes(draft)
+        if copies.adds_one:
+            last_exports = target / "runs" / str(copies.carried[0]) / "data" if copies.carried else None
+            copy_exports(draft / "data", new_copy / "data", last_exports)
+        last.write_notes(draft, run.id)
+    for reports in outputs.report_folders(job.out):
+        separate_live_files(reports)
     if runner:
         record_content_hash(warehouse, run, shows)
     return target / "index.html"

@@ -21,6 +21,7 @@ from comove.base.workers import Workers
 from comove.config.job import Job
 from comove.records.outcome import Outcome
 from comove.records.results import RelationResult, Run, RunStatus, SeriesState
+from comove.reports.copies import last_run_number
 from comove.reports.overview.digest import digest
 from comove.reports.site import single_file
 from comove.screening.inputs import COARSER
@@ -104,7 +105,7 @@ def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcom
             states = describe_series(job, series_cache, states)
             evaluated = evaluate(job, series_cache, {state.id: state for state in states}, Runner())
             return Outcome([result for result, _ in evaluated], states)
-        run = runs.start_run(warehouse, job)
+        run = runs.start_run(warehouse, job, number=1)
         states, results = _test_and_record(job, series_cache, run, states, Runner())
         if any(result.analysis for result in results):
             project = ProjectState.load(warehouse, run.model_copy(update={"status": "completed"}), results)
@@ -176,7 +177,8 @@ def _writing(job: Job) -> Iterator[Warehouse]:
 
 @contextmanager
 def _recording(job: Job, warehouse: Warehouse, kind: str) -> Iterator[Run]:
-    run = runs.start_run(warehouse, job, kind)
+    number = last_run_number(job.out, runs.last_recorded_number(warehouse)) + 1
+    run = runs.start_run(warehouse, job, number, kind)
     try:
         yield run
     except BaseException as error:
@@ -197,7 +199,7 @@ def _stages(
     job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None
 ) -> tuple[Outcome, ProjectState]:
     series_cache = SeriesCache(warehouse, job.as_of)
-    if runner.workers and not runner.distributed and (job.force or run.id == 1):
+    if runner.workers and not runner.distributed and (job.force or not runs.last_published(warehouse)):
         runner.workers.start(len(job.relations) + len(job.groups) - 1)  # they import while the series load
     states = ingest(job, series_cache, run.id, api_key, runner)
     if job.source == "fred" and not job.as_of:

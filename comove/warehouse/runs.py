@@ -17,7 +17,11 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def start_run(warehouse: Warehouse, job: Job, kind: str = "run") -> Run:
+def last_recorded_number(warehouse: Warehouse) -> int:
+    return warehouse.execute("SELECT coalesce(max(run_id), 0) FROM runs").fetchall()[0][0]
+
+
+def start_run(warehouse: Warehouse, job: Job, number: int, kind: str = "run") -> Run:
     """The caller holds the run lock, so any run still marked as running is dead."""
     # Alert addresses hold secrets, and the warehouse gets shared.
     config = job.config.model_dump(mode="json", exclude={"alerts"}, exclude_defaults=True)
@@ -27,8 +31,8 @@ def start_run(warehouse: Warehouse, job: Job, kind: str = "run") -> Run:
             " WHERE status = 'running'"
         )
         warehouse.execute(
-            "INSERT INTO runs SELECT count(*) + 1, ?, ?, NULL, 'running', ?, ?, ?, ?, ?, NULL FROM runs",
-            [kind, now(), job.source, job.as_of, json.dumps(config), hash_of(config), json.dumps(versions())],
+            "INSERT INTO runs VALUES (?, ?, ?, NULL, 'running', ?, ?, ?, ?, ?, NULL)",
+            [number, kind, now(), job.source, job.as_of, json.dumps(config), hash_of(config), json.dumps(versions())],
         )
     return list_runs(warehouse, limit=1)[0]
 

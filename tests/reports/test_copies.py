@@ -29,8 +29,6 @@ def test_quiet_nights_share_the_last_copy_and_report_changes_nothing(project):
     project.run()
     assert (copies(project), linked(project)) == ([1, 2], {3: ["2"], 2: ["2"], 1: ["1"]})
     assert ("Run 3" in project.page(), "Nothing has changed" in project.page()) == (True, True)
-    export = "data/relations/pair/aligned.csv"
-    assert (project.out / "reports" / export).samefile(project.out / "reports/runs/2" / export)
     before = files(project)
     assert (project.cli("report").exit_code, files(project) == before) == (0, True)
 
@@ -64,7 +62,7 @@ def test_an_edited_export_has_its_fresh_one_in_the_runs_own_copy(project):
     project.run()
     edited = project.out / "reports/data/index/overview.tex"
     fresh = edited.read_bytes()
-    edited.write_bytes(b"mine")  # in place, so the hard link in the first copy changes too
+    edited.write_bytes(b"mine")
     project.run()
     assert (edited.read_bytes(), (project.out / "reports/runs/2/data/index/overview.tex").read_bytes()) == (
         b"mine",
