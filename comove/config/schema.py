@@ -1,7 +1,7 @@
 """What a config may say. docs/configuration.md describes each key."""
 
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import (
@@ -125,16 +125,14 @@ class SeriesSettings(Section):
 
 
 class HttpSettings(Section):
-    timeout_seconds: float = Field(20, gt=0)
+    timeout_seconds: float = Field(180, gt=0)  # the ECB can take two minutes to start a reply
     attempts: int = Field(4, ge=1)
     backoff_seconds: float = Field(1, ge=0)
     requests_per_minute: int = Field(100, ge=1)
-    reply_wait_seconds: float = Field(180, gt=0)
 
 
 class FredSettings(HttpSettings):
-    # Declared as a constant so that it is no key of `fred`: only providers and addresses are slow to start a reply.
-    reply_wait_seconds: ClassVar[float] = 180  # type: ignore[misc]
+    timeout_seconds: float = Field(20, gt=0)
     workers: int = Field(4, ge=1, le=32)
 
 
@@ -226,9 +224,9 @@ class Config(Section):
 
     @property
     def requests(self) -> HttpSettings:
-        """For providers and addresses: what `http` sets, and otherwise what `fred` has."""
-        shared_with_fred = self.fred.model_dump(exclude={"workers"})
-        return HttpSettings(**shared_with_fred | self.http.model_dump(exclude_unset=True))
+        """For providers and addresses: what `http` sets, and otherwise what `fred` sets."""
+        set_for_fred = self.fred.model_dump(exclude={"workers"}, exclude_unset=True)
+        return HttpSettings(**set_for_fred | self.http.model_dump(exclude_unset=True))
 
     @property
     def every_relation(self) -> list[Relation]:

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from comove.base.errors import SourceError
@@ -17,7 +18,7 @@ from comove.config.schema import SeriesSettings
 from comove.sources import files
 from comove.sources.files.picking.sampled import Reach
 from comove.sources.files.reader import read_own_files
-from comove.sources.http.exchange import Reply, hidden
+from comove.sources.http.exchange import Reply
 from comove.sources.http.host import Host
 from comove.sources.http.messages import is_web_page
 from comove.sources.series import Batch, Fetched, Unavailable, Unchanged
@@ -25,6 +26,13 @@ from comove.sources.series import Batch, Fetched, Unavailable, Unchanged
 NOT_MODIFIED = 304
 # A header of a reply, and the one in which it is sent back.
 VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+
+
+class _Version(NamedTuple):
+    """What tells one version of a file from another: the headers to send back, and a hash of where it was found."""
+
+    validators: dict[str, str]
+    place: str
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ class Download:
         """The reader's words about the saved file, as words about the address."""
         spelled = "|".join(re.escape(own) for own in (str(path), path.as_posix(), path.name))
         text = re.sub(rf"""file: ["']?({spelled})["']?""", lambda _: f"url: {json.dumps(self.url)}", text)
-        return hidden(text.replace(str(path), shown_address(self.url)), self.host.secrets)
+        return self.host.hide(text.replace(str(path), shown_address(self.url)))
 
     def fetch(
         self,
@@ -66,48 +74,67 @@ class Download:
         today: date,
     ) -> Iterator[Fetched]:
         """`known` has each series' `last_updated` as it was stored."""
-        setups = {key: hash_of(own.model_dump(), reaches.get(key), _reader()) for key, own in settings.items()}
-        stored = [_validators(known.get(key), setup) for key, setup in setups.items()]
+        # A reply's validators speak of one file, read in one way. A password is left out, as a hash could betray it.
+        address = without_login(self.address)
+        setups = {
+            key: hash_of(address, keys.model_dump(), reaches.get(key), _reader()) for key, keys in settings.items()
+        }
+        stored = [_stored_version(known.get(key), setup) for key, setup in setups.items()]
         try:
-            reply = self.get(stored[0] if stored.count(stored[0]) == len(stored) else None)
+            reply = self._get_unless(stored[0] if stored.count(stored[0]) == len(stored) else None)
         except SourceError as error:
             yield from (Unavailable(key, f"Could not fetch {key}. {error}") for key in settings)
             return
         if reply.status == NOT_MODIFIED:
             yield from map(Unchanged, settings)
             return
-        validators = {back: reply.headers[name] for name, back in VALIDATORS.items() if reply.headers.get(name)}
+        version = _version_in(reply)
         with self.saved(reply) as path:
             as_files = {key: own.model_copy(update={"file": path.name}) for key, own in settings.items()}
             for read in read_own_files(as_files, path.parent, today, reaches):
                 if isinstance(read, Unavailable):
                     yield Unavailable(read.id, self.as_told(read.reason, path))
                 else:
-                    yield self._stamped(read, path, json.dumps([setups[read.info.id], validators]))
+                    stamp = json.dumps([setups[read.id], *version]) if reply.is_whole else None
+                    yield self._stamped(read, stamp).reworded(partial(self.as_told, path=path))
 
-    def _stamped(self, series: Batch, path: Path, stamp: str) -> Batch:
+    def _get_unless(self, known: _Version | None) -> Reply:
+        """The file, or a reply with the status NOT_MODIFIED if the server still has the known version."""
+        if not (known and known.validators):
+            return self.get()
+        reply = self.get(known.validators)
+        found = _version_in(reply)
+        # To If-Modified-Since, a server says "not modified" of any older file too, such as one that a redirect finds.
+        is_another = found.place != known.place or not found.validators.items() <= known.validators.items()
+        return self.get() if reply.status == NOT_MODIFIED and is_another else reply
+
+    def _stamped(self, series: Batch, stamp: str | None) -> Batch:
         # Doubts and estimates are not stored, so a file that has them is read every night.
-        lasting = not (series.doubts or series.estimates) and hidden(stamp, self.host.secrets) == stamp
-        return replace(
-            series,
-            info=replace(series.info, source="url", last_updated=stamp if lasting else None),
-            notes=tuple(self.as_told(note, path) for note in series.notes),
-            doubts=tuple(self.as_told(doubt, path) for doubt in series.doubts),
-            files=(),
-        )
+        if series.doubts or series.estimates or (stamp and self.host.hide(stamp) != stamp):
+            stamp = None
+        return replace(series, info=replace(series.info, source="url", last_updated=stamp), files=())
+
+
+def without_login(url: str) -> str:
+    return re.sub(r"(?<=//)[^/]*@", "", url, count=1)
 
 
 def shown_address(url: str) -> str:
     """Without a password or a query, either of which may be a secret."""
-    return re.sub(r"(?<=//)[^/]*@", "", re.split("[?#]", url)[0])
+    return without_login(re.split("[?#]", url)[0])
 
 
-def _validators(stamp: str | None, setup: str) -> dict[str, str]:
+def _version_in(reply: Reply) -> _Version:
+    validators = {back: reply.headers[name] for name, back in VALIDATORS.items() if reply.headers.get(name)}
+    return _Version(validators, hash_of(reply.place))
+
+
+def _stored_version(stamp: str | None, setup: str) -> _Version | None:
     with suppress(ValueError, TypeError):
-        stored_setup, validators = json.loads(stamp or "")
+        stored_setup, validators, place = json.loads(stamp or "")
         if stored_setup == setup:
-            return dict(validators)
-    return {}
+            return _Version(dict(validators), place)
+    return None
 
 
 @cache

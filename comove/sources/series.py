@@ -3,8 +3,8 @@
 Both hold arrays, and make a DataFrame only on request: for a wide panel that would be most of the work.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self, TypeAlias
@@ -25,6 +25,8 @@ Origin: TypeAlias = Literal["fred", "alfred", "files", "sample", "sdmx", "url"]
 
 @dataclass(frozen=True)
 class SeriesInfo:
+    """`source_key` is a hash of the config's keys that say where the series is read; None if that is not known."""
+
     id: str
     frequency: Frequency
     source: Origin
@@ -32,6 +34,7 @@ class SeriesInfo:
     units: str | None = None
     seasonal_adjustment: str | None = None
     last_updated: str | None = None
+    source_key: str | None = None
 
     @property
     def is_vouched_for(self) -> bool:
@@ -100,7 +103,8 @@ class Batch:
     FOREVER. An `archival` batch is a published record of vintages, so a shorter history in it is
     a fact, not an accident. `notes` are assumptions made in reading its numbers, and `doubts` in picking it
     from its `files`. `listed_from` is the first date that the source lists, with a value or without, where
-    that tells a withdrawal from a moving window. `estimates` are the dates of values that the source marks so.
+    that tells a withdrawal from a moving window. `estimates` and `breaks` are the dates that the source marks so.
+    `rescaled` are the dates whose values it gave in another multiple of the unit than the last one's.
     """
 
     info: SeriesInfo
@@ -112,6 +116,8 @@ class Batch:
     doubts: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     estimates: tuple[date, ...] = ()
+    breaks: tuple[date, ...] = ()
+    rescaled: tuple[date, ...] = ()
 
     @property
     def id(self) -> str:
@@ -135,6 +141,17 @@ class Batch:
         for name, bounds in (("known_from", days), ("known_to", ends)):
             columns[name] = np.repeat(np.array(bounds, "datetime64[s]"), list(map(len, dates)))
         return cls(info, columns, tuple(days), archival, notes, doubts=doubts, files=files)
+
+    def reworded(self, reword: Callable[[str], str]) -> Self:
+        """The batch with `reword` applied to every text that may quote its source."""
+        info = self.info
+        info = replace(
+            info,
+            title=info.title and reword(info.title),
+            units=info.units and reword(info.units),
+            seasonal_adjustment=info.seasonal_adjustment and reword(info.seasonal_adjustment),
+        )
+        return replace(self, info=info, notes=tuple(map(reword, self.notes)), doubts=tuple(map(reword, self.doubts)))
 
     @cached_property
     def spans(self) -> "pd.DataFrame":

@@ -1,4 +1,4 @@
-"""The keys that say how a series' file is read, and how long a server may take."""
+"""The keys that say how a series' file is read."""
 
 import pytest
 
@@ -31,12 +31,3 @@ def config(tmp_path, text):
 def test_keys_that_cannot_apply_are_refused(tmp_path, keys, words):
     with pytest.raises(UsageError, match=words):
         config(tmp_path, f"series:\n  AAA: {{{keys}}}\n")
-
-
-def test_the_wait_for_a_reply_is_a_key_of_http_only(tmp_path):
-    assert config(tmp_path, "").requests.reply_wait_seconds == 180
-    requests = config(tmp_path, "http: {reply_wait_seconds: 5}\nfred: {attempts: 2}\n").requests
-    assert requests.reply_wait_seconds == 5
-    assert requests.attempts == 2
-    with pytest.raises(UsageError, match="Unknown key 'reply_wait_seconds'"):
-        config(tmp_path, "fred: {reply_wait_seconds: 5}\n")

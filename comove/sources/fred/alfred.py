@@ -15,6 +15,7 @@ from comove.sources.fred.errors import WindowTooLargeError
 from comove.sources.frequency import to_period_starts
 from comove.sources.http.errors import TooSlowError
 from comove.sources.series import Batch, SeriesInfo
+from comove.sources.source_keys import BY_ID
 
 WINDOW_VINTAGES = 1000
 # Below this size a time-out means an outage, and splitting further would only multiply requests.
@@ -28,7 +29,7 @@ def fetch_vintages(client: FredClient, series_id: str, stored: Collection[date])
 
     Newest first: an interrupted backfill then leaves the early days unknown, not wrongly known.
     """
-    info = replace(series_info(client, series_id), source="alfred", last_updated=None)
+    info = replace(series_info(client, series_id), source="alfred", last_updated=None, source_key=BY_ID)
     try:
         rows = client.rows("series/vintagedates", series_id=series_id)
         days = sorted({date.fromisoformat((row.text or "").strip()) for row in rows})

@@ -14,7 +14,6 @@ from comove.config.job import Job
 from comove.config.schema import FredSettings
 from comove.sources.fred.errors import BadKeyError, TooManyRequestsError, classify
 from comove.sources.http.errors import TooSlowError, TransientError
-from comove.sources.http.exchange import hidden
 from comove.sources.http.host import Host
 
 # FRED allows two requests a second. Requests 0.6 s apart leave room for an uneven network.
@@ -30,6 +29,8 @@ ROOT_TAGS = {
     "release": "releases",
     "dates": "release_dates",
 }
+# The texts of a reply that comove shows or stores. A gateway in between might have put the key into one.
+SHOWN_TEXTS = ("id", "name", "title", "units", "frequency", "frequency_short", "seasonal_adjustment", "last_updated")
 
 
 class FredClient(Fred):
@@ -41,7 +42,7 @@ class FredClient(Fred):
         is_fred = self.root_url.lower().split("/")[2:3] == Fred.root_url.split("/")[2:3]
         ceiling = SAFE_PER_MINUTE if is_fred else settings.requests_per_minute
         self._refusals_in_a_row = 0
-        self._host = Host("FRED", settings, ceiling, secrets=[api_key])
+        self._host = Host("FRED", settings, ceiling, secrets=[api_key], section="fred")
 
     def info(self, series_id: str) -> dict[str, str]:
         return dict(self.get_series_info(quote(series_id, safe="")))
@@ -106,9 +107,7 @@ class FredClient(Fred):
         if status != 200 or (root is not None and root.tag == "error"):
             message = "" if root is None else " ".join(root.get("message", "").split())
             code = "" if root is None else root.get("code", "")
-            error = classify(
-                int(code) if status == 200 and code.isdigit() else status, hidden(message, self._host.secrets)
-            )
+            error = classify(int(code) if status == 200 and code.isdigit() else status, self._host.hide(message))
             if isinstance(error, BadKeyError):
                 self.stop(error)
             if isinstance(error, TooManyRequestsError):
@@ -119,6 +118,8 @@ class FredClient(Fred):
             raise TransientError("FRED's reply was cut short, or was a web page instead of data.")
         self._refusals_in_a_row = 0
         self._host.throttle.served()
+        for row in root if expected in ("seriess", "releases") else ():
+            row.attrib |= {name: self._host.hide(row.attrib[name]) for name in SHOWN_TEXTS if name in row.attrib}
         return root
 
 

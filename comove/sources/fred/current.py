@@ -94,8 +94,8 @@ def date_column(rows: Sequence[Element], name: str) -> NDArray[np.datetime64]:
 def value_column(rows: Sequence[Element]) -> Array:
     try:
         return np.array([np.nan if (text := row.attrib["value"]) == "." else float(text) for row in rows])
-    except (KeyError, ValueError) as error:
-        raise SourceError(f"FRED's reply has a value that is not a number ({error}).") from None
+    except (KeyError, ValueError):
+        raise SourceError("FRED's reply has a value that is not a number.") from None
 
 
 def _fetch(client: FredClient, series_id: str, known_update: str | None, today: date) -> Batch | Unchanged:

@@ -17,3 +17,7 @@ class TransientError(SourceError):
 
 class TooSlowError(TransientError):
     """The request arrived and its reply did not, so a smaller one may succeed."""
+
+
+class TooLargeError(SourceError):
+    """The reply would pass the server's limit or comove's, so a smaller request may succeed."""

@@ -4,11 +4,11 @@ import logging
 import time
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from http.cookiejar import CookieJar
 from ipaddress import ip_address
 from itertools import chain
 from typing import Any
-from urllib.parse import quote, quote_plus, unquote
 from urllib.request import getproxies, proxy_bypass
 
 import httpx
@@ -16,36 +16,39 @@ import httpx
 from comove import __version__
 from comove.base.certificates import CERTIFICATE_ADVICE, is_certificate_failure, ssl_context
 from comove.base.errors import SourceError
-from comove.sources.http.errors import TooSlowError, TransientError, UntrustedServerError
+from comove.sources.http.errors import TooLargeError, TooSlowError, TransientError, UntrustedServerError
+from comove.sources.http.secrets import hidden, holds_secret
 
 MOST_BYTES = 200 * 2**20
 MOST_REDIRECTS = 10
+# A server may take minutes to prepare a reply, but one that is up accepts a connection at once.
+LONGEST_CONNECT_SECONDS = 20
 # A reply that trickles in never trips the socket's timeout. So the whole gets a few of them, and more as it arrives.
 TIMEOUTS_PER_REPLY, SLOWEST_BYTES_A_SECOND = 3, 20_000
 GZIP, PIECE_BYTES = b"\x1f\x8b", 2**20
 HEADERS = {"User-Agent": f"comove/{__version__}", "Accept-Encoding": "gzip"}
+# They log each address and each header of a reply, and these may hold a secret.
+TALKATIVE_LOGGERS = ("httpx", "httpcore", "httpcore.http11", "httpcore.connection", "httpcore.proxy", "httpcore.socks")
 
 
 @dataclass(frozen=True)
 class Reply:
-    """`method` is that of the last request, and `redirects` are the statuses on the way to it."""
+    """`method` and `place` (the host and path) are those of the last request, and `redirects` the statuses before it.
+
+    `is_whole` is false if the server gave no length. A broken connection then looks like the end of the body.
+    """
 
     status: int
     body: bytes
     headers: Mapping[str, str]
     method: str = "GET"
     redirects: tuple[int, ...] = ()
+    place: str = field(default="", repr=False)
+    is_whole: bool = True
 
     @property
     def is_success(self) -> bool:
         return 200 <= self.status < 300
-
-
-def hidden(text: str, secrets: Collection[str]) -> str:
-    for secret in secrets:
-        for form in (secret, quote(secret, safe=""), quote_plus(secret), quote(secret)):
-            text = text.replace(form, "…")
-    return text
 
 
 def exchange(
@@ -58,8 +61,8 @@ def exchange(
     secrets: Collection[str] = (),
 ) -> Reply:
     """A GET, or with `json` a POST. `server` is its name in errors, which never hold the address or the `secrets`."""
-
-    logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address
+    for name in TALKATIVE_LOGGERS:
+        logging.getLogger(name).setLevel(logging.WARNING)
     failure: SourceError
     try:
         request = httpx.Request(
@@ -78,25 +81,33 @@ def exchange(
 
 
 def _followed(request: httpx.Request, server: str, timeout: float, secrets: Collection[str]) -> Reply:
-
     first, started = request.url, time.monotonic()
     redirects: list[int] = []
-    request.extensions["timeout"] = httpx.Timeout(timeout).as_dict()
+    cookies = CookieJar()  # each step has a client of its own, since each may need another proxy
+    request.extensions["timeout"] = httpx.Timeout(timeout, connect=min(timeout, LONGEST_CONNECT_SECONDS)).as_dict()
     while len(redirects) <= MOST_REDIRECTS:
         url = request.url
         if url.scheme not in ("http", "https"):
             raise SourceError(f"{server} leads to an address that is not http or https, which is not fetched.")
         upgraded = (first.scheme, url.scheme, url.host, url.port) == ("http", "https", first.host, None)
         at_home = upgraded or (url.scheme, url.netloc) == (first.scheme, first.netloc)
-        if not at_home and any(secret in unquote(unquote(str(url))) or secret in str(url) for secret in secrets):
+        if not at_home and holds_secret(f"{url} {request.headers.get('Cookie', '')}", secrets):
             raise SourceError(f"{server} would pass a secret on to another server, so its redirect was not followed.")
-        with httpx.Client(verify=ssl_context(), proxy=_proxy_for(url), trust_env=False) as client:
+        with httpx.Client(verify=ssl_context(), proxy=_proxy_for(url), cookies=cookies, trust_env=False) as client:
             response = client.send(request, stream=True)
             if response.next_request is None:
                 pieces = _in_time(response.iter_raw(), started + TIMEOUTS_PER_REPLY * timeout)
                 # Twice, for a packed file that the server packs again.
                 body = b"".join(_limited(_unpacked(_unpacked(_limited(pieces, server))), server))
-                return Reply(response.status_code, body, response.headers, request.method, tuple(redirects))
+                return Reply(
+                    response.status_code,
+                    body,
+                    response.headers,
+                    request.method,
+                    tuple(redirects),
+                    place=url.host + url.path,
+                    is_whole="Content-Length" in response.headers or "Transfer-Encoding" in response.headers,
+                )
             request = response.next_request
             redirects.append(response.status_code)
     raise SourceError(f"{server} redirects in a circle.")
@@ -119,7 +130,6 @@ def _is_loopback(host: str) -> bool:
 
 
 def _in_time(pieces: Iterable[bytes], deadline: float) -> Iterator[bytes]:
-
     for piece in pieces:
         deadline += len(piece) / SLOWEST_BYTES_A_SECOND
         if time.monotonic() > deadline:
@@ -132,7 +142,7 @@ def _limited(pieces: Iterable[bytes], server: str) -> Iterator[bytes]:
     for piece in pieces:
         size += len(piece)
         if size > MOST_BYTES:
-            raise SourceError(f"The reply of {server} is larger than the limit of {MOST_BYTES / 2**20:g} MB.")
+            raise TooLargeError(f"The reply of {server} is larger than the limit of {MOST_BYTES / 2**20:g} MB.")
         yield piece
 
 

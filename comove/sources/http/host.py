@@ -8,21 +8,27 @@ from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_expo
 
 from comove.base.errors import SourceError
 from comove.config.schema import HttpSettings
-from comove.sources.http.errors import HopelessError, TransientError
-from comove.sources.http.exchange import Reply, exchange, hidden
+from comove.sources.http.errors import HopelessError, TooSlowError, TransientError
+from comove.sources.http.exchange import Reply, exchange
 from comove.sources.http.messages import own_words
+from comove.sources.http.secrets import hidden
 from comove.sources.http.throttle import Throttle
 
 Result = TypeVar("Result")
 LONGEST_HOLD_SECONDS = 120
-TOO_MANY_REQUESTS = 429
+TOO_MANY_REQUESTS, GATEWAY_TIMEOUT = 429, 504
 
 
 class Host:
-    """`name` is the server's in errors. `secrets` appear in none, and go to no other server."""
+    """`name` is the server's in errors. `secrets` appear in none, and go to no other server.
 
-    def __init__(self, name: str, settings: HttpSettings, per_minute: int, secrets: Collection[str] = ()) -> None:
-        self.name, self.settings, self.secrets = name, settings, set(secrets)
+    `section` is the part of the config from which `settings` come.
+    """
+
+    def __init__(
+        self, name: str, settings: HttpSettings, per_minute: int, secrets: Collection[str] = (), section: str = "http"
+    ) -> None:
+        self.name, self.settings, self.secrets, self._section = name, settings, set(secrets), section
         self._stopped = Event()
         self._stop_reason: SourceError | None = None
         self.throttle = Throttle(min(settings.requests_per_minute, per_minute), sleep=self._stopped.wait)
@@ -41,6 +47,13 @@ class Host:
         except HopelessError as error:
             self.stop(error)
             raise
+        except TooSlowError as error:
+            limit = f"It had {self.settings.timeout_seconds:g} s, and `{self._section}.timeout_seconds` raises that."
+            raise TooSlowError(f"{error} {limit}") from None
+
+    def hide(self, text: str) -> str:
+        """Anything that the server has said must pass through here before it is shown or stored."""
+        return hidden(text, self.secrets)
 
     def with_retries(self, work: Callable[[], Result], futile: tuple[type[TransientError], ...] = ()) -> Result:
         def worth_retrying(error: BaseException) -> bool:
@@ -68,12 +81,16 @@ class Host:
         """Raises a `TransientError` for a status that another attempt may change."""
         if reply.status == TOO_MANY_REQUESTS:
             self.slow_down(reply)
+        if reply.status == GATEWAY_TIMEOUT:
+            raise TooSlowError(self.answered(reply))
         if reply.status in (408, TOO_MANY_REQUESTS) or reply.status >= 500:
             raise TransientError(self.answered(reply))
         return reply
 
     def answered(self, reply: Reply) -> str:
         """What a reply says in place of data."""
-        kind, words = own_words(hidden(reply.body[:20_000].decode(errors="replace"), self.secrets))
+        # Hidden before and after: taking the words out of their markup can both split a secret and join one.
+        kind, words = own_words(self.hide(reply.body[:20_000].decode(errors="replace")))
+        words = self.hide(words)
         what = kind if reply.is_success else f"status {reply.status}"
         return f"{self.name} answered with {what}" + (f": {words.rstrip('.')}." if words else ".")

@@ -7,7 +7,7 @@ import textwrap
 from contextlib import suppress
 
 LONGEST = 300
-WEB_PAGE = "a web page"
+WEB_PAGE, TICKET = "a web page", "a ticket"
 JSON_KEYS = ("detail", "message", "error", "title")
 
 
@@ -20,7 +20,7 @@ def own_words(text: str) -> tuple[str, str]:
         return WEB_PAGE, _plain(_inside(text, "title") or _inside(text, "h1") or "")
     if queued := _inside(text, "queued"):
         status = _inside(queued, "status") or "queued"
-        return "a ticket", f"the request is {_plain(status)}, and its data should be ready in some minutes"
+        return TICKET, f"the request is {_plain(status)}, and its data should be ready in some minutes"
     if text.startswith("<"):
         if re.search(r"<(\w+:)?\w*Data\b", text):
             return "data in XML, where CSV was asked for", ""

@@ -1,28 +1,34 @@
 """The series of one flow, in one request unless that fails for the sake of some of them."""
 
 import re
-from collections import deque
 from collections.abc import Iterator, Mapping
 from datetime import date
 
 from comove.base.errors import SourceError
 from comove.config.sdmx_key import SdmxKey
-from comove.sources.http.errors import HopelessError
+from comove.sources.http.errors import HopelessError, TooLargeError, TooSlowError
 from comove.sources.http.exchange import Reply
 from comove.sources.http.host import TOO_MANY_REQUESTS, Host
+from comove.sources.http.messages import TICKET, WEB_PAGE, own_words
 from comove.sources.sdmx.providers import Provider
 from comove.sources.sdmx.table import SdmxTable, is_table
 from comove.sources.series import Batch, Unavailable
 
-# Statuses with which one bad code, or too many good ones, may fail a whole request.
-DIVISIBLE = {400, 403, 404, 413, 414, 422}
+FORBIDDEN = 403
+# Statuses with which one bad code may fail a whole request, and those of a request for too much.
+BAD_CODE_STATUSES = {400, FORBIDDEN, 404, 422}
+TOO_LARGE_STATUSES = {413, 414}
+# So many more requests may go into finding the bad codes of one flow.
 MOST_REQUESTS = 24
+# If so many series are too much even alone before any has come, the fault is the provider's.
+MOST_LONE_FAILURES = 2
 LONGEST_KEY = 1500
 OVER_THE_LIMIT = rb"(?i)exceeded the number of requests|too many requests"
+FIREWALL = "Such a page comes from a firewall, which refuses this network or its VPN, and says nothing of the key."
 
 
 class RefusedRequestError(SourceError):
-    """A request for fewer series may be granted."""
+    """A request without some of its codes may be granted."""
 
 
 class Service:
@@ -30,12 +36,20 @@ class Service:
 
     def __init__(self, provider: Provider, host: Host) -> None:
         self._provider, self._host, self._asked = provider, host, 0
+        # Once it has let every request of a flow time out, each further flow gets a single request.
+        self._is_silent = False
 
-    def table(self, flow: str, key: str) -> SdmxTable:
-        reply = self._host.with_retries(lambda: self._ask(self._provider.address(flow, key)))
+    def table(self, flow: str, key: str, *, retry_if_slow: bool = True) -> SdmxTable:
+        address = self._provider.address(flow, key)
+        reply = self._host.with_retries(lambda: self._ask(address), () if retry_if_slow else (TooSlowError,))
         if reply.is_success and is_table(reply.body):
             return SdmxTable(reply.body, key.count(".") + 1)
-        raise (RefusedRequestError if reply.status in DIVISIBLE else SourceError)(self._host.answered(reply))
+        message, (kind, _) = self._host.answered(reply), own_words(reply.body[:20_000].decode(errors="replace"))
+        if reply.status == FORBIDDEN and kind == WEB_PAGE:
+            raise SourceError(f"{message} {FIREWALL}")
+        if reply.status in TOO_LARGE_STATUSES or kind == TICKET:
+            raise TooLargeError(message)
+        raise (RefusedRequestError if reply.status in BAD_CODE_STATUSES else SourceError)(message)
 
     def _ask(self, address: str) -> Reply:
         host, rations = self._host, self._provider.rations
@@ -50,35 +64,52 @@ class Service:
         return host.require_lasting(reply)
 
     def fetch(self, keys: Mapping[str, SdmxKey], today: date) -> Iterator[Batch | Unavailable]:
-        """By series id. The keys are of one flow, and equally long."""
-        waiting, spare = deque([dict(keys)]), MOST_REQUESTS
+        """`keys` are by series id. They are of one flow, and equally long."""
+        waiting, spare = [dict(keys)], MOST_REQUESTS
+        most_at_once, lone_failures, has_delivered = len(keys), 0, False
         while waiting:
-            own = waiting.popleft()
-            flow, key = next(iter(own.values())).flow, _joined(own)
-            divisible = len({one.key for one in own.values()}) > 1
-            if divisible and len(key) > LONGEST_KEY:
-                waiting += _halves(own)
+            part = waiting.pop(0)
+            flow, key = next(iter(part.values())).flow, _joined(part)
+            count = len(set(part.values()))
+            if count > most_at_once or (count > 1 and len(key) > LONGEST_KEY):
+                waiting[:0] = _halves(part)
                 continue
             try:
-                table = self.table(flow, key)
+                table = self.table(flow, key, retry_if_slow=count == 1 and not self._is_silent)
+            except (TooSlowError, TooLargeError) as error:
+                if count > 1 and not self._is_silent:
+                    # The parts that follow keep to this size, or each would wait for a time-out of its own.
+                    most_at_once = (count + 1) // 2
+                    waiting.insert(0, part)
+                    continue
+                lone_failures += 1
+                if lone_failures >= MOST_LONE_FAILURES and not has_delivered:
+                    self._is_silent = isinstance(error, TooSlowError)
+                    while waiting:
+                        part |= waiting.pop()
+                yield from (_unavailable(series_id, str(error)) for series_id in part)
             except SourceError as error:
-                blamed = own
-                if isinstance(error, RefusedRequestError) and divisible and spare > 0:
-                    blamed = _named_in(str(error), own)
-                    parts = [{name: one for name, one in own.items() if name not in blamed}] if blamed else _halves(own)
+                blamed = part
+                if isinstance(error, RefusedRequestError) and count > 1 and spare > 0:
+                    blamed = _named_in(str(error), part)
+                    rest = {series_id: part[series_id] for series_id in part if series_id not in blamed}
+                    parts = [rest] if blamed else _halves(part)
                     waiting += parts
                     spare -= len(parts)
-                yield from (_unavailable(series_id, error) for series_id in blamed)
-                continue
-            for series_id, one in own.items():
-                try:
-                    yield table.series(series_id, flow, one.key, today)
-                except SourceError as error:
-                    yield _unavailable(series_id, error)
+                yield from (_unavailable(series_id, str(error)) for series_id in blamed)
+            else:
+                has_delivered, self._is_silent = True, False
+                yield from (self._series(table, series_id, part[series_id], today) for series_id in part)
+
+    def _series(self, table: SdmxTable, series_id: str, key: SdmxKey, today: date) -> Batch | Unavailable:
+        try:
+            return table.series(series_id, key.flow, key.key, today).reworded(self._host.hide)
+        except SourceError as error:
+            return _unavailable(series_id, self._host.hide(str(error)))
 
 
-def _unavailable(series_id: str, error: SourceError) -> Unavailable:
-    return Unavailable(series_id, f"Could not fetch {series_id}. {error}")
+def _unavailable(series_id: str, reason: str) -> Unavailable:
+    return Unavailable(series_id, f"Could not fetch {series_id}. {reason}")
 
 
 def _joined(keys: Mapping[str, SdmxKey]) -> str:

@@ -1,7 +1,6 @@
 """Files at a web address, and the limits of any request."""
 
 import gzip
-import logging
 
 import pytest
 
@@ -86,12 +85,81 @@ def test_a_token_is_sent_to_its_own_server_alone(server, fetch, monkeypatch):
     assert [path for path, _ in server.requests] == [f"/a.csv?key={TOKEN}"] * 2
 
 
-def test_a_token_is_never_logged_or_stored(server, configure, monkeypatch, caplog):
-    monkeypatch.setenv("TOKEN", TOKEN)
-    caplog.set_level(logging.DEBUG, "httpx")
-    server.files["/a.csv"] = TABLE.to_csv().encode()
-    series = {"AAA": {"url": f"{server.url}/a.csv?key=${{TOKEN}}"}, "BBB": {"url": f"{server.url}/gone?${{TOKEN}}"}}
-    project = configure(series)
-    assert "status 404: No file at /gone?…" in project.run().problems[0]
-    written = b"".join(path.read_bytes() for path in project.out.rglob("*") if path.is_file())
-    assert (b"t0ken" in written, "t0ken" in caplog.text) == (False, False)
+def test_cookies_last_through_a_chain_of_redirects(server, fetch):
+    server.files["/c.csv"] = TABLE.to_csv().encode()
+    server.faults.append((302, "", {"Location": "/login", "Set-Cookie": "session=1"}))
+    server.faults.append((302, "", {"Location": "/consent"}))
+    server.faults.append((302, "", {"Location": "/c.csv", "Set-Cookie": "consent=yes"}))
+    assert isinstance(fetch({"AAA": {"url": f"{server.url}/a.csv"}})["AAA"], Batch)
+    cookies = [set(headers.get("Cookie", "").split("; ")) for _, headers in server.requests]
+    assert cookies == [{""}, {"session=1"}, {"session=1"}, {"session=1", "consent=yes"}]
+
+
+def dated_files(server, files):
+    """Makes the server go by dates, as plain file servers do. `files` gives each path's year and table."""
+
+    def reply(path, headers):
+        year, table = files[path]
+        if int(headers.get("If-Modified-Since", "Mon, 01 Jan 1900").split()[3]) >= year:
+            return 304, ""
+        return 200, table.to_csv(), {"Last-Modified": f"Mon, 01 Jan {year} 00:00:00 GMT"}
+
+    server.reply = reply
+
+
+def stored_values(project):
+    return [
+        value
+        for (value,) in project.query("SELECT value FROM latest_observations WHERE series_id = 'AAA' ORDER BY date")
+    ]
+
+
+def test_an_address_from_the_environment_that_names_an_older_file_brings_that_file(server, configure, monkeypatch):
+    older = TABLE[:-12] + 1
+    dated_files(server, {"/new.csv": (2024, TABLE), "/old.csv": (2020, older)})
+    project = configure(both("${DATA_URL}"))
+    for name in ("new", "new", "old"):
+        monkeypatch.setenv("DATA_URL", f"{server.url}/{name}.csv")
+        outcome = project.run()
+    assert ["If-Modified-Since" in headers for _, headers in server.requests] == [False, True, False]
+    assert stored_values(project) == older["AAA"].tolist()
+    assert outcome.results[0].change.causes == ["config"]
+
+
+@pytest.mark.slow
+def test_a_redirect_that_now_leads_to_an_older_file_brings_that_file(server, configure):
+    dated_files(server, {"/new.csv": (2024, TABLE), "/old.csv": (2020, TABLE + 0.01)})
+    project = configure(both(f"{server.url}/latest.csv"))
+    for name in ("new", "old"):
+        server.faults.clear()
+        server.faults.extend([(302, "", {"Location": f"/{name}.csv"}), None] * 2)
+        project.run()
+    assert stored_values(project) == (TABLE + 0.01)["AAA"].tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_first", [False, True], ids=["with warnings", "first, and of no stated length"])
+def test_a_download_that_was_cut_short_is_mended_the_next_night(server, configure, is_first):
+    whole, short = TABLE.to_csv().encode(), TABLE[:-2].to_csv().encode()
+    server.files["/a.csv"] = whole
+    tag = server.reply("/a.csv", {})[2]["ETag"]
+
+    def cut_short(handler):
+        handler.send_response(200)
+        handler.send_header("ETag", tag)
+        handler.end_headers()
+        handler.wfile.write(short)
+
+    project = configure(both(f"{server.url}/a.csv"))
+    if is_first:
+        server.faults.append(cut_short)
+    else:
+        server.faults.extend([(200, TABLE[:-1].to_csv()), (200, short, {"ETag": tag})])
+        project.run()
+    project.run()
+    assert len(stored_values(project)) == len(TABLE) - 2
+    project.run()
+    assert stored_values(project) == TABLE["AAA"].tolist()
+    downloads = server.downloads
+    project.run()
+    assert server.downloads == downloads

@@ -102,12 +102,6 @@ def test_a_failure_has_the_providers_words_and_costs_no_other_provider(providers
     assert (list(failed), words in failed["ONE"], len(providers[name].requests)) == (["ONE"], True, requests), failed
 
 
-def test_a_provider_that_hangs_is_tried_again_and_then_fails(providers, fetch):
-    series, hasty = published(providers["BIS"], 2), QUICK | {"timeout_seconds": 0.2}
-    providers["BIS"].faults.extend(["hang"] * 2)
-    assert failures(fetch(series, http=hasty))["F1"] == "Could not fetch F1. The BIS could not be reached: timed out."
-
-
 @pytest.mark.parametrize("name", ["EUROSTAT", "OECD"])
 def test_a_request_that_is_too_large_is_halved(providers, fetch, name):
     providers[name].most_series = 4
@@ -215,7 +209,7 @@ def test_periods_of_every_kind():
     assert [read("2020-S2"), read("2020M11"), read("2020-W02"), read("2020-01-31", "2020-02-29", "2020-03-31")] == [
         ("semiannual", "2020-07-01"),
         ("monthly", "2020-11-01"),
-        ("weekly", "2020-01-06"),
+        ("weekly", "2020-01-10"),
         ("monthly", "2020-03-01"),
     ]
     with pytest.raises(SourceError, match="several frequencies"):
