@@ -17,10 +17,7 @@ REARMED_AT = 0.7
 
 def relation_alerts(state: AlertState, result: RelationResult, *, with_news: bool = True) -> list[Alert]:
     """The night's news is told once, after the last alert that it could explain."""
-    if old_name := result.change.renamed_from:
-        for memory in (state.announced, state.candidates, state.alarms, state.monitor_ends, state.wide_gaps):
-            if old_name in memory:
-                memory[result.name] = memory.pop(old_name)  # type: ignore[assignment]
+    _follow_name(state, result, "relation")
     if result.verdict == "failed":
         return []
     alerts = [alert for event in (_verdict_alert, _alarm_alert, _gap_alert) if (alert := event(state, result))]
@@ -39,6 +36,7 @@ def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
 
 
 def group_alerts(state: AlertState, group: GroupResult, *, with_news: bool = True) -> list[Alert]:
+    _follow_name(state, group, "group")
     if not (analysis := group.analysis):
         return []
     upgraded = group.change.causes == ["software"]
@@ -48,6 +46,18 @@ def group_alerts(state: AlertState, group: GroupResult, *, with_news: bool = Tru
     alert = _changed_verdict(group, group_verdict_words(before), upgraded)
     alert.body += f" {group.change.news}" * bool(with_news and group.change.news)
     return [alert]
+
+
+def _follow_name(state: AlertState, result: RelationResult | GroupResult, kind: str) -> None:
+    """What was announced goes with a relation or a group to its new name, and to no other that takes its old one."""
+    old_name = result.change.renamed_from
+    if old_name and state.kinds.get(old_name, kind) == kind:
+        state.rename(old_name, result.name)
+    # Release 1.2 kept no kinds. There, a first result shows that the name was another's.
+    was = state.kinds.get(result.name, kind if result.change.previous_verdict else None)
+    if was != kind:
+        state.forget(result.name)
+    state.kinds[result.name] = kind
 
 
 def _verdict_alert(state: AlertState, result: RelationResult) -> Alert | None:
@@ -87,6 +97,8 @@ def _changed_verdict(result: RelationResult | GroupResult, before: str, upgraded
 
 def _alarm_alert(state: AlertState, result: RelationResult) -> Alert | None:
     alarm, monitor = result.first_alarm, result.monitor
+    if monitor and not alarm:  # as after a change of source, which leaves the monitor's settings as they were
+        state.alarms.pop(result.name, None)
     if not (alarm and monitor) or state.alarms.get(result.name) == alarm.setup:
         return None
     state.alarms[result.name] = alarm.setup

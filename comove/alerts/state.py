@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -40,7 +41,10 @@ class Candidate(BaseModel):
 
 
 class AlertState(BaseModel):
+    """Most of it is by the name of a relation or a group, and `kinds` says which of the two that name was."""
+
     version: int = 1
+    kinds: dict[str, str] = {}
     announced: dict[str, str] = {}
     candidates: dict[str, Candidate] = {}
     alarms: dict[str, str] = {}
@@ -49,6 +53,19 @@ class AlertState(BaseModel):
     open_problems: list[str] = []
     run_failure: str | None = None
     outbox: list[Alert] = []
+
+    def rename(self, old: str, new: str) -> None:
+        for memory in self._by_name:
+            if old in memory:
+                memory[new] = memory.pop(old)
+
+    def forget(self, name: str) -> None:
+        for memory in self._by_name:
+            memory.pop(name, None)
+
+    @property
+    def _by_name(self) -> list[dict[str, Any]]:
+        return [self.kinds, self.announced, self.candidates, self.alarms, self.monitor_ends, self.wide_gaps]
 
 
 def load_state(folder: Path) -> AlertState:

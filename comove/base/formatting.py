@@ -3,7 +3,7 @@
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import floor, log10
 
 RENEWAL = "To renew it, give `monitor` a later `from` and `until` in the config."
@@ -95,6 +95,17 @@ def spreadsheet_text(text: str) -> str:
 def listed(items: Iterable[str]) -> str:
     *rest, last = list(items) or [""]
     return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def abridged(items: Sequence[str], most: int) -> str:
+    """A list in words that names at most so many, and counts the rest."""
+    if len(items) <= most:
+        return listed(items)
+    return listed([*items[:most], f"{len(items) - most:,} more"])
+
+
+def sentences_of(text: str) -> list[str]:
+    return re.split(r"(?<=[.?]) ", text)
 
 
 def shell_word(text: str) -> str:

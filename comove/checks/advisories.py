@@ -8,7 +8,8 @@ import numpy as np
 from comove.base.formatting import counted, number
 from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words, period_label
 from comove.checks.placeholders import placeholder_runs
-from comove.records.results import Check
+from comove.checks.uses import Reach, within
+from comove.records.results import STALE, UNITS_CHANGED, Check, series_warning
 from comove.sources.series import Batch, Snapshot
 
 # Days after the last period's end within which slow official releases still deliver the next one.
@@ -21,14 +22,10 @@ FRESH_FOR_DAYS: dict[Frequency, int] = {
     "semiannual": 400,
     "annual": 800,
 }
-# Both in units of the 95th percentile of a series' changes from one period to the next.
-JUMP_SIZE = 10
+PLACEHOLDERS = "Missing values as numbers"
+# In units of the 95th percentile of a series' changes from one period to the next.
 LARGE_REVISION = 3
 REBASED_SHARE = 0.9
-
-
-def _warning(series_id: str, name: str, detail: str, advice: str) -> Check:
-    return Check(gate="series", subject=series_id, name=name, outcome="warning", detail=detail, advice=advice)
 
 
 def days_since_last_period(last_date: date, frequency: Frequency, today: date) -> int:
@@ -36,23 +33,25 @@ def days_since_last_period(last_date: date, frequency: Frequency, today: date) -
     return max(0, (today - last_date - length).days)
 
 
-def is_stale(last_date: date, frequency: Frequency, today: date) -> bool:
-    return days_since_last_period(last_date, frequency, today) > FRESH_FOR_DAYS[frequency]
+def is_stale(last_date: date, frequency: Frequency, today: date, used_as: Frequency | None = None) -> bool:
+    """A series that is used only at a lower frequency may be as late as a series of that frequency."""
+    allowed = max(FRESH_FOR_DAYS[frequency], FRESH_FOR_DAYS[used_as or frequency])
+    return days_since_last_period(last_date, frequency, today) > allowed
 
 
 def stale_warning(snapshot: Snapshot) -> Check:
     info = snapshot.info
-    return _warning(
+    return series_warning(
         info.id,
-        "Stale",
+        STALE,
         f"{info.id} is stale: its last value is for {period_in_words(snapshot.last_date, info.frequency)}, "
         f"which is old for a {info.frequency} series.",
         "See whether it was discontinued; `comove search` can find a successor. For a closed sample, set end.",
     )
 
 
-def value_warnings(snapshot: Snapshot, reaches: Sequence[tuple[date, date]]) -> list[Check]:
-    """Placeholders on the days that relations may draw on, or else jumps, of which placeholders would be the cause."""
+def placeholder_warnings(snapshot: Snapshot, reaches: Sequence[Reach]) -> list[Check]:
+    """Zeros or codes that seem to stand for missing values, on the days that relations draw on."""
     info, days = snapshot.info, snapshot.dates.astype("datetime64[D]").tolist()
     runs = [
         (start, stop)
@@ -60,7 +59,7 @@ def value_warnings(snapshot: Snapshot, reaches: Sequence[tuple[date, date]]) -> 
         if not reaches or any(days[start] <= last and days[stop - 1] >= first for first, last in reaches)
     ]
     if not runs:
-        return list(jump_warnings(snapshot))
+        return []
     start, stop = runs[0]
     first, last = (period_label(days[row], info.frequency) for row in (start, stop - 1))
     value, beside = snapshot.numbers[start], snapshot.numbers[start - 1 if start else stop]
@@ -77,58 +76,44 @@ def value_warnings(snapshot: Snapshot, reaches: Sequence[tuple[date, date]]) -> 
             else ""
         )
     )
-    return [_warning(info.id, "Missing values as numbers", detail, "If the values are real, nothing needs doing.")]
+    return [series_warning(info.id, PLACEHOLDERS, detail, "If the values are real, nothing needs doing.")]
 
 
-def jump_warnings(snapshot: Snapshot) -> Iterator[Check]:
-    values, info = snapshot.frame["value"].to_numpy(), snapshot.info
-    if len(values) < 40:
-        return
-    # Logs suit a series that grows, levels suit a rate near zero: a jump must stand out in the better fit.
-    candidates = [np.abs(np.diff(values)), *([np.abs(np.diff(np.log(values)))] if values.min() > 0 else [])]
-    sizes = min(candidates, key=lambda size: np.quantile(size, 0.95) / (np.median(size) or size.mean() or 1))
-    usual = np.quantile(sizes, 0.95)
-    if usual and sizes.max() > JUMP_SIZE * usual:
-        at = int(sizes.argmax())
-        when = period_in_words(snapshot.frame["date"][at + 1], info.frequency)
-        yield _warning(
-            info.id,
-            "Jump",
-            f"{info.id} jumps from {number(values[at], 4)} to {number(values[at + 1], 4)} in {when}.",
-            "If its definition changed then, as M1's did in May 2020, keep the sample to one side with start or end.",
-        )
-
-
-def batch_warnings(series: Batch, stored: Snapshot | None) -> Iterator[Check]:
-    """What is unusual about a batch beside the data that it follows."""
+def batch_warnings(series: Batch, stored: Snapshot | None, reaches: Sequence[Reach] = ()) -> Iterator[Check]:
+    """What is unusual about a batch beside the data that it follows, on the days that relations may draw on."""
     info = series.info
     for note in series.notes:
-        yield _warning(info.id, "Number format", note, "If that is wrong, save it without thousands separators.")
+        yield series_warning(info.id, "Number format", note, "If that is wrong, save it without thousands separators.")
     if stored is None or series.archival:
         return
     compare = "Estimates from before and after are not comparable; check the source's release notes."
     if stored.info.frequency != info.frequency:
         detail = f"{info.id} changed from {stored.info.frequency} to {info.frequency}."
-        yield _warning(info.id, "Frequency changed", detail, compare)
+        yield series_warning(info.id, "Frequency changed", detail, compare)
         return
-    both = stored.frame.merge(series.latest.frame, on="date")
+    before = stored.frame[within(stored.dates, reaches)]
+    both = before.merge(series.latest.frame, on="date")
     old, new = both["value_x"].to_numpy(), both["value_y"].to_numpy()
-    if stored.info.units and info.units and stored.info.units != info.units:
-        detail = f"The units of {info.id} changed from '{stored.info.units}' to '{info.units}'."
-        yield _warning(info.id, "Units changed", detail, compare)
+    # A provider's table always states its multiplier, so there a blank means none. Elsewhere it means unknown.
+    are_stated = (stored.info.units and info.units) or stored.info.source == info.source == "sdmx"
+    if are_stated and stored.info.units != info.units:
+        was, now = (f"'{units}'" if units else "plain numbers" for units in (stored.info.units, info.units))
+        yield series_warning(info.id, UNITS_CHANGED, f"The units of {info.id} changed from {was} to {now}.", compare)
     elif factor := rebasing_factor(old, new):
         detail = f"{info.id} looks rebased: new units or a new base year scaled its history by {number(factor)}."
-        yield _warning(info.id, "Units changed", detail, compare)
+        yield series_warning(info.id, UNITS_CHANGED, detail, compare)
     elif len(old) > 1 and (size := np.abs(new - old)).max() > LARGE_REVISION * np.quantile(np.abs(np.diff(old)), 0.95):
         at = int(size.argmax())
         detail = (
             f"{info.id} had an unusually large revision: {period_in_words(both['date'][at], info.frequency)} "
             f"went from {number(old[at], 5)} to {number(new[at], 5)}."
         )
-        yield _warning(info.id, "Large revision", detail, "Check the value against the source's release.")
-    if withdrawn := len(stored.frame) - len(both):
+        yield series_warning(info.id, "Large revision", detail, "Check the value against the source's release.")
+    if withdrawn := len(before) - len(both):
         detail = f"{info.id} no longer has {counted(withdrawn, 'value')} that it had before."
-        yield _warning(info.id, "Values withdrawn", detail, "They stay in the warehouse, where --as-of finds them.")
+        yield series_warning(
+            info.id, "Values withdrawn", detail, "They stay in the warehouse, where --as-of finds them."
+        )
 
 
 def rebasing_factor(old: np.ndarray, new: np.ndarray) -> float | None:

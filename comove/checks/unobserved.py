@@ -1,47 +1,31 @@
-"""Warnings about values that are not observations: padding, repeats of a coarser series, and marked estimates."""
+"""Warnings about values that are not observations: padding, and repeats of a coarser series."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import TypeAlias
 
 import numpy as np
 
-from comove.base.formatting import counted
 from comove.base.periods import DAYS, MONTHS, Frequency, period_label
 from comove.checks.placeholders import placeholder_runs
-from comove.records.results import Check
-from comove.sources.series import Batch, Snapshot
+from comove.checks.uses import Use
+from comove.records.results import Check, series_warning
+from comove.sources.series import Snapshot
 
-Reach: TypeAlias = tuple[date, date]
-
+CONSTANT_TAIL, REPEATS = "Constant tail", "Repeated values"
 # A tail counts from this many values, and this many times the longest earlier run, which spares policy rates.
 SHORTEST_TAIL, SHORTEST_DAILY_TAIL, TAIL_RATIO = 6, 15, 3
 # Coarser periods in a row, each with one value and each different from the one before.
 FEWEST_REPEATS = 12
 
 
-def padding_warnings(snapshot: Snapshot, uses: Sequence[tuple[Reach, Frequency]]) -> list[Check]:
-    """`uses` has the days and the frequency of each relation that draws on the series."""
+def padding_warnings(snapshot: Snapshot, uses: Sequence[Use]) -> list[Check]:
     found: dict[str, Check] = {}
-    for reach, frequency in uses or [((date.min, date.max), snapshot.info.frequency)]:
-        whole = snapshot.until(reach[1])
-        for check in (*_constant_tail(whole, reach[0]), *_repeats(whole, reach[0], frequency)):
+    for use in dict.fromkeys(uses) or [Use((date.min, date.max), snapshot.info.frequency)]:
+        first, last = use.reach
+        whole = snapshot.until(last)
+        for check in (*_constant_tail(whole, first), *_repeats(whole, first, use.frequency)):
             found.setdefault(check.name, check)
     return list(found.values())
-
-
-def estimate_warnings(series: Batch, reaches: Sequence[Reach]) -> list[Check]:
-    used = [day for day in series.estimates if not reaches or any(first <= day <= last for first, last in reaches)]
-    if not used:
-        return []
-    info, days = series.info, series.latest.dates.astype("datetime64[D]").tolist()
-    first, last = (period_label(day, info.frequency) for day in (used[0], used[-1]))
-    detail = f"The file marks {counted(len(used), 'value')} of {info.id} as estimates or forecasts, "
-    detail += f"in {first}." if first == last else f"from {first} to {last}."
-    observed = max(set(days) - set(series.estimates), default=date.max)
-    if observed < used[-1]:
-        detail += f" To test only observations, set `end: {period_label(observed, info.frequency)}`."
-    return [_warning(info.id, "Estimates", detail, "Estimates are smoother than data, which can mislead the tests.")]
 
 
 def _constant_tail(snapshot: Snapshot, first_day: date) -> Iterator[Check]:
@@ -58,7 +42,7 @@ def _constant_tail(snapshot: Snapshot, first_day: date) -> Iterator[Check]:
         f"{info.id} is constant at {values[-1]:g} for its last {runs[-1]:,} values, from {since}. If it was padded "
         f"with its last value, those are not observations: set `end: {since}`."
     )
-    yield _warning(info.id, "Constant tail", detail, "If the values are real, nothing needs doing.")
+    yield series_warning(info.id, CONSTANT_TAIL, detail, "If the values are real, nothing needs doing.")
 
 
 def _repeats(snapshot: Snapshot, first_day: date, used_as: Frequency) -> Iterator[Check]:
@@ -79,9 +63,5 @@ def _repeats(snapshot: Snapshot, first_day: date, used_as: Frequency) -> Iterato
                     f"{info.id} changes only every {step} periods from {span}, as if {frequency} values were repeated "
                     f"as {info.frequency} ones. Repeats are not observations: set `frequency: {frequency}`."
                 )
-                yield _warning(info.id, "Repeated values", detail, "If the values are real, nothing needs doing.")
+                yield series_warning(info.id, REPEATS, detail, "If the values are real, nothing needs doing.")
                 return
-
-
-def _warning(series_id: str, name: str, detail: str, advice: str) -> Check:
-    return Check(gate="series", subject=series_id, name=name, outcome="warning", detail=detail, advice=advice)

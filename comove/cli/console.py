@@ -8,9 +8,11 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from comove.base.formatting import BLANK, counted, format_pvalue, number, p_equals, verdict_words
+from comove.base.formatting import BLANK, abridged, counted, format_pvalue, number, p_equals, verdict_words
 from comove.base.periods import Frequency, period_label
 from comove.base.progress import stderr
+from comove.records.groups import GroupResult
+from comove.records.notices import MOST_NAMED, staleness
 from comove.records.outcome import Outcome
 from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
 from comove.records.units import variable_units
@@ -63,13 +65,32 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
     if outcome.groups:
         _print_groups(outcome, apart=bool(results))
     notes = [f"{own.name}: {text}" for own in results if caveats for text in (*disagreements(own), *own.caveats)]
-    notes += [
-        f"{own.name}: {text}" for own in outcome.groups for text in (own.caveats if caveats else own.left_out_words)
-    ]
-    warnings = [*(own.warnings for own in results), *(own.warnings for own in outcome.groups)]
-    notes += dict.fromkeys(f"Warning: {warning}" for own in warnings for warning in own)
+    notes += [f"{group.name}: {text}" for group in outcome.groups for text in _group_notes(group, caveats=caveats)]
+    notes += [f"Warning: {warning}" for warning in _warnings(outcome)]
     if notes:
         say("\n" + "\n".join(notes))
+
+
+def _group_notes(group: GroupResult, *, caveats: bool) -> list[str]:
+    notes = group.caveats if caveats else group.left_out_words
+    if not group.lost_members:
+        return notes
+    # Why they were lost is among the run's problems, which are printed last.
+    verb = "is" if len(group.lost_members) == 1 else "are"
+    others = [note for note in notes if note not in group.left_out_words]
+    return [f"{abridged(list(group.lost_members), MOST_NAMED)} {verb} left out.", *others]
+
+
+def _warnings(outcome: Outcome) -> list[str]:
+    """Those of all relations and groups, each once, and the stale series of them all together."""
+    tested: list[RelationResult | GroupResult] = [*outcome.results, *outcome.groups]
+    states = {state.id: state for state in outcome.series}
+    others = []
+    for result in tested:
+        stale = staleness(states[series_id] for series_id in result.series_hashes)
+        others += [warning for warning in result.warnings if warning not in stale]
+    used = dict.fromkeys(series_id for result in tested for series_id in result.series_hashes)
+    return [*staleness(states[series_id] for series_id in used), *dict.fromkeys(others)]
 
 
 def _print_groups(outcome: Outcome, *, apart: bool) -> None:

@@ -41,7 +41,8 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
     alerts = load_state(job.out)
     if alerts.run_failure and not (last and last.error == alerts.run_failure):  # it may have left no row
         problems.append(f"The last run failed. {alerts.run_failure}")
-    problems += project.problems.values() if project else []
+    if project:
+        problems += [*project.data_problems, *project.test_problems.values()]
     problems += displaced_pages(job.out).values()
     if waiting := waiting_alerts(job, alerts) if job.config_path else alerts.outbox:
         problems.append(f"Alerts are waiting to be sent: {len(waiting)}.")

@@ -1,12 +1,14 @@
 """The record of a group in one run."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any, Literal
 
-from comove.base.formatting import group_verdict_words
+from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
 from comove.config.groups import Group
-from comove.records.results import Cause, Check, fallback_caveats
+from comove.records.notices import fallback_caveats, said_once
+from comove.records.results import Cause, Check
 from comove.stats.groups.results import GroupAnalysis, GroupVerdict, Member
 
 
@@ -33,6 +35,7 @@ class GroupChange(Frozen):
     causes: list[Cause] = []
     previous_verdict: GroupVerdict | Literal["failed"] | None = None
     previous_pvalue: float | None = None
+    renamed_from: str | None = None
     new_periods: dict[str, int] = {}
     revised_periods: dict[str, int] = {}
     gaps: dict[str, Move] = {}
@@ -56,6 +59,7 @@ class GroupResult(Frozen):
     checks: list[Check] = []
     change: GroupChange = GroupChange()
     series_hashes: dict[str, str] = {}
+    source_keys: dict[str, str | None] = {}
     input_hash: str
     analysis_hash: str | None = None
     versions: dict[str, str]
@@ -101,7 +105,21 @@ class GroupResult(Frozen):
 
     @property
     def left_out_words(self) -> list[str]:
-        return [f"{name} is left out. {error}" for name, error in self.left_out.items()]
+        return said_once((name, f"{name} is left out. {error}") for name, error in self.left_out.items())
+
+    @property
+    def lost_members(self) -> dict[str, str]:
+        """The members that are left out of a group which was still tested. Each is a problem of the run."""
+        return {} if self.error else self.left_out
+
+    def member_problems(self, series_problems: Iterable[str]) -> list[str]:
+        """The lost members in words, without those that were lost only for a series' problem, which is said already."""
+        said = " ".join(series_problems)
+        return said_once(
+            (name, f"Group {self.name} was tested without {name}. {error}")
+            for name, error in self.lost_members.items()
+            if not all(sentence in said for sentence in sentences_of(error))
+        )
 
     @property
     def caveats(self) -> list[str]:
@@ -134,5 +152,5 @@ class GroupResult(Frozen):
         }
         derived = {"verdict": self.verdict, "borderline": self.borderline, "members": members, "caveats": self.caveats}
         span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
-        internal = {"name", "samples", "checks", "input_hash", "analysis_hash", "analysis"}
+        internal = {"name", "samples", "checks", "source_keys", "input_hash", "analysis_hash", "analysis"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}

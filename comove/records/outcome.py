@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from comove.records.groups import GroupResult
+from comove.records.notices import said_once
 from comove.records.results import JSON_SCHEMA, RelationResult, ScreenSummary, SeriesState
 
 
@@ -30,9 +31,11 @@ class Outcome:
     @property
     def problems(self) -> list[str]:
         """Why the run is done in part; empty if it is all done."""
+        of_series = {state.id: state.problem for state in self.series if state.problem}
         return [
-            *(state.problem for state in self.series if state.problem),
+            *said_once(of_series.items()),
             *(f"{result.name} failed. {result.error}" for result in self.results if result.error),
+            *(problem for group in self.groups for problem in group.member_problems(of_series.values())),
             *(f"Group {group.name} failed. {group.error}" for group in self.groups if group.error),
             *(f"Screen {screen.name} failed. {screen.error}" for screen in self.screens if screen.error),
         ]

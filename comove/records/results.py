@@ -15,7 +15,9 @@ from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 
 JSON_SCHEMA = 1
-GAPS_FILLED = "Gaps filled"
+# The names of the checks that other parts look for.
+GAPS_FILLED, STALE, UNITS_CHANGED = "Gaps filled", "Stale", "Units changed"
+NEW_SOURCE, NEW_DATING = "New source", "New dating"
 
 Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
 RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
@@ -31,13 +33,13 @@ class Check(Frozen):
     advice: str = ""
 
 
+def series_warning(series_id: str, name: str, detail: str, advice: str) -> Check:
+    return Check(gate="series", subject=series_id, name=name, outcome="warning", detail=detail, advice=advice)
+
+
 def failures(checks: Iterable[Check]) -> str:
     """What the failed checks found; empty if none failed."""
     return " ".join(check.detail for check in checks if check.outcome == "failed")
-
-
-def fallback_caveats(fallback: Mapping[str, str]) -> list[str]:
-    return [f"This uses the last good data stored for {series_id}. {why}" for series_id, why in fallback.items()]
 
 
 class SeriesState(Frozen):
@@ -219,6 +221,7 @@ class RelationResult(Frozen):
     change: Change = Change()
     series_hashes: dict[str, str] = {}
     series_frequencies: dict[str, Frequency] = {}
+    source_keys: dict[str, str | None] = {}
     sample_notes: list[str] = []
     input_hash: str | None = None
     data_hash: str | None = None
@@ -288,6 +291,7 @@ class RelationResult(Frozen):
             "analysis",
             "analysis_hash",
             "series_frequencies",
+            "source_keys",
             "checks",
             "first_day",
             "last_day",

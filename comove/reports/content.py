@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from comove.records.groups import GroupResult
+from comove.records.notices import joint_staleness
 from comove.records.results import Change, Check, RelationResult, SeriesState
 from comove.reports.group.row import GroupRow
 from comove.reports.overview.page import Overview, overview
@@ -25,7 +26,10 @@ GRAVEST_FIRST = ("failed", "warning", "passed")
 
 @dataclass(frozen=True)
 class Content:
-    """`tables` are those that were tested, and `checks` is keyed by outcome."""
+    """`tables` are those that were tested, and `checks` is keyed by outcome.
+
+    `joint_staleness` stands for all warnings of stale series, where there are too many to list.
+    """
 
     project: ProjectState
     relations: dict[str, RelationInputs]
@@ -34,6 +38,7 @@ class Content:
     series: dict[str, SeriesInputs]
     screens: dict[str, ScreenPage]
     checks: dict[str, list[Check]]
+    joint_staleness: Check | None
     attention: list[str]
     overview: Overview
 
@@ -77,6 +82,7 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
         series=series,
         screens={name: screen_page(screen) for name, screen in project.screens.items()},
         checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
+        joint_staleness=joint_staleness(states.values()),
         attention=_attention(project),
         overview=summary,
     )
@@ -108,8 +114,8 @@ def _titles_by_series(results: Mapping[str, RelationResult | GroupResult]) -> de
 
 def _attention(project: ProjectState) -> list[str]:
     """The open problems. A relation that failed for a reason already given does not repeat it."""
-    lines: list[str] = []
-    for key, problem in project.problems.items():
+    lines = project.data_problems
+    for key, problem in project.test_problems.items():
         kind, _, name = key.partition(":")
         if kind == "relation":
             problem = f"“{project.results[name].title}” could not be tested. {'' if problem in lines else problem}"

@@ -13,6 +13,7 @@ from comove.tasks.ingest import admit
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import has_window
 from comove.warehouse.series import vintage_sources
+from comove.warehouse.source_keys import fill_in_source_keys
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredCli
         return passed
     stored = {day for day, source in vintage_sources(warehouse, series_id).items() if source == "alfred"}
     added = 0
+    fill_in_source_keys(warehouse, [series_id], job.folder)
     try:
         for window in fetch_vintages(client, series_id, () if job.force else stored):
             # ALFRED may list vintages whose every date has since left a moving window.

@@ -1,15 +1,14 @@
 """Take each relation from stored series to a result. One that fails does not stop the others."""
 
 import logging
-import operator
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
 from comove.base.errors import ComoveError, SampleError, in_words
+from comove.base.formatting import sentences_of
 from comove.base.hashing import hash_of
 from comove.base.periods import period_span
 from comove.base.progress import track
@@ -20,14 +19,16 @@ from comove.config.job import Job
 from comove.config.relation import DECLARED_TERMS
 from comove.config.schema import Relation
 from comove.records.estimates import estimates_of, follow_estimates
-from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures, fallback_caveats
-from comove.records.units import variable_units
+from comove.records.notices import fallback_caveats
+from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, SeriesState, failures
 from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
 from comove.tasks.changes.news import news_in_words
 from comove.tasks.changes.relation import compare
-from comove.tasks.describe import PROJECTIONS
+from comove.tasks.changes.renames import under_present_names
+from comove.tasks.changes.sources import SourceChanges, source_changes
+from comove.tasks.series_warnings import series_warnings
 from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs
@@ -89,7 +90,7 @@ def evaluate(
 ) -> list[tuple[RelationResult, Evaluation]]:
     """Reads the warehouse and writes nothing. Work whose hash is unchanged is skipped unless forced."""
     warehouse = series_cache.warehouse
-    previous = {} if job.as_of else _under_present_names(latest_results(warehouse), job.config.relations)
+    previous = {} if job.as_of else under_present_names(latest_results(warehouse), job.config.relations)
     evaluations = [
         Evaluation(relation, own_day(warehouse, relation.series_ids, job.as_of, job.vintage), name=name)
         for name, relation in job.relations.items()
@@ -122,8 +123,11 @@ def evaluate(
             with item.containing_failure():
                 item.analysis = started[item.name]()
         result, before = _result(item, states), previous.get(item.name)
-        result = result.model_copy(update={"first_alarm": _first_alarm(result, before, item.day)})
-        outcomes.append((_with_change(warehouse, before, result, item, states) if before else result, item))
+        sources = source_changes(before, result, states) if before else SourceChanges()
+        # An alarm that other data raised says nothing of these.
+        alarm = _first_alarm(result, None if sources.other_data else before, item.day)
+        result = result.model_copy(update={"first_alarm": alarm})
+        outcomes.append((_with_change(warehouse, before, result, item, states, sources) if before else result, item))
     return outcomes
 
 
@@ -133,16 +137,19 @@ def _with_change(
     result: RelationResult,
     item: Evaluation,
     states: Mapping[str, SeriesState],
+    sources: SourceChanges,
 ) -> RelationResult:
     same = before.series_hashes == result.series_hashes
-    change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs)
+    change = compare(before, item.inputs if same else tested_inputs(warehouse, before), result, item.inputs, sources)
     if item.unchanged:
         noted, moved = before.noted_estimates or estimates_of(before), None
+    elif sources.other_data:
+        noted, moved = estimates_of(result), None
     else:
         noted, moved = follow_estimates(before, result, item.aligned.table if item.aligned else None)
     old_name = before.name if before.name != item.name else None
     change = change.model_copy(update={"renamed_from": old_name, "estimates": moved})
-    news = news_in_words(result, change, variable_units(item.relation, states))
+    news = news_in_words(result, change, states)
     return result.model_copy(update={"change": change.model_copy(update={"news": news}), "noted_estimates": noted})
 
 
@@ -159,23 +166,6 @@ def _first_alarm(result: RelationResult, before: RelationResult | None, day: dat
     same_watch = before and (before.config.shape, before.config.monitor) == (result.config.shape, result.config.monitor)
     from_upgrade = bool(upgraded and seen and same_watch)
     return Alarm(period=period, vintage=day, setup=setup, software=software, from_upgrade=from_upgrade)
-
-
-def _under_present_names(
-    previous: Mapping[str, RelationResult], relations: Mapping[str, Relation]
-) -> dict[str, RelationResult]:
-    """A new name that has the variables of one that has left the config is that relation, renamed."""
-    found = {name: result for name, result in previous.items() if name in relations}
-    gone = [result for name, result in previous.items() if name not in relations]
-
-    def same_variables(old: Relation, new: Relation) -> bool:
-        return old.frequency == new.frequency and sorted(old.variables.values()) == sorted(new.variables.values())
-
-    for alike in (operator.eq, same_variables):
-        for name in (name for name in relations if name not in found):
-            if match := next((result for result in gone if alike(result.config, relations[name])), None):
-                found[name] = gone.pop(gone.index(match))
-    return found
 
 
 def align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str, SeriesState]) -> Aligned:
@@ -196,7 +186,7 @@ def align(job: Job, warehouse: Warehouse, item: Evaluation, states: Mapping[str,
 
 def without_repeats(reasons: list[str]) -> str:
     """Several series often fail for one reason, which is then given once. One with lines to paste stays whole."""
-    sentences = (part for reason in reasons if "\n" not in reason for part in re.split(r"(?<=[.?]) ", reason))
+    sentences = (part for reason in reasons if "\n" not in reason for part in sentences_of(reason))
     blocks = [" ".join(dict.fromkeys(sentences)), *(reason for reason in reasons if "\n" in reason)]
     return "\n".join(filter(None, dict.fromkeys(blocks)))
 
@@ -225,11 +215,6 @@ def pass_gate(item: Evaluation, aligned: Aligned, checks: list[Check]) -> None:
         raise SampleError(problem)
 
 
-def series_warnings(used: Iterable[SeriesState]) -> list[str]:
-    checks = (check for state in used for check in state.checks)
-    return [check.detail for check in checks if check.outcome == "warning" and check.name != PROJECTIONS]
-
-
 def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResult:
     used = [states[series_id] for series_id in item.inputs]
     fallback = {state.id: state.problem for state in used if state.problem}
@@ -246,12 +231,13 @@ def _result(item: Evaluation, states: Mapping[str, SeriesState]) -> RelationResu
             *(analysis.caveats if analysis else []),
             *[NO_GAP_TO_ALERT_ON] * bool(item.relation.alert_gap and analysis and not analysis.shown),
         ],
-        warnings=series_warnings(used),
+        warnings=series_warnings([(item.relation, item.inputs)], states),
         cut_at=item.day if cut else None,
         fallback=fallback,
         checks=item.checks,
         series_hashes={series_id: data.hash for series_id, data in item.inputs.items()},
         series_frequencies={series_id: data.info.frequency for series_id, data in item.inputs.items()},
+        source_keys={series_id: data.info.source_key for series_id, data in item.inputs.items()},
         config_hash=hash_of(item.relation.model_dump(exclude_defaults=True)),
         sample_notes=notes,
         input_hash=item.input_hash,

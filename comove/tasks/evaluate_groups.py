@@ -9,7 +9,7 @@ import pandas as pd
 
 from comove import stats
 from comove.base.errors import SampleError
-from comove.base.formatting import counted
+from comove.base.formatting import abridged, counted
 from comove.base.hashing import hash_of
 from comove.base.periods import period_label, period_span
 from comove.base.runner import Runner
@@ -23,10 +23,17 @@ from comove.stats.groups.results import GroupAnalysis
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
 from comove.tasks.changes.group import compare_groups
 from comove.tasks.changes.group_news import group_news
-from comove.tasks.evaluate import Attempt, Evaluation, align, pass_gate, series_warnings, without_repeats
-from comove.warehouse.groups import cached_group_analysis, latest_groups, member_tables
+from comove.tasks.changes.renames import under_present_names
+from comove.tasks.changes.sources import source_changes
+from comove.tasks.evaluate import Attempt, Evaluation, align, pass_gate, without_repeats
+from comove.tasks.series_warnings import series_warnings
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.groups import cached_group_analysis, groups_at, member_tables
+from comove.warehouse.runs import last_published
 from comove.warehouse.series import own_day
 from comove.warehouse.series_cache import SeriesCache
+
+MEMBERS_NAMED = 3
 
 
 @dataclass(kw_only=True)
@@ -48,7 +55,7 @@ def evaluate_groups(
 ) -> list[tuple[GroupResult, dict[str, pd.DataFrame]]]:
     """Each with the tables that were aligned for it. Reads the warehouse and writes nothing."""
     warehouse = series_cache.warehouse
-    previous = latest_groups(warehouse) if job.groups and not job.as_of else {}
+    previous = under_present_names(_last_results(warehouse), job.config.groups) if job.groups and not job.as_of else {}
     items = [_load(job, series_cache, name, group, states) for name, group in job.groups.items()]
     started: dict[str, Callable[[], GroupAnalysis]] = {}
     for item in items:
@@ -75,11 +82,18 @@ def evaluate_groups(
         result = _result(item, states)
         if before := previous.get(item.name):
             old = member_tables(warehouse, before) if item.tables else {}
-            result = result.model_copy(update={"change": compare_groups(before, old, result, item.tables)})
+            change = compare_groups(before, old, result, item.tables, source_changes(before, result, states))
+            result = result.model_copy(update={"change": change})
             news = group_news(result, states)
             result = result.model_copy(update={"change": result.change.model_copy(update={"news": news})})
         outcomes.append((result, item.tables))
     return outcomes
+
+
+def _last_results(warehouse: Warehouse) -> dict[str, GroupResult]:
+    """Those of the groups in the last run's config. One that left the config before that has no present."""
+    run = last_published(warehouse)
+    return {name: group for name, (_, group) in groups_at(warehouse, run).items()} if run else {}
 
 
 def _load(job: Job, series_cache: SeriesCache, name: str, group: Group, states: Mapping[str, SeriesState]) -> _Underway:
@@ -91,7 +105,7 @@ def _load(job: Job, series_cache: SeriesCache, name: str, group: Group, states: 
         own.load(series_cache)
         inputs += own.data_read
         inputs += [states[key].problem for key in relation.series_ids if key not in own.inputs]
-    input_hash = hash_of(group.model_dump_json(), inputs, versions(), bool(job.vintage))
+    input_hash = hash_of(name, group.model_dump_json(), inputs, versions(), bool(job.vintage))
     return _Underway(name=name, group=group, members=members, input_hash=input_hash)
 
 
@@ -108,23 +122,33 @@ def _validate(item: _Underway) -> None:
                 pass_gate(
                     member, aligned, check_table(item.name, aligned.table, aligned.frequency, MIN_MEMBER_OBSERVATIONS)
                 )
-        item.checks += [
-            check.model_copy(update={"gate": "group", "subject": item.name, "name": f"{member.name}: {check.name}"})
-            for check in member.checks
-            if check.outcome != "passed"
-        ]
         if member.error or not aligned:
             item.samples[member.name] = MemberSample(error=member.error)
             continue
         item.tables[member.name] = table = aligned.table
         start, end = (day.date() for day in table.index[[0, -1]])
         item.samples[member.name] = MemberSample(data_hash=aligned.hash, start=start, end=end, notes=aligned.notes)
+    item.checks += _members_checks(item)
     if (count := len(item.tables)) < FEWEST_MEMBERS:
         reasons = without_repeats([own.error for own in item.members if own.error][:FEWEST_MEMBERS])
         raise SampleError(f"Only {count} of its members can be tested, and a group needs {FEWEST_MEMBERS}. {reasons}")
     item.checks.append(
         Check(gate="group", subject=item.name, name=f"The tables of {counted(count, 'member')}", outcome="passed")
     )
+
+
+def _members_checks(item: _Underway) -> list[Check]:
+    """The checks that members did not pass. One about a series that they share is listed once, with all their names."""
+    members: dict[Check, list[str]] = {}
+    for member in item.members:
+        for check in member.checks:
+            if check.outcome != "passed":
+                shared = check.model_copy(update={"gate": "group", "subject": item.name})
+                members.setdefault(shared, []).append(member.name)
+    return [
+        check.model_copy(update={"name": f"{abridged(names, MEMBERS_NAMED)}: {check.name}"})
+        for check, names in members.items()
+    ]
 
 
 def _known_outliers(job: Job, item: _Underway) -> list[str]:
@@ -155,9 +179,10 @@ def _result(item: _Underway, states: Mapping[str, SeriesState]) -> GroupResult:
         error=item.error,
         samples=item.samples,
         fallback={state.id: state.problem for state in used if state.problem},
-        warnings=series_warnings(used),
+        warnings=series_warnings([(member.relation, member.inputs) for member in item.members], states),
         checks=item.checks,
         series_hashes={series_id: data.hash for series_id, data in inputs.items()},
+        source_keys={series_id: data.info.source_key for series_id, data in inputs.items()},
         input_hash=item.input_hash,
         analysis_hash=item.analysis and item.key,
         versions=versions(),

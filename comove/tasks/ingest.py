@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -11,45 +11,28 @@ from typing import Any
 import numpy as np
 
 from comove.base.hashing import hash_observations, hash_of
-from comove.base.periods import DAYS
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.checks import advisories
-from comove.checks.gates import can_be_accepted, check_series, refusal_advice
+from comove.checks.gates import can_be_accepted, check_series
 from comove.checks.structure import first_fault
-from comove.checks.unobserved import estimate_warnings, padding_warnings
 from comove.config.job import Job
 from comove.config.schema import Relation, SeriesSettings
-from comove.records.results import Check, SeriesState, SeriesStatus, failures
+from comove.records.results import NEW_DATING, NEW_SOURCE, Check, SeriesState, SeriesStatus, failures, series_warning
 from comove.sources import remote
-from comove.sources.catalog import CATALOG
 from comove.sources.files.reader import read_files, read_own_files
 from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import fetch_series
 from comove.sources.sample import read_sample
 from comove.sources.series import Batch, Fetched, Snapshot, Unavailable, Unchanged
+from comove.sources.source_keys import BY_ID, source_key
+from comove.tasks.series_states import Receipt, series_states
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.moving_window import keep_history
+from comove.warehouse.moving_window import Joined, keep_history
 from comove.warehouse.series import Vintage, confirm, snapshot, store, vintage_on, vintages_on
 from comove.warehouse.series_cache import SeriesCache
-
-
-@dataclass(frozen=True)
-class _Receipt:
-    """What came of asking for a series. Without `checks`, those of its stored vintage stand."""
-
-    id: str
-    status: SeriesStatus
-    checks: list[Check] | None = None
-    file: str = ""
-
-    @property
-    def problem(self) -> str | None:
-        problem = failures(self.checks or ()) or None
-        if self.status == "refused":
-            return f"The new data for {self.id} was refused. {problem} {refusal_advice(self.id, self.checks or ())}"
-        return problem
+from comove.warehouse.source_keys import DATED_BY_MONDAY, fill_in_source_keys
 
 
 def ingest(
@@ -57,12 +40,13 @@ def ingest(
 ) -> list[SeriesState]:
     """Fetching runs ahead in threads; checking and writing happen here. A series that brings nothing gets no task."""
     runner, ids, warehouse = runner or Runner(), job.series_ids, series_cache.warehouse
+    fill_in_source_keys(warehouse, [key for key in ids if job.source_of(key) != "warehouse"], job.folder)
     latest, receipts, sightings = vintages_on(warehouse), [], []
     with closing(_fetch(job, latest, api_key)) as batches:
         for key in track(ids, "Loading series", len(ids)):
-            fetched = None if job.source_of(key) == "warehouse" else next(batches)
+            fetched = None if job.source_of(key) == "warehouse" else _with_source_key(job, next(batches))
             if fetched is None or isinstance(fetched, Unchanged):
-                receipts.append(_Receipt(key, "unchanged" if fetched else "stored"))
+                receipts.append(Receipt(key, "unchanged" if fetched else "stored"))
             elif isinstance(fetched, Batch) and not job.force and _is_known(job, fetched, known := latest.get(key)):
                 assert known
                 sightings += _new_sightings(fetched, known)
@@ -76,28 +60,39 @@ def ingest(
     for at, receipt in enumerate(receipts):
         if receipt.checks is None:
             receipts[at] = replace(receipt, checks=vintages[receipt.id].checks if receipt.id in vintages else [])
-    return [_state(job, receipt, series_cache.get(receipt.id)) for receipt in receipts]
+    return series_states(job, series_cache, receipts)
 
 
-def _take(job: Job, warehouse: Warehouse, fetched: Batch | Unavailable, run_id: int) -> _Receipt:
+def _with_source_key(job: Job, fetched: Fetched) -> Fetched:
+    if not isinstance(fetched, Batch):
+        return fetched
+    return replace(fetched, info=replace(fetched.info, source_key=_source_key(job, fetched.id)))
+
+
+def _source_key(job: Job, series_id: str) -> str:
+    if job.source_of(series_id) in ("fred", "sample"):  # which take no notice of the keys for reading a file
+        return BY_ID
+    return source_key(_settings(job, series_id), job.folder)
+
+
+def _take(job: Job, warehouse: Warehouse, fetched: Batch | Unavailable, run_id: int) -> Receipt:
     if isinstance(fetched, Batch):
         return _receipt(job, fetched, *admit(job, warehouse, fetched, run_id))
     advice = "The last good data stays in use, if there is any, and the next run tries again."
-    failure = Check(
-        gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=fetched.reason, advice=advice
-    )
-    return _Receipt(fetched.id, "unavailable", [failure])
+    reason, known = fetched.reason, vintage_on(warehouse, fetched.id)
+    if known and known.info.source_key not in (_source_key(job, fetched.id), DATED_BY_MONDAY):
+        space = "\n" if "\n" in reason else " "
+        reason += f"{space}Its stored values are still those of the source that it had before."
+    failure = Check(gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=reason, advice=advice)
+    return Receipt(fetched.id, "unavailable", [failure])
 
 
-def _receipt(job: Job, batch: Batch, status: SeriesStatus, checks: list[Check]) -> _Receipt:
+def _receipt(job: Job, batch: Batch, status: SeriesStatus, checks: list[Check]) -> Receipt:
     # These follow from the config as much as from the data, so they are not stored with the batch.
     advice = "`comove inspect` shows how the file is read."
-    doubts = [
-        Check(gate="series", subject=batch.id, name="Layout", outcome="warning", detail=doubt, advice=advice)
-        for doubt in batch.doubts
-    ]
-    doubts += estimate_warnings(batch, [relation.reach for relation in _users(job, batch.id)])
-    return _Receipt(batch.id, status, [*checks, *doubts], ", ".join(batch.files))
+    doubts = [series_warning(batch.id, "Layout", doubt, advice) for doubt in batch.doubts]
+    marked = batch if batch.estimates or batch.breaks or batch.rescaled else None
+    return Receipt(batch.id, status, [*checks, *doubts], ", ".join(batch.files), marked)
 
 
 def admit(job: Job, warehouse: Warehouse, batch: Batch, run_id: int) -> tuple[SeriesStatus, list[Check]]:
@@ -108,17 +103,34 @@ def admit(job: Job, warehouse: Warehouse, batch: Batch, run_id: int) -> tuple[Se
         confirm(warehouse, _new_sightings(batch, known), run_id)
         return "unchanged", known.checks
     checked_hash, stored = _checked_hash(batch, rules), snapshot(warehouse, batch.id, day) if known else None
-    joined = keep_history(warehouse, batch, stored)
-    batch = joined.series
+    replacement = _replacement(batch, stored) if stored else None
+    # A moving window goes on under a new source only where shared values show that it is the same series.
+    is_apart = stored and replacement and not np.isin(stored.dates, batch.latest.dates).any()
+    joined = Joined(batch) if is_apart else keep_history(warehouse, batch, stored)
+    batch, earlier = joined.series, None if replacement else stored
     # Only a page lists the checks that pass, and Great Expectations takes seconds to import.
     unseen = job.shown_as != "page" and not (stored or rules or first_fault(batch))
-    checks = [*([] if unseen else check_series(batch, stored, rules, joined.obstacle)), *joined.checks]
+    checks = [*([] if unseen else check_series(batch, earlier, rules, joined.obstacle)), *joined.checks]
+    checks += [replacement] if replacement else []
     if failures(checks):
         refusals.keep_aside(warehouse, batch, run_id, checked_hash, checks, acceptable=can_be_accepted(checks))
         return "refused", checks
-    checks += advisories.batch_warnings(batch, stored)
+    checks += advisories.batch_warnings(batch, earlier, [relation.reach for relation in _users(job, batch.id)])
     store(warehouse, batch, run_id, checked_hash, checks, joined.later)
     return "loaded", checks
+
+
+def _replacement(batch: Batch, stored: Snapshot) -> Check | None:
+    """A note, if the batch is no later vintage of the stored series but takes its place. It is then judged alone."""
+    before, now = stored.info.source_key, batch.info.source_key
+    if before is None or before == now:
+        return None
+    if before == DATED_BY_MONDAY:
+        name, detail = NEW_DATING, f"The weeks of {batch.id} are now dated by their Fridays."
+    else:
+        name, detail = NEW_SOURCE, f"The config now reads {batch.id} from another source, or in another way."
+    advice = "Nothing. The earlier values stay in the warehouse."
+    return Check(gate="series", subject=batch.id, name=name, outcome="passed", detail=detail, advice=advice)
 
 
 def _is_known(job: Job, batch: Batch, known: Vintage | None) -> bool:
@@ -187,52 +199,14 @@ def _known_updates(job: Job, ids: list[str], latest: Mapping[str, Vintage]) -> d
     for series_id in () if job.force else ids:
         known = latest.get(series_id)
         # New rules must see the data, even if the source has nothing new.
-        if known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks)):
-            updates[series_id] = known.info.last_updated
+        if not (known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks))):
+            continue
+        # A download that brought warnings may have been damaged on its way, and only another can mend it.
+        if known.info.source == "url" and any(check.outcome == "warning" for check in known.checks):
+            continue
+        updates[series_id] = known.info.last_updated
     return updates
-
-
-def _state(job: Job, receipt: _Receipt, data: Snapshot | None) -> SeriesState:
-    series_id, checks = receipt.id, receipt.checks or []
-    settings = _settings(job, series_id)
-    file = settings.file or receipt.file or None
-    state = SeriesState(id=series_id, status=receipt.status, problem=receipt.problem, file=file, checks=checks)
-    address, credit = remote.credit(job, settings) if job.source != "sample" else (None, None)
-    state = state.model_copy(update={"address": address, "originator": settings.originator or credit})
-    if data is None:
-        return state
-    # A series of the user's own may share its id with one of FRED's.
-    entry, info = None if settings.column or settings.where or address else CATALOG.get(series_id), data.info
-    stale = _is_awaited(job, series_id, data) and advisories.is_stale(
-        data.last_date, info.frequency, job.vintage or date.today()
-    )
-    return state.model_copy(
-        update={
-            "title": settings.title or info.title or (entry and entry.title),
-            "units": settings.units or info.units,
-            "originator": state.originator or (entry and entry.originator),
-            "seasonal_adjustment": info.seasonal_adjustment,
-            "frequency": info.frequency,
-            "source": info.source,
-            "last_date": data.last_date,
-            "data_hash": data.hash,
-            "stale": stale,
-            "checks": [
-                *checks,
-                *([advisories.stale_warning(data)] if stale else []),
-                *advisories.value_warnings(data, [relation.reach for relation in _users(job, series_id)]),
-                *padding_warnings(data, [(user.reach, user.frequency) for user in _users(job, series_id)]),
-            ],
-        }
-    )
 
 
 def _users(job: Job, series_id: str) -> list[Relation]:
     return job.users.get(series_id, [])
-
-
-def _is_awaited(job: Job, series_id: str, data: Snapshot) -> bool:
-    """Whether newer values would be used: not about the past, in the sample, after an end, or after a splice."""
-    ends = (user.last_day if series_id in user.current_ids else date.min for user in _users(job, series_id))
-    unfilled_days = (max(ends, default=date.max) - data.last_date).days
-    return not job.as_of and data.info.source != "sample" and unfilled_days > DAYS[data.info.frequency]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from comove.records.groups import GroupResult
-from comove.records.results import RelationResult, Run, ScreenSummary, SeriesState
+from comove.records.notices import said_once, staleness
+from comove.records.results import STALE, RelationResult, Run, ScreenSummary, SeriesState
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.groups import groups_at
 from comove.warehouse.refusals import accepted_ids
@@ -64,11 +65,34 @@ class ProjectState:
             if state.problem:
                 found[f"{state.status}:{state.id}"] = state.problem
             if state.stale:
-                found[f"stale:{state.id}"] = next(check.detail for check in state.checks if check.name == "Stale")
+                found[f"stale:{state.id}"] = next(check.detail for check in state.checks if check.name == STALE)
         for name, result in self.results.items():
-            lacking = set(result.config.series_ids) - result.series_hashes.keys()
-            # A relation that failed only for want of an accepted batch needs nothing but the next run.
-            if result.error and not (lacking and lacking <= self.accepted):
+            if result.error and not self._waits_for_next_run(result.config.series_ids, result.series_hashes):
                 found[f"relation:{name}"] = result.error
+        for name, group in self.groups.items():
+            for member, error in group.lost_members.items():
+                if not self._waits_for_next_run(group.config.relations[member].series_ids, group.series_hashes):
+                    found[f"member:{member} of group {name}"] = error
         found |= {f"group:{name}": group.error for name, group in self.groups.items() if group.error}
         return found | {f"screen:{name}": screen.error for name, screen in self.screens.items() if screen.error}
+
+    @property
+    def data_problems(self) -> list[str]:
+        """The open problems of series and of groups' members, as a reader should get them: each cause once."""
+        of_series = {state.id: state.problem for state in self.series.values() if state.problem}
+        lines = [*said_once(of_series.items()), *staleness(self.series.values())]
+        open_keys = self.problems
+        for name, group in self.groups.items():
+            if any(f"member:{member} of group {name}" in open_keys for member in group.lost_members):
+                lines += group.member_problems(of_series.values())
+        return lines
+
+    @property
+    def test_problems(self) -> dict[str, str]:
+        """The rest of `problems`: the relations, groups and screens that failed."""
+        return {key: text for key, text in self.problems.items() if key.startswith(("relation:", "group:", "screen:"))}
+
+    def _waits_for_next_run(self, needed: Iterable[str], had: Iterable[str]) -> bool:
+        """Whether a test failed only for want of batches that have been accepted since."""
+        lacking = set(needed) - set(had)
+        return bool(lacking) and lacking <= self.accepted

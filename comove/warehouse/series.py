@@ -19,7 +19,8 @@ from comove.warehouse.connection import Warehouse, transaction
 from comove.warehouse.runs import insert_rows
 
 VINTAGE_COLUMNS = (
-    "series_id, frequency, source, title, units, seasonal_adjustment, last_updated, vintage, checked_hash, checks"
+    "series_id, frequency, source, title, units, seasonal_adjustment, last_updated, source_key,"
+    " vintage, checked_hash, checks"
 )
 
 
@@ -188,7 +189,7 @@ def confirm(warehouse: Warehouse, sightings: Sequence[Vintage], run_id: int) -> 
     rows = [
         (
             *(info.id, own.day, info.frequency, info.source, info.title, info.units, info.seasonal_adjustment),
-            *(info.last_updated, own.checked_hash, dump_checks(own.checks), run_id),
+            *(info.last_updated, own.checked_hash, dump_checks(own.checks), run_id, info.source_key),
         )
         for own in sightings
         for info in [own.info]
@@ -213,7 +214,7 @@ def _add_vintages(
     warehouse.execute(
         "INSERT INTO vintages SELECT $id, day, $frequency, $source, $title, if(day = $last, $units, NULL),"
         " $seasonal_adjustment, $last_updated, if(day = $last, $hash, NULL), if(day = $last, $checks, NULL),"
-        " $run_id FROM (SELECT unnest($days::DATE[]) AS day)",
+        " $run_id, $source_key FROM (SELECT unnest($days::DATE[]) AS day)",
         vars(info)
         | {
             "days": list(days),

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from comove.checks.advisories import value_warnings
+from comove.checks.in_sample import sample_warnings
 from comove.checks.placeholders import placeholder_runs
+from comove.checks.uses import Use
 from tests.project import cli, snapshot_of
 
 CASE = Path(__file__).parents[1] / "cases" / "zeros-for-missing"
@@ -40,9 +41,9 @@ def test_real_zeros_are_data():
 def test_the_warning_names_the_cause_until_the_samples_avoid_it():
     data = pd.read_csv(CASE / "data.csv", index_col=0)["AAA"]
     snapshot = snapshot_of("AAA", "monthly", data.index, data)
-    (warning,) = value_warnings(snapshot, [(date.min, date.max)])
+    (warning,) = sample_warnings(snapshot, [Use((date.min, date.max), "monthly")])
     assert "exactly zero from 2019-01 to 2019-12, next to 87.82. If the zeros stand for missing" in warning.detail
-    assert [check.name for check in value_warnings(snapshot, [(date.min, date(2018, 12, 31))])] == ["Jump"]
+    assert sample_warnings(snapshot, [Use((date.min, date(2018, 12, 31)), "monthly")]) == []
 
 
 @pytest.mark.slow

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 from comove.checks.gates import check_table
-from comove.checks.unobserved import estimate_warnings, padding_warnings
+from comove.checks.marked import estimate_warnings
+from comove.checks.unobserved import padding_warnings
+from comove.checks.uses import Use
 from comove.config.job import resolve_job
 from comove.sources.series import SeriesInfo, Snapshot
 from comove.stats.errors import TooLargeError
@@ -26,7 +28,7 @@ def monthly(values):
 
 
 def names(values, reach=ALWAYS, frequency="monthly"):
-    return [check.name for check in padding_warnings(monthly(values), [(reach, frequency)])]
+    return [check.name for check in padding_warnings(monthly(values), [Use(reach, frequency)])]
 
 
 def test_a_constant_tail_is_named_unless_the_sample_ends_before_it():
@@ -42,7 +44,7 @@ def test_a_walk_and_a_policy_rate_raise_nothing():
 @pytest.mark.parametrize(("step", "frequency"), [(3, "quarterly"), (12, "annual")])
 def test_repeated_values_are_named_unless_they_are_used_at_their_own_frequency(step, frequency):
     values = np.r_[np.repeat(WALK[:20], step), WALK[20:50]]
-    (check,) = padding_warnings(monthly(values), [(ALWAYS, "monthly")])
+    (check,) = padding_warnings(monthly(values), [Use(ALWAYS, "monthly")])
     assert f"`frequency: {frequency}`" in check.detail
     assert names(values, frequency=frequency) == []
 

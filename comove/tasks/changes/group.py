@@ -8,6 +8,7 @@ from comove.base.software import changed_versions, reason_for
 from comove.config.groups import Group
 from comove.records.groups import GroupChange, GroupResult, Move
 from comove.records.results import Cause
+from comove.tasks.changes.sources import SourceChanges
 
 
 def compare_groups(
@@ -15,14 +16,18 @@ def compare_groups(
     previous_tables: Mapping[str, pd.DataFrame],
     current: GroupResult,
     tables: Mapping[str, pd.DataFrame],
+    sources: SourceChanges,
 ) -> GroupChange:
     config_keys = [key for key in Group.model_fields if getattr(previous.config, key) != getattr(current.config, key)]
+    config_keys += sources.config_keys
     software = changed_versions(previous.versions, current.versions)
     comparable = not {"frequency", "variables", "start", "end"} & {*config_keys}
     new, revised, gaps = {}, {}, {}
     were, are = previous.members, current.members
     for name in (name for name in tables if name in previous_tables and comparable):
         ids = current.config.relations[name].series_ids
+        if sources.other_data.intersection(ids):
+            continue
         if all(previous.series_hashes.get(key) == current.series_hashes[key] for key in ids) and (
             software or config_keys
         ):
@@ -46,6 +51,7 @@ def compare_groups(
         causes=[cause for cause, present in found.items() if present],
         previous_verdict=previous.verdict,
         previous_pvalue=previous.pvalue,
+        renamed_from=previous.name if previous.name != current.name else None,
         new_periods={name: count for name, count in new.items() if count},
         revised_periods={name: count for name, count in revised.items() if count},
         gaps=gaps,

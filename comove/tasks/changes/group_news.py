@@ -7,6 +7,7 @@ from comove.base.periods import period_label
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import gap_unit
+from comove.tasks.changes.news import new_units
 
 MOST_NAMED, MOVES_TOLD = 6, 3
 
@@ -20,6 +21,8 @@ def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | N
         )
     if change.revised_periods:
         sentences.append(f"Revised data for {_some(change.revised_periods)}.")
+        relations = group.config.relations
+        sentences += new_units((key for name in change.revised_periods for key in relations[name].series_ids), series)
     if group.analysis:
         unit, moves = gap_unit(group, series), []
         for name, move in sorted(change.gaps.items(), key=lambda entry: -abs(entry[1].after - entry[1].before)):

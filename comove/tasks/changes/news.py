@@ -1,17 +1,29 @@
 """What was released, what it did to the gap, and any large move of the estimates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
-from comove.records.results import Change, EstimatesMoved, RelationResult
-from comove.records.units import Unit, duration
+from comove.records.notices import said_once
+from comove.records.results import UNITS_CHANGED, Change, EstimatesMoved, RelationResult, SeriesState
+from comove.records.units import Unit, duration, variable_units
 
 
-def news_in_words(result: RelationResult, change: Change, units: Mapping[str, Unit]) -> str | None:
+def news_in_words(result: RelationResult, change: Change, states: Mapping[str, SeriesState]) -> str | None:
     """None if no data that the relation uses has changed, and no estimate has moved far."""
-    sentences = [_release(result, change, units), _moves(result, change.estimates) if change.estimates else None]
+    sentences = [
+        _release(result, change, variable_units(result.config, states)),
+        *new_units(change.revised_observations, states),
+        _moves(result, change.estimates) if change.estimates else None,
+    ]
     return " ".join(filter(None, sentences)) or None
+
+
+def new_units(revised_ids: Iterable[str], states: Mapping[str, SeriesState]) -> list[str]:
+    """The reason for a revision that is only a change of units."""
+    return said_once(
+        (key, check.detail) for key in revised_ids for check in states[key].checks if check.name == UNITS_CHANGED
+    )
 
 
 def _moves(result: RelationResult, moved: EstimatesMoved) -> str:

@@ -14,6 +14,7 @@ from comove.config.schema import Relation
 from comove.records.results import Cause, Change, GapChange, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline
+from comove.tasks.changes.sources import SourceChanges
 from comove.transforms.news import Sample, contributions
 from comove.transforms.relation import transform
 
@@ -25,9 +26,13 @@ def compare(
     previous_inputs: Mapping[str, Snapshot],
     current: RelationResult,
     inputs: Mapping[str, Snapshot],
+    sources: SourceChanges,
 ) -> Change:
     """Only observations that the relation uses count: a month of an unfinished quarter changes nothing."""
     config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
+    config_keys += sources.config_keys
+    # Values from another source are no earlier vintage of today's, so the two are not compared.
+    previous_inputs = {key: inputs[key] if key in sources.other_data else data for key, data in previous_inputs.items()}
     software = changed_versions(previous.versions, current.versions)
     # Projections that a new `end` or new software lets in or leaves out are no change in the data.
     old_day = None if current.config.end else previous.cut_at or current.cut_at
@@ -63,7 +68,8 @@ def compare(
         software=software,
         software_reason=reason_for(software),
     )
-    change = change.model_copy(update={"gap": _gap_change(previous, previous_inputs, current, inputs, change)})
+    if not sources.other_data:
+        change = change.model_copy(update={"gap": _gap_change(previous, previous_inputs, current, inputs, change)})
     if not (causes and previous.analysis and current.analysis):
         return change
 

@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from comove.checks.advisories import jump_warnings
 from comove.checks.gates import check_series
+from comove.checks.jumps import jump_warnings
 from comove.records.results import failures
 from comove.sources.files.reader import read_files
 from comove.sources.frequency import on_schedule
