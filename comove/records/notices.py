@@ -62,7 +62,7 @@ def joint_staleness(states: Iterable[SeriesState]) -> Check | None:
     for state in stale:
         assert state.last_date
         by_period.setdefault(period_label(state.last_date, state.frequency or "daily"), []).append(state.id)
-    ends = "; ".join(f"{period} for {abridged(ids, MOST_NAMED)}" for period, ids in sorted(by_period.items()))
+    ends = "; ".join(f"{period} for {abridged(sorted(ids), MOST_NAMED)}" for period, ids in sorted(by_period.items()))
     detail = f"{len(stale):,} series are stale. Their last values are those of {ends}."
     advice = "See whether they were discontinued; `comove search` can find successors. For a closed sample, set end."
     return series_warning(stale[0].id, STALE, detail, advice)
