@@ -6,9 +6,11 @@ import time
 from enum import Enum, auto
 from typing import Any
 
+from comove.alerts.services import Service
+from comove.alerts.webhooks import Webhook
 from comove.base.certificates import CERTIFICATE_ADVICE
 from comove.base.errors import SourceError
-from comove.config.addresses import apprise_service
+from comove.config.addresses import apprise_plugins
 from comove.sources.http import exchange
 from comove.sources.http.errors import UntrustedServerError
 
@@ -20,9 +22,6 @@ SILENCE_SECONDS = 3
 SEE_OTHER = 303
 # These statuses are about the address, whatever the message.
 DOWN_STATUSES = {401, 404, 405, 410, 429, 502, 503, 504}
-WEBHOOK_LIMIT = 16_000
-# What a service adds to a title and a body as it joins them.
-MARKUP_ROOM = 16
 # Healthchecks answers a mistyped address, or too many calls, with 200 and "OK (not found)" or "OK (rate limited)".
 IGNORED_CALL = rb"\s*OK \(.+\)\s*"
 
@@ -34,23 +33,36 @@ class Reply(Enum):
 
 
 class Address:
-    """Apprise knows Slack's and Teams' own addresses. Any other gets a JSON POST, at the address as written.
+    """An address that Apprise knows is sent to through Apprise. Any other gets a JSON POST, at the address as written.
 
-    `limit` is how many characters a title and a body may have together, as far as that is known.
+    `limit` is the greatest `size` that a message may have, as far as that is known.
     """
 
     def __init__(self, url: str) -> None:
-        self._url, self._service = url, apprise_service(url)
-        self.limit = min(own.body_maxlen for own in self._service) - MARKUP_ROOM if self._service else WEBHOOK_LIMIT
+        self._url = url
+        self._services = [Service(plugin) for plugin in apprise_plugins(url)]
+        self._webhook = Webhook(url)
+        self.limit = min((service.limit for service in self._services), default=self._webhook.limit)
+
+    def size(self, title: str, body: str) -> int:
+        """Count the characters of a title and a body as they are sent, which escaping can make more."""
+        if self._services:
+            return max(service.size(title, body) for service in self._services)
+        return self._webhook.size(title, body)
 
     def send(self, title: str, body: str) -> Reply:
-        if self._service:
-            started = time.monotonic()
-            if self._service.notify(title=title, body=body):
-                return Reply.TAKEN
-            return Reply.DOWN if time.monotonic() - started > SILENCE_SECONDS else Reply.REFUSED
-        message = {"version": "1.0", "title": title, "message": body, "attachments": [], "type": "info"}
-        reply = _request(self._url, message)
+        """The title and the body are plain text."""
+        return self._notify(title, body) if self._services else self._post(title, body)
+
+    def _notify(self, title: str, body: str) -> Reply:
+        started = time.monotonic()
+        taken = [service.notify(title, body) for service in self._services]
+        if all(taken):
+            return Reply.TAKEN
+        return Reply.DOWN if time.monotonic() - started > SILENCE_SECONDS else Reply.REFUSED
+
+    def _post(self, title: str, body: str) -> Reply:
+        reply = _request(self._url, self._webhook.json(title, body))
         if reply is None or reply.status in DOWN_STATUSES or _was_ignored(reply):
             return Reply.DOWN
         if not reply.is_success:

@@ -9,6 +9,8 @@ from comove.base.formatting import counted
 
 # An alert is split over so many messages at most, and then cut short. Any service takes as many characters.
 MOST_PARTS, SHORTEST_LIMIT = 8, 120
+# A part needs so many characters for a word of its title, its number and a word of its body.
+SHORTEST_PART = 30
 PART_MARK = " (1/8)"
 # An address that refuses so many messages in a row takes none tonight.
 MOST_REFUSALS = 100
@@ -36,7 +38,7 @@ class Courier:
     def _batches(self, alerts: Sequence[Alert]) -> Iterator[list[Alert]]:
         batch: list[Alert] = []
         for alert in alerts:
-            if batch and sum(map(len, self._message([*batch, alert]))) > self._address.limit:
+            if batch and self._address.size(*self._message([*batch, alert])) > self._address.limit:
                 yield batch
                 batch = []
             batch.append(alert)
@@ -45,13 +47,22 @@ class Courier:
     def _send_alone(self, alert: Alert) -> bool:
         """A plain webhook does not say how much it takes, so the parts shrink until they pass."""
         title, body = self._message([alert])
-        limit = min(self._address.limit, len(title) + len(body))
+        limit = min(self._address.limit, self._address.size(title, body))
         while True:
-            if all(self._send(*part) for part in _parts(title, body, limit)):
+            if all(self._send(*part) for part in self._fitting_parts(title, body, limit)):
                 return True
             if limit <= SHORTEST_LIMIT:
                 return self._send(title[: SHORTEST_LIMIT - len(UNTOLD)], UNTOLD)
             limit = max(limit * 2 // 3, SHORTEST_LIMIT)
+
+    def _fitting_parts(self, title: str, body: str, limit: int) -> list[tuple[str, str]]:
+        """Escaping lengthens some parts more than others, so all are cut shorter until the longest fits."""
+        length = limit
+        while True:
+            parts = _parts(title, body, length)
+            if length <= SHORTEST_PART or all(self._address.size(*part) <= limit for part in parts):
+                return parts
+            length = length * 9 // 10
 
     def _send(self, title: str, body: str) -> bool:
         if self._refusals >= MOST_REFUSALS:

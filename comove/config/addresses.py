@@ -3,11 +3,17 @@
 import logging
 import re
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
+
+from comove.base.silence import without_logging
 
 # Apprise's own webhook schemes, and the keys that it reads from their query beside those it lists.
 CUSTOM_SCHEMES = r"(json|form|xml)s?://"
 CREDENTIAL_KEYS = {"user", "pass", "password", "port"}
+DISCORD_WEBHOOK = (
+    r"https?://((ptb|canary|www)\.)?discord(app)?\.com/api(/v\d+)?/webhooks/"
+    r"(?P<webhook>\d+/[\w-]+)(/slack|/github)?/?(?P<query>\?\S+)?"
+)
 
 
 def is_web_address(url: str) -> bool:
@@ -19,17 +25,33 @@ def is_web_address(url: str) -> bool:
 
 
 def is_deliverable(url: str) -> bool:
-    return is_web_address(url) or apprise_service(url) is not None
+    return is_web_address(url) or bool(apprise_plugins(url))
 
 
-def apprise_service(url: str) -> Any:
+def apprise_plugins(url: str) -> list[Any]:
+    """Return Apprise's plugin for each service that the text names, and none for an address that it does not know."""
     import apprise
 
-    logging.getLogger("apprise").setLevel(logging.CRITICAL)
-    if re.match(CUSTOM_SCHEMES, url) and (plugin := apprise.Apprise.instantiate(url)):
-        url = _keeping_query(url, {*plugin.template_args, *CREDENTIAL_KEYS})
-    notifier = apprise.Apprise()
-    return notifier if notifier.add(url) else None
+    logging.getLogger("apprise").setLevel(logging.CRITICAL)  # a request that Apprise gave up on may log later
+    with without_logging():
+        if discord := re.fullmatch(DISCORD_WEBHOOK, url, re.IGNORECASE):
+            return _discord_plugins(discord["webhook"], discord["query"] or "")
+        if re.match(CUSTOM_SCHEMES, url) and (plugin := apprise.Apprise.instantiate(url)):
+            url = _keeping_query(url, {*plugin.template_args, *CREDENTIAL_KEYS})
+        notifier = apprise.Apprise()
+        return list(notifier) if notifier.add(url) else []
+
+
+def _discord_plugins(webhook: str, query: str) -> list[Any]:
+    """Apprise knows only one spelling of Discord's address, and drops the thread that an address names."""
+    import apprise
+
+    plugin: Any = apprise.Apprise.instantiate(f"https://discord.com/api/webhooks/{webhook}{query}")
+    if plugin is None:
+        return []
+    if thread := dict(parse_qsl(query.removeprefix("?"))).get("thread_id"):
+        plugin.thread_id = thread
+    return [plugin]
 
 
 def _keeping_query(url: str, options: set[str]) -> str:
