@@ -4,20 +4,30 @@ import atexit
 import gc
 import logging
 import os
-import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 from typer import Option
+from typer.core import TyperGroup
 
 from comove import __version__
 from comove.base.errors import ComoveError, UsageError, in_words
 from comove.base.progress import stderr
 from comove.cli import data, inspecting, reading, running, screening, trying
+from comove.cli.streams import keep_every_character
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+class _Commands(TyperGroup):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        keep_every_character()  # here, since --help and mistakes in the command are printed before any callback runs
+        return super().main(*arguments, **options)
+
+
+app = typer.Typer(
+    cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 class _StandardError(logging.Handler):
@@ -45,9 +55,6 @@ def main(
 ) -> None:
     """Do long-run economic relations hold? Exit status: 0 all done, 1 done in part, 2 wrong usage or config."""
     tune_process()
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode Greek letters
-            stream.reconfigure(errors="replace")
     logger = logging.getLogger("comove")
     logger.handlers, logger.propagate = [_StandardError()], False
     logger.setLevel(logging.INFO)
