@@ -45,10 +45,10 @@ def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[
     with prefect_server(meanwhile=prepare):
         state = load()(**parameters, return_state=True)
         outcome = state.result(raise_on_failure=False)
-    if isinstance(outcome, PartialRunError):
-        return outcome.outcome
-    if isinstance(outcome, BaseException):
-        raise outcome
+        if isinstance(outcome, PartialRunError):
+            return outcome.outcome
+        if isinstance(outcome, BaseException):
+            raise outcome  # inside the block, which puts a refused login in words
     if outcome is None:
         raise ComoveError(f"The flow ended as {state.name}: {state.message}")
     return outcome

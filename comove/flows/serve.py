@@ -20,6 +20,7 @@ from comove.config.job import Job
 from comove.flows.credentials import api_key
 from comove.flows.deployments import Deployments
 from comove.flows.host.env_file import lend_reader
+from comove.flows.login import without_login
 from comove.flows.names import Owner, sole_server_of
 from comove.flows.server import prefect_server, require_reachable
 
@@ -93,21 +94,22 @@ async def _watch(deployments: Deployments, runner: Runner) -> None:
             try:
                 await deployments.register(runner)
             except (HTTPError, PrefectException, DeploymentApplyError) as error:
-                logger.warning("Cannot restore it: %s", error)
+                logger.warning("Cannot restore it: %s", without_login(str(error)))
             else:
                 logger.warning("Restored the schedule as %s.", deployments.full_name("nightly"))
 
 
 def _announce(deployments: Deployments, api: str) -> None:
+    address = without_login(api)
     logger.info(
         "Serving %s at '%s' (%s), with Prefect at %s\n%s"
         "To run now: PREFECT_API_URL=%s prefect deployment run %s\nCtrl-C stops.",
         deployments.full_name("nightly"),
         deployments.schedule.cron,
         deployments.schedule.timezone,
-        api.removesuffix("/api"),
+        address.removesuffix("/api"),
         "Another project has the plain names.\n" if deployments.suffix else "",
-        api,
+        address,
         deployments.full_name("on-demand"),
     )
 

@@ -20,6 +20,7 @@ from urllib.request import getproxies
 from comove.base.certificates import is_certificate_failure
 from comove.base.errors import ComoveError
 from comove.base.workers import start_child
+from comove.flows.login import refusal_in_words, without_login
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
 logger = logging.getLogger(__name__)
@@ -28,7 +29,7 @@ SHUTDOWN_SECONDS = 15
 
 
 class ServerError(ComoveError):
-    """There is no Prefect server to talk to."""
+    """There is no Prefect server to talk to, or it refuses the login."""
 
 
 def configured_api() -> str | None:
@@ -57,8 +58,9 @@ def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] =
         if api := configured_api():
             if early:
                 early.kill()
-            require_reachable(api)
-            yield api
+            with _explaining_refusal(api):
+                require_reachable(api)
+                yield api
             return
         # A kill can leave Prefect's database half migrated.
         # A single run needs nothing from it, so it tries again with a database of its own.
@@ -79,11 +81,24 @@ def prefect_server(*, port: int | None = None, meanwhile: Callable[[], object] =
         if note and port is not None:
             logger.info("%s", note)
         api = f"http://{HOST}:{chosen}/api"
-        with temporary_settings({PREFECT_API_URL: api}):
+        with temporary_settings({PREFECT_API_URL: api}), _explaining_refusal(api):
             try:
                 yield api
             finally:
                 _flush_clients()
+
+
+@contextmanager
+def _explaining_refusal(api: str) -> Iterator[None]:
+    """A server may refuse any request: its health route is open to all, and a key can expire or allow too little."""
+    try:
+        yield
+    except ComoveError:
+        raise
+    except Exception as error:
+        if refusal := refusal_in_words(api, error):
+            raise ServerError(refusal) from None
+        raise
 
 
 def _require_usable_proxy() -> None:
@@ -104,15 +119,20 @@ def require_reachable(api: str) -> None:
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
-            if is_certificate_failure(error):
-                raise ServerError(
-                    f"Prefect does not trust the certificate of its server at {api} ({error}). "
-                    "Set PREFECT_API_SSL_CERT_FILE to a PEM file that holds its root certificate."
-                )
-            raise ServerError(
-                f"The Prefect server at {api} does not answer ({error}). Start it, or unset PREFECT_API_URL."
-            )
+        error = client.api_healthcheck()
+    if error is None:
+        return
+    if refusal := refusal_in_words(api, error):
+        raise ServerError(refusal)
+    address, reason = without_login(api), without_login(str(error))
+    if is_certificate_failure(error):
+        raise ServerError(
+            f"Prefect does not trust the certificate of its server at {address} ({reason}). "
+            "Set PREFECT_API_SSL_CERT_FILE to a PEM file that holds its root certificate."
+        )
+    raise ServerError(
+        f"The Prefect server at {address} does not answer ({reason}). Start it, or unset PREFECT_API_URL."
+    )
 
 
 def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str | None) -> subprocess.Popen[bytes]:

@@ -1,0 +1,51 @@
+"""A Prefect server's refusal of the login, in words that hold no secret."""
+
+import re
+
+REFUSALS = {401: "401 Unauthorized", 403: "403 Forbidden"}
+
+
+def refusal_in_words(api: str, error: BaseException) -> str | None:
+    """Say what to set, if a refused login lies behind the error."""
+    status = _refusal_status(error)
+    if status is None:
+        return None
+    return f"The Prefect server at {without_login(api)} refused the login ({REFUSALS[status]}). {_advice()}"
+
+
+def without_login(text: str) -> str:
+    """Remove the user and the password from each address, and the key, which an error about a header quotes."""
+    from prefect.settings import get_current_settings
+
+    key = get_current_settings().api.key
+    for word in key.get_secret_value().split() if key else ():
+        text = text.replace(word, "…")
+    return re.sub(r"(?<=://)[^/\s]*@", "", text)
+
+
+def _refusal_status(error: BaseException) -> int | None:
+    """Prefect wraps the HTTP error in its own, and its runner gathers those in groups."""
+    response = getattr(error, "response", None)  # the errors of both httpx and websockets have one
+    if (status := getattr(response, "status_code", None)) in REFUSALS:
+        return status
+    causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [error.__cause__ or error.__context__]
+    for cause in causes:
+        if cause is not None and (status := _refusal_status(cause)):
+            return status
+    return None
+
+
+def _advice() -> str:
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings().api
+    if settings.auth_string and settings.key:
+        return "Check PREFECT_API_AUTH_STRING, or unset it: while it is set, Prefect does not send PREFECT_API_KEY."
+    if settings.auth_string:
+        return "Check PREFECT_API_AUTH_STRING, which must be the server's user:password."
+    if settings.key:
+        return (
+            "Check that PREFECT_API_KEY is valid and may run flows there. "
+            "A server with a password needs PREFECT_API_AUTH_STRING instead."
+        )
+    return "Set PREFECT_API_AUTH_STRING to its user:password, or PREFECT_API_KEY for Prefect Cloud."
