@@ -45,6 +45,19 @@ def settle_database(scratch: Path | None) -> str:
     return choice.note
 
 
+def vacuum_even_if_temporary() -> None:
+    """Prefect removes old runs only in a lasting server, which a user of `comove run` may never start.
+
+    The settings that come with the choice of the database still decide whether anything is removed.
+    """
+    from prefect.server.services import db_vacuum
+    from prefect.server.services.perpetual_services import get_perpetual_services
+
+    for service in get_perpetual_services():
+        if service.function.__module__ == db_vacuum.__name__:
+            service.run_in_ephemeral = True
+
+
 def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
     listener = listen(preferred_port)
     port = listener.getsockname()[1]
@@ -73,6 +86,7 @@ def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
 
     if not os.read(sys.stdin.fileno(), 1):
         os._exit(0)
+    vacuum_even_if_temporary()
     app = create_app(ephemeral=temporary)
     gc.freeze()
     gc.enable()

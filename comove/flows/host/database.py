@@ -48,11 +48,13 @@ def choose_database(settings: Settings, scratch: Path | None = None) -> Choice:
         return Choice(AS_A_GUEST | pages)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # it may come to hold a Secret block
     path = _own_file(folder)
-    own = {
+    storage = {
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{path}",
         "PREFECT_SERVER_MEMO_STORE_PATH": str(folder / "memo_store.toml"),
     }
-    return Choice(AS_THE_OWNER | pages | own, f"Prefect's records are in comove's own database, {path}. {obstacle}")
+    if "enabled" not in settings.server.services.db_vacuum.model_fields_set:
+        storage["PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"] = "events,flow_runs"  # by default Prefect keeps every run
+    return Choice(AS_THE_OWNER | pages | storage, f"Prefect's records are in comove's own database, {path}. {obstacle}")
 
 
 def obstacle_to_users_database(settings: Settings) -> str | None:
