@@ -20,6 +20,22 @@ from tests.project import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 REQUIRED = [Requirement(line) for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]]
+SYSTEMS = {
+    "Linux": {"sys_platform": "linux", "platform_machine": "x86_64"},
+    "Windows": {"sys_platform": "win32", "platform_machine": "AMD64"},
+    "Intel Mac": {"sys_platform": "darwin", "platform_machine": "x86_64"},
+    "Arm Mac": {"sys_platform": "darwin", "platform_machine": "arm64"},
+}
+
+
+def pins_on(system):
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    return [
+        (canonicalize_name(pin.name), str(pin.specifier).removeprefix("=="))
+        for pin in pins
+        if pin.marker is None or pin.marker.evaluate(system)
+    ]
 
 
 def lowest(requirement):
@@ -50,9 +66,16 @@ def test_every_imported_package_is_declared():
 
 
 def test_each_requirement_has_a_lower_bound_and_a_pin_within_its_range():
-    lines = (ROOT / "constraints.txt").read_text().splitlines()
-    pins = {canonicalize_name(name): pin for name, pin in (line.split("==") for line in lines if line[0] != "#")}
+    pins = dict(pins_on(SYSTEMS["Linux"]))
     assert all(lowest(item) and pins[canonicalize_name(item.name)] in item.specifier for item in REQUIRED)
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_each_system_has_one_pin_for_a_package_and_a_cryptography_with_a_wheel(system):
+    pins = pins_on(SYSTEMS[system])
+    assert len(pins) == len(dict(pins))
+    is_older_than_49 = dict(pins)["cryptography"] in SpecifierSet("<49")  # later ones have no wheel for Intel Macs
+    assert is_older_than_49 == (system == "Intel Mac")
 
 
 def test_the_pythons_on_offer_are_those_that_the_dependencies_allow():
