@@ -12,6 +12,7 @@ from comove.alerts.state import Alert, AlertState, load_state, own_turn, save_st
 from comove.base.errors import UsageError
 from comove.base.formatting import counted
 from comove.base.hashing import hash_of
+from comove.config.addresses import is_deliverable
 from comove.config.environment import filled_in
 from comove.config.job import Job
 
@@ -51,6 +52,18 @@ def _filled_in(job: Job, url: str) -> str | None:
         return None
 
 
+def _usable_address(job: Job, url: str, position: int) -> Address | None:
+    """An address with a ${NAME} could not be checked when the config was read."""
+    if (address := _filled_in(job, url)) is None:
+        return None
+    if not is_deliverable(address):
+        logger.warning(
+            "Address %d, filled in from the environment, is not a webhook or a URL that Apprise knows.", position
+        )
+        return None
+    return Address(address)
+
+
 def _where_to_read(job: Job, alerts: Sequence[Alert]) -> str:
     """The one page that the alerts are about, or else the overview."""
     if not (url := job.config.report.url):
@@ -69,8 +82,8 @@ def send(job: Job, state: AlertState, alerts: list[Alert], *, record: bool = Tru
         save_state(job.out, state)
     for position, (key, url) in enumerate(addresses.items(), start=1):
         waiting = [alert for alert in state.outbox if key not in alert.delivered_to]
-        if waiting and (address := _filled_in(job, url)):
-            for arrived in Courier(Address(address), partial(_where_to_read, job)).deliver(waiting):
+        if waiting and (address := _usable_address(job, url, position)):
+            for arrived in Courier(address, partial(_where_to_read, job)).deliver(waiting):
                 for alert in arrived:
                     alert.delivered_to.append(key)
                 state.outbox = waiting_alerts(job, state)

@@ -106,7 +106,11 @@ class _Document:
     def _at(self, keys: Keys, message: str) -> str:
         line = next(self.lines[keys[:size]] for size in range(len(keys), -1, -1) if keys[:size] in self.lines)
         place = f" ({'.'.join(map(str, keys))})" if keys else ""
-        return f"{self.path}, line {line}{place}: {message}"
+        text = f"{self.path}, line {line}{place}: {message}"
+        for key in map(str, keys):
+            if "://" in key:  # a missing space or bracket makes a key of an address, which may hold a secret
+                text = text.replace(key, "<an address>")
+        return text
 
     def _compose(self) -> Node | None:
         try:

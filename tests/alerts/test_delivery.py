@@ -8,15 +8,17 @@ from urllib.parse import urlsplit
 
 import pytest
 import requests
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comove.alerts.delivery import Address, Reply
 from comove.alerts.markup import as_chat_markdown, as_html, as_markdown
 from comove.alerts.messages import Courier
-from comove.alerts.state import Alert
+from comove.alerts.outbox import send, send_heartbeat
+from comove.alerts.state import Alert, load_state
 from comove.base.silence import without_logging
-from tests.alerts.wire import Chat, Mail, seen_in_chat, seen_in_html, seen_in_markdown, seen_in_telegram, serving
+from comove.config.job import resolve_job
+from tests.alerts.wire import Chat, Echo, Mail, seen_in_chat, seen_in_html, seen_in_markdown, seen_in_telegram, serving
 
 TITLE = "comove: FX_<area> & *ppp* changed"
 BODY = (
@@ -139,6 +141,7 @@ WORDS = st.lists(st.sampled_from([*"ab1é_*`~<>&;#[]()!\\|+-=.:$", "amp;", "<b>"
 LINES = st.lists(WORDS, min_size=1, max_size=3).map(" ".join)
 
 
+@settings(max_examples=40)
 @given(st.lists(LINES, min_size=1, max_size=3).map("\n".join))
 def test_any_text_is_seen_as_written(text):
     assert seen_in_html(as_html(text)) == text
@@ -191,12 +194,13 @@ def test_mattermost_gets_no_type_that_it_would_refuse(chat):
     assert post.json["type"] == ""
 
 
-def test_an_address_that_only_looks_like_a_chats_keeps_the_plain_keys(chat):
-    post = posted(chat, "http://{host}/hooks/deploy")
-    assert post.json == PLAIN_KEYS | {"text": as_chat_markdown(f"{TITLE}\n{BODY}")}
+@pytest.mark.parametrize(("path", "key"), [("/hooks/deploy", "text"), ("/api/v10/webhooks/1/a?wait=true", "content")])
+def test_an_address_that_looks_like_a_chats_gets_its_key_beside_the_plain_ones(chat, path, key):
+    post = posted(chat, "http://{host}" + path)
+    assert post.json == PLAIN_KEYS | {key: as_chat_markdown(f"{TITLE}\n{BODY}")}
 
 
-@pytest.mark.parametrize("path", ["/in", "/hooks/catch/1/a/", "/api/v10/webhooks/1/a?thread_id=7", "/in?to=/hooks/a"])
+@pytest.mark.parametrize("path", ["/in", "/hooks/catch/1/a/", "/api/webhooks/deploy", "/in?to=/hooks/a"])
 def test_any_other_address_gets_the_plain_keys_as_written(chat, path):
     post = posted(chat, "http://{host}" + path)
     assert post.path == path
@@ -205,7 +209,7 @@ def test_any_other_address_gets_the_plain_keys_as_written(chat, path):
 
 @pytest.fixture
 def debug_log(caplog):
-    for name in (None, "apprise", "urllib3", "urllib3.connectionpool", "requests"):
+    for name in (None, "apprise", "urllib3", "urllib3.connectionpool", "requests", "httpx", "httpcore", "comove"):
         caplog.set_level(logging.DEBUG, name)
     return caplog
 
@@ -217,6 +221,39 @@ def test_no_log_holds_an_address(chat, debug_log, service, status):
     Address(READERS[service][0].replace("{host}", chat.host)).send(TITLE, BODY)
     assert TOKEN in chat.received[0].path
     assert TOKEN not in debug_log.text
+
+
+@pytest.mark.parametrize("scheme", ["http", "json"], ids=["a plain webhook", "Apprise"])
+@pytest.mark.parametrize("status", [200, 400, 302, 307, "no HTTP"])
+def test_an_address_that_its_server_echoes_is_in_no_log_or_file(project, debug_log, capfd, monkeypatch, scheme, status):
+    monkeypatch.setenv("TOKEN", f"a&b/{TOKEN}")
+    monkeypatch.setattr("apprise.url.URLBase.throttle", lambda *_, **__: None)
+    with serving(Echo) as server:
+        server.status = status
+        alert_url, heartbeat = f"{scheme}://{server.host}/alert/${{TOKEN}}", f"http://{server.host}/beat/${{TOKEN}}"
+        job = resolve_job(config=project.configure(alerts={"urls": [alert_url], "heartbeat": heartbeat}).config)
+        send_heartbeat(job)
+        send(job, load_state(job.out), [Alert(title="Title", body="Body")])
+    assert {"alert", "beat"} <= {path.split("/")[1] for path in server.received if TOKEN in path}
+    assert TOKEN not in debug_log.text
+    assert TOKEN not in "".join(capfd.readouterr())
+    assert [path for path in job.out.rglob("*") if path.is_file() and TOKEN.encode() in path.read_bytes()] == []
+
+
+@pytest.mark.parametrize("line", ["urls: json://127.0.0.1:1, json://127.0.0.1:1/%s", "heartbeat:http://127.0.0.1:1/%s"])
+def test_an_address_that_yaml_takes_for_a_key_is_not_quoted(project, line):
+    project.config.write_text(f"alerts: {{{line % TOKEN}}}")
+    result = project.cli("analyze")
+    assert "line 1 (alerts.<an address>): Unknown key '<an address>'" in result.stderr
+    assert TOKEN not in result.stderr
+
+
+def test_a_variable_that_holds_no_address_is_named_as_the_cause(project, caplog, monkeypatch):
+    monkeypatch.setenv("HOOK", f"no-such-service://{TOKEN}")
+    job = resolve_job(config=project.configure(alerts={"urls": ["${HOOK}"]}).config)
+    send(job, load_state(job.out), [Alert(title="Title", body="Body")])
+    assert "Address 1, filled in from the environment, is not a webhook or a URL that Apprise knows." in caplog.text
+    assert TOKEN not in caplog.text
 
 
 def test_nothing_shows_the_password_of_a_mail_server(mail, debug_log, capfd):

@@ -2,6 +2,7 @@
 
 import email
 import email.policy
+import html
 import json
 import re
 import threading
@@ -31,6 +32,26 @@ class Chat(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+class Echo(Chat):
+    """Repeats the address in each part of its reply. A redirect leads to the same address under /moved."""
+
+    def do_POST(self):
+        self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.received.append(self.path)
+        if self.server.status == "no HTTP":
+            self.wfile.write(f"{self.path}\r\n\r\n".encode())
+            return
+        body = f"{json.dumps(self.path)} {html.escape(self.path)}".replace("/", "\\/").encode()
+        self.send_response(404 if self.path.startswith("/moved") else self.server.status, self.path)
+        self.send_header("Location", f"/moved{self.path}")
+        self.send_header("Set-Cookie", f"seen={self.path}")
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    do_GET = do_POST
 
 
 class Mail(StreamRequestHandler):
