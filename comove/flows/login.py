@@ -2,6 +2,8 @@
 
 import re
 
+from comove.sources.http.secrets import hidden
+
 REFUSALS = {401: "401 Unauthorized", 403: "403 Forbidden"}
 
 
@@ -14,13 +16,17 @@ def refusal_in_words(api: str, error: BaseException) -> str | None:
 
 
 def without_login(text: str) -> str:
-    """Remove the user and the password from each address, and the key, which an error about a header quotes."""
+    """Remove the user and the password from each address in the text."""
+    return re.sub(r"(?<=://)[^/\s]*@", "", text)
+
+
+def without_credentials(error: BaseException) -> str:
+    """Return the error's words, which may quote a header or the server's reply, with no key or password in them."""
     from prefect.settings import get_current_settings
 
-    key = get_current_settings().api.key
-    for word in key.get_secret_value().split() if key else ():
-        text = text.replace(word, "…")
-    return re.sub(r"(?<=://)[^/\s]*@", "", text)
+    settings = get_current_settings().api
+    secrets = [secret.get_secret_value() for secret in (settings.key, settings.auth_string) if secret]
+    return hidden(without_login(str(error)), secrets)
 
 
 def _refusal_status(error: BaseException) -> int | None:

@@ -20,7 +20,7 @@ from comove.config.job import Job
 from comove.flows.credentials import api_key
 from comove.flows.deployments import Deployments
 from comove.flows.host.env_file import lend_reader
-from comove.flows.login import without_login
+from comove.flows.login import without_credentials, without_login
 from comove.flows.names import Owner, sole_server_of
 from comove.flows.server import prefect_server, require_reachable
 
@@ -94,7 +94,7 @@ async def _watch(deployments: Deployments, runner: Runner) -> None:
             try:
                 await deployments.register(runner)
             except (HTTPError, PrefectException, DeploymentApplyError) as error:
-                logger.warning("Cannot restore it: %s", without_login(str(error)))
+                logger.warning("Cannot restore it: %s", without_credentials(error))
             else:
                 logger.warning("Restored the schedule as %s.", deployments.full_name("nightly"))
 

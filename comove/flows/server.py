@@ -20,7 +20,7 @@ from urllib.request import getproxies
 from comove.base.certificates import is_certificate_failure
 from comove.base.errors import ComoveError
 from comove.base.workers import start_child
-from comove.flows.login import refusal_in_words, without_login
+from comove.flows.login import refusal_in_words, without_credentials, without_login
 from comove.flows.server_process import HOST, STARTUP_SECONDS
 
 logger = logging.getLogger(__name__)
@@ -124,7 +124,7 @@ def require_reachable(api: str) -> None:
         return
     if refusal := refusal_in_words(api, error):
         raise ServerError(refusal)
-    address, reason = without_login(api), without_login(str(error))
+    address, reason = without_login(api), without_credentials(error)
     if is_certificate_failure(error):
         raise ServerError(
             f"Prefect does not trust the certificate of its server at {address} ({reason}). "
@@ -142,9 +142,12 @@ def _spawn(port: int, log: IO[bytes], *, temporary: bool, database_folder: str |
 
         environment |= get_current_settings().to_environment_variables(exclude_unset=True)
     environment.pop("FRED_API_KEY", None)
+    options = []
     if temporary:
         environment["PREFECT_SERVER_UI_ENABLED"] = "false"
-    options = [*["--temporary"] * temporary, *(["--scratch", database_folder] if database_folder else [])]
+        options.append("--temporary")
+    if database_folder:
+        options += ["--scratch", database_folder]
     return start_child("comove.flows.server_process", str(port), *options, env=environment, stderr=log)
 
 

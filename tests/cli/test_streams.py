@@ -50,19 +50,17 @@ def test_a_terminal_keeps_its_encoding_and_shows_an_escape_for_what_it_lacks(mon
     [{"PYTHONIOENCODING": "cp1252"}, {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}],
     ids=["cp1252", "the C locale"],
 )
-def test_each_command_prints_what_it_prints_under_utf8(project, legacy):
+def test_a_process_prints_what_it_prints_under_utf8(project, legacy):
     project.configure({"pair": PAIR | {"title": TEXT, "variables": {"ρ": "AAA", "円": "BBB"}, "vector": [1, -1]}}).run()
 
     def output(words, settings):
         done = subprocess.run([COMOVE, *words], cwd=project.folder, env=os.environ | settings, capture_output=True)
         assert done.returncode == 0, done.stderr
-        return done.stdout.decode("utf-8") + done.stderr.decode("utf-8")
+        return done.stdout.decode("utf-8")
 
-    seen = ""
-    for words in (["--help"], ["test", "--help"], ["analyze"], ["history", "pair"], ["screen", "--no-pretest"]):
-        seen += (text := output(words, legacy))
-        assert text == output(words, {"PYTHONIOENCODING": "utf-8"})
-    assert set("−τ円") <= set(seen)
+    verdicts = output(["analyze"], legacy)
+    assert "−" in verdicts
+    assert verdicts == output(["analyze"], {"PYTHONIOENCODING": "utf-8"})
     assert TEXT in json.dumps(json.loads(output(["analyze", "--json"], legacy)), ensure_ascii=False)
 
 

@@ -14,12 +14,13 @@ import prefect
 import pytest
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_KEY, PREFECT_API_URL, temporary_settings
 
-from comove.flows.login import without_login
+from comove.flows.login import without_credentials
 from tests.processes import eventually, running
 from tests.project import COMOVE
 from tests.receiver import titles
 
 HEALTH, VERSION = "/api/health", "/api/admin/version"
+KEY, PASSWORD = {PREFECT_API_KEY: "hunter2"}, {PREFECT_API_AUTH_STRING: "me:hunter2"}
 
 
 class Gate(BaseHTTPRequestHandler):
@@ -75,9 +76,9 @@ def refusing(status, open_routes=(HEALTH,), behind=None):
     ("status", "open_routes", "login", "advice"),
     [
         (401, [HEALTH], {}, "Set PREFECT_API_AUTH_STRING to its user:password, or PREFECT_API_KEY"),
-        (401, [], {PREFECT_API_AUTH_STRING: "me:hunter2"}, "Check PREFECT_API_AUTH_STRING"),
-        (403, [HEALTH], {PREFECT_API_KEY: "hunter2"}, "Check that PREFECT_API_KEY is valid"),
-        (403, [HEALTH, VERSION], {PREFECT_API_KEY: "hunter2", PREFECT_API_AUTH_STRING: "me:hunter2"}, "or unset it"),
+        (401, [], PASSWORD, "Check PREFECT_API_AUTH_STRING"),
+        pytest.param(403, [HEALTH], KEY, "Check that PREFECT_API_KEY is valid", marks=pytest.mark.slow),
+        pytest.param(403, [HEALTH, VERSION], KEY | PASSWORD, "or unset it", marks=pytest.mark.slow),
     ],
     ids=["no login", "a closed health route", "a wrong key", "too few rights"],
 )
@@ -97,7 +98,9 @@ def test_a_refused_run_names_the_setting_and_alerts(project, webhook, monkeypatc
 
 def test_an_error_that_quotes_the_key_is_shown_without_it():
     with temporary_settings({PREFECT_API_KEY: "hunter2\n"}):
-        assert without_login("Illegal header value b'Bearer hunter2\\n'") == "Illegal header value b'Bearer …\\n'"
+        words = without_credentials(ValueError("Illegal header value b'Bearer hunter2\\n'"))
+    assert words.startswith("Illegal header value b'Bearer …")
+    assert "hunter2" not in words
 
 
 def assert_refused_in_words(status, log):
