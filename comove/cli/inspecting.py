@@ -3,22 +3,44 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from comove.base.errors import UsageError, nearest_name
+from comove.base.errors import SourceError, UsageError, nearest_name
+from comove.base.formatting import counted
 from comove.cli.console import print_table, say
 from comove.cli.options import finish
+from comove.config.expressions import canonical_id
 from comove.config.job import resolve_job
+from comove.config.options import options_as
+from comove.config.schema import SeriesSettings
 from comove.config.sdmx_key import PROVIDERS, sdmx_key
-from comove.sources.files.inspection import Inspection, inspect_table, problem_in_words
-from comove.sources.files.picking.contents import open_files
+from comove.sources.files.inspection import Inspection, inspect_table, listed_series, problem_in_words
+from comove.sources.files.picking.config_lines import as_table, see_query, settings_line, shown_path
+from comove.sources.files.picking.contents import Contents, FileSheets, OpenFiles, sheet_name
+from comove.sources.files.querying.cells import column_letters, numbered_rows, row_count
+from comove.sources.files.reader import read_own_files
+from comove.sources.series import Observations, Unavailable
 
+QUERIED_ID = "MINE"
 LABELS_SHOWN = 5
 LABEL_WIDTH = 60
+
+
+@dataclass(frozen=True)
+class _Options:
+    """`reading` has the keys `encoding`, `sheet` and `query`, as far as they are given."""
+
+    match: list[str]
+    limit: int
+    cells: bool
+    reading: SeriesSettings
 
 
 def inspect(
@@ -26,24 +48,34 @@ def inspect(
     match: Annotated[
         list[str] | None, Option(metavar="TEXT", help="Only series with this in their id or labels. May be repeated.")
     ] = None,
-    limit: Annotated[int, Option(min=1, help="The most series to list for each table.")] = 20,
+    limit: Annotated[int, Option(min=1, help="The most series, or rows of cells, to list for each table.")] = 20,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="That of a text file, such as gbk.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Only this sheet.")] = None,
+    cells: Annotated[bool, Option("--cells", help="Show the table `cells`, as a query sees it.")] = False,
+    query: Annotated[str | None, Option(metavar="SELECT", help="Show the series that this query gives.")] = None,
     config: Annotated[Path | None, Option(metavar="FILE", help="Take `providers` from this config.")] = None,
 ) -> None:
     """Show how a file, an address or an SDMX key is read, and the config lines that use it."""
+    if cells and query:
+        raise UsageError("Give --cells or --query, not both.")
+    reading = options_as(SeriesSettings, {"encoding": encoding, "sheet": sheet, "query": query})
+    options = _Options(match or [], limit, cells, reading)
     if re.match(r"(?i)https?://", file):
-        _inspect_address(file, match or [], limit, config)
+        _inspect_address(file, options, config)
     elif not os.path.lexists(file) and re.fullmatch(r"\w+/[^/]+/[^/]*\.[^/]*", file):
+        if cells or reading != SeriesSettings():
+            raise UsageError(f"There is no file {file}, and --cells, --query, --sheet and --encoding need one.")
         _inspect_key(file, match or [], limit, config)
     else:
-        _inspect_file(Path(file), match or [], limit)
+        _inspect_file(Path(file), options)
 
 
-def _inspect_address(url: str, match: list[str], limit: int, config: Path | None) -> None:
+def _inspect_address(url: str, options: _Options, config: Path | None) -> None:
     from comove.sources.remote import Servers
 
     download = Servers(resolve_job(config=config, stored=True, look_for_config=False)).download(url)
     with download.saved(download.get()) as path:
-        _inspect_file(path, match, limit, partial(download.as_told, path=path))
+        _inspect_file(path, options, partial(download.as_told, path=path))
 
 
 def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -> None:
@@ -62,39 +94,89 @@ def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -
     finish(table.problems)
 
 
-def _inspect_file(file: Path, match: list[str], limit: int, told: Callable[[str], str] = str) -> None:
-    """`told` rewords what is said of the file."""
-
+def _inspect_file(file: Path, options: _Options, reword: Callable[[str], str] = str) -> None:
+    """`reword` turns what is said of a download into words about its address."""
     if not file.exists():
         raise UsageError(f"There is no file or folder {file}.")
-    contents = open_files([file])
+    if options.reading.query:
+        problems = _show_query(file, options, reword)
+    else:
+        files = OpenFiles([file]).sheets(options.reading.encoding)
+        _require_sheet(files, options.reading.sheet)
+        show = _show_cells if options.cells else _show_tables
+        problems = show(file, files, options, reword)
+    finish(list(map(reword, problems)))
+
+
+def _require_sheet(files: FileSheets, name: str | None) -> None:
+    names = [sheet_name(sheet) for sheets in files.values() if isinstance(sheets, list) for sheet in sheets]
+    if name and names and not any(_is_wanted(other, name) for other in names):
+        raise UsageError(f"--sheet: there is no sheet '{name}'. {nearest_name(name, names)}")
+
+
+def _is_wanted(name: str | None, wanted: str | None) -> bool:
+    return name is None or wanted is None or canonical_id(name) == canonical_id(wanted)
+
+
+def _show_tables(file: Path, files: FileSheets, options: _Options, reword: Callable[[str], str]) -> list[str]:
+    contents, wanted = Contents.of(files, options.reading.encoding), options.reading.sheet
     problems: list[str] = []
-    usable = set()
-    for position, layout in enumerate(contents.paths):
+    usable, taken_ids = set(), set[str]()
+    layouts = [layout for layout in contents.paths if _is_wanted(sheet_name(layout.table.sheet), wanted)]
+    for position, layout in enumerate(layouts):
         if position:
             say()
-        table = inspect_table(layout, contents, match, limit)
-        _print(table, told)
+        table = inspect_table(layout, contents, options.match, options.limit, taken_ids)
+        _print(table, reword)
         problems += table.problems
         if table.total:
             usable.add(contents.paths[layout])
-    for problem in contents.problems:
+    for problem in contents.problems + (contents.undated if wanted else []):
+        if not _is_wanted(problem.sheet, wanted):
+            continue
         if problem.path in usable:
-            say(told(f"\nSkipped: {problem_in_words(problem, contents)}"))
+            say(reword(f"\nSkipped: {problem_in_words(problem, contents)}"))
         else:
             problems.append(problem_in_words(problem, contents))
-    for sheet in contents.undated:
-        say(told(f"\nSkipped sheet {sheet.sheet} of {sheet.path}: it has no dates."))
-    finish(list(map(told, problems if problems or usable else [f"{file} holds no series."])))
+    for sheet in [] if wanted else contents.undated:
+        say(reword(f"\nSkipped sheet {sheet.sheet} of {sheet.path}: it has no dates."))
+    return problems if problems or usable else [f"{file} holds no series. {see_query(file)}"]
 
 
-def _print(table: Inspection, told: Callable[[str], str]) -> None:
+def _show_cells(file: Path, files: FileSheets, options: _Options, reword: Callable[[str], str]) -> list[str]:
+    read = (sheet for sheets in files.values() if isinstance(sheets, list) for sheet in sheets)
+    shown = [sheet for sheet in read if sheet.rows and _is_wanted(sheet_name(sheet), options.reading.sheet)]
+    words = [canonical_id(word) for word in options.match]
+    for sheet in shown:
+        letters = column_letters(sheet)
+        size = f"{counted(row_count(sheet), 'row')} and {counted(len(letters), 'column')}, A to {letters[-1]}"
+        rows = (row for row in numbered_rows(sheet) if all(word in canonical_id(" ".join(row[1])) for word in words))
+        table = as_table(letters, list(islice(rows, options.limit)), columns=options.limit, width=LABEL_WIDTH)
+        say(reword(f"{sheet.place}: cells has {size}.\n\n{table}\n"))
+    if shown:
+        say("Every cell is text, and an empty one is null. --limit shows more rows and columns.")
+        say('Try a query with --query "SELECT A AS date, B AS value FROM cells WHERE line > 1".')
+    problems = [str(error) for error in files.values() if isinstance(error, SourceError)]
+    return problems if problems or shown else [f"{file} holds no cells."]
 
+
+def _show_query(file: Path, options: _Options, reword: Callable[[str], str]) -> list[str]:
+    settings = options.reading.model_copy(update={"file": shown_path(file, Path.cwd())})
+    (series,) = read_own_files({QUERIED_ID: settings}, Path.cwd(), date.today())
+    if isinstance(series, Unavailable):
+        return [series.reason]
+    row = listed_series(QUERIED_ID, series.info.frequency, Observations(series.latest.dates, series.latest.numbers))
+    remarks, line = [*series.notes, *series.doubts], settings_line(QUERIED_ID, settings)
+    _print(Inspection(str(file), "read by the query", 1, 1, [row], {}, remarks, [], [line]), reword)
+    return []
+
+
+def _print(table: Inspection, reword: Callable[[str], str]) -> None:
     def figure(value: float | None) -> str | None:
         return None if value is None else f"{value:.15g}"
 
     matching = f", of which {table.matching:,} match" if table.matching < table.total else ""
-    say(told(f"{table.place}: {table.kind}; {table.total:,} series{matching}."))
+    say(reword(f"{table.place}: {table.kind}; {table.total:,} series{matching}."))
     if table.series:
         say()
         print_table(
@@ -110,6 +192,6 @@ def _print(table: Inspection, told: Callable[[str], str]) -> None:
         rest = f" and {len(values) - len(shown):,} more" if len(values) > len(shown) else ""
         say(f"  {key}: {' | '.join(shown)}{rest}")
     if table.remarks:
-        say("\n" + told("\n".join(table.remarks)))
+        say("\n" + reword("\n".join(table.remarks)))
     if table.config:
-        say("\nIn comove.yaml, under ids of your choice:\n\nseries:\n" + told("\n".join(table.config)))
+        say("\nIn comove.yaml, under ids of your choice:\n\nseries:\n" + reword("\n".join(table.config)))

@@ -85,6 +85,7 @@ Expression = Annotated[str, BeforeValidator(_expression)]
 SeriesId = Annotated[str, Field(min_length=1), AfterValidator(expressions.canonical_id)]
 Strings = Annotated[list[str], BeforeValidator(as_list)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+FiscalYear = Annotated[Text, AfterValidator(forms.fiscal_year)]
 Number = Annotated[float, BeforeValidator(forms.numeral)]
 AnyCase = BeforeValidator(forms.choice)
 LagChoice = Annotated[int | Literal["aic", "bic"], count_or("aic", "bic")]

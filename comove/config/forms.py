@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from comove.base.periods import MONTH_NAMES
 from comove.config import expressions
 
 RESERVED_NAMES = ("const", "date")
@@ -119,3 +120,16 @@ def by_variable(value: Any, names: Sequence[str], noun: str) -> Any:
     if len(entries) != len(names):
         raise ValueError(f"Expected one entry for each {noun} ({', '.join(names)}), but found {len(entries)}.")
     return dict(zip(names, entries, strict=True))
+
+
+def fiscal_year(text: str) -> str:
+    """Bring `ends in mar` or `starting 4` to the form `ends March` or `starts April`."""
+    if match := re.fullmatch(r"(end|start|begin)[a-z]* (?:in )?(\w+)\.?", " ".join(text.lower().split())):
+        word, month = "ends" if match[1] == "end" else "starts", match[2]
+        for number, name in enumerate(MONTH_NAMES, start=1):
+            if month.lstrip("0") == str(number) or (len(month) > 2 and name.lower().startswith(month)):
+                return f"{word} {name}"
+    raise ValueError(
+        f"Expected `ends` or `starts` and a month, not '{text}'. With `ends March` the year 2020 runs to March 2020, "
+        "and with `starts April` it runs from April 2020."
+    )

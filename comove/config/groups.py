@@ -11,7 +11,19 @@ from comove.base.errors import nearest_name
 from comove.base.periods import RelationFrequency
 from comove.config import forms
 from comove.config.expressions import canonical_id
-from comove.config.fields import AnyCase, KeyedError, LagChoice, Number, Periods, Sampled, Section, Text, as_list
+from comove.config.fields import (
+    AnyCase,
+    FiscalYear,
+    KeyedError,
+    LagChoice,
+    Number,
+    Periods,
+    Sampled,
+    Section,
+    SeriesId,
+    Text,
+    as_list,
+)
 from comove.config.forms import FIELD
 from comove.config.relation import Relation
 from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS
@@ -34,6 +46,8 @@ class Group(Sampled):
     seasonal: bool = False
     outliers: Annotated[list[Periods], BeforeValidator(as_list)] = []
     sides: Annotated[list[Text], BeforeValidator(forms.items), Field(min_length=2, max_length=2)] = ["high", "low"]
+    # The config fills this in from each series' `fiscal_year`.
+    fiscal_years: dict[SeriesId, FiscalYear] = {}
 
     @cached_property
     def relations(self) -> dict[str, Relation]:

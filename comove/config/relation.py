@@ -1,6 +1,6 @@
 """What a config may say of a relation."""
 
-from datetime import date
+from datetime import MAXYEAR, MINYEAR, date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -17,12 +17,14 @@ from comove.config import expressions, forms
 from comove.config.fields import (
     AnyCase,
     Expression,
+    FiscalYear,
     KeyedError,
     LagChoice,
     Number,
     Period,
     Periods,
     Sampled,
+    SeriesId,
     Text,
     as_list,
     count_or,
@@ -56,6 +58,8 @@ class Relation(Sampled):
     recessions: bool = False
     horizon: Annotated[int, BeforeValidator(forms.numeral), Field(ge=1, le=MAX_HORIZON)] | None = None
     scenarios: dict[Text, dict[str, dict[Periods, Number]]] = {}
+    # The config fills this in from each series' `fiscal_year`.
+    fiscal_years: dict[SeriesId, FiscalYear] = {}
 
     @property
     def alone(self) -> bool:
@@ -88,7 +92,10 @@ class Relation(Sampled):
     def reach(self) -> tuple[date, date]:
         """The days that it may draw on. Lags reach before the start, and a splice may be joined after the end."""
         found = self.across_periods
-        return date.min if found else self.first_day, date.max if "splice" in found else self.last_day
+        first, last = date.min if found else self.first_day, date.max if "splice" in found else self.last_day
+        if self.fiscal_years:  # a fiscal year reaches into the calendar year before or after the one that names it
+            first, last = date(max(first.year - 1, MINYEAR), 1, 1), date(min(last.year + 1, MAXYEAR), 12, 31)
+        return first, last
 
     def label(self, variable: str) -> str:
         return self.labels.get(variable, variable)

@@ -1,6 +1,7 @@
 """What a config may say. docs/configuration.md describes each key."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
@@ -18,6 +19,7 @@ from comove.config.addresses import is_deliverable, is_web_address
 from comove.config.cron import require_cron
 from comove.config.fields import (
     AnyCase,
+    FiscalYear,
     KeyedError,
     LagChoice,
     Sampled,
@@ -55,6 +57,7 @@ class SeriesSettings(Section):
     date_format: str | None = None
     header: int | Literal["none"] | None = None
     missing: list[Text] = []
+    fiscal_year: FiscalYear | None = None
     title: Text | None = None
     units: Text | None = None
     originator: Text | None = None
@@ -232,6 +235,29 @@ class Config(Section):
     def every_relation(self) -> list[Relation]:
         """Those of the groups' members too."""
         return [*self.relations.values(), *(own for group in self.groups.values() for own in group.relations.values())]
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A command may swap in relations of its own, which must learn of the fiscal years too."""
+        copy = super().model_copy(update=update, deep=deep)
+        return super(Config, copy).model_copy(update=copy._with_fiscal_years())
+
+    def _with_fiscal_years(self) -> dict[str, dict[str, Any]]:
+        """Give each relation and group the fiscal years of its series, since they bear on its numbers."""
+        stated = {series_id: keys.fiscal_year for series_id, keys in self.series.items() if keys.fiscal_year}
+        sections: dict[str, dict[str, Any]] = {"relations": dict(self.relations), "groups": dict(self.groups)}
+        for section in sections.values() if stated else ():
+            for name, tested in section.items():
+                if years := {key: stated[key] for key in tested.series_ids if key in stated}:
+                    keys = tested.model_dump(exclude_unset=True) | {"fiscal_years": tested.fiscal_years | years}
+                    section[name] = type(tested).model_validate(keys)
+        return sections
+
+    @model_validator(mode="after")
+    def _hand_on_fiscal_years(self) -> Self:
+        sections = self._with_fiscal_years()
+        self.relations.update(sections["relations"])
+        self.groups.update(sections["groups"])
+        return self
 
     @model_validator(mode="before")
     @classmethod

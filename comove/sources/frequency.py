@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.base.periods import DAYS, MONTHS, Frequency
+from comove.base.periods import DAYS, MONTH_NAMES, MONTHS, Frequency
 
 Dates = NDArray[np.datetime64]
 OfDates = TypeVar("OfDates", bound=Callable[..., Any])
@@ -17,6 +17,11 @@ OfDates = TypeVar("OfDates", bound=Callable[..., Any])
 MONTH_START, MONTH_END = 4, 25
 # Holidays, and changes of release day, move the dates of weekly series such as MORTGAGE30US.
 WEEKDAY_SLACK = 2
+# A series with two or three values a month counts as biweekly. Its dates are moved to these days, which are evenly
+# spaced and far enough from the month's ends that a step of that size never leaves the right month.
+DAYS_IN_MONTH = {2: (8, 22), 3: (6, 15, 24)}
+# Weekends, holidays and the length of February move such a date by up to this many days.
+MONTH_DAY_SLACK = 5
 
 
 def _remembered(function: OfDates) -> OfDates:
@@ -65,6 +70,42 @@ def on_usual_day(dates: Dates, frequency: Frequency) -> Dates:
     """Move each date of a weekly or biweekly series to the nearest one on the series' usual day."""
     if frequency not in ("weekly", "biweekly"):
         return dates
+    if times := times_a_month(dates, frequency):
+        places, _ = _places_in_month(dates, times)
+        days = np.array(DAYS_IN_MONTH[times])[places] - 1
+        return (dates.astype("datetime64[M]") + days.astype("timedelta64[D]")).astype(dates.dtype)
+    return _on_usual_weekday(dates, frequency)
+
+
+@_remembered
+def times_a_month(dates: Dates, frequency: Frequency) -> int | None:
+    """Count the values a month of a biweekly series that keeps to days of the month, and not to a day of the week."""
+    if frequency != "biweekly" or not len(dates):
+        return None
+    distinct = np.unique(dates.astype("datetime64[D]"))
+    _, counts = np.unique(distinct.astype("datetime64[M]"), return_counts=True)
+    times = int(np.bincount(counts).argmax())
+    if times not in DAYS_IN_MONTH:
+        return None
+    fitting = _places_in_month(distinct, times)[1].sum()
+    return times if fitting > _on_weekly_schedule(distinct, frequency).sum() else None
+
+
+def _places_in_month(dates: Dates, times: int) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Give each date its place among the usual days of a month, and say whether it lies alone near that day."""
+    distinct, position = np.unique(dates.astype("datetime64[D]"), return_inverse=True)
+    months = distinct.astype("datetime64[M]")
+    days = (distinct - months).astype(int)
+    _, month, counts = np.unique(months, return_inverse=True, return_counts=True)
+    usual_days = np.median(days[counts[month] == times].reshape(-1, times), axis=0)
+    distances = np.abs(days[:, None] - usual_days)
+    places = distances.argmin(axis=1)
+    slots = month * times + places
+    fits = (distances.min(axis=1) <= MONTH_DAY_SLACK) & (np.bincount(slots)[slots] == 1)
+    return places[position], fits[position]
+
+
+def _on_usual_weekday(dates: Dates, frequency: Frequency) -> Dates:
     step = int(DAYS[frequency])
     phase = dates.astype("datetime64[D]").astype(int) % step
     shift = (np.bincount(phase, minlength=1).argmax() - phase + step // 2) % step - step // 2
@@ -73,14 +114,27 @@ def on_usual_day(dates: Dates, frequency: Frequency) -> Dates:
 
 @_remembered
 def on_schedule(dates: Dates, frequency: Frequency) -> NDArray[np.bool_]:
-    """Which dates are a period's first day or, for weeks, fall alone near the series' usual day."""
+    """Which dates are a period's first day or, in a finer series, fall alone near one of its usual days."""
     days = dates.astype("datetime64[D]")
     if frequency in MONTHS:
         months = days.astype("datetime64[M]")
         return (days == months) & (months.astype(int) % MONTHS[frequency] == 0)
+    if times := times_a_month(days, frequency):
+        return _places_in_month(days, times)[1]
+    return _on_weekly_schedule(days, frequency)
+
+
+def _on_weekly_schedule(days: Dates, frequency: Frequency) -> NDArray[np.bool_]:
     distinct, position = np.unique(days, return_inverse=True)
-    usual = on_usual_day(distinct, frequency)
+    usual = _on_usual_weekday(distinct, frequency)
     shares_its_week = np.isin(usual, usual[1:][usual[1:] == usual[:-1]])
     return ((usual == distinct) | ((np.abs(usual - distinct).astype(int) <= WEEKDAY_SLACK) & ~shares_its_week))[
         position
     ]
+
+
+def first_month_offset(fiscal_year: str) -> int:
+    """Count the months from January of the year that names a fiscal year, such as `ends March`, to its first month."""
+    word, name = fiscal_year.split()
+    month = MONTH_NAMES.index(name) + 1
+    return month - 12 if word == "ends" else month - 1

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.tseries.holiday import GoodFriday, USFederalHolidayCalendar
 
 from comove.base.periods import DAYS, MONTHS
-from comove.sources.frequency import Dates
+from comove.sources.frequency import DAYS_IN_MONTH, Dates, times_a_month
 from comove.sources.series import Snapshot
 
 MONDAY_TO_FRIDAY, EVERY_DAY = frozenset(range(5)), frozenset(range(7))
@@ -43,16 +43,19 @@ def week_ends_on(snapshots: Iterable[Snapshot]) -> int:
     return next((day for day in days if not any({day, (day + 1) % 7} <= week for week in weeks)), FRIDAY)
 
 
-def calendar(snapshot: Snapshot) -> dict[str, Any]:
+def calendar(snapshot: Snapshot, year_offset: int = 0) -> dict[str, Any]:
     """A row of the table `calendars` that the transforms read.
 
     A period is complete if it lies between `covered_from` and `covered_to`, for then the
     observations just before the first and just after the last would fall outside it.
+    `year_offset` counts the months from January to the first month of the years into which the series is gathered.
     """
     frequency, dates = snapshot.info.frequency, snapshot.frame["date"]
     first, last = dates.iloc[0], dates.iloc[-1]
     months = MONTHS.get(frequency, 0)
     days = 0 if months else int(DAYS[frequency])
+    if times := times_a_month(snapshot.dates, frequency):
+        days = DAYS_IN_MONTH[times][1] - DAYS_IN_MONTH[times][0]
     week = open_days(snapshot.dates) if frequency == "daily" else EVERY_DAY
     if months:
         before, after = first - timedelta(1), last + pd.DateOffset(months=months)
@@ -67,6 +70,7 @@ def calendar(snapshot: Snapshot) -> dict[str, Any]:
         "months": np.int32(months),
         "days": np.int32(days),
         "open_days": np.int32(sum(1 << day for day in week)),
+        "year_offset": np.int32(year_offset),
         "covered_from": before + timedelta(1),
         "covered_to": after - timedelta(1),
     }

@@ -11,6 +11,7 @@ from comove.config import expressions
 from comove.config.schema import Relation
 from comove.sources.series import Snapshot
 from comove.transforms.compiling import compute
+from comove.transforms.fiscal_years import year_offsets
 from comove.transforms.relation import aligning
 
 
@@ -30,7 +31,8 @@ def contributions(
     terms, variables = relation.terms, [expressions.parse(text) for text in relation.variables.values()]
 
     def aligned(sample: Sample) -> pd.DataFrame:
-        with aligning(terms, sample.inputs, relation.frequency, *relation.reach) as scratch:
+        offsets = year_offsets(relation, sample.inputs)
+        with aligning(terms, sample.inputs, relation.frequency, *relation.reach, offsets) as scratch:
             computed = compute(scratch, variables, terms, sample.inputs, relation.frequency)
         return pd.DataFrame({at: computed.values(term) for at, term in enumerate(terms)}, computed.periods.index)
 

@@ -18,13 +18,14 @@ from comove.base.periods import DAYS, MONTHS, Frequency, period_in_words, period
 from comove.config import expressions
 from comove.config.expressions import Term
 from comove.config.schema import Relation
-from comove.sources.frequency import on_usual_day
+from comove.sources.frequency import on_usual_day, times_a_month
 from comove.sources.series import Snapshot
 from comove.sql import statement
 from comove.transforms.calendars import calendar, week_ends_on
 from comove.transforms.compiling import compute
+from comove.transforms.fiscal_years import fiscal_notes, year_offsets
 from comove.transforms.projections import left_out, projected
-from comove.transforms.usage import days_used, require_defined, require_overlaps, rows_used
+from comove.transforms.usage import days_used, moved, require_defined, require_overlaps, rows_used
 
 LONGEST_INTERPOLATION = 2
 # In open days. Markets have closed for a week; up to this many days more it is only noted.
@@ -68,14 +69,16 @@ def aligning(
     frequency: Frequency,
     first_day: date,
     last_day: date,
+    offsets: Mapping[str, int] | None = None,
 ) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A scratch database with the tables gaps, interpolated and aligned_terms."""
+    """A scratch database with the tables gaps, interpolated and aligned_terms. `offsets` come from `year_offsets`."""
     inputs = {key: replace(data, dates=on_usual_day(data.dates, data.info.frequency)) for key, data in inputs.items()}
     points = pd.concat(snapshot.frame.assign(series_id=series_id) for series_id, snapshot in inputs.items())
     listed = [(position, term.series_id, term.aggregate) for position, term in enumerate(terms)]
     with lack_of_memory_in_words(), scratch_database().cursor() as scratch:
         scratch.register("points", points)
-        scratch.register("calendars", pd.DataFrame(map(calendar, inputs.values())))
+        calendars = [calendar(data, (offsets or {}).get(series_id, 0)) for series_id, data in inputs.items()]
+        scratch.register("calendars", pd.DataFrame(calendars))
         scratch.register("terms", pd.DataFrame(listed, columns=["term", "series_id", "aggregate"]))
         limits = {"closure_beyond_week": CLOSURE_BEYOND_WEEK, "longest_interpolation": LONGEST_INTERPOLATION}
         scratch.execute(statement("transform/gaps"), limits)
@@ -104,7 +107,8 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
                 f"frequency such as {frequency}. Lower the relation's frequency."
             )
     variables = [expressions.parse(text) for text in relation.variables.values()]
-    with aligning(terms, inputs, frequency, *relation.reach) as scratch:
+    offsets = year_offsets(relation, inputs)
+    with aligning(terms, inputs, frequency, *relation.reach, offsets) as scratch:
         computed = compute(scratch, variables, terms, inputs, frequency)
         gaps = scratch.execute(
             "SELECT series_id, first_missing, last_missing, missing, treatment FROM gaps"
@@ -119,7 +123,7 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
     sample = (days >= days[complete][0]) & (days <= days[complete][-1])
     rows = computed.periods.assign(complete=complete)[sample]
     needed = rows_used(computed, variables, sample)
-    used = days_used(computed, needed)
+    used = days_used(computed, needed, offsets)
     gaps = [gap for gap in gaps if any(gap[1] <= last and gap[2] >= first for first, last in used[gap[0]])]
     described = {gap: _gap_in_words(inputs[gap[0]], *gap[1:4]) for gap in gaps}
     if long := [gap for gap in gaps if gap[4] == "long"]:
@@ -130,13 +134,14 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
     # A closed market can empty a week; the gate must see that hole.
     table = pd.DataFrame({name: computed.values(node)[sample] for name, node in named.items()}, rows.index)
     ends = [end for stretches in used.values() for stretch in stretches for end in stretch]
-    first_day, last_day = min(ends), max(*ends, rows["last_day"].iloc[-1].date())
+    last_period_end = moved(rows["last_day"].iloc[-1], min(offsets.values(), default=0))
+    first_day, last_day = min(ends), max(*ends, last_period_end)
     filled = [
         f"{described[gap]}; "
         + ("it was interpolated." if gap[4] == "interpolated" else "the market is taken as closed.")
         for gap in gaps
     ]
-    notes = _short_of_request(relation, rows)
+    notes = _short_of_request(relation, rows) + fiscal_notes(relation, inputs, rows.index[-1].year)
     if not relation.end:
         notes += left_out(whole.values(), day)
     elif clause := projected((data.until(last_day) for data in whole.values()), day):
@@ -145,6 +150,10 @@ def transform(relation: Relation, inputs: Mapping[str, Snapshot], day: date = da
 
 
 def _gap_in_words(snapshot: Snapshot, first: date, last: date, missing: int) -> str:
+    if times_a_month(snapshot.dates, snapshot.info.frequency):  # only the months of its missing dates are known
+        start, end = (period_in_words(day, "monthly") for day in (first, last))
+        months = f"in {start}" if start == end else f"from {start} to {end}"
+        return f"{snapshot.info.id} lacks {counted(missing, 'value')} {months}"
     start, end = (period_in_words(day, snapshot.info.frequency) for day in (first, last))
     return f"{snapshot.info.id} has no value " + (f"for {start}" if missing == 1 else f"from {start} to {end}")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from comove.base.errors import SampleError
 from comove.base.formatting import counted, number
@@ -40,8 +41,10 @@ def _spliced(computed: Computed, part: Operation, rows: Mask) -> tuple[Mask, Mas
     return extended, shared & (shared.cumsum() == 1) & extended.any()
 
 
-def days_used(computed: Computed, used: Mapping[Node, Mask]) -> dict[str, list[tuple[date, date]]]:
-    """By series, the first and last day of each stretch."""
+def days_used(
+    computed: Computed, used: Mapping[Node, Mask], offsets: Mapping[str, int]
+) -> dict[str, list[tuple[date, date]]]:
+    """By series, the first and last day of each stretch. `offsets` move the years of some by that many months."""
     rows: dict[str, Mask] = {}
     for part, own in used.items():
         if isinstance(part, Term):
@@ -49,11 +52,19 @@ def days_used(computed: Computed, used: Mapping[Node, Mask]) -> dict[str, list[t
     first_days, last_days = computed.periods["first_day"], computed.periods["last_day"]
     return {
         series_id: [
-            (first_days.iloc[start].date(), last_days.iloc[stop - 1].date())
+            (
+                moved(first_days.iloc[start], offsets.get(series_id, 0)),
+                moved(last_days.iloc[stop - 1], offsets.get(series_id, 0)),
+            )
             for start, stop in np.flatnonzero(np.diff(own, prepend=False, append=False)).reshape(-1, 2)
         ]
         for series_id, own in rows.items()
     }
+
+
+def moved(day: pd.Timestamp, months: int) -> date:
+    """Move the first or last day of a year by whole months. The 31st of December becomes a month's last day."""
+    return (day + pd.DateOffset(months=months)).date() if months else day.date()
 
 
 def require_overlaps(computed: Computed, inputs: Mapping[str, Snapshot]) -> None:

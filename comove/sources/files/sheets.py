@@ -6,14 +6,15 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath, PurePosixPath
 from xml.etree.ElementTree import ParseError
 
 from comove.base.errors import SourceError
-from comove.base.text import decode
+from comove.base.text import decode, decode_as, is_unicode
 from comove.sources.files.formats import delimited, foreign, gretl, ods, parquet, stata, xls, xlsx
 from comove.sources.files.formats.grid import Grid, Limits
+from comove.sources.files.formats.merges import Merges
 from comove.sources.files.instructions import Instructions
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods", ".zip", ".parquet", ".dta", ".gdt")
@@ -31,6 +32,8 @@ class Sheet:
     """`rows` holds the rows that are not empty, and `lines` the number of each in the file.
 
     `name` is the title of a workbook's sheet, and None in any other file. `told` is what the config says of it.
+    `row_numbers` has a line's row in a spreadsheet where that differs, as it does after a cell of several lines.
+    `encoding_assumed` is true for text that is not Unicode, and was taken for Windows-1252.
     """
 
     place: str
@@ -41,6 +44,9 @@ class Sheet:
     descriptions: dict[str, str] = field(default_factory=dict)
     name: str | None = None
     told: Instructions = field(default_factory=Instructions)
+    merges: Merges = field(default_factory=Merges)
+    row_numbers: dict[int, int] = field(default_factory=dict)
+    encoding_assumed: bool = False
 
 
 def is_data_file(name: str) -> bool:
@@ -48,26 +54,29 @@ def is_data_file(name: str) -> bool:
     return name.lower().endswith(SUFFIXES) and not name.lower().startswith((".", "~$", "readme"))
 
 
-def read_sheets(path: Path) -> list[Sheet]:
+def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+    """`encoding` is that of a text file, or of the text files in an archive. Other formats state theirs."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise ValueError(f"it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
         limits = Limits(MAX_CELLS, MAX_EXPANDED_BYTES, MAX_MEMBERS)
-        return list(_sheets(path.read_bytes(), str(path), path, limits, nested=False))
+        return list(_sheets(path.read_bytes(), str(path), path, limits, encoding, nested=False))
     except (*DAMAGE, gzip.BadGzipFile) as error:
         raise SourceError(f"Cannot read {path}: it is damaged or encrypted ({error}).") from None
     except (OSError, ValueError, csv.Error) as error:
         raise SourceError(f"Cannot read {path}: {error}.") from None
 
 
-def _sheets(raw: bytes, place: str, path: PurePath, limits: Limits, *, nested: bool) -> Iterator[Sheet]:
+def _sheets(
+    raw: bytes, place: str, path: PurePath, limits: Limits, encoding: str | None, *, nested: bool
+) -> Iterator[Sheet]:
     if raw.startswith(b"PK\x03\x04"):
-        yield from _archive(raw, place, path, limits, nested=nested)
+        yield from _archive(raw, place, path, limits, encoding, nested=nested)
     else:
-        yield from _filled(_grids(raw, place, path.name, limits), place, path.stem, limits)
+        yield from _filled(_grids(raw, place, path.name, limits, encoding), place, path.stem, limits)
 
 
-def _grids(raw: bytes, place: str, name: str, limits: Limits) -> Iterable[Grid]:
+def _grids(raw: bytes, place: str, name: str, limits: Limits, encoding: str | None) -> Iterable[Grid]:
     """The first bytes tell the format, since downloads often have the wrong suffix."""
     if raw.startswith(b"\x1f\x8b"):
         raw = _unzipped_gretl(raw, name, limits)
@@ -81,7 +90,10 @@ def _grids(raw: bytes, place: str, name: str, limits: Limits) -> Iterable[Grid]:
         raise ValueError(refusal)
     if xls.recognises(raw):
         return xls.grids(raw, limits)
-    return [delimited.grid(decode(raw, place), limits)]
+    if encoding:
+        return [delimited.grid(decode_as(raw, encoding), limits)]
+    grid = delimited.grid(decode(raw, place, "give its `encoding`"), limits)
+    return [replace(grid, encoding_assumed=not is_unicode(raw))]
 
 
 def _unzipped_gretl(raw: bytes, name: str, limits: Limits) -> bytes:
@@ -96,7 +108,9 @@ def _unzipped_gretl(raw: bytes, name: str, limits: Limits) -> bytes:
     return b"".join(pieces)
 
 
-def _archive(raw: bytes, place: str, path: PurePath, limits: Limits, *, nested: bool) -> Iterator[Sheet]:
+def _archive(
+    raw: bytes, place: str, path: PurePath, limits: Limits, encoding: str | None, *, nested: bool
+) -> Iterator[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(raw))
     members, names = archive.infolist(), archive.namelist()
     # zipfile stops at a member's declared size, so the declared sizes are a true bound.
@@ -111,10 +125,10 @@ def _archive(raw: bytes, place: str, path: PurePath, limits: Limits, *, nested: 
     elif refusal := foreign.refusal(raw, next((TELLTALES[name] for name in names if name in TELLTALES), path.name)):
         raise ValueError(refusal)
     else:
-        yield from _members(archive, place, limits)
+        yield from _members(archive, place, limits, encoding)
 
 
-def _members(archive: zipfile.ZipFile, place: str, limits: Limits) -> Iterator[Sheet]:
+def _members(archive: zipfile.ZipFile, place: str, limits: Limits, encoding: str | None) -> Iterator[Sheet]:
     members = [(member, PurePosixPath(member.filename)) for member in archive.infolist()]
     wanted = [(member, path) for member, path in members if is_data_file(path.name)]
     # An .ods beside other tables is a copy of them or their notes, and being an archive it would fail them all.
@@ -122,7 +136,7 @@ def _members(archive: zipfile.ZipFile, place: str, limits: Limits) -> Iterator[S
         with archive.open(member) as stream:
             content = stream.read(member.file_size)
         if content.strip():
-            yield from _sheets(content, f"{place} ({path})", path, limits, nested=True)
+            yield from _sheets(content, f"{place} ({path})", path, limits, encoding, nested=True)
     for member, path in () if wanted else members:
         with archive.open(member) as stream:
             if refusal := foreign.refusal(stream.read(foreign.HEAD_BYTES), path.name):
@@ -134,11 +148,14 @@ def _filled(grids: Iterable[Grid], place: str, stem: str, limits: Limits) -> Ite
     for grid in grids:
         own_place = place if grid.name is None else f"{place} (sheet {grid.name})"
         sheet = Sheet(own_place, stem, [], [], grid.delimiter, descriptions | grid.descriptions, grid.name)
-        for line, row in grid.rows:
+        sheet = replace(sheet, merges=grid.merges, encoding_assumed=grid.encoding_assumed)
+        for position, (line, row) in enumerate(grid.rows, start=1):
             limits.take(len(row) or 1)
             if any(cell.strip() for cell in row):
                 sheet.rows.append(row)
                 sheet.lines.append(line)
+                if grid.name is None and position != line:
+                    sheet.row_numbers[line] = position
         if (grid.name or "").upper() == "README":
             descriptions |= {row[0].upper(): row[1] for row in sheet.rows if len(row) > 1}
         else:

@@ -16,6 +16,7 @@ from comove.sources.files.cell_error import CellError
 from comove.sources.files.dates import is_bare_number, parse_dates, refuse_swapped
 from comove.sources.files.instructions import letter_of
 from comove.sources.files.sheets import Sheet
+from comove.sources.files.statuses import says_missing, status_columns
 from comove.sources.frequency import Dates
 from comove.stats.types import Array
 
@@ -24,6 +25,7 @@ Rows: TypeAlias = NDArray[np.intp]
 Option: TypeAlias = Mapping[str, Any]
 
 MOST_MARKS = 5
+MAY_BE_STATUS = re.compile(".*(status|flag)", re.I)
 THIRTEENTH, FOURTEENTH = (re.compile(rf"\d{{4}}((-?[mM]|-)?{number}|-{number}-1)") for number in (13, 14))
 
 
@@ -145,12 +147,28 @@ class DatedTable:
         cells = self.unmarked(column)
         if rows is not None:
             cells = [cells[row] for row in rows.tolist()]
+        if self.headed(MAY_BE_STATUS):
+            cells = self._without_missing_statuses(cells, column, rows)
         if self._without_commas and not self._dot_in_doubt(cells) and (quick := numbers.parse_plain(cells)) is not None:
             return quick
         with self._naming_the_line(column, rows):
             return numbers.parse_numbers(
                 cells, lambda row, wholes: self._settle_mark(column, row, cells[row].strip(), rows, wholes)
             )
+
+    def _without_missing_statuses(self, cells: Sequence[str], column: int, rows: Rows | None) -> Sequence[str]:
+        """Blank the cells whose status says that they are missing, since some offices write 0 there."""
+        for at in status_columns(self.header, column, self.value_columns):
+            statuses = self.cells(at) if rows is None else [self.cells(at)[row] for row in rows.tolist()]
+            missing = {status for status in set(statuses) if says_missing(status, self.header[at])}
+            kept = ["" if status in missing else cell for cell, status in zip(cells, statuses, strict=True)]
+            if all(map(numbers.is_missing, kept)) and not all(map(numbers.is_missing, cells)):
+                raise SourceError(
+                    f"{self.sheet.place}: column {self.header[at]} says that every value of this series is missing, "
+                    f"by the status '{min(missing)}'."
+                )
+            cells = kept
+        return cells
 
     @cached_property
     def _distinct_dates(self) -> Dates | None:

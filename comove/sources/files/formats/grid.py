@@ -3,15 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from comove.sources.files.formats.merges import Merges
+
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows` gives each row with its number in the file, and must be used up before the next grid is asked for."""
+    """`rows` gives each row with its number in the file, and must be used up before the next grid is asked for.
+
+    `merges` is complete once the rows have been read.
+    """
 
     rows: Iterable[tuple[int, list[str]]]
     name: str | None = None
     delimiter: str | None = None
     descriptions: dict[str, str] = field(default_factory=dict)
+    merges: Merges = field(default_factory=Merges)
+    encoding_assumed: bool = False
 
 
 class LimitError(ValueError):

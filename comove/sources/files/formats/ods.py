@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from comove.sources.files.formats import safe_xml
 from comove.sources.files.formats.cells import percent_text
 from comove.sources.files.formats.grid import Grid, Limits
+from comove.sources.files.formats.merges import Merge, Merges
 
 MIMETYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
@@ -18,10 +19,14 @@ def grids(content: IO[bytes], limits: Limits) -> Iterator[Grid]:
     events = safe_xml.events(content, whole=ROW)
     for event, element in events:
         if event == "start" and element.tag == f"{TABLE}table":
-            yield Grid(_rows(events, element, limits), element.get(f"{TABLE}name"))
+            merges = Merges()
+            yield Grid(_rows(events, element, limits, merges), element.get(f"{TABLE}name"), merges=merges)
 
 
-def _rows(events: Iterator[tuple[str, Element]], table: Element, limits: Limits) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    events: Iterator[tuple[str, Element]], table: Element, limits: Limits, merges: Merges
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the rows that are not empty, and add each merged cell to `merges` on the way."""
     line, blanks = 1, 0
     row: list[str] = []
     for event, element in events:
@@ -31,6 +36,10 @@ def _rows(events: Iterator[tuple[str, Element]], table: Element, limits: Limits)
             return
         if element.tag in CELLS:
             text, count = _text(element), _repeats(element, "columns")
+            height, width = (int(element.get(f"{TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if height > 1 or width > 1:
+                column = len(row) + blanks
+                merges.ranges.append(Merge(line, line + height - 1, column, column + width - 1))
             if text:  # blank runs reach to the sheet's edge, and are built only where a value follows
                 limits.allow(len(row) + blanks + count)
                 limits.expand(len(text) * (count - 1))

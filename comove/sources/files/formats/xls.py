@@ -10,6 +10,7 @@ import xlrd
 
 from comove.sources.files.formats.cells import number_text, percent_text, shows_percent, stamp_text
 from comove.sources.files.formats.grid import Grid, Limits
+from comove.sources.files.formats.merges import Merge, Merges
 
 
 def recognises(raw: bytes) -> bool:
@@ -26,7 +27,10 @@ def grids(raw: bytes, limits: Limits) -> Iterator[Grid]:
             for position in range(book.nsheets):
                 page = book.sheet_by_index(position)
                 limits.allow(sum(map(page.row_len, range(page.nrows))))
-                yield Grid(enumerate(([_text(cell, book) for cell in row] for row in page), start=1), page.name)
+                rows = ([_text(cell, book) for cell in row] for row in page)
+                # xlrd counts rows from 0, and gives the row and the column after each merge.
+                ranges = [Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in page.merged_cells]
+                yield Grid(enumerate(rows, start=1), page.name, merges=Merges(ranges))
                 book.unload_sheet(position)
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionError, LookupError, TypeError):
         raise ValueError("it is damaged, has a password or is no workbook; save it as .xlsx or .csv") from None

@@ -1,6 +1,7 @@
 """Excel's workbooks."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,6 +9,10 @@ from typing import Any
 
 from comove.sources.files.formats.cells import percent_text, shows_percent, stamp_text
 from comove.sources.files.formats.grid import Grid
+from comove.sources.files.formats.merges import Merge, Merges
+from comove.sources.files.instructions import column_lettered
+
+MERGE = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
 
 
 def grids(raw: bytes) -> Iterator[Grid]:
@@ -17,7 +22,19 @@ def grids(raw: bytes) -> Iterator[Grid]:
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
     for page in book.worksheets:
         page.reset_dimensions()  # some writers declare a wrong size, which would cut the sheet short
-        yield Grid(enumerate((list(map(_text, row)) for row in page.iter_rows()), start=1), page.title)
+        rows = (list(map(_text, row)) for row in page.iter_rows())
+        yield Grid(enumerate(rows, start=1), page.title, merges=_merges(page))
+
+
+def _merges(page: Any) -> Merges:
+    """Search the sheet's XML, since openpyxl gives merged cells only if it loads a whole workbook at once."""
+    with page._get_source() as source:
+        found = MERGE.findall(source.read())
+    return Merges([Merge(int(top), int(bottom), _column(left), _column(right)) for left, top, right, bottom in found])
+
+
+def _column(letters: bytes) -> int:
+    return column_lettered(letters.decode()) or 0
 
 
 def _text(cell: Any) -> str:

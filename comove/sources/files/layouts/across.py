@@ -142,6 +142,7 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
     table = DatedTable(sheet, ["date", *["value"] * len(kept)], 0, turned, lines, turned=True)
     remarks = skipped(sheet.lines[:at], "titles or metadata") + skipped(passed, "no values")
     layout = Layout("a table with periods across the columns", table, metadata.preamble(rows[:at]), remarks)
+    layout.header_lines = tuple(sheet.lines[at:start])
     name = metadata.own_id(sheet, layout.preamble)
     layout.locations = [SeriesLocation(layout, position, name, own) for position, own in enumerate(labels, start=1)]
     for column, heading in enumerate(rows[at]):

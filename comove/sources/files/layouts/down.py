@@ -16,7 +16,7 @@ from comove.sources.files.layouts.blocks import PUBLICATION, Arrangement, Block
 from comove.sources.files.layouts.cells import VALUE_NAMES, cell_at, from_row, is_date, is_text, is_year, skipped
 from comove.sources.files.layouts.date_columns import Dating, coded_columns, find_datings
 from comove.sources.files.layouts.headers import Header, find_header
-from comove.sources.files.layouts.locations import Layout, SeriesLocation
+from comove.sources.files.layouts.locations import Layout, SeriesLocation, plain
 from comove.sources.files.layouts.long import find_groups
 from comove.sources.files.layouts.table_end import find_body
 from comove.sources.files.layouts.told import named_dating
@@ -108,6 +108,7 @@ def _block(sheet: Sheet, block: Block, main: int | None, *, among_others: bool =
             rows[heading] = [*[""] * column, "date", name]
     header = find_header(alone, column, heading)
     layout, rest = _table(alone, header)
+    layout.date_columns = block.dating.columns
     if among_others and header.row and (title := cell_at(rows[header.row - 1], column)):
         for location in layout.locations:
             location.labels["block"] = title
@@ -124,7 +125,9 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
     early = _too_early(sheet, body.kept, header)
     kept = [at for at in body.kept if at not in early and (inside is sheet or any(map(str.strip, inside.rows[at])))]
     # With dates that the config names, other columns may be longer than they are.
-    undated = [at for at in kept if is_missing(cell_at(sheet.rows[at], column))] if sheet.told.date else []
+    # When faults are deferred such rows stay in the table, where their neighbours place them in or outside a sample.
+    sets_aside = sheet.told.date and not sheet.told.defer_faults
+    undated = [at for at in kept if is_missing(cell_at(sheet.rows[at], column))] if sets_aside else []
     kept = sorted(set(kept) - set(undated))
     rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
     table = DatedTable(sheet, (header.names + [""] * width)[:width], column, rows, lines)
@@ -139,7 +142,9 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
     kind = "a table with a header of several rows" if header.labels else "a table with a column for each series"
     remarks = header.remarks + body.remarks + skipped([sheet.lines[at] for at in sorted(early)], "years before 1600")
     layout = Layout("a long table" if len(groups.series) > 1 else kind, table, header.preamble, remarks)
-    layout.groups = groups.series
+    layout.groups = [(_apart_from_header(labels, header), group) for labels, group in groups.series]
+    layout.header_lines, layout.date_columns = header.lines, (column,)
+    layout.attributes = {plain(table.header[at]): at for at in groups.ignored}
     if beyond:
         layout.remarks.append(f"Skipped cells under no heading, first on line {lines[beyond[0]]}.")
     if ignored := [table.header[at] for at in sorted(groups.ignored) if table.header[at]]:
@@ -151,9 +156,16 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
         name = canonical_id(table.header[at] or next(reversed(above.values())))
         layout.locations += [
             SeriesLocation(layout, at, own if name in VALUE_NAMES else name, labels | above, group)
-            for labels, group in groups.series
+            for labels, group in layout.groups
         ]
     return layout, from_row(sheet, body.end)
+
+
+def _apart_from_header(labels: dict[str, str], header: Header) -> dict[str, str]:
+    """Name a label column by its number if a row of the header has its name, since one would hide the other."""
+    shared = [key for key in labels if key in header.labels and key in header.names]
+    names = {key: f"column {header.names.index(key) + 1}" for key in shared}
+    return {names.get(key, key): label for key, label in labels.items()} if names else labels
 
 
 def _split_rows(table: DatedTable, beyond: list[int], header: Header) -> list[int]:

@@ -39,6 +39,7 @@ class Header:
     start: int
     remarks: list[str]
     row: int | None = None
+    lines: tuple[int, ...] = ()
 
 
 def find_header(sheet: Sheet, column: int | None = None, main: int | None = None) -> Header:
@@ -76,11 +77,11 @@ def find_header(sheet: Sheet, column: int | None = None, main: int | None = None
     for at in others:
         key, cells = _key(rows[at], column), [cell_at(rows[at], position) for position in range(len(names))]
         cells[column] = ""
-        labels[key if key and key not in labels else f"line {sheet.lines[at]}"] = (
-            _spread(cells) if merged and at < main else cells
-        )
+        if merged and at < main:
+            cells = _spread(cells, sheet, at, [main, *others])
+        labels[key if key and key not in labels else f"line {sheet.lines[at]}"] = cells
     if any(at > main and _tells_apart(rows[at], names, column) for at in others):
-        names = _spread(names)
+        names = _spread(names, sheet, main, [main, *others])
     if others and (key := _key(rows[main], column)) and key.lower() not in DATE_NAMES:
         labels.setdefault(key, names)
     unused = [sheet.lines[at] for at in range(start) if at != main and at not in others]
@@ -88,7 +89,8 @@ def find_header(sheet: Sheet, column: int | None = None, main: int | None = None
     if others:
         remarks.append(f"Line {sheet.lines[main]} names the columns. Other rows label them: {', '.join(labels)}.")
     facts = metadata.preamble([rows[at] for at in range(start) if at != main or not _is_named(rows[at], column)])
-    return Header(names, labels, facts, column, start, remarks, main)
+    lines = tuple(sheet.lines[at] for at in (main, *others))
+    return Header(names, labels, facts, column, start, remarks, main, lines)
 
 
 def _key(row: list[str], column: int) -> str:
@@ -105,10 +107,25 @@ def _names(row: list[str]) -> list[str]:
     return [(cell.partition(":")[0] if coded else cell).strip() for cell in row]
 
 
-def _spread(cells: list[str]) -> list[str]:
-    """A merged cell holds its text in its first column only."""
-    last = ""
-    return [last := cell or last for cell in cells]
+def _spread(cells: list[str], sheet: Sheet, row: int, header_rows: list[int]) -> list[str]:
+    """Give each heading of a row to the blank cells after it, since a merged cell holds its text in the first only.
+
+    A heading stops where the workbook's merges say so. A text file has lost its merges, but a column with a heading
+    higher up and none further down was merged downwards, so a heading stops there too.
+    """
+    line, spread = sheet.lines[row], list(cells)
+    source = None
+    for column, cell in enumerate(cells):
+        if cell:
+            source = column
+        elif source is not None:
+            headed_in = [at for at in header_rows if cell_at(sheet.rows[at], column)]
+            merged_downwards = bool(headed_in) and max(headed_in) < row
+            if merged_downwards or sheet.merges.separate((line, source), (line, column)):
+                source = None
+            elif headed_in:
+                spread[column] = cells[source]
+    return spread
 
 
 def _tells_apart(row: list[str], names: list[str], column: int) -> bool:

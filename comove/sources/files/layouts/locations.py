@@ -15,7 +15,8 @@ class Layout:
     """One table of a sheet. `remarks` say what was skipped or assumed, and `number` counts the sheet's tables.
 
     Blocks that stand side by side share a number. `groups` has the labels and rows of each series in a column, if
-    the table's columns are the sheet's.
+    the table's columns are the sheet's. `header_lines` are the lines of its headings, and `date_columns` the sheet's
+    columns that date its values. `attributes` has the columns that describe single values, by their plain headings.
     """
 
     kind: str
@@ -26,6 +27,9 @@ class Layout:
     number: int = 1
     describing: frozenset[str] = frozenset()
     groups: list[tuple[dict[str, str], Rows | None]] = field(default_factory=list)
+    header_lines: tuple[int, ...] = ()
+    date_columns: tuple[int, ...] = ()
+    attributes: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(eq=False)

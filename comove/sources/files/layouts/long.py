@@ -10,6 +10,7 @@ import numpy as np
 from comove.sources.files.layouts.cells import VALUE_NAMES, is_text
 from comove.sources.files.layouts.locations import plain
 from comove.sources.files.numbers import is_missing
+from comove.sources.files.statuses import STATUS_HEADING
 from comove.sources.files.tables import DatedTable, Rows
 
 # These describe one observation, so they may change within a series.
@@ -69,7 +70,7 @@ def _find_groups(table: DatedTable) -> Groups:
     if repeats:
         # A second spelling of the date, or a remark on each row, is no label.
         ignored += [at for at, cells in columns.items() if _follows_the_rows(_codes(cells), dates)]
-        columns = _filled_down({at: cells for at, cells in columns.items() if at not in ignored}, dates)
+        columns = _filled_down(table, {at: cells for at, cells in columns.items() if at not in ignored}, dates)
         columns = _respelled(columns, dates)
         columns |= _numbered_labels(table, [at for at in others if at not in texts + ignored], columns, dates)
     else:
@@ -79,6 +80,12 @@ def _find_groups(table: DatedTable) -> Groups:
             if (distinct := len(set(cells))) == 1
             or ((_is_sdmx(table) or DIMENSION.fullmatch(header[at])) and 3 * distinct <= count)
         }
+    for at in [at for at in columns if STATUS_HEADING.fullmatch(header[at]) or _spells_out(table, at, ignored)]:
+        # A status changes within a series, unless it is all that tells two values of one date apart.
+        rest = {other: cells for other, cells in columns.items() if other != at}
+        dated_apart = [_distinct(_key(list(labels.values()), count), dates) for labels in (columns, rest)]
+        if len(set(columns[at])) > 1 and dated_apart[0] == dated_apart[1]:
+            columns, ignored = rest, [*ignored, at]
     key = _key(list(columns.values()), count)
     if _distinct(key) < 2 or (repeats and _distinct(key, dates) == _distinct(dates)):
         constant = {at: cells[0] for at, cells in columns.items() if len(set(cells)) == 1}
@@ -93,6 +100,11 @@ def _find_groups(table: DatedTable) -> Groups:
     return Groups(
         [({_name(header, at): columns[at][rows[0]] for at in labelled}, rows) for rows in groups], labelled, ignored
     )
+
+
+def _spells_out(table: DatedTable, column: int, attributes: list[int]) -> bool:
+    """Tell whether a column holds the words for the codes on its left, which are an attribute's."""
+    return column - 1 in attributes and np.array_equal(_codes(table.cells(column - 1)), _codes(table.cells(column)))
 
 
 def _name(header: list[str], at: int) -> str:
@@ -156,14 +168,23 @@ def _respelled(columns: dict[int, list[str]], dates: Rows) -> dict[int, list[str
     return columns | mended if after == before else columns
 
 
-def _filled_down(columns: dict[int, list[str]], dates: Rows) -> dict[int, list[str]]:
+def _filled_down(table: DatedTable, columns: dict[int, list[str]], dates: Rows) -> dict[int, list[str]]:
     """A label may be written on its series' first row only, as merged cells are."""
     count = len(dates)
     sparse = [at for at, cells in columns.items() if cells[0] and 2 * cells.count("") > count]
     if not sparse or _distinct(_key(list(columns.values()), count), dates) == count:
         return columns
-    last = ""
-    return columns | {at: [last := cell or last for cell in columns[at]] for at in sparse}
+    return columns | {at: _carried_down(table, at, columns[at]) for at in sparse}
+
+
+def _carried_down(table: DatedTable, column: int, cells: list[str]) -> list[str]:
+    """Fill each blank with the label above it, unless the workbook's merges set the two apart."""
+    carried, label, source = [], "", (0, column)
+    for line, cell in zip(table.lines, cells, strict=True):
+        if cell or table.sheet.merges.separate(source, (line, column)):
+            label, source = cell, (line, column)
+        carried.append(label)
+    return carried
 
 
 def _numbered_labels(

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from comove.sources.files.calendar_words import ENGLISH_MONTHS, month_number, part_named
+from comove.sources.files.formats.merges import Merges
 from comove.sources.files.layouts.cells import cell_at, from_row, head_length, is_year
 from comove.sources.files.layouts.down import dates_down
 from comove.sources.files.layouts.locations import Layout
@@ -76,12 +77,25 @@ def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tupl
         rows += [[year[:4] + end, *own, cell_at(row, part)] for part, end in parts.items()]
         lines += [line] * len(parts)
     told = replace(sheet.told, header=None)
-    (layout, *_), _ = dates_down(replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines, told=told))
+    unfolded = replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines, told=told)
+    (layout, *_), _ = dates_down(replace(unfolded, merges=_moved(sheet.merges, labels)))
     layout.groups = []
+    layout.date_columns = (column,)
+    # Numbers on the year's side are those of the year or its quarters, and would be repeated for each period.
+    figures = {labels[location.position - 1] for location in layout.locations if location.position <= len(labels)}
+    layout.locations = [location for location in layout.locations if location.position > len(labels)]
     layout.kind = f"a table with a row for each year and a column for each {'quarter' if 'Q' in ends[0] else 'month'}"
     layout.remarks += body.remarks
-    if unused := [
-        name.strip() for other, name in enumerate(header) if other not in side and other not in parts and name.strip()
-    ]:
+    beside = [other for other in range(len(header)) if other in figures or (other not in side and other not in parts)]
+    if unused := [name for other in beside if (name := header[other].strip())]:
         layout.remarks.append(f"Skipped columns beside the periods: {', '.join(unused)}.")
     return [layout], from_row(sheet, body.end)
+
+
+def _moved(merges: Merges, labels: list[int]) -> Merges:
+    """Give the merges of the label columns the places that those columns have after the dates."""
+    moved = []
+    for merge in merges.ranges:
+        if places := [at for at, label in enumerate(labels, 1) if merge.first_column <= label <= merge.last_column]:
+            moved.append(merge._replace(first_column=places[0], last_column=places[-1]))
+    return Merges(moved)

@@ -17,7 +17,14 @@ from comove.sources.files.layouts.date_columns import FISCAL, evident_part
 from comove.sources.files.layouts.locations import SeriesLocation, plain, spellings, telling_keys
 from comove.sources.files.layouts.long import DIMENSION
 from comove.sources.files.numbers import looks_like_number
-from comove.sources.files.picking.config_lines import first_rows, quoted, see_inspect, series_line, shown_path
+from comove.sources.files.picking.config_lines import (
+    first_rows,
+    quoted,
+    see_inspect,
+    settings_for,
+    settings_line,
+    shown_path,
+)
 from comove.sources.files.picking.contents import Contents, sheet_name, split_vintage
 from comove.sources.files.picking.readings import read_location
 from comove.sources.files.tables import LayoutError
@@ -47,9 +54,13 @@ class Chooser:
 
     def choose(self, series_id: str, settings: SeriesSettings) -> Choice:
         locations, frequency = self._on_sheet(series_id, settings.sheet), None
+        attributes: dict[str, str] = {}
         for key, value in settings.where.items():
+            is_label = any(location.label(key) is not None for location in locations)
             if canonical_id(key) == "FREQUENCY" and value.lower() in DAYS and not any(t.label(key) for t in locations):
                 frequency = value.lower()
+            elif not is_label and any(plain(key) in location.layout.attributes for location in locations):
+                attributes[key] = value
             else:
                 locations = self._where(series_id, locations, key, value)
         if not locations:
@@ -78,6 +89,8 @@ class Chooser:
         if len(found) > 1 and (named or settings.column):
             found = _among(self.contents.by_label.get(series_id, []), set(found)) or found if _differ(found) else found
         choice = self._settled(series_id, found, frequency, by_name=bool(named))
+        for key, value in attributes.items():
+            choice = replace(choice, locations=self._rows_with(series_id, choice.locations, key, value))
         paths = {self.contents.paths[location.layout] for location in choice.locations}
         doubts = [
             f"{series_id} was read without one part of its file. {problem.message} `sheet` picks another."
@@ -106,6 +119,8 @@ class Chooser:
         wanted = plain(value)
         found = [location for location, label in labels.items() if label == value]
         found = found or [location for location, label in labels.items() if wanted in spellings(label)]
+        if labels and not value:  # a blank in a header's row is no label, but it does set its column apart
+            found = [location for location in locations if not labels.get(location)]
         if found or not locations:
             return found
         if labels:
@@ -114,6 +129,21 @@ class Chooser:
             hint = nearest_name(key, (name for location in locations for name in location.labels))
             problem = f"no label column or header row is named '{key}'. {hint}"
         raise self._error(f"series.{series_id}.where: in {self.place}, {problem}", locations)
+
+    def _rows_with(self, series_id: str, locations: list[SeriesLocation], key: str, value: str) -> list[SeriesLocation]:
+        """Keep the rows whose status, or other attribute, is the one that `where` asks for."""
+        narrowed = []
+        for location in locations:
+            if (column := location.layout.attributes.get(plain(key))) is not None:
+                cells = location.layout.table.cells(column)
+                rows = range(len(cells)) if location.rows is None else location.rows.tolist()
+                kept = [row for row in rows if plain(value) in {plain(cells[row]), *spellings(cells[row])}]
+                narrowed += [replace(location, rows=np.array(kept, np.intp))] if kept else []
+        if not narrowed:
+            raise self._error(
+                f"series.{series_id}.where: in {self.place}, none of its rows has {key} '{value}'.", locations
+            )
+        return narrowed
 
     def _settled(
         self, series_id: str, locations: list[SeriesLocation], frequency: str | None, *, by_name: bool
@@ -137,7 +167,7 @@ class Chooser:
                     raise self._in_doubt(series_id, group)
                 if not _differ(group, but=FREQUENCY_KEYS):
                     group = [_finest(group, frequency)]
-                elif _follow_one_another(group):
+                elif follow_one_another(group):
                     doubts += (f"{series_id} joins rows of {_place(group[0])} that differ in {listed(keys)}.",)
                 else:
                     raise self._in_doubt(series_id, group)
@@ -147,9 +177,8 @@ class Chooser:
         return Choice(locations, doubts, frequency)
 
     def _line(self, series_id: str, location: SeriesLocation) -> str:
-        return series_line(
-            series_id, location, self.contents, shown_path(self.contents.paths[location.layout], self.folder)
-        )
+        file = shown_path(self.contents.paths[location.layout], self.folder)
+        return settings_line(series_id, settings_for(series_id, location, self.contents, file))
 
     def _in_doubt(self, series_id: str, locations: list[SeriesLocation]) -> SourceError:
         if refusal := _as_parts_of_years(locations):
@@ -191,7 +220,7 @@ class Chooser:
 
     def _error(self, message: str, locations: Sequence[SeriesLocation]) -> SourceError:
         gap = "" if message.endswith(("\n", " ")) else " "
-        return SourceError(message + gap + see_inspect([locations[0].layout], self.contents))
+        return SourceError(message + gap + see_inspect(self.contents.paths[locations[0].layout]))
 
 
 def first_tables(series_id: str, locations: list[SeriesLocation]) -> tuple[list[SeriesLocation], tuple[str, ...]]:
@@ -281,7 +310,7 @@ def _finest(locations: list[SeriesLocation], frequency: str | None) -> SeriesLoc
     return min(locations, key=rank)
 
 
-def _follow_one_another(locations: list[SeriesLocation]) -> bool:
+def follow_one_another(locations: list[SeriesLocation]) -> bool:
     """Rows of one column that share no date, as when a label such as the source changes over time."""
     if any(location.rows is None for location in locations):
         return False

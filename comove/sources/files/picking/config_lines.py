@@ -1,87 +1,149 @@
-"""The lines of a config that pick one series of a file."""
+"""The lines of a config that pick one series of a file, and the other parts that refusals share."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
+from rich.cells import cell_len, set_cell_size
+
 from comove.base.formatting import shell_word
-from comove.sources.files.instructions import Instructions, letter_of
+from comove.base.periods import Frequency, period_label
+from comove.config.schema import SeriesSettings
+from comove.sources.files.instructions import letter_of
 from comove.sources.files.layouts.cells import VALUE_NAMES
-from comove.sources.files.layouts.locations import Layout, SeriesLocation, telling_keys
+from comove.sources.files.layouts.locations import SeriesLocation, telling_keys
 from comove.sources.files.picking.contents import Contents, sheet_name, split_vintage
 from comove.sources.files.sheets import Sheet
+from comove.sources.frequency import Dates
 
 # YAML would read these as something other than text.
 _RESERVED = ("true", "false", "null", "yes", "no", "on", "off", "y", "n")
+# The keys that a line may have, in the order in which it has them.
+KEYS = (
+    *("file", "encoding", "sheet", "header", "date", "date_format", "missing", "column", "where", "query"),
+    "fiscal_year",
+)
 SHOWN_ROWS, SHOWN_COLUMNS, CELL_WIDTH = 6, 8, 16
 
 
-def series_line(
-    series_id: str,
+def settings_for(
+    series_id: str | None,
     location: SeriesLocation,
     contents: Contents,
     file: str,
-    told: Instructions | None = None,
     whole: Contents | None = None,
-    *,
-    any_id: bool = False,
-) -> str:
-    """With `any_id`, it names the column even if that is the id.
+    changing: Collection[str] = (),
+) -> SeriesSettings:
+    """Find the keys that pick a location under this id or, if that is None, under any.
 
-    `whole` has all sheets of the file, where `contents` has only one.
+    `whole` has all sheets of the file, where `contents` has only one. `changing` are labels that change within a
+    series, so that they must not pick it.
     """
-    layout = location.layout
-    keys, told = {"file": quoted(file)}, told or layout.table.sheet.told
-    path, place = contents.paths[layout], layout.table.sheet.place
-    siblings = [other for other, own in contents.paths.items() if own == path]
-    sheets = [sheet for own, sheet in whole.sheets.values() if own == path] if whole else []
-    if len({sheet_name(sheet) for sheet in sheets or [other.table.sheet for other in siblings]}) > 1:
-        keys["sheet"] = quoted(sheet_name(layout.table.sheet))
-    keys |= _told_keys(told)
-    siblings = [other for other in siblings if other.table.sheet.place == place]
-    beside = [own for other in siblings if other.number == layout.number for own in other.locations]
-    name = split_vintage(location.name)[0]
+    layout, sheet = location.layout, location.layout.table.sheet
+    path = contents.paths[layout]
+    siblings = [other for other, other_path in contents.paths.items() if other_path == path]
+    sheets = [other for other_path, other in whole.sheets.values() if other_path == path] if whole else []
+    several_sheets = len({sheet_name(other) for other in sheets or [other.table.sheet for other in siblings]}) > 1
+    # A sheet that cannot be read may hold the series too, so a run wants to hear which one is meant.
+    several_sheets |= any(problem.path == path and bool(problem.sheet) for problem in contents.problems)
+    siblings = [other for other in siblings if other.table.sheet.place == sheet.place]
+    beside = [other for sibling in siblings if sibling.number == layout.number for other in sibling.locations]
+    name, column = split_vintage(location.name)[0], None
     namesakes = [other for other in beside if other.name == location.name and other.position != location.position]
     if layout.groups and any(other.layout is not layout or other.labels == location.labels for other in namesakes):
-        keys["column"] = quoted(letter_of(location.position))
-    elif (any_id or name != series_id) and len({split_vintage(other.name)[0] for other in beside}) > 1:
-        keys["column"] = quoted(location.column if location.column.upper() in (name, *VALUE_NAMES) else name)
-    telling = telling_keys([other.labels for other in layout.locations if other.name == location.name])
-    where = {key: location.labels.get(key, "") for key in telling}
+        column = letter_of(location.position)
+    elif name != series_id and len({split_vintage(other.name)[0] for other in beside}) > 1:
+        column = location.column if location.column.upper() in (name, *VALUE_NAMES) else name
+    labels = [other.labels for other in layout.locations if other.name == location.name]
+    lasting = [{key: value for key, value in label.items() if key not in changing} for label in labels]
+    where = {key: location.labels.get(key, "") for key in telling_keys(lasting)}
     if any(other.number != layout.number for other in siblings):
         where["table"] = str(layout.number)
-    if where:
-        keys["where"] = "{" + ", ".join(f"{quoted(key)}: {quoted(value)}" for key, value in where.items()) + "}"
-    return f"  {quoted(series_id)}: {{{', '.join(f'{key}: {value}' for key, value in keys.items())}}}"
+    return SeriesSettings(
+        file=file,
+        encoding=contents.encoding,
+        sheet=sheet_name(sheet) if several_sheets else None,
+        header=sheet.told.header,
+        date=list(sheet.told.date),
+        date_format=sheet.told.date_format,
+        missing=list(sheet.told.missing),
+        column=column,
+        where=where,
+    )
 
 
-def _told_keys(told: Instructions) -> dict[str, str]:
-    keys = {"header": str(told.header or "")}
-    keys["date"] = quoted(told.date[0]) if len(told.date) == 1 else _list(told.date)
-    keys |= {"date_format": quoted(told.date_format) if told.date_format else "", "missing": _list(told.missing)}
-    return {key: value for key, value in keys.items() if value}
+def settings_line(series_id: str, settings: SeriesSettings) -> str:
+    """Write the keys that say how a series is read as one line of YAML, indented to stand under `series:`."""
+    keys = []
+    for key in KEYS:
+        value = getattr(settings, key)
+        if not value:
+            continue
+        if key == "where":
+            text = "{" + ", ".join(f"{quoted(label)}: {quoted(cell)}" for label, cell in value.items()) + "}"
+        elif key == "missing" or (key == "date" and len(value) > 1):
+            text = f"[{', '.join(map(quoted, value))}]"
+        else:
+            text = quoted(value[0] if key == "date" else str(value))
+        keys.append(f"{key}: {text}")
+    return f"  {quoted(series_id)}: {{{', '.join(keys)}}}"
 
 
-def _list(texts: Sequence[str]) -> str:
-    return f"[{', '.join(map(quoted, texts))}]" if texts else ""
+def offered_lines(spans: Mapping[str, str], path: Path) -> str:
+    """Offer the first of some lines, each of which comes with the span that it reads, and the rest as comments."""
+    (first, span), *others = spans.items()
+    return "\n".join(
+        [
+            see_query(path),
+            f"The lines below read it as {span}; check that this is what it means. Add to the config:",
+            "series:",
+            first,
+            *(f"  # or, as {span}: {line.strip()}" for line, span in others),
+            "",
+        ]
+    )
+
+
+def span_of(dates: Dates, frequency: Frequency) -> str:
+    return f"{frequency} from " + " to ".join(period_label(day, frequency) for day in dates[[0, -1]].tolist())
 
 
 def first_rows(sheet: Sheet) -> str:
     """The top left of a sheet, with the numbers of its lines and the letters of its columns."""
-    rows = [[" ".join(cell.split()) for cell in row[:SHOWN_COLUMNS]] for row in sheet.rows[:SHOWN_ROWS]]
-    width = max(map(len, rows), default=0)
-    table = [["line", *map(letter_of, range(width))]]
-    for line, row in zip(sheet.lines, rows, strict=False):
-        cells = [cell if len(cell) <= CELL_WIDTH else cell[: CELL_WIDTH - 1] + "…" for cell in row]
-        table.append([str(line), *cells, *[""] * (width - len(row))])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join(["Its first rows:", *("  " + " | ".join(map(str.ljust, row, widths)).rstrip() for row in table)])
+    rows = list(zip(sheet.lines, sheet.rows[:SHOWN_ROWS], strict=False))
+    letters = list(map(letter_of, range(max((len(row) for _, row in rows), default=0))))
+    return f"Its first rows:\n{as_table(letters, rows)}"
+
+
+def as_table(
+    names: Sequence[str],
+    rows: Sequence[tuple[int, Sequence[str]]],
+    counter: str = "line",
+    *,
+    columns: int = SHOWN_COLUMNS,
+    width: int = CELL_WIDTH,
+) -> str:
+    """Lay out the first columns of some numbered rows, with long cells cut short."""
+    names = names[:columns]
+    table = [[counter, *names]]
+    for number, row in rows:
+        cells = [" ".join(cell.split()) for cell in row[: len(names)]]
+        cells = [cell if len(cell) <= width else cell[: width - 1] + "…" for cell in cells]
+        table.append([str(number), *cells, *[""] * (len(names) - len(cells))])
+    # A Chinese or Japanese character takes two places on a screen.
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    return "\n".join("  " + " | ".join(map(set_cell_size, row, widths)).rstrip() for row in table)
 
 
 def quoted(text: str) -> str:
     plain = re.fullmatch(r"[A-Za-z_/][\w./ -]*(?<! )|[1-9]\d{0,8}", text) and text.lower() not in _RESERVED
-    return text if plain else json.dumps(text, ensure_ascii=False)
+    if plain:
+        return text
+    # YAML allows fewer characters in a file than JSON does.
+    return re.sub(
+        "[\x7f-\xa0\u2028\u2029\ufeff]", lambda mark: f"\\u{ord(mark[0]):04x}", json.dumps(text, ensure_ascii=False)
+    )
 
 
 def shown_path(path: Path, folder: Path) -> str:
@@ -90,6 +152,20 @@ def shown_path(path: Path, folder: Path) -> str:
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
 
-def see_inspect(layouts: Sequence[Layout], contents: Contents) -> str:
-    path = shown_path(contents.paths[layouts[0]], Path.cwd())
-    return f"`comove inspect {shell_word(path)}` shows how the file is read."
+def see_inspect(path: Path) -> str:
+    file = shell_word(shown_path(path, Path.cwd()))
+    return f"`comove inspect {file}` shows how the file is read, and with `--cells` what a `query` can read instead."
+
+
+def see_query(path: Path) -> str:
+    file = shell_word(shown_path(path, Path.cwd()))
+    return f"A `query` reads any layout, and `comove inspect {file} --cells` shows the cells to write it from."
+
+
+def pointing_to_query(message: str, contents: Contents) -> str:
+    """Add the way to a query to a refusal that names a sheet, unless it has it already."""
+    if "`query`" not in message:
+        for place, (path, _) in contents.sheets.items():
+            if place in message:
+                return f"{message} {see_query(path)}"
+    return message

@@ -9,6 +9,7 @@ from datetime import date
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
+from typing import Self, TypeAlias
 
 from comove.base.errors import SourceError
 from comove.sources.files.instructions import Instructions
@@ -16,6 +17,9 @@ from comove.sources.files.layouts.locations import Layout, SeriesLocation, spell
 from comove.sources.files.layouts.recognition import recognise
 from comove.sources.files.sheets import Sheet, is_data_file, read_sheets
 from comove.sources.files.tables import LayoutError, NoDatesError
+
+# Each file's sheets, or the reason why it has none.
+FileSheets: TypeAlias = dict[Path, list[Sheet] | SourceError]
 
 
 @dataclass(frozen=True)
@@ -35,25 +39,52 @@ class Problem:
 
 @dataclass
 class Contents:
-    """`undated` holds the sheets without a table in files that have one elsewhere. `sheets` has all, by place."""
+    """`undated` holds the sheets without a table in files that have one elsewhere. `sheets` has all, by place.
 
+    `encoding` is the one in which the config says that text files are read.
+    """
+
+    encoding: str | None = None
     paths: dict[Layout, Path] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     undated: list[Problem] = field(default_factory=list)
     sheets: dict[str, tuple[Path, Sheet]] = field(default_factory=dict)
     _retold: dict[tuple[Instructions, str | None], "Contents"] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, files: FileSheets, encoding: str | None) -> Self:
+        contents = cls(encoding)
+        for path, sheets in files.items():
+            if isinstance(sheets, SourceError):
+                contents.problems.append(Problem(path, str(sheets)))
+            else:
+                contents.add(path, sheets)
+        return contents
+
     def retold(self, told: Instructions, only: str | None = None) -> "Contents":
         """The same files, or `only` the sheet at one place, read as a config says."""
         if told == Instructions() and only is None:
             return self
         if (told, only) not in self._retold:
-            contents = Contents(problems=[problem for problem in self.problems if not problem.sheet and not only])
+            unreadable = [problem for problem in self.problems if not problem.sheet and not only]
+            contents = Contents(self.encoding, problems=unreadable)
             chosen = [self.sheets[only]] if only else self.sheets.values()
             for path, group in groupby(chosen, lambda pair: pair[0]):
                 contents.add(path, [replace(sheet, told=told) for _, sheet in group])
             self._retold[told, only] = contents
         return self._retold[told, only]
+
+    def of_file(self, path: Path) -> "Contents":
+        """The part that one of the files holds."""
+        if all(other == path for other, _ in self.sheets.values()):
+            return self
+        return Contents(
+            self.encoding,
+            {layout: other for layout, other in self.paths.items() if other == path},
+            [problem for problem in self.problems if problem.path == path],
+            [problem for problem in self.undated if problem.path == path],
+            {place: found for place, found in self.sheets.items() if found[0] == path},
+        )
 
     def add(self, path: Path, sheets: list[Sheet]) -> None:
         undated: list[Problem] = []
@@ -97,14 +128,30 @@ class Contents:
         return dict(found)
 
 
-def open_files(paths: Iterable[Path]) -> Contents:
-    contents = Contents()
-    for path in _expand(paths):
-        try:
-            contents.add(path, read_sheets(path))
-        except SourceError as error:
-            contents.problems.append(Problem(path, str(error)))
-    return contents
+class OpenFiles:
+    """Some files and folders. Each file is read once in each encoding, and searched for tables only on request."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self.paths = _expand(paths)
+        self._sheets: dict[str | None, FileSheets] = {}
+        self._contents: dict[str | None, Contents] = {}
+
+    def sheets(self, encoding: str | None) -> FileSheets:
+        if encoding not in self._sheets:
+            self._sheets[encoding] = {path: _sheets_or_error(path, encoding) for path in self.paths}
+        return self._sheets[encoding]
+
+    def contents(self, encoding: str | None) -> Contents:
+        if encoding not in self._contents:
+            self._contents[encoding] = Contents.of(self.sheets(encoding), encoding)
+        return self._contents[encoding]
+
+
+def _sheets_or_error(path: Path, encoding: str | None) -> list[Sheet] | SourceError:
+    try:
+        return read_sheets(path, encoding)
+    except SourceError as error:
+        return error
 
 
 def sheet_name(sheet: Sheet) -> str:

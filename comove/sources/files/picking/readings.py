@@ -14,15 +14,19 @@ from comove.sources.files.layouts import stacked
 from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.files.picking.estimates import marked_estimates, may_mark_estimates
-from comove.sources.frequency import infer_frequency, on_schedule, to_period_starts
+from comove.sources.frequency import Dates, infer_frequency, on_schedule, to_period_starts
 from comove.sources.series import Observations, observations
+from comove.stats.types import Array
 
 ROW_NUMBERS = re.compile(r"unnamed.*|index|obs|rownames|row|id|no\.?|nr\.?|#", re.I)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`note` is an assumption about numbers. `passed_over` counts the values of other frequencies in the same cells."""
+    """`note` is an assumption about numbers. `passed_over` counts the values of other frequencies in the same cells.
+
+    `last_written` is the last date as the file has it, before it is moved to the start of its period.
+    """
 
     place: str
     frequency: Frequency
@@ -30,6 +34,7 @@ class Reading:
     note: str | None = None
     passed_over: tuple[tuple[str, int], ...] = ()
     estimates: tuple[date, ...] = ()
+    last_written: date | None = None
 
 
 def read_location(location: SeriesLocation, frequency: str | None = None) -> Reading:
@@ -64,14 +69,19 @@ def read_location(location: SeriesLocation, frequency: str | None = None) -> Rea
         days = starts.astype("datetime64[D]").tolist()
         estimates = tuple(sorted(compress(days, marked_estimates(location, kept, [day.year for day in days]))))
     note = table.notes.pop(location.position, None)
-    return Reading(table.sheet.place, found, observations(starts, values), note, tuple(passed_over.items()), estimates)
+    last_written = dates.max().item() if len(dates) else None
+    observed = observations(starts, values)
+    return Reading(table.sheet.place, found, observed, note, tuple(passed_over.items()), estimates, last_written)
 
 
 def is_sound(reading: Reading) -> bool:
-    """Whether its dates are distinct and regular, and its values finite, as a run demands."""
-    dates, values = reading.observations
+    return is_regular(*reading.observations, reading.frequency)
+
+
+def is_regular(dates: Dates, values: Array, frequency: Frequency) -> bool:
+    """Tell whether the dates are distinct and regular, and the values finite, as a run demands."""
     distinct = (dates[1:] > dates[:-1]).all()
-    return bool(distinct and on_schedule(dates, reading.frequency).all() and np.isfinite(values).all())
+    return bool(distinct and on_schedule(dates, frequency).all() and np.isfinite(values).all())
 
 
 def holds_numbers(location: SeriesLocation) -> bool:
@@ -120,4 +130,5 @@ def united(series_id: str, first: Reading, second: Reading) -> Reading:
     both = observations(np.r_[dates, np.delete(other_dates, there)], np.r_[numbers, np.delete(other_numbers, there)])
     estimates = tuple(sorted({*first.estimates, *second.estimates}))
     frequency = first.frequency if len(first.observations.dates) else second.frequency
-    return Reading(first.place, frequency, both, first.note or second.note, first.passed_over, estimates)
+    last_written = max(filter(None, (first.last_written, second.last_written)), default=None)
+    return Reading(first.place, frequency, both, first.note or second.note, first.passed_over, estimates, last_written)

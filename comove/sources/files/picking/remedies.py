@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from comove.base.errors import SourceError
-from comove.base.periods import DAYS, period_label
+from comove.base.periods import DAYS
 from comove.config.schema import SeriesSettings
 from comove.sources.files.calendar_words import part_named
 from comove.sources.files.date_formats import iso_dates
@@ -21,7 +21,15 @@ from comove.sources.files.layouts.date_columns import find_datings
 from comove.sources.files.layouts.locations import SeriesLocation
 from comove.sources.files.numbers import looks_like_number
 from comove.sources.files.picking.choosing import Chooser
-from comove.sources.files.picking.config_lines import first_rows, series_line, shown_path
+from comove.sources.files.picking.config_lines import (
+    first_rows,
+    offered_lines,
+    see_query,
+    settings_for,
+    settings_line,
+    shown_path,
+    span_of,
+)
 from comove.sources.files.picking.contents import Contents
 from comove.sources.files.picking.readings import Reading, holds_numbers, is_sound, read_location
 from comove.sources.files.sheets import Sheet
@@ -29,6 +37,7 @@ from comove.sources.files.tables import LayoutError, Option
 
 MOST_TRIALS, MOST_SHOWN, PROBED = 16, 4, 60
 FORMATS = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y", "%m%Y", "%y%m", "%Y%q", "%Y0%q", "%G%V", "%Y%j")
+YEAR_AND_PART = re.compile(r"(1[6-9]|2[01])\d\d[.,]\d{1,3}|\d\d?[.,](1[6-9]|2[01])\d\d")
 # For the runs of digits in a cell, by their number. The text around them is kept as it is.
 ORDERS = {
     1: ("Y", "y"),
@@ -36,6 +45,7 @@ ORDERS = {
     3: ("Ymd", "dmY", "mdY", "ymd", "Ydm"),
 }
 KEYS = "The keys `header`, `date`, `date_format` and `column` say how to read a table."
+ENCODING = "The file is not UTF-8. If its letters look wrong, give its `encoding`, such as gbk or windows-1251."
 
 
 def explained(
@@ -57,28 +67,23 @@ def explained(
                 mark = (location.position, str(location.labels), reading.observations.dates.tobytes())
                 if mark not in seen and _is_plausible(reading, proposed=proposed):
                     seen.add(mark)
-                    line = series_line(series_id, location, tried, shown_path(path, folder), trial, contents)
-                    lines[line] = _span(reading)
+                    keys = settings_for(series_id, location, tried, shown_path(path, folder), contents)
+                    keys = keys.model_copy(update={"header": trial.header, "fiscal_year": settings.fiscal_year})
+                    lines[settings_line(series_id, keys)] = span_of(reading.observations.dates, reading.frequency)
         except LayoutError as further:
             for option, guessed in reversed(list(_trials(further, sheet, trial))):
                 if not proposed or (not guessed and option.date_format == trial.date_format):
                     waiting.appendleft((option, proposed or guessed))
         except SourceError:
             continue
-    if not lines:
-        return f"{error}\n{first_rows(sheet)}" + (f"\n{KEYS}" if error.searchable else "")
-    (first, span), *others = islice(lines.items(), MOST_SHOWN)
-    return "\n".join(
-        [
-            str(error),
-            first_rows(sheet),
-            f"The lines below read it as {span}; check that this is what it means. Add to the config:",
-            "series:",
-            first,
-            *(f"  # or, as {span}: {line.strip()}" for line, span in others),
-            "",
-        ]
-    )
+    parts = [str(error), first_rows(sheet)]
+    if sheet.encoding_assumed:
+        parts.append(ENCODING)
+    if lines:
+        return "\n".join([*parts, offered_lines(dict(islice(lines.items(), MOST_SHOWN)), path)])
+    if error.searchable:
+        parts.append(KEYS)
+    return "\n".join([*parts, see_query(path)])
 
 
 def _trials(error: LayoutError, sheet: Sheet, told: Instructions) -> Iterator[tuple[Instructions, bool]]:
@@ -87,11 +92,6 @@ def _trials(error: LayoutError, sheet: Sheet, told: Instructions) -> Iterator[tu
     for option in _proposals(sheet) if error.searchable else ():
         if error.column is None or letter_of(error.column) in option["date"]:
             yield replace(Instructions(missing=told.missing), **option), True
-
-
-def _span(reading: Reading) -> str:
-    ends = reading.observations.dates[[0, -1]].tolist()
-    return f"{reading.frequency} from " + " to ".join(period_label(day, reading.frequency) for day in ends)
 
 
 def _is_plausible(reading: Reading, *, proposed: bool) -> bool:
@@ -147,7 +147,8 @@ def _proposals(sheet: Sheet) -> Iterator[Option]:
 def _spellings(cell: str) -> list[str]:
     if cell.isdigit():
         return list(FORMATS) if len(cell) > 3 else []
-    if looks_like_number(cell) or "%" in cell or "|" in cell:
+    # Among numbers, only a year before or after the point can be a date: 2015.1 may be January.
+    if (looks_like_number(cell) and not YEAR_AND_PART.fullmatch(cell)) or "%" in cell or "|" in cell:
         return []
     texts = re.split(r"\d+", cell)
     return [

@@ -25,7 +25,8 @@ TWINS = (
     *("parquet-timezone", "percent-cells", "side-by-side-dates", "side-by-side-shorter-first", "eia-month-13"),
     *("french-yyyymm-unnamed", "genesis-year-month-unnamed", "yr-qtr-columns", "ipea-data-dotted-month"),
     *("portuguese-months", "abs-numeric-metadata", "missing-n-e", "workbook-side-note", "r-write-table"),
-    *("publication-date-taken", "japanese-era-dates", "statcan-unit-row"),
+    *("publication-date-taken", "japanese-era-dates", "statcan-unit-row", "heading-carried-sideways"),
+    *("status-label-splits-series", "quarter-columns-as-monthly"),
 )
 needs_providers = pytest.mark.skipif(not PROVIDERS.is_dir(), reason="the providers' files may not be redistributed")
 
