@@ -89,29 +89,30 @@ def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -
         key = sdmx_key(text)
     except ValueError as error:
         raise UsageError(str(error)) from None
-    table = inspect_key(Servers(job).service(name)[1].table(key.flow, key.key), key, match, limit)
-    _print(table, str)
-    finish(table.problems)
+    host, service = Servers(job).service(name)
+    table = inspect_key(service.table(key.flow, key.key), key, match, limit, host.hide)
+    _print(table, host.hide)
+    finish(list(map(host.hide, table.problems)))
 
 
 def _inspect_file(file: Path, options: _Options, reword: Callable[[str], str] = str) -> None:
-    """`reword` turns what is said of a download into words about its address."""
+    """`reword` turns what is said of a download into words about its address, and masks its secrets."""
     if not file.exists():
         raise UsageError(f"There is no file or folder {file}.")
     if options.reading.query:
         problems = _show_query(file, options, reword)
     else:
         files = OpenFiles([file]).sheets(options.reading.encoding)
-        _require_sheet(files, options.reading.sheet)
+        _require_sheet(files, options.reading.sheet, reword)
         show = _show_cells if options.cells else _show_tables
         problems = show(file, files, options, reword)
     finish(list(map(reword, problems)))
 
 
-def _require_sheet(files: FileSheets, name: str | None) -> None:
+def _require_sheet(files: FileSheets, name: str | None, reword: Callable[[str], str]) -> None:
     names = [sheet_name(sheet) for sheets in files.values() if isinstance(sheets, list) for sheet in sheets]
     if name and names and not any(_is_wanted(other, name) for other in names):
-        raise UsageError(f"--sheet: there is no sheet '{name}'. {nearest_name(name, names)}")
+        raise UsageError(reword(f"--sheet: there is no sheet '{name}'. {nearest_name(name, names)}"))
 
 
 def _is_wanted(name: str | None, wanted: str | None) -> bool:
@@ -126,7 +127,7 @@ def _show_tables(file: Path, files: FileSheets, options: _Options, reword: Calla
     for position, layout in enumerate(layouts):
         if position:
             say()
-        table = inspect_table(layout, contents, options.match, options.limit, taken_ids)
+        table = inspect_table(layout, contents, options.match, options.limit, taken_ids, reword)
         _print(table, reword)
         problems += table.problems
         if table.total:
@@ -151,8 +152,10 @@ def _show_cells(file: Path, files: FileSheets, options: _Options, reword: Callab
         letters = column_letters(sheet)
         size = f"{counted(row_count(sheet), 'row')} and {counted(len(letters), 'column')}, A to {letters[-1]}"
         rows = (row for row in numbered_rows(sheet) if all(word in canonical_id(" ".join(row[1])) for word in words))
-        table = as_table(letters, list(islice(rows, options.limit)), columns=options.limit, width=LABEL_WIDTH)
-        say(reword(f"{sheet.place}: cells has {size}.\n\n{table}\n"))
+        # Cells are masked before they are cut short, since the start of a secret may be too short to be known.
+        masked = [(line, list(map(reword, row[: options.limit]))) for line, row in islice(rows, options.limit)]
+        table = as_table(letters, masked, columns=options.limit, width=LABEL_WIDTH)
+        say(f"{reword(sheet.place)}: cells has {size}.\n\n{table}\n")
     if shown:
         say("Every cell is text, and an empty one is null. --limit shows more rows and columns.")
         say('Try a query with --query "SELECT A AS date, B AS value FROM cells WHERE line > 1".')
@@ -173,24 +176,26 @@ def _show_query(file: Path, options: _Options, reword: Callable[[str], str]) -> 
 
 def _print(table: Inspection, reword: Callable[[str], str]) -> None:
     def figure(value: float | None) -> str | None:
-        return None if value is None else f"{value:.15g}"
+        return None if value is None else reword(f"{value:.15g}")
 
     matching = f", of which {table.matching:,} match" if table.matching < table.total else ""
     say(reword(f"{table.place}: {table.kind}; {table.total:,} series{matching}."))
     if table.series:
         say()
-        print_table(
-            ("Series", "Frequency", "Values", "Span", "First", "Last"),
-            ((row.id, row.frequency, row.count, row.span, figure(row.first), figure(row.last)) for row in table.series),
+        rows = (
+            (reword(row.id), row.frequency, row.count, row.span, figure(row.first), figure(row.last))
+            for row in table.series
         )
+        print_table(("Series", "Frequency", "Values", "Span", "First", "Last"), rows)
     if more := table.matching - len(table.series):
         say(f"… and {more:,} more. --match TEXT narrows the list, and --limit lengthens it.")
     if table.labels:
         say("\nLabels, for `where`:")
     for key, values in table.labels.items():
-        shown = [value if len(value) <= LABEL_WIDTH else value[:LABEL_WIDTH] + "…" for value in values[:LABELS_SHOWN]]
+        masked = map(reword, values[:LABELS_SHOWN])
+        shown = [value if len(value) <= LABEL_WIDTH else value[:LABEL_WIDTH] + "…" for value in masked]
         rest = f" and {len(values) - len(shown):,} more" if len(values) > len(shown) else ""
-        say(f"  {key}: {' | '.join(shown)}{rest}")
+        say(f"  {reword(key)}: {' | '.join(shown)}{rest}")
     if table.remarks:
         say("\n" + reword("\n".join(table.remarks)))
     if table.config:

@@ -1,6 +1,7 @@
 """Series from a file at a web address. One download serves them all, and none is made if the file is unchanged."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -14,8 +15,10 @@ from urllib.parse import urlsplit
 
 from comove.base.errors import SourceError
 from comove.base.hashing import hash_of
+from comove.base.text import logger as decoding_logger
 from comove.config.schema import SeriesSettings
 from comove.sources import files
+from comove.sources.files.picking.config_lines import shown_path
 from comove.sources.files.picking.sampled import Reach
 from comove.sources.files.reader import read_own_files
 from comove.sources.http.exchange import Reply
@@ -58,13 +61,25 @@ class Download:
         name = re.sub(r"[^\w.-]", "_", PurePosixPath(urlsplit(self.url).path).name)[-80:].lstrip(".")
         with TemporaryDirectory() as folder:
             (path := Path(folder).resolve() / (name or "download")).write_bytes(reply.body)
-            yield path
+
+            def reword(record: logging.LogRecord) -> bool:
+                record.msg, record.args = self.as_told(record.getMessage(), path), None
+                return True
+
+            # Its warning about an encoding names the file, or a file inside it that the server has named.
+            decoding_logger.addFilter(reword)
+            try:
+                yield path
+            finally:
+                decoding_logger.removeFilter(reword)
 
     def as_told(self, text: str, path: Path) -> str:
         """The reader's words about the saved file, as words about the address."""
-        spelled = "|".join(re.escape(own) for own in (str(path), path.as_posix(), path.name))
+        from_here = shown_path(path, Path.cwd())
+        spelled = "|".join(re.escape(own) for own in (str(path), from_here, path.as_posix(), path.name))
         text = re.sub(rf"""file: ["']?({spelled})["']?""", lambda _: f"url: {json.dumps(self.url)}", text)
-        return self.host.hide(text.replace(str(path), shown_address(self.url)))
+        address = shown_address(self.url)
+        return self.host.hide(text.replace(str(path), address).replace(from_here, address))
 
     def fetch(
         self,

@@ -10,7 +10,7 @@ from comove.config.schema import SeriesSettings
 from comove.sources.address import shown_address
 
 # These describe or check a series, and change none of its values.
-DESCRIPTIVE_KEYS = {"title", "units", "originator", "checks"}
+DESCRIPTIVE_KEYS = {"title", "units", "originator", "checks", "fiscal_year"}
 # The key of a series that is known by its id alone, whether it comes from FRED, from ALFRED or from a download.
 BY_ID = "id"
 

@@ -1,7 +1,7 @@
 """How a file is read, for `comove inspect`."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -64,9 +64,17 @@ class Inspection:
 
 
 def inspect_table(
-    layout: Layout, contents: Contents, words: Sequence[str], limit: int, taken_ids: set[str]
+    layout: Layout,
+    contents: Contents,
+    words: Sequence[str],
+    limit: int,
+    taken_ids: set[str],
+    hide: Callable[[str], str] = str,
 ) -> Inspection:
-    """`words` must all occur in a series' id or labels. The ids of the config lines are added to `taken_ids`."""
+    """`words` must all occur in a series' id or labels. The ids of the config lines are added to `taken_ids`.
+
+    `hide` masks a secret in a name before an id is made of it, which would drop the signs that it is known by.
+    """
     wanted, path = [canonical_id(word) for word in words], contents.paths[layout]
     locations = list(filter(holds_numbers, layout.locations))
     every, changing = whole_series(locations)
@@ -83,20 +91,16 @@ def inspect_table(
         except SourceError as error:
             series.append(Listed(name))
             if not any(problem.startswith(str(error)) for problem in problems):
-                problems.append(_refusal(error, name, stretches[0], contents))
+                problems.append(_refusal(error, hide(name), stretches[0], contents))
             continue
         series.append(listed_series(name, reading.frequency, reading.observations))
         remarks += _remarks(name, reading, path)
         # The vintages of a series share one line.
-        if (
-            len(config) == CONFIG_LINES
-            or split_vintage(name)[0] in offered
-            or not series[-1].count
-            or not is_sound(reading)
-        ):
+        is_new = split_vintage(name)[0] not in offered
+        if len(config) == CONFIG_LINES or not (is_new and series[-1].count and is_sound(reading)):
             continue
         offered.add(split_vintage(name)[0])
-        config_id = _config_id(name, taken_ids)
+        config_id = _config_id(hide(name), taken_ids)
         if found := _working_keys(config_id, stretches[0], reading, contents, changing):
             taken_ids.add(config_id)
             config.append(settings_line(config_id, found[0]))

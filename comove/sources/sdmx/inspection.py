@@ -1,7 +1,7 @@
 """The series that fit a key, for `comove inspect`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from comove.base.errors import SourceError
@@ -10,8 +10,10 @@ from comove.sources.files.inspection import CONFIG_LINES, Inspection, Listed
 from comove.sources.sdmx.table import SdmxTable
 
 
-def inspect_key(table: SdmxTable, key: SdmxKey, words: Sequence[str], limit: int) -> Inspection:
-    """`words` must all occur in a series' key."""
+def inspect_key(
+    table: SdmxTable, key: SdmxKey, words: Sequence[str], limit: int, hide: Callable[[str], str]
+) -> Inspection:
+    """`words` must all occur in a series' key. `hide` masks a secret in a key before an id is made of it."""
     every = table.keys(key.key)
     matching = [own for own in every if all(word.upper() in own for word in words)]
     series, remarks, problems, config = [], [], [] if every else [f"The reply has no series {key.key}."], []
@@ -26,7 +28,7 @@ def inspect_key(table: SdmxTable, key: SdmxKey, words: Sequence[str], limit: int
             Listed(own, data.info.frequency, len(data.dates), None if first is None else data.span, first, last)
         )
         remarks.append(f"{own}: {'; '.join(filter(None, [data.info.title, data.info.units]))}")
-        config.append(f'  {re.sub(r"[^A-Z0-9]+", "_", own)}: {{sdmx: "{key._replace(key=own)}"}}')
+        config.append(f'  {re.sub(r"[^A-Z0-9]+", "_", hide(own))}: {{sdmx: "{key._replace(key=own)}"}}')
     return Inspection(
         str(key), "an SDMX table", len(every), len(matching), series, {}, remarks, problems, config[:CONFIG_LINES]
     )

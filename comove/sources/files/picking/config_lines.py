@@ -128,12 +128,18 @@ def as_table(
     names = names[:columns]
     table = [[counter, *names]]
     for number, row in rows:
-        cells = [" ".join(cell.split()) for cell in row[: len(names)]]
-        cells = [cell if len(cell) <= width else cell[: width - 1] + "…" for cell in cells]
+        cells = [_shortened(" ".join(cell.split()), width) for cell in row[: len(names)]]
         table.append([str(number), *cells, *[""] * (len(names) - len(cells))])
     # A Chinese or Japanese character takes two places on a screen.
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
     return "\n".join("  " + " | ".join(map(set_cell_size, row, widths)).rstrip() for row in table)
+
+
+def _shortened(cell: str, width: int) -> str:
+    """Cut between words where there are several. The first few letters of an echoed secret could not be masked."""
+    if len(cell) <= width:
+        return cell
+    return (cell[:width].rpartition(" ")[0] or cell[: width - 1]) + "…"
 
 
 def quoted(text: str) -> str:

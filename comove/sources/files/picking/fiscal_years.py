@@ -123,7 +123,7 @@ def _advice(series_id: str, settings: SeriesSettings, choices: list[str], year: 
             f"to March {year}, and `fiscal_year: starts April` means from April {year}. Any month will do, and "
             "`ends December` is the calendar year."
         )
-    if settings.query:
+    if settings.query or settings.url:  # a warning reaches the report, where neither belongs
         lines = f"add `fiscal_year: {choices[0]}` under series.{series_id}"
     else:
         line = settings_line(series_id, settings.model_copy(update={"fiscal_year": choices[0]}))
