@@ -5,14 +5,15 @@ from collections.abc import Sequence
 
 # The whole heading of a status column. "Marital status" and its like label series, so other words are not allowed.
 STATUS_HEADING = re.compile(
-    r"((obs|observation|data|value)[ _.]?)?(status|flags?)([ _](codes?|labels?|names?|descriptions?))?"
+    r"((obs|observation|data|value)[ _.]{0,2})?(status|flags?)([ _](codes?|labels?|names?|descriptions?))?"
     r"|status of (the )?(observation|value)|observation status \(flag\).*",
     re.I,
 )
 # SDMX has a code for each reason: cannot exist, unknown, not collected, holiday and suppressed.
 SDMX_CODES = frozenset("molhq")
-# Outside SDMX, offices agree only on this one.
-USUAL_CODES = frozenset("m")
+# Elsewhere M may as well mean modelled or monthly, so these count only beside a number that stands in for none.
+USUAL_CODES = frozenset({"m", "..", "..."})
+STAND_IN = re.compile(r"-?0+([.,]0*)?|-?9{3,}([.,][09]*)?")
 MISSING_WORDS = re.compile(r"(\w{1,2}\s*[:-]\s*)?((value|data) (is )?)?(missing|not available|unavailable|no data)\b")
 
 
@@ -43,8 +44,10 @@ def status_columns(header: Sequence[str], column: int, value_columns: Sequence[i
     return [at for at in unnamed if column < at < next_value]
 
 
-def says_missing(status: str, heading: str) -> bool:
+def says_missing(status: str, heading: str, value: str) -> bool:
     """Read a status that is a code, words, or both, as in `M: Missing value`."""
     text = status.strip().lower()
-    codes = SDMX_CODES if heading.lower().startswith("obs") else USUAL_CODES
-    return text.partition(":")[0].strip() in codes or MISSING_WORDS.match(text) is not None
+    code = text.partition(":")[0].strip()
+    if MISSING_WORDS.match(text) or (heading.lower().startswith("obs") and code in SDMX_CODES):
+        return True
+    return code in USUAL_CODES and STAND_IN.fullmatch(value.strip()) is not None

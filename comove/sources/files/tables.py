@@ -160,11 +160,15 @@ class DatedTable:
         """Blank the cells whose status says that they are missing, since some offices write 0 there."""
         for at in status_columns(self.header, column, self.value_columns):
             statuses = self.cells(at) if rows is None else [self.cells(at)[row] for row in rows.tolist()]
-            missing = {status for status in set(statuses) if says_missing(status, self.header[at])}
-            kept = ["" if status in missing else cell for cell, status in zip(cells, statuses, strict=True)]
+            heading = self.header[at]
+            missing = {status for status in set(statuses) if says_missing(status, heading, "0")}
+            kept = [
+                "" if status in missing and says_missing(status, heading, cell) else cell
+                for cell, status in zip(cells, statuses, strict=True)
+            ]
             if all(map(numbers.is_missing, kept)) and not all(map(numbers.is_missing, cells)):
                 raise SourceError(
-                    f"{self.sheet.place}: column {self.header[at]} says that every value of this series is missing, "
+                    f"{self.sheet.place}: column {heading} says that every value of this series is missing, "
                     f"by the status '{min(missing)}'."
                 )
             cells = kept

@@ -2,12 +2,14 @@
 
 import io
 import shutil
+from datetime import date
 
 import openpyxl
 import pytest
 import xlwt
 
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_files, read_own_files
+from tests.project import cli
 from tests.sources.files.formats.writers import ods_of, saved
 from tests.sources.files.layouts.test_real_forms import CASES, series_of
 from tests.sources.files.test_instructions import MONTHS, TODAY, expected, held, own, pasted, table
@@ -89,6 +91,8 @@ def with_status(header, row, missing, normal="A"):
         ("TIME_PERIOD,OBS_VALUE,OBS_FLAG", "{d},{v},{status}", "m"),
         ("TIME_PERIOD:Time,OBS_VALUE:Value,OBS_STATUS:Status", "{d},{v},{status}", "M: Missing value"),
         ("TIME_PERIOD,OBS_VALUE,Observation status", "{d},{v},{status}", "Missing value; data cannot exist"),
+        ("date,value,Obs. status", "{d},{v},{status}", "M"),
+        ("REF_DATE,VALUE,STATUS", "{d},{v},{status}", ".."),
         ("date,Status,AAA", "{d},{status},{v}", "missing"),
         ("date,Value,Flag Codes", "{d},{v},{status}", "M"),
         ("date,AAA,AAA_status,BBB,BBB_status", "{d},{v},{status},{n},A", "not available"),
@@ -114,9 +118,38 @@ def test_any_other_zero_is_a_value(header, row, status, tmp_path):
     assert held(own(saved(tmp_path / "a.csv", with_status(header, row, status))))[-1] == ("2003-12-01", 0)
 
 
+def test_outside_sdmx_a_bare_m_takes_no_real_value_away(tmp_path):
+    assert held(own(saved(tmp_path / "a.csv", table("date,AAA,Flag", "{d},{v},M")))) == expected(MONTHS)
+
+
 def test_the_case_of_a_missing_zero():
     found, twin = (series_of(CASES / "zero-with-status-missing" / folder)[0] for folder in ("", "clean"))
     assert held(found) == held(twin)
+
+
+@pytest.mark.parametrize("quarters", [("Q1", "Q2", "Q3", "Q4"), ("1-3", "4-6", "7-9", "10-12")])
+def test_quarters_before_the_months_of_a_year_are_no_series(quarters, tmp_path):
+    header = ",".join(["Year", *quarters, *(f"{day:%b}" for day in MONTHS[:12])])
+    rows = (
+        ",".join(map(str, [2001 + year, 7, 8, 9, 10 + year, *(12 * year + at + 0.5 for at in range(12))]))
+        for year in range(3)
+    )
+    (series,) = read_files([saved(tmp_path / "a.csv", "\n".join([header, *rows]))], None, TODAY)
+    assert held(series) == expected(MONTHS)
+
+
+@pytest.mark.parametrize("heading", ["Observation status", "Quality", "Source"])
+def test_inspect_lists_a_series_whole_though_a_label_changes_within_it(heading, tmp_path):
+    rows = (
+        f"{area},{day},{at + 0.5},{'Provisional' if at > 30 else 'Final'}"
+        for area in ("AAA", "BBB")
+        for at, day in enumerate(MONTHS)
+    )
+    file = saved(tmp_path / "a.csv", "\n".join([f"area,date,value,{heading}", *rows]))
+    output = cli("inspect", "a.csv").output
+    assert "; 2 series." in output
+    assert "  AAA: {file: a.csv, where: {area: AAA}}\n" in output
+    assert held(own(file, where={"area": "AAA"})) == expected(MONTHS)
 
 
 @pytest.mark.parametrize("case", ["numeric-id-under-three-headers", "year-dot-month-unpadded", "gbk-encoding"])
@@ -133,7 +166,7 @@ def test_the_lines_of_a_refusal_give_the_twin(case, tmp_path):
 def test_a_row_without_a_date_is_forgiven_before_the_start_under_any_keys(keys):
     folder = CASES / "blank-date-before-start"
     twin = held(series_of(folder / "clean")[0])
-    start = MONTHS[0].replace(2021, 2, 1)
+    start = date(2021, 2, 1)
     series = own(folder / "data.xlsx", (start, TODAY), column="AAA", **keys)
     assert [pair for pair in held(series) if pair[0] >= str(start)] == [pair for pair in twin if pair[0] >= str(start)]
     assert "without 1 row outside its sample" in series.doubts[0]
