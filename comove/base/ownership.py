@@ -168,12 +168,13 @@ def _inherit(source: Path, name: str, ledger: Ledger) -> None:
     if empty_folder and destination.is_dir():
         return
     if destination.exists() or any(parent.is_file() for parent in destination.parents):
-        in_the_way = [own for own in ledger.files if f"{own}/".startswith(f"{name}/") or name.startswith(f"{own}/")]
-        for own in in_the_way:
-            del ledger.files[own]
-            if (ledger.folder / own).is_file():
-                (ledger.folder / own).unlink()
-        ledger.displaced += [name] * bool(in_the_way)
+        in_the_way = [new for new in ledger.files if f"{new}/".startswith(f"{name}/") or name.startswith(f"{new}/")]
+        for new in in_the_way:
+            del ledger.files[new]
+            if (ledger.folder / new).is_file():
+                (ledger.folder / new).unlink()
+        if in_the_way:
+            ledger.displaced.append(name)
         if destination.is_dir():
             shutil.rmtree(destination)
     destination.parent.mkdir(parents=True, exist_ok=True)
