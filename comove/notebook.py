@@ -14,7 +14,7 @@ from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.connection import reading
 from comove.warehouse.groups import groups_at, member_tables
-from comove.warehouse.results import results_at, tested_table
+from comove.warehouse.results import results_at, tested_tables
 from comove.warehouse.stored import published_run
 
 __all__ = ["Project", "load"]
@@ -57,7 +57,7 @@ def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None)
     with reading(warehouse_path := _warehouse_at(Path(path).expanduser()), WAIT_SECONDS) as warehouse:
         run = published_run(warehouse, warehouse_path, day)
         results = {name: result for name, (_, result) in results_at(warehouse, run).items()}
-        tables = {name: tested_table(warehouse, result) for name, result in results.items()}
+        tables = tested_tables(warehouse, results)
         groups = {name: group for name, (_, group) in groups_at(warehouse, run).items()}
         group_tables = {name: member_tables(warehouse, group) for name, group in groups.items()}
     return Project(

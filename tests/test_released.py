@@ -3,9 +3,11 @@
 import json
 from zipfile import ZipFile
 
+import duckdb
 import pytest
 
 from comove.alerts.state import load_state
+from comove.warehouse import connection
 from tests.project import Project
 from tests.released import FOLDER, SURFACE, surface
 
@@ -15,6 +17,8 @@ KEPT = {
     "runs": "run_id, started_at, status",
     "results": "run_id, relation, verdict, pvalue",
     "checks": "run_id, subject, name, outcome",
+    "analyses": "analysis_hash, analysis",
+    "tested_values": "data_hash, date, variables::VARCHAR",
 }
 
 
@@ -29,6 +33,18 @@ def test_no_public_name_is_gone_and_no_migration_is_edited(tmp_path):
     project = unpacked(ARCHIVES[-1], tmp_path)
     project.run()
     assert set(SURFACE.read_text(encoding="utf-8").splitlines()) - set(surface(project)) == set()
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
+def test_the_migrations_change_no_answer_of_a_table_or_view(tmp_path, archive):
+    project = unpacked(archive, tmp_path)
+    names = "SELECT table_name, string_agg('\"' || column_name || '\"') FROM information_schema.columns GROUP BY 1"
+    queries = [f"SELECT {columns} FROM {table} ORDER BY ALL" for table, columns in project.query(names)]
+    queries = [query for query in queries if "FROM schema_version" not in query]
+    with duckdb.connect(project.out / "warehouse.duckdb", read_only=True) as old:
+        before = {query: old.execute(query).fetchall() for query in queries}
+    with connection.writing(project.out / "warehouse.duckdb", 0) as upgraded:
+        assert {query: upgraded.execute(query).fetchall() for query in queries} == before
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)

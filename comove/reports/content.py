@@ -17,7 +17,7 @@ from comove.reports.series_page import REVISION_DAYS_SHOWN, SeriesInputs
 from comove.reports.words.narrative import has_changed
 from comove.sources.series import Snapshot
 from comove.warehouse.project_state import ProjectState
-from comove.warehouse.results import histories, replay_key, stored_replays, tested_table
+from comove.warehouse.results import histories, replay_key, stored_replays, tested_tables
 from comove.warehouse.series import revisions_by_day
 from comove.warehouse.series_cache import SeriesCache
 
@@ -72,7 +72,7 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
     checks = [check for state in states.values() for check in state.checks]
     checks += [check for result in project.results.values() for check in result.checks]
     checks += [check for group in project.groups.values() for check in group.checks]
-    tables = {name: tested_table(warehouse, result) for name, result in project.results.items()}
+    tables = tested_tables(warehouse, project.results)
     summary = overview(project, tables)
     return Content(
         project=project,

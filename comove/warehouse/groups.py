@@ -1,6 +1,6 @@
 """The results of groups, and their members' tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -8,7 +8,8 @@ from comove.records.groups import GroupResult
 from comove.records.results import Run
 from comove.stats.groups.results import GroupAnalysis
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.results import record_table, stored_table
+from comove.warehouse.packed.analyses import record_analysis, stored_analyses
+from comove.warehouse.packed.tables import record_table, stored_tables
 from comove.warehouse.runs import record_checks, visible_from
 
 
@@ -21,15 +22,15 @@ def record_group(warehouse: Warehouse, run: Run, group: GroupResult, tables: Map
             [*summary, group.model_dump_json(exclude={"analysis"})],
         )
         record_checks(warehouse, run, group.checks)
-        if group.analysis and not _stored_analysis(warehouse, group.analysis_hash):
-            values = [group.analysis_hash, group.analysis.model_dump_json()]
-            warehouse.execute("INSERT INTO group_analyses VALUES (?, ?)", values)
-        for member, table in tables.items():
-            record_table(warehouse, group.samples[member].data_hash, table)
+        by_hash = {str(group.samples[member].data_hash): table for member, table in tables.items()}
+        for data_hash, table in by_hash.items():
+            record_table(warehouse, data_hash, table)
+        if group.analysis and group.analysis_hash:
+            record_analysis(warehouse, group.analysis_hash, group.analysis, by_hash)
 
 
 def cached_group_analysis(warehouse: Warehouse, analysis_hash: str) -> GroupAnalysis | None:
-    text = _stored_analysis(warehouse, analysis_hash)
+    text = dict(stored_analyses(warehouse, [analysis_hash])).get(analysis_hash)
     return GroupAnalysis.model_validate_json(text) if text else None
 
 
@@ -38,30 +39,24 @@ def groups_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, GroupResul
     if not (configured := run.config.get("groups")):
         return {}
     rows = warehouse.execute(
-        "SELECT name, run_id, result, analysis FROM ("
-        f"  SELECT group_results.* FROM group_results JOIN runs USING (run_id) WHERE {visible_from(run)}"
-        "   QUALIFY run_id = max(run_id) OVER (PARTITION BY name)"
-        ") LEFT JOIN group_analyses USING (analysis_hash)"
+        f"SELECT name, run_id, result FROM group_results JOIN runs USING (run_id) WHERE {visible_from(run)}"
+        " QUALIFY run_id = max(run_id) OVER (PARTITION BY name)"
     ).fetchall()
-    found = {name: stored for name, *stored in rows}
-    return {name: (found[name][0], _result(*found[name][1:])) for name in configured if name in found}
-
-
-def latest_groups(warehouse: Warehouse) -> dict[str, GroupResult]:
-    rows = warehouse.execute("SELECT name, result, analysis FROM latest_groups").fetchall()
-    return {name: _result(result, analysis) for name, result, analysis in rows}
+    run_ids = {name: run_id for name, run_id, _ in rows}
+    groups = _with_analyses(warehouse, [text for name, _, text in rows if name in configured])
+    return {name: (run_ids[name], groups[name]) for name in configured if name in groups}
 
 
 def member_tables(warehouse: Warehouse, group: GroupResult) -> dict[str, pd.DataFrame]:
-    hashes = {member: own.data_hash for member, own in group.samples.items() if own.data_hash}
-    return {member: stored_table(warehouse, key, group.config.variables) for member, key in hashes.items()}
+    hashes = {member: sample.data_hash for member, sample in group.samples.items() if sample.data_hash}
+    tables = stored_tables(warehouse, dict.fromkeys(hashes.values(), group.config.variables))
+    return {member: tables[data_hash].copy() for member, data_hash in hashes.items()}
 
 
-def _stored_analysis(warehouse: Warehouse, analysis_hash: str | None) -> str | None:
-    row = warehouse.execute("SELECT analysis FROM group_analyses WHERE analysis_hash = ?", [analysis_hash]).fetchone()
-    return row[0] if row else None
-
-
-def _result(stored: str, analysis: str | None) -> GroupResult:
-    statistics = GroupAnalysis.model_validate_json(analysis) if analysis else None
-    return GroupResult.model_validate_json(stored).model_copy(update={"analysis": statistics})
+def _with_analyses(warehouse: Warehouse, stored: Iterable[str]) -> dict[str, GroupResult]:
+    groups = list(map(GroupResult.model_validate_json, stored))
+    wanted = [group.analysis_hash for group in groups if group.analysis_hash]
+    analyses: dict[str | None, GroupAnalysis] = {
+        key: GroupAnalysis.model_validate_json(text) for key, text in stored_analyses(warehouse, wanted)
+    }
+    return {group.name: group.model_copy(update={"analysis": analyses.get(group.analysis_hash)}) for group in groups}

@@ -1,4 +1,4 @@
-"""Results, the tables that were tested, and the views through which analysts select them."""
+"""The results of relations and screens, and the tables and series that were tested."""
 
 import json
 from collections import defaultdict
@@ -12,22 +12,24 @@ from comove.base.hashing import hash_of
 from comove.config.schema import Relation
 from comove.records.results import Alarm, Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
-from comove.sql import identifier, literal
+from comove.sql import literal
 from comove.stats.summary import Analysis
+from comove.warehouse.aligned_views import replace_aligned_views
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.runs import insert_rows, record_checks, visible_from
-
-VIEW_PREFIX = "aligned_"
+from comove.warehouse.packed.analyses import record_analysis, stored_analyses
+from comove.warehouse.packed.hashes import stored_hashes
+from comove.warehouse.packed.tables import record_table, stored_tables
+from comove.warehouse.runs import insert_frame, insert_rows, record_checks, visible_from
 
 
 def record_results(warehouse: Warehouse, run: Run, results: Sequence[RelationResult]) -> None:
     """Their tables, series and analyses are stored first, by `record_work`."""
     rows = [
         (
-            *(run.id, own.name, own.verdict, own.pvalue, own.theory, own.nobs, own.end),
-            *(own.data_hash, own.config_hash, own.analysis_hash, own.model_dump_json(exclude={"analysis"})),
+            *(run.id, result.name, result.verdict, result.pvalue, result.theory, result.nobs, result.end),
+            *(result.data_hash, result.config_hash, result.analysis_hash, result.model_dump_json(exclude={"analysis"})),
         )
-        for own in results
+        for result in results
     ]
     insert_rows(warehouse, "results", rows)
     record_checks(warehouse, run, (check for result in results for check in result.checks))
@@ -37,30 +39,20 @@ def record_work(
     warehouse: Warehouse, run: Run, result: RelationResult, table: pd.DataFrame | None, inputs: Iterable[Snapshot]
 ) -> None:
     """What a result names by its hashes, unless it is there."""
-    if result.analysis and not _has(warehouse, "analyses", "analysis_hash", result.analysis_hash):
-        values = [result.analysis_hash, result.analysis.model_dump_json()]
-        warehouse.execute("INSERT INTO analyses VALUES (?, ?)", values)
-    if table is not None:
-        record_table(warehouse, result.data_hash, table)
+    tables = {result.data_hash: table} if result.data_hash and table is not None else {}
+    for data_hash, tested in tables.items():
+        record_table(warehouse, data_hash, tested)
+    if result.analysis and result.analysis_hash:
+        record_analysis(warehouse, result.analysis_hash, result.analysis, tables)
     for snapshot in inputs:
-        if not run.as_of and not _has(warehouse, "tested_series", "series_hash", snapshot.hash):
-            lists = "tested_series SELECT ?, list(date::DATE ORDER BY date), list(value ORDER BY date)"
-            _insert(warehouse, lists, snapshot.hash, snapshot.frame)
-
-
-def record_table(warehouse: Warehouse, data_hash: str | None, table: pd.DataFrame) -> None:
-    if not _has(warehouse, "tested_values", "data_hash", data_hash):
-        columns = ", ".join(map(identifier, table.columns))
-        _insert(warehouse, f"tested_values SELECT ?, date, [{columns}]", data_hash, table.reset_index())
-
-
-def stored_table(warehouse: Warehouse, data_hash: str, variables: Iterable[str]) -> pd.DataFrame:
-    return warehouse.execute(_aligned_query(data_hash, variables)).df().set_index("date")
+        if not run.as_of and not stored_hashes(warehouse, "tested_series", "series_hash", [snapshot.hash]):
+            lists = f"{literal(snapshot.hash)}, list(date::DATE ORDER BY date), list(value ORDER BY date)"
+            insert_frame(warehouse, "tested_series", lists, snapshot.frame)
 
 
 def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None:
-    row = warehouse.execute("SELECT analysis FROM analyses WHERE analysis_hash = ?", [analysis_hash]).fetchone()
-    return Analysis.model_validate_json(row[0]) if row else None
+    text = dict(stored_analyses(warehouse, [analysis_hash])).get(analysis_hash)
+    return Analysis.model_validate_json(text) if text else None
 
 
 def results_at(
@@ -78,19 +70,22 @@ def results_at(
 
 
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
-    stored = [text for (text,) in warehouse.execute("SELECT result FROM latest_results").fetchall()]
+    stored = [text for (text,) in warehouse.execute("SELECT result FROM internal_latest_results").fetchall()]
     return {result.name: result for result in _with_analyses(warehouse, stored)}
 
 
 def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> list[RelationResult]:
     """Mark the alarms that no latest result has, under whatever name."""
-    rows = warehouse.execute("SELECT result ->> '$.first_alarm' FROM latest_results").fetchall()
+    rows = warehouse.execute("SELECT result ->> '$.first_alarm' FROM internal_latest_results").fetchall()
     known = {None, *(Alarm.model_validate_json(text) for (text,) in rows if text)}
     return [result.model_copy(update={"new_alarm": result.first_alarm not in known}) for result in results]
 
 
-def tested_table(warehouse: Warehouse, result: RelationResult) -> pd.DataFrame | None:
-    return stored_table(warehouse, result.data_hash, result.config.variables) if result.data_hash else None
+def tested_tables(warehouse: Warehouse, results: Mapping[str, RelationResult]) -> dict[str, pd.DataFrame | None]:
+    """Each relation's table, or None if it has none."""
+    variables = {result.data_hash: result.config.variables for result in results.values() if result.data_hash}
+    tables = stored_tables(warehouse, variables)
+    return {name: tables[result.data_hash].copy() if result.data_hash else None for name, result in results.items()}
 
 
 def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Snapshot]:
@@ -106,24 +101,15 @@ def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Sna
 
 def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     """Point the views at a published run's tables, and drop the inputs that no comparison needs now."""
-    query = "SELECT view_name, sql FROM duckdb_views() WHERE comment = 'comove' AND starts_with(view_name, ?)"
-    wanted = {VIEW_PREFIX + result.name: result for result in results if result.data_hash}
-    for view, definition in warehouse.execute(query, [VIEW_PREFIX]).fetchall():
-        if view in wanted and wanted[view].data_hash in definition:
-            del wanted[view]
-        else:
-            warehouse.execute(f"DROP VIEW {identifier(view)}")
-    for name, result in wanted.items():
-        view, query = identifier(name), _aligned_query(str(result.data_hash), result.config.variables)
-        warehouse.execute(f"CREATE OR REPLACE VIEW {view} AS {query}; COMMENT ON VIEW {view} IS 'comove'")
+    replace_aligned_views(warehouse, results)
     warehouse.execute(
         "DELETE FROM tested_series WHERE series_hash NOT IN"
-        " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM latest_results)"
+        " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM internal_latest_results)"
     )
 
 
 def histories(warehouse: Warehouse, run: Run, *, changes_only: bool = False) -> defaultdict[str, list[PastResult]]:
-    """Each relation's published results up to `run`, oldest first. One query, as each would scan all analyses."""
+    """Each relation's published results up to `run`, oldest first."""
     changed = (
         "QUALIFY (true, analysis_hash) IS DISTINCT FROM lag((true, analysis_hash))"
         " OVER (PARTITION BY relation ORDER BY run_id) OR causes != '[]' OR old_name IS NOT NULL"
@@ -132,8 +118,8 @@ def histories(warehouse: Warehouse, run: Run, *, changes_only: bool = False) -> 
         "SELECT relation, run_id, started_at, verdict, pvalue, nobs, last_period, coef,"
         " result ->> '$.change.causes' AS causes, result ->> '$.change.renamed_from' AS old_name"
         " FROM results JOIN runs USING (run_id)"
-        " LEFT JOIN (SELECT analysis_hash, analysis -> '$.dols.coef' AS coef FROM analyses) USING (analysis_hash)"
-        f" WHERE {visible_from(run)} {changed * changes_only} ORDER BY run_id"
+        " LEFT JOIN internal_analysis_index USING (analysis_hash)"
+        f" WHERE {visible_from(run)} {changed if changes_only else ''} ORDER BY run_id"
     ).fetchall()
     entries: defaultdict[str, list[PastResult]] = defaultdict(list)
     for name, run_id, started_at, verdict, pvalue, nobs, end, coef, causes, old_name in rows:
@@ -179,28 +165,11 @@ def _with_analyses(
     warehouse: Warehouse, stored: Iterable[str], at_hand: Iterable[RelationResult] = ()
 ) -> list[RelationResult]:
     results = list(map(RelationResult.model_validate_json, stored))
-    analyses = {own.analysis_hash: own.analysis for own in at_hand}
-    wanted = list({own.analysis_hash for own in results if own.analysis_hash} - analyses.keys())
-    rows = warehouse.execute("SELECT analysis_hash, analysis FROM analyses WHERE analysis_hash IN ?", [wanted])
-    analyses |= {key: Analysis.model_validate_json(text) for key, text in iter(rows.fetchone, None)}
-    return [own.model_copy(update={"analysis": analyses.get(own.analysis_hash)}) for own in results]
-
-
-def _aligned_query(data_hash: str, variables: Iterable[str]) -> str:
-    names = enumerate(variables, start=1)
-    columns = ", ".join(f"tested_values.variables[{position}] AS {identifier(name)}" for position, name in names)
-    return (
-        f"SELECT date, {columns} FROM tested_values WHERE tested_values.data_hash = {literal(data_hash)} ORDER BY date"
-    )
-
-
-def _has(warehouse: Warehouse, table: str, column: str, key: str | None) -> bool:
-    return warehouse.execute(f"SELECT 1 FROM {table} WHERE {column} = ? LIMIT 1", [key]).fetchone() is not None
-
-
-def _insert(warehouse: Warehouse, into_select: str, key: str | None, frame: pd.DataFrame) -> None:
-    warehouse.register("frame", frame).execute(f"INSERT INTO {into_select} FROM frame", [key])
-    warehouse.unregister("frame")
+    analyses = {result.analysis_hash: result.analysis for result in at_hand}
+    wanted = [result.analysis_hash for result in results if result.analysis_hash]
+    missing = [key for key in wanted if key not in analyses]
+    analyses |= {key: Analysis.model_validate_json(text) for key, text in stored_analyses(warehouse, missing)}
+    return [result.model_copy(update={"analysis": analyses.get(result.analysis_hash)}) for result in results]
 
 
 def replay_key(relation: Relation, software: dict[str, str]) -> str:

@@ -3,12 +3,16 @@
 import json
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from comove.base.hashing import hash_of
 from comove.base.software import versions
 from comove.config.job import Job
 from comove.records.results import Check, Run, RunStatus, SeriesState
 from comove.warehouse.connection import Warehouse, transaction
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PUBLISHED = "kind = 'run' AND runs.status IN ('completed', 'partial') AND as_of IS NULL"
 
@@ -63,6 +67,13 @@ def insert_rows(warehouse: Warehouse, table: str, rows: Sequence[Sequence[object
     if rows:
         columns = [list(column) for column in zip(*rows, strict=True)]
         warehouse.execute(f"INSERT INTO {table} SELECT {', '.join(['unnest(?)'] * len(columns))}", columns)
+
+
+def insert_frame(warehouse: Warehouse, table: str, columns: str, frame: "pd.DataFrame") -> None:
+    """`columns` selects the table's columns from those of the frame."""
+    if len(frame):
+        warehouse.register("frame", frame).execute(f"INSERT INTO {table} SELECT {columns} FROM frame")
+        warehouse.unregister("frame")
 
 
 def record_checks(warehouse: Warehouse, run: Run, checks: Iterable[Check]) -> None:

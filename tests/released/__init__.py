@@ -38,7 +38,7 @@ def surface(project):
     }
     yield from (f"json {path}" for name, text in documents.items() for path in _json_keys(json.loads(text), name))
     columns = project.query("SELECT table_name, column_name FROM information_schema.columns")
-    yield from (f"warehouse {table}.{column}" for table, column in columns)
+    yield from (f"warehouse {table}.{column}" for table, column in columns if not table.startswith("internal_"))
     for path in (ROOT / "comove" / "sql" / "migrations").glob("*.sql"):
         yield f"migration {path.name} {sha256(path.read_text(encoding='utf-8').encode()).hexdigest()[:16]}"
 

@@ -1,0 +1,1 @@
+"""Tested tables and analyses, stored so that a night adds only what is new. Views give them back whole."""

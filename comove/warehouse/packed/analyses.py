@@ -1,0 +1,94 @@
+"""The JSON of an analysis, stored in parts: lists with a number for each row of a table, and the text between them.
+
+The migration that defines internal_analyses_of describes the tables, and that macro puts the parts together again.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+
+from comove.stats.groups.results import GroupAnalysis
+from comove.stats.summary import Analysis
+from comove.stats.types import Array
+from comove.warehouse.connection import Warehouse
+from comove.warehouse.packed.hashes import part_hash, stored_hashes
+from comove.warehouse.packed.lists import record_lists
+from comove.warehouse.runs import insert_frame
+
+# A float as pydantic writes it, which a whole number never matches.
+FLOAT = r"-?\d+(?:\.\d+(?:e[+-]?\d+)?|e[+-]?\d+)"
+FLOATS_IN_A_ROW = re.compile(rf"(?<=[\[,]){FLOAT}(?:,{FLOAT})+")
+# The lists of a shorter table take little room as text, which is much quicker to store and to read.
+FEWEST_ROWS_FOR_FORMULAS = 1000
+
+# DuckDB compresses only texts under 4,096 bytes, which a piece of this length and one more word stays below.
+FULL_PIECE = 800
+WORD = re.compile(r"[^,]{0,200},|[^,]{1,200}")
+WORDS_IN_A_PIECE = 32
+
+# Putting analyses together takes memory, in proportion to their size.
+READ_AT_ONCE = 50
+
+
+def record_analysis(
+    warehouse: Warehouse, analysis_hash: str, analysis: Analysis | GroupAnalysis, tables: Mapping[str, pd.DataFrame]
+) -> None:
+    """Store it unless it is there. The caller holds a transaction, and stores its `tables` under these hashes."""
+    if stored_hashes(warehouse, "internal_analysis_index", "analysis_hash", [analysis_hash]):
+        return
+    coef = json.dumps(analysis.dols.coef) if isinstance(analysis, Analysis) else None
+    entry = [analysis_hash, isinstance(analysis, GroupAnalysis), coef]
+    warehouse.execute("INSERT INTO internal_analysis_index VALUES (?, ?, ?)", entry)
+    record_parts(warehouse, analysis_hash, analysis.model_dump_json(), tables)
+
+
+def record_parts(warehouse: Warehouse, analysis_hash: str, text: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Store any JSON `text`, so that `stored_analyses` gives it back."""
+    long_tables = {key: table for key, table in tables.items() if len(table) >= FEWEST_ROWS_FOR_FORMULAS}
+    parts = list(enumerate(_parts(text, {len(table) for table in long_tables.values()})))
+    _record_texts(warehouse, analysis_hash, {at: part for at, part in parts if isinstance(part, str)})
+    record_lists(warehouse, analysis_hash, {at: part for at, part in parts if not isinstance(part, str)}, long_tables)
+
+
+def stored_analyses(warehouse: Warehouse, hashes: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """The hash and the JSON of each of these that is stored."""
+    wanted = sorted(stored_hashes(warehouse, "internal_analysis_index", "analysis_hash", hashes))
+    for start in range(0, len(wanted), READ_AT_ONCE):
+        query = "SELECT * FROM internal_analyses_of(?::VARCHAR[])"
+        yield from warehouse.execute(query, [wanted[start : start + READ_AT_ONCE]]).fetchall()
+
+
+def _parts(text: str, table_lengths: set[int]) -> Iterator[str | Array]:
+    """The text in order, with each list that is as long as a table as an array."""
+    done = 0
+    for found in FLOATS_IN_A_ROW.finditer(text) if table_lengths else ():
+        if found[0].count(",") + 1 in table_lengths:
+            yield from _pieces(text[done : found.start()])
+            yield np.array(json.loads(f"[{found[0]}]"))
+            done = found.end()
+    yield from _pieces(text[done:])
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Cut after words that are chosen by their content, so that a list which only grows keeps its earlier pieces."""
+    piece = ""
+    for word in WORD.findall(text):
+        piece += word
+        if crc32(word.encode()) % WORDS_IN_A_PIECE == 0 or len(piece) >= FULL_PIECE:
+            yield piece
+            piece = ""
+    if piece:
+        yield piece
+
+
+def _record_texts(warehouse: Warehouse, analysis_hash: str, pieces: Mapping[int, str]) -> None:
+    frame = pd.DataFrame({"analysis_hash": analysis_hash, "part": list(pieces), "text": list(pieces.values())})
+    frame["text_hash"] = [part_hash(piece.encode()) for piece in pieces.values()]
+    known = stored_hashes(warehouse, "internal_texts", "text_hash", frame["text_hash"])
+    new_texts = frame[~frame["text_hash"].isin(known)].drop_duplicates("text_hash")
+    insert_frame(warehouse, "internal_texts", "text_hash, text", new_texts)
+    insert_frame(warehouse, "internal_text_parts", "analysis_hash, part, text_hash", frame)
