@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from comove.base.outputs import WAREHOUSE
+from comove.base.writing.outputs import WAREHOUSE
 from comove.config.job import CONFIG_NAME
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis

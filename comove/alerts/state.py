@@ -14,9 +14,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from comove.base.atomic import write_text
-from comove.base.outputs import ALERTS, WAREHOUSE
-from comove.base.ownership import ClashError, lock_at
+from comove.base.writing.atomic import write_text
+from comove.base.writing.outputs import ALERTS, WAREHOUSE
+from comove.base.writing.ownership import ClashError, lock_at
 
 logger = logging.getLogger(__name__)
 

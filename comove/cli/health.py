@@ -7,7 +7,7 @@ from typing import Any
 from comove.alerts.outbox import waiting_alerts
 from comove.alerts.state import load_state
 from comove.base.formatting import is_borderline
-from comove.base.outputs import displaced_pages
+from comove.base.writing.outputs import displaced_pages
 from comove.checks.advisories import days_since_last_period
 from comove.config.job import Job, resolve_job
 from comove.records.results import JSON_SCHEMA, Run

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from comove.alerts.unattended import alerting_on_failure, has_terminal, time_limit
 from comove.base.errors import UsageError, nearest_name
-from comove.base.outputs import WAREHOUSE
 from comove.base.progress import stderr
+from comove.base.writing.outputs import WAREHOUSE
 from comove.cli.console import print_results, say
 from comove.cli.options import (
     AsOf,

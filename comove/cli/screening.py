@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Option
 
 from comove.base.errors import UsageError
-from comove.base.outputs import SCREEN, require_free
 from comove.base.periods import RelationFrequency
 from comove.base.runner import Runner
 from comove.base.workers import Workers
+from comove.base.writing.outputs import SCREEN, require_free
 from comove.cli.console import print_screen, say
 from comove.cli.options import AsOf, ConfigFile, Dask, Out, Sample, day_of
 from comove.config.job import resolve_screen

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from comove.base.errors import UsageError, nearest_name
-from comove.base.outputs import WAREHOUSE
+from comove.base.writing.outputs import WAREHOUSE
 from comove.config.environment import setting
 from comove.config.expressions import canonical_id
 from comove.config.groups import Group

@@ -4,7 +4,7 @@ import os
 
 from comove.flows.failures import log_known_failures_in_words
 from comove.flows.host.env_file import lend_reader, would_trouble_prefect
-from comove.flows.proxies import spare_loopback
+from comove.flows.host.proxies import spare_loopback
 
 # Prefect reads these when it is imported. A value that the user has set stands.
 os.environ.setdefault("DO_NOT_TRACK", "1")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from comove.base.hashing import hash_of
-from comove.base.outputs import report_folders
-from comove.base.ownership import Ledger
 from comove.base.software import whole_code_hash
+from comove.base.writing.outputs import report_folders
+from comove.base.writing.ownership import Ledger
 from comove.config.job import Job
 from comove.reports.content import Content
 from comove.reports.rendering import users_templates

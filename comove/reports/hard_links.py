@@ -10,9 +10,9 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from comove.base.atomic import replacing_file
 from comove.base.errors import InUseError
-from comove.base.ownership import Ledger, digest, files_in, link_or_copy
+from comove.base.writing.atomic import replacing_file
+from comove.base.writing.ownership import Ledger, digest, files_in, link_or_copy
 
 logger = logging.getLogger(__name__)
 

@@ -30,8 +30,8 @@ from comove import __version__
 from comove.base import formatting
 from comove.base.errors import ComoveError
 from comove.base.hashing import hash_of
-from comove.base.outputs import DEVICE_NAME
 from comove.base.text import decode
+from comove.base.writing.outputs import DEVICE_NAME
 from comove.config.job import Job
 from comove.reports.words.narrative import CAUSE_WORDS, verdict_changed
 

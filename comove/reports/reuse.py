@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from comove.base.outputs import PAGE_NOTES
-from comove.base.ownership import Ledger, link_or_copy
 from comove.base.software import whole_code_hash
+from comove.base.writing.outputs import PAGE_NOTES
+from comove.base.writing.ownership import Ledger, link_or_copy
 from comove.config.job import Job
 from comove.reports.rendering import Page, users_templates
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from comove.base import outputs
+from comove.base.writing import outputs
 from comove.records.results import ScreenSummary
 from comove.reports.charts import Chart, chart, numbers, plain
 from comove.reports.rendering import Page, builtin_renderer, copy_assets, write_page

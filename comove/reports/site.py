@@ -5,8 +5,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from comove.base import outputs
 from comove.base.runner import Runner
+from comove.base.writing import outputs
 from comove.config.job import Job
 from comove.reports.content import Content, load_content
 from comove.reports.copies import content_hash, plan_for_rendering_again, plan_for_run
@@ -15,7 +15,7 @@ from comove.reports.pages import result_pages, runs_page
 from comove.reports.rendering import Links, Page, Renderer, builtin_renderer, copy_assets, inline_assets, write_page
 from comove.reports.reuse import LastReport
 from comove.warehouse.project_state import ProjectState
-from comove.warehouse.reports import content_hashes, record_content_hash
+from comove.warehouse.runs import content_hashes, record_content_hash
 from comove.warehouse.series_cache import SeriesCache
 
 

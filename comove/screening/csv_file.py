@@ -4,9 +4,9 @@ from pathlib import Path
 
 import duckdb
 
-from comove.base.atomic import replacing_file
 from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.formatting import spreadsheet_text
+from comove.base.writing.atomic import replacing_file
 from comove.screening.ranking import NOTES, Ranking
 
 ROWS = """

@@ -28,7 +28,7 @@ from comove.tasks.changes.news import news_in_words
 from comove.tasks.changes.relation import compare
 from comove.tasks.changes.renames import under_present_names
 from comove.tasks.changes.sources import SourceChanges, source_changes
-from comove.tasks.series_warnings import series_warnings
+from comove.tasks.series.warnings import series_warnings
 from comove.transforms.relation import Aligned, transform
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.results import cached_analysis, latest_results, tested_inputs

@@ -26,7 +26,7 @@ from comove.tasks.changes.group_news import group_news
 from comove.tasks.changes.renames import under_present_names
 from comove.tasks.changes.sources import source_changes
 from comove.tasks.evaluate import Attempt, Evaluation, align, pass_gate, without_repeats
-from comove.tasks.series_warnings import series_warnings
+from comove.tasks.series.warnings import series_warnings
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.groups import cached_group_analysis, groups_at, member_tables
 from comove.warehouse.runs import last_published

@@ -26,7 +26,7 @@ from comove.sources.fred.current import fetch_series
 from comove.sources.sample import read_sample
 from comove.sources.series import Batch, Fetched, Snapshot, Unavailable, Unchanged
 from comove.sources.source_keys import BY_ID, source_key
-from comove.tasks.series_states import Receipt, series_states
+from comove.tasks.series.states import Receipt, series_states
 from comove.warehouse import refusals
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import Joined, keep_history

@@ -10,14 +10,14 @@ from pathlib import Path
 import duckdb
 
 from comove.alerts.outbox import notify_failure, send_heartbeat
-from comove.base import outputs
-from comove.base.atomic import naming_open_files, write_text
 from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import UsageError, WarehouseError, in_words
 from comove.base.periods import DAYS
 from comove.base.progress import track
 from comove.base.runner import Runner
 from comove.base.workers import Workers
+from comove.base.writing import outputs
+from comove.base.writing.atomic import naming_open_files, write_text
 from comove.config.job import Job
 from comove.records.outcome import Outcome
 from comove.records.results import RelationResult, Run, RunStatus, SeriesState

@@ -1,7 +1,7 @@
 """What each command will write, checked for a user's files before any work is done."""
 
 from comove.alerts.state import foreign_state
-from comove.base import outputs
+from comove.base.writing import outputs
 from comove.config.job import Job
 from comove.warehouse.connection import foreign_files
 

@@ -1,7 +1,7 @@
 """Write the report and results.json. Each replaces the old one only when it is whole."""
 
-from comove.base import outputs
 from comove.base.runner import Runner
+from comove.base.writing import outputs
 from comove.config.job import Job
 from comove.records.outcome import results_json_parts
 from comove.reports.site import write_site

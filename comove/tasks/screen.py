@@ -5,9 +5,9 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from comove.base import outputs
 from comove.base.errors import ComoveError, in_words
 from comove.base.runner import Runner
+from comove.base.writing import outputs
 from comove.config.job import Job
 from comove.config.schema import Screen
 from comove.records.results import Run, ScreenSummary

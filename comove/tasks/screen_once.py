@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from comove.base.outputs import SCREEN
 from comove.base.runner import Runner
+from comove.base.writing.outputs import SCREEN
 from comove.config.job import Job
 from comove.config.schema import Screen
 from comove.records.results import ScreenSummary

@@ -14,11 +14,11 @@ from typing import Any, TypeAlias
 
 import duckdb
 
-from comove.base.atomic import replacing_file
 from comove.base.database_memory import lack_of_memory_in_words
 from comove.base.errors import InUseError, UsageError, WarehouseError
-from comove.base.outputs import SNAPSHOT
-from comove.base.ownership import ClashError
+from comove.base.writing.atomic import replacing_file
+from comove.base.writing.outputs import SNAPSHOT
+from comove.base.writing.ownership import ClashError
 from comove.warehouse.migrations import CURRENT_VERSION, migrate, schema_version
 
 logger = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import Timeout
 
 from comove.base.errors import WarehouseError
-from comove.base.ownership import ClashError, lock_at
+from comove.base.writing.ownership import ClashError, lock_at
 from comove.config.job import Job
 from comove.warehouse.connection import require_existing
 

@@ -1,4 +1,4 @@
-"""The log of runs, and the state of each series in each."""
+"""The log of runs, with the state of each series in each, and a hash of what its report showed."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -108,3 +108,17 @@ def data_hashes(warehouse: Warehouse, run_ids: Sequence[int]) -> dict[int, dict[
 def visible_from(run: Run) -> str:
     """A condition on `runs` for those whose records belong in the report of `run`."""
     return f"run_id = {run.id}" if run.as_of else f"(run_id = {run.id} OR (run_id < {run.id} AND {PUBLISHED}))"
+
+
+def record_content_hash(warehouse: Warehouse, run: Run, content_hash: str) -> None:
+    warehouse.execute("INSERT INTO run_reports VALUES (?, ?)", [run.id, content_hash])
+
+
+def content_hashes(warehouse: Warehouse, run: Run) -> dict[int, str]:
+    """Of the finished runs up to `run` that publish to the same folder."""
+    rows = warehouse.execute(
+        "SELECT run_id, content_hash FROM run_reports JOIN runs USING (run_id)"
+        " WHERE run_id <= ? AND as_of IS NOT DISTINCT FROM ? AND status IN ('completed', 'partial')",
+        [run.id, run.as_of],
+    )
+    return dict(rows.fetchall())

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from comove.base.errors import UsageError
-from comove.base.outputs import WAREHOUSE
+from comove.base.writing.outputs import WAREHOUSE
 from comove.config.job import Job, require_relations, resolve_job
 from comove.config.schema import Config
 from comove.records.results import Run

@@ -85,13 +85,13 @@ def test_a_refused_key_is_said_once(live, webhook, monkeypatch):
 
 def test_different_causes_stay_apart():
     problems = {
-        "stale:A": "A is old.",
-        "stale:AB": "AB is older.",
+        "refused:A": "A is empty.",
+        "refused:AB": "AB is cut short.",
         "relation:x": "Too short.",
         "relation:y": "Too short.",
     }
     assert [(alert.title, alert.body) for alert in problem_alerts(problems)] == [
-        ("A has gone stale", "A is old."),
-        ("AB has gone stale", "AB is older."),
+        ("New data for A was refused", "A is empty."),
+        ("New data for AB was refused", "AB is cut short."),
         ("2 relations failed", "x and y: Too short."),
     ]

@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from comove.base.errors import ComoveError
-from comove.base.ownership import LEDGER_NAME, ClashError
+from comove.base.writing.ownership import LEDGER_NAME, ClashError
 from comove.config.job import resolve_backfill
 from comove.tasks.pipeline import run_backfill
 from comove.warehouse.connection import create

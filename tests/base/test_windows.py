@@ -9,8 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from comove.alerts import unattended
-from comove.base import atomic, formatting, outputs
+from comove.base import formatting
 from comove.base.errors import InUseError
+from comove.base.writing import atomic, outputs
 from comove.reports.rendering import Renderer, slug
 from tests.project import PAIR, current_pair
 

@@ -8,7 +8,7 @@ import pytest
 from websockets.proxy import get_proxy
 from websockets.uri import parse_uri
 
-from comove.flows.proxies import spare_loopback
+from comove.flows.host.proxies import spare_loopback
 from tests.project import COMOVE, PAIR
 
 PROXY = "http://127.0.0.1:1"

@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 
-from comove.base.outputs import PAGE_NOTES
+from comove.base.writing.outputs import PAGE_NOTES
 from tests.project import PAIR, current_pair
 from tests.reports.test_copies import copies, linked
 

@@ -10,8 +10,8 @@ import duckdb
 import pandas as pd
 import pytest
 
-from comove.base import atomic
 from comove.base.formatting import fixed, format_pvalue, linear_combination, number
+from comove.base.writing import atomic
 from comove.reports.rendering import ReportError, slug
 from tests.project import PAIR
 from tests.showcase import HOSTILE, HOSTILE_ID

@@ -31,7 +31,7 @@ KILL_POINTS = {
     "analyze": "comove.tasks.evaluate.analyze",
     "record": "comove.tasks.pipeline.record_work",
     "render": "comove.reports.site.write_page",
-    "swap reports": "comove.base.atomic._exchange",
+    "swap reports": "comove.base.writing.atomic._exchange",
     "finish, mid-transaction": "comove.tasks.pipeline.promote",
 }
 

@@ -16,8 +16,8 @@ from typing import Self
 
 from filelock import FileLock
 
-from comove.base.atomic import draft_of, finish_swap, naming_open_files, replacing_file, swap_folder, write_text
 from comove.base.errors import UsageError
+from comove.base.writing.atomic import draft_of, finish_swap, naming_open_files, replacing_file, swap_folder, write_text
 
 logger = logging.getLogger(__name__)
 

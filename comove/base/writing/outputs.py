@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from urllib.parse import unquote
 
-from comove.base.ownership import (
+from comove.base.writing.ownership import (
     LEDGER_NAME,
     ClashError,
     Ledger,
