@@ -54,7 +54,7 @@ CREATE TABLE internal_texts (
 CREATE TABLE internal_list_parts (
     analysis_hash VARCHAR NOT NULL,
     part          INTEGER NOT NULL,
-    list_id       INTEGER NOT NULL,
+    list_id       BIGINT  NOT NULL,
     data_hash     VARCHAR,
     unit          DOUBLE,
     step          DOUBLE
@@ -62,19 +62,23 @@ CREATE TABLE internal_list_parts (
 
 -- An input is a column of the table, before whose variables come a constant and the row's position, or a plain list.
 CREATE TABLE internal_weights (
-    list_id       INTEGER NOT NULL,
+    list_id       BIGINT  NOT NULL,
     column_number INTEGER,
-    plain_list_id INTEGER,
+    plain_list_id BIGINT,
     weight        DOUBLE  NOT NULL
 );
 
 -- A row for each number. DuckDB writes a table's last 122,880 rows again at each checkpoint, so long rows would
--- double the file and make every night slower than the last.
-CREATE TABLE internal_remainders (
-    list_id   INTEGER NOT NULL,
-    position  INTEGER NOT NULL,
-    remainder DOUBLE  NOT NULL
+-- double the file and make every night slower than the last. number_id counts on from list to list, since such a column
+-- takes no room, and a list's id is that of its first number.
+CREATE TABLE internal_remainder_rows (
+    list_id   BIGINT NOT NULL,
+    number_id BIGINT NOT NULL,
+    remainder DOUBLE NOT NULL
 );
+
+CREATE VIEW internal_remainders AS
+SELECT list_id, number_id - list_id + 1 AS position, remainder FROM internal_remainder_rows;
 
 -- These macros put together the analyses whose hashes are in a list, where a join to a view would put every one together.
 -- They have no WITH, which some releases of DuckDB 1 cannot read from a macro.

@@ -6,7 +6,8 @@ combination of the tested variables, up to rounding. With the weights stored, on
     number = unit * sum(floor(weight * input)) + step * remainder
 
 Any machine gets the same bits from this. The terms are whole numbers too small to round as they are added, in
-whatever order, and `unit` and `step` are powers of two. The remainders are small whole numbers, which DuckDB packs.
+whatever order, and `unit` and `step` are powers of two. Nearly all remainders are small whole numbers, which
+DuckDB packs.
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from comove.stats.types import Array
 WHOLE_BITS = 52
 # Longer remainders would save little over the numbers themselves.
 LARGEST_REMAINDER = 2.0**40
+# The few numbers nearest to zero have much finer bits. A step that suited them would lengthen every remainder.
+FRACTIONAL_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,10 @@ def _least_squares(numbers: Array, inputs: Array) -> Array:
 
 
 def _common_step(values: Array) -> float:
-    """The largest power of two of which each value is a whole multiple."""
+    """The largest power of two of which nearly every value is a whole multiple."""
     if not values.any():
         return 1.0
     fractions, exponents = np.frexp(values[values != 0])
     digits = np.ldexp(fractions, 53).astype(np.int64)
     lowest_bits = np.gcd(digits, 2**53)
-    return float(np.ldexp(lowest_bits, exponents - 53).min())
+    return float(np.quantile(np.ldexp(lowest_bits, exponents - 53), FRACTIONAL_SHARE, method="lower"))

@@ -37,15 +37,12 @@ def record_lists(
     """`lists` are keyed by their place among the analysis' parts, and each is as long as one of the `tables`."""
     if not lists:
         return
-    candidates = [
-        _Inputs(data_hash, np.column_stack([np.ones(len(table)), _positions(len(table)), table.to_numpy(float)]))
-        for data_hash, table in tables.items()
-    ]
-    ((last_id,),) = warehouse.execute("SELECT coalesce(max(list_id), 0) FROM internal_list_parts").fetchall()
+    candidates = [_Inputs(data_hash, _columns(table)) for data_hash, table in tables.items()]
+    ((list_id,),) = warehouse.execute("SELECT coalesce(max(number_id), 0) + 1 FROM internal_remainder_rows").fetchall()
     list_rows: list[tuple[object, ...]] = []
     weight_rows: list[tuple[object, ...]] = []
     frames = []
-    for list_id, (part, numbers) in enumerate(lists.items(), start=last_id + 1):
+    for part, numbers in lists.items():
         if found := _first_formula(numbers, candidates):
             inputs, formula = found
             remainders = formula.remainders
@@ -58,10 +55,12 @@ def record_lists(
             # It holds what the table does not, such as a declared shift, and so may a relation's later lists.
             if len(candidates) == 1:
                 candidates[0].add_plain_list(list_id, numbers)
-        frames.append(pd.DataFrame({"list_id": list_id, "position": _positions(len(numbers)), "remainder": remainders}))
+        number_ids = list_id + np.arange(len(numbers))
+        frames.append(pd.DataFrame({"list_id": list_id, "number_id": number_ids, "remainder": remainders}))
+        list_id += len(numbers)
     insert_rows(warehouse, "internal_list_parts", list_rows)
     insert_rows(warehouse, "internal_weights", weight_rows)
-    insert_frame(warehouse, "internal_remainders", "list_id, position, remainder", pd.concat(frames))
+    insert_frame(warehouse, "internal_remainder_rows", "list_id, number_id, remainder", pd.concat(frames))
 
 
 def _first_formula(numbers: Array, candidates: list[_Inputs]) -> tuple[_Inputs, Formula] | None:
@@ -74,5 +73,5 @@ def _first_formula(numbers: Array, candidates: list[_Inputs]) -> tuple[_Inputs, 
     return None
 
 
-def _positions(length: int) -> np.ndarray:
-    return np.arange(1, length + 1)
+def _columns(table: pd.DataFrame) -> Array:
+    return np.column_stack([np.ones(len(table)), np.arange(1, len(table) + 1), table.to_numpy(float)])
