@@ -47,7 +47,7 @@ def test_history_is_kept_when_the_window_slides_narrows_and_outlasts_a_pause(pro
         outcome = night(AAA[end - 36 : end])
         (result,) = outcome.results
         assert (outcome.problems, result.change.causes, result.nobs) == ([], ["new_data"], end)
-        assert "earlier values already stored stay in use" in result.warnings[0]
+        assert "earlier values already stored stay in use" in " ".join(result.warnings)
     for values, options in ((AAA[84:], {}), (AAA[84:], {"force": True}), (AAA[85:], {})):
         outcome = night(values, **options)
         assert (outcome.problems, outcome.results[0].change.causes) == ([], [])

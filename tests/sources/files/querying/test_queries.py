@@ -145,7 +145,7 @@ def test_inspect_shows_the_cells_and_tries_a_query(tmp_path):
 def test_an_edited_query_takes_effect_in_the_next_run(project):
     shutil.copy(project.data / "AAA.csv", project.folder / "own.csv")
     query = "SELECT A AS date, {} AS value FROM cells WHERE line > 1"
-    total = "SELECT sum(variables[1]) FROM tested_values"
+    total = "SELECT sum(a) FROM aligned_pair"
     totals = []
     for value in ("B", "B::DOUBLE + 1"):
         outcome = project.configure(series={"AAA": {"file": "own.csv", "query": query.format(value)}}).run()
