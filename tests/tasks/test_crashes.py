@@ -22,7 +22,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="u
 
 # Each is killed just after the function returns, which leaves its transaction or draft unfinished.
 KILL_POINTS = {
-    "fetch": "comove.sources.files.reader.assemble",
+    "fetch": "comove.sources.files.picking.leniency.assemble",
     "check a series": "comove.tasks.ingest.check_series",
     "store, mid-transaction": "comove.warehouse.series._splice",
     "between series": "comove.tasks.ingest.store",
