@@ -12,15 +12,15 @@ from comove import stats
 from comove.stats.cointegration.error_correction import error_correction, half_life
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.cointegration.long_run import dols, fmols
+from comove.stats.inference.finding import detectable_half_life, find, judge_theory
+from comove.stats.inference.theory import combination_test, theory_space
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.speed import half_life_intervals, with_half_life
 from comove.stats.side_tests import SideTests
+from comove.stats.specification import Specification
 from comove.stats.table import as_table
 from comove.stats.unit_root.order import weigh_order
-from comove.stats.verdict.decision import Question
-from comove.stats.verdict.finding import Finding
-from comove.stats.verdict.theory import combination_test, theory_space
 
 RANK_TWO = partial(simulated, process="triangular_rank2", nobs=200, persistence=0.85)
 TRUE_THEORIES = {
@@ -55,15 +55,15 @@ ORDERS |= dict.fromkeys(("random_walk", "random_walk_drift", "random_walk_trend"
 
 def finding_of(table, vector=None):
     """The steps of `stats.analyze` that lead to a finding, without its side tests."""
-    finding = Finding(table, Question(vector, replicates=REPLICATES), SideTests())
-    return finding, finding.trial
+    named = None if vector is None else table.named(table.weights(vector))
+    return find(table, Specification(vector=named, replicates=REPLICATES), SideTests())
 
 
 def theory_call(values, vector=None, coefficients=None):
     table = as_table(values)
     vector = vector and table.weights(vector)
     space = theory_space(table, vector, coefficients)
-    call = finding_of(table, vector)[0].theory(space, combination_test(table, space, "aic"))[0]
+    call = judge_theory(finding_of(table, vector), space, combination_test(table, space, "aic"), SideTests())[0]
     return [call == word for word in ("rejected", "inconclusive", "supported")]
 
 
@@ -77,7 +77,7 @@ def theory(draws):
 
 
 def rank_found(values, truth, related):
-    finding = finding_of(as_table(values))[0]
+    finding = finding_of(as_table(values))
     return [finding.rank == truth, (finding.rank or 0) > truth, finding.related == related]
 
 
@@ -92,20 +92,21 @@ def rank(draws):
 def covered(values, rho):
     """The model's interval, which a page shows, and then the single equation's and the slopes'."""
     table = as_table(values)
-    finding, trial = finding_of(table)
+    finding = finding_of(table)
     if "y1" not in finding.related:
         return [False, *[np.nan] * 6]
-    specification = Specification(trial.lags, choose_case(values, table.terms), [0])
-    estimate = Estimate(table, specification)
-    refits = specification.refits(estimate.system, estimate.fit, trial.signs.draw(REPLICATES))
-    ends = half_life_intervals(table, specification, refits, trial.signs)[0]
+    design = finding.test.design
+    form = ModelForm(design.lags, choose_case(values, table.terms), [0])
+    estimate = Estimate(table, form)
+    refits = form.refits(estimate.system, estimate.fit, design.signs.draw(REPLICATES))
+    ends = half_life_intervals(table, form, refits, design.signs)[0]
     ecm = error_correction(table, lags=choose_lags(values, "aic", "c"))
-    single = with_half_life(ecm, table, trial.signs, trial.volatility, SideTests()).half_life_interval or (0, None)
+    single = with_half_life(ecm, table, design.signs, design.volatility, SideTests()).half_life_interval or (0, None)
     return [
         True,
         ends[0] <= half_life(rho) <= ends[1],
         np.isfinite(ends[1]),
-        np.isfinite(ends[1]) if trial.result.pvalue <= 0.005 else np.nan,
+        np.isfinite(ends[1]) if finding.judgement.pvalue <= 0.005 else np.nan,
         single[0] <= half_life(rho) <= (single[1] or np.inf),
         *(low <= 1 <= high for low, high in (estimate(table).interval["y2"] for estimate in (dols, fmols))),
     ]
@@ -133,7 +134,7 @@ def coverage(draws):
 def promise_kept(values, vector, **options):
     """Whether a relation with the half-life that these unrelated walks call detectable is found."""
     table = as_table(values)
-    if (reach := finding_of(table, vector and table.weights(vector))[0].detectable_half_life()) is None:
+    if (reach := detectable_half_life(finding_of(table, vector), SideTests())) is None:
         return [np.nan]
     random = np.random.default_rng(zlib.crc32(values.tobytes()))
     related = triangular(random, 0.5 ** (1 / reach) if reach else 0, **options)

@@ -11,7 +11,8 @@ from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent,
 from benchmarks.calibration.processes import BURN_IN
 from benchmarks.harness import print_table
 from comove import stats
-from comove.stats.groups.analysis import try_group
+from comove.stats.groups.analysis import pooled_test
+from comove.stats.specification import Specification
 
 # Periods, and the half-life of a part that returns: four years.
 LENGTHS = {"annual": (45, 4), "quarterly": (180, 16)}
@@ -89,8 +90,8 @@ def related(random, life=8, slope=0.8, **options):
 
 def findings(tables, vector=None):
     """One member's own test, the pooled test alone, `holds`, and either verdict."""
-    trial = try_group(dict(enumerate(tables)), vector=vector, replicates=REPLICATES)
-    first, decision = trial.evidence.pooled[:, 0], trial.decision
+    test = pooled_test(dict(enumerate(tables)), Specification(vector=vector, replicates=REPLICATES))
+    first, decision = test.evidence.pooled[:, 0], test.decision
     alone = (first >= first[0]).mean() <= 0.05
     return alone, decision.pooled.pvalue <= 0.05, decision.verdict == "holds", decision.verdict in ("holds", "relative")
 

@@ -10,11 +10,11 @@ from benchmarks.harness import print_table
 from comove import stats
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.outlook import Outlook
 from comove.stats.table import as_table
 from comove.stats.unit_root.arch_tests import dfgls
-from comove.stats.verdict.bootstrap import wild_design
+from comove.stats.verdict.volatility import measure_volatility
 
 ONE = partial(walks, width=1, nobs=240)
 AHEAD = 8
@@ -72,10 +72,11 @@ def one_series(draws):
 def covered(values):
     """The first variable's bands, without and with the last one's true path assumed, and whether that surprises."""
     table, future = as_table(values[:-AHEAD]), values[-AHEAD:]
-    volatility, signs = wild_design(table.values, table.terms, 0)
+    volatility = measure_volatility(table.values, table.terms)
+    signs = volatility.signs(seed=0)
     lags = choose_lags(table.values, "aic", "c", weights=volatility.weights)
-    estimate = Estimate(table, Specification(lags, choose_case(table.values, table.terms), [0]), AHEAD)
-    outlook = Outlook(estimate, estimate.specification.refits(estimate.system, estimate.fit, signs.draw(REPLICATES)), 0)
+    estimate = Estimate(table, ModelForm(lags, choose_case(table.values, table.terms), [0]), AHEAD)
+    outlook = Outlook(estimate, estimate.form.refits(estimate.system, estimate.fit, signs.draw(REPLICATES)), 0)
     axes = np.eye(len(table.names))
     given, pvalue = outlook.given({(step, len(axes) - 1): value for step, value in enumerate(future[:, -1])})
     paths = [(outlook.path(axes[0]), 0), (outlook.path(axes[-1]), -1), (given.path(axes[0]), 0)]

@@ -11,13 +11,15 @@ from benchmarks.harness import print_table
 from comove import stats
 from comove.stats.cointegration.error_correction import half_life
 from comove.stats.cointegration.johansen import choose_case
+from comove.stats.diagnostics.suggestions import suggest_terms
 from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.description import describe_model
-from comove.stats.model.estimate import Specification
+from comove.stats.model.estimate import ModelForm
 from comove.stats.side_tests import SideTests
+from comove.stats.specification import Specification
 from comove.stats.table import as_table
-from comove.stats.verdict.bootstrap import Trial, wild_design
-from comove.stats.verdict.suggestions import Suggestions
+from comove.stats.verdict.bootstrap import bootstrap_test
+from comove.stats.verdict.volatility import measure_volatility
 
 NOBS = 240
 QUARTERS = pd.period_range("1960Q1", periods=NOBS, freq="Q")
@@ -45,7 +47,8 @@ def found(drawn):
 
 def suggested(drawn):
     table = as_table(drawn[0])
-    lines = Suggestions(table, Trial(table.values, replicates=19), "aic", None).lines
+    test = bootstrap_test(table.values, table.names, table.terms, Specification(replicates=19))
+    lines = suggest_terms(table, test, Specification()).lines
     return [key in lines for key in KEYS]
 
 
@@ -88,10 +91,11 @@ def changing(random, rho, at=0.0, factor=(1, 1), nobs=NOBS):
 
 def covered(values, rho):
     table = as_table(values[:-8])
-    volatility, signs = wild_design(table.values, table.terms, 0)
+    volatility = measure_volatility(table.values, table.terms)
+    signs = volatility.signs(seed=0)
     lags = choose_lags(table.values, "aic", "c", weights=volatility.weights)
-    specification = Specification(lags, choose_case(table.values, table.terms), [0])
-    model = describe_model(table, specification, signs, REPLICATES, SideTests())
+    form = ModelForm(lags, choose_case(table.values, table.terms), [0])
+    model = describe_model(table, form, signs, REPLICATES, SideTests())
     gap = model.relations[0]
     outcomes = values[-8:] @ list(model.beta[0].values()) + gap.terms["const"]
     shortest, longest = gap.half_life_interval or (np.nan, None)

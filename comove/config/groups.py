@@ -26,6 +26,7 @@ from comove.config.fields import (
 )
 from comove.config.forms import FIELD
 from comove.config.relation import Relation
+from comove.stats.specification import Specification
 from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS
 
 SOURCES = {"file", "url", "sdmx"}
@@ -70,9 +71,9 @@ class Group(Sampled):
         return list(dict.fromkeys(key for relation in self.relations.values() for key in relation.series_ids))
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The keyword arguments of `comove.stats.analyze_group`."""
-        return {key: getattr(self, key) for key in ("vector", "lags", "trend", "seasonal", "outliers")}
+    def specification(self) -> Specification:
+        """Its keys that the statistics take."""
+        return Specification.from_named(dict(self))
 
     def fields_of(self, member: str) -> dict[str, str]:
         return {"member": member} | {name.lower(): value for name, value in self.members[member].items()}

@@ -30,6 +30,7 @@ from comove.config.fields import (
     count_or,
     require_names,
 )
+from comove.stats.specification import Specification
 from comove.stats.types import MAX_HORIZON, MAX_VARIABLES, JohansenCase, Trend
 
 DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
@@ -101,10 +102,9 @@ class Relation(Sampled):
         return self.labels.get(variable, variable)
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The keyword arguments of `comove.stats.analyze`."""
-        keys = ("vector", "coefficients", "lags", "dols_lags", "unit_root_trend", "johansen_case", "rank", "monitor")
-        return {key: getattr(self, key) for key in (*keys, *DECLARED_TERMS, "horizon", "scenarios")}
+    def specification(self) -> Specification:
+        """Its keys that the statistics take."""
+        return Specification.from_named(dict(self))
 
     @property
     def shape(self) -> dict[str, Any]:

@@ -8,9 +8,10 @@ import numpy as np
 from comove.base.runner import Runner
 from comove.records.results import Pair
 from comove.screening.inputs import ScreenInputs
-from comove.stats.side_tests import FAILURES
+from comove.stats.side_tests import unless_infeasible
+from comove.stats.specification import Specification
 from comove.stats.types import Array, Lags
-from comove.stats.verdict.decision import Question, judge_values
+from comove.stats.verdict.decision import judge_values
 
 
 def start_verdicts(pairs: list[Pair], inputs: ScreenInputs, lags: Lags, runner: Runner) -> list[Callable[[], Pair]]:
@@ -24,8 +25,8 @@ def _common_sample(inputs: ScreenInputs, pair: Pair) -> Array:
 
 
 def _with_verdict(pair: Pair, values: Array, lags: Lags) -> Pair:
-    try:
-        judgement = judge_values(values, ["y", "x"], Question(lags=lags))
-    except FAILURES:
+    judging = partial(judge_values, values, ["y", "x"], Specification(lags=lags))
+    judgement = unless_infeasible(f"the verdict on {pair.y} and {pair.x}", judging)
+    if judgement is None:
         return pair.model_copy(update={"verdict": "failed"})
     return pair.model_copy(update={"verdict": judgement.verdict, "verdict_pvalue": judgement.pvalue})

@@ -20,9 +20,9 @@ from comove.stats.errors import (
 )
 
 if TYPE_CHECKING:
-    from comove.stats.analysis import adf_test, analyze, engle_granger_test, johansen_test, judge, unit_roots
     from comove.stats.groups.analysis import analyze_group
     from comove.stats.groups.results import GroupAnalysis
+    from comove.stats.interface import adf_test, analyze, engle_granger_test, johansen_test, judge, unit_roots
     from comove.stats.processes import simulate
     from comove.stats.results import ADF, Johansen, Judgement, TestResult, UnitRoots
     from comove.stats.summary import Analysis
@@ -60,7 +60,7 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = _MODULES.get(name, "results" if name[0].isupper() else "analysis")
+    module = _MODULES.get(name, "results" if name[0].isupper() else "interface")
     return getattr(import_module(f"{__name__}.{module}"), name)
 
 

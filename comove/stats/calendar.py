@@ -1,7 +1,7 @@
 """The dates of a table's rows, and the rows that a user's periods name."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -14,6 +14,9 @@ from comove.base.periods import DAYS, MONTHS, Frequency, period_label, period_sp
 from comove.stats.errors import InfeasibleTestError, MissingValueError
 
 Period: TypeAlias = str | int | date | pd.Period
+Periods: TypeAlias = Period | Sequence[Period]
+# Assumed values by scenario, then variable, then period or `FIRST..LAST`.
+Scenarios: TypeAlias = Mapping[str, Mapping[str, Mapping[Period, float]]]
 RANGE = ".."
 
 

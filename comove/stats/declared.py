@@ -2,38 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
 from comove.base.formatting import counted
 from comove.base.periods import MONTHS
-from comove.stats.calendar import Calendar, Period
+from comove.stats.calendar import Calendar, Period, Periods
 from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.kernels.terms import Terms
+from comove.stats.specification import Specification
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS
 
-Periods: TypeAlias = Period | Sequence[Period]
 SHORTEST_REGIME = 8
-FEWEST_YEARS = 3
+FEWEST_CYCLES, FEWEST_CYCLES_OF_WAVES = 3, 2
 
 
-def declare(
-    table: Table,
-    trend: bool,
-    seasonal: bool | int,
-    outliers: Periods,
-    shifts_after: Periods,
-    shortest: int = MIN_OBSERVATIONS,
-) -> Table:
+def declare(table: Table, specification: Specification, shortest: int = MIN_OBSERVATIONS) -> Table:
+    """The table with the specification's trend, seasons, outliers and shifts, if they leave `shortest` observations."""
     calendar, nobs = table.calendar, len(table.values)
-    set_aside = {row for period in as_list(outliers) for row in calendar.rows(period, "outliers")}
-    shifts = {calendar.rows(period, "shifts_after")[-1] for period in as_list(shifts_after)}
-    terms = Terms(nobs, bool(trend), tuple(sorted(shifts)), tuple(sorted(set_aside)))
-    if seasonal:
-        terms = with_seasons(terms, calendar, seasonal)
+    set_aside = {row for period in as_list(specification.outliers) for row in calendar.rows(period, "outliers")}
+    shifts = {calendar.rows(period, "shifts_after")[-1] for period in as_list(specification.shifts_after)}
+    terms = Terms(nobs, bool(specification.trend), tuple(sorted(shifts)), tuple(sorted(set_aside)))
+    if specification.seasonal:
+        terms = with_seasons(terms, calendar, specification.seasonal)
     if not terms:
         return table
     if (left := terms.usable(0).sum() + 2 - terms.in_levels().shape[1]) < shortest:
@@ -67,8 +60,9 @@ def with_seasons(terms: Terms, calendar: Calendar, seasonal: bool | int = True) 
     else:
         years = (calendar.dates[-1] - calendar.dates[0]).days / 365.2425
         terms = replace(terms, period=(terms.nobs - 1) / years, waves=True)
-    if terms.nobs < (FEWEST_YEARS - terms.waves) * terms.period:
-        raise SampleTooShortError(f"seasonal: too little data; seasons need {FEWEST_YEARS - terms.waves} whole cycles.")
+    cycles = FEWEST_CYCLES_OF_WAVES if terms.waves else FEWEST_CYCLES
+    if terms.nobs < cycles * terms.period:
+        raise SampleTooShortError(f"seasonal: too little data; seasons need {cycles} whole cycles.")
     return terms
 
 

@@ -19,10 +19,9 @@ from comove.stats.errors import (
 )
 from comove.stats.kernels.regression import levels_fit, with_constant
 from comove.stats.kernels.terms import Terms
-from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array
+from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array, Weights
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
-Weights: TypeAlias = Mapping[str, float] | Sequence[float]
 
 DATE_COLUMNS = ("date", "observation_date")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from comove.stats.cointegration import bounds, long_run
 from comove.stats.cointegration.engle_granger import engle_granger, levels_ols
@@ -11,19 +11,18 @@ from comove.stats.cointegration.johansen import johansen
 from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.cointegration.spurious import diagnose_spurious
 from comove.stats.cointegration.stability import stability
+from comove.stats.inference.finding import Finding
 from comove.stats.model.speed import with_half_life
 from comove.stats.results import Gap, Stability
 from comove.stats.side_tests import SideTests
+from comove.stats.specification import Specification
 from comove.stats.table import Table
-from comove.stats.types import Array, JohansenCase
 from comove.stats.unit_root.description import describe_unit_roots
-from comove.stats.verdict.finding import Finding
 
 
-def slopes_claimed(
-    table: Table, vector: Array | None, coefficients: Mapping[str, float] | None
-) -> Mapping[str, float] | None:
+def slopes_claimed(table: Table, specification: Specification) -> Mapping[str, float] | None:
     """The slopes that the Wald tests take as their null."""
+    vector, coefficients = specification.vector_for(table.names), specification.coefficients
     if coefficients:
         if vector is not None:
             raise ValueError("Give vector or coefficients, not both: a vector fixes every coefficient.")
@@ -35,16 +34,10 @@ def slopes_claimed(
     return dict(zip(table.names[1:], (0.0 - vector[1:] / vector[0]).tolist(), strict=True))
 
 
-def textbook_fields(
-    finding: Finding,
-    slopes: Mapping[str, float] | None,
-    dols_lags: int | Literal["auto"],
-    case: JohansenCase | Literal["auto"],
-    side: SideTests,
-) -> dict[str, Any]:
-    """Those of an `Analysis`. For one series the regressions have only their deterministic terms."""
-    table, trial, lags = finding.table, finding.trial, finding.question.lags
-    ols, system = levels_ols(table), johansen(table, lags=lags, case=case, vector=finding.question.vector)
+def textbook_fields(finding: Finding, slopes: Mapping[str, float] | None, side: SideTests) -> dict[str, Any]:
+    """The textbook's results, by their field in an `Analysis`. One series is regressed on its terms alone."""
+    table, specification, lags = finding.table, finding.specification, finding.specification.lags
+    ols, system = levels_ols(table), johansen(table, lags=lags, case=specification.johansen_case, vector=finding.vector)
     directions = {
         name: side.attempt(
             f"Engle-Granger with {name} dependent", partial(engle_granger, table, dependent=at, lags=lags)
@@ -54,7 +47,7 @@ def textbook_fields(
     ecm, first = error_correction(table, lags=system.lags), directions[table.names[0]]
     # The levels regression, and all that follows from its residual, is about the first variable.
     has_gap = table.names[0] in finding.related
-    return {
+    fields: dict[str, Any] = {
         "unit_roots": {
             name: describe_unit_roots(name, column, table.labels, finding.orders[name], side)
             for name, column in zip(table.names, table.values.T, strict=True)
@@ -63,11 +56,17 @@ def textbook_fields(
         "gap": Gap.ending(table.observed_residual, table.terms.ordinary) if has_gap else None,
         "engle_granger": directions,
         "johansen": system,
-        "dols": long_run.dols(table, lags=dols_lags, hypothesis=slopes),
-        "ecm": with_half_life(ecm, table, trial.signs, trial.volatility, side) if trial and has_gap else ecm,
+        "dols": long_run.dols(table, lags=specification.dols_lags, hypothesis=slopes),
+        "ecm": ecm,
         **dict.fromkeys(("phillips_ouliaris", "fmols", "spurious", "bounds")),
         "stability": Stability(gregory_hansen={}, expanding=[]),
-    } | (_with_regressors(finding, slopes, (first or system).lags, system.lags, side) if table.names[1:] else {})
+    }
+    if finding.test and has_gap:
+        design = finding.test.design
+        fields["ecm"] = with_half_life(ecm, table, design.signs, design.volatility, side)
+    if len(table.names) > 1:
+        fields |= _with_regressors(finding, slopes, (first or system).lags, system.lags, side)
+    return fields
 
 
 def _with_regressors(

@@ -1,5 +1,6 @@
 """Names for the options and arrays that the methods share."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+# A vector, by variable or in the columns' order.
+Weights: TypeAlias = Mapping[str, float] | Sequence[float]
 Criterion: TypeAlias = Literal["aic", "bic"]
 Lags: TypeAlias = int | Criterion
 Trend: TypeAlias = Literal["n", "c", "ct"]

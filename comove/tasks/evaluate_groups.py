@@ -1,13 +1,12 @@
 """Take each group from stored series to a result. Its members are aligned and checked as relations are."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from functools import partial
 
 import pandas as pd
 
-from comove import stats
 from comove.base.errors import SampleError
 from comove.base.formatting import abridged, counted
 from comove.base.hashing import hash_of
@@ -20,6 +19,7 @@ from comove.config.job import Job
 from comove.records.groups import GroupResult, MemberSample
 from comove.records.results import Check, SeriesState
 from comove.stats.groups.results import GroupAnalysis
+from comove.stats.specification import Specification
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
 from comove.tasks.changes.group import compare_groups
 from comove.tasks.changes.group_news import group_news
@@ -67,12 +67,12 @@ def evaluate_groups(
         with item.containing_failure():
             runner.run("transform", partial(_align, job, series_cache, item, states), item.name, item.group.series_ids)
             runner.run("validate", partial(_validate, item), item.name, [item.name])
-            options = item.group.options | {"outliers": _known_outliers(job, item)}
+            specification = replace(item.group.specification, outliers=_known_outliers(job, item))
             hashes = [(name, item.samples[name].data_hash) for name in item.tables]
-            item.key = hash_of(hashes, options, versions())
+            item.key = hash_of(hashes, asdict(specification), versions())
             item.analysis = None if job.force else cached_group_analysis(warehouse, item.key)
             if item.analysis is None:
-                started[item.name] = runner.start("analyze", partial(_analyze, item.tables, options), item.name)
+                started[item.name] = runner.start("analyze", partial(_analyze, item.tables, specification), item.name)
 
     outcomes = []
     for item in items:
@@ -166,8 +166,10 @@ def _known_outliers(job: Job, item: _Underway) -> list[str]:
     ]
 
 
-def _analyze(tables: Mapping[str, pd.DataFrame], options: dict[str, object]) -> GroupAnalysis:
-    return stats.analyze_group(tables, **options)  # type: ignore[arg-type]
+def _analyze(tables: Mapping[str, pd.DataFrame], specification: Specification) -> GroupAnalysis:
+    from comove.stats.groups.analysis import run_group_analysis  # which imports SciPy
+
+    return run_group_analysis(tables, specification)
 
 
 def _result(item: _Underway, states: Mapping[str, SeriesState]) -> GroupResult:

@@ -15,6 +15,7 @@ from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline, rows_drawn
 from comove.reports.rendering import Links, Renderer, builtin_renderer
 from comove.reports.words.monitor import monitor_label, monitor_sentence
+from comove.stats.analysis import run_analysis
 from comove.stats.results import Monitor, Variation
 
 RELEASED_BLOCKS = "summary change theory variables residual tests adjustment stability spurious history checks"
@@ -39,7 +40,7 @@ CONFIG = Relation.model_validate(
 
 @pytest.fixture(scope="module")
 def result():
-    analysis = stats.analyze(DATA.to_period("Q"), **CONFIG.options)
+    analysis = run_analysis(DATA.to_period("Q"), CONFIG.specification)
     return RelationResult(name="pih", config=CONFIG, nobs=120, config_hash="", versions={}, analysis=analysis)
 
 

@@ -13,9 +13,11 @@ import numpy as np
 from benchmarks.calibration.processes import price_levels, simulated, slowing, system, triangular, walks
 from comove import stats
 from comove.stats.declared import declare
+from comove.stats.specification import Specification
 from comove.stats.table import as_table
-from comove.stats.verdict.bootstrap import Trial
-from comove.stats.verdict.evidence import with_vector
+from comove.stats.verdict.bootstrap import data_statistics
+from comove.stats.verdict.constants import CONSTANTS
+from comove.stats.verdict.design import design_test
 
 PINNED = Path(__file__).with_name("pinned.json")
 PAIR = partial(triangular, rho=0.88, nobs=120)
@@ -87,24 +89,21 @@ def sample(name):
 def figures(name):
     values, options = sample(name), {"replicates": 199} | CASES[name][1]
     judgement = stats.judge(values, **options)
+    statistics = data_statistics(design_of(values, options, tested=judgement.tested))
     return {
         "verdict": judgement.verdict,
         "tested": judgement.tested,
-        "statistics": _statistics(values, judgement.tested, options),
+        "statistics": {name: value.item() for name, value in statistics.items()},
         **judgement.bootstrap.model_dump(mode="json", exclude={"seed"}),
     }
 
 
-def _statistics(values, tested, options):
-    terms = (options.get(key, ()) for key in ("trend", "seasonal", "outliers", "shifts_after"))
-    table = declare(as_table(values), *terms).only(tested)
-    vector = np.array(options["vector"], float) if "vector" in options else None
-    trial = Trial(table.values, table.terms, vector=vector, lags=options.get("lags", "aic"), replicates=19)
-    rows = trial._system.observed[None].copy()
-    if vector is not None:
-        rows[0, -1] = max(rows[0, -1], trial._own_return)
-        rows = with_vector(rows, trial._combination.observed[None])
-    return dict(zip(trial.result.components, rows[0].tolist(), strict=False))
+def design_of(values, options, constants=CONSTANTS, tested=None):
+    """What the bootstrap starts from, for the keywords of `stats.judge`."""
+    specification = Specification(**options)
+    table = declare(as_table(values), specification)
+    table = table.only(tested or table.names)
+    return design_test(table.values, table.names, table.terms, specification, constants)
 
 
 if __name__ == "__main__":

@@ -18,11 +18,14 @@ from comove.stats.cointegration.phillips_ouliaris import phillips_ouliaris
 from comove.stats.kernels.regression import lagged_columns, least_squares, with_constant
 from comove.stats.kernels.simulated_tables import simulated_table
 from comove.stats.kernels.terms import Terms
-from comove.stats.kernels.volatility import Volatility
+from comove.stats.specification import Specification
 from comove.stats.table import Table
 from comove.stats.unit_root.dickey_fuller import PHI_TABLES, adf
-from comove.stats.verdict.bootstrap import Trial
-from comove.stats.verdict.evidence import COLUMNS, Evidence
+from comove.stats.verdict.bootstrap import bootstrap_test
+from comove.stats.verdict.constants import CONSTANTS
+from comove.stats.verdict.error_correction import SystemRegressions
+from comove.stats.verdict.statistic import system_statistics
+from comove.stats.verdict.volatility import Volatility
 
 
 def rate(event, process, draws, **options):
@@ -33,6 +36,12 @@ def rate(event, process, draws, **options):
             for table in tables
         ]
     )
+
+
+def rejects(values, **options):
+    """Whether the bootstrap finds a relation, with no variable set aside."""
+    names = [f"y{column}" for column in range(values.shape[1])]
+    return bootstrap_test(values, names, Terms(len(values)), Specification(**options)).verdict == "cointegrated"
 
 
 def nominal(share, draws):
@@ -57,27 +66,21 @@ def test_size_on_unrelated_walks(test):
 @pytest.mark.slow
 @pytest.mark.parametrize("estimate", [dols, fmols])
 def test_wald_tests_of_a_true_slope(estimate):
-    rejects = rate(
-        lambda t: estimate(t, hypothesis={"y2": 1}).wald.rejects, "triangular", 300, nobs=500, persistence=0.3
-    )
-    assert rejects == nominal(0.05, 300)
+    share = rate(lambda t: estimate(t, hypothesis={"y2": 1}).wald.rejects, "triangular", 300, nobs=500, persistence=0.3)
+    assert share == nominal(0.05, 300)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "volatility_shift", "outliers"])
 def test_the_bootstrap_keeps_its_size(shocks):
-    rejects = rate(
-        lambda t: Trial(t.values, replicates=99).result.pvalue <= 0.05, "random_walk", 900, nobs=100, shocks=shocks
-    )
-    assert rejects == nominal(0.05, 900)
+    share = rate(lambda t: rejects(t.values, replicates=99), "random_walk", 900, nobs=100, shocks=shocks)
+    assert share == nominal(0.05, 900)
 
 
 @pytest.mark.slow
 def test_wandering_growth_is_not_taken_for_cointegration():
     options = {"nobs": 200, "variables": 3, "shocks": "wandering_drift"}
-    assert rate(lambda table: Trial(table.values).result.pvalue <= 0.05, "random_walk_drift", 50, **options) == nominal(
-        0.05, 50
-    )
+    assert rate(lambda table: rejects(table.values), "random_walk_drift", 50, **options) == nominal(0.05, 50)
 
 
 def test_the_phi3_row_that_urca_misprints():
@@ -99,7 +102,8 @@ def test_simulated_gregory_hansen_quantiles_are_near_the_published_ones(shift):
 def test_the_verdicts_statistics_equal_the_reported_ones_when_no_date_is_weighted(lags):
     table = stats.simulate("triangular_rank1", seed=lags).to_numpy()
     even = Volatility(np.ones(len(table) - 1), np.zeros(len(table) - 1))
-    parts = dict(zip(COLUMNS, Evidence(table, lags, Terms(len(table)), even, None)(table.T[None])[0], strict=False))
+    (found,) = SystemRegressions(table, lags, Terms(len(table)), even, CONSTANTS).ratios([table.T[None]])
+    parts = {name: value.item() for name, value in system_statistics(found, None, 1, CONSTANTS).items()}
     taus = [stats.engle_granger_test(np.roll(table, -at, axis=1), lags=lags).stat for at in range(3)]
     assert (parts["engle_granger"], parts["other_directions"]) == pytest.approx((-min(taus), -min(taus[1:])), rel=1e-9)
     assert parts["trace"] == pytest.approx(stats.johansen_test(table, lags=lags, case="constant").trace[0], rel=1e-9)
@@ -123,14 +127,14 @@ def test_the_verdicts_statistics_equal_the_reported_ones_when_no_date_is_weighte
 )
 def test_what_passes_for_a_relation_elsewhere_does_not_here(label):
     draws = (NULLS[label][0](np.random.default_rng(seed)) for seed in range(120))
-    assert np.mean([Trial(values, replicates=99).result.pvalue <= 0.05 for values in draws]) == nominal(0.05, 120)
+    assert np.mean([rejects(values, replicates=99) for values in draws]) == nominal(0.05, 120)
 
 
 @pytest.mark.slow
 def test_a_volatile_regressor_and_a_known_vector_bring_power():
     def power(label, **options):
         draws = (SYSTEMS[label][0](np.random.default_rng(seed)) for seed in range(60))
-        return np.mean([Trial(values, replicates=99, **options).result.pvalue <= 0.05 for values in draws])
+        return np.mean([rejects(values, replicates=99, **options) for values in draws])
 
     # docs/calibration.md has 0.897, and 60 draws a standard error of 0.04.
     assert power("α = (−0.05, 0), x's shocks three times y's") > 0.8

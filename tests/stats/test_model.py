@@ -18,8 +18,9 @@ from comove.stats.calendar import calendar_of
 from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.johansen import johansen
 from comove.stats.declared import declare
-from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.inference import diagnose, granger_causality
+from comove.stats.specification import Specification
 from comove.stats.table import as_table
 from comove.tasks.pipeline import analyze_only
 from tests.project import ROOT
@@ -126,7 +127,10 @@ def test_a_plain_relation_gets_no_suggestion_and_a_few_dates_that_drive_it_are_n
 @pytest.mark.slow
 def test_p_values_with_a_step_keep_their_size(drift):
     def rejections(seed):
-        table = declare(as_table(walks(np.random.default_rng(seed), drift=drift)), bool(drift), False, (), [60])
+        table = declare(
+            as_table(walks(np.random.default_rng(seed), drift=drift)),
+            Specification(trend=bool(drift), shifts_after=[60]),
+        )
         return johansen(table, lags=0).trace_pvalue[0] <= 0.05, engle_granger(table, lags=0).rejects
 
     assert np.mean([rejections(seed) for seed in range(300)], axis=0) == approx(
@@ -214,7 +218,7 @@ def test_granger_causality_and_diagnostics_find_what_is_there_and_keep_their_siz
     def pvalues(seed):
         table = as_table(system(np.random.default_rng(seed), (-0.3, 0), calming=3))
         causes = granger_causality(table, 1)
-        right, short = (diagnose(Estimate(table, Specification(lags, "constant", [0])))["y2"] for lags in (1, 0))
+        right, short = (diagnose(Estimate(table, ModelForm(lags, "constant", [0])))["y2"] for lags in (1, 0))
         return [
             test.pvalue
             for test in (causes["y1"]["y2"], right.autocorrelation, causes["y2"]["y1"], short.autocorrelation)

@@ -10,7 +10,8 @@ from comove import stats
 from comove.stats.kernels.mackinnon import SURFACES, tau_critical_values, tau_pvalue
 from comove.stats.unit_root.arch_tests import with_pvalue
 from comove.stats.unit_root.kpss import kpss
-from comove.stats.verdict.null import PATTERN_LEVEL, PERIODS
+from comove.stats.verdict.constants import CONSTANTS
+from comove.stats.verdict.null import INSIGNIFICANT_F
 
 
 @pytest.mark.parametrize(("trend", "variables"), SURFACES)
@@ -33,6 +34,6 @@ def test_kpss(process, trend):
         assert (ours.rejects_at("5%"), ours.rejects_at("1%")) == (theirs.pvalue <= 0.05, theirs.pvalue <= 0.01)
 
 
-@pytest.mark.parametrize(("period", "ratio"), PERIODS.items())
+@pytest.mark.parametrize(("period", "ratio"), INSIGNIFICANT_F.items())
 def test_no_seasonal_pattern_that_would_count_is_passed_over(period, ratio):
-    assert (f_distribution.sf(ratio, period - 1, [period, 100, 10**4, 10**7]) > PATTERN_LEVEL).all()
+    assert (f_distribution.sf(ratio, period - 1, [period, 100, 10**4, 10**7]) > CONSTANTS.pattern_level).all()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.calibration.processes import system, triangular, walks
 from comove import stats
-from comove.stats.verdict.bootstrap import lag_weights
+from comove.stats.verdict.lag_average import lag_weights
 from comove.tasks.analyze import analyze
 from tests.project import ROOT, SHARED, needs_downloads
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comove.base.formatting import listed
-from comove.stats.declared import Periods
+from comove.stats.calendar import Periods
 from comove.stats.errors import CollinearVariablesError, InfeasibleTestError, TooLargeError
 from comove.stats.groups.decision import Decision, correlations, decide, near_copies
 from comove.stats.groups.evidence import Evidence, Unrelated, calendar_signs, common_lags, gather
@@ -19,14 +19,15 @@ from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.limits import require_affordable
 from comove.stats.pairs.false_discovery import benjamini_hochberg
 from comove.stats.results import Gap
-from comove.stats.table import Data, Weights
-from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Array, Lags
+from comove.stats.specification import Specification
+from comove.stats.table import Data
+from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Array, Lags, Weights
 
 MOST_VALUES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class GroupTest:
     """A group up to its verdict. `errors` says why each member that is not in the panel was left out."""
 
     panel: Panel
@@ -45,18 +46,10 @@ class Trial:
         return decide(self.panel, self.lags, self.evidence, self.correlation)
 
 
-def try_group(
-    tables: Mapping[str, Data],
-    *,
-    vector: Weights | None = None,
-    lags: Lags = "aic",
-    trend: bool = False,
-    seasonal: bool | int = False,
-    outliers: Periods = (),
-    replicates: int = 999,
-    seed: int = 0,
-) -> Trial:
-    if replicates < 39:
+def pooled_test(tables: Mapping[str, Data], specification: Specification) -> GroupTest:
+    """Place the members on one calendar, and gather the evidence of the data and of the replicates."""
+    lags = specification.lags
+    if specification.replicates < 39:
         raise ValueError("replicates must be 39 or more for a test at 2.5%")
     if len(tables) > MOST_MEMBERS:
         raise TooLargeError(f"The group has {len(tables):,} members, and the limit is {MOST_MEMBERS}.")
@@ -66,7 +59,7 @@ def try_group(
     require_affordable(*max(table.observed.shape for table in read.values()), lags=lags)
     while True:  # a member that is left out takes its periods and its say on the lags with it
         require_members(read, errors)
-        panel, failed = place(read, vector, trend, seasonal, outliers)
+        panel, failed = place(read, specification)
         if not failed:
             count, nulls, failed = _fit_nulls(panel, lags)
         if not failed:
@@ -75,7 +68,8 @@ def try_group(
     matrix = correlations(panel)
     if (matrix[np.isfinite(matrix)] > 1 - 1e-10).all() and np.isfinite(matrix).any():
         raise CollinearVariablesError("All members have the same gap. Test one of them as a relation.")
-    return Trial(panel, errors, count, gather(panel, nulls, count, calendar_signs(panel, seed, replicates)), matrix)
+    signs = calendar_signs(panel, specification.seed, specification.replicates)
+    return GroupTest(panel, errors, count, gather(panel, nulls, count, signs), matrix)
 
 
 def _fit_nulls(panel: Panel, lags: Lags) -> tuple[int, list[Unrelated], dict[str, str]]:
@@ -105,47 +99,75 @@ def analyze_group(
     replicates: int = 999,
     seed: int = 0,
 ) -> GroupAnalysis:
-    """Test one relation over 3 to 200 members, given as a mapping from their names to dated tables.
+    """Test one relation over many members at once. The null is that no member's gap returns.
 
-    The null is that no member's gap returns. A member that cannot be tested is left out, with its `error`. The options
-    are those of `analyze`.
+    Parameters
+    ----------
+    tables
+        The dated tables of 3 to 200 members, by name. They need the same variables and frequency, but not the same
+        dates. A member that cannot be tested is left out, with its `error`.
+    vector
+        The weights of the theory's combination, by name or in the columns' order. Without it, each member's slopes are
+        estimated.
+    lags
+        The number of lagged differences for all members, or the criterion that chooses it: "aic" or "bic".
+    trend, seasonal, outliers
+        Each member's deterministic terms, as `analyze` describes them.
+    replicates, seed
+        The number of bootstrap samples, from 39, and the seed of their signs.
+
+    Returns
+    -------
+    GroupAnalysis
+        One verdict and one half-life for the group, and each member's gap and test.
+
+    Examples
+    --------
+    >>> from comove import stats
+    >>> tables = {name: stats.simulate("triangular", nobs=100, seed=seed) for seed, name in enumerate("ABCD")}
+    >>> stats.analyze_group(tables, vector=[1, -1]).verdict
+    'holds'
     """
-    terms = {"trend": trend, "seasonal": seasonal, "outliers": outliers}
-    trial = try_group(tables, vector=vector, lags=lags, replicates=replicates, seed=seed, **terms)  # type: ignore[arg-type]
-    panel, decision = trial.panel, trial.decision
+    return run_group_analysis(tables, Specification.from_named(locals()))
+
+
+def run_group_analysis(tables: Mapping[str, Data], specification: Specification) -> GroupAnalysis:
+    """What `analyze_group` does, for a specification."""
+    test, seed, replicates = pooled_test(tables, specification), specification.seed, specification.replicates
+    panel, decision = test.panel, test.decision
     first, found = next(iter(panel.members.values())), decision.verdict in GROUP_FOUND
-    pooled = Pooled(panel, trial.lags, calendar_signs(panel, seed, replicates))
+    pooled = Pooled(panel, test.lags, calendar_signs(panel, seed, replicates))
     shortest, half_life, longest = pooled.half_lives() if found or first.vector is None else [None] * 3
     own_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
-    members = dict(_members(trial, own_slopes)) | {name: Member(error=error) for name, error in trial.errors.items()}
+    members = dict(_members(test, own_slopes)) | {name: Member(error=error) for name, error in test.errors.items()}
     gaps = panel.spread({name: own.observed_gap - own.gap.mean() for name, own in panel.members.items()})
     shared = panel.shared(np.nansum(gaps, axis=0)[None])[0]
-    copies = near_copies(list(panel.members), trial.correlations)
+    copies = near_copies(list(panel.members), test.correlations)
     variable = first.table.names[np.flatnonzero(first.beta)[0]]
     return GroupAnalysis(
         verdict=decision.verdict,
         **decision.pooled.model_dump(),
-        shared=Shared(**decision.shared.model_dump(), correlation=trial.correlation, history=shared.tolist()),
+        shared=Shared(**decision.shared.model_dump(), correlation=test.correlation, history=shared.tolist()),
         relative=decision.relative,
         half_life=half_life if found else None,
         half_life_interval=(shortest, longest) if found else None,
         members={str(name): members[str(name)] for name in tables},
         slopes=slopes,
-        textbook=textbook(panel, trial.lags),
+        textbook=textbook(panel, test.lags),
         near_copies=copies,
         returns_by_itself=decision.by_itself,
         caveats=[f"{listed(own)} move almost as one, so they count as little more than one member." for own in copies],
         variables=first.table.names,
         variable=variable,
         periods=panel.labels,
-        lags=trial.lags,
+        lags=test.lags,
         replicates=replicates,
         seed=seed,
     )
 
 
-def _members(trial: Trial, slopes: list[dict[str, float]]) -> Iterator[tuple[str, Member]]:
-    panel, taus = trial.panel, trial.evidence.pooled
+def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[str, Member]]:
+    panel, taus = test.panel, test.evidence.pooled
     pvalues = np.array([upper_pvalue(column[0], column[1:]) for column in taus.T])
     qvalues = np.empty_like(pvalues)
     qvalues[pvalues.argsort()] = benjamini_hochberg(np.sort(pvalues))

@@ -4,19 +4,18 @@ Every member's replicates take one sign for each calendar period, which keeps th
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comove.stats.groups.panel import Panel, Placed
-from comove.stats.kernels.moments import adf_tau, lagged_blocks, lagged_design
+from comove.stats.kernels.moments import adf_tau, lagged_design, time_reversal
 from comove.stats.kernels.regression import choose_lags, dynamic_design, residuals, triangle
 from comove.stats.kernels.replicates import Signs, in_batches
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array, Lags
-from comove.stats.verdict.bootstrap import wild_design
 from comove.stats.verdict.null import fit_null
+from comove.stats.verdict.volatility import measure_volatility
 
 # Of a batch of replicates: those of one member, and those that are kept of all members until the shared part is known.
 MEMBER_VALUES, KEPT_VALUES = 2_000_000, 15_000_000
@@ -42,12 +41,12 @@ class Unrelated:
         self.member = member
         values, terms = member.series, member.terms
         triangle(dynamic_design(member.gap[:, None], lags, terms))  # raises when the test is infeasible
-        volatility, signs = wild_design(values, terms, 0)
+        volatility = measure_volatility(values, terms)
         if values.shape[1] > 1 and isinstance(asked, str):
             lags = max(lags, choose_lags(values, asked, "c", weights=volatility.weights, terms=terms))
         triangle(dynamic_design(values, lags, terms))
         self.null = fit_null(values, lags, terms, volatility)
-        self.dates = member.rows[1:][signs.episodes] - 1
+        self.dates = member.rows[1:][volatility.signs(0).episodes] - 1
 
     def samples(self, signs: NDArray[np.int8]) -> Array:
         return np.add(self.null.process.paths(signs[self.dates]), self.null.pattern.T, order="C")
@@ -105,11 +104,5 @@ def two_way(series: Array, lags: int, terms: Terms) -> Array:
     """Minus τ of each row: the lesser of the textbook's and that in reversed time (Leybourne 1995)."""
     usable = terms.usable(lags).astype(float)
     designs = (lagged_design(batch, lags, usable) for batch in in_batches(series[:, None], lags + 2))
-    moments, turn = np.concatenate([design @ design.mT for design in designs]), _reversal(lags)
+    moments, turn = np.concatenate([design @ design.mT for design in designs]), time_reversal(lags)
     return -np.maximum(adf_tau(moments, usable.sum()), adf_tau(turn @ moments @ turn.T, usable.sum()))
-
-
-@cache
-def _reversal(lags: int) -> Array:
-    window = np.array(lagged_blocks(np.eye(lags + 2), lags))[:, :, 0]
-    return window[:, ::-1] @ np.linalg.inv(window)

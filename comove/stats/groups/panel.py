@@ -1,7 +1,7 @@
 """The members' tables on one calendar, each with the map from its variables to its gap."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from comove.base.formatting import counted
 from comove.base.periods import MONTHS, period_label
 from comove.stats.calendar import Calendar
-from comove.stats.declared import Periods, as_list, declare
+from comove.stats.declared import as_list, declare
 from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.kernels.regression import basis_of
 from comove.stats.kernels.terms import Terms
-from comove.stats.table import Data, Table, Weights, as_table
+from comove.stats.specification import Specification
+from comove.stats.table import Data, Table, as_table
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS, Array
 
 FEWEST_SHARED_PERIODS = 20
@@ -142,28 +143,35 @@ def require_members(kept: Mapping[str, object], errors: Mapping[str, str]) -> No
         )
 
 
-def place(
-    tables: Mapping[str, Table], vector: Weights | None, trend: bool, seasonal: bool | int, outliers: Periods
-) -> tuple[Panel, dict[str, str]]:
-    """Also why a member was left out. An outlier counts for the members that have its period."""
+def place(tables: Mapping[str, Table], specification: Specification) -> tuple[Panel, dict[str, str]]:
+    """The panel, and why each member that is not in it was left out. An outlier counts for the members that have it."""
     calendar, rows = _common_calendar(tables)
-    set_aside = sorted({row for period in as_list(outliers) for row in calendar.rows(period, "outliers")})
+    set_aside = sorted({row for period in as_list(specification.outliers) for row in calendar.rows(period, "outliers")})
     count = np.bincount(np.concatenate([*rows.values()]))
     members, errors = {}, {}
     for name, table in tables.items():
-        weights = table.weights(vector) if vector is not None else None if table.names[1:] else np.ones(1)
-        weights = None if weights is None else weights / weights[weights != 0][0]
+        weights = _vector_of(table, specification)
         try:
             if (met := np.count_nonzero(count[rows[name]] > 1)) < FEWEST_SHARED_PERIODS:
                 raise SampleTooShortError(f"It has only {counted(int(met), 'period')} in common with other members.")
-            own = [table.labels[at] for at in np.flatnonzero(np.isin(rows[name], set_aside))]
-            member = Placed(declare(table, trend, seasonal, own, (), MIN_MEMBER_OBSERVATIONS), rows[name], weights)
+            outliers = [table.labels[at] for at in np.flatnonzero(np.isin(rows[name], set_aside))]
+            declared = declare(table, replace(specification, outliers=outliers), MIN_MEMBER_OBSERVATIONS)
+            member = Placed(declared, rows[name], weights)
             if weights is not None:
                 require_variation((member.table.values @ weights)[:, None], ["the theory's combination"])
             members[name] = member
         except InfeasibleTestError as error:
             errors[name] = str(error)
-    return Panel(calendar.labels, members, Terms(len(calendar.labels), trend, outliers=tuple(set_aside))), errors
+    terms = Terms(len(calendar.labels), specification.trend, outliers=tuple(set_aside))
+    return Panel(calendar.labels, members, terms), errors
+
+
+def _vector_of(table: Table, specification: Specification) -> Array | None:
+    """The weights of a member's gap, of which the first is one, or None if its slopes are to be estimated."""
+    if specification.vector is None:
+        return np.ones(1) if len(table.names) == 1 else None
+    weights = table.weights(specification.vector)
+    return weights / weights[weights != 0][0]
 
 
 def _common_calendar(tables: Mapping[str, Table]) -> tuple[Calendar, dict[str, NDArray[np.intp]]]:

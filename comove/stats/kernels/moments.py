@@ -5,6 +5,7 @@ QR regressions instead; these serve where thousands are needed.
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,13 @@ def lagged_blocks(levels: Array, lags: int) -> list[Array]:
     size = change.shape[-1]
     past = [change[..., lags - lag : size - lag] for lag in range(1, lags + 1)]
     return [levels[..., lags:-1], *past, change[..., lags:]]
+
+
+@cache
+def time_reversal(lags: int) -> Array:
+    """The matrix that turns a row of `lagged_blocks` into that of the same values in reversed time."""
+    window = np.array(lagged_blocks(np.eye(lags + 2), lags))[:, :, 0]
+    return window[:, ::-1] @ np.linalg.inv(window)
 
 
 def adf_moments(series: Array, lags: int) -> Array:

@@ -77,6 +77,11 @@ def with_constant(*columns: Array) -> Array:
     return np.column_stack([np.ones(len(columns[0])), *columns])
 
 
+def cumulated(changes: Array) -> Array:
+    """The table that starts from zero and has these changes."""
+    return np.pad(changes.cumsum(axis=0), ((1, 0), (0, 0)))
+
+
 def lagged_columns(levels: Array, lags: int) -> list[Array]:
     """`lagged_blocks` of a series or table that has time on its first axis."""
     if len(levels) - lags <= MIN_DEGREES_OF_FREEDOM:

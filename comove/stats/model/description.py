@@ -7,17 +7,20 @@ import numpy as np
 from scipy.linalg import null_space
 
 from comove.base.formatting import listed, number
+from comove.stats.calendar import Scenarios
+from comove.stats.errors import InfeasibleTestError, degenerate_data_named
 from comove.stats.kernels.replicates import Signs
 from comove.stats.model import dynamics
-from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
 from comove.stats.model.outlook import Outlook
 from comove.stats.model.record import first_seen, track_record
 from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model, Scenario
-from comove.stats.model.scenarios import Scenarios, describe_scenario
+from comove.stats.model.scenarios import describe_scenario
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
-from comove.stats.side_tests import FAILURES, Note, SideTests
+from comove.stats.side_tests import Note, SideTests
+from comove.stats.specification import Specification
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
 
@@ -31,34 +34,24 @@ def usual_horizon(table: Table) -> int:
     return 24 if table.calendar.frequency in ("daily", "weekly", "monthly") else 12
 
 
-def describe_model(
-    table: Table,
-    specification: Specification,
-    signs: Signs,
-    replicates: int,
-    side: SideTests,
-    horizon: int | None = None,
-    scenarios: Scenarios | None = None,
-) -> Model:
-    """`horizon` is that of the forecasts. Responses keep the usual one."""
+def describe_model(table: Table, form: ModelForm, specification: Specification, signs: Signs, side: SideTests) -> Model:
+    """The specification's `horizon` is that of the forecasts. Responses keep the usual one."""
     ahead, names, nobs = usual_horizon(table), table.names, len(table.values)
-    estimate = Estimate(table, specification, horizon or ahead)
+    estimate = Estimate(table, form, specification.horizon or ahead)
     system, fit = estimate.system, estimate.fit
-    refits = specification.refits(system, fit, signs.draw(min(replicates, MOST_REPLICATES)))
+    refits = form.refits(system, fit, signs.draw(min(specification.replicates, MOST_REPLICATES)))
     outlook, errors = Outlook(estimate, refits, signs.seed), loading_errors(estimate)
     gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
     decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
-    intervals = side.attempt(
-        "the model's half-life interval", partial(half_life_intervals, table, specification, refits, signs)
-    )
-    closing, closings = (dynamics.shares(own, specification.stationary) for own in (fit, refits))
+    intervals = side.attempt("the model's half-life interval", partial(half_life_intervals, table, form, refits, signs))
+    closing, closings = (dynamics.shares(own, form.stationary) for own in (fit, refits))
 
     def equilibrium(at: int) -> Equilibrium:
         half_life = half_lives[at] if np.isfinite(half_lives[at]) else None
         ends = None if intervals is None or half_life is None else intervals[at]
         shared = _band(closing[0, :, at], closings[:, :, at])
         return Equilibrium(
-            variable=names[specification.leads[at]],
+            variable=names[form.leads[at]],
             terms=estimate.terms(at),
             seasons=estimate.seasonal_means[nobs - 1 :, at].tolist() if table.terms.period else [],
             gap=Gap.ending(gaps[:, at], table.terms.ordinary),
@@ -83,9 +76,9 @@ def describe_model(
     cells = list(enumerate(names))
     return Model(
         rank=estimate.rank,
-        imposed=specification.vector is not None,
-        lags=specification.lags,
-        case=specification.case,
+        imposed=form.vector is not None,
+        lags=form.lags,
+        case=form.case,
         nobs=len(system.usable),
         beta=[table.named(column) for column in estimate.beta.T],
         alpha=[table.named(column) for column in estimate.alpha.T],
@@ -102,11 +95,11 @@ def describe_model(
         common_trends=list(_common_trends(estimate)),
         permanent=dict(zip(names, (table.observed - transitory).T.tolist(), strict=True)),
         transitory=dict(zip(names, transitory.T.tolist(), strict=True)),
-        granger=side.attempt("Granger causality", partial(granger_causality, table, specification.lags)),
+        granger=side.attempt("Granger causality", partial(granger_causality, table, form.lags)),
         diagnostics=side.attempt("the model's diagnostics", partial(diagnose, estimate)),
-        record=side.attempt("the record of forecasts", partial(track_record, table, specification)),
+        record=side.attempt("the record of forecasts", partial(track_record, table, form)),
         first_seen=side.attempt("the gap as first seen", partial(first_seen, estimate)),
-        scenarios=dict(_scenarios(scenarios or {}, estimate, outlook, side)),
+        scenarios=dict(_scenarios(specification.scenarios or {}, estimate, outlook, side)),
     )
 
 
@@ -115,9 +108,12 @@ def _scenarios(
 ) -> Iterator[tuple[str, Scenario]]:
     for name, assumed in scenarios.items():
         try:
-            yield name, describe_scenario(assumed, estimate, outlook)
-        except FAILURES as error:
+            with degenerate_data_named():
+                scenario = describe_scenario(assumed, estimate, outlook)
+        except InfeasibleTestError as error:
             side.mistakes.append(f"The scenario {name} is left out. {error}")
+        else:
+            yield name, scenario
 
 
 def _finite(value: float) -> float | None:

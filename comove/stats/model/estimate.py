@@ -15,8 +15,8 @@ from comove.stats.types import Array, JohansenCase
 
 
 @dataclass(frozen=True)
-class Specification:
-    """By column. β is an identity in the rows of `leads`, so each relation is in the units of one of them.
+class ModelForm:
+    """Which VECM to fit. β is an identity in the columns `leads`, so each relation is in the units of one of them.
 
     With a `vector`, the one relation has those weights.
     """
@@ -57,13 +57,13 @@ class Specification:
 class Estimate:
     """Its paths run over the sample and `ahead` periods more, with time on the first axis."""
 
-    def __init__(self, table: Table, specification: Specification, ahead: int = 0) -> None:
-        self.table, self.specification, self.ahead = table, specification, ahead
-        self.system = specification.system(table, ahead=ahead)
-        self.fit = specification.fit(self.system, self.system.data)
+    def __init__(self, table: Table, form: ModelForm, ahead: int = 0) -> None:
+        self.table, self.form, self.ahead = table, form, ahead
+        self.system = form.system(table, ahead=ahead)
+        self.fit = form.fit(self.system, self.system.data)
         self.alpha, self.beta = self.fit.alpha[0], self.fit.beta[0]
         self.rank = self.beta.shape[1]
-        parts = steady_state(self.fit, specification.stationary)
+        parts = steady_state(self.fit, form.stationary)
         self.short_run, self.vectors, self.loadings, self._steady = (part[0] for part in parts)
 
     @cached_property
@@ -72,7 +72,7 @@ class Estimate:
 
         They solve the model without its shocks, for changes and combinations that are linear in time.
         """
-        width, (free, inside) = len(self.beta), CASE_TERMS[self.specification.case]
+        width, (free, inside) = len(self.beta), CASE_TERMS[self.form.case]
         constant, trend = (self.fit.phi[0][:, at] if at in free else np.zeros(width) for at in (0, 1))
         tilt = np.zeros(self.vectors.shape[1])
         if 1 in inside:
@@ -85,7 +85,7 @@ class Estimate:
     @cached_property
     def seasonal_means(self) -> Array:
         """The seasonal swing that the model gives each stationary combination."""
-        seasons, order = self.table.terms.seasons(self.ahead), self.specification.lags + 1
+        seasons, order = self.table.terms.seasons(self.ahead), self.form.lags + 1
         if not seasons.size:
             return np.zeros((len(seasons), self.vectors.shape[1]))
         forcing = seasons[order:] @ self.fit.phi[0][:, -seasons.shape[1] :].T
@@ -110,5 +110,5 @@ class Estimate:
         """A relation's constant, its trend, which is 0 in the first row, and its steps."""
         line = (self.offsets + self.seasonal_means)[:, relation]
         steps = self.fit.rho[0, len(self.fit.rho[0]) - len(self.table.terms.shifts) :, relation]
-        sloped = {"(trend)": line[1] - line[0]} if self.specification.case.endswith("trend") else {}
+        sloped = {"(trend)": line[1] - line[0]} if self.form.case.endswith("trend") else {}
         return {"const": line[0], **sloped, **dict(zip(self.table.step_names, steps, strict=True))}

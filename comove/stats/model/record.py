@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from comove.stats.model.dynamics import propagate
-from comove.stats.model.estimate import Estimate, Specification
+from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.results import Accuracy, FirstSeen, Record
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS, Array
@@ -18,15 +18,15 @@ SIGHTINGS = 30
 FEWEST_FORECASTS = 8
 
 
-def track_record(table: Table, specification: Specification) -> Record | None:
+def track_record(table: Table, form: ModelForm) -> Record | None:
     """None where the sample is too short. The estimates are renewed `ESTIMATES` times, and once a shift has passed."""
-    nobs, lags, terms = len(table.values), specification.lags, table.terms
+    nobs, lags, terms = len(table.values), form.lags, table.terms
     first = nobs - nobs // 3
     if terms.usable(lags)[: first - lags - 1].sum() < MIN_OBSERVATIONS + table.values.shape[1] * (lags + 2):
         return None
     after_shifts = (row + lags + 4 for row in terms.shifts if first <= row + lags + 4 < nobs)
     sizes = sorted({*np.linspace(first, nobs, ESTIMATES + 1).astype(int).tolist(), *after_shifts})
-    blocks = [_errors(table, specification, size, until) for size, until in pairwise(sizes)]
+    blocks = [_errors(table, form, size, until) for size, until in pairwise(sizes)]
     errors = np.concatenate(blocks, axis=1)
     count = int(np.isfinite(errors[0, :, -1, 0]).sum())
     if count < FEWEST_FORECASTS:
@@ -47,16 +47,16 @@ def track_record(table: Table, specification: Specification) -> Record | None:
     )
 
 
-def _errors(table: Table, specification: Specification, size: int, until: int) -> Array:
+def _errors(table: Table, form: ModelForm, size: int, until: int) -> Array:
     """Of forecasts from the rows `size` - 1 to `until` - 2, as (method, origin, horizon, variable).
 
     They are NaN past the sample's end, and where an outlier or a shift not yet estimated lies in the way.
     """
-    lags, reach, terms = specification.lags, HORIZONS[-1], table.terms
+    lags, reach, terms = form.lags, HORIZONS[-1], table.terms
     known, origins = table.head(size, shortest_regime=lags + 3), np.arange(size - 1, until - 1)
-    rival = replace(specification, case="constant", leads=(), stationary=(), vector=None)
+    rival = replace(form, case="constant", leads=(), stationary=(), vector=None)
     forecasts = []
-    for own in (specification, rival):
+    for own in (form, rival):
         system = own.system(known, ahead=until - size + reach)
         fit = own.fit(system, system.data)
         starts = sliding_window_view(table.values - system.centre, lags + 1, axis=0)[origins - lags].mT
@@ -81,8 +81,8 @@ def first_seen(estimate: Estimate) -> FirstSeen | None:
         return None
     gaps = {}
     for size in np.unique(np.linspace(nobs // 2, nobs - 1, SIGHTINGS).astype(int)).tolist():
-        known = table.head(size, shortest_regime=estimate.specification.lags + 3)
+        known = table.head(size, shortest_regime=estimate.form.lags + 3)
         if known.terms.ordinary[-1]:
-            gaps[size - 1] = Estimate(known, estimate.specification).gaps(known.observed)[-1, 0]
+            gaps[size - 1] = Estimate(known, estimate.form).gaps(known.observed)[-1, 0]
     today = estimate.gaps(table.observed)[list(gaps), 0]
     return FirstSeen(rows=list(gaps), gaps=list(gaps.values()), revision=np.median(np.abs(today - list(gaps.values()))))

@@ -1,7 +1,6 @@
 """What usually comes with an assumed path of some variables (Waggoner and Zha 1999). It is no effect of a policy."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
 
 import numpy as np
 
@@ -12,9 +11,6 @@ from comove.stats.model.estimate import Estimate
 from comove.stats.model.outlook import Outlook
 from comove.stats.model.results import Passed, Scenario
 from comove.stats.table import Table
-
-# By scenario, then variable, then period or `FIRST..LAST`.
-Scenarios: TypeAlias = Mapping[str, Mapping[str, Mapping[Period, float]]]
 
 
 def describe_scenario(assumed: Mapping[str, Mapping[Period, float]], estimate: Estimate, outlook: Outlook) -> Scenario:

@@ -7,15 +7,16 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from comove.stats.cointegration.error_correction import half_life
+from comove.stats.errors import DegenerateDataError
 from comove.stats.kernels.replicates import Signs, largest_root
 from comove.stats.kernels.vecm import System, Vecm
-from comove.stats.kernels.volatility import Volatility
 from comove.stats.model.dynamics import half_lives
-from comove.stats.model.estimate import Specification
+from comove.stats.model.estimate import ModelForm
 from comove.stats.results import ErrorCorrection
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
 from comove.stats.types import SIGNIFICANCE, Array
+from comove.stats.verdict.volatility import Volatility
 
 FACTORS = np.array([0, 0.15, 0.45, 1, 1.6, 2.4])
 DRAWS = 160
@@ -53,16 +54,18 @@ def speed_factors(
     return min(float(slowest), 1.0), max(float(fastest), 1.0)
 
 
-def half_life_intervals(table: Table, specification: Specification, refits: Vecm, signs: Signs) -> Array:
+def half_life_intervals(table: Table, form: ModelForm, refits: Vecm, signs: Signs) -> Array:
     """The shortest and the longest half-life of each of the model's relations; infinite if longer than the sample.
 
     Unweighted, as the model is: where calm years adjust at another speed, weights would describe those years alone.
     """
-    system = specification.system(table)
-    fit = specification.fit(system, system.data)
-    factors = speed_factors(system, fit, partial(specification.weakest_gain, system), signs)
+    system = form.system(table)
+    fit = form.fit(system, system.data)
+    factors = speed_factors(system, fit, partial(form.weakest_gain, system), signs)
+    if np.isnan(half_lives(fit)).any():
+        raise DegenerateDataError
     # Enough periods to see past the short run. A slower decay is extrapolated from them.
-    limit = int(min(4 * half_lives(fit).max(), 300)) + 3 * specification.lags + 12
+    limit = int(min(4 * half_lives(fit).max(), 300)) + 3 * form.lags + 12
     at_ends = [half_lives(fit.at_speed(factor), limit)[0] for factor in factors]
     at_ends[0] = np.where(factors[0] or at_ends[0] < limit, at_ends[0], np.inf)
     # Where the short-run lags alone halve a gap, their error counts and α hardly does.

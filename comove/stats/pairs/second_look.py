@@ -13,10 +13,10 @@ import numpy as np
 
 from comove.stats.kernels.moments import lagged_blocks
 from comove.stats.kernels.replicates import in_batches
-from comove.stats.kernels.volatility import window_reach
 from comove.stats.pairs.kernels import factorised, nested_taus, unexplained
 from comove.stats.pairs.screening import DatedValues, Indices, LagRule
 from comove.stats.types import Array
+from comove.stats.verdict.volatility import window_reach
 
 # In units of the mean change: the least that a quiet stretch counts as. In local units: the most that one date does.
 QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0

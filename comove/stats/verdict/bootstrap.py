@@ -1,190 +1,166 @@
 """One p-value, by the wild bootstrap, for the null that no two variables are tied together or one has a unit root.
 
-docs/methods.md gives the reasons for each choice, and benchmarks/calibration measures the error rate.
+`bootstrap_test` takes three steps: `design_test` fits the data, `draw_replicates` gives the t-ratios under the null, and
+`bootstrap_result` ranks the data's statistics among the replicates'.
 """
 
-from collections.abc import Callable
-from functools import cached_property, partial
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove.stats.kernels.regression import dynamic_design, lag_scores, residuals, triangle
-from comove.stats.kernels.replicates import Signs, in_batches, upper_pvalue
+from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.terms import Terms
-from comove.stats.kernels.volatility import Volatility, measure_volatility
 from comove.stats.results import Bootstrap
-from comove.stats.types import SIGNIFICANCE, Array, Lags, Verdict
-from comove.stats.verdict.evidence import (
-    COLUMNS,
-    Evidence,
-    excess,
+from comove.stats.specification import Specification
+from comove.stats.types import SIGNIFICANCE, Array, Verdict
+from comove.stats.verdict.constants import CONSTANTS, VerdictConstants
+from comove.stats.verdict.design import Design, design_test
+from comove.stats.verdict.error_correction import SystemRatios
+from comove.stats.verdict.lag_average import stacked
+from comove.stats.verdict.statistic import (
+    Statistics,
+    excess_square,
+    reversion_in_combination,
+    series_statistics,
+    system_statistics,
     trust_in_error_correction,
-    vector_discount,
     with_vector,
 )
-from comove.stats.verdict.null import Null, fit_null
-from comove.stats.verdict.ratios import ALONE_COLUMNS, Ratios
+from comove.stats.verdict.taus import Taus
 
-# The vector's weight beside the data's own evidence: without trust in error correction, and with it.
-VECTOR_WEIGHTS = (0.85, 0.55)
-# Likewise the factor on the data's own p-value. No VAR is as smooth as a long price level, so the null is too easy.
-SMOOTHNESS_FACTORS = (1.4, 1.0)
-# A crash takes a period or two more to pass than its outliers show.
-EPISODE_TAIL = 2
-LEAST_LAG_WEIGHT, MOST_LAG_COUNTS = 0.05, 3
-# With the usual replicates, a p-value in this range is within three standard errors of 5%, and gets more of them.
-USUAL_REPLICATES, NEAR_THE_LINE, MORE_REPLICATES = 999, (0.03, 0.075), 9999
-MOST_REPLICATED_VALUES = 30_000_000
+FEWEST_REPLICATES = 19
 
 
-def wild_design(values: Array, terms: Terms, seed: int) -> tuple[Volatility, Signs]:
-    """The dates' weights, and which of them share a sign."""
-    changes = residuals(np.diff(values, axis=0), terms.seasons()[1:])
-    volatility = measure_volatility(np.pad(changes.cumsum(axis=0), ((1, 0), (0, 0)))).calmed(values.shape[1])
-    return volatility, Signs(volatility.episodes(EPISODE_TAIL), seed)
+class Draws(NamedTuple):
+    """The ratios of some samples, for a design's `system` and for its `series`. One that it lacks has none."""
+
+    system: Iterable[SystemRatios]
+    series: Iterable[Taus]
 
 
-def lag_weights(scores: dict[int, float]) -> dict[int, float]:
-    """Akaike's weights of the best few counts, the largest first. A count's weight is zero as it enters or leaves."""
-    counts = sorted(scores, key=scores.__getitem__)
-    weights = np.exp([(scores[counts[0]] - scores[count]) / 2 for count in counts])
-    weights /= weights.sum()
-    floor = max([LEAST_LAG_WEIGHT, *weights[MOST_LAG_COUNTS:]])
-    kept = {count: float(weight - floor) for count, weight in zip(counts, weights, strict=True) if weight > floor}
-    return {count: weight / sum(kept.values()) for count, weight in kept.items()} or {counts[0]: 1.0}
+@dataclass(frozen=True, eq=False)
+class BootstrapTest:
+    """The test of one table. Later methods take the same weights, lags and signs from its `design`."""
 
-
-class Mixture:
-    """The evidence of a table, averaged over counts of lags, so that no jump in the count can move it.
-
-    Each count has a null of its own, and its share of the replicates.
-    """
-
-    def __init__(
-        self, values: Array, terms: Terms, volatility: Volatility, lags: Lags, kind: Callable[..., Ratios]
-    ) -> None:
-        self.weights = lag_weights(lag_scores(values, lags, "c", weights=volatility.weights, terms=terms))
-        triangle(dynamic_design(values, max(self.weights), terms))  # raises when the tests are infeasible
-        self._fit_null = partial(fit_null, values, terms=terms, volatility=volatility)
-        self.evidence = [kind(values, count, terms, volatility) for count in self.weights]
-        self.observed = np.array([*self.weights.values()]) @ [own(values.T[None])[0] for own in self.evidence]
-
-    @cached_property
-    def nulls(self) -> list[Null]:
-        return [self._fit_null(count) for count in self.weights]
-
-    def with_replicates(self, signs: NDArray[np.int8]) -> Array:
-        """The data's row, and then one for each column of `signs`."""
-        ends = np.round(np.cumsum([*self.weights.values()]) * signs.shape[1]).astype(int)
-        rows = [self.observed[None]]
-        for null, evidence, own in zip(self.nulls, self.evidence, np.split(signs, ends[:-1], axis=1), strict=True):
-            if own.size:
-                paths, pattern = null.process.batches(own), null.pattern.T
-                rows.append(evidence.of_batches((batch + pattern for batch in paths) if pattern.any() else paths))
-        return np.concatenate(rows)
-
-
-def one_series(values: Array, terms: Terms, volatility: Volatility, lags: Lags) -> Mixture:
-    """By BIC, unless a count is given. On one real series AIC often takes a year or two of lags, and finds nothing."""
-    return Mixture(values, terms, volatility, "bic" if isinstance(lags, str) else lags, Ratios)
-
-
-def _own_return(values: Array, vector: Array, terms: Terms, lags: Lags) -> float:
-    """The vector's discount, with each variable tested as its combination is.
-
-    On real series the system's lags and weights can miss a variable's return that the combination's then find.
-    """
-    columns = (values[:, [column]] for column in np.flatnonzero(vector))
-    taus = np.array([one_series(own, terms, wild_design(own, terms, 0)[0], lags).observed[0] for own in columns])
-    return float(vector_discount(excess(taus)[None], vector[vector != 0])[0])
-
-
-class Trial:
-    """The test of one table. A `vector` counts only if it ties at least two variables together.
-
-    `lags`, `null` and `rows` are those of the count of lags that has the most weight.
-    """
-
-    def __init__(
-        self,
-        values: Array,
-        terms: Terms | None = None,
-        *,
-        vector: Array | None = None,
-        lags: Lags = "aic",
-        replicates: int = USUAL_REPLICATES,
-        seed: int = 0,
-    ) -> None:
-        if replicates < 19:
-            raise ValueError("replicates must be 19 or more for a test at 5%")
-        self.terms = terms = terms or Terms(len(values))
-        self.unit = np.diff(values, axis=0).std(axis=0)
-        self.values = values = (values - values.mean(axis=0)) / self.unit
-        self.vector = vector * self.unit if vector is not None and np.count_nonzero(vector) > 1 else None
-        self.volatility, self.signs = wild_design(values, terms, seed)
-        self.alone = values.shape[1] == 1
-        trust = 1.0 if self.alone else trust_in_error_correction(values, terms)
-        self._vector_weight = np.interp(trust, (0, 1), VECTOR_WEIGHTS)
-        self._factor = np.interp(trust, (0, 1), SMOOTHNESS_FACTORS)
-        kind = partial(Evidence, vector=self.vector, trust=trust)
-        design = (values, terms, self.volatility, lags)
-        self._system = one_series(*design) if self.alone else Mixture(*design, kind)
-        self.null, evidence = self._system.nulls[0], self._system.evidence[0]
-        self.lags, self.rows = evidence.lags, evidence.rows
-        if self.vector is not None:
-            # In the system's null, the others' estimated effects on the combination take up some of its wandering.
-            alone = (values @ self.vector)[:, None]
-            self._combination = one_series(alone, terms, wild_design(alone, terms, seed)[0], lags)
-            self._own_return = _own_return(values, self.vector, terms, lags)
-        self.result = self._test(replicates)
-        more = min(MORE_REPLICATES, MOST_REPLICATED_VALUES // values.size)
-        if USUAL_REPLICATES <= replicates < more and NEAR_THE_LINE[0] <= self.result.pvalue <= NEAR_THE_LINE[1]:
-            self.result = self._test(more)
+    design: Design
+    result: Bootstrap
 
     @property
     def verdict(self) -> Verdict:
-        found: Verdict = "stationary" if self.alone else "cointegrated"
-        return found if self.result.pvalue <= SIGNIFICANCE else "no_evidence"
+        if self.result.pvalue > SIGNIFICANCE:
+            return "no_evidence"
+        return "stationary" if self.design.is_one_series else "cointegrated"
 
-    def _test(self, replicates: int) -> Bootstrap:
-        signs = self.signs.draw(replicates)
-        rows = self._system.with_replicates(signs)
-        if self.vector is not None:
-            rows[0, -1] = max(rows[0, -1], self._own_return)
-            rows = with_vector(rows, self._combination.with_replicates(signs))
-        names = ALONE_COLUMNS if self.alone else COLUMNS
-        parts = {name: upper_pvalue(own[0], own[1:]) for name, own in zip(names, rows.T, strict=False)}
-        return Bootstrap(
-            pvalue=self.pvalues(rows[:1], rows[1:])[0],
-            components=parts | {"relation": self._without_vector(rows[:1], rows[1:])[0]},
-            lags=self.lags,
-            lag_weights=self._system.weights,
-            replicates=replicates,
-            seed=self.signs.seed,
-        )
 
-    def evidence(self, samples: Array) -> Array:
-        """The `COLUMNS` of other samples, at the count of lags that has the most weight."""
-        rows = self._system.evidence[0].of_batches(in_batches(samples, self.lags + 2))
-        if self.vector is None:
-            return rows
-        alone = self._combination.evidence[0]
-        return with_vector(rows, alone.of_batches(in_batches((self.vector @ samples)[:, None], alone.lags + 2)))
+def bootstrap_test(
+    values: Array,
+    names: Sequence[str],
+    terms: Terms,
+    specification: Specification,
+    constants: VerdictConstants = CONSTANTS,
+) -> BootstrapTest:
+    """Test the variables in the columns of `values`. A p-value near 5% is drawn again, with more replicates."""
+    replicates = specification.replicates
+    if replicates < FEWEST_REPLICATES:
+        raise ValueError(f"replicates must be {FEWEST_REPLICATES} or more for a test at 5%")
+    design = design_test(values, names, terms, specification, constants)
+    result = bootstrap_result(design, draw_replicates(design, replicates), constants)
 
-    def _without_vector(self, evidence: Array, replicated: Array) -> Array:
-        return (self._factor * upper_pvalue(evidence[:, 0], replicated[:, 0])).clip(None, 1)
+    more = min(constants.redraw_replicates, constants.redraw_most_values // values.size)
+    lowest, highest = constants.redraw_between
+    if constants.redraw_from_replicates <= replicates < more and lowest <= result.pvalue <= highest:
+        result = bootstrap_result(design, draw_replicates(design, more), constants)
+    return BootstrapTest(design, result)
 
-    def pvalues(self, evidence: Array, replicated: Array) -> Array:
-        """Of each row of `evidence`, against that of samples without a relation."""
-        if self.vector is None:
-            return self._without_vector(evidence, replicated)
+
+def draw_replicates(design: Design, count: int) -> Draws:
+    """The system and the vector's combination take the same signs, so that their replicates move together."""
+    signs = design.signs.draw(count)
+    return Draws(
+        system=design.system.replicate(signs) if design.system else [],
+        series=design.series.replicate(signs) if design.series else [],
+    )
+
+
+def bootstrap_result(design: Design, draws: Draws, constants: VerdictConstants) -> Bootstrap:
+    observed, replicated = data_statistics(design, constants), _statistics(design, draws, constants)
+    components = {name: upper_pvalue(observed[name][0], replicated[name]) for name in observed}
+    components["relation"] = _pvalues_without_vector(design, observed, replicated, constants)[0]
+    return Bootstrap(
+        pvalue=pvalues(design, observed, replicated, constants)[0],
+        components=components,
+        lags=design.lags,
+        lag_weights=design.lag_weights,
+        replicates=len(replicated["relation"]),
+        seed=design.signs.seed,
+    )
+
+
+def data_statistics(design: Design, constants: VerdictConstants = CONSTANTS) -> Statistics:
+    """The data's statistics, averaged over the counts of lags. Each is an array of one value."""
+    of_series = partial(series_statistics, constants=constants)
+    series = design.series.of_data(of_series) if design.series else {}
+    if design.system is None:
+        return series
+    trust = trust_in_error_correction(design.variance_ratio, constants)
+    system = design.system.of_data(partial(system_statistics, vector=design.vector, trust=trust, constants=constants))
+    if design.vector is None:
+        return system
+    if constants.variables_tested_singly:
+        # On real series the system's lags and weights can miss a variable's return that the combination's then find.
+        taus = np.column_stack([variable.of_data(of_series)["relation"] for variable in design.singly])
+        weights = design.vector[design.vector != 0]
+        singly = reversion_in_combination(excess_square(taus, constants.usual_reversion), weights)
+        system["vector_reversion"] = np.maximum(system["vector_reversion"], singly)
+    return with_vector(system, series, constants)
+
+
+def sample_statistics(design: Design, samples: Array, constants: VerdictConstants = CONSTANTS) -> Statistics:
+    """The statistics of other samples, as (sample, variable, time), at the count of lags that has the most weight."""
+    series = samples if design.vector is None else (design.vector @ samples)[:, None]
+    draws = Draws(
+        system=design.system.of_samples(samples) if design.system else [],
+        series=design.series.of_samples(series) if design.series else [],
+    )
+    return _statistics(design, draws, constants)
+
+
+def _statistics(design: Design, draws: Draws, constants: VerdictConstants) -> Statistics:
+    series = stacked(series_statistics(taus, constants) for taus in draws.series) if design.series else {}
+    if design.system is None:
+        return series
+    trust = trust_in_error_correction(design.variance_ratio, constants)
+    system = stacked(system_statistics(ratios, design.vector, trust, constants) for ratios in draws.system)
+    return system if design.vector is None else with_vector(system, series, constants)
+
+
+def pvalues(
+    design: Design, observed: Statistics, replicated: Statistics, constants: VerdictConstants = CONSTANTS
+) -> Array:
+    """The p-value of each observed sample, against samples without a relation. (10), (11)"""
+    if design.vector is None:
+        return _pvalues_without_vector(design, observed, replicated, constants)
+    trust = trust_in_error_correction(design.variance_ratio, constants)
+    vector_weight = np.interp(trust, (0, 1), (constants.distrusted_vector_weight, constants.vector_weight))
+
+    def share_as_large(name: str, statistics: Statistics) -> Array:
         # The data are ranked with the replicates, so that under the null all are exchangeable.
-        pooled = np.vstack([evidence[:1], replicated])
+        pooled = np.r_[observed[name][0], replicated[name]]
+        return (upper_pvalue(statistics[name], pooled) - 1 / (len(pooled) + 1)).clip(0.5 / len(pooled))
 
-        def combined(rows: Array) -> Array:
-            free, given = (upper_pvalue(rows[:, at], pooled[:, at]) - 1 / (len(pooled) + 1) for at in (0, -1))
-            least, weight = 0.5 / len(pooled), self._vector_weight
-            return (1 - weight) / np.sqrt(free.clip(least)) + weight / np.sqrt(given.clip(least))
+    def joined(statistics: Statistics) -> Array:
+        free, with_theory = share_as_large("relation", statistics), share_as_large("vector", statistics)
+        return (1 - vector_weight) / np.sqrt(free) + vector_weight / np.sqrt(with_theory)
 
-        return upper_pvalue(combined(evidence), combined(replicated))
+    return upper_pvalue(joined(observed), joined(replicated))
+
+
+def _pvalues_without_vector(
+    design: Design, observed: Statistics, replicated: Statistics, constants: VerdictConstants
+) -> Array:
+    trust = trust_in_error_correction(design.variance_ratio, constants)
+    factor = np.interp(trust, (0, 1), (constants.distrust_factor, 1))
+    return (factor * upper_pvalue(observed["relation"], replicated["relation"])).clip(None, 1)

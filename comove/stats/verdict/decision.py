@@ -1,8 +1,8 @@
-"""The verdict: on cointegration or, for one series, on stationarity."""
+"""Which variables are tested, and the verdict: on cointegration or, for one series, on stationarity."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,78 +12,91 @@ from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.terms import Terms
 from comove.stats.limits import require_affordable
 from comove.stats.results import Judgement
-from comove.stats.side_tests import SideTests
-from comove.stats.types import STATIONARY_ORDERS, Array, Lags, Trend
+from comove.stats.side_tests import unless_infeasible
+from comove.stats.specification import Specification
+from comove.stats.types import STATIONARY_ORDERS, Array
 from comove.stats.unit_root.order import OrderEvidence, weigh_order
-from comove.stats.verdict.bootstrap import USUAL_REPLICATES, Trial
-
-APPEAL_LEVEL = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """The options on which a verdict depends."""
-
-    vector: Array | None = None
-    lags: Lags = "aic"
-    unit_root_trend: Trend | Literal["auto"] = "auto"
-    replicates: int = USUAL_REPLICATES
-    seed: int = 0
-
-    def orders(self, values: Array, names: Sequence[str]) -> dict[str, OrderEvidence]:
-        orders = {}
-        for name, column in zip(names, values.T, strict=True):
-            try:
-                orders[name] = weigh_order(column, self.lags, self.unit_root_trend)
-            except InfeasibleTestError as error:
-                raise type(error)(f"Cannot test '{name}'. {error}") from None
-        return orders
+from comove.stats.verdict.bootstrap import BootstrapTest, bootstrap_test
+from comove.stats.verdict.constants import CONSTANTS, VerdictConstants
 
 
-def judge_values(values: Array, names: list[str], question: Question, terms: Terms | None = None) -> Judgement:
+def judge_values(
+    values: Array, names: list[str], specification: Specification, terms: Terms | None = None
+) -> Judgement:
     """All of `stats.judge` but the reading of a DataFrame, so that a screen need not import pandas."""
     require_variation(values, names)
-    require_affordable(*values.shape, lags=question.lags)
+    require_affordable(*values.shape, lags=specification.lags)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return reach_verdict(values, terms or Terms(len(values)), question.orders(values, names), question)[0]
+        orders = weigh_orders(values, names, specification)
+        return reach_verdict(values, terms or Terms(len(values)), orders, specification)[0]
+
+
+def weigh_orders(values: Array, names: Sequence[str], specification: Specification) -> dict[str, OrderEvidence]:
+    """Each variable's order of integration, by name."""
+    orders = {}
+    for name, column in zip(names, values.T, strict=True):
+        try:
+            orders[name] = weigh_order(column, specification.lags, specification.unit_root_trend)
+        except InfeasibleTestError as error:
+            raise type(error)(f"Cannot test '{name}'. {error}") from None
+    return orders
 
 
 def reach_verdict(
-    values: Array, terms: Terms, orders: Mapping[str, OrderEvidence], question: Question
-) -> tuple[Judgement, Trial | None]:
-    """`orders` names the columns. Among several, a clearly stationary one is set aside: it shares no trend."""
-    every, vector = list(orders), question.vector
+    values: Array, terms: Terms, orders: Mapping[str, OrderEvidence], specification: Specification
+) -> tuple[Judgement, BootstrapTest | None]:
+    """The verdict on the columns that `orders` names, and the test behind it unless it is "not applicable"."""
 
-    def judged(names: list[str], terms: Terms) -> tuple[Judgement, Trial]:
-        columns = [every.index(name) for name in names]
-        own = None if vector is None else vector[columns]
-        trial = Trial(
-            values[:, columns],
-            terms,
-            vector=own,
-            lags=question.lags,
-            replicates=question.replicates,
-            seed=question.seed,
-        )
-        test, near = trial.result, is_borderline(trial.result.pvalue)
-        return Judgement(
-            verdict=trial.verdict, pvalue=test.pvalue, bootstrap=test, tested=names, borderline=near
-        ), trial
+    def test_of(names: Sequence[str], terms: Terms) -> BootstrapTest:
+        columns = [list(orders).index(name) for name in names]
+        return bootstrap_test(values[:, columns], names, terms, specification)
 
-    no_verdict = Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[]), None
-    if len(every) == 1:
-        return no_verdict if orders[every[0]].order == "I(2)" else judged(every, terms)
-    excluded = {name: evidence.order for name, evidence in orders.items() if evidence.clearly_not_i1}
-    tested = [name for name in every if name not in excluded]
-    all_stationary = all(item.order in STATIONARY_ORDERS and item.adf.pvalue < 0.01 for item in orders.values())
-    if not tested or "I(2)" in excluded.values() or all_stationary:
-        return no_verdict
-    found = judged(tested, terms) if len(tested) > 1 else no_verdict
-    if excluded and found[0].verdict != "cointegrated":
-        # A trend under much noise can look clearly stationary. It comes back if the others explain it far better
-        # than its own mean and trend do.
-        appeal = SideTests().attempt("", lambda: judged(every, replace(terms, trend=True))[1])
-        if appeal and appeal.result.pvalue <= APPEAL_LEVEL:
-            again = judged(every, terms)
-            return again if again[0].verdict == "cointegrated" else found
-    return found
+    tested, test = deciding_test(orders, terms, test_of, CONSTANTS)
+    if test is None:
+        return Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[]), None
+    pvalue = test.result.pvalue
+    judgement = Judgement(
+        verdict=test.verdict, pvalue=pvalue, bootstrap=test.result, tested=tested, borderline=is_borderline(pvalue)
+    )
+    return judgement, test
+
+
+def deciding_test(
+    orders: Mapping[str, OrderEvidence],
+    terms: Terms,
+    test_of: Callable[[Sequence[str], Terms], BootstrapTest],
+    constants: VerdictConstants,
+) -> tuple[list[str], BootstrapTest | None]:
+    """The variables whose test decides, and that test. A clearly stationary one is set aside: it shares no trend."""
+    names = list(orders)
+    if len(names) == 1:
+        return ([], None) if orders[names[0]].order == "I(2)" else (names, test_of(names, terms))
+    if any(_is_clearly_i2(evidence, constants) for evidence in orders.values()):
+        return [], None
+    if all(_is_stationary(evidence, constants.all_stationary_level) for evidence in orders.values()):
+        return [], None
+    kept = [name for name in names if not _is_stationary(orders[name], constants.clearly_stationary_level)]
+    if not kept:
+        return [], None
+    test = test_of(kept, terms) if len(kept) > 1 else None
+    if kept == names or (test and test.verdict == "cointegrated"):
+        return kept, test
+
+    # A trend under much noise can look clearly stationary. It is taken back if the others explain it far better than
+    # its own mean and trend do.
+    around_trend = partial(test_of, names, replace(terms, trend=True))
+    with_trend = unless_infeasible("the test of the variables that were set aside", around_trend)
+    if with_trend and with_trend.result.pvalue <= constants.readmission_level:
+        of_all = test_of(names, terms)
+        if of_all.verdict == "cointegrated":
+            return names, of_all
+    return kept, test
+
+
+def _is_stationary(evidence: OrderEvidence, level: float) -> bool:
+    return evidence.order in STATIONARY_ORDERS and evidence.adf.pvalue < level
+
+
+def _is_clearly_i2(evidence: OrderEvidence, constants: VerdictConstants) -> bool:
+    is_unrejected = evidence.differences.pvalue > constants.clearly_i2_level
+    return evidence.order == "I(2)" and is_unrejected and evidence.kpss_rejects_differences

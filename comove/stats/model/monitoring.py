@@ -35,9 +35,8 @@ def horizon_of(calendar: Calendar, span: Mapping[str, Period]) -> tuple[int, int
     # From the rows before the start alone, so that later rows cannot move the horizon.
     before = calendar.dates[calendar.dates < start]
     step = (before[-1] - before[0]) / (len(before) - 1) if len(before) > 1 else timedelta(1)
-    return len(before) + int((start - calendar.dates[-1]) / step) * (start > calendar.dates[-1]), round(
-        (end - start) / step
-    ) + 1
+    still_to_come = max(0, int((start - calendar.dates[-1]) / step))
+    return len(before) + still_to_come, round((end - start) / step) + 1
 
 
 def monitor(

@@ -10,17 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from comove.stats.cointegration.engle_granger import engle_granger
+from comove.stats.inference.rank import bootstrap_under, weighted_system
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.vecm import Pencil
 from comove.stats.results import ADF, TestResult
 from comove.stats.table import Table
 from comove.stats.types import LEVELS, Array, Lags, Theory
 from comove.stats.unit_root.dickey_fuller import adf
-from comove.stats.verdict.bootstrap import Trial
-from comove.stats.verdict.structure import bootstrap_test, weighted_system
+from comove.stats.verdict.bootstrap import BootstrapTest
 
 
 def theory_space(table: Table, vector: Array | None, coefficients: Mapping[str, float] | None) -> Array | None:
+    """The first column has the weights that the theory fixes, and each further one a variable whose slope is open."""
     if not coefficients:
         return None if vector is None else vector[:, None]
     fixed = table.weights({table.names[0]: 1} | {name: -slope for name, slope in coefficients.items()})
@@ -38,7 +39,7 @@ def combination_test(table: Table, space: Array, lags: Lags) -> TestResult:
     return ADF(**dict(engle_granger(combined, lags=lags)), trend="ct" if table.terms.trend else "c")
 
 
-def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:
+def slopes_test(test: BootstrapTest, space: Array, rank: int) -> TestResult | None:
     """The likelihood ratio, by the wild bootstrap from the restricted estimates (Boswijk and others 2016).
 
     None where `rank` relations always hold such a combination, so that there is nothing to test.
@@ -46,25 +47,26 @@ def slopes_test(trial: Trial, space: Array, rank: int) -> TestResult | None:
     space = space[:, space.any(axis=0)]
     if not 0 < space.shape[1] <= len(space) - rank:
         return None
-    system = weighted_system(trial)
-    within = system.spanning(space * trial.unit[:, None])
+    design = test.design
+    system = weighted_system(design)
+    within = system.spanning(space * design.unit[:, None])
 
     def ratio(pencil: Pencil) -> Array:
-        return trial.rows * pencil.loss(pencil.holding(within, rank)).clip(0)
+        return design.rows * pencil.loss(pencil.holding(within, rank)).clip(0)
 
-    stat, null = bootstrap_test(trial, system, lambda pencil: pencil.holding(within, rank))(ratio)
+    stat, null = bootstrap_under(test, system, lambda pencil: pencil.holding(within, rank), ratio)
     return TestResult(
         null="the theory's slopes hold",
         stat=stat,
         pvalue=upper_pvalue(stat, null),
         critical_values={level: np.quantile(null, 1 - size) for level, size in LEVELS.items()},
-        lags=trial.lags,
-        nobs=trial.rows,
+        lags=design.lags,
+        nobs=design.rows,
     )
 
 
 def theory_standing(slopes: TestResult | None, stationary: bool) -> Theory:
-    """Of a cointegrated relation, given whether the theory's own combination tests `stationary`.
+    """The theory's standing in a cointegrated relation, given whether its own combination tests `stationary`.
 
     Tests of slopes assume exact unit roots, and reject far too often near them (Elliott 1998). So a combination that
     tests stationary itself is never rejected (Wright 2000): the theory then holds roughly.

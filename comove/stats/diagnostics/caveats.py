@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from comove.base.formatting import listed
-from comove.stats.side_tests import Note, SideTests
+from comove.stats.diagnostics.retest import retest
+from comove.stats.inference.finding import Finding
+from comove.stats.side_tests import Note, unless_infeasible
+from comove.stats.specification import Specification
 from comove.stats.summary import Analysis
 from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS
-from comove.stats.verdict.bootstrap import Trial
 
 SHORT_SAMPLE = 80
 CROWDED_SHARE = 1 / 3
@@ -15,7 +17,7 @@ CROWDED_SHARE = 1 / 3
 PICKED_DATE_LEVEL = 0.005
 
 
-def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
+def caveats(analysis: Analysis, finding: Finding) -> list[str]:
     found = [] if analysis.alone else list(_orders(analysis))
     if analysis.model and analysis.model.rank != analysis.rank:
         support = f"rank {analysis.rank}" if analysis.rank else "no return" if analysis.alone else "no relation"
@@ -24,8 +26,8 @@ def caveats(analysis: Analysis, trial: Trial | None) -> list[str]:
     if coefficients > CROWDED_SHARE * analysis.dols.nobs and analysis.dols.lags and not analysis.alone:
         text = f"DOLS fits {coefficients} coefficients to {analysis.dols.nobs} rows"
         found.append(Note(f"{text}, so its slopes and intervals are unreliable. Lower `dols_lags`."))
-    if trial:
-        found += _on_a_relation(analysis) if analysis.found else _on_no_evidence(analysis, trial)
+    if finding.test:
+        found += _on_a_relation(analysis) if analysis.found else _on_no_evidence(analysis, finding)
         if analysis.nobs < SHORT_SAMPLE:
             found.append(
                 f"With {analysis.nobs} observations the tests have little power, and intervals are too narrow."
@@ -51,11 +53,13 @@ def _orders(analysis: Analysis) -> Iterator[str]:
 def _on_a_relation(analysis: Analysis) -> Iterator[str]:
     first = analysis.variables[0]
     if analysis.bootstrap and not analysis.bootstrap.found_without_vector:
-        imposed = " The model takes the theory's slopes as given." * bool(analysis.model and analysis.model.imposed)
-        yield Note(
+        text = (
             "The finding rests on the theory's vector. The data alone do not show the relation, so estimates of its "
-            f"slopes may be far off.{imposed}"
+            "slopes may be far off."
         )
+        if analysis.model and analysis.model.imposed:
+            text += " The model takes the theory's slopes as given."
+        yield Note(text)
     if first not in analysis.related:
         yield Note(
             f"The regressions with {first} dependent do not describe the relation, in which it takes no part. "
@@ -72,28 +76,27 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _on_no_evidence(analysis: Analysis, trial: Trial) -> Iterator[str]:
-    if (
-        analysis.known_vector
-        and analysis.known_vector.rejects
-        and trial.result.components.get("vector", 1) <= SIGNIFICANCE
-    ):
+def _on_no_evidence(analysis: Analysis, finding: Finding) -> Iterator[str]:
+    assert analysis.bootstrap
+    by_bootstrap = analysis.bootstrap.components.get("vector", 1) <= SIGNIFICANCE
+    if analysis.known_vector and analysis.known_vector.rejects and by_bootstrap:
         yield "The theory's own combination looks stationary, though the verdict finds no relation."
     drifts = analysis.alone and analysis.theory_gap and "(trend)" in analysis.theory_gap.terms
-    if drifts and not trial.terms.trend and "trend" not in analysis.suggestions:
+    if drifts and not finding.table.terms.trend and "trend" not in analysis.suggestions:
         yield "It trends, so a return to its mean is unlikely. To ask about its trend, add `trend: true`."
     for shift, test in analysis.stability.gregory_hansen.items():
         if (
             test
             and test.rejects
             and not analysis.suggestions.keys() & {"shifts_after", "trend"}
-            and _holds_with_a_shift(trial, test.break_index)
+            and _holds_with_a_shift(finding, test.break_index, analysis.bootstrap.lags)
         ):
             yield f"Gregory-Hansen suggests a relation with a {shift.replace('_', ' ')} after {test.break_date}."
             break
 
 
-def _holds_with_a_shift(trial: Trial, row: int) -> bool:
-    terms = replace(trial.terms, shifts=(*trial.terms.shifts, row))
-    shifted = SideTests().attempt("", lambda: Trial(trial.values, terms, lags=trial.lags, replicates=199))
+def _holds_with_a_shift(finding: Finding, row: int, lags: int) -> bool:
+    table = finding.table.only(finding.judgement.tested)
+    table = table.with_terms(replace(table.terms, shifts=(*table.terms.shifts, row)))
+    shifted = unless_infeasible("the verdict with a shift", lambda: retest(table, Specification(lags=lags)))
     return shifted is not None and shifted.result.pvalue <= PICKED_DATE_LEVEL

@@ -1,0 +1,1 @@
+"""What qualifies a verdict: caveats, suggested terms, textbook tests that disagree, and sensitivity."""

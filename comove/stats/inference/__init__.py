@@ -1,0 +1,1 @@
+"""What follows from a verdict: the rank, the standing of the theory, the power, and which model a table gets."""

@@ -1,0 +1,50 @@
+"""The options of an analysis, as one object that goes from a config or a public function to every method."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+
+from comove.stats.types import Array, JohansenCase, Lags, Trend, Weights
+
+if TYPE_CHECKING:  # the calendar needs pandas, which neither a config nor a screen should have to import
+    from comove.stats.calendar import Period, Periods, Scenarios
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specification:
+    """What the user asked for. `comove.stats.analyze` describes each field, and has a keyword of the same name."""
+
+    vector: Weights | None = None
+    coefficients: Mapping[str, float] | None = None
+    lags: Lags = "aic"
+    dols_lags: int | Literal["auto"] = "auto"
+    unit_root_trend: Trend | Literal["auto"] = "auto"
+    johansen_case: JohansenCase | Literal["auto"] = "auto"
+    trend: bool = False
+    seasonal: bool | int = False
+    outliers: Periods = ()
+    shifts_after: Periods = ()
+    rank: int | Literal["auto"] = "auto"
+    monitor: Mapping[str, Period] | None = None
+    horizon: int | None = None
+    scenarios: Scenarios | None = None
+    sensitivity: bool = False
+    replicates: int = 999
+    seed: int = 0
+
+    @classmethod
+    def from_named(cls, values: Mapping[str, Any]) -> Self:
+        """Pick the fields by name from a function's arguments or a config's keys. The others keep their defaults."""
+        return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
+
+    def vector_for(self, names: Sequence[str]) -> Array | None:
+        """The theory's weights on these variables, in their order. A vector without names must have just those."""
+        if self.vector is None:
+            return None
+        if isinstance(self.vector, Mapping):
+            return np.array([self.vector.get(name, 0.0) for name in names], dtype=float)
+        return np.array(self.vector, dtype=float)
