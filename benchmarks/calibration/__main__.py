@@ -2,12 +2,12 @@
 
 import sys
 
-from benchmarks.calibration import findings, groups, monitoring, series, terms, verdict
+from benchmarks.calibration import ablation, findings, groups, monitoring, series, terms, verdict
 
 TABLES = {
     table.__name__: table
     for table in (
-        *(verdict.size, verdict.prices, verdict.power, verdict.grid),
+        *(verdict.size, verdict.prices, verdict.power, verdict.grid, ablation.ablation, ablation.redraw),
         *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
         *(series.one_series, series.scenarios),
         *(groups.groups, groups.unrelated_groups, groups.group_intervals),

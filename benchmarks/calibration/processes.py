@@ -39,6 +39,13 @@ def reflected(random, nobs=200, step=0.4):
     return values[1:]
 
 
+def cycles(random, nobs=200, damping=0.95, period=24, size=0.6):
+    """Two unrelated walks, each with a business cycle of its own on top."""
+    drawn = shocks(random, nobs, 4)
+    cycle = lfilter([size], [1, -2 * damping * np.cos(2 * np.pi / period), damping**2], drawn[:, 2:], axis=0)
+    return (drawn[:, :2].cumsum(axis=0) + cycle)[BURN_IN:]
+
+
 def slowing(random, nobs=200, at=(0.4, 0.4), drifts=(1, 0.4)):
     drift = np.where(np.arange(nobs)[:, None] < nobs * np.array(at), *drifts)
     return (drift + random.standard_normal(drift.shape)).cumsum(axis=0)

@@ -86,7 +86,7 @@ def draw_replicates(design: Design, count: int) -> Draws:
 
 
 def bootstrap_result(design: Design, draws: Draws, constants: VerdictConstants) -> Bootstrap:
-    observed, replicated = data_statistics(design, constants), _statistics(design, draws, constants)
+    observed, replicated = data_statistics(design, constants), replicate_statistics(design, draws, constants)
     components = {name: upper_pvalue(observed[name][0], replicated[name]) for name in observed}
     components["relation"] = _pvalues_without_vector(design, observed, replicated, constants)[0]
     return Bootstrap(
@@ -125,10 +125,10 @@ def sample_statistics(design: Design, samples: Array, constants: VerdictConstant
         system=design.system.of_samples(samples) if design.system else [],
         series=design.series.of_samples(series) if design.series else [],
     )
-    return _statistics(design, draws, constants)
+    return replicate_statistics(design, draws, constants)
 
 
-def _statistics(design: Design, draws: Draws, constants: VerdictConstants) -> Statistics:
+def replicate_statistics(design: Design, draws: Draws, constants: VerdictConstants) -> Statistics:
     series = stacked(series_statistics(taus, constants) for taus in draws.series) if design.series else {}
     if design.system is None:
         return series
