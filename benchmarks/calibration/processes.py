@@ -39,7 +39,7 @@ def reflected(random, nobs=200, step=0.4):
     return values[1:]
 
 
-def cycles(random, nobs=200, damping=0.95, period=24, size=0.6):
+def cycles(random, nobs=200, damping=0.95, period=32, size=0.25):
     """Two unrelated walks, each with a business cycle of its own on top."""
     drawn = shocks(random, nobs, 4)
     cycle = lfilter([size], [1, -2 * damping * np.cos(2 * np.pi / period), damping**2], drawn[:, 2:], axis=0)
