@@ -13,8 +13,7 @@ from comove.config.job import CONFIG_NAME
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.connection import reading
-from comove.warehouse.groups import groups_at, member_tables
-from comove.warehouse.results import results_at, tested_tables
+from comove.warehouse.results import groups_at, member_tables, results_at, tested_tables
 from comove.warehouse.stored import published_run
 
 __all__ = ["Project", "load"]

@@ -21,7 +21,7 @@ from hypothesis import settings  # noqa: E402
 from comove.checks import gates  # noqa: E402
 from comove.flows.launch import quiet_prefect  # noqa: E402
 from comove.sources.sdmx import providers  # noqa: E402
-from comove.tasks import evaluate  # noqa: E402
+from comove.tasks.evaluation import relation as relation_stage  # noqa: E402
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
 from tests.receiver import Receiver  # noqa: E402
@@ -58,7 +58,7 @@ def remembered(function, key_of):
 
 GATE = remembered(gates._run, lambda gate, subject, frame, *rest: repr((gate, subject, frame.to_csv(), rest)))
 ANALYSIS = remembered(
-    evaluate.analyze, lambda relation, aligned, full: (evaluate.analysis_hash(relation, aligned), full)
+    relation_stage.analyze, lambda relation, aligned, full: (relation_stage.analysis_hash(relation, aligned), full)
 )
 
 
@@ -67,7 +67,7 @@ def answers_remembered(request, monkeypatch):
     """Most tests run the stages on the same two series, so each gate and analysis of them is computed once."""
     if not (request.node.get_closest_marker("slow") and request.path.parent.name == "flows"):
         monkeypatch.setattr(gates, "_run", GATE)
-        monkeypatch.setattr(evaluate, "analyze", ANALYSIS)
+        monkeypatch.setattr(relation_stage, "analyze", ANALYSIS)
 
 
 @pytest.fixture

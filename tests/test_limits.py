@@ -14,7 +14,7 @@ from comove import stats
 from comove.base import progress
 from comove.config.job import resolve_job
 from comove.stats.limits import MAX_LAGS, MAX_ROWS
-from comove.tasks import evaluate
+from comove.tasks.evaluation import relation as relation_stage
 from comove.tasks.pipeline import run_pipeline
 from comove.transforms.relation import scratch_database
 from tests.project import cli
@@ -66,12 +66,12 @@ def test_a_crowded_dols_regression_gets_a_caveat():
 
 @pytest.mark.slow
 def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
-    def analyze(relation, *rest, real=evaluate.analyze):
+    def analyze(relation, *rest, real=relation_stage.analyze):
         if relation.lags == 3:
             raise MemoryError
         return real(relation, *rest)
 
-    monkeypatch.setattr(evaluate, "analyze", analyze)
+    monkeypatch.setattr(relation_stage, "analyze", analyze)
     project.configure(
         {
             name: {"frequency": "monthly", "variables": ["GS10", "TB3MS"], "lags": lags}

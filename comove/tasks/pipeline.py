@@ -20,7 +20,7 @@ from comove.base.writing import outputs
 from comove.base.writing.atomic import naming_open_files, write_text
 from comove.config.job import Job
 from comove.records.outcome import Outcome
-from comove.records.results import RelationResult, Run, RunStatus, SeriesState
+from comove.records.results import Run, RunStatus, SeriesState
 from comove.reports.copies import last_run_number
 from comove.reports.overview.digest import digest
 from comove.reports.site import single_file
@@ -30,8 +30,8 @@ from comove.sources.series import Batch, observations
 from comove.tasks.accept import accept, acceptable_refusal
 from comove.tasks.backfill import Backfilled, backfill_series
 from comove.tasks.describe import describe_series
-from comove.tasks.evaluate import evaluate
-from comove.tasks.evaluate_groups import evaluate_groups
+from comove.tasks.evaluation.base import Context
+from comove.tasks.evaluation.loop import Evaluated, evaluate, record
 from comove.tasks.ingest import ingest
 from comove.tasks.notify import notify
 from comove.tasks.preflight import require_room_for_run
@@ -41,10 +41,9 @@ from comove.tasks.replay import refresh_replays
 from comove.tasks.screen import run_configured_screens
 from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.groups import record_group
 from comove.warehouse.lock import exclusive
 from comove.warehouse.project_state import ProjectState
-from comove.warehouse.results import promote, record_results, record_work, with_new_alarms
+from comove.warehouse.results import promote
 from comove.warehouse.series import holds_sample, store
 from comove.warehouse.series_cache import SeriesCache
 from comove.warehouse.stored import opened
@@ -77,12 +76,9 @@ def analyze_only(job: Job) -> Outcome:
     ):
         series_cache, runner = SeriesCache(warehouse, job.as_of), Runner(workers)
         states = ingest(job, series_cache, run_id=0)
-        by_id = {state.id: state for state in states}
-        results = [result for result, _ in evaluate(job, series_cache, by_id, runner)]
-        results = with_new_alarms(warehouse, results) if stored and not job.as_of else results
-        return Outcome(
-            results, states, groups=[group for group, _ in evaluate_groups(job, series_cache, by_id, runner)]
-        )
+        context = Context(job, series_cache, _by_id(states), runner)
+        evaluated = evaluate(context, mark_new_alarms=stored and not job.as_of)
+        return Outcome(evaluated.relations, states, groups=evaluated.groups)
 
 
 @lack_of_memory_in_words()
@@ -99,14 +95,14 @@ def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcom
         if find_frequency and (found := [state.frequency for state in states if state.frequency]):
             frequency = max(found, key=DAYS.__getitem__)
             update = {"frequency": COARSER.get(frequency, frequency)}
-            relations = {name: own.model_copy(update=update) for name, own in job.relations.items()}
+            relations = {name: relation.model_copy(update=update) for name, relation in job.relations.items()}
             job = replace(job, config=job.config.model_copy(update={"relations": relations}))
         if page is None:
             states = describe_series(job, series_cache, states)
-            evaluated = evaluate(job, series_cache, {state.id: state for state in states}, Runner())
-            return Outcome([result for result, _ in evaluated], states)
+            return Outcome(evaluate(Context(job, series_cache, _by_id(states), Runner())).relations, states)
         run = runs.start_run(warehouse, job, number=1)
-        states, results = _test_and_record(job, series_cache, run, states, Runner())
+        states, evaluated = _test_and_record(job, series_cache, run, states, Runner())
+        results = evaluated.relations
         if any(result.analysis for result in results):
             project = ProjectState.load(warehouse, run.model_copy(update={"status": "completed"}), results)
             write_text(page, single_file(job, series_cache, project))
@@ -204,17 +200,14 @@ def _stages(
     states = ingest(job, series_cache, run.id, api_key, runner)
     if job.source == "fred" and not job.as_of:
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
-    states, results = _test_and_record(job, series_cache, run, states, runner)
-    groups = evaluate_groups(job, series_cache, {state.id: state for state in states}, runner)
-    for group, tables in groups:
-        record_group(warehouse, run, group, tables)
+    states, evaluated = _test_and_record(job, series_cache, run, states, runner)
     if not job.as_of:
         runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
     screens = [] if job.names else list(run_configured_screens(job, series_cache, run, runner))
     report = job.publish_to / "reports" / "index.html"
-    outcome = Outcome(results, states, screens, report, [group for group, _ in groups])
+    outcome = Outcome(evaluated.relations, states, screens, report, evaluated.groups)
     status: RunStatus = "partial" if outcome.problems else "completed"
-    project = ProjectState.load(warehouse, run.model_copy(update={"status": status}), results)
+    project = ProjectState.load(warehouse, run.model_copy(update={"status": status}), evaluated.relations)
     runner.run("publish", partial(publish, job, series_cache, project, runner))
     # Finished only once published: until then the next run compares with what the user last saw.
     with transaction(warehouse):
@@ -226,19 +219,17 @@ def _stages(
 
 def _test_and_record(
     job: Job, series_cache: SeriesCache, run: Run, states: list[SeriesState], runner: Runner
-) -> tuple[list[SeriesState], list[RelationResult]]:
+) -> tuple[list[SeriesState], Evaluated]:
     states = runner.run("describe", partial(describe_series, job, series_cache, states))
     runs.record_series(series_cache.warehouse, run, states)
-    evaluated = evaluate(job, series_cache, {state.id: state for state in states}, runner)
-    results = [result for result, _ in evaluated]
-    results = results if job.as_of else with_new_alarms(series_cache.warehouse, results)
-    with transaction(series_cache.warehouse):
-        for result, (_, item) in zip(results, evaluated, strict=True):
-            if not item.unchanged:
-                table = item.aligned.table if item.aligned else None
-                record_work(series_cache.warehouse, run, result, table, item.inputs.values())
-        record_results(series_cache.warehouse, run, results)
-    return states, results
+    context = Context(job, series_cache, _by_id(states), runner)
+    evaluated = evaluate(context, mark_new_alarms=not job.as_of)
+    record(context, run, evaluated)
+    return states, evaluated
+
+
+def _by_id(states: Sequence[SeriesState]) -> dict[str, SeriesState]:
+    return {state.id: state for state in states}
 
 
 def _interrupted_before(warehouse: Warehouse, run: Run) -> dict[str, str]:

@@ -8,9 +8,8 @@ from comove.records.groups import GroupResult
 from comove.records.notices import said_once, staleness
 from comove.records.results import STALE, RelationResult, Run, ScreenSummary, SeriesState
 from comove.warehouse.connection import Warehouse
-from comove.warehouse.groups import groups_at
 from comove.warehouse.refusals import accepted_ids
-from comove.warehouse.results import results_at, screens_at
+from comove.warehouse.results import groups_at, results_at, screens_at
 from comove.warehouse.runs import series_states
 
 

@@ -1,77 +1,99 @@
-"""The results of relations and screens, and the tables and series that were tested."""
+"""The results of relations, groups and screens, and the tables and series that were tested."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from comove.base.hashing import hash_of
 from comove.config.schema import Relation
+from comove.records.groups import GroupResult
 from comove.records.results import Alarm, Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import literal
+from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.aligned_views import replace_aligned_views
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.packed.analyses import record_analysis, stored_analyses
+from comove.warehouse.packed.analyses import stored_analyses
 from comove.warehouse.packed.hashes import stored_hashes
-from comove.warehouse.packed.tables import record_table, stored_tables
-from comove.warehouse.runs import insert_frame, insert_rows, record_checks, visible_from
+from comove.warehouse.packed.tables import stored_tables
+from comove.warehouse.runs import insert_frame, insert_rows, last_published, record_checks, visible_from
+
+Result = TypeVar("Result", RelationResult, GroupResult)
 
 
-def record_results(warehouse: Warehouse, run: Run, results: Sequence[RelationResult]) -> None:
-    """Their tables, series and analyses are stored first, by `record_work`."""
-    rows = [
+@dataclass(frozen=True)
+class _Kind(Generic[Result]):
+    """Where the results of relations or of groups are stored, and as what they are read."""
+
+    config_section: str
+    table: str
+    name_column: str
+    result_type: type[Result]
+    analysis_type: type[Analysis | GroupAnalysis]
+
+
+RELATIONS = _Kind("relations", "results", "relation", RelationResult, Analysis)
+GROUPS = _Kind("groups", "group_results", "name", GroupResult, GroupAnalysis)
+
+
+def record_results(
+    warehouse: Warehouse, run: Run, relations: Sequence[RelationResult], groups: Sequence[GroupResult]
+) -> None:
+    """Store each result with its checks. It names its tables and its analysis by hash, and they are stored apart."""
+    relation_rows = [
         (
             *(run.id, result.name, result.verdict, result.pvalue, result.theory, result.nobs, result.end),
-            *(result.data_hash, result.config_hash, result.analysis_hash, result.model_dump_json(exclude={"analysis"})),
+            *(result.data_hash, result.config_hash, result.analysis_hash, _without_analysis(result)),
         )
-        for result in results
+        for result in relations
     ]
-    insert_rows(warehouse, "results", rows)
+    group_rows = [
+        (run.id, group.name, group.verdict, group.pvalue, group.analysis_hash, _without_analysis(group))
+        for group in groups
+    ]
+    insert_rows(warehouse, "results", relation_rows)
+    insert_rows(warehouse, "group_results", group_rows)
+    results: list[RelationResult | GroupResult] = [*relations, *groups]
     record_checks(warehouse, run, (check for result in results for check in result.checks))
 
 
-def record_work(
-    warehouse: Warehouse, run: Run, result: RelationResult, table: pd.DataFrame | None, inputs: Iterable[Snapshot]
-) -> None:
-    """What a result names by its hashes, unless it is there."""
-    tables = {result.data_hash: table} if result.data_hash and table is not None else {}
-    for data_hash, tested in tables.items():
-        record_table(warehouse, data_hash, tested)
-    if result.analysis and result.analysis_hash:
-        record_analysis(warehouse, result.analysis_hash, result.analysis, tables)
+def record_tested_series(warehouse: Warehouse, inputs: Iterable[Snapshot]) -> None:
+    """Keep a relation's series as they were tested, unless they are there."""
     for snapshot in inputs:
-        if not run.as_of and not stored_hashes(warehouse, "tested_series", "series_hash", [snapshot.hash]):
+        if not stored_hashes(warehouse, "tested_series", "series_hash", [snapshot.hash]):
             lists = f"{literal(snapshot.hash)}, list(date::DATE ORDER BY date), list(value ORDER BY date)"
             insert_frame(warehouse, "tested_series", lists, snapshot.frame)
-
-
-def cached_analysis(warehouse: Warehouse, analysis_hash: str) -> Analysis | None:
-    text = dict(stored_analyses(warehouse, [analysis_hash])).get(analysis_hash)
-    return Analysis.model_validate_json(text) if text else None
 
 
 def results_at(
     warehouse: Warehouse, run: Run, at_hand: Iterable[RelationResult] = ()
 ) -> dict[str, tuple[int, RelationResult]]:
     """The last result, and its run, of each relation in the config of `run`. Analyses `at_hand` are not read again."""
-    rows = warehouse.execute(
-        f"SELECT relation, run_id, result FROM results JOIN runs USING (run_id) WHERE {visible_from(run)}"
-        " QUALIFY run_id = max(run_id) OVER (PARTITION BY relation)"
-    ).fetchall()
-    found = {name: stored for name, *stored in rows}
-    names = [name for name in run.config.get("relations", ()) if name in found]
-    results = _with_analyses(warehouse, [found[name][1] for name in names], at_hand)
-    return {name: (found[name][0], result) for name, result in zip(names, results, strict=True)}
+    return _last_results(warehouse, run, RELATIONS, at_hand)
+
+
+def groups_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, GroupResult]]:
+    """The last result, and its run, of each group in the config of `run`."""
+    return _last_results(warehouse, run, GROUPS)
 
 
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
+    """The last published result of each relation. One that has left the config has none."""
     stored = [text for (text,) in warehouse.execute("SELECT result FROM internal_latest_results").fetchall()]
-    return {result.name: result for result in _with_analyses(warehouse, stored)}
+    return {result.name: result for result in _with_analyses(warehouse, stored, RELATIONS)}
+
+
+def latest_groups(warehouse: Warehouse) -> dict[str, GroupResult]:
+    """The last published result of each group. One that has left the config has none."""
+    run = last_published(warehouse)
+    return {name: group for name, (_, group) in groups_at(warehouse, run).items()} if run else {}
 
 
 def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> list[RelationResult]:
@@ -86,6 +108,13 @@ def tested_tables(warehouse: Warehouse, results: Mapping[str, RelationResult]) -
     variables = {result.data_hash: result.config.variables for result in results.values() if result.data_hash}
     tables = stored_tables(warehouse, variables)
     return {name: tables[result.data_hash].copy() if result.data_hash else None for name, result in results.items()}
+
+
+def member_tables(warehouse: Warehouse, group: GroupResult) -> dict[str, pd.DataFrame]:
+    """The table of each member that has one."""
+    hashes = {member: sample.data_hash for member, sample in group.samples.items() if sample.data_hash}
+    tables = stored_tables(warehouse, dict.fromkeys(hashes.values(), group.config.variables))
+    return {member: tables[data_hash].copy() for member, data_hash in hashes.items()}
 
 
 def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Snapshot]:
@@ -161,16 +190,35 @@ def screens_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[str | None, Sc
     return {name: (key, ScreenSummary.model_validate_json(text)) for name, key, text in rows if name in configured}
 
 
-def _with_analyses(
-    warehouse: Warehouse, stored: Iterable[str], at_hand: Iterable[RelationResult] = ()
-) -> list[RelationResult]:
-    results = list(map(RelationResult.model_validate_json, stored))
-    analyses = {result.analysis_hash: result.analysis for result in at_hand}
-    wanted = [result.analysis_hash for result in results if result.analysis_hash]
-    missing = [key for key in wanted if key not in analyses]
-    analyses |= {key: Analysis.model_validate_json(text) for key, text in stored_analyses(warehouse, missing)}
-    return [result.model_copy(update={"analysis": analyses.get(result.analysis_hash)}) for result in results]
-
-
 def replay_key(relation: Relation, software: dict[str, str]) -> str:
     return hash_of(relation.shape, software)
+
+
+def _without_analysis(result: RelationResult | GroupResult) -> str:
+    return result.model_dump_json(exclude={"analysis"})
+
+
+def _last_results(
+    warehouse: Warehouse, run: Run, kind: _Kind[Result], at_hand: Iterable[Result] = ()
+) -> dict[str, tuple[int, Result]]:
+    if not (configured := run.config.get(kind.config_section)):
+        return {}
+    rows = warehouse.execute(
+        f"SELECT {kind.name_column}, run_id, result FROM {kind.table} JOIN runs USING (run_id)"
+        f" WHERE {visible_from(run)} QUALIFY run_id = max(run_id) OVER (PARTITION BY {kind.name_column})"
+    ).fetchall()
+    run_ids = {name: run_id for name, run_id, _ in rows}
+    texts = {name: text for name, _, text in rows}
+    results = _with_analyses(warehouse, [texts[name] for name in configured if name in texts], kind, at_hand)
+    return {result.name: (run_ids[result.name], result) for result in results}
+
+
+def _with_analyses(
+    warehouse: Warehouse, stored: Iterable[str], kind: _Kind[Result], at_hand: Iterable[Result] = ()
+) -> list[Result]:
+    results = list(map(kind.result_type.model_validate_json, stored))
+    analyses: dict[str | None, object] = {result.analysis_hash: result.analysis for result in at_hand}
+    wanted = [result.analysis_hash for result in results if result.analysis_hash]
+    for key, text in stored_analyses(warehouse, [key for key in wanted if key not in analyses]):
+        analyses[key] = kind.analysis_type.model_validate_json(text)
+    return [result.model_copy(update={"analysis": analyses.get(result.analysis_hash)}) for result in results]

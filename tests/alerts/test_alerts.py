@@ -175,7 +175,7 @@ def test_a_verdict_that_an_upgrade_changes_is_announced_at_once_as_such(project,
     monkeypatch.setitem(software.versions(), "comove", "1.3.0+0")
     monkeypatch.setitem(software.RELEASES, (1, 3), "Release 1.3 is wiser.")
     near_the_line = first.analysis.model_copy(update={"verdict": "no_evidence", "pvalue": 0.06})
-    monkeypatch.setattr("comove.tasks.evaluate.analyze", lambda *_: near_the_line)
+    monkeypatch.setattr("comove.tasks.evaluation.relation.analyze", lambda *_: near_the_line)
     project.run()
     ((_, text),) = webhook.messages
     assert "comes from an upgrade of the software, not from the data. Release 1.3 is wiser." in text

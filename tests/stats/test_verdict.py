@@ -91,7 +91,7 @@ def test_a_side_test_that_fails_is_null_with_a_caveat_and_the_page_is_whole(proj
         raise np.linalg.LinAlgError
 
     monkeypatch.setattr(f"comove.stats.{target}", fail)
-    monkeypatch.setattr("comove.tasks.evaluate.analyze", analyze)
+    monkeypatch.setattr("comove.tasks.evaluation.relation.analyze", analyze)
     (result,) = (
         project.configure({"pair": {"frequency": "monthly", "variables": {"y1": "AAA", "y2": "BBB"}}}).run().results
     )

@@ -12,7 +12,7 @@ from benchmarks.calibration.monitoring import first_alarms, relation
 from comove import stats
 from comove.base import software
 from comove.cli.console import print_results
-from comove.tasks import evaluate
+from comove.tasks.evaluation import relation as relation_stage
 from tests.project import PAIR, SHARED, current_pair
 from tests.receiver import titles
 
@@ -115,7 +115,7 @@ def test_an_alarm_that_an_upgrade_brings_says_so_and_outlasts_the_next(project, 
     broken = TABLE.assign(AAA=TABLE["AAA"] + 20 * (np.arange(120) > 110))
     watched = PAIR | {"rank": 1, "monitor": {"from": f"{TABLE.index[100]:%Y-%m}", "until": 2040}}
     project.configure({"pair": watched}, alerts=HOOK).write(broken)
-    seeing = evaluate.analyze
+    seeing = relation_stage.analyze
 
     def blind(*arguments):
         found = seeing(*arguments)
@@ -124,7 +124,7 @@ def test_an_alarm_that_an_upgrade_brings_says_so_and_outlasts_the_next(project, 
 
     for version, analyze in (("97", blind), ("98", seeing), ("99", blind)):
         monkeypatch.setitem(software.versions(), "comove", version)
-        monkeypatch.setattr(evaluate, "analyze", analyze)
+        monkeypatch.setattr(relation_stage, "analyze", analyze)
         (result,) = project.run().results
     assert titles(webhook) == ["comove: The monitor of pair has raised an alarm"]
     assert "comes with an upgrade" in webhook.messages[0][1]

@@ -13,7 +13,7 @@ from comove.base.errors import UsageError
 from comove.config.job import resolve_job
 from comove.config.reading import load_config
 from comove.config.schema import Config
-from comove.tasks import evaluate_groups
+from comove.tasks.evaluation import sample
 from comove.tasks.pipeline import analyze_only
 from tests.project import PAIR, cli, current_pair
 
@@ -77,7 +77,7 @@ def test_nights_skip_what_is_unchanged_and_tell_who_moved(project, monkeypatch, 
     configure(project, alerts={"urls": [webhook.url]}).write(table[:-1]).run(vintage=date.today() - timedelta(2))
     first = group_of(project)
     with monkeypatch.context() as patched:
-        patched.setattr(evaluate_groups, "align", None)
+        patched.setattr(sample, "transform", None)
         assert project.run(vintage=date.today() - timedelta(1)).groups[0].change.causes == []
     assert (first["verdict"], "Nothing has changed" in project.page()) == ("no_evidence", True)
 

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from comove.base.errors import UsageError
-from comove.tasks import evaluate, ingest
+from comove.tasks import ingest
+from comove.tasks.evaluation import relation as relation_stage
 from comove.warehouse import series_cache
 from comove.warehouse.series import snapshot, snapshots
 from tests.project import PAIR, cli, current_pair
@@ -33,7 +34,7 @@ def test_the_same_data_twice_changes_nothing_and_repeats_no_work(project, monkey
     tables = ("observations", "vintages", "superseded_observations", "analyses", "tested_values")
     project.run()
     before = [project.query(f"FROM {table} ORDER BY ALL") for table in tables]
-    for module, stage in ((ingest, "check_series"), (evaluate, "check_table"), (evaluate, "analyze")):
+    for module, stage in ((ingest, "check_series"), (relation_stage, "check_table"), (relation_stage, "analyze")):
         monkeypatch.setattr(module, stage, lambda *_: pytest.fail("unchanged work was repeated"))
     project.run()
     assert [project.query(f"FROM {table} ORDER BY ALL") for table in tables] == before

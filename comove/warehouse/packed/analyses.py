@@ -6,6 +6,7 @@ The migration that defines internal_analyses_of describes the tables, and that m
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeVar
 from zlib import crc32
 
 import numpy as np
@@ -18,6 +19,8 @@ from comove.warehouse.connection import Warehouse
 from comove.warehouse.packed.hashes import part_hash, stored_hashes
 from comove.warehouse.packed.lists import record_lists
 from comove.warehouse.runs import insert_frame
+
+AnalysisType = TypeVar("AnalysisType", Analysis, GroupAnalysis)
 
 # A float as pydantic writes it, which a whole number never matches.
 FLOAT = r"-?\d+(?:\.\d+(?:e[+-]?\d+)?|e[+-]?\d+)"
@@ -52,6 +55,11 @@ def record_parts(warehouse: Warehouse, analysis_hash: str, text: str, tables: Ma
     parts = list(enumerate(_parts(text, {len(table) for table in long_tables.values()})))
     _record_texts(warehouse, analysis_hash, {at: part for at, part in parts if isinstance(part, str)})
     record_lists(warehouse, analysis_hash, {at: part for at, part in parts if not isinstance(part, str)}, long_tables)
+
+
+def cached_analysis(warehouse: Warehouse, analysis_hash: str, kind: type[AnalysisType]) -> AnalysisType | None:
+    text = dict(stored_analyses(warehouse, [analysis_hash])).get(analysis_hash)
+    return kind.model_validate_json(text) if text else None
 
 
 def stored_analyses(warehouse: Warehouse, hashes: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,160 @@
+"""A group's way from its series to its result. Its members are aligned and checked as relations are."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from functools import partial
+
+import pandas as pd
+
+from comove.base.errors import SampleError
+from comove.base.formatting import abridged, counted
+from comove.base.hashing import hash_of
+from comove.base.periods import period_label, period_span
+from comove.base.software import versions
+from comove.checks.gates import check_table
+from comove.config.groups import Group
+from comove.records.groups import GroupResult, MemberSample
+from comove.records.results import Check
+from comove.stats.groups.results import GroupAnalysis
+from comove.stats.specification import Specification
+from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
+from comove.tasks.changes.group import compare_groups
+from comove.tasks.changes.group_news import group_news
+from comove.tasks.changes.sources import source_changes
+from comove.tasks.evaluation.base import Context, Evaluation
+from comove.tasks.evaluation.sample import Sample, without_repeats
+from comove.tasks.series.warnings import series_warnings
+from comove.transforms.relation import Aligned
+from comove.warehouse.results import member_tables
+
+MEMBERS_NAMED = 3
+
+
+class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
+    analysis_type = GroupAnalysis
+
+    def __init__(self, name: str, group: Group, previous: GroupResult | None, context: Context) -> None:
+        super().__init__(name, previous, context)
+        self.group = group
+        self.members = [Sample(member, relation, context) for member, relation in group.relations.items()]
+
+    def hash_inputs(self) -> str:
+        inputs: list[object] = []
+        for member in self.members:
+            inputs += member.fingerprints
+            inputs += [self.context.states[series_id].problem for series_id in member.missing_ids]
+        return hash_of(self.name, self.group.model_dump_json(), inputs, versions(), bool(self.context.job.vintage))
+
+    def align(self) -> None:
+        self.context.runner.run("transform", self._align_members, self.name, self.group.series_ids)
+
+    def validate(self) -> None:
+        self.context.runner.run("validate", self._validate_members, self.name, [self.name])
+
+    def plan_analysis(self) -> tuple[str, Callable[[], GroupAnalysis]]:
+        specification = replace(self.group.specification, outliers=self._known_outliers())
+        hashes = [(name, aligned.hash) for name, aligned in self._passed.items()]
+        return hash_of(hashes, asdict(specification), versions()), partial(_analyze, self._member_tables, specification)
+
+    def result(self) -> GroupResult:
+        result, previous, states = self._uncompared_result(), self.previous, self.context.states
+        if previous is None:
+            return result
+        tables = self._member_tables
+        previous_tables = member_tables(self.context.warehouse, previous) if tables else {}
+        change = compare_groups(previous, previous_tables, result, tables, source_changes(previous, result, states))
+        news = group_news(result.model_copy(update={"change": change}), states)
+        return result.model_copy(update={"change": change.model_copy(update={"news": news})})
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {aligned.hash: aligned.table for aligned in self._passed.values()}
+
+    @property
+    def _passed(self) -> dict[str, Aligned]:
+        """By name, the members that were aligned in this run and have not failed."""
+        return {member.name: member.aligned for member in self.members if member.aligned and not member.error}
+
+    @property
+    def _member_tables(self) -> dict[str, pd.DataFrame]:
+        return {name: aligned.table for name, aligned in self._passed.items()}
+
+    def _align_members(self) -> None:
+        for member in self.members:
+            with member.containing_failure():
+                member.align()
+
+    def _validate_members(self) -> None:
+        for member in self.members:
+            if aligned := member.aligned:
+                with member.containing_failure():
+                    member.pass_gate(check_table(self.name, aligned.table, aligned.frequency, MIN_MEMBER_OBSERVATIONS))
+        if (count := len(self._passed)) < FEWEST_MEMBERS:
+            reasons = without_repeats([member.error for member in self.members if member.error][:FEWEST_MEMBERS])
+            raise SampleError(
+                f"Only {count} of its members can be tested, and a group needs {FEWEST_MEMBERS}. {reasons}"
+            )
+
+    def _known_outliers(self) -> list[str]:
+        """The declared outliers. A sample of the past leaves out the periods that were still to come."""
+        if not self.context.is_of_the_past:
+            return self.group.outliers
+        end = max(table.index[-1].date() for table in self._member_tables.values())
+        last_period = period_label(end, self.group.frequency)
+        last_day = period_span(last_period)[1]
+        spans = [(text.split("..")[0], text.split("..")[-1]) for text in self.group.outliers]
+        return [
+            f"{first}..{final if period_span(final)[1] <= last_day else last_period}"
+            for first, final in spans
+            if period_span(first)[0] <= last_day
+        ]
+
+    def _checks(self) -> list[Check]:
+        """Those that members did not pass, and one for the rest. A check that several share is listed once."""
+        members: dict[Check, list[str]] = {}
+        for member in self.members:
+            for check in member.checks:
+                if check.outcome != "passed":
+                    shared = check.model_copy(update={"gate": "group", "subject": self.name})
+                    members.setdefault(shared, []).append(member.name)
+        checks = [
+            check.model_copy(update={"name": f"{abridged(names, MEMBERS_NAMED)}: {check.name}"})
+            for check, names in members.items()
+        ]
+        if (count := len(self._passed)) >= FEWEST_MEMBERS:
+            name = f"The tables of {counted(count, 'member')}"
+            checks.append(Check(gate="group", subject=self.name, name=name, outcome="passed"))
+        return checks
+
+    def _uncompared_result(self) -> GroupResult:
+        states, unchanged = self.context.states, self.unchanged
+        inputs = {series_id: data for member in self.members for series_id, data in member.inputs.items()}
+        return GroupResult(
+            name=self.name,
+            config=self.group,
+            error=self.error,
+            samples=unchanged.samples if unchanged else {member.name: _summary(member) for member in self.members},
+            fallback={series_id: problem for series_id in inputs if (problem := states[series_id].problem)},
+            warnings=series_warnings([(member.relation, member.inputs) for member in self.members], states),
+            checks=unchanged.checks if unchanged else self._checks(),
+            series_hashes={series_id: data.hash for series_id, data in inputs.items()},
+            source_keys={series_id: data.info.source_key for series_id, data in inputs.items()},
+            input_hash=self.input_hash,
+            analysis_hash=self.analysis_hash if self.analysis else None,
+            versions=versions(),
+            analysis=self.analysis,
+        )
+
+
+def _summary(member: Sample) -> MemberSample:
+    aligned = member.aligned
+    if member.error or not aligned:
+        return MemberSample(error=member.error)
+    start, end = (day.date() for day in aligned.table.index[[0, -1]])
+    return MemberSample(data_hash=aligned.hash, start=start, end=end, notes=aligned.notes)
+
+
+def _analyze(tables: Mapping[str, pd.DataFrame], specification: Specification) -> GroupAnalysis:
+    from comove.stats.groups.analysis import run_group_analysis  # which imports SciPy
+
+    return run_group_analysis(tables, specification)

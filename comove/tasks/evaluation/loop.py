@@ -1,0 +1,107 @@
+"""The one loop that skips, runs, compares and stores relations and groups. One that fails stops no other."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from comove.base.progress import track
+from comove.records.groups import GroupResult
+from comove.records.results import RelationResult, Run
+from comove.tasks.changes.renames import under_present_names
+from comove.tasks.evaluation.base import Context, Evaluation
+from comove.tasks.evaluation.group import GroupEvaluation
+from comove.tasks.evaluation.relation import RelationEvaluation
+from comove.warehouse.connection import transaction
+from comove.warehouse.packed.analyses import cached_analysis, record_analysis
+from comove.warehouse.packed.tables import record_table
+from comove.warehouse.results import (
+    latest_groups,
+    latest_results,
+    record_results,
+    record_tested_series,
+    with_new_alarms,
+)
+
+# The kind belongs to the key, since a group may take the name that a relation has had.
+Key: TypeAlias = tuple[Literal["relation", "group"], str]
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    """A run's evaluations and their results, in the order of the config."""
+
+    evaluations: dict[Key, Evaluation[Any, Any]]
+    results: dict[Key, RelationResult | GroupResult]
+
+    @property
+    def relations(self) -> list[RelationResult]:
+        return [result for result in self.results.values() if isinstance(result, RelationResult)]
+
+    @property
+    def groups(self) -> list[GroupResult]:
+        return [result for result in self.results.values() if isinstance(result, GroupResult)]
+
+
+def evaluate(context: Context, *, mark_new_alarms: bool = False) -> Evaluated:
+    """Reads the warehouse and writes nothing. All analyses are started before any is awaited, so they can overlap."""
+    count = len(context.job.relations) + len(context.job.groups)
+    evaluations: dict[Key, Evaluation[Any, Any]] = {}
+    started: dict[Key, Callable[[], object] | None] = {}
+    for key, evaluation in track(_evaluations(context), "Aligning", count):
+        evaluations[key] = evaluation
+        with evaluation.containing_failure():
+            started[key] = _start(evaluation, context)
+
+    results: dict[Key, RelationResult | GroupResult] = {}
+    for key, evaluation in track(evaluations.items(), "Testing", count):
+        if wait_for_analysis := started.get(key):
+            with evaluation.containing_failure():
+                evaluation.analysis = wait_for_analysis()
+        results[key] = evaluation.result()
+
+    evaluated = Evaluated(evaluations, results)
+    if mark_new_alarms:
+        for result in with_new_alarms(context.warehouse, evaluated.relations):
+            results["relation", result.name] = result
+    return evaluated
+
+
+def record(context: Context, run: Run, evaluated: Evaluated) -> None:
+    """Store the results and, unless they are there, the tables, analyses and series that they name by hash."""
+    warehouse = context.warehouse
+    with transaction(warehouse):
+        for evaluation in evaluated.evaluations.values():
+            if evaluation.unchanged:
+                continue
+            for data_hash, table in evaluation.tables.items():
+                record_table(warehouse, data_hash, table)
+            if evaluation.analysis and evaluation.analysis_hash:
+                record_analysis(warehouse, evaluation.analysis_hash, evaluation.analysis, evaluation.tables)
+            # The next run traces a relation's change to its series. A group's is traced to its tables.
+            if isinstance(evaluation, RelationEvaluation) and not run.as_of:
+                record_tested_series(warehouse, evaluation.sample.inputs.values())
+        record_results(warehouse, run, evaluated.relations, evaluated.groups)
+
+
+def _evaluations(context: Context) -> Iterator[tuple[Key, Evaluation[Any, Any]]]:
+    """Each with its previous result, under whatever name that had. A run of the past is compared with nothing."""
+    job, warehouse = context.job, context.warehouse
+    relations = {} if job.as_of else under_present_names(latest_results(warehouse), job.config.relations)
+    for name, relation in job.relations.items():
+        yield ("relation", name), RelationEvaluation(name, relation, relations.get(name), context)
+    groups = {} if job.as_of or not job.groups else under_present_names(latest_groups(warehouse), job.config.groups)
+    for name, group in job.groups.items():
+        yield ("group", name), GroupEvaluation(name, group, groups.get(name), context)
+
+
+def _start(evaluation: Evaluation[Any, Any], context: Context) -> Callable[[], object] | None:
+    """Give it a stored analysis if the hashes allow. Otherwise start one, and return the call that waits for it."""
+    if unchanged := evaluation.unchanged:
+        evaluation.analysis_hash, evaluation.analysis = unchanged.analysis_hash, unchanged.analysis
+        return None
+    evaluation.align()
+    evaluation.validate()
+    evaluation.analysis_hash, work = evaluation.plan_analysis()
+    if not context.job.force:
+        evaluation.analysis = cached_analysis(context.warehouse, evaluation.analysis_hash, evaluation.analysis_type)
+    return None if evaluation.analysis else context.runner.start("analyze", work, evaluation.name)

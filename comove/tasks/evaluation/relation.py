@@ -1,0 +1,176 @@
+"""A relation's way from its series to its result."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from comove.base.hashing import hash_of
+from comove.base.periods import period_span
+from comove.base.software import versions
+from comove.checks.gates import check_table, would_pass
+from comove.config.relation import DECLARED_TERMS
+from comove.config.schema import Relation
+from comove.records.estimates import estimates_of, follow_estimates
+from comove.records.notices import fallback_caveats
+from comove.records.results import GAPS_FILLED, Alarm, Check, RelationResult, failures
+from comove.stats.summary import Analysis
+from comove.tasks.analyze import analysis_hash, analyze, as_known_then
+from comove.tasks.changes.news import news_in_words
+from comove.tasks.changes.relation import compare
+from comove.tasks.changes.sources import SourceChanges, source_changes
+from comove.tasks.evaluation.base import Context, Evaluation
+from comove.tasks.evaluation.sample import Sample
+from comove.tasks.series.warnings import series_warnings
+from comove.transforms.relation import Aligned
+from comove.warehouse.results import tested_inputs
+
+NO_GAP_TO_ALERT_ON = (
+    "`alert_gap` has no effect: no relation was found and no theory is given, so there is no gap. "
+    "Give `vector` or `coefficients` to watch the theory's gap, or set `rank: 1`."
+)
+# The fields of a result that aligning and validating give, and that an unchanged relation keeps.
+SAMPLE_FIELDS = ("nobs", "start", "end", "first_day", "last_day", "data_hash", "sample_notes", "checks")
+
+
+class RelationEvaluation(Evaluation[RelationResult, Analysis]):
+    analysis_type = Analysis
+
+    def __init__(self, name: str, relation: Relation, previous: RelationResult | None, context: Context) -> None:
+        super().__init__(name, previous, context)
+        self.relation = relation
+        self.sample = Sample(name, relation, context)
+
+    def hash_inputs(self) -> str:
+        is_vintage = bool(self.context.job.vintage)
+        return hash_of(self.name, self.relation.model_dump(), self.sample.fingerprints, versions(), is_vintage)
+
+    def align(self) -> None:
+        self.context.runner.run("transform", self.sample.align, self.name, self.relation.series_ids)
+
+    def validate(self) -> None:
+        aligned, known = self._aligned, self._known_checks()
+
+        def run_gate() -> None:
+            self.sample.pass_gate(known or check_table(self.name, aligned.table, aligned.frequency))
+
+        # Only a page lists the checks that passed, so any other command spares itself Great Expectations.
+        if self.context.job.shown_as != "page" and would_pass(aligned.table):
+            self.sample.pass_gate([])
+        elif known and not failures(known):
+            run_gate()
+        else:  # a table known to fail still gets its task, so that every run shows where the relation stops
+            self.context.runner.run("validate", run_gate, self.name, [self.name])
+
+    def plan_analysis(self) -> tuple[str, Callable[[], Analysis]]:
+        relation = as_known_then(self.relation, self._aligned) if self.context.is_of_the_past else self.relation
+        with_sensitivity = self.context.job.shown_as != "console"
+        return analysis_hash(relation, self._aligned), partial(analyze, relation, self._aligned, with_sensitivity)
+
+    def result(self) -> RelationResult:
+        result, previous = self._uncompared_result(), self.previous
+        sources = source_changes(previous, result, self.context.states) if previous else SourceChanges()
+        # An alarm that other data raised says nothing of these.
+        alarm = _first_alarm(result, None if sources.other_data else previous, self.sample.day)
+        result = result.model_copy(update={"first_alarm": alarm})
+        return self._compared(result, previous, sources) if previous else result
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        aligned = self.sample.aligned
+        return {aligned.hash: aligned.table} if aligned else {}
+
+    @property
+    def _aligned(self) -> Aligned:
+        assert self.sample.aligned
+        return self.sample.aligned
+
+    def _known_checks(self) -> list[Check]:
+        """The gate's previous checks, if they were of this very table."""
+        previous = None if self.context.job.force else self.previous
+        now = (self.name, self._aligned.hash, versions())
+        if previous is None or (previous.name, previous.data_hash, previous.versions) != now:
+            return []
+        return [check for check in previous.checks if check.name != GAPS_FILLED]
+
+    def _sample_fields(self) -> dict[str, object]:
+        if self.unchanged:
+            return {key: getattr(self.unchanged, key) for key in SAMPLE_FIELDS}
+        aligned = self.sample.aligned
+        if aligned is None:
+            return {}
+        return {
+            "nobs": len(aligned.table),
+            "start": aligned.table.index[0].date(),
+            "end": aligned.table.index[-1].date(),
+            "first_day": aligned.first_day,
+            "last_day": aligned.last_day,
+            "data_hash": aligned.hash,
+            "sample_notes": aligned.filled_gaps + aligned.notes,
+            "checks": self.sample.checks,
+        }
+
+    def _uncompared_result(self) -> RelationResult:
+        inputs, day, states, analysis = self.sample.inputs, self.sample.day, self.context.states, self.analysis
+        fallback = {series_id: problem for series_id in inputs if (problem := states[series_id].problem)}
+        has_projections = not self.relation.end and any(data.last_date > day for data in inputs.values())
+        result = RelationResult(
+            name=self.name,
+            config=self.relation,
+            error=self.error,
+            warnings=series_warnings([(self.relation, inputs)], states),
+            cut_at=day if has_projections else None,
+            fallback=fallback,
+            series_hashes={series_id: data.hash for series_id, data in inputs.items()},
+            series_frequencies={series_id: data.info.frequency for series_id, data in inputs.items()},
+            source_keys={series_id: data.info.source_key for series_id, data in inputs.items()},
+            config_hash=hash_of(self.relation.model_dump(exclude_defaults=True)),
+            input_hash=self.input_hash,
+            analysis_hash=self.analysis_hash if analysis else None,
+            versions=versions(),
+            analysis=analysis,
+        ).model_copy(update=self._sample_fields())
+
+        caveats = [*fallback_caveats(fallback), *result.sample_notes]
+        if analysis:
+            caveats += analysis.caveats
+            if self.relation.alert_gap and not analysis.shown:
+                caveats.append(NO_GAP_TO_ALERT_ON)
+        return result.model_copy(update={"caveats": caveats})
+
+    def _compared(self, result: RelationResult, previous: RelationResult, sources: SourceChanges) -> RelationResult:
+        inputs, aligned = self.sample.inputs, self.sample.aligned
+        has_same_series = previous.series_hashes == result.series_hashes
+        previous_inputs = inputs if has_same_series else tested_inputs(self.context.warehouse, previous)
+        change = compare(previous, previous_inputs, result, inputs, sources)
+        if self.unchanged:
+            noted, moved = previous.noted_estimates or estimates_of(previous), None
+        elif sources.other_data:
+            noted, moved = estimates_of(result), None
+        else:
+            noted, moved = follow_estimates(previous, result, aligned.table if aligned else None)
+        old_name = previous.name if previous.name != self.name else None
+        change = change.model_copy(update={"renamed_from": old_name, "estimates": moved})
+        change = change.model_copy(update={"news": news_in_words(result, change, self.context.states)})
+        return result.model_copy(update={"change": change, "noted_estimates": noted})
+
+
+def _first_alarm(result: RelationResult, previous: RelationResult | None, day: date) -> Alarm | None:
+    """The monitor's first alarm stands until the monitor or the relation's terms are set anew."""
+    setup = hash_of(result.config.model_dump(include={"monitor", "variables", "frequency", "start", *DECLARED_TERMS}))
+    if previous and previous.first_alarm and previous.first_alarm.setup == setup:
+        return previous.first_alarm
+    period = result.monitor.crossing if result.monitor else None
+    if not period:
+        return None
+    from_upgrade = previous is not None and _was_quiet_before_upgrade(result, previous, period)
+    return Alarm(period=period, vintage=day, setup=setup, software=result.versions["comove"], from_upgrade=from_upgrade)
+
+
+def _was_quiet_before_upgrade(result: RelationResult, previous: RelationResult, period: str) -> bool:
+    """Whether other software had watched the same relation through that period."""
+    if not (previous.monitor and previous.end) or previous.versions["comove"] == result.versions["comove"]:
+        return False
+    is_same_watch = (previous.config.shape, previous.config.monitor) == (result.config.shape, result.config.monitor)
+    return is_same_watch and period_span(period)[0] <= previous.end
