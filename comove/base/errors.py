@@ -48,6 +48,11 @@ def in_words(error: BaseException) -> str:
     return str(error) if isinstance(error, ComoveError | TimeIsUp) else f"{type(error).__name__}: {error}"
 
 
+def library_has_changed(library: str, task: str) -> str:
+    """What to say where the installed release of a library lacks a private name that comove needs for a task."""
+    return f"comove cannot {task} with the installed release of {library}. Install the one in comove's constraints.txt"
+
+
 def nearest_name(word: str, valid: Iterable[str], *, likeness: float = 0.5) -> str:
     """A sentence that points from a wrong name to the likeliest right one."""
     names = {name.lower(): name for name in valid}

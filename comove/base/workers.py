@@ -2,35 +2,46 @@
 
 The standard library's pools do not serve: forking is unsafe beside Prefect's threads, spawning runs the user's own
 script again, and both make a short job wait until its workers have started. Here the caller does whatever no worker has
-taken, and whatever one has failed at, so errors are raised where they would be without workers.
+taken, and whatever one has failed or stalled at, so errors are raised where they would be without workers.
 """
 
 import gc
+import logging
 import os
 import pickle
 import subprocess
 import sys
+import time
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from math import ceil
 from pathlib import Path
 from queue import LifoQueue, SimpleQueue
 from threading import Thread
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Any, NamedTuple, Self, TypeVar
 
-from comove.base.errors import UsageError
+from comove.base.errors import ComoveError, UsageError
+
+logger = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
 
 CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess has this name only on Windows
 CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")}
+# The caller waits so long for a worker's piece, or so many times as long as its own slowest piece took if that is more.
+PATIENCE_SECONDS = 30
+PATIENCE_IN_PIECES = 3
+BROKEN_PIPE = (OSError, EOFError, pickle.UnpicklingError)
 
 
 def cores() -> int:
-    """Those that this process may use, unless COMOVE_CORES says."""
+    """How many cores this process may use, or what COMOVE_CORES says."""
     if asked := os.environ.get("COMOVE_CORES", "").strip():
         if not asked.isdecimal() or int(asked) < 1:
             raise UsageError(f"COMOVE_CORES must be a whole number from 1, not '{asked}'.")
@@ -43,7 +54,7 @@ def cores() -> int:
 
 
 def start_child(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Python, with pipes. In its own session, or group on Windows, Ctrl-C does not reach it."""
+    """Start a Python module, with pipes. It gets a session (on Windows a group) that Ctrl-C does not reach."""
     return subprocess.Popen(
         [sys.executable, "-P", "-m", *arguments],
         stdin=subprocess.PIPE,
@@ -54,6 +65,20 @@ def start_child(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
     )
 
 
+class Reply(NamedTuple):
+    """A worker's pickled value, or else a `fault` to log. It has neither if the work raised one of comove's errors."""
+
+    value: bytes = b""
+    fault: str = ""
+
+
+@dataclass
+class _Piece:
+    work: Callable[[], Any]
+    reply: Future[Reply] = field(default_factory=Future)
+    worker: subprocess.Popen[bytes] | None = None
+
+
 class Workers:
     """Each imports `modules` before it takes any work. None starts until two pieces are waiting, or `start` asks."""
 
@@ -61,47 +86,70 @@ class Workers:
         self.most, self._modules = cores() - 1, modules
         self._started: list[tuple[subprocess.Popen[bytes], Thread]] = []
         # Workers take the newest piece and the caller asks for the oldest, so neither waits until they meet.
-        self._waiting: LifoQueue[tuple[Callable[[], Any], Future[bytes]] | None] = LifoQueue()
+        self._waiting: LifoQueue[_Piece | None] = LifoQueue()
         self._outstanding = 0
+        self._longest_seconds = 0.0
 
     def start(self, count: int) -> None:
         # The same path, so that they run this very copy of comove.
         environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        with suppress(OSError):  # the caller can do without
+        try:
             while len(self._started) < min(count, self.most):
                 process = start_child(__name__, *self._modules, env=environment, stderr=subprocess.DEVNULL)
                 self._started.append((process, thread := Thread(target=self._feed, args=[process], daemon=True)))
                 thread.start()
+        except OSError as error:
+            logger.warning("A worker process could not be started, so comove goes on with fewer cores: %s", error)
+            self.most = len(self._started)
 
     def submit(self, work: Callable[[], Value]) -> Callable[[], Value]:
         """Call what it returns once, for the work's value or its error. Both the work and its value get pickled."""
         if not self.most:
             return work
-        reply: Future[bytes] = Future()
-        self._waiting.put((work, reply))
+        piece = _Piece(work)
+        self._waiting.put(piece)
         self.start(self._outstanding)
         self._outstanding += 1
+        return partial(self._value_of, piece)
 
-        def result() -> Value:
-            self._outstanding -= 1
-            return work() if reply.cancel() or not reply.result() else pickle.loads(reply.result())
+    def _value_of(self, piece: _Piece) -> Any:
+        self._outstanding -= 1
+        is_untaken = piece.reply.cancel()
+        reply = Reply() if is_untaken else self._await(piece)
+        if reply.value:
+            return pickle.loads(reply.value)
+        if reply.fault:
+            logger.warning("The main process takes over a piece of work from a worker. %s", reply.fault)
+        started = time.monotonic()
+        value = piece.work()
+        self._longest_seconds = max(self._longest_seconds, time.monotonic() - started)
+        return value
 
-        return result
+    def _await(self, piece: _Piece) -> Reply:
+        seconds = max(PATIENCE_SECONDS, PATIENCE_IN_PIECES * self._longest_seconds)
+        try:
+            return piece.reply.result(timeout=seconds)
+        except TimeoutError:
+            assert piece.worker
+            piece.worker.kill()  # or it might wake, and write the same file as the caller
+            return Reply(fault=f"It gave no result in {seconds:.0f} s, and was stopped.")
 
     def _feed(self, process: subprocess.Popen[bytes]) -> None:
+        """Hand one worker its pieces, until it ends."""
         assert process.stdin
         assert process.stdout
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # it was killed
-            pickle.load(process.stdout)
+        with suppress(*BROKEN_PIPE):
+            if fault := pickle.load(process.stdout):
+                logger.warning("A worker process could not start, so comove goes on with fewer cores. %s", fault)
+                return
             while piece := self._waiting.get():
-                work, reply = piece
-                if reply.set_running_or_notify_cancel():
-                    answer = b""
+                piece.worker = process
+                if piece.reply.set_running_or_notify_cancel():
+                    reply = Reply(fault="It ended without a result, as when memory runs out.")
                     try:
-                        _send(pickle.dumps(work), process.stdin)
-                        answer = pickle.load(process.stdout)
+                        reply = _ask(piece.work, process.stdin, process.stdout)
                     finally:
-                        reply.set_result(answer)
+                        piece.reply.set_result(reply)
 
     def __enter__(self) -> Self:
         return self
@@ -116,7 +164,16 @@ class Workers:
                 pass
 
 
-def _send(message: bytes, stream: IO[bytes]) -> None:
+def _ask(work: Callable[[], Any], requests: IO[bytes], replies: IO[bytes]) -> Reply:
+    try:
+        request = pickle.dumps(work)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        return Reply(fault=f"The work could not be sent to it: {error}")
+    _send(request, requests)
+    return Reply(*pickle.load(replies))
+
+
+def _send(message: object, stream: IO[bytes]) -> None:
     pickle.dump(message, stream)
     stream.flush()
 
@@ -137,14 +194,24 @@ def _work(modules: list[str]) -> None:
 
     Thread(target=listen, daemon=True).start()
     gc.set_threshold(100_000)
-    for module in modules:
-        import_module(module)
-    answer = b""
+    try:
+        for module in modules:
+            import_module(module)
+    except Exception:  # noqa: BLE001 - the parent logs it
+        _send(traceback.format_exc(), replies)
+        return
+    _send("", replies)
     while True:
-        _send(answer, replies)
-        answer = b""
-        with suppress(Exception):
-            answer = pickle.dumps(pickle.loads(pieces.get())())
+        _send(tuple(_reply_to(pieces.get())), replies)  # here `Reply` is a class of __main__, which cannot be sent
+
+
+def _reply_to(request: bytes) -> Reply:
+    try:
+        return Reply(pickle.dumps(pickle.loads(request)()))
+    except ComoveError:  # the caller meets it too, and reports it in words
+        return Reply()
+    except Exception:  # noqa: BLE001 - the parent logs it
+        return Reply(fault=f"It failed:\n{traceback.format_exc().rstrip()}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The two gates: a series before it enters the warehouse, and an aligned table before it is tested."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -19,6 +19,14 @@ from comove.stats.types import MIN_OBSERVATIONS
 WITHDRAWN_COUNT = 3
 WITHDRAWN_SHARE = 0.02
 MEND_SOURCE = "Mend the file or wait for the next fetch. The last good data stays in use."
+# Each expectation that a table's rules use, as `would_pass` evaluates it.
+IN_PANDAS: dict[str, Callable[..., bool]] = {
+    "expect_table_row_count_to_be_between": lambda table, min_value: len(table) >= min_value,
+    "expect_column_values_to_not_be_null": lambda table, column: table[column].notna().all(),
+    "expect_column_unique_value_count_to_be_between": (
+        lambda table, column, min_value: table[column].nunique() >= min_value
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,15 @@ def check_series(
 
 
 def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: int = MIN_OBSERVATIONS) -> list[Check]:
+    return _run("relation", name, table.reset_index(), _table_rules(table, shortest), frequency)
+
+
+def would_pass(table: pd.DataFrame, shortest: int = MIN_OBSERVATIONS) -> bool:
+    """Whether `check_table` would find no fault, without the seconds that Great Expectations takes to import."""
+    return all(IN_PANDAS[rule.expectation](table, **rule.arguments) for rule in _table_rules(table, shortest))
+
+
+def _table_rules(table: pd.DataFrame, shortest: int) -> list[_Rule]:
     require_affordable(*table.shape)  # before the checks and the statistics spend time on it
     rules = [
         _Rule(
@@ -86,13 +103,7 @@ def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: 
                 {"column": column, "min_value": min(2, len(table))},
             ),
         ]
-    return _run("relation", name, table.reset_index(), rules, frequency)
-
-
-def would_pass(table: pd.DataFrame) -> bool:
-    """Whether `check_table` would find no fault, without Great Expectations."""
-    require_affordable(*table.shape)
-    return bool(len(table) >= MIN_OBSERVATIONS and table.notna().all(axis=None) and (table.nunique() > 1).all())
+    return rules
 
 
 def can_be_accepted(checks: Sequence[Check]) -> bool:

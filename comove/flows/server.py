@@ -18,7 +18,7 @@ from typing import IO
 from urllib.request import getproxies
 
 from comove.base.certificates import is_certificate_failure
-from comove.base.errors import ComoveError
+from comove.base.errors import ComoveError, library_has_changed
 from comove.base.workers import start_child
 from comove.flows.login import refusal_in_words, without_credentials, without_login
 from comove.flows.server_process import HOST, STARTUP_SECONDS
@@ -183,11 +183,14 @@ def _becomes_healthy(process: subprocess.Popen[bytes], port: int) -> bool:
 
 def _flush_clients() -> None:
     """Send the logs and events still queued, while there is a server to take them."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
+    try:
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
 
-    APILogWorker.drain_all(timeout=SHUTDOWN_SECONDS)
-    EventsWorker.drain_all(timeout=SHUTDOWN_SECONDS)
+        APILogWorker.drain_all(timeout=SHUTDOWN_SECONDS)
+        EventsWorker.drain_all(timeout=SHUTDOWN_SECONDS)
+    except (ImportError, AttributeError):
+        logger.warning("%s.", library_has_changed("Prefect", "send the run's last log lines to the server"))
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

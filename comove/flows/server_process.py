@@ -50,12 +50,13 @@ def vacuum_even_if_temporary() -> None:
 
     The settings that come with the choice of the database still decide whether anything is removed.
     """
-    from prefect.server.services import db_vacuum
-    from prefect.server.services.perpetual_services import get_perpetual_services
+    with suppress(ImportError, AttributeError):  # with a Prefect that has moved these, old runs merely stay
+        from prefect.server.services import db_vacuum
+        from prefect.server.services.perpetual_services import get_perpetual_services
 
-    for service in get_perpetual_services():
-        if service.function.__module__ == db_vacuum.__name__:
-            service.run_in_ephemeral = True
+        for service in get_perpetual_services():
+            if service.function.__module__ == db_vacuum.__name__:
+                service.run_in_ephemeral = True
 
 
 def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:

@@ -15,7 +15,7 @@ HALF_LIFE_FACTOR = 1.5
 
 def estimates_of(result: RelationResult) -> Estimates | None:
     analysis = result.analysis
-    if not (analysis and (shown := analysis.shown)) or shown.wild:
+    if not (analysis and (shown := analysis.shown)) or shown.badly_scaled:
         return None
     return Estimates(
         kind=shown.kind,

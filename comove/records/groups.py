@@ -8,7 +8,7 @@ from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
 from comove.config.groups import Group
 from comove.records.notices import fallback_caveats, said_once
-from comove.records.results import Cause, Check
+from comove.records.results import Cause, Check, GapMove
 from comove.stats.groups.results import GroupAnalysis, GroupVerdict, Member
 
 
@@ -22,13 +22,6 @@ class MemberSample(Frozen):
     notes: list[str] = []
 
 
-class Move(Frozen):
-    """A member's last gap in the previous run and in this one."""
-
-    before: float
-    after: float
-
-
 class GroupChange(Frozen):
     """`new_periods` and `revised_periods` count the rows of each member's table; `gaps` has those members' moves."""
 
@@ -38,7 +31,7 @@ class GroupChange(Frozen):
     renamed_from: str | None = None
     new_periods: dict[str, int] = {}
     revised_periods: dict[str, int] = {}
-    gaps: dict[str, Move] = {}
+    gaps: dict[str, GapMove] = {}
     joined: list[str] = []
     left: list[str] = []
     config_keys: list[str] = []

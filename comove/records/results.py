@@ -115,15 +115,20 @@ class Movement(Frozen):
     from_other: float | None = None
 
 
-class GapChange(Frozen):
+class GapMove(Frozen):
+    """The last gap of a relation or of a group's member, in the previous run and in this one."""
+
+    before: float
+    after: float
+
+
+class GapChange(GapMove):
     """`from_series` and `from_estimates` add up to `after` minus `before`. The other three give their detail.
 
     A series' part is its new data's and its revisions', at the old estimates. What a new period brings from series that
     were known already is no news, and lies within `from_estimates`.
     """
 
-    before: float
-    after: float
     from_series: dict[str, float]
     from_estimates: float
     from_new_data: dict[str, float] = {}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from comove.base.formatting import equation
-from comove.stats.model.shown import is_wild
+from comove.stats.model.shown import is_badly_scaled
 from comove.stats.results import Gap
 from comove.stats.summary import Analysis, model_equation
 from comove.stats.types import Array
@@ -27,9 +27,9 @@ class Lead:
 
 
 def lead_of(analysis: Analysis) -> Lead | None:
-    """The model's first relation, unless it is wild. A result of release 1.0 has a single equation for a model."""
+    """The model's first relation, unless it is badly scaled. A result of release 1.0 has one equation instead."""
     if model := analysis.model:
-        if is_wild(model, model.relations[0]):
+        if is_badly_scaled(model, model.relations[0]):
             return None
         first, beta = model.relations[0], model.beta[0]
         slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}

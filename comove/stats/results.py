@@ -1,5 +1,6 @@
 """What each method returns. The fields are the keys of the JSON; docs/results.md describes them."""
 
+from dataclasses import dataclass
 from datetime import date
 from typing import Literal, Self, TypeAlias
 
@@ -224,6 +225,27 @@ class Gap(Frozen):
 
 class ShownGap(Gap):
     kind: GapKind
+
+
+@dataclass(frozen=True)
+class GapHistory:
+    """The gap of a relation or of a group's member: the combination `beta`, in the units of `variable`.
+
+    `gap` is the last value of the `history`. `kind` is "model" if the slopes are estimated, and else "theory". A gap
+    that is `badly_scaled` has a meaning in standard deviations alone.
+    """
+
+    kind: GapKind
+    variable: str
+    beta: dict[str, float]
+    gap: Gap
+    history: list[float]
+    badly_scaled: bool = False
+
+    @property
+    def wild(self) -> bool:
+        """The name under which `badly_scaled` was released."""
+        return self.badly_scaled
 
 
 class TheoryGap(Frozen):

@@ -6,13 +6,14 @@ from typing import Any
 
 from comove.base.formatting import equation, format_pvalue, number, verdict_words
 from comove.stats.model.results import Equilibrium, Model
-from comove.stats.model.shown import Shown, shown_of
+from comove.stats.model.shown import shown_of
 from comove.stats.results import (
     ADF,
     Bounds,
     Disagreement,
     ErrorCorrection,
     Gap,
+    GapHistory,
     Johansen,
     Judgement,
     LevelsOLS,
@@ -75,7 +76,7 @@ class Analysis(Judgement):
         return len(self.variables) == 1
 
     @property
-    def shown(self) -> Shown | None:
+    def shown(self) -> GapHistory | None:
         """`shown_gap` with its variable, its weights and its history."""
         return shown_of(self.model, self.theory_gap)
 

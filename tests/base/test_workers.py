@@ -37,7 +37,7 @@ def test_a_worker_gives_the_value_and_its_printing_does_no_harm(workers, tmp_pat
     result = taken_by_a_worker(workers, "print('noise', flush=True) or __import__('os').getpid()", tmp_path / "mark")
     assert result() in [child.pid for child in psutil.Process().children()]
     results = [workers.submit(partial(pow, number, 2)) for number in range(50)]
-    assert [own() for own in results] == [number**2 for number in range(50)]
+    assert [result() for result in results] == [number**2 for number in range(50)]
 
 
 def test_an_error_is_raised_in_the_caller(workers, tmp_path):
@@ -45,10 +45,42 @@ def test_an_error_is_raised_in_the_caller(workers, tmp_path):
         taken_by_a_worker(workers, "1 / 0", tmp_path / "mark")()
 
 
-def test_the_caller_does_what_a_killed_worker_had_begun(workers, tmp_path):
-    code = f"7 if __import__('os').getpid() == {os.getpid()} else __import__('os')._exit(9)"
-    assert taken_by_a_worker(workers, code, tmp_path / "mark")() == 7
+def only_in_a_worker(code):
+    """Code that gives 7 in this process."""
+    return f"7 if __import__('os').getpid() == {os.getpid()} else {code}"
+
+
+def test_the_caller_does_what_a_killed_worker_had_begun(workers, tmp_path, caplog):
+    assert taken_by_a_worker(workers, only_in_a_worker("__import__('os')._exit(9)"), tmp_path / "mark")() == 7
+    assert "It ended without a result" in caplog.text
     assert workers.submit(os.getpid)() == os.getpid()
+
+
+def test_an_error_that_only_a_worker_meets_is_logged(workers, tmp_path, caplog):
+    assert taken_by_a_worker(workers, only_in_a_worker("{}['lost']"), tmp_path / "mark")() == 7
+    assert "KeyError: 'lost'" in caplog.text
+
+
+def test_a_failure_that_comove_reports_in_words_is_not_logged_too(workers, tmp_path, caplog):
+    code = "exec('from comove.base.errors import UsageError; raise UsageError(\"Too short.\")')"
+    with pytest.raises(UsageError, match="Too short"):
+        taken_by_a_worker(workers, code, tmp_path / "mark")()
+    assert caplog.text == ""
+
+
+def test_the_caller_takes_over_from_a_worker_that_stalls(workers, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(module, "PATIENCE_SECONDS", 0.1)
+    assert taken_by_a_worker(workers, only_in_a_worker("__import__('time').sleep(600)"), tmp_path / "mark")() == 7
+    assert "It gave no result" in caplog.text
+    assert workers.submit(os.getpid)() == os.getpid()
+
+
+def test_a_worker_that_cannot_import_says_why(monkeypatch, caplog):
+    monkeypatch.setenv("COMOVE_CORES", "2")
+    with Workers("no_such_module") as pool:
+        pool.start(1)
+        eventually(lambda: "No module named 'no_such_module'" in caplog.text, 60)
+        assert pool.submit(os.getpid)() == os.getpid()
 
 
 def test_one_piece_starts_no_process(monkeypatch):

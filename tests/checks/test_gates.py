@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from comove.checks import advisories
-from comove.checks.gates import check_series, check_table
+from comove.checks.gates import check_series, check_table, would_pass
 from comove.records.results import failures
 from comove.sources.series import Batch, observations
 from tests.project import PAIR, current_pair, snapshot_of
@@ -57,6 +57,7 @@ def test_the_series_gate(values, failed):
 )
 def test_the_table_gate(table, words):
     assert failures(check_table("pair", table.rename_axis("date"), "monthly")) == words
+    assert would_pass(table) == (words == "")
 
 
 def test_a_refused_batch_is_kept_aside_until_it_is_accepted(project):

@@ -87,6 +87,14 @@ def test_a_database_that_would_need_changing_is_left_alone(home, content, words)
     assert (words in choice.note, users_files(home), users_files(home / OWN_FOLDER)) == (True, before, {})
 
 
+def test_the_users_is_left_alone_if_prefect_keeps_its_migrations_elsewhere(home, monkeypatch):
+    stamp(home / "prefect.db", LATEST)
+    monkeypatch.setattr(Migrations, "installed", lambda _: Migrations(set(), set()))
+    choice = choose_database(Settings())
+    assert choice.environment[URL].endswith(str(home / OWN_FOLDER / "prefect.db"))
+    assert "cannot find this Prefect's migrations" in choice.note
+
+
 @pytest.mark.parametrize("revision", [OLDER, LATEST], ids=["older", "current"])
 @pytest.mark.parametrize(
     ("file", "text"),

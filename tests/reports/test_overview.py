@@ -66,7 +66,7 @@ def test_a_new_alarm_comes_first_once_and_is_no_problem(project, capsys):
 
 
 def test_a_gap_that_the_relations_page_withholds_is_not_quoted(project, capsys, monkeypatch):
-    monkeypatch.setattr("comove.stats.model.shown.WILD_RATIO", 0)
+    monkeypatch.setattr("comove.stats.model.shown.BADLY_SCALED_RATIO", 0)
     project.configure({"pair": PAIR | {"vector": None}})
     for text in accounts(project, capsys):
         assert ("do not pin down" in text, "s.d." in text, "no relation was found" in text) == (True, False, False)

@@ -156,8 +156,10 @@ def test_slopes_that_the_model_took_from_the_theory_are_not_told_as_estimates(re
 def test_a_gap_far_wilder_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
     model = result.analysis.model
     own = model.relations[0]
-    wild = changed(own, history=[500 * gap for gap in own.history], gap=changed(own.gap, value=500 * own.gap.value))
-    page = page_of(with_analysis(result, model=changed(model, relations=[wild])))
+    badly_scaled = changed(
+        own, history=[500 * gap for gap in own.history], gap=changed(own.gap, value=500 * own.gap.value)
+    )
+    page = page_of(with_analysis(result, model=changed(model, relations=[badly_scaled])))
     assert ("do not pin down the slopes" in page.answers["Where is it now?"], "gap" in page.words) == (True, False)
     assert "Distance from theory" in drawn(page.charts["opening"][0])[0]
     traces, _ = drawn(page.groups["gaps"][0][1][0])

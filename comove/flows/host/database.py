@@ -78,6 +78,8 @@ def obstacle_to_users_database(settings: Settings) -> str | None:
         return "Yours is neither SQLite nor PostgreSQL."
     if not found:
         return f"{name} cannot be read or has no tables of Prefect's, and was left as it is."
+    if not migrations.known:
+        return f"{name} was left as it is, since comove cannot find this Prefect's migrations to compare it with."
     if found == migrations.latest:
         return None
     age = "an older" if found <= migrations.known else "a newer"

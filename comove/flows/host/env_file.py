@@ -1,15 +1,18 @@
 """Lending Prefect comove's reader of .env. Its own fails unless the current folder's file is UTF-8."""
 
+import logging
 import os
 from collections.abc import Mapping
-from contextlib import chdir, nullcontext
+from contextlib import chdir, nullcontext, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from comove.base.errors import UsageError
+from comove.base.errors import UsageError, library_has_changed
 from comove.config.environment import ENV_FILE, read_env_file
+
+logger = logging.getLogger(__name__)
 
 STARTUP = Path(__file__).with_name("startup")
 
@@ -24,11 +27,15 @@ def would_trouble_prefect() -> bool:
 
 @cache
 def lend_reader() -> None:
-    """To this process, and to every Python that descends from it."""
+    """Make Prefect use comove's reader in this process, and in every Python that descends from it."""
     # Importing Prefect reads the file already, so that is done in a folder that has none.
-    with chdir(STARTUP) if would_trouble_prefect() else nullcontext():
-        sources: Any = import_module("prefect.settings.sources")
+    sources: Any = None
+    with chdir(STARTUP) if would_trouble_prefect() else nullcontext(), suppress(ImportError):
+        sources = import_module("prefect.settings.sources")
     if not (theirs := getattr(sources, "_read_dotenv_file", None)):
+        if would_trouble_prefect():
+            task = f"help Prefect to read {ENV_FILE}, which is not plain UTF-8,"
+            logger.warning("%s, or save the file as UTF-8.", library_has_changed("Prefect", task))
         return
 
     def read(path: Path, encoding: str | None = None) -> Mapping[str, str | None]:

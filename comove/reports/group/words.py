@@ -26,7 +26,7 @@ def span(group: GroupResult) -> str:
 
 def ranked(analysis: GroupAnalysis) -> dict[str, float]:
     """Each member's last gap, the highest first."""
-    gaps = {name: member.gap.value for name, member in analysis.members.items() if member.gap}
+    gaps = {name: shown.gap.value for name, shown in analysis.gaps.items()}
     return dict(sorted(gaps.items(), key=lambda entry: -entry[1]))
 
 

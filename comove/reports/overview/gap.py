@@ -50,7 +50,7 @@ def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | Non
     """For a table of plain text. None without a gap."""
     if not (shown := result.analysis and result.analysis.shown):
         return None
-    if shown.wild:
+    if shown.badly_scaled:
         return UNCERTAIN
     words = gap_words(shown.gap, shown.history[-2], _units(result, series)[shown.variable])
     earlier = f"{words.before} a {PERIOD_NOUNS[result.config.frequency]} earlier"

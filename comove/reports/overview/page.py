@@ -20,7 +20,7 @@ from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.reports.words.narrative import change_in_words
-from comove.stats.model.shown import Shown
+from comove.stats.results import GapHistory
 from comove.warehouse.project_state import ProjectState
 
 RELEASES_SHOWN = 5
@@ -44,7 +44,7 @@ class RelationRow:
     end: str | None
     monitor: str | None
     monitor_notes: list[str] = field(default_factory=list)
-    shown: Shown | None = None
+    shown: GapHistory | None = None
     unit: Unit | None = None
     standing: str | None = None
     half_life: float | None = None
@@ -104,8 +104,8 @@ def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str,
         return replace(row, no_gap=why_no_gap(result))
     shown, lead = analysis.shown, lead_of(analysis)
     if lead and not shown:  # a result of release 1.0
-        shown = Shown("model", lead.variable, {}, lead.gap, gap_history(analysis, data).tolist())
-    if shown is None or shown.wild:
+        shown = GapHistory("model", lead.variable, {}, lead.gap, gap_history(analysis, data).tolist())
+    if shown is None or shown.badly_scaled:
         return replace(row, no_gap=why_no_gap(result))
     model = analysis.model if shown.kind == "model" else None
     drawn = sketch(np.array(shown.history), model.relations[0].forecast if model else None)

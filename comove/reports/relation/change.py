@@ -18,7 +18,7 @@ def change_section(result: RelationResult, units: Mapping[str, Unit]) -> Section
     section, change = Section(), result.change
     section.add_tables(_movement_table(change), _revision_table(change))
     shown = result.analysis and result.analysis.shown
-    if not (shown and change.gap and change.causes) or shown.wild:
+    if not (shown and change.gap and change.causes) or shown.badly_scaled:
         return section
     unit = units[shown.variable]
     if parts := {name: unit.points(value) for name, value in _parts(change.gap).items()}:

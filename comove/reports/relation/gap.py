@@ -9,7 +9,7 @@ from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.stats.model.results import Equilibrium, Forecast, Model
-from comove.stats.model.shown import is_wild
+from comove.stats.model.shown import is_badly_scaled
 from comove.stats.results import Gap
 from comove.stats.summary import model_equation
 from comove.stats.types import Array
@@ -55,7 +55,7 @@ def gap_section(subject: Subject) -> Section:
 
 def _model_chart(subject: Subject, model: Model, own: Equilibrium) -> Chart:
     unit, history = subject.units[own.variable], np.array(own.history)
-    if is_wild(model, own):
+    if is_badly_scaled(model, own):
         unit = Unit("", "standard deviations", size=_deviation(own.gap, history))
     return _gap_chart(subject, own.variable, own.gap, history, unit, own.forecast)
 

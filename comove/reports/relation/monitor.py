@@ -50,7 +50,7 @@ def monitor_section(subject: Subject) -> Section:
 def _gaps(subject: Subject, monitor: Monitor) -> Chart:
     timeline, unit, shown = subject.timeline, subject.units[monitor.variables[0]], subject.analysis.shown
     paths = {f"Estimates from before {monitor.start}": monitor.gaps}
-    if shown and shown.variable == monitor.variables[0] and not shown.wild:
+    if shown and shown.variable == monitor.variables[0] and not shown.badly_scaled:
         paths["Today's estimates" if shown.kind == "model" or subject.analysis.alone else "The theory"] = shown.history[
             -len(monitor.gaps) :
         ]

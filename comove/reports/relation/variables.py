@@ -9,7 +9,7 @@ from comove.base.periods import PERIOD_NOUNS
 from comove.config.schema import Relation
 from comove.records.units import Unit, capitalised
 from comove.reports.charts import Chart, band, chart, line, rule
-from comove.reports.equilibrium import is_wild
+from comove.reports.equilibrium import is_badly_scaled
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
 from comove.reports.words.narrative import heading
@@ -24,8 +24,8 @@ def variables_section(
 ) -> Section:
     section = Section()
     columns = {name: data[name].to_numpy() for name in relation.variables}
-    tame = [own for own in model.relations if not is_wild(model, own)] if model else []
-    levels = {own.variable: columns[own.variable] - own.history for own in tame}
+    well_scaled = [own for own in model.relations if not is_badly_scaled(model, own)] if model else []
+    levels = {own.variable: columns[own.variable] - own.history for own in well_scaled}
     section.charts["variables"] = []
     for name, values in columns.items():
         unit, label = units[name], heading(relation, name)

@@ -89,7 +89,7 @@ def _old_gap(monitor: Monitor, units: Mapping[str, Unit]) -> str:
 
 def _slopes(result: RelationResult, monitor: Monitor) -> str | None:
     shown = result.analysis and result.analysis.shown
-    if not shown or shown.wild or shown.variable != monitor.variables[0] or not monitor.slopes:
+    if not shown or shown.badly_scaled or shown.variable != monitor.variables[0] or not monitor.slopes:
         return None
     pairs = (
         f"on {result.config.label(name)} was {number(slope)} then and is {number(-shown.beta[name])} in today's gap"

@@ -142,7 +142,7 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
     if analysis.model and not lead:
         label = result.config.label(analysis.model.relations[0].variable)
         yield f"The data do not pin down the slopes: the model's long-run level swings far more than {label} itself."
-    if own := lead or (shown if shown and not shown.wild else None):
+    if own := lead or (shown if shown and not shown.badly_scaled else None):
         level = "its long-run level" if analysis.found else "the long-run level that the config imposes"
         yield (
             f"In {analysis.end}, {result.config.label(own.variable)} stood {units[own.variable].amount(own.gap.value)} "

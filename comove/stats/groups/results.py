@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from comove.base.formatting import format_pvalue, group_verdict_words, number
 from comove.base.frozen import Frozen
-from comove.stats.results import Gap
+from comove.stats.results import Gap, GapHistory
 from comove.stats.types import SIGNIFICANCE
 
 GroupVerdict: TypeAlias = Literal["holds", "relative", "no_evidence", "not_applicable"]
@@ -103,6 +103,21 @@ class GroupAnalysis(Frozen):
     @property
     def tested(self) -> dict[str, Member]:
         return {name: member for name, member in self.members.items() if not member.error}
+
+    @property
+    def gaps(self) -> dict[str, GapHistory]:
+        """Each tested member's gap over its sample, in the form that a relation's has."""
+        return {
+            name: GapHistory(
+                kind="model" if member.slopes else "theory",
+                variable=self.variable,
+                beta=member.beta,
+                gap=member.gap,
+                history=[value for value in member.history if value is not None],
+            )
+            for name, member in self.members.items()
+            if member.gap
+        }
 
     @property
     def borderline(self) -> bool:

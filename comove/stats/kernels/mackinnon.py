@@ -4,11 +4,13 @@ P-values and critical values are both asymptotic, so that they agree with each o
 tabulated here, since importing statsmodels takes as long as a whole screen. The rest are the libraries'.
 """
 
+from importlib import import_module
 from math import erfc, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from comove.base.errors import ComoveError, library_has_changed
 from comove.stats.types import LEVELS, Array, Trend
 
 # MacKinnon (1994) stops at six variables; arch's simulations of the same form go further.
@@ -46,21 +48,28 @@ POINTS = {"n": (-2.56574, -1.941, -1.61682), "c": (-3.43035, -2.86154, -2.56677)
 def tau_pvalue(stat: float, trend: Trend, variables: int = 1) -> float:
     if surface := SURFACES.get((trend, variables)):
         return surface.pvalues(np.array([stat])).item()
-    from arch.unitroot._engle_granger import engle_granger_pval
     from statsmodels.tsa.adfvalues import mackinnonp
 
     if variables > MACKINNON_VARIABLES:
-        return float(engle_granger_pval(stat, trend, variables - 1))
+        return float(_from_arch("engle_granger_pval")(stat, trend, variables - 1))
     return float(mackinnonp(stat, trend, variables))
 
 
 def tau_critical_values(trend: Trend, variables: int = 1) -> dict[str, float]:
     if variables == 1:
         return dict(zip(LEVELS, POINTS[trend], strict=True))
-    from arch.unitroot._engle_granger import engle_granger_cv
     from statsmodels.tsa.adfvalues import mackinnoncrit
 
     if variables > MACKINNON_VARIABLES:
-        by_percent = engle_granger_cv(trend, variables - 1, 10**9)
+        by_percent = _from_arch("engle_granger_cv")(trend, variables - 1, 10**9)
         return {level: float(by_percent[int(level[:-1])]) for level in LEVELS}
     return dict(zip(LEVELS, np.asarray(mackinnoncrit(variables, trend)).tolist(), strict=True))
+
+
+def _from_arch(name: str) -> Any:
+    """A function of arch's tables for many variables, which are private."""
+    try:
+        return getattr(import_module("arch.unitroot._engle_granger"), name)
+    except (ImportError, AttributeError):
+        task = f"give Engle-Granger p-values for more than {MACKINNON_VARIABLES} variables"
+        raise ComoveError(f"{library_has_changed('arch', task)}.") from None

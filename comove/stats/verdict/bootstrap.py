@@ -1,7 +1,7 @@
 """One p-value, by the wild bootstrap, for the null that no two variables are tied together or one has a unit root.
 
-`bootstrap_test` takes three steps: `design_test` fits the data, `draw_replicates` gives the t-ratios under the null, and
-`bootstrap_result` ranks the data's statistics among the replicates'.
+`bootstrap_test` takes three steps: `design_test` fits the data, `draw_replicates` gives the t-ratios under the null,
+and `bootstrap_result` ranks the data's statistics among the replicates'.
 """
 
 from collections.abc import Iterable, Sequence

@@ -33,7 +33,7 @@ class Regressions(Protocol[Found_co]):
 
 @dataclass(frozen=True, eq=False)
 class LagAverage(Generic[Found]):
-    """`weights` are by count of lags, the largest first, and the lists follow them. `observed` are the data's ratios."""
+    """`weights` are by count of lags, the largest first, as the lists are. `observed` are the data's ratios."""
 
     weights: dict[int, float]
     regressions: list[Regressions[Found]]

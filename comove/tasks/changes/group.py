@@ -6,8 +6,8 @@ import pandas as pd
 
 from comove.base.software import changed_versions, reason_for
 from comove.config.groups import Group
-from comove.records.groups import GroupChange, GroupResult, Move
-from comove.records.results import Cause
+from comove.records.groups import GroupChange, GroupResult
+from comove.records.results import Cause, GapMove
 from comove.tasks.changes.sources import SourceChanges
 
 
@@ -37,7 +37,7 @@ def compare_groups(
         revised[name] = int((table.reindex(old.index)[old.columns] != old).any(axis=1).sum())
         before, after = were[name].gap, are[name].gap
         if before and after and (new[name] or revised[name]) and "vector" not in config_keys:
-            gaps[name] = Move(before=before.value, after=after.value)
+            gaps[name] = GapMove(before=before.value, after=after.value)
     was_in, is_in = ([name for name, own in members.items() if not own.error] for members in (were, are))
     joined, left = [name for name in is_in if name not in was_in], [name for name in was_in if name not in is_in]
     by_data = not config_keys and previous.series_hashes != current.series_hashes

@@ -52,7 +52,7 @@ def _release(result: RelationResult, change: Change, units: Mapping[str, Unit]) 
     subject = " and ".join(events)
     subject = subject[0].upper() + subject[1:]
     gap, shown = change.gap, result.analysis and result.analysis.shown
-    if not (gap and shown) or shown.wild:
+    if not (gap and shown) or shown.badly_scaled:
         no_gap = result.analysis and not shown
         return f"{subject} came in" + (
             "; with no relation found and no theory given, there is no gap." if no_gap else "."

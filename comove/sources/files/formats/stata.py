@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from comove.base.errors import SourceError, library_has_changed
 from comove.sources.files.formats.cells import stamp_text
 from comove.sources.files.formats.grid import Grid, LimitError, Limits
 
+# pandas has no public count of the rows, display formats or names of value labels.
+PRIVATE_ATTRIBUTES = ("_nobs", "_fmtlist", "_lbllist")
 AFTER_LEAP_SECONDS = np.sort(
     np.array(
         [f"{year}-01" for year in (*range(1973, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)]
@@ -34,7 +37,9 @@ def grid(raw: bytes, limits: Limits) -> Grid:
     try:
         with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(raw)) as reader:
             labels = reader.variable_labels()
-            limits.allow(len(labels) * (reader._nobs + 1))  # pandas has no public count of the rows
+            if not all(hasattr(reader, name) for name in PRIVATE_ATTRIBUTES):
+                raise SourceError(f"{library_has_changed('pandas', 'read Stata files')}, or export the data as CSV.")
+            limits.allow(len(labels) * (reader._nobs + 1))
             formats = dict(zip(labels, reader._fmtlist, strict=True))
             # pandas knows neither the mark of left alignment nor the clock with leap seconds.
             reader._fmtlist = [own.replace("%-", "%").replace("%tC", "%tc") for own in formats.values()]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from comove.base.errors import SourceError, library_has_changed
 from comove.sources.files.formats.cells import percent_text, shows_percent, stamp_text
 from comove.sources.files.formats.grid import Grid
 from comove.sources.files.formats.merges import Merge, Merges
@@ -28,6 +29,8 @@ def grids(raw: bytes) -> Iterator[Grid]:
 
 def _merges(page: Any) -> Merges:
     """Search the sheet's XML, since openpyxl gives merged cells only if it loads a whole workbook at once."""
+    if not hasattr(page, "_get_source"):
+        raise SourceError(f"{library_has_changed('openpyxl', 'find merged cells')}, or save the sheet as CSV.")
     with page._get_source() as source:
         found = MERGE.findall(source.read())
     return Merges([Merge(int(top), int(bottom), _column(left), _column(right)) for left, top, right, bottom in found])
