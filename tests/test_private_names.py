@@ -32,7 +32,7 @@ def test_stata_files_are_refused_in_words(tmp_path, monkeypatch, name):
 def test_a_workbook_is_not_read_without_its_merged_cells(tmp_path, monkeypatch):
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
-    path = saved(tmp_path / "a.xlsx", xlsx({"Sheet": [["year", "aaa"], [2001, 1.5]]}))
+    path = saved(tmp_path / "a.xlsx", xlsx([["year", "aaa"], [2001, 1.5]]))
     monkeypatch.delattr(ReadOnlyWorksheet, "_get_source")
     monkeypatch.setattr(ReadOnlyWorksheet, "_get_size", lambda _: None)
     with pytest.raises(SourceError, match="cannot find merged cells with the installed release of openpyxl"):

@@ -156,9 +156,9 @@ def _shares(cells, draws):
 
 
 def ablation(draws):
-    """A draw costs 23 bootstraps, so a null has a fifth of the usual draws, and an alternative a tenth."""
+    """A draw costs 23 bootstraps, so a null has a quarter of the usual draws, and an alternative a tenth."""
     nulls = null_cells()
-    alarms = _shares(nulls, draws // 5).max(axis=2)
+    alarms = _shares(nulls, draws // 4).max(axis=2)
     power = _shares(power_cells(), draws // 10).mean(axis=0)
 
     def rows():

@@ -91,7 +91,7 @@ def after_gls(series, terms, width, weights):
 
 
 def taus(y, lags, weights, series_of):
-    """The textbook's τ, the two-way τ, the GLS τ and their mean, of the series that `series_of` makes of a table. (4)"""
+    """The textbook's τ, the two-way τ, the GLS τ and their mean, of what `series_of` makes of a table. (4)"""
     in_levels, in_changes, terms = weights.in_levels(), weights.in_changes(lags), weights.terms
     demeaned = np.column_stack([residual(column, terms.in_levels(), in_levels) for column in y.T])
     gls_demeaned = np.column_stack([after_gls(column, terms, y.shape[1], in_levels) for column in demeaned.T])
