@@ -43,9 +43,13 @@ def shown(shares):
     return [f"{share:.1f}" for share in shares]
 
 
+def marked(text, *, missed):
+    return f"{text} **missed**" if missed else text
+
+
 def at_most(limit, *shares):
-    return "none" if limit is None else f"≤ {limit}" + " **missed**" * bool(max(shares) > limit + 1e-9)
+    return "none" if limit is None else marked(f"≤ {limit}", missed=max(shares) > limit + 1e-9)
 
 
 def at_least(limit, *shares):
-    return "none" if limit is None else f"≥ {limit:g}" + " **missed**" * bool(min(shares) < limit - 1e-9)
+    return "none" if limit is None else marked(f"≥ {limit:g}", missed=min(shares) < limit - 1e-9)

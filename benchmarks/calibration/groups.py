@@ -117,7 +117,8 @@ def groups(draws):
         for members, length, ragged in [*shapes, (16, "quarterly", True)]:
             nobs, life = LENGTHS[length]
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
-            label += f", shared part read at {members}%" * (members < 10)
+            if members < 10:
+                label += f", shared part read at {members}%"
             for shared, own in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, own=own, ragged=ragged)
                 cells.append(percent((label, shared, own), process, findings, draws // 2))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.signal import lfilter
 
-from benchmarks.calibration.cells import REPLICATES, at_least, at_most, outcomes, percent, shown
+from benchmarks.calibration.cells import REPLICATES, at_least, at_most, marked, outcomes, percent, shown
 from benchmarks.calibration.processes import BURN_IN, walks
 from benchmarks.harness import print_table
 from comove import stats
@@ -92,7 +92,7 @@ def monitor(draws):
         delays = found - round(options.get("at", 0) * setting.get("looks", LOOKS))
         delays = delays[~(delays < 1)]
         share, delay = 100 * np.isfinite(delays).mean(), np.nanmedian(delays)
-        return f"{share:.1f} in {delay:.0f}" + " **missed**" * bool(share < (least or 0) or delay > (longest or np.inf))
+        return marked(f"{share:.1f} in {delay:.0f}", missed=share < (least or 0) or delay > (longest or np.inf))
 
     def rows():
         for at, (label, (_, limit)) in enumerate(STABLE.items()):

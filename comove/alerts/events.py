@@ -44,7 +44,8 @@ def group_alerts(state: AlertState, group: GroupResult, *, with_news: bool = Tru
     if before is None:
         return []
     alert = _changed_verdict(group, group_verdict_words(before), upgraded)
-    alert.body += f" {group.change.news}" * bool(with_news and group.change.news)
+    if with_news and group.change.news:
+        alert.body += f" {group.change.news}"
     return [alert]
 
 
@@ -83,7 +84,7 @@ def _announce(state: AlertState, result: RelationResult | GroupResult, due: Call
 
 
 def _changed_verdict(result: RelationResult | GroupResult, before: str, upgraded: bool) -> Alert:
-    pooled = "pooled " * isinstance(result, GroupResult)
+    pooled = "pooled " if isinstance(result, GroupResult) else ""
     now = result.verdict_words.lower() + (f" ({pooled}{p_equals(result.pvalue)})" if result.pvalue else "")
     causes = ", ".join(cause.replace("_", " ") for cause in result.change.causes)
     return Alert(

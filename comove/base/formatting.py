@@ -30,11 +30,12 @@ def verdict_words(verdict: str, pvalue: float | None = None, alone: bool = False
         if alone and verdict == "no_evidence"
         else (GROUP_VERDICT_WORDS | VERDICT_WORDS)[verdict]
     )
-    return words + ", borderline" * is_borderline(pvalue)
+    return f"{words}, borderline" if is_borderline(pvalue) else words
 
 
 def group_verdict_words(verdict: str, borderline: bool = False) -> str:
-    return (VERDICT_WORDS | GROUP_VERDICT_WORDS)[verdict] + ", borderline" * borderline
+    words = (VERDICT_WORDS | GROUP_VERDICT_WORDS)[verdict]
+    return f"{words}, borderline" if borderline else words
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:

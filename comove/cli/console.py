@@ -103,7 +103,7 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
         (
             (
                 own.name,
-                own.verdict_words + " (on stored data)" * bool(own.fallback and own.analysis),
+                f"{own.verdict_words} (on stored data)" if own.fallback and own.analysis else own.verdict_words,
                 *(format_pvalue(own.pvalue), members_words(own), span(own)),
             )
             for own in outcome.groups

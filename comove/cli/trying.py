@@ -77,7 +77,7 @@ def try_out(
     if report and (report.is_dir() or not report.absolute().parent.is_dir()):
         raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
     if report and report.suffix.lower() not in ("", ".html", ".htm"):
-        advice = " For a PDF, print that page from a browser." * (report.suffix.lower() == ".pdf")
+        advice = " For a PDF, print that page from a browser." if report.suffix.lower() == ".pdf" else ""
         raise UsageError(f"--report writes a web page, so name it {report.with_suffix('.html')}.{advice}")
     job = resolve_job(
         config=config,

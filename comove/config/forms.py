@@ -101,7 +101,8 @@ def _stem(text: str) -> str:
     texts, words = ["", *(word for _, word in tokens), ""], []
     for before, (kind, word), after in zip(texts, tokens, texts[2:], strict=False):
         if after == "(" and kind == "word":
-            words += [word.lower()] * (word.lower() != "series")
+            if word.lower() != "series":
+                words.append(word.lower())
         elif kind in ("word", "quoted") or (kind == "number" and before == ","):
             words += re.findall(r"\w+", word.upper())
     return "_".join(words)[: LONGEST_NAME - len("_v12")] or "x"

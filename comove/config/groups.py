@@ -174,7 +174,8 @@ def _uses(template: str, groups: list[Group]) -> Iterator[tuple[str, Group, str]
         for member, relation in group.relations.items():
             if needed <= group.fields_of(member).keys():
                 series_id = canonical_id(group.filled(template, member))
-                yield from [(series_id, group, member)] * (series_id in relation.series_ids)
+                if series_id in relation.series_ids:
+                    yield series_id, group, member
 
 
 def _first_mistake(error: ValidationError) -> tuple[list[str], str]:

@@ -228,5 +228,5 @@ def require_relations(names: Sequence[str], config: Config) -> None:
     for name in names:
         if name not in (known := [*config.relations, *config.groups]):
             raise UsageError(
-                f"There is no relation{' or group' * bool(config.groups)} '{name}'. {nearest_name(name, known)}"
+                f"There is no relation{' or group' if config.groups else ''} '{name}'. {nearest_name(name, known)}"
             )

@@ -125,5 +125,6 @@ def _snippet(pair: Pair, settings: Screen, inputs: ScreenInputs) -> str:
     name = re.sub(r"\W+", "_", f"{pair.y}_on_{pair.x}".lower()).strip("_")[:64]
     options = {"frequency": inputs.frequency, "start": settings.start, "end": settings.end}
     lines = [f"  {name}:", *(f"    {key}: {value}" for key, value in options.items() if value)]
-    lines += [f"    lags: {settings.lags}"] * (settings.lags != "aic")
+    if settings.lags != "aic":
+        lines.append(f"    lags: {settings.lags}")
     return "\n".join([*lines, "    variables:", f"      y: {expression(pair.y)}", f"      x: {expression(pair.x)}"])

@@ -60,7 +60,8 @@ class Calendar:
 
     def span(self, rows: Sequence[int]) -> str:
         """Consecutive rows, as `rows` reads them."""
-        return self.labels[rows[0]] + (RANGE + self.labels[rows[-1]]) * (len(rows) > 1)
+        first, last = self.labels[rows[0]], self.labels[rows[-1]]
+        return first + RANGE + last if len(rows) > 1 else first
 
     def extended(self, count: int) -> "Calendar":
         """With the periods that follow."""

@@ -20,5 +20,5 @@ def require_affordable(rows: int, width: int, **lags: object) -> None:
             advice = f"{name} is {count}, and the limit is {MAX_LAGS}. Lower it, or leave it out."
             dols = name == "dols_lags"
             if rows <= (2 * width if dols else width + 1) * (count + 1) + MIN_DEGREES_OF_FREEDOM:
-                raise SampleTooShortError(f"The sample is too short for the lags{' of DOLS' * dols}: {advice}")
+                raise SampleTooShortError(f"The sample is too short for the lags{' of DOLS' if dols else ''}: {advice}")
             raise TooLargeError(advice)

@@ -172,7 +172,8 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
         ratios = (
             f"{record.against_differences:.2f} of a VAR's in differences, {record.against_random_walk:.2f} of a walk's"
         )
-        yield "Record", f"forecast errors {ratios}" + "; the relation does not help" * (not record.helps)
+        doubt = "" if record.helps else "; the relation does not help"
+        yield "Record", f"forecast errors {ratios}{doubt}"
 
 
 def model_equation(beta: Mapping[str, float], relation: Equilibrium | TheoryGap) -> str:

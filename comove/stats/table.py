@@ -69,7 +69,7 @@ class Table:
 
     @property
     def inside_names(self) -> list[str]:
-        return ["(trend)"] * self.terms.trend + self.step_names
+        return ["(trend)", *self.step_names] if self.terms.trend else self.step_names
 
     def with_terms(self, terms: Terms) -> Self:
         return replace(self, terms=terms)

@@ -144,7 +144,7 @@ def publish_snapshot(path: Path) -> None:
 
 def _backup_of(path: Path, version: int) -> Path:
     """A name that is free, or that holds this very file already."""
-    names = (f"{path.stem}.schema-{version}.backup{f'-{number}' * (number > 1)}.duckdb" for number in count(1))
+    names = (f"{path.stem}.schema-{version}.backup{f'-{number}' if number > 1 else ''}.duckdb" for number in count(1))
     return next(
         backup
         for backup in map(path.with_name, names)

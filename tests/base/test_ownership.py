@@ -63,7 +63,7 @@ def used(tmp_path_factory):
 
 def copy_of(project, folder, *, ledgers=True):
     copy = Project(folder)
-    ignored = shutil.ignore_patterns(*[LEDGER_NAME] * (not ledgers))
+    ignored = None if ledgers else shutil.ignore_patterns(LEDGER_NAME)
     shutil.copytree(project.folder, folder, dirs_exist_ok=True, ignore=ignored)
     return copy
 

@@ -153,7 +153,7 @@ def test_slopes_that_the_model_took_from_the_theory_are_not_told_as_estimates(re
     assert told == [(True, False), (False, True)]
 
 
-def test_a_gap_far_wilder_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
+def test_a_gap_that_varies_far_more_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
     model = result.analysis.model
     own = model.relations[0]
     badly_scaled = changed(

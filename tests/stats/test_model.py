@@ -46,7 +46,9 @@ def related(term=0, seed=0):
 @cache
 def long_model(case="auto"):
     """Δy = αβ'y(-1) + 0.3 Δy(-1) + e, with α = (-0.15, 0.05) and drift."""
-    values = system(np.random.default_rng(0), (-0.15, 0.05), nobs=3000, drift=0.1 * (case != "restricted_constant"))
+    values = system(
+        np.random.default_rng(0), (-0.15, 0.05), nobs=3000, drift=0 if case == "restricted_constant" else 0.1
+    )
     return values, stats.analyze(values + np.array([50, 0]), lags=1, johansen_case=case, replicates=39).model
 
 
@@ -111,7 +113,7 @@ def test_a_term_is_suggested_and_once_declared_leaves_the_relation_as_it_was(key
     ):
         assert part(with_it) == approx(part(without), rel=1e-6)
     gaps = np.array([own.model.relations[0].history for own in (with_it, without)])
-    assert gaps[0] == approx(gaps[1] + term * (key == "outliers"), abs=0.02)
+    assert gaps[0] == approx(gaps[1] + term if key == "outliers" else gaps[1], abs=0.02)
     assert "cannot take the declared terms. Left out: " in with_it.caveats[-1]
 
 

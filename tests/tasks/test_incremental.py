@@ -29,7 +29,8 @@ class Watching(Runner):
         self.tasks = []
 
     def run(self, stage, work, subject="", uses=None):
-        self.tasks += [f"{stage} {subject}"] * bool(subject)
+        if subject:
+            self.tasks.append(f"{stage} {subject}")
         return work()
 
     def start(self, stage, work, subject):

@@ -67,7 +67,7 @@ def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
 def _ranked(analysis: GroupAnalysis, unit: Unit) -> Chart:
     gaps, last = words.ranked(analysis), analysis.periods[-1]
     ends = {name: analysis.members[name].end for name in gaps}
-    names = [plain(name + f" ({end})" * (end != last)) for name, end in ends.items()]
+    names = [plain(name if end == last else f"{name} ({end})") for name, end in ends.items()]
     values = unit.convert(np.array([*gaps.values()]))
     bars = [
         {"type": "bar", "orientation": "h", "y": names, "x": numbers(np.where(side, values, np.nan)), "tone": tone}

@@ -43,7 +43,7 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
         unit.of_difference,
         figure(shared[-1] / shared.std(), 2, signed=True),
     )
-    speed = (figure(analysis.half_life, 2), f"{PERIOD_NOUNS[group.config.frequency]}s" * bool(analysis.half_life))
+    speed = (figure(analysis.half_life, 2), f"{PERIOD_NOUNS[group.config.frequency]}s" if analysis.half_life else "")
     drawn = sketch(shared, None)
     return GroupRow(
         *always,

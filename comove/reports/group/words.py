@@ -39,7 +39,8 @@ def extremes(group: GroupResult, series: Mapping[str, SeriesState]) -> str:
     assert group.analysis
     unit, gaps = gap_unit(group, series), list(_recent(group.analysis).items())
     ends = (f"{unit.amount(gap, signed=True, short=True)} ({name})" for name, gap in dict([gaps[-1], gaps[0]]).items())
-    return "From " * (len(gaps) > 1) + " to ".join(ends)
+    span = " to ".join(ends)
+    return f"From {span}" if len(gaps) > 1 else span
 
 
 def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, str]:
@@ -60,7 +61,7 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
     if variable := analysis.returns_by_itself:
         label = example_of(group).label(variable)
         yield f"The test cannot tell. The gaps look stationary, but so does {label} by itself."
-        yield "Test that variable alone" + ", or give a `vector`" * (not group.config.vector) + "."
+        yield "Test that variable alone." if group.config.vector else "Test that variable alone, or give a `vector`."
     elif analysis.verdict == "holds":
         yield "Probably:" if analysis.borderline else "Yes:"
         yield f"for at least some of the {len(analysis.tested)} members the gap returns (pooled {pooled})."
@@ -111,7 +112,9 @@ def _speed(analysis: GroupAnalysis, relation: Relation) -> str:
     shortest, longest = analysis.half_life_interval or (None, None)
     if not (analysis.half_life and shortest):
         return "No half-life is given, since the data do not show one."
-    estimate = "about " * (analysis.half_life >= 1) + duration(analysis.half_life, relation)
+    estimate = duration(analysis.half_life, relation)
+    if analysis.half_life >= 1:
+        estimate = f"about {estimate}"
     estimate += f" (95% interval: {duration_range((shortest, longest), relation)})"
     if analysis.verdict == "holds":
         return f"Half of a gap closes in {estimate}, if all members have one speed."
@@ -126,7 +129,7 @@ def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
         f"{number(own.mean)} on {label(name)} (95% interval: {number(own.interval[0])} to {number(own.interval[1])})"
         for name, own in analysis.slopes.items()
     )
-    doubt = " Where gaps are not shown to return, slopes may be spurious." * (analysis.verdict != "holds")
+    doubt = "" if analysis.verdict == "holds" else " Where gaps are not shown to return, slopes may be spurious."
     return f"The members' mean slope is {each}.{doubt}"
 
 
@@ -137,6 +140,8 @@ def group_headline(group: GroupResult) -> str:
         before = group_verdict_words(change.previous_verdict).lower()
         sentences.append(f"The verdict changed from “{before}” to “{group.verdict_words.lower()}”.")
     sentences += [change.news] if change.news else []
-    sentences += [f"The config changed in {listed(change.config_keys)}."] * bool(change.config_keys)
-    sentences += [f"The software changed: {listed(change.software)}."] * bool(change.software)
+    if change.config_keys:
+        sentences.append(f"The config changed in {listed(change.config_keys)}.")
+    if change.software:
+        sentences.append(f"The software changed: {listed(change.software)}.")
     return " ".join(sentences)

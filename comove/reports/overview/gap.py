@@ -43,7 +43,7 @@ def why_no_gap(result: RelationResult) -> str:
     if result.analysis.model:
         return UNCERTAIN
     has_theory = result.config.vector or result.config.coefficients
-    return "No gap, as no relation was found" + " and no theory is given" * (not has_theory)
+    return "No gap, as no relation was found" + ("" if has_theory else " and no theory is given")
 
 
 def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | None:
@@ -54,8 +54,9 @@ def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | Non
         return UNCERTAIN
     words = gap_words(shown.gap, shown.history[-2], _units(result, series)[shown.variable])
     earlier = f"{words.before} a {PERIOD_NOUNS[result.config.frequency]} earlier"
-    earlier += " on today's estimates" * bool(result.change.news)  # the news starts from the last run's
-    standing = f"; {not_established(result)}" * (shown.kind == "theory")
+    if result.change.news:  # which starts from the last run's estimates
+        earlier += " on today's estimates"
+    standing = f"; {not_established(result)}" if shown.kind == "theory" else ""
     return f"{words.amount} ({words.deviations} s.d.), {words.direction} from {earlier}{standing}"
 
 

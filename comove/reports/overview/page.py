@@ -140,7 +140,10 @@ def _table(rows: list[RelationRow], groups: list[GroupRow]) -> Table:
         cells: Row = (figure(None), "", figure(None), figure(None), "")
         if shown and unit:
             gap, deviations = float(unit.convert(np.array(shown.gap.value))), shown.gap.standard_deviations
-            speed = (figure(row.half_life, 2), f"{PERIOD_NOUNS[result.config.frequency]}s" * (shown.kind == "model"))
+            speed = (
+                figure(row.half_life, 2),
+                f"{PERIOD_NOUNS[result.config.frequency]}s" if shown.kind == "model" else "",
+            )
             cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
         verdict = (result.verdict_words, probability(result.pvalue), result.theory_words or "")
         state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")

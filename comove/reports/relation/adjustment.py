@@ -36,7 +36,8 @@ def adjustment_section(subject: Subject) -> Section:
     if lead.half_life_interval:
         section.words["half_life_interval"] = duration_range(lead.half_life_interval, subject.relation)
     if model:
-        section.add_tables(*[_shares(subject, model)] * (not subject.analysis.alone))
+        if not subject.analysis.alone:
+            section.add_tables(_shares(subject, model))
         section.charts["decay"] = [_decay(subject, own) for own in model.relations]
     return section
 
@@ -60,14 +61,14 @@ def _shares(subject: Subject, model: Model) -> Table:
     rows: list[Row] = [
         (
             heading(subject.relation, name),
-            *[label(own.variable)] * several,
+            *([label(own.variable)] if several else []),
             *map(percent, (share, *own.share_intervals[name])),
         )
         for own in model.relations
         if own.shares_tell and model.relations[0].shares_tell
         for name, share in own.shares.items()
     ]
-    header = ("Variable", *["Gap in"] * several, "Share, %", "From", "To")
+    header = ("Variable", *(["Gap in"] if several else []), "Share, %", "From", "To")
     note = "A variable's part in closing a typical gap in the end, with a 90% interval. A negative share widens it."
     return Table("shares", "Who closes a gap", header, rows, note)
 

@@ -36,7 +36,8 @@ def gap_section(subject: Subject) -> Section:
             "formula": formula,
             "standing": "by theory" if theory and not analysis.alone else "by least squares",
         }
-        section.words["standing"] += ", not established" * (not analysis.found)
+        if not analysis.found:
+            section.words["standing"] += ", not established"
         section.charts = {"opening": [shown], "residual": [_residual_chart(subject, history)[1]] if theory else []}
         section.groups["gaps"] = gaps
         return section
@@ -82,7 +83,7 @@ def _gap_chart(
     caption = (
         f"The gap from equilibrium: {subject.relation.label(variable)} against its long-run level, "
         f"{unit.amount(gap.value, signed=True, short=True)} in {timeline.label(-1)}. "
-        f"{'The fan has 50% and 90% bands. ' * bool(forecast)}Dotted lines are two standard deviations."
+        f"{'The fan has 50% and 90% bands. ' if forecast else ''}Dotted lines are two standard deviations."
     )
     shapes = [*timeline.marks, rule(0, "solid"), *map(rule, limits)]
     return chart(caption, traces, x, {"title": f"Gap, {unit.of_difference}"}, shapes, cropped=bool(first))

@@ -84,7 +84,7 @@ def _trouble(result: RelationResult, used: list[SeriesState]) -> list[str]:
     """Short labels, the gravest first."""
     outcomes = {"refused": "refused", "unavailable": "not fetched"}
     labels = [
-        f"{state.id} {outcomes[state.status]}{': using stored data' * (state.id in result.fallback)}"
+        f"{state.id} {outcomes[state.status]}{': using stored data' if state.id in result.fallback else ''}"
         for state in used
         if state.status in outcomes
     ]

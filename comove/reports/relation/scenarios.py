@@ -72,5 +72,5 @@ def _chart(
     for own, name, tone, dash in ((baseline, "Baseline", 0, "dash"), (path, "Scenario", 1, "solid")):
         mean, lower, upper = (shown(np.array([past[-1], *values])) for values in (own.mean, own.lower, own.upper))
         traces += [*band(x, lower, upper, f"{name}, 90%", 0.12 + 0.1 * tone, tone), line(x, mean, name, tone, dash)]
-    zero = [rule(0, "solid")] * (label == "The gap")
+    zero = [rule(0, "solid")] if label == "The gap" else []
     return chart(label, traces, subject.timeline.axis, {"title": capitalised(unit)}, zero)

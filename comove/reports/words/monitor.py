@@ -12,7 +12,9 @@ from comove.stats.results import Monitor
 def monitor_label(monitor: Monitor) -> str:
     """A few words, for a table or a badge."""
     if monitor.far_out_since and not monitor.alarm:
-        return f"Far out since {monitor.far_out_since}" + (f"; ended in {monitor.until}" * (monitor.state == "ended"))
+        return f"Far out since {monitor.far_out_since}" + (
+            f"; ended in {monitor.until}" if monitor.state == "ended" else ""
+        )
     return {
         "waiting": f"Starts in {monitor.start}",
         "no_relation": "No relation to monitor",

@@ -56,7 +56,7 @@ def _holds(result: RelationResult, analysis: Analysis) -> Iterator[str]:
         yield "The unit-root tests say how to treat each variable."
         return
     borderline = is_borderline(analysis.pvalue)
-    evidence = p_equals(analysis.pvalue) + ", which is borderline" * borderline
+    evidence = p_equals(analysis.pvalue) + (", which is borderline" if borderline else "")
     if analysis.verdict == "cointegrated":
         related = analysis.related or analysis.tested  # a result of release 1.0 does not name them
         several = f", in {analysis.rank} relations" if (analysis.rank or 0) > 1 else ""
@@ -77,7 +77,7 @@ def _returns(result: RelationResult, analysis: Analysis) -> Iterator[str]:
         yield f"There is no verdict: {label} looks I(2), so even its changes wander. Difference it twice."
         return
     borderline = is_borderline(analysis.pvalue)
-    evidence = p_equals(analysis.pvalue) + ", which is borderline" * borderline
+    evidence = p_equals(analysis.pvalue) + (", which is borderline" if borderline else "")
     if analysis.found:
         yield f"{'Probably' if borderline else 'Yes'}: {label} returns to its {level} ({evidence})."
         use = "Detrend it" if result.config.trend else "Use it in levels"
@@ -148,8 +148,7 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
             f"In {analysis.end}, {result.config.label(own.variable)} stood {units[own.variable].amount(own.gap.value)} "
             f"{'above' if own.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
             f"or {abs(own.gap.standard_deviations):.1f} standard deviations."
-            + " That level is not established."
-            * (not lead)
+            + ("" if lead else " That level is not established.")
         )
     elif not analysis.model:
         yield "Without a relation or a theory there is no long-run level to measure from."
@@ -163,7 +162,7 @@ def _heading(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         return
     if (half_life := lead.half_life) is not None:
         who = f", through {named(result, lead.closers)}" if lead.closers and not analysis.alone else ""
-        yield f"Half of a gap closes in {'about ' * (half_life >= 1)}{duration(half_life, result.config)}{who}."
+        yield f"Half of a gap closes in {'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}{who}."
     if model:
         ahead = model.relations[0].forecast
         at = (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1

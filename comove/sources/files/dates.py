@@ -261,5 +261,6 @@ def _spelling(cell: str, order: str) -> str:
     """The `date_format` of a cell such as 01/02/2003."""
     match = re.search(r"\d+(\D+)\d+(\D+)(\d+)", cell)
     assert match  # the cell has that form
-    before, after = "%*" * (match.start() > 0), "%*" * (match.end() < len(cell))
+    before = "%*" if match.start() > 0 else ""
+    after = "%*" if match.end() < len(cell) else ""
     return f"{before}%{order[0]}{match[1]}%{order[1]}{match[2]}%{'Y' if len(match[3]) == 4 else 'y'}{after}"

@@ -94,7 +94,9 @@ def _clock(cell: str) -> _Clock:
     time = TIME.search(" ".join(cell.lower().split()))
     if time is None:
         return _Clock()
-    hour = int(time["hour"]) % 12 + 12 * (time["half"] == "pm") if time["half"] else int(time["hour"])
+    hour = int(time["hour"])
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "pm" else 0)
     offset = None
     if time["zone"]:
         offset = (-1 if time["sign"] == "-" else 1) * (HOUR * int(time["hours"] or 0) + int(time["minutes"] or 0))

@@ -150,7 +150,8 @@ def _code_columns(headings: Sequence[str]) -> dict[str, int]:
 
 
 def _some(keys: Sequence[str]) -> str:
-    return ", ".join(keys[:KEYS_SHOWN]) + f" and {len(keys) - KEYS_SHOWN:,} more" * (len(keys) > KEYS_SHOWN)
+    shown = ", ".join(keys[:KEYS_SHOWN])
+    return f"{shown} and {len(keys) - KEYS_SHOWN:,} more" if len(keys) > KEYS_SHOWN else shown
 
 
 def _number(cell: str) -> float:

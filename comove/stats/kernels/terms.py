@@ -29,7 +29,8 @@ class Terms:
 
     def inside(self, ahead: int = 0) -> Array:
         """The terms of the long-run relation: the trend, then the steps."""
-        return np.column_stack([*[np.arange(1.0, self.nobs + ahead + 1)] * self.trend, self.steps(ahead)])
+        trend = [np.arange(1.0, self.nobs + ahead + 1)] if self.trend else []
+        return np.column_stack([*trend, self.steps(ahead)])
 
     def seasons(self, ahead: int = 0) -> Array:
         """Centred dummies, or a few waves. No period is missing, so they keep to the calendar."""

@@ -73,7 +73,7 @@ class System:
         case = case or ("restricted_trend" if terms.trend else "constant")
         self.lags, self.terms, self.usable = lags, terms, terms.usable(lags)
         self.weights = self.usable * (1.0 if weights is None else weights)
-        self.centre = values.mean(axis=0) * (case != "none")
+        self.centre = np.zeros(self.width) if case == "none" else values.mean(axis=0)
         self.data = (values - self.centre).T[None]
         self.tied = [column for column in range(self.width) if column not in stationary]
         # Orthonormal variables keep the moments precise however close the relation is.
@@ -87,7 +87,9 @@ class System:
         if extra is not None:
             self.short = np.column_stack([self.short, np.pad(extra, ((1, 0), (0, 0)))])
         inside = np.column_stack([line[:, restricted], terms.steps(ahead)])
-        self.inside_centre = inside[:nobs].mean(axis=0) * (np.ptp(inside, axis=0) > 0) * (case != "none")
+        self.inside_centre = np.zeros(inside.shape[1])
+        if case != "none":
+            self.inside_centre = np.where(np.ptp(inside, axis=0) > 0, inside[:nobs].mean(axis=0), 0)
         self.inside = inside - self.inside_centre
         self.inside_scale = np.linalg.norm(self.inside[:nobs], axis=0)
         self.long = len(self.inside_scale) + len(self.tied)
@@ -208,10 +210,12 @@ class Pencil:
     def holding(self, within: Array, rank: int) -> Array:
         """The best `rank` relations of which the first lies `within` a space, by switching (Johansen 1995, 7.2.3)."""
         first = self.best(1, within)[1]
-        for _ in range(SWITCHES * (rank > 1)):
+        if rank == 1:
+            return first
+        for _ in range(SWITCHES):
             others = self.best(rank - 1, np.linalg.qr(first, mode="complete")[0][:, :, 1:], first)[1]
             first = self.best(1, within, others)[1]
-        return np.concatenate([first, others], axis=2) if rank > 1 else first
+        return np.concatenate([first, others], axis=2)
 
     def loss(self, relations: Array) -> Array:
         """A row's share of the likelihood ratio of these relations against the best of their number."""

@@ -81,7 +81,7 @@ def half_lives(fit: Vecm, limit: int = LONGEST_DECAY) -> Array:
     ar, left, quiet = fit.ar, [], 0
     for _, echo in zip(range(limit + 1), _echoes(ar, gap_shocks(fit)), strict=False):
         left.append((echo * fit.beta).sum(axis=1))
-        quiet = (quiet + 1) * (np.abs(left[-1]).max() < CALM)
+        quiet = quiet + 1 if np.abs(left[-1]).max() < CALM else 0
         if quiet > 12 + ar.shape[2] // ar.shape[1]:
             break
     path = np.array(left)

@@ -27,11 +27,15 @@ def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | N
         unit, moves = gap_unit(group, series), []
         for name, move in sorted(change.gaps.items(), key=lambda entry: -abs(entry[1].after - entry[1].before)):
             before, after = (unit.amount(gap, signed=True, short=True) for gap in (move.before, move.after))
-            moves += [f"for {name} from {before} to {after}"] * (before != after)
+            if before != after:
+                moves.append(f"for {name} from {before} to {after}")
         if moves:
-            sentences.append(f"The gap moved{' most' * bool(moves[MOVES_TOLD:])} {listed(moves[:MOVES_TOLD])}.")
-        sentences += [f"Now tested: {_some(change.joined)}."] * bool(change.joined)
-        sentences += [f"No longer tested: {_some(change.left)}."] * bool(change.left)
+            moved = "moved most" if len(moves) > MOVES_TOLD else "moved"
+            sentences.append(f"The gap {moved} {listed(moves[:MOVES_TOLD])}.")
+        if change.joined:
+            sentences.append(f"Now tested: {_some(change.joined)}.")
+        if change.left:
+            sentences.append(f"No longer tested: {_some(change.left)}.")
     return " ".join(sentences) or None
 
 

@@ -34,7 +34,7 @@ def _moves(result: RelationResult, moved: EstimatesMoved) -> str:
             was, now = ("none" if own is None else duration(own, result.config) for own in moved.half_life)
             yield f"the half-life has gone from {was} to {now}"
 
-    hidden = " A new slope can absorb a break, and make the gap look smaller." * bool(moved.slopes)
+    hidden = " A new slope can absorb a break, and make the gap look smaller." if moved.slopes else ""
     return f"Since the estimate on data to {moved.since}, {listed(each())}.{hidden}"
 
 

@@ -122,7 +122,7 @@ class Provider(Server):
         ]
         if refusal := self._refusal(flow, bad, keys):
             return refusal
-        title = ",Prices of {key}" * heading.endswith("TITLE")
+        title = ",Prices of {key}" if heading.endswith("TITLE") else ""
         rows = [
             f"{lead}{key.replace('.', ',')}{title},{period},{value},A,3,4".format(flow=flow, key=key)
             for key in keys

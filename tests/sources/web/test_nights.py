@@ -88,13 +88,14 @@ def test_ten_nights_from_five_sources(providers, configure, server, fred, webhoo
             own[TABLE.index[-1 if kind == "new" else 50]] = own.iloc[-1] + 0.5
         providers["BIS"].publish("F", "M.US.628", values["AAA"])
         providers["EUROSTAT"].publish("p", "M.DE.I25", values["BBB"])
-        providers["EUROSTAT"].faults.extend([(503, "Down")] * 2 * (night in outage))
+        if night in outage:
+            providers["EUROSTAT"].faults.extend([(503, "Down")] * 2)
         server.files["/u.csv"] = values["URL"].rename("URL").to_csv().encode()
         outcome = project.write({"OWN": values["OWN"].rename("OWN")}).run()
         arrived = {key: waiting.pop(key) for key in list(waiting) if not (key == "BBB" and night in outage)}
         news = {own.name.upper(): own.change.news.split(" ")[0] for own in outcome.results if own.change.news}
         assert news == {key: "New" if kind == "new" else "Revisions" for key, kind in arrived.items()}
-        assert [own.name for own in outcome.results if own.fallback] == ["bbb"] * (night in outage)
+        assert [own.name for own in outcome.results if own.fallback] == (["bbb"] if night in outage else [])
         history[day] = {key: own.tolist() for key, own in values.items() if key not in waiting}
     assert (titles(webhook), server.downloads) == (["comove: BBB could not be fetched"], 2)
     for day, known in history.items():

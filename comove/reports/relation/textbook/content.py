@@ -76,7 +76,7 @@ def _stability_charts(subject: Subject) -> list[Chart]:
         *(
             time_chart(
                 f"The OLS slope on {label(name)} on the same samples."
-                + " The dashed line is the likeliest break." * bool(mark),
+                + (" The dashed line is the likeliest break." if mark else ""),
                 ends,
                 {name: [window.coef[name] for window in windows]},
                 f"Slope on {name}",

@@ -15,7 +15,7 @@ PHI_NULLS = {
 
 
 def _adf_rows(test: ADF, chosen: bool) -> Iterator[Row]:
-    yield test_row(f"ADF τ, {TREND_WORDS[test.trend]}{' (chosen)' * chosen}", test)
+    yield test_row(f"ADF τ, {TREND_WORDS[test.trend]}{' (chosen)' if chosen else ''}", test)
     for name, critical in test.phi_critical_values.items():
         yield statistic_row(
             f"ADF φ{name[-1]}", PHI_NULLS[name], test.lags, test.nobs, getattr(test, name), critical, None

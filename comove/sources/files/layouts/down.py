@@ -71,7 +71,8 @@ def _goes_on_undated(row: list[str], column: int) -> bool:
 
 def _described(dating: Dating, names: list[str]) -> str:
     letters = [letter_of(at) + (f" ({name})" if (name := cell_at(names, at)) else "") for at in dating.columns]
-    return f"column{'s' * (len(letters) > 1)} {listed(letters)}"
+    noun = "columns" if len(letters) > 1 else "column"
+    return f"{noun} {listed(letters)}"
 
 
 def _unclear(sheet: Sheet, names: list[str], choices: tuple[Dating, ...]) -> LayoutError:

@@ -98,7 +98,9 @@ def give_ids(locations: Sequence[SeriesLocation]) -> None:
         keys = telling_keys([location.labels for location in group]) if len(group) > 1 else []
         codes = [_codes([location.labels.get(key, "") for location in group]) for key in keys]
         for at, location in enumerate(group):
-            parts = [own[at] for own in codes] + [name] * (len(namesakes) > 1)
+            parts = [own[at] for own in codes]
+            if len(namesakes) > 1:
+                parts.append(name)
             location.id = canonical_id(".".join(filter(None, parts))) or name
 
 
