@@ -24,14 +24,14 @@ def row(shocks: str, lags: int | str, nobs: int = 800) -> tuple:
 
     ours()  # imports are not part of an analysis
     with threadpool_limits(1):  # the faster setting for the baseline
-        own, baseline = seconds(ours, 3), seconds(lambda: coint(values[:, 0], values[:, 1:]), 21)
-    return nobs, shocks, lags, f"{own * 1000:.0f}", f"{baseline * 1000:.1f}", f"{own / baseline:.0f}"
+        of_comove, baseline = seconds(ours, 3), seconds(lambda: coint(values[:, 0], values[:, 1:]), 21)
+    return nobs, shocks, lags, f"{of_comove * 1000:.0f}", f"{baseline * 1000:.1f}", f"{of_comove / baseline:.0f}"
 
 
 def group_rows():
     """Members of 200 quarters with three variables, against one of them analysed as a relation."""
     tables = price_levels(np.random.default_rng(0), members=200, nobs=200, life=8)
-    tables = [own.set_axis(pd.period_range("1975Q1", periods=200, freq="Q")) for own in tables]
+    tables = [table.set_axis(pd.period_range("1975Q1", periods=200, freq="Q")) for table in tables]
     for vector in ((1, -1, 1), None):
         with threadpool_limits(1):
             alone = processor_seconds(partial(stats.analyze, tables[0], vector=vector, sensitivity=True), 3)

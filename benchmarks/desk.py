@@ -52,7 +52,7 @@ def rows(folder: Path, sizes: list[int]):
     for relations in sizes:
         rounds = [one_round(folder, relations, 1) for _ in range(ROUNDS)] if relations < 200 else []
         empty, *times, peak = map(median, zip(*rounds or [one_round(folder, relations, ROUNDS)], strict=True))
-        yield relations, f"{empty:.1f}", *(f"{own:.1f} ({own / empty:.2f})" for own in times), f"{peak:.0f}"
+        yield relations, f"{empty:.1f}", *(f"{timing:.1f} ({timing / empty:.2f})" for timing in times), f"{peak:.0f}"
 
 
 if __name__ == "__main__":

@@ -96,8 +96,8 @@ def half_reversed(case, draw):
 def main():
     def cells(screen, case, count):
         results = np.array(pool.map(partial(screen, case), range(count)), float).T
-        shares = [100 * np.nanmean(own) if np.isfinite(own).any() else None for own in results]
-        return count, *("" if own is None else f"{own:.1f}" for own in shares), at_most(TARGET, shares[0])
+        shares = [100 * np.nanmean(result) if np.isfinite(result).any() else None for result in results]
+        return count, *("" if share is None else f"{share:.1f}" for share in shares), at_most(TARGET, shares[0])
 
     def rows():
         for case in SIMULATED:

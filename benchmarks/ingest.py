@@ -83,13 +83,13 @@ def main() -> None:
         (
             (
                 count,
-                f"{own:.1f}",
+                f"{of_comove:.1f}",
                 f"{each * count:.0f}",
-                f"{each * count / own:.1f}",
-                f"{own / timings[100][1]:.1f}",
+                f"{each * count / of_comove:.1f}",
+                f"{of_comove / timings[100][1]:.1f}",
                 f"{peak:.0f}",
             )
-            for count, (each, own, peak) in timings.items()
+            for count, (each, of_comove, peak) in timings.items()
         ),
     )
 

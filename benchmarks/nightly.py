@@ -31,7 +31,7 @@ def one_round(folder: Path, homes: list[Path]) -> list[float]:
 def main() -> None:
     with TemporaryDirectory() as name:
         root = Path(name)
-        new = [one_round(root / f"new{at}", [root / f"home{at}{own}" for own in "abc"]) for at in range(REPEATS)]
+        new = [one_round(root / f"new{at}", [root / f"home{at}{letter}" for letter in "abc"]) for at in range(REPEATS)]
         used = [one_round(root / f"used{at}", [root / "home0a"] * 3) for at in range(REPEATS)]
     rows = []
     for label, rounds in (("created by the run", new), ("exists", used)):

@@ -47,7 +47,7 @@ def jumps(name):
     """How often one period more or less takes p between at most 0.05 and over 0.15, and of how many changes."""
     table, options, _ = example(name)
     ends = [[table[cut:] for cut in range(MOST_CUT + 1)], [table[: len(table) - cut] for cut in range(MOST_CUT + 1)]]
-    paths = [[stats.judge(own, **options).pvalue for own in samples] for samples in ends]
+    paths = [[stats.judge(sample, **options).pvalue for sample in samples] for samples in ends]
     steps = [sorted(pair) for path in paths for pair in pairwise(path) if None not in pair]
     return sum(low <= 0.05 and high > 0.15 for low, high in steps), len(steps)
 
@@ -68,20 +68,26 @@ def row(result, jumped):
     ends = model and model.half_life_interval
     speed = ends and f"{model.half_life:.3g} ({ends[0]:.3g} to {f'{ends[1]:.3g}' if ends[1] else 'no end'})"
     first = model and model.relations[0]
-    shares = first and first.shares_tell and ", ".join(f"{name} {own:.0%}" for name, own in first.shares.items())
-    reasons = ", ".join(f"{own.test}: {own.reason}" for own in analysis.disagreements)
+    shares = first and first.shares_tell and ", ".join(f"{name} {share:.0%}" for name, share in first.shares.items())
+    reasons = ", ".join(f"{disagreement.test}: {disagreement.reason}" for disagreement in analysis.disagreements)
     cells = (result.theory_words, speed, shares, reasons, jumped[0])
     return result.name, analysis.verdict, format_pvalue(analysis.pvalue), *(cell or "" for cell in cells)
 
 
 def checks(analyses, jumped):
-    def stationary(own):
-        return own.theory_combination.rejects or own.bootstrap.components.get("vector", 1) <= 0.05
+    def stationary(analysis):
+        return analysis.theory_combination.rejects or analysis.bootstrap.components.get("vector", 1) <= 0.05
 
-    rejected = sum(own.theory == "rejected" and stationary(own) for own in analyses)
-    told = [own for found in analyses if found.model for own in found.model.relations if own.shares_tell]
-    wild = sum(abs(share) > 2 for own in told for share in own.shares.values())
-    clear = [own.model.half_life_interval for own in analyses if own.model and own.pvalue <= 0.005]
+    rejected = sum(analysis.theory == "rejected" and stationary(analysis) for analysis in analyses)
+    with_shares = [
+        equilibrium
+        for found in analyses
+        if found.model
+        for equilibrium in found.model.relations
+        if equilibrium.shares_tell
+    ]
+    wild = sum(abs(share) > 2 for equilibrium in with_shares for share in equilibrium.shares.values())
+    clear = [analysis.model.half_life_interval for analysis in analyses if analysis.model and analysis.pvalue <= 0.005]
     closed, (count, changes) = sum(bool(ends and ends[1]) for ends in clear), map(sum, zip(*jumped, strict=True))
     yield "Theories rejected beside a stationary combination", rejected, at_most(0, rejected)
     yield "Shares shown beyond ±200%", wild, at_most(0, wild)
@@ -103,4 +109,4 @@ if __name__ == "__main__":
         print_answers(result)
     header = ("Example", "Verdict", "p-value", "Theory", "Half-life", "Shares", "Disagreements", "Jumps")
     print_table("Published examples", header, map(row, results, jumped))
-    print_table("Checks", ("Check", "Count", "Target"), checks([own.analysis for own in results], jumped))
+    print_table("Checks", ("Check", "Count", "Target"), checks([result.analysis for result in results], jumped))

@@ -75,7 +75,9 @@ def steps(folder: Path) -> dict[str, float]:
         "Reading": lambda: inputs_of(job, settings),
         "Testing and ranking": lambda: rank_pairs(inputs, Runner(), settings.fdr, first_only=False),
         "The CSV": lambda: write_csv(screened.ranking, folder / "pairs.csv"),
-        "Ten verdicts": lambda: [own() for own in start_verdicts(screened.summary.best[:10], inputs, "aic", Runner())],
+        "Ten verdicts": lambda: [
+            wait() for wait in start_verdicts(screened.summary.best[:10], inputs, "aic", Runner())
+        ],
     }
     return {"The command on three series": start} | {name: seconds(work, 9) for name, work in works.items()}
 

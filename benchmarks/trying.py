@@ -23,7 +23,7 @@ def row(folder: Path, planted: int, *options: str) -> tuple:
         column.to_csv(folder / "data" / f"{name.upper()}.csv")
     script = [sys.executable, "-c", SCRIPT, folder / "data"]
     command = [COMOVE, "test", "Y1", "Y2", "--files", folder / "data", *options]
-    rounds = ([measure_command(own)[0] for own in (script, command)] for _ in range(ROUNDS))
+    rounds = ([measure_command(arguments)[0] for arguments in (script, command)] for _ in range(ROUNDS))
     theirs, ours = map(median, zip(*rounds, strict=True))
     label = ", ".join(["Cointegrated" if planted else "Unrelated", *(f"`{option}`" for option in options)])
     return label, f"{theirs:.2f}", f"{ours:.2f}", f"{ours / theirs:.2f}"

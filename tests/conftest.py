@@ -41,7 +41,7 @@ def isolated(tmp_path, monkeypatch):
     """No test sees a config or .env of the checkout, and none can reach the real FRED or another provider."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("fredapi.Fred.root_url", "http://127.0.0.1:1/fred")
-    unreachable = {name: replace(own, url="http://127.0.0.1:1") for name, own in providers.BUILT_IN.items()}
+    unreachable = {name: replace(provider, url="http://127.0.0.1:1") for name, provider in providers.BUILT_IN.items()}
     monkeypatch.setattr(providers, "BUILT_IN", unreachable)
 
 

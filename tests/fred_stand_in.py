@@ -145,8 +145,12 @@ class FredStandIn(ThreadingHTTPServer):
         if path == "series":
             return 200, f"<seriess>{self._describe(query['series_id'])}</seriess>"
         if path == "series/release":
-            own = self.release_of.get(query["series_id"])
-            row = f'<release id="{own}" name={quoteattr(self.releases[own][0])} press_release="true"/>' if own else ""
+            release = self.release_of.get(query["series_id"])
+            row = (
+                f'<release id="{release}" name={quoteattr(self.releases[release][0])} press_release="true"/>'
+                if release
+                else ""
+            )
             return 200, f"<releases>{row}</releases>"
         if not listed.in_alfred and (path == "series/vintagedates" or "realtime_start" in query):
             return error(400, "Bad Request.  The series does not exist in ALFRED but may exist in FRED.")

@@ -26,7 +26,7 @@ RANK_TWO = partial(simulated, process="triangular_rank2", nobs=200, persistence=
 TRUE_THEORIES = {
     "constant volatility, ρ = 0.85": (partial(triangular, rho=0.85), {"vector": (1, -1)}),
     "ρ = 0.93, T = 120": (partial(triangular, rho=0.93, nobs=120), {"vector": (1, -1)}),
-    "threefold change in volatility": (partial(triangular, rho=0.85, calming=3), {"vector": (1, -1)}),
+    "threefold change in volatility": (partial(triangular, rho=0.85, early_size=3), {"vector": (1, -1)}),
     "regressor's root 0.99, shocks correlated −0.7": (
         partial(triangular, rho=0.9, root=0.99, corr=-0.7),
         {"vector": (1, -1)},
@@ -42,7 +42,7 @@ FALSE_THEORIES = {
 RANKS = {
     "one relation among three": (partial(triangular, rho=0.75, width=3), 1, ["y1", "y2", "y3"]),
     "the same, with a threefold change in volatility": (
-        partial(triangular, rho=0.75, width=3, calming=3),
+        partial(triangular, rho=0.75, width=3, early_size=3),
         1,
         ["y1", "y2", "y3"],
     ),
@@ -114,7 +114,7 @@ def covered(values, rho):
 
 def coverage(draws):
     def rows():
-        for width, nobs, rho, calming in [
+        for width, nobs, rho, early_size in [
             (2, 266, 0.97, 1),
             (2, 266, 0.97, 3),
             (2, 266, 0.9, 1),
@@ -122,9 +122,9 @@ def coverage(draws):
             (2, 100, 0.8, 1),
             (3, 266, 0.93, 1),
         ]:
-            process = partial(triangular, rho=rho, nobs=nobs, width=width, calming=calming)
-            shares = percent((width, nobs, rho, calming), process, partial(covered, rho=rho), draws)
-            yield width, nobs, rho, calming, *shown(shares), at_least(88, shares[1], shares[4])
+            process = partial(triangular, rho=rho, nobs=nobs, width=width, early_size=early_size)
+            shares = percent((width, nobs, rho, early_size), process, partial(covered, rho=rho), draws)
+            yield width, nobs, rho, early_size, *shown(shares), at_least(88, shares[1], shares[4])
 
     header = ("Variables", "T", "ρ", "Change in volatility", "Shown", "Half-life", "With an upper end")
     header += ("The same where p ≤ 0.005", "The single equation's", "DOLS", "FM-OLS", "Target")
@@ -144,13 +144,16 @@ def promise_kept(values, vector, **options):
 def reach(draws):
     cases = {
         "two variables": ({}, None),
-        "a threefold change in volatility": ({"calming": 3}, None),
-        "the same, given the vector": ({"calming": 3}, (1, -1)),
+        "a threefold change in volatility": ({"early_size": 3}, None),
+        "the same, given the vector": ({"early_size": 3}, (1, -1)),
         "three variables, T = 120": ({"width": 3, "nobs": 120}, None),
     }
     rows = (
-        (label, *shown(percent(label, partial(walks, **own), partial(promise_kept, vector=vector, **own), draws)))
-        for label, (own, vector) in cases.items()
+        (
+            label,
+            *shown(percent(label, partial(walks, **process), partial(promise_kept, vector=vector, **process), draws)),
+        )
+        for label, (process, vector) in cases.items()
     )
     print_table("Power at the detectable half-life, which promises 80", ("Process", "Found"), rows)
 

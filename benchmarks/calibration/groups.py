@@ -21,15 +21,15 @@ LENGTHS = {"annual": (45, 4), "quarterly": (180, 16)}
 def dated(columns, starts=None):
     """`columns` are the variables, each as (time, member). Rows are matched by their numbers."""
     tables = np.stack(np.broadcast_arrays(*columns), axis=2).swapaxes(0, 1)
-    return [pd.DataFrame(own)[start:] for own, start in zip(tables, starts or [0] * len(tables), strict=True)]
+    return [pd.DataFrame(table)[start:] for table, start in zip(tables, starts or [0] * len(tables), strict=True)]
 
 
-def parts(random, members=16, nobs=180, shared=np.inf, own=np.inf, share=0.55, calming=1, ar=0.0):
+def parts(random, members=16, nobs=180, shared=np.inf, individual=np.inf, share=0.55, early_size=1, ar=0.0):
     """The sum of a shared part and each member's own, with these half-lives, as (time, member)."""
-    noise = lfilter([1], [1, -ar], processes.shocks(random, nobs, members + 1, calming=calming), axis=0)
+    noise = lfilter([1], [1, -ar], processes.shocks(random, nobs, members + 1, early_size=early_size), axis=0)
     common, rest = (
         lfilter([1], [1, -(0.5 ** (1 / life))], part, axis=0)
-        for life, part in ((shared, noise[:, :1]), (own, noise[:, 1:]))
+        for life, part in ((shared, noise[:, :1]), (individual, noise[:, 1:]))
     )
     return (share**0.5 * common + (1 - share) ** 0.5 * rest)[BURN_IN:]
 
@@ -56,8 +56,8 @@ def slowing(random, members=16, nobs=180):
     return dated([drift + parts(random, members, nobs, share=0.3) for _ in range(2)])
 
 
-def calming(random, **options):
-    return dated([parts(random, calming=3, **options) for _ in range(2)])
+def falling_volatility(random, **options):
+    return dated([parts(random, early_size=3, **options) for _ in range(2)])
 
 
 def near_copies(random, **options):
@@ -78,13 +78,13 @@ def reversed_series(random, members=16, nobs=180):
     return dated([first[start : start + nobs], backwards[start : start + nobs]])
 
 
-def returning_alone(random, shared=10, own=10, share=0.55):
-    return dated([parts(random, shared=shared, own=own, share=share), parts(random)])
+def returning_alone(random, shared=10, individual=10, share=0.55):
+    return dated([parts(random, shared=shared, individual=individual, share=share), parts(random)])
 
 
 def related(random, life=8, slope=0.8, **options):
     """The members' slopes spread around `slope`."""
-    trends, errors = parts(random, **options), parts(random, shared=life, own=life, ar=0.2, **options)
+    trends, errors = parts(random, **options), parts(random, shared=life, individual=life, ar=0.2, **options)
     return dated([(slope + 0.15 * random.standard_normal(trends.shape[1])) * trends + 0.5 * errors, trends])
 
 
@@ -107,7 +107,7 @@ def covered(tables, life):
         return [0, *[np.nan] * 5]
     shortest, longest, estimate = (end or np.inf for end in (*found.half_life_interval, found.half_life))
     inside = shortest <= life <= longest
-    slope = [own.interval[0] <= 0.8 <= own.interval[1] for own in found.slopes.values()] or [np.nan]
+    slope = [slope.interval[0] <= 0.8 <= slope.interval[1] for slope in found.slopes.values()] or [np.nan]
     return 1, inside, inside if found.verdict == "holds" else np.nan, longest < np.inf, estimate > life, *slope
 
 
@@ -119,9 +119,9 @@ def groups(draws):
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
             if members < 10:
                 label += f", shared part read at {members}%"
-            for shared, own in ((np.inf, np.inf), (np.inf, life), (life, life)):
-                process = partial(gaps, members=members, nobs=nobs, shared=shared, own=own, ragged=ragged)
-                cells.append(percent((label, shared, own), process, findings, draws // 2))
+            for shared, individual in ((np.inf, np.inf), (np.inf, life), (life, life)):
+                process = partial(gaps, members=members, nobs=nobs, shared=shared, individual=individual, ragged=ragged)
+                cells.append(percent((label, shared, individual), process, findings, draws // 2))
             walks, mixed, returning = cells
             targets = [at_most(8, walks[3]), at_most(10, mixed[2])]
             if label == "16 members, quarterly":
@@ -135,11 +135,11 @@ def groups(draws):
 UNRELATED = {
     "price levels with wandering inflation": price_levels,
     "breaks in drift": slowing,
-    "a common fall in volatility": calming,
+    "a common fall in volatility": falling_volatility,
     "a block of near copies": near_copies,
     **({"real series beside reversed ones": reversed_series} if processes.PANEL.exists() else {}),
     "the first variable returns by itself": returning_alone,
-    "only its shared part returns": partial(returning_alone, shared=4, own=np.inf, share=0.9),
+    "only its shared part returns": partial(returning_alone, shared=4, individual=np.inf, share=0.9),
 }
 
 
@@ -159,10 +159,10 @@ def unrelated_groups(draws):
 def group_intervals(draws):
     def rows():
         cells = {
-            "16 members, quarterly": (partial(gaps, shared=16, own=16), 16),
-            "20 members, annual, ragged": (partial(gaps, members=20, nobs=50, shared=3, own=3, ragged=True), 3),
+            "16 members, quarterly": (partial(gaps, shared=16, individual=16), 16),
+            "20 members, annual, ragged": (partial(gaps, members=20, nobs=50, shared=3, individual=3, ragged=True), 3),
             "5 members that share little, a falling volatility": (
-                partial(gaps, members=5, shared=8, own=8, share=0.05, calming=2),
+                partial(gaps, members=5, shared=8, individual=8, share=0.05, early_size=2),
                 8,
             ),
             # The error's changes have momentum, which puts the half-life of its response at 10.84.

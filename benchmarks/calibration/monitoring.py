@@ -84,8 +84,10 @@ def futures(random, **setting):
 def monitor(draws):
     """A delay counts the break's own look. An alarm before the break is false, and its draw is left out."""
     looks = [
-        outcomes(label, partial(futures, **own), partial(first_alarms, before=own.get("before", BEFORE)), draws).T
-        for label, own in SETTINGS.items()
+        outcomes(
+            label, partial(futures, **settings), partial(first_alarms, before=settings.get("before", BEFORE)), draws
+        ).T
+        for label, settings in SETTINGS.items()
     ]
 
     def cell(found, setting, options, least, longest):

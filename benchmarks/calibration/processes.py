@@ -15,10 +15,10 @@ FLOATING = ["AU", "CA", "CH", "DE", "GB", "JP", "NO", "NZ", "SE"]
 BURN_IN = 100
 
 
-def shocks(random, nobs, width, corr=0.0, size=1.0, calming=1.0):
-    """With `BURN_IN` rows more. They are `calming` times as large until a third of the sample has passed."""
+def shocks(random, nobs, width, corr=0.0, size=1.0, early_size=1.0):
+    """With `BURN_IN` rows more. They are `early_size` times as large until a third of the sample has passed."""
     noise = random.standard_normal((BURN_IN + nobs, width))
-    noise[: BURN_IN + nobs // 3] *= calming
+    noise[: BURN_IN + nobs // 3] *= early_size
     return noise @ np.linalg.cholesky(corr + (1 - corr) * np.eye(width)).T * size
 
 
@@ -26,7 +26,9 @@ def walks(random, nobs=200, width=2, drift=0.0, ar=0.0, ma=0.0, roots=1.0, noise
     """Unrelated series. `ma` and `roots` may differ by series; `noise` and a `weekly` pattern lie on the first."""
     each = np.ones(width)
     columns = zip(shocks(random, nobs, width, **options).T, each * ma, each * roots, strict=True)
-    values = np.column_stack([lfilter([1, own], np.convolve([1, -ar], [1, -root]), e) for e, own, root in columns])
+    values = np.column_stack(
+        [lfilter([1, individual], np.convolve([1, -ar], [1, -root]), e) for e, individual, root in columns]
+    )
     values = values[BURN_IN:] + each * drift * np.arange(nobs)[:, None]
     values[:, 0] += noise * random.standard_normal(nobs) + weekly * np.resize(random.standard_normal(52), nobs)
     return values
@@ -110,7 +112,8 @@ def countries():
     quarterly = ["AU", "NZ", "IE"]
     real = (home + rates - prices)[FLOATING].dropna(axis=1)
     return [
-        own.to_numpy() for own in (prices.drop(columns=quarterly).dropna(axis=1), rates[FLOATING].dropna(axis=1), real)
+        frame.to_numpy()
+        for frame in (prices.drop(columns=quarterly).dropna(axis=1), rates[FLOATING].dropna(axis=1), real)
     ]
 
 

@@ -30,8 +30,8 @@ UNIT_ROOTS = {
     "with drift": (partial(ONE, drift=0.2), {}, 7.5),
     "with drift, and `trend`": (partial(ONE, drift=0.2), {"trend": True}, 7.5),
     "changes that are an AR(1) of 0.5": (partial(ONE, ar=0.5), {}, 7.5),
-    "volatility falls to a third": (partial(ONE, calming=3), {}, 9),
-    "volatility rises fivefold": (partial(ONE, calming=0.2), {}, 9),
+    "volatility falls to a third": (partial(ONE, early_size=3), {}, 9),
+    "volatility rises fivefold": (partial(ONE, early_size=0.2), {}, 9),
     "2020-like outliers": (partial(simulated, process="random_walk", variables=1, shocks="outliers"), {}, 9),
     "noise of 1 step": (partial(ONE, noise=1), {}, 9),
     "noise of 2 steps": (partial(ONE, noise=2), {}, 9),
@@ -49,7 +49,7 @@ FORECAST = {
         system, alpha=(-0.1, 0.1), corr=0.5, drift=0.3, nobs=240 + AHEAD
     ),
     "three variables, T = 120": partial(triangular, rho=0.7, width=3, nobs=120 + AHEAD),
-    "volatility falls to a third": partial(triangular, rho=0.8, calming=3, nobs=240 + AHEAD),
+    "volatility falls to a third": partial(triangular, rho=0.8, early_size=3, nobs=240 + AHEAD),
 }
 
 
@@ -80,7 +80,7 @@ def covered(values):
     axes = np.eye(len(table.names))
     given, pvalue = outlook.given({(step, len(axes) - 1): value for step, value in enumerate(future[:, -1])})
     paths = [(outlook.path(axes[0]), 0), (outlook.path(axes[-1]), -1), (given.path(axes[0]), 0)]
-    inside = [own.lower[at] <= future[at, column] <= own.upper[at] for own, column in paths for at in (0, -1)]
+    inside = [path.lower[at] <= future[at, column] <= path.upper[at] for path, column in paths for at in (0, -1)]
     return [*inside, pvalue < 0.05]
 
 

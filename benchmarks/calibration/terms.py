@@ -54,14 +54,14 @@ def suggested(drawn):
 
 def terms(draws):
     related, unrelated = partial(triangular, rho=0.75, nobs=NOBS), partial(walks, nobs=NOBS)
-    calming = partial(walks, nobs=NOBS, calming=3, drift=0.3)
+    falling_volatility = partial(walks, nobs=NOBS, early_size=3, drift=0.3)
 
     def share(label, process, key, measure):
         return percent((label, key, measure.__name__), partial(with_term, process=process, key=key), measure, draws)
 
     def rows():
         for key in KEYS:
-            cells = (("walks", unrelated), ("calming", calming), ("related", related))
+            cells = (("walks", unrelated), ("calming", falling_volatility), ("related", related))
             plain, wild, power = (share(label, process, key, found)[0] for label, process in cells)
             yield f"`{key}`", *shown([plain, wild, power]), f"{at_most(7.5, plain, wild)}, {at_least(80, power)}"
 
@@ -71,7 +71,7 @@ def terms(draws):
     def hints():
         cases = [(f"a relation that needs `{key}`", related, key) for key in KEYS]
         cases += [("a plain relation", related, None), ("unrelated walks", unrelated, None)]
-        for label, process, key in [*cases, ("the same with drift and changing volatility", calming, None)]:
+        for label, process, key in [*cases, ("the same with drift and changing volatility", falling_volatility, None)]:
             shares = dict(zip(KEYS, share(label, process, key, suggested), strict=True))
             needed = [at_least(80, shares[key])] if key else []
             yield (

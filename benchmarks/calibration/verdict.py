@@ -38,8 +38,8 @@ NULLS = {
         7.5,
     ),
     "walks reflected at zero": (reflected, 7.5),
-    "shocks three times as large in the first third": (partial(walks, calming=3), 9),
-    "shocks a fifth as large in the first third, T = 120": (partial(walks, nobs=120, calming=0.2), 9),
+    "shocks three times as large in the first third": (partial(walks, early_size=3), 9),
+    "shocks a fifth as large in the first third, T = 120": (partial(walks, nobs=120, early_size=0.2), 9),
     "drift falls from 1 to 0.4 in both, at 40%": (slowing, 9),
     "the same at 30% and 70%": (partial(slowing, at=(0.3, 0.7)), 9),
     "the same at 45% and 55%": (partial(slowing, at=(0.45, 0.55)), 9),
@@ -73,7 +73,7 @@ SYSTEMS = {
     "α = (−0.06, 0), corr 0.5": (partial(system, alpha=(-0.06, 0), corr=0.5), (1, -1), 56.5),
     "the same with a crash near the end": (partial(system, alpha=(-0.06, 0), corr=0.5, crash=True), (1, -1), 55),
     "the same with a threefold change in volatility": (
-        partial(system, alpha=(-0.06, 0), corr=0.5, calming=3),
+        partial(system, alpha=(-0.06, 0), corr=0.5, early_size=3),
         (1, -1),
         37.5,
     ),
@@ -154,7 +154,9 @@ def grid(draws):
         for label, (process, shocks, limit) in GRID.items():
             cells = [(width, nobs) for width in (2, 3) for nobs in (100, 266, 780)]
             made = (partial(simulated, process=process, shocks=shocks, variables=k, nobs=nobs) for k, nobs in cells)
-            shares = np.array([percent((label, at), own, found, draws) for at, own in zip(cells, made, strict=True)])
+            shares = np.array(
+                [percent((label, at), made_cell, found, draws) for at, made_cell in zip(cells, made, strict=True)]
+            )
             yield label, *shown(shares[:, 0]), *shown([shares[:, 1].max()]), at_most(limit, *shares[:, 0])
 
     header = [f"{width} variables, T = {nobs}" for width in (2, 3) for nobs in (100, 266, 780)]

@@ -16,7 +16,7 @@ REARMED_AT = 0.7
 
 
 def relation_alerts(state: AlertState, result: RelationResult, *, with_news: bool = True) -> list[Alert]:
-    """The night's news is told once, after the last alert that it could explain."""
+    """The night's news is given once, after the last alert that it could explain."""
     _follow_name(state, result, "relation")
     if result.verdict == "failed":
         return []
@@ -116,8 +116,8 @@ def _horizon_alert(state: AlertState, result: RelationResult) -> Alert | None:
     if not (monitor and monitor.variables and (monitor.near_end or monitor.looks >= monitor.horizon)):
         return None
     stage = "ends soon" if monitor.near_end else "has ended"
-    told, notice = state.monitor_ends.get(result.name), f"{monitor.until} {stage}"
-    if told in (notice, f"{monitor.until} has ended"):
+    announced, notice = state.monitor_ends.get(result.name), f"{monitor.until} {stage}"
+    if announced in (notice, f"{monitor.until} has ended"):
         return None
     state.monitor_ends[result.name] = notice
     left = (

@@ -14,7 +14,7 @@ SHORTEST_PART = 30
 PART_MARK = " (1/8)"
 # An address that refuses so many messages in a row takes none tonight.
 MOST_REFUSALS = 100
-UNTOLD = "This address refused the details."
+DETAILS_REFUSED = "This address refused the details."
 
 
 class Courier:
@@ -52,7 +52,7 @@ class Courier:
             if all(self._send(*part) for part in self._fitting_parts(title, body, limit)):
                 return True
             if limit <= SHORTEST_LIMIT:
-                return self._send(title[: SHORTEST_LIMIT - len(UNTOLD)], UNTOLD)
+                return self._send(title[: SHORTEST_LIMIT - len(DETAILS_REFUSED)], DETAILS_REFUSED)
             limit = max(limit * 2 // 3, SHORTEST_LIMIT)
 
     def _fitting_parts(self, title: str, body: str, limit: int) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from comove.alerts.delivery import Address, call
 from comove.alerts.messages import Courier
-from comove.alerts.state import Alert, AlertState, load_state, own_turn, save_state
+from comove.alerts.state import Alert, AlertState, exclusive_turn, load_state, save_state
 from comove.base.errors import UsageError
 from comove.base.formatting import counted
 from comove.base.hashing import hash_of
@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 def notify_failure(job: Job, reason: str, *, record: bool = True) -> None:
     """Without `record` nothing is written, so the next failure is announced again."""
-    with own_turn(job.out) if record else ExitStack():
+    with exclusive_turn(job.out) if record else ExitStack():
         state = load_state(job.out)
         alerts = [] if state.run_failure else [Alert(title="The run failed", body=reason)]
         state.run_failure = reason or "No reason was given."

@@ -95,7 +95,7 @@ def _stored_state(folder: Path) -> AlertState | None:
 
 
 @contextmanager
-def own_turn(folder: Path) -> Iterator[None]:
+def exclusive_turn(folder: Path) -> Iterator[None]:
     """A run that cannot get the run's lock alerts too. Better a repeated alert than none, so this never fails."""
     with ExitStack() as stack:
         with suppress(OSError, ClashError):  # a time-out is an OSError

@@ -56,7 +56,10 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
     if results:
         print_table(
             ("Relation", "Verdict", "p-value", "Theory", "Sample"),
-            ((own.name, verdict(own), format_pvalue(own.pvalue), own.theory_words, sample(own)) for own in results),
+            (
+                (result.name, verdict(result), format_pvalue(result.pvalue), result.theory_words, sample(result))
+                for result in results
+            ),
         )
     for heading, cell in (("Gap", gap_cell), ("Monitor", monitor_cell)):
         if rows := [(item.name, text) for item in results if (text := cell(item, outcome.series))]:
@@ -64,7 +67,9 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
             print_table(("Relation", heading), rows)
     if outcome.groups:
         _print_groups(outcome, apart=bool(results))
-    notes = [f"{own.name}: {text}" for own in results if caveats for text in (*disagreements(own), *own.caveats)]
+    notes = [
+        f"{result.name}: {text}" for result in results if caveats for text in (*disagreements(result), *result.caveats)
+    ]
     notes += [f"{group.name}: {text}" for group in outcome.groups for text in _group_notes(group, caveats=caveats)]
     notes += [f"Warning: {warning}" for warning in _warnings(outcome)]
     if notes:
@@ -102,14 +107,14 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
         ("Group", "Verdict", "p-value", "Members", "Sample"),
         (
             (
-                own.name,
-                f"{own.verdict_words} (on stored data)" if own.fallback and own.analysis else own.verdict_words,
-                *(format_pvalue(own.pvalue), members_words(own), span(own)),
+                group.name,
+                f"{group.verdict_words} (on stored data)" if group.fallback and group.analysis else group.verdict_words,
+                *(format_pvalue(group.pvalue), members_words(group), span(group)),
             )
-            for own in outcome.groups
+            for group in outcome.groups
         ),
     )
-    if rows := [(own.name, extremes(own, series)) for own in outcome.groups if own.analysis]:
+    if rows := [(group.name, extremes(group, series)) for group in outcome.groups if group.analysis]:
         say()
         print_table(("Group", "Gaps"), rows)
 
@@ -117,7 +122,7 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
 def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> None:
     """One relation's verdict, what opens its page, and its forecasts."""
 
-    units = variable_units(result.config, {own.id: own for own in series})
+    units = variable_units(result.config, {state.id: state for state in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"
     sample = f"; {result.analysis.start} to {result.analysis.end}" if result.analysis else ""
     paragraphs = [

@@ -63,8 +63,13 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
             for name, result in (project.results if project else {}).items()
         },
         "groups": {
-            name: {"verdict": own.verdict, "pvalue": own.pvalue, "label": own.verdict_words, "left_out": own.left_out}
-            for name, own in (project.groups if project else {}).items()
+            name: {
+                "verdict": group.verdict,
+                "pvalue": group.pvalue,
+                "label": group.verdict_words,
+                "left_out": group.left_out,
+            }
+            for name, group in (project.groups if project else {}).items()
         },
         "series": {
             state.id: {

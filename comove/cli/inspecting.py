@@ -25,7 +25,7 @@ from comove.sources.files.inspection import Inspection, inspect_table, listed_se
 from comove.sources.files.picking.config_lines import as_table, see_query, settings_line, shown_path
 from comove.sources.files.picking.contents import Contents, FileSheets, OpenFiles, sheet_name
 from comove.sources.files.querying.cells import column_letters, numbered_rows, row_count
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from comove.sources.series import Observations, Unavailable
 
 QUERIED_ID = "MINE"
@@ -75,7 +75,7 @@ def _inspect_address(url: str, options: _Options, config: Path | None) -> None:
 
     download = Servers(resolve_job(config=config, stored=True, look_for_config=False)).download(url)
     with download.saved(download.get()) as path:
-        _inspect_file(path, options, partial(download.as_told, path=path))
+        _inspect_file(path, options, partial(download.with_address_for_path, path=path))
 
 
 def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -> None:
@@ -165,7 +165,7 @@ def _show_cells(file: Path, files: FileSheets, options: _Options, reword: Callab
 
 def _show_query(file: Path, options: _Options, reword: Callable[[str], str]) -> list[str]:
     settings = options.reading.model_copy(update={"file": shown_path(file, Path.cwd())})
-    (series,) = read_own_files({QUERIED_ID: settings}, Path.cwd(), date.today())
+    (series,) = read_series_files({QUERIED_ID: settings}, Path.cwd(), date.today())
     if isinstance(series, Unavailable):
         return [series.reason]
     row = listed_series(QUERIED_ID, series.info.frequency, Observations(series.latest.dates, series.latest.numbers))

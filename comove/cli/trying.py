@@ -73,7 +73,7 @@ def try_out(
     config = config or (None if files or sample or stored else _sources_here())
     expressions, remote = with_ids(expressions, load_config(config).providers if config else ())
     relation = options_as(Relation, given | {"variables": _variables(expressions)})
-    series = {key: options_as(SeriesSettings, own) for key, own in remote.items()}
+    series = {key: options_as(SeriesSettings, keys) for key, keys in remote.items()}
     if report and (report.is_dir() or not report.absolute().parent.is_dir()):
         raise UsageError(f"--report must name a file in a folder that exists, and {report} does not.")
     if report and report.suffix.lower() not in ("", ".html", ".htm"):
@@ -89,8 +89,8 @@ def try_out(
         stored=stored,
         look_for_config=False,
         names=[NAME],
-        edit=lambda own: own.model_copy(
-            update={"relations": {NAME: relation}, "groups": {}, "screens": {}, "series": own.series | series}
+        edit=lambda loaded: loaded.model_copy(
+            update={"relations": {NAME: relation}, "groups": {}, "screens": {}, "series": loaded.series | series}
         ),
     )
     job = replace(job, shown_as="page" if report else "json" if as_json else "console")
@@ -154,7 +154,7 @@ def _variables(expressions: list[str]) -> list[str] | dict[str, str]:
 def _as_config(relation: Any, files: list[Path] | None, series: dict[str, dict[str, str]]) -> str:
 
     sources = {"files": [str(file) for file in files or ()], "series": series}
-    document = {key: own for key, own in sources.items() if own}
+    document = {key: keys for key, keys in sources.items() if keys}
     yaml, stream = YAML(typ="safe"), io.StringIO()
     yaml.sort_base_mapping_type_on_output, yaml.width = False, 1000  # type: ignore[assignment]
     yaml.dump(document | {"relations": {NAME: relation.model_dump(exclude_defaults=True)}}, stream)

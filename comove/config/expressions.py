@@ -77,7 +77,7 @@ def current_terms(node: Node) -> list[Term]:
     return [term for operand in operands for term in current_terms(operand)]
 
 
-def is_against_own_past(node: Node, operator: str) -> bool:
+def is_against_its_past(node: Node, operator: str) -> bool:
     """Whether it sets an expression against a lag of itself, as `A / lag(A, 12)` does."""
     if not (isinstance(node, Operation) and node.operator == operator):
         return False
@@ -94,10 +94,10 @@ def without_lags(node: Node) -> Node:
 
 def log_scale(node: Node) -> float | None:
     """c where the expression is c times a logarithm, or a sum of such; otherwise None, as for a rate of growth."""
-    if not isinstance(node, Operation) or is_against_own_past(node, "-"):
+    if not isinstance(node, Operation) or is_against_its_past(node, "-"):
         return None
     if node.operator == "log":
-        return None if is_against_own_past(node.operands[0], "/") else 1.0
+        return None if is_against_its_past(node.operands[0], "/") else 1.0
     scales = [log_scale(operand) for operand in node.operands]
     if node.operator in ("negate", "lag", "splice"):
         return scales[0]

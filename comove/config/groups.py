@@ -97,7 +97,7 @@ class Group(Sampled):
         entries = [members] if isinstance(members, dict) else forms.items(members)
         if entries is None:
             raise ValueError("Expected a list of names, or each name with its fields.")
-        pairs = [pair for own in entries for pair in (own.items() if isinstance(own, dict) else [(own, None)])]
+        pairs = [pair for entry in entries for pair in (entry.items() if isinstance(entry, dict) else [(entry, None)])]
         names = [canonical_id(str(name or "")) for name, _ in pairs]
         for at, name in enumerate(names):
             if not name or name in names[:at]:
@@ -137,7 +137,7 @@ def expanded_series(series: Mapping[Any, Any], groups: Any, relations: Any, sett
     }
     plain = {key: entry for key, entry in series.items() if key not in templates}
     try:
-        known = [Group.model_validate(own) for own in groups.values()] if templates else []
+        known = [Group.model_validate(group) for group in groups.values()] if templates else []
     except ValidationError:  # the group's own mistake is the one to report
         return plain
     made: dict[str, Any] = {}
@@ -145,13 +145,13 @@ def expanded_series(series: Mapping[Any, Any], groups: Any, relations: Any, sett
         if not (uses := list(_uses(key, known))):
             raise KeyedError(f"No member of a group uses a series of the form {key}.", "series", key)
         for series_id, group, member in uses:
-            own = group.filled(entry or {}, member, "series", key)
+            filled = group.filled(entry or {}, member, "series", key)
             try:
-                settings.model_validate(own)
+                settings.model_validate(filled)
             except ValidationError as error:
                 keys, message = _first_mistake(error)
                 raise KeyedError(message, "series", key, *keys) from None
-            if made.setdefault(series_id, own) != own:
+            if made.setdefault(series_id, filled) != filled:
                 raise KeyedError(f"This gives {series_id} two meanings. Put what differs into its id.", "series", key)
     for key, entry in plain.items():
         general = made.pop(canonical_id(str(key)), {})
@@ -162,9 +162,9 @@ def expanded_series(series: Mapping[Any, Any], groups: Any, relations: Any, sett
 
 def _ids_in(relations: Any) -> set[str]:
     ids: set[str] = set()
-    for own in relations.values() if isinstance(relations, dict) else ():
+    for raw_relation in relations.values() if isinstance(relations, dict) else ():
         with suppress(ValidationError):  # it is reported in its own place
-            ids.update(Relation.model_validate(own).series_ids)
+            ids.update(Relation.model_validate(raw_relation).series_ids)
     return ids
 
 

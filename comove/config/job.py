@@ -71,7 +71,7 @@ class Job:
     @property
     def series_ids(self) -> list[str]:
         """What the relations need and, unless some were picked by name, what else the config lists."""
-        ids = [series_id for own in (self.relations | self.groups).values() for series_id in own.series_ids]
+        ids = [series_id for subject in (self.relations | self.groups).values() for series_id in subject.series_ids]
         if not self.names:
             ids += self.config.series
             for screen in self.config.screens.values():
@@ -90,10 +90,10 @@ class Job:
 
     def source_of(self, series_id: str) -> RunSource | Literal["file"]:
         """Its own `file`, the `web`, or else the run's. The sample, and a run about the past, fetch nothing."""
-        own = self.config.series.get(series_id, SeriesSettings()).own_source
-        if own is None or self.source == "warehouse":
+        named_source = self.config.series.get(series_id, SeriesSettings()).named_source
+        if named_source is None or self.source == "warehouse":
             return self.source
-        if own == "file":
+        if named_source == "file":
             return "file"
         return "sample" if self.source == "sample" else "warehouse" if self.as_of else "web"
 
@@ -196,15 +196,17 @@ def _on_the_sample(config: Config) -> Config:
     """Swap default relations for the sample's versions of them, with whatever terms the user has declared."""
     live, bundled = load_config(DEFAULT_CONFIG).relations, load_config(SAMPLE_CONFIG).relations
 
-    def swapped(name: str, own: Relation) -> Relation:
-        if live.get(name) == own:
+    def swapped(name: str, relation: Relation) -> Relation:
+        if live.get(name) == relation:
             return bundled[name]
         keys = (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions", "horizon", "scenarios")
-        added = {key: getattr(own, key) for key in keys}
-        is_default = name in live and live[name].model_copy(update=added) == own
-        return bundled[name].model_copy(update=added) if is_default else own
+        added = {key: getattr(relation, key) for key in keys}
+        is_default = name in live and live[name].model_copy(update=added) == relation
+        return bundled[name].model_copy(update=added) if is_default else relation
 
-    return config.model_copy(update={"relations": {name: swapped(name, own) for name, own in config.relations.items()}})
+    return config.model_copy(
+        update={"relations": {name: swapped(name, relation) for name, relation in config.relations.items()}}
+    )
 
 
 def _require_usable(job: Job, *, explicit_files: bool) -> None:

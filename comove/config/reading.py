@@ -159,7 +159,7 @@ class _Document:
             return node.value
 
     def _mapping(self, node: MappingNode, keys: Keys, depth: int) -> dict[str, Any]:
-        own: dict[str, Any] = {}
+        written: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
         for key_node, value_node in node.value:
             key = key_node.value
@@ -172,7 +172,7 @@ class _Document:
                     inherited = self._plain(parent, keys, depth) | inherited
                 continue
             self.lines[(*keys, key)] = key_node.start_mark.line + 1
-            if key in own:
+            if key in written:
                 raise UsageError(self._at((*keys, key), f"The key '{key}' appears twice."))
-            own[key] = self._plain(value_node, (*keys, key), depth)
-        return inherited | own
+            written[key] = self._plain(value_node, (*keys, key), depth)
+        return inherited | written

@@ -64,7 +64,7 @@ class SeriesSettings(Section):
     checks: list[dict[str, Annotated[dict[str, Any], AfterValidator(forms.rule_arguments)]]] = []
 
     @property
-    def own_source(self) -> Literal["file", "url", "sdmx"] | None:
+    def named_source(self) -> Literal["file", "url", "sdmx"] | None:
         return "file" if self.file else "url" if self.url else "sdmx" if self.sdmx else None
 
     @model_validator(mode="after")
@@ -234,7 +234,10 @@ class Config(Section):
     @property
     def every_relation(self) -> list[Relation]:
         """Those of the groups' members too."""
-        return [*self.relations.values(), *(own for group in self.groups.values() for own in group.relations.values())]
+        return [
+            *self.relations.values(),
+            *(relation for group in self.groups.values() for relation in group.relations.values()),
+        ]
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A command may swap in relations of its own, which must learn of the fiscal years too."""
@@ -285,8 +288,8 @@ class Config(Section):
     @model_validator(mode="after")
     def _providers_are_known(self) -> Self:
         known = [*PROVIDERS, *self.providers]
-        for series_id, own in self.series.items():
-            if own.sdmx and (name := sdmx_key(own.sdmx).provider) not in known:
+        for series_id, settings in self.series.items():
+            if settings.sdmx and (name := sdmx_key(settings.sdmx).provider) not in known:
                 advice = "Give another's address under `providers`."
                 raise KeyedError(
                     f"Unknown provider '{name}'. {nearest_name(name, known)} {advice}", "series", series_id, "sdmx"

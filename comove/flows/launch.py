@@ -80,9 +80,9 @@ def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
 def warm_up(job: Job) -> None:
     """While the server starts, import what new data will need, unless the job's files show that there is none."""
     fetches = {"fred", "web"} & {*map(job.source_of, job.series_ids)}
-    own_files = (job.folder / own.file for own in job.config.series.values() if own.file)
+    series_files = (job.folder / settings.file for settings in job.config.series.values() if settings.file)
     in_folders = (file for path in job.files for file in path.glob("*"))
-    read = [*filter(None, [job.config_path]), *own_files, *job.files, *in_folders]
+    read = [*filter(None, [job.config_path]), *series_files, *job.files, *in_folders]
     with suppress(OSError):
         last_run = job.warehouse.stat().st_mtime
         if not (job.force or fetches or any(path.stat().st_mtime > last_run for path in read)):

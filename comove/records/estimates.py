@@ -46,7 +46,7 @@ def follow_estimates(
         return bool(effect >= ALWAYS_LARGE or (effect >= LARGE_IF_A_TENTH and move >= abs(old.slopes[name]) / 10))
 
     slopes = {name: (old.slopes[name], new.slopes[name]) for name in new.slopes if is_large(name)}
-    shorter, longer = sorted(np.inf if own.half_life is None else own.half_life for own in (old, new))
+    shorter, longer = sorted(np.inf if estimates.half_life is None else estimates.half_life for estimates in (old, new))
     slower = np.isfinite(shorter) and longer >= max(HALF_LIFE_FACTOR * shorter, shorter + 1)
     if not (slopes or slower):
         return old, None

@@ -90,7 +90,7 @@ class GroupResult(Frozen):
     def members(self) -> dict[str, Member]:
         """All that the config names, in its order."""
         tested = self.analysis.members if self.analysis else {}
-        return {name: tested.get(name) or Member(error=own.error) for name, own in self.samples.items()}
+        return {name: tested.get(name) or Member(error=sample.error) for name, sample in self.samples.items()}
 
     @property
     def left_out(self) -> dict[str, str]:
@@ -124,16 +124,16 @@ class GroupResult(Frozen):
 
     @property
     def start(self) -> date | None:
-        return min((own.start for own in self._kept if own.start), default=None)
+        return min((sample.start for sample in self._kept if sample.start), default=None)
 
     @property
     def end(self) -> date | None:
-        return max((own.end for own in self._kept if own.end), default=None)
+        return max((sample.end for sample in self._kept if sample.end), default=None)
 
     @property
     def _kept(self) -> list[MemberSample]:
         left_out = self.left_out
-        return [own for name, own in self.samples.items() if name not in left_out]
+        return [sample for name, sample in self.samples.items() if name not in left_out]
 
     def as_json(self) -> dict[str, Any]:
         """Flat, and with the same keys whether or not the group failed. Dates are ISO, as a relation's are."""

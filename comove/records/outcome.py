@@ -25,7 +25,9 @@ class Outcome:
         self.results, self.series, self.screens, self.report, self.groups = results, series, screens, report, groups
 
     def __repr__(self) -> str:
-        verdicts = {own.name: own.verdict for own in self.results} | {own.name: own.verdict for own in self.groups}
+        verdicts = {result.name: result.verdict for result in self.results} | {
+            group.name: group.verdict for group in self.groups
+        }
         return f"Outcome({verdicts}, problems={self.problems})"
 
     @property

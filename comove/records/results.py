@@ -308,9 +308,9 @@ class RelationResult(Frozen):
             "input_hash",
         }
         watch = self.monitor and self.monitor.model_dump(mode="json")
-        own = self.model_dump(mode="json", exclude=internal)
+        recorded = self.model_dump(mode="json", exclude=internal)
         derived = {"verdict": self.verdict, "borderline": is_borderline(self.pvalue), "monitor": watch}
-        return {"title": self.title, **analysis, **derived, **own}
+        return {"title": self.title, **analysis, **derived, **recorded}
 
 
 class Run(Frozen):
@@ -372,7 +372,7 @@ class ScreenSummary(Frozen):
     def left_out(self) -> dict[str, str]:
         """The skipped series, listed under each reason."""
         reasons = dict.fromkeys(self.skipped.values())
-        return {reason: ", ".join(key for key, own in self.skipped.items() if own == reason) for reason in reasons}
+        return {reason: ", ".join(key for key, why in self.skipped.items() if why == reason) for reason in reasons}
 
 
 def history_json(name: str, by_run: Iterable[PastResult], by_vintage: Mapping[date, Headline]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from comove.base.formatting import number
 from comove.base.periods import PERIOD_NOUNS
 from comove.config import expressions
-from comove.config.expressions import Node, Operation, Term, is_against_own_past, without_lags
+from comove.config.expressions import Node, Operation, Term, is_against_its_past, without_lags
 from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
@@ -105,7 +105,7 @@ def _growth_scale(node: Node) -> float | None:
     if (changed := _change_of(node)) is not None and (scale := expressions.log_scale(changed)):
         return scale
     if node.operator == "log":
-        return 1.0 if is_against_own_past(left, "/") else None
+        return 1.0 if is_against_its_past(left, "/") else None
     if node.operator == "-" and isinstance(right, float) and _factor_scale(left) == right:
         return right
     if node.operator == "/":
@@ -122,7 +122,7 @@ def _growth_scale(node: Node) -> float | None:
 
 def _change_of(node: Node) -> Node | None:
     """x, for diff(x) or x - lag(x, n)."""
-    if isinstance(node, Operation) and (node.operator == "diff" or is_against_own_past(node, "-")):
+    if isinstance(node, Operation) and (node.operator == "diff" or is_against_its_past(node, "-")):
         return node.operands[0]
     return None
 
@@ -132,7 +132,7 @@ def _factor_scale(node: Node) -> float | None:
     factor, ratio = _factored(node)
     if isinstance(ratio, Operation) and ratio.operator == "^":
         ratio = ratio.operands[0]
-    return factor if is_against_own_past(ratio, "/") else None
+    return factor if is_against_its_past(ratio, "/") else None
 
 
 def _factored(node: Node) -> tuple[float, Node]:

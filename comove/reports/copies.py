@@ -34,13 +34,13 @@ def content_hash(job: Job, content: Content) -> str:
     project, run = content.project, content.project.run
     # The analysis is there by its hash.
     unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at", "input_hash"}
-    results = [own.model_dump(exclude=unseen) for own in project.results.values()]
-    results += [own.model_dump(exclude=unseen) for own in project.groups.values()]
-    series = [own.model_dump(exclude={"status", "release", "next_release"}) for own in project.series.values()]
-    screens = [own.model_dump() for own in project.screens.values()]
+    results = [result.model_dump(exclude=unseen) for result in project.results.values()]
+    results += [group.model_dump(exclude=unseen) for group in project.groups.values()]
+    series = [state.model_dump(exclude={"status", "release", "next_release"}) for state in project.series.values()]
+    screens = [summary.model_dump() for summary in project.screens.values()]
     # A backfill changes these two without changing a result.
-    revisions = [own.revisions for own in content.series.values()]
-    replays = [[*own.replays.items()] for own in content.relations.values()]
+    revisions = [inputs.revisions for inputs in content.series.values()]
+    replays = [[*inputs.replays.items()] for inputs in content.relations.values()]
     setup = (run.config_hash, run.versions, run.source, whole_code_hash(), sorted(users_templates(job).items()))
     return hash_of(setup, results, series, screens, revisions, replays)
 

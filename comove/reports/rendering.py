@@ -152,10 +152,10 @@ class Renderer:
     """A template in `overrides` replaces the one of its name, which it can reach as `comove/NAME`."""
 
     def __init__(self, overrides: Path | None = None) -> None:
-        own = FileSystemLoader(FOLDER / "templates")
+        built_in = FileSystemLoader(FOLDER / "templates")
         loaders: list[BaseLoader] = [_UsersTemplates(overrides)] if overrides else []
         self.environment = Environment(
-            loader=ChoiceLoader([*loaders, PrefixLoader({"comove": own}), own]),
+            loader=ChoiceLoader([*loaders, PrefixLoader({"comove": built_in}), built_in]),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,

@@ -58,8 +58,8 @@ def prepare(
     _require_two(snapshots, skipped)
     _require_affordable(settings, len(snapshots))
     commonest = Counter(snapshot.info.frequency for snapshot in snapshots.values()).most_common(1)[0][0]
-    own = max(commonest, snapshots[target].info.frequency if target else commonest, key=DAYS.__getitem__)
-    frequency = settings.frequency or COARSER.get(own, own)
+    coarsest = max(commonest, snapshots[target].info.frequency if target else commonest, key=DAYS.__getitem__)
+    frequency = settings.frequency or COARSER.get(coarsest, coarsest)
     usable = {}
     for series_id in sorted(snapshots, key=lambda series_id: series_id != target):
         if DAYS[snapshots[series_id].info.frequency] > DAYS[frequency]:

@@ -49,5 +49,7 @@ def from_warehouse(series_cache: "SeriesCache", ids: Sequence[str]) -> Loaded:
 
 
 def input_hash(settings: Screen, snapshots: Mapping[str, Snapshot], skipped: Mapping[str, str], day: date) -> str:
-    hashes = [{key: data.hash for key, data in own.items()} for own in (snapshots, observed(settings, snapshots, day))]
+    hashes = [
+        {key: data.hash for key, data in version.items()} for version in (snapshots, observed(settings, snapshots, day))
+    ]
     return hash_of(settings.model_dump(), hashes, skipped, versions())

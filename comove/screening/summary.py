@@ -91,7 +91,7 @@ def families(pairs: Iterable[Sequence[str]]) -> list[list[str]]:
         if small is not large:
             large += small
             family_of |= dict.fromkeys(small, large)
-    return sorted(map(sorted, {id(own): own for own in family_of.values()}.values()), key=len, reverse=True)
+    return sorted(map(sorted, {id(family): family for family in family_of.values()}.values()), key=len, reverse=True)
 
 
 def _heat(ranking: Ranking, ids: list[str]) -> list[list[float | None]]:

@@ -20,7 +20,7 @@ from comove.config.schema import SeriesSettings
 from comove.sources import files
 from comove.sources.files.picking.config_lines import shown_path
 from comove.sources.files.picking.sampled import Reach
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from comove.sources.http.exchange import Reply
 from comove.sources.http.host import Host
 from comove.sources.http.messages import is_web_page
@@ -63,7 +63,7 @@ class Download:
             (path := Path(folder).resolve() / (name or "download")).write_bytes(reply.body)
 
             def reword(record: logging.LogRecord) -> bool:
-                record.msg, record.args = self.as_told(record.getMessage(), path), None
+                record.msg, record.args = self.with_address_for_path(record.getMessage(), path), None
                 return True
 
             # Its warning about an encoding names the file, or a file inside it that the server has named.
@@ -73,10 +73,10 @@ class Download:
             finally:
                 decoding_logger.removeFilter(reword)
 
-    def as_told(self, text: str, path: Path) -> str:
+    def with_address_for_path(self, text: str, path: Path) -> str:
         """The reader's words about the saved file, as words about the address."""
         from_here = shown_path(path, Path.cwd())
-        spelled = "|".join(re.escape(own) for own in (str(path), from_here, path.as_posix(), path.name))
+        spelled = "|".join(re.escape(spelling) for spelling in (str(path), from_here, path.as_posix(), path.name))
         text = re.sub(rf"""file: ["']?({spelled})["']?""", lambda _: f"url: {json.dumps(self.url)}", text)
         address = shown_address(self.url)
         return self.host.hide(text.replace(str(path), address).replace(from_here, address))
@@ -105,13 +105,13 @@ class Download:
             return
         version = _version_in(reply)
         with self.saved(reply) as path:
-            as_files = {key: own.model_copy(update={"file": path.name}) for key, own in settings.items()}
-            for read in read_own_files(as_files, path.parent, today, reaches):
+            as_files = {key: keys.model_copy(update={"file": path.name}) for key, keys in settings.items()}
+            for read in read_series_files(as_files, path.parent, today, reaches):
                 if isinstance(read, Unavailable):
-                    yield Unavailable(read.id, self.as_told(read.reason, path))
+                    yield Unavailable(read.id, self.with_address_for_path(read.reason, path))
                 else:
                     stamp = json.dumps([setups[read.id], *version]) if reply.is_whole else None
-                    yield self._stamped(read, stamp).reworded(partial(self.as_told, path=path))
+                    yield self._stamped(read, stamp).reworded(partial(self.with_address_for_path, path=path))
 
     def _get_unless(self, known: _Version | None) -> Reply:
         """The file, or a reply with the status NOT_MODIFIED if the server still has the known version."""

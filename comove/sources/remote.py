@@ -71,7 +71,7 @@ def fetching(
             fetched: Iterator[Fetched]
             try:
                 if first.sdmx:
-                    keys = {key: sdmx_key(own.sdmx or "") for key, own in settings.items()}
+                    keys = {key: sdmx_key(keys.sdmx or "") for key, keys in settings.items()}
                     host, service = servers.service(sdmx_key(first.sdmx).provider)
                     fetched = service.fetch(keys, today)
                 else:
@@ -91,14 +91,14 @@ def fetching(
 def _by_request(job: Job, ids: Iterable[str]) -> Iterable[dict[str, SeriesSettings]]:
     requests: defaultdict[object, dict[str, SeriesSettings]] = defaultdict(dict)
     for series_id in ids:
-        own = job.config.series[series_id]
-        key = sdmx_key(own.sdmx) if own.sdmx else None
-        requests[(key.provider, key.flow, key.key.count(".")) if key else own.url][series_id] = own
+        keys = job.config.series[series_id]
+        key = sdmx_key(keys.sdmx) if keys.sdmx else None
+        requests[(key.provider, key.flow, key.key.count(".")) if key else keys.url][series_id] = keys
     return requests.values()
 
 
 def _by_id(fetched: Iterable[Fetched]) -> dict[str, Fetched]:
-    return {own.id: own for own in fetched}
+    return {batch.id: batch for batch in fetched}
 
 
 def credit(job: Job, settings: SeriesSettings) -> tuple[str | None, str | None]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from comove.config.schema import SeriesSettings
 from comove.sources.catalog import CATALOG, PRICE_LEVELS
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from comove.sources.series import Batch, Unavailable
 
 FOLDER = Path(__file__).parent / "sample_data"
@@ -20,7 +20,7 @@ def read_sample(wanted: Sequence[str] | None) -> Iterator[Batch | Unavailable]:
     """Unless they are asked for, without the annual price levels, which would make a screen of the sample annual."""
     countries = {key: PRICE_LEVELS[key] for key in wanted or () if key in PRICE_LEVELS}
     settings = {key: SeriesSettings(file=PRICES, where={"isocode": code}) for key, code in countries.items()}
-    levels = read_own_files(settings, FOLDER, VINTAGE)
+    levels = read_series_files(settings, FOLDER, VINTAGE)
     others = read_files(
         [FOLDER], wanted and [key for key in wanted if key not in countries], VINTAGE, place="the sample"
     )

@@ -110,7 +110,7 @@ def as_html(analysis: Analysis) -> str:
 
 def _remarks(analysis: Analysis) -> list[str]:
     caveats = (f"{'Note' if text in analysis.minor_caveats else 'Caveat'}: {text}" for text in analysis.caveats)
-    return [*dict.fromkeys(own.sentence for own in analysis.disagreements), *caveats]
+    return [*dict.fromkeys(disagreement.sentence for disagreement in analysis.disagreements), *caveats]
 
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
@@ -188,8 +188,8 @@ def _tests(analysis: Analysis) -> list[tuple[str, ...]]:
 
     if analysis.alone:
         (roots,) = analysis.unit_roots.values()
-        own = {f"ADF ({roots.adf.trend})": roots.adf, "DF-GLS": roots.dfgls, "KPSS": roots.kpss}
-        return [row(name, t.stat, t.critical_values, t.pvalue, t.lags) for name, t in own.items() if t]
+        by_name = {f"ADF ({roots.adf.trend})": roots.adf, "DF-GLS": roots.dfgls, "KPSS": roots.kpss}
+        return [row(name, t.stat, t.critical_values, t.pvalue, t.lags) for name, t in by_name.items() if t]
     system = analysis.johansen
     tests: dict[str, TestResult | None] = {
         **{f"ADF, {name} ({roots.adf.trend})": roots.adf for name, roots in analysis.unit_roots.items()},

@@ -32,8 +32,8 @@ def passed_over(job: Job, series_id: str) -> Backfilled | None:
     """ALFRED has no history of a series that comes from elsewhere, even if it knows the id."""
     if job.source_of(series_id) == "fred":
         return None
-    own = job.config.series[series_id]
-    return Backfilled(series_id, 0, f"Passed over: it is read from {own.file or remote.credit(job, own)[0]}.")
+    settings = job.config.series[series_id]
+    return Backfilled(series_id, 0, f"Passed over: it is read from {settings.file or remote.credit(job, settings)[0]}.")
 
 
 def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredClient, series_id: str) -> Backfilled:

@@ -17,7 +17,7 @@ from comove.stats.unit_root.order import weigh_order
 from comove.transforms.panel import align_each
 from comove.transforms.projections import projected
 from comove.warehouse import runs
-from comove.warehouse.series import own_day
+from comove.warehouse.series import day_of_knowledge
 from comove.warehouse.series_cache import SeriesCache
 
 PROJECTIONS = "Projections"
@@ -30,7 +30,7 @@ def describe_series(job: Job, series_cache: SeriesCache, states: list[SeriesStat
     known = runs.series_states(warehouse, last) if last and last.versions == versions() and not job.force else {}
     described = []
     for state in states:
-        before, day = known.get(state.id), own_day(warehouse, [state.id], job.as_of, job.vintage)
+        before, day = known.get(state.id), day_of_knowledge(warehouse, [state.id], job.as_of, job.vintage)
         data = series_cache.get(state.id)
         if data and data.last_date > day:
             state = _with_projections(state, data, day)

@@ -20,7 +20,7 @@ from comove.config.job import Job
 from comove.config.schema import Relation, SeriesSettings
 from comove.records.results import NEW_DATING, NEW_SOURCE, Check, SeriesState, SeriesStatus, failures, series_warning
 from comove.sources import remote
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import fetch_series
 from comove.sources.sample import read_sample
@@ -174,7 +174,7 @@ def _fetch(job: Job, latest: Mapping[str, Vintage], api_key: str | None) -> Gene
     with ExitStack() as stack:
         batches: dict[str, Iterator[Fetched]] = {
             "sample": read_sample(ids["sample"]),
-            "file": read_own_files({key: settings[key] for key in ids["file"]}, job.folder, day, reaches),
+            "file": read_series_files({key: settings[key] for key in ids["file"]}, job.folder, day, reaches),
             "files": read_files(job.files, ids["files"], day, settings=settings, folder=job.folder, reaches=reaches),
         }
         if ids["fred"]:

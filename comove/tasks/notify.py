@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from comove.alerts.events import group_alerts, relation_alerts
 from comove.alerts.outbox import send
 from comove.alerts.problems import problem_alerts
-from comove.alerts.state import Alert, load_state, own_turn
+from comove.alerts.state import Alert, exclusive_turn, load_state
 from comove.base.formatting import listed
 from comove.config.job import Job
 from comove.records.groups import GroupResult
@@ -26,7 +26,7 @@ def notify(
     """`problems` are all that are open now; one that has gone and comes back is a new event."""
     _warn_of_idle_keys(job)
     digest = digest if job.config.alerts.digest else ()
-    with own_turn(job.out):
+    with exclusive_turn(job.out):
         state = load_state(job.out)
         alerts = [
             alert.model_copy(update={"page": Links.path("relations", result.name)})

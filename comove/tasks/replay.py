@@ -41,11 +41,11 @@ def refresh_replays(warehouse: Warehouse, relations: Sequence[Relation]) -> None
 
 
 def _days(relation: Relation, changes: Mapping[str, list[date]]) -> list[date]:
-    own = [changes.get(series_id, []) for series_id in relation.series_ids]
-    if not all(own):
+    by_series = [changes.get(series_id, []) for series_id in relation.series_ids]
+    if not all(by_series):
         return []
-    start = max(days[0] for days in own)
-    days = sorted({day for days in own for day in days if day >= start})
+    start = max(days[0] for days in by_series)
+    days = sorted({day for days in by_series for day in days if day >= start})
     return days if len(days) > 1 else []
 
 

@@ -15,7 +15,7 @@ from comove.screening.inputs import prepare
 from comove.screening.loading import Loaded, from_files, from_warehouse, input_hash, wanted_ids
 from comove.screening.summary import screen
 from comove.warehouse.results import record_screen, screens_at
-from comove.warehouse.series import own_day
+from comove.warehouse.series import day_of_knowledge
 from comove.warehouse.series_cache import SeriesCache
 
 
@@ -30,7 +30,7 @@ def run_configured_screens(job: Job, series_cache: SeriesCache, run: Run, runner
                 loaded = from_files([job.folder / Path(file).expanduser() for file in settings.files], settings)
             else:
                 loaded = from_warehouse(series_cache, wanted_ids(settings) or job.series_ids)
-            day = own_day(warehouse, loaded[0], job.as_of, job.vintage)
+            day = day_of_knowledge(warehouse, loaded[0], job.as_of, job.vintage)
             key = input_hash(settings, *loaded, day)
             if name in previous and previous[name][0] == key and csv.exists():
                 summary = previous[name][1]

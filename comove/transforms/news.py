@@ -57,7 +57,10 @@ def contributions(
             scratch.execute("DROP TABLE IF EXISTS periods")
             computed = compute(scratch, variables, terms, new.inputs, relation.frequency)
             return float(
-                np.dot([weights[name] for name in relation.variables], [computed.values(own)[-1] for own in variables])
+                np.dot(
+                    [weights[name] for name in relation.variables],
+                    [computed.values(expression)[-1] for expression in variables],
+                )
             )
 
         levels = [level()]

@@ -35,9 +35,9 @@ def align_each(
             rows = scratch.execute("SELECT term, period, value FROM aligned_terms ORDER BY term, period").df()
         groups = dict(iter(rows.groupby("term")))
         for position, series_id in enumerate(others):
-            own = groups.get(position, rows[:0])
-            dates, values = own["period"].to_numpy("datetime64[s]"), own["value"].to_numpy()
-            stretch = max(reversed(np.split(np.arange(len(own)), _breaks(dates, frequency) + 1)), key=len)
+            its_rows = groups.get(position, rows[:0])
+            dates, values = its_rows["period"].to_numpy("datetime64[s]"), its_rows["value"].to_numpy()
+            stretch = max(reversed(np.split(np.arange(len(its_rows)), _breaks(dates, frequency) + 1)), key=len)
             aligned[series_id] = dates[stretch], values[stretch]
     return {series_id: aligned[series_id] for series_id in inputs}
 

@@ -46,9 +46,9 @@ def days_used(
 ) -> dict[str, list[tuple[date, date]]]:
     """By series, the first and last day of each stretch. `offsets` move the years of some by that many months."""
     rows: dict[str, Mask] = {}
-    for part, own in used.items():
+    for part, mask in used.items():
         if isinstance(part, Term):
-            rows[part.series_id] = rows.get(part.series_id, own) | own
+            rows[part.series_id] = rows.get(part.series_id, mask) | mask
     first_days, last_days = computed.periods["first_day"], computed.periods["last_day"]
     return {
         series_id: [
@@ -56,9 +56,9 @@ def days_used(
                 moved(first_days.iloc[start], offsets.get(series_id, 0)),
                 moved(last_days.iloc[stop - 1], offsets.get(series_id, 0)),
             )
-            for start, stop in np.flatnonzero(np.diff(own, prepend=False, append=False)).reshape(-1, 2)
+            for start, stop in np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
         ]
-        for series_id, own in rows.items()
+        for series_id, mask in rows.items()
     }
 
 

@@ -108,9 +108,9 @@ def _with_head(old: Snapshot, new: Snapshot, start: np.datetime64) -> Snapshot:
     return Snapshot(new.info, np.r_[old.dates[head], new.dates], np.r_[old.numbers[head], new.numbers])
 
 
-def _note(own: Snapshot, *, unchecked: bool = False) -> Check:
-    info = own.info
-    start = period_in_words(own.dates[0].item().date(), info.frequency)
+def _note(data: Snapshot, *, unchecked: bool = False) -> Check:
+    info = data.info
+    start = period_in_words(data.dates[0].item().date(), info.frequency)
     detail = f"The source now gives {info.id} from {start} only. The earlier values already stored stay in use."
     if unchecked:
         detail += " They share no date with the new ones, so a change of scale between the two would go unseen."

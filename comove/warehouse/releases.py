@@ -46,5 +46,9 @@ class Calendar:
     def save(self, warehouse: Warehouse) -> None:
         with transaction(warehouse):
             warehouse.execute("DELETE FROM series_releases; DELETE FROM release_dates")
-            insert_rows(warehouse, "series_releases", [(key, *astuple(own)) for key, own in self.releases.items()])
-            insert_rows(warehouse, "release_dates", [(key, *astuple(own)) for key, own in self.schedules.items()])
+            insert_rows(
+                warehouse, "series_releases", [(key, *astuple(release)) for key, release in self.releases.items()]
+            )
+            insert_rows(
+                warehouse, "release_dates", [(key, *astuple(schedule)) for key, schedule in self.schedules.items()]
+            )

@@ -72,11 +72,14 @@ def snapshots(warehouse: Warehouse, vintages: Sequence[Vintage]) -> dict[str, Sn
         "SELECT place, date, value FROM observations"
         " JOIN (SELECT unnest($ids) AS series_id, unnest($days) AS day, unnest(range(len($ids))) AS place)"
         " USING (series_id) WHERE day BETWEEN known_from AND known_to ORDER BY place",
-        {"ids": [own.info.id for own in vintages], "days": [own.day for own in vintages]},
+        {"ids": [vintage.info.id for vintage in vintages], "days": [vintage.day for vintage in vintages]},
     ).fetchnumpy()
     starts = np.searchsorted(columns["place"], range(1, len(vintages)))
     parts = zip(vintages, np.split(columns["date"], starts), np.split(columns["value"], starts), strict=True)
-    return {own.info.id: Snapshot(own.info, *observations(*part)) if len(part[0]) else None for own, *part in parts}
+    return {
+        vintage.info.id: Snapshot(vintage.info, *observations(*part)) if len(part[0]) else None
+        for vintage, *part in parts
+    }
 
 
 def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> Snapshot | None:
@@ -188,11 +191,11 @@ def confirm(warehouse: Warehouse, sightings: Sequence[Vintage], run_id: int) -> 
     """Note that values already known were seen again; a vintage loaded later for an earlier day ends there."""
     rows = [
         (
-            *(info.id, own.day, info.frequency, info.source, info.title, info.units, info.seasonal_adjustment),
-            *(info.last_updated, own.checked_hash, dump_checks(own.checks), run_id, info.source_key),
+            *(info.id, sighting.day, info.frequency, info.source, info.title, info.units, info.seasonal_adjustment),
+            *(info.last_updated, sighting.checked_hash, dump_checks(sighting.checks), run_id, info.source_key),
         )
-        for own in sightings
-        for info in [own.info]
+        for sighting in sightings
+        for info in [sighting.info]
     ]
     with transaction(warehouse):
         warehouse.execute(
@@ -269,7 +272,7 @@ def _splice(warehouse: Warehouse, series: Batch, seen: set[date], retaken: set[d
     warehouse.unregister("incoming_spans").unregister("windows")
 
 
-def own_day(warehouse: Warehouse, ids: Iterable[str], as_of: date | None, vintage: date | None) -> date:
+def day_of_knowledge(warehouse: Warehouse, ids: Iterable[str], as_of: date | None, vintage: date | None) -> date:
     """The day whose knowledge a run uses. A run that loads an old vintage still tests the newest one stored."""
     if as_of or not vintage:
         return as_of or date.today()

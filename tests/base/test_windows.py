@@ -115,7 +115,9 @@ def test_no_name_becomes_a_device(name):
 def test_a_report_on_awkward_names_can_be_written_on_any_disk(project):
     project.write(current_pair().set_axis(["CON", "NUL"], axis=1))
     variables = {"a": "CON", "b": "nul"}, {"a": "con", "b": "NUL"}
-    project.configure({name: PAIR | {"variables": own} for name, own in zip(("aux", "é"), variables, strict=True)})
+    project.configure(
+        {name: PAIR | {"variables": expressions} for name, expressions in zip(("aux", "é"), variables, strict=True)}
+    )
     assert project.run().problems == []
     paths = [PureWindowsPath(path) for path in project.out.rglob("*")]
     assert len(set(paths)) == len(paths)  # they compare without regard to case

@@ -4,7 +4,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from comove.config.schema import SeriesSettings
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from tests.project import ROOT, cli
 
 CASES = ROOT / "tests" / "cases"
@@ -29,7 +29,7 @@ def test_it_shows_the_series_and_what_was_skipped():
 def test_its_config_lines_give_the_series_that_it_lists(file, tmp_path):
     output = cli("inspect", CASES / file).output
     pasted = YAML().load(output[output.index("\nseries:") :])["series"]
-    found = read_own_files({key: SeriesSettings(**keys) for key, keys in pasted.items()}, tmp_path, date.today())
+    found = read_series_files({key: SeriesSettings(**keys) for key, keys in pasted.items()}, tmp_path, date.today())
     listed = [[float(word) for word in line.split()[-2:]] for line in output.splitlines()[3 : 3 + len(pasted)]]
     assert [series.latest.numbers[[0, -1]].tolist() for series in found] == listed
 

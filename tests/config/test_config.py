@@ -133,8 +133,8 @@ def test_init_writes_the_four_relations_and_overwrites_nothing(tmp_path):
 
 def test_the_sample_differs_from_the_live_defaults_in_ppp_and_the_monitors_dates_alone():
     live, sample = (load_config(path).relations for path in (DEFAULT_CONFIG, SAMPLE_CONFIG))
-    assert all(own.monitor for own in (*live.values(), *sample.values()))
-    dated = {name: own.model_copy(update={"monitor": live[name].monitor}) for name, own in sample.items()}
+    assert all(relation.monitor for relation in (*live.values(), *sample.values()))
+    dated = {name: relation.model_copy(update={"monitor": live[name].monitor}) for name, relation in sample.items()}
     assert [name for name in live if live[name] != dated[name]] == ["ppp"]
 
 

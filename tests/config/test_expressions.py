@@ -70,6 +70,6 @@ def test_commas_need_no_quotes_in_one_line(tmp_path, typed, names):
 )
 def test_units(text, label, of_difference, log_scale):
     units = {"P": "Index", "Q": "Old index", "R": "Percent", "S": "Percent"}
-    series = {key: SeriesState(id=key, status="loaded", units=own) for key, own in units.items()}
+    series = {key: SeriesState(id=key, status="loaded", units=unit) for key, unit in units.items()}
     unit = variable_unit(Relation(frequency="monthly", variables={"x": text, "y": "P"}), "x", series)
     assert (unit.label, unit.of_difference, unit.log_scale) == (label, of_difference, log_scale)

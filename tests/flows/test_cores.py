@@ -42,7 +42,7 @@ def test_results_are_those_of_one_core_and_prefect_has_every_task(desk, environm
 def test_a_kill_leaves_no_process_and_the_next_run_does_the_work(desk, environment, tmp_path):
     with running([COMOVE, "run"], desk.folder, environment | {"COMOVE_CORES": "3"}, tmp_path / "log") as process:
         eventually(
-            lambda: any("comove.base.workers" in own.cmdline() for own in psutil.Process(process.pid).children())
+            lambda: any("comove.base.workers" in child.cmdline() for child in psutil.Process(process.pid).children())
         )
         assert stop_and_see_no_survivor(process, process.kill) == -signal.SIGKILL
     assert [result.name for result in desk.run().results if not result.analysis] == ["twins"]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from prefect.settings import Settings
 
-from comove.flows.host.database import OWN_FOLDER, choose_database
+from comove.flows.host.database import SERVER_FOLDER, choose_database
 from comove.flows.host.revisions import Migrations
 from tests.fred_stand_in import KEY
 from tests.processes import ask, eventually, free_port, running
@@ -83,15 +83,15 @@ def test_a_database_that_would_need_changing_is_left_alone(home, content, words)
     elif content:
         stamp(home / "prefect.db", content)
     before, choice = users_files(home), choose_database(Settings())
-    assert choice.environment[URL].endswith(str(home / OWN_FOLDER / "prefect.db"))
-    assert (words in choice.note, users_files(home), users_files(home / OWN_FOLDER)) == (True, before, {})
+    assert choice.environment[URL].endswith(str(home / SERVER_FOLDER / "prefect.db"))
+    assert (words in choice.note, users_files(home), users_files(home / SERVER_FOLDER)) == (True, before, {})
 
 
 def test_the_users_is_left_alone_if_prefect_keeps_its_migrations_elsewhere(home, monkeypatch):
     stamp(home / "prefect.db", LATEST)
     monkeypatch.setattr(Migrations, "installed", lambda _: Migrations(set(), set()))
     choice = choose_database(Settings())
-    assert choice.environment[URL].endswith(str(home / OWN_FOLDER / "prefect.db"))
+    assert choice.environment[URL].endswith(str(home / SERVER_FOLDER / "prefect.db"))
     assert "cannot find this Prefect's migrations" in choice.note
 
 
@@ -120,12 +120,12 @@ def test_a_guest_removes_and_rewrites_nothing(home, monkeypatch, servers_setting
     server = servers_settings()
     assert (server.register_blocks_on_start, server.memoize_block_auto_registration) == (False, False)
     assert server.services.db_vacuum.enabled_vacuum_types == set()
-    assert Path(server.ui.static_directory).parent == home / OWN_FOLDER
+    assert Path(server.ui.static_directory).parent == home / SERVER_FOLDER
 
 
 @pytest.mark.parametrize(("revision", "name"), [(OLDER, "prefect.db"), (NEWER, f"prefect-{LATEST}.db")])
 def test_comoves_own_is_upgraded_but_left_to_a_newer_prefect(home, revision, name):
-    stamp(home / OWN_FOLDER / "prefect.db", revision)
+    stamp(home / SERVER_FOLDER / "prefect.db", revision)
     assert choose_database(Settings()).environment[URL].endswith(os.sep + name)
 
 
@@ -133,7 +133,7 @@ def test_comoves_own_is_upgraded_but_left_to_a_newer_prefect(home, revision, nam
 def test_a_database_out_of_reach_is_named_without_its_password(home, monkeypatch, scheme):
     monkeypatch.setenv(URL, f"{scheme}://me:s3cret@127.0.0.1:{free_port()}/prefect")
     choice = choose_database(Settings())
-    assert (OWN_FOLDER in choice.environment[URL], "PostgreSQL" in choice.note) == (True, True)
+    assert (SERVER_FOLDER in choice.environment[URL], "PostgreSQL" in choice.note) == (True, True)
     assert "s3cret" not in choice.note
 
 
@@ -146,7 +146,7 @@ def test_a_run_leaves_an_older_database_and_uses_a_current_one_with_its_secret(l
     assert users_files(home) == before
 
     port, log = free_port(), tmp_path / "serve.log"
-    api, own = f"http://127.0.0.1:{port}/api", home / OWN_FOLDER / "prefect.db"
+    api, comoves_database = f"http://127.0.0.1:{port}/api", home / SERVER_FOLDER / "prefect.db"
     with running([COMOVE, "serve", "--port", str(port)], live.folder, environment, log) as serve:
         eventually(lambda: "Serving" in log.read_text())
         assert ask(api, "/flow_runs/count", {"flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}) == 1
@@ -154,10 +154,13 @@ def test_a_run_leaves_an_older_database_and_uses_a_current_one_with_its_secret(l
         subprocess.run([sys.executable, "-c", save], env=environment | {"PREFECT_API_URL": api}, check=True)
         serve.terminate()
         assert serve.wait(90) == 0
-    assert f"comove's own database, {own}. Yours, {home / 'prefect.db'}, is of an older Prefect" in log.read_text()
+    assert (
+        f"comove's own database, {comoves_database}. Yours, {home / 'prefect.db'}, is of an older Prefect"
+        in log.read_text()
+    )
     assert users_files(home) == before
 
-    query(own, f"VACUUM INTO '{(theirs := tmp_path / 'theirs.db')}'")
+    query(comoves_database, f"VACUUM INTO '{(theirs := tmp_path / 'theirs.db')}'")
     kept = ("SELECT * FROM sqlite_master", "SELECT * FROM block_type")
     schema = [query(theirs, sql) for sql in kept]
     del environment["FRED_API_KEY"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from prefect.settings import Settings
 
-from comove.flows.host.database import OWN_FOLDER, choose_database
+from comove.flows.host.database import SERVER_FOLDER, choose_database
 from tests.processes import eventually, running
 from tests.project import COMOVE
 
@@ -42,7 +42,7 @@ def test_old_runs_are_removed_unless_the_user_has_chosen_what_is(tmp_path, monke
 @pytest.mark.slow
 def test_run_and_serve_remove_old_runs_only_from_comoves_database(project, environment, tmp_path):
     home = Path(environment["PREFECT_HOME"])
-    database, users_database = home / OWN_FOLDER / "prefect.db", home / "prefect.db"
+    database, users_database = home / SERVER_FOLDER / "prefect.db", home / "prefect.db"
 
     def run(**settings):
         subprocess.run([COMOVE, "run"], cwd=project.folder, env=environment | settings, check=True)

@@ -29,7 +29,7 @@ PROCESSES = {
     "a tight spread": lambda random: triangular(random, 0.8, size=(0.02, 1), corr=0.3),
     "both adjust": lambda random: system(random, (-0.08, 0.08), corr=0.5, crash=True),
     "one returns by itself": lambda random: walks(random, roots=(0.85, 1)),
-    "turbulence": lambda random: walks(random, width=3, calming=4, drift=0.3),
+    "turbulence": lambda random: walks(random, width=3, early_size=4, drift=0.3),
     "price levels": lambda random: price_levels(random, root=random.choice([0.9, 1])),
 }
 needs_examples = pytest.mark.skipif(not published.FOLDER.is_dir(), reason="../shared's examples may not be shared")
@@ -60,11 +60,11 @@ def assert_consistent(page):
 
     tests = {"engle_granger": analysis.engle_granger["alpha"].pvalue, "johansen": analysis.johansen.trace_pvalue[0]}
     differing = {name: pvalue for name, pvalue in tests.items() if (pvalue <= 0.05) != found}
-    assert {own.test: own.pvalue for own in analysis.disagreements} == differing
-    for own in analysis.disagreements:
-        assert html.index(own.sentence) < html.index('class="exhibit"')
-        assert ("no cointegration" in own.sentence) == found
-        for pvalue in re.findall(r"agrees[^(]*\(p = ([\d.]+)", own.sentence):
+    assert {disagreement.test: disagreement.pvalue for disagreement in analysis.disagreements} == differing
+    for disagreement in analysis.disagreements:
+        assert html.index(disagreement.sentence) < html.index('class="exhibit"')
+        assert ("no cointegration" in disagreement.sentence) == found
+        for pvalue in re.findall(r"agrees[^(]*\(p = ([\d.]+)", disagreement.sentence):
             assert float(pvalue) <= 0.05 if found else float(pvalue) >= 0.05
 
     if found and analysis.theory:

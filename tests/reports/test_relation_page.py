@@ -67,10 +67,10 @@ def drawn(chart):
 
 def test_the_opening_chart_runs_from_the_gap_into_its_fan_in_percent(result):
     traces, layout = drawn(page_of(result).charts["opening"][0])
-    (own,) = result.analysis.model.relations
-    assert traces["Gap"]["y"] == pytest.approx(100 * np.expm1(own.history), rel=1e-6)
+    (equilibrium,) = result.analysis.model.relations
+    assert traces["Gap"]["y"] == pytest.approx(100 * np.expm1(equilibrium.history), rel=1e-6)
     for name, path in {"Forecast": "mean", "90% band, top": "upper", "50% band, bottom": "lower_50"}.items():
-        expected = 100 * np.expm1([own.history[-1], *getattr(own.forecast, path)])
+        expected = 100 * np.expm1([equilibrium.history[-1], *getattr(equilibrium.forecast, path)])
         assert traces[name]["y"] == pytest.approx(expected, rel=1e-6)
     assert traces["Forecast"]["x"][:2] == ["2009-10-01", "2010-01-01"]
     assert layout["yaxis"]["title"]["text"] == "Gap, percent"
@@ -146,24 +146,26 @@ def test_without_evidence_the_page_has_the_theorys_combination_and_the_sample_it
 
 def test_slopes_that_the_model_took_from_the_theory_are_not_told_as_estimates(result):
     imposed = with_analysis(result, model=changed(result.analysis.model, imposed=True))
-    told = [
+    phrases_found = [
         ("In the long run," in html, "takes them as given" in html)
-        for html in (html_of(page_of(own)) for own in (result, imposed))
+        for html in (html_of(page_of(shown)) for shown in (result, imposed))
     ]
-    assert told == [(True, False), (False, True)]
+    assert phrases_found == [(True, False), (False, True)]
 
 
 def test_a_gap_that_varies_far_more_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
     model = result.analysis.model
-    own = model.relations[0]
+    equilibrium = model.relations[0]
     badly_scaled = changed(
-        own, history=[500 * gap for gap in own.history], gap=changed(own.gap, value=500 * own.gap.value)
+        equilibrium,
+        history=[500 * gap for gap in equilibrium.history],
+        gap=changed(equilibrium.gap, value=500 * equilibrium.gap.value),
     )
     page = page_of(with_analysis(result, model=changed(model, relations=[badly_scaled])))
     assert ("do not pin down the slopes" in page.answers["Where is it now?"], "gap" in page.words) == (True, False)
     assert "Distance from theory" in drawn(page.charts["opening"][0])[0]
     traces, _ = drawn(page.groups["gaps"][0][1][0])
-    assert traces["Gap"]["y"][-1] == pytest.approx(own.gap.standard_deviations)
+    assert traces["Gap"]["y"][-1] == pytest.approx(equilibrium.gap.standard_deviations)
     assert "The model in figures" in html_of(page)
 
 

@@ -123,14 +123,14 @@ def test_a_template_can_be_overridden_and_a_broken_one_leaves_the_old_report(pro
     if not can_exchange:
         monkeypatch.setattr(atomic, "_exchange", lambda *_: False)
     project.run()
-    (own := project.folder / "look").mkdir()
-    (own / "layout.html").write_text(
+    (templates := project.folder / "look").mkdir()
+    (templates / "layout.html").write_text(
         '{% extends "comove/layout.html" %}{% block footer %}Research desk{{ super() }}{% endblock %}'
     )
     project.configure(report={"templates": "look"}).run()
     before = project.page()
     assert "Research desk" in before
-    (own / "series.html").write_text("\n{% if %}")
+    (templates / "series.html").write_text("\n{% if %}")
     with pytest.raises(ReportError, match=r"series\.html, line 2"):
         project.run()
     assert project.page() == before

@@ -169,7 +169,7 @@ def test_the_full_verdict_is_that_of_the_library(lags):
     started = start_verdicts(candidates, prepare(Screen(pretest=False), snapshots, {}), lags, Runner())
     *found, dummy = (result() for result in started)
     expected = [stats.judge(table[[pair.y, pair.x]], lags=lags) for pair in found]
-    assert [(pair.verdict, pair.verdict_pvalue) for pair in found] == [(own.verdict, own.pvalue) for own in expected]
+    assert [(pair.verdict, pair.verdict_pvalue) for pair in found] == [(pair.verdict, pair.pvalue) for pair in expected]
     assert (len({pair.verdict for pair in found}), dummy.verdict) == (3, "failed")
 
 
@@ -266,6 +266,6 @@ def test_a_series_padded_with_zeros_is_left_out_by_name():
     table.loc[250:, "y3"] = 0
     dates = pd.date_range("2000", periods=len(table), freq="MS")
     inputs = prepare(
-        Screen(pretest=False), {key: snapshot_of(key, "monthly", dates, own) for key, own in table.items()}, {}
+        Screen(pretest=False), {key: snapshot_of(key, "monthly", dates, column) for key, column in table.items()}, {}
     )
     assert (list(inputs.series), "missing values" in inputs.skipped["y3"]) == (["y1", "y2"], True)

@@ -50,7 +50,7 @@ CASES = {
         {"vector": (0, 1, -1)},
     ),
     "two relations": (partial(simulated, process="triangular_rank2", nobs=120, persistence=0.85), {}),
-    "falling volatility": (partial(PAIR, calming=3), SPREAD),
+    "falling volatility": (partial(PAIR, early_size=3), SPREAD),
     "a crash": (CRASH, SPREAD),
     "a declared crash": (CRASH, SPREAD | {"outliers": ["140..142"]}),
     "a declared trend": (partial(walks, nobs=120, drift=0.3), SPREAD | {"trend": True}),

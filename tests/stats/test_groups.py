@@ -41,7 +41,7 @@ def test_the_textbook_statistics_equal_plms():
 @pytest.mark.parametrize("vector", [(1, -1), None])
 def test_the_order_of_the_members_changes_nothing(vector):
     tables = {name: table[at:] for at, (name, table) in enumerate(list(price_levels().items())[:6])}
-    first, second = (analyze(dict(own), vector=vector) for own in (tables.items(), reversed(tables.items())))
+    first, second = (analyze(dict(ordered), vector=vector) for ordered in (tables.items(), reversed(tables.items())))
     assert first.model_dump() == second.model_dump()
     assert list(second.members) == list(tables)[::-1]
 
@@ -67,14 +67,14 @@ def test_a_part_that_returns_does_not_speak_for_one_that_wanders():
 
 @pytest.mark.parametrize("vector", [(1, -1), None])
 def test_a_variable_that_returns_by_itself_makes_no_finding(vector):
-    stationary, walks = members(own=4, shared=4), members(1)
-    tables = {name: own.assign(x=0.4 * walks[name]["q"]) for name, own in stationary.items()}
+    stationary, walks = members(individual=4, shared=4), members(1)
+    tables = {name: table.assign(x=0.4 * walks[name]["q"]) for name, table in stationary.items()}
     found = analyze(tables, vector=vector)
     assert (found.verdict, found.returns_by_itself, found.half_life) == ("not_applicable", "q", None)
 
 
 def test_members_are_matched_by_period_however_it_is_stamped():
-    tables = members(own=3, shared=3, count=4)
+    tables = members(individual=3, shared=3, count=4)
     tables["M1"], tables["M2"] = tables["M1"][30:], tables["M2"][:-7]
     stamped = tables | {"M1": tables["M1"].to_timestamp(how="end"), "M2": tables["M2"].rename(str)}
     found = analyze(stamped)
@@ -85,13 +85,13 @@ def test_members_are_matched_by_period_however_it_is_stamped():
 
 def test_the_shared_part_does_not_jump_when_a_member_enters():
     common = np.random.default_rng(0).standard_normal(len(QUARTERS)).cumsum() + np.arange(len(QUARTERS))
-    tables = {name: 1e-4 * own + common[:, None] for name, own in members(own=1, share=0, count=4).items()}
+    tables = {name: 1e-4 * table + common[:, None] for name, table in members(individual=1, share=0, count=4).items()}
     shared = np.array(analyze(tables | {"M0": tables["M0"][90:]}).shared.history)
     assert np.diff(shared) == approx(np.diff(common), abs=1e-3)
 
 
 def test_a_member_that_cannot_be_tested_is_named_and_changes_nothing_else():
-    tables = members(own=3, shared=3, count=4)
+    tables = members(individual=3, shared=3, count=4)
     first = tables["M0"]
     apart = first.set_axis(pd.period_range(end="1981Q4", periods=len(first), freq="Q"))
     broken = {"short": first[:10], "flat": first * 0, "hole": first.mask(first == first.iloc[5]), "apart": apart}
@@ -117,20 +117,22 @@ def test_a_group_that_cannot_be_tested_is_refused(change, words):
 
 
 def test_declared_terms_hide_what_they_declare():
-    tables = members(own=3, shared=3, count=4)
+    tables = members(individual=3, shared=3, count=4)
     tables["M3"] = tables["M3"][60:]
     time = pd.Series(np.arange(len(QUARTERS)), QUARTERS)
     added = 0.3 * time + 5 * (time % 4 == 1) + 40 * (QUARTERS == "1990Q1")
     options = {"trend": True, "seasonal": True, "outliers": ["1990Q1"]}
     plain = analyze(tables, **options)
-    found = analyze({name: own.add(added[own.index], axis=0) for name, own in tables.items()}, **options)
+    found = analyze({name: table.add(added[table.index], axis=0) for name, table in tables.items()}, **options)
     assert (found.verdict, plain.verdict) == ("holds", "holds")
     assert (found.stat, found.half_life) == approx((plain.stat, plain.half_life), rel=0.02)
     assert found.members["M0"].history[40] == approx(plain.members["M0"].history[40] + 40, abs=0.5)
 
 
 def test_the_half_life_is_corrected_and_the_slopes_are_found():
-    estimates = [analyze(members(seed, 12, own=12, shared=12, share=0.05), lags=0).half_life for seed in range(5)]
+    estimates = [
+        analyze(members(seed, 12, individual=12, shared=12, share=0.05), lags=0).half_life for seed in range(5)
+    ]
     assert np.median(estimates) == approx(12, rel=0.2)  # uncorrected, it is about 8
     found = analyze(dict(enumerate(simulated.related(np.random.default_rng(0), life=2))))
     low, high = found.slopes["y2"].interval

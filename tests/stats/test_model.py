@@ -79,17 +79,17 @@ def test_the_values_inside_outliers_influence_nothing(seed, rows, seasonal, size
     options = {"outliers": list(QUARTERS[rows]), "seasonal": seasonal, "vector": [1, -1], "rank": 1, "replicates": 39}
     first, second = (
         (
-            own.bootstrap,
-            own.theory,
-            own.johansen,
-            own.dols,
-            own.engle_granger,
-            own.model.beta,
-            own.model.alpha,
-            own.model.responses,
-            own.model.half_life,
+            analysis.bootstrap,
+            analysis.theory,
+            analysis.johansen,
+            analysis.dols,
+            analysis.engle_granger,
+            analysis.model.beta,
+            analysis.model.alpha,
+            analysis.model.responses,
+            analysis.model.half_life,
         )
-        for own in (stats.analyze(data, **options) for data in (table, changed))
+        for analysis in (stats.analyze(data, **options) for data in (table, changed))
     )
     assert first == second
 
@@ -102,17 +102,28 @@ def test_a_term_is_suggested_and_once_declared_leaves_the_relation_as_it_was(key
     assert undeclared.suggestions == {key: line}
     (caveat,) = (text for text in undeclared.caveats if f"`{line}`" in text)
     assert ("picked from the data" in caveat) == (key == "shifts_after")
-    with_it, without = (stats.analyze(related(own), vector=[1, -1], replicates=99, **{key: value}) for own in (term, 0))
+    with_it, without = (
+        stats.analyze(related(added), vector=[1, -1], replicates=99, **{key: value}) for added in (term, 0)
+    )
     assert (with_it.verdict, with_it.theory, with_it.suggestions) == ("cointegrated", "supported", {})
     assert stats.judge(related(term), vector=[1, -1], replicates=99, **{key: value}).pvalue == with_it.pvalue
     for part in (
-        lambda own: own.johansen.trace,
-        lambda own: [own.engle_granger["y"].stat, own.known_vector.stat, own.phillips_ouliaris.stat],
-        lambda own: [own.dols.coef["x"], own.dols.se["x"], own.model.beta[0]["x"], own.model.alpha[0]["y"]],
-        lambda own: [own.ecm.alpha["y"], own.model.half_life],
+        lambda analysis: analysis.johansen.trace,
+        lambda analysis: [
+            analysis.engle_granger["y"].stat,
+            analysis.known_vector.stat,
+            analysis.phillips_ouliaris.stat,
+        ],
+        lambda analysis: [
+            analysis.dols.coef["x"],
+            analysis.dols.se["x"],
+            analysis.model.beta[0]["x"],
+            analysis.model.alpha[0]["y"],
+        ],
+        lambda analysis: [analysis.ecm.alpha["y"], analysis.model.half_life],
     ):
         assert part(with_it) == approx(part(without), rel=1e-6)
-    gaps = np.array([own.model.relations[0].history for own in (with_it, without)])
+    gaps = np.array([analysis.model.relations[0].history for analysis in (with_it, without)])
     assert gaps[0] == approx(gaps[1] + term if key == "outliers" else gaps[1], abs=0.02)
     assert "cannot take the declared terms. Left out: " in with_it.caveats[-1]
 
@@ -207,9 +218,9 @@ def test_decay_shares_and_parts_recover_the_truth():
     permanent, transitory = (np.array(list(part.values())).T for part in (model.permanent, model.transitory))
     assert permanent + transitory == approx(values + np.array([50, 0]))
     assert np.ptp(permanent @ list(model.beta[0].values())) == approx(0, abs=1e-8)
-    assert np.dot(*(list(own.values()) for own in (model.common_trends[0].weights, model.alpha[0]))) == approx(
-        0, abs=1e-12
-    )
+    assert np.dot(
+        *(list(by_variable.values()) for by_variable in (model.common_trends[0].weights, model.alpha[0]))
+    ) == approx(0, abs=1e-12)
     assert (model.record.helps, model.record.count > 900, model.record.against_differences < 0.99) == (True, True, True)
     band = model.forecast["y1"]
     assert (band.upper[0] - band.lower[0]) / 2 == approx(1.645 * band.se[0], rel=0.15)
@@ -218,7 +229,7 @@ def test_decay_shares_and_parts_recover_the_truth():
 @pytest.mark.slow
 def test_granger_causality_and_diagnostics_find_what_is_there_and_keep_their_size():
     def pvalues(seed):
-        table = as_table(system(np.random.default_rng(seed), (-0.3, 0), calming=3))
+        table = as_table(system(np.random.default_rng(seed), (-0.3, 0), early_size=3))
         causes = granger_causality(table, 1)
         right, short = (diagnose(Estimate(table, ModelForm(lags, "constant", [0])))["y2"] for lags in (1, 0))
         return [
@@ -236,8 +247,8 @@ def test_each_relation_has_its_gap_and_a_stationary_variable_is_forecast_too():
     model = stats.analyze(
         table.assign(noise=5 + stats.simulate("white_noise", nobs=400, seed=9)["y1"]), replicates=99
     ).model
-    assert [own.variable for own in model.relations] == ["y1", "y2"]
-    assert [list(own.values()) for own in model.beta] == [
+    assert [equilibrium.variable for equilibrium in model.relations] == ["y1", "y2"]
+    assert [list(beta.values()) for beta in model.beta] == [
         approx([1, 0, -1, 0], abs=0.06),
         approx([0, 1, -0.5, 0], abs=0.06),
     ]
@@ -247,7 +258,7 @@ def test_each_relation_has_its_gap_and_a_stationary_variable_is_forecast_too():
 @pytest.mark.slow
 def test_an_imposed_relation_that_does_not_help_to_forecast_is_said_not_to():
     found = [stats.analyze(walks(np.random.default_rng(seed)), rank=1, replicates=19) for seed in range(14)]
-    assert sum(not own.model.record.helps for own in found) > 7
+    assert sum(not analysis.model.record.helps for analysis in found) > 7
     assert any("because `rank` says so" in text for text in found[0].caveats)
     assert stats.analyze(walks(np.random.default_rng(0)), replicates=39).model is None
 
@@ -256,9 +267,9 @@ def test_a_relation_that_only_the_vector_shows_takes_its_slopes_from_the_vector(
     tables = (stats.simulate("triangular_rank1", nobs=150, persistence=0.9, seed=seed) for seed in range(40))
     options = {"vector": [2, -1, -1], "replicates": 99}
     table = next(
-        own
-        for own in tables
-        if (found := stats.judge(own, **options)).verdict == "cointegrated"
+        table
+        for table in tables
+        if (found := stats.judge(table, **options)).verdict == "cointegrated"
         and found.bootstrap.components["relation"] > 0.05
     )
     analysis = stats.analyze(table, **options)

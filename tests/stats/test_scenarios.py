@@ -31,7 +31,7 @@ def test_a_stationary_series_gets_the_autoregression_as_its_model(trend):
     level = far[-1] - 2000 * (far[-1] - far[-2])
     assert found.model.gap.value == pytest.approx(series.iloc[-1] - level, abs=1e-6)
     assert found.model.half_life_interval[0] < found.model.half_life < found.model.half_life_interval[1]
-    assert {own.verdict for own in found.sensitivity if own.key == "lags"} == {"stationary"}
+    assert {variant.verdict for variant in found.sensitivity if variant.key == "lags"} == {"stationary"}
     assert ("Stationary" in str(found), "Johansen" in str(found)) == (True, False)
     assert stats.judge(series.to_frame(), trend=trend, lags=1, replicates=99).pvalue == found.pvalue
 
@@ -73,9 +73,9 @@ def test_a_scenarios_mean_is_the_gaussian_conditional_mean_of_statsmodels_vecm()
 
 def test_assuming_the_baseline_changes_no_mean_and_narrows_the_bands():
     base = stats.analyze(TABLE, **QUICK).model
-    own = dict(zip(base.periods, base.forecast["b"].mean, strict=True))
+    expected_path = dict(zip(base.periods, base.forecast["b"].mean, strict=True))
     wild = {"2020-01": base.forecast["b"].mean[0] + 8}
-    model = stats.analyze(TABLE, scenarios={"same": {"b": own}, "wild": {"b": wild}}, **QUICK).model
+    model = stats.analyze(TABLE, scenarios={"same": {"b": expected_path}, "wild": {"b": wild}}, **QUICK).model
     same = model.scenarios["same"]
     assert (model.forecast, same.pvalue, model.scenarios["wild"].pvalue < 0.001) == (base.forecast, 1, True)
     for path, baseline in ((same.forecast["a"], base.forecast["a"]), (same.gap, base.relations[0].forecast)):

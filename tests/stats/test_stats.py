@@ -100,7 +100,7 @@ def test_adjustment_and_half_life_recover_the_truth():
     ecm, *_ = ecms = [stats.analyze(table, lags=0, replicates=99).ecm for table in draws]
     assert ecm.adjusts == ["y1"]
     truth = np.log(0.5) / np.log(0.8)
-    assert sum(2 < low < truth < high < 5 for low, high in (own.half_life_interval for own in ecms)) >= 3
+    assert sum(2 < low < truth < high < 5 for low, high in (ecm.half_life_interval for ecm in ecms)) >= 3
     assert 0.5 ** (1 / ecm.half_life) == pytest.approx(0.8, abs=3 * ((1 - 0.8**2) / 3000) ** 0.5)
 
 

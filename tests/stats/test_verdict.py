@@ -106,7 +106,7 @@ def test_a_side_test_that_fails_is_null_with_a_caveat_and_the_page_is_whole(proj
 @pytest.mark.slow
 def test_changing_volatility_alone_raises_few_caveats_of_a_relation():
     def hinted(seed):
-        found = stats.analyze(walks(np.random.default_rng(seed), 150, calming=3), vector=[1, -1], replicates=99)
+        found = stats.analyze(walks(np.random.default_rng(seed), 150, early_size=3), vector=[1, -1], replicates=99)
         textbook = found.johansen.rank > 0 or any(test.rejects for test in found.stability.gregory_hansen.values())
         return textbook, any("Gregory" in text for text in found.caveats)
 
@@ -125,7 +125,7 @@ def test_a_count_of_lags_enters_and_leaves_with_no_weight():
 
 def test_a_pvalue_near_the_line_gets_more_replicates_and_is_called_borderline():
     samples = (triangular(np.random.default_rng(seed), 0.88, 100) for seed in range(100))
-    values = next(own for own in samples if 0.045 <= stats.judge(own, lags=0, replicates=499).pvalue <= 0.055)
+    values = next(sample for sample in samples if 0.045 <= stats.judge(sample, lags=0, replicates=499).pvalue <= 0.055)
     first, second = (stats.judge(values, lags=0, seed=seed) for seed in (1, 2))
     assert (first.bootstrap.replicates, first.borderline) == (9999, True)
     assert first.pvalue == pytest.approx(second.pvalue, abs=0.01)

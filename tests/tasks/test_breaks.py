@@ -106,8 +106,8 @@ def test_a_monitors_end_is_announced_once_before_and_once_after(project, webhook
     project.configure({"pair": PAIR | {"monitor": span}}, alerts=HOOK)
     for size in (116, 117, 117, 119, 120):
         project.write(TABLE[:size]).run(vintage=TABLE.index[size - 1].date() + pd.Timedelta(days=31))
-    told = [title for _, text in webhook.messages for title in ("ends soon", "has ended") if title in text]
-    assert told == ["ends soon", "has ended"]
+    notices = [title for _, text in webhook.messages for title in ("ends soon", "has ended") if title in text]
+    assert notices == ["ends soon", "has ended"]
 
 
 @pytest.mark.slow

@@ -21,8 +21,10 @@ def test_the_model_reaches_the_json_the_warehouse_the_exports_and_the_page(proje
     (gap,) = model["relations"]
     assert [row[0] for row in project.query("SELECT gap FROM latest_gaps ORDER BY date")] == gap["history"]
     query = "SELECT period, mean, upper FROM latest_forecasts WHERE kind = '{}' AND variable = 'a' ORDER BY horizon"
-    for kind, own in (("gap", gap["forecast"]), ("level", model["forecast"]["a"])):
-        assert project.query(query.format(kind)) == list(zip(model["periods"], own["mean"], own["upper"], strict=True))
+    for kind, forecast in (("gap", gap["forecast"]), ("level", model["forecast"]["a"])):
+        assert project.query(query.format(kind)) == list(
+            zip(model["periods"], forecast["mean"], forecast["upper"], strict=True)
+        )
     folder = project.out / "reports/data/relations/pair"
     assert pd.read_csv(folder / "components.csv")["gap"].tolist() == pytest.approx(gap["history"])
     assert pd.read_csv(folder / "forecast.csv").iloc[0, :3].tolist() == [
@@ -50,10 +52,10 @@ def test_a_config_written_by_the_released_init_runs_on_the_sample_without_terms(
     released = resolve_job(config=ROOT / "tests/released/init-1.0.yaml", sample=True).relations
     present, bundled = resolve_job(config=DEFAULT_CONFIG, sample=True).relations, load_config(SAMPLE_CONFIG).relations
     assert present == bundled
-    assert {name: own.variables for name, own in released.items()} == {
-        name: own.variables for name, own in bundled.items()
+    assert {name: relation.variables for name, relation in released.items()} == {
+        name: relation.variables for name, relation in bundled.items()
     }
-    assert [name for name, own in released.items() if own.outliers or own.seasonal] == []
+    assert [name for name, relation in released.items() if relation.outliers or relation.seasonal] == []
 
 
 def case(name, edit=("", "")):

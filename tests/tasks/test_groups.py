@@ -112,7 +112,7 @@ def test_too_few_members_fail_the_group_alone(project):
 def test_the_samples_group_finds_what_one_country_cannot(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outcome = analyze_only(resolve_job(sample=True, names=["ppp", "ppp_countries"]))
-    assert ([own.verdict for own in (*outcome.results, *outcome.groups)], outcome.problems) == (
+    assert ([result.verdict for result in (*outcome.results, *outcome.groups)], outcome.problems) == (
         ["no_evidence", "holds"],
         [],
     )
@@ -132,7 +132,7 @@ def test_an_entry_of_series_stands_for_each_member_that_uses_it(tmp_path):
   FX_AU: {sdmx: BIS/F/M.AU}
 """
     config = loaded(tmp_path, rest=rest)
-    assert {key: own.model_dump(exclude_defaults=True) for key, own in config.series.items()} == {
+    assert {key: settings.model_dump(exclude_defaults=True) for key, settings in config.series.items()} == {
         "FX_001": {"file": "rates.csv", "where": {"country": "001"}},
         "FX_NO": {"file": "rates.csv", "where": {"country": "NO"}, "title": "Krone"},
         "FX_AU": {"sdmx": "BIS/F/M.AU"},

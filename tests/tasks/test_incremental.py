@@ -42,9 +42,14 @@ def night(project, monkeypatch):
     """Runs the project, and gives its tasks and the pages that were rendered."""
     project.configure({"pair": PAIR, "other": OTHER}).write(three_series())
     rendered = []
-    for name, subject in (("relation_page", lambda own: own.result.name), ("series_page", lambda own: own.state.id)):
+    for name, subject in (
+        ("relation_page", lambda inputs: inputs.result.name),
+        ("series_page", lambda inputs: inputs.state.id),
+    ):
         build = getattr(pages, name)
-        monkeypatch.setattr(pages, name, lambda own, data, b=build, s=subject: rendered.append(s(own)) or b(own, data))
+        monkeypatch.setattr(
+            pages, name, lambda inputs, data, b=build, s=subject: rendered.append(s(inputs)) or b(inputs, data)
+        )
 
     def run(**options):
         rendered.clear()
@@ -55,14 +60,14 @@ def night(project, monkeypatch):
 
 
 def test_only_what_changed_or_failed_gets_a_task_and_a_page(project, night):
-    assert [len(own) for own in night()] == [9, 5]
+    assert [len(task) for task in night()] == [9, 5]
     assert night() == ([], [])
     project.write(three_series()[["CCC"]] + np.arange(120)[:, None] // 119)
     assert night() == (["ingest CCC", "transform other", "validate other", "analyze other"], ["other", "CCC"])
     assert night() == ([], ["other"])  # its news is gone
     (project.data / "AAA.csv").unlink()
     assert [night()[0] for _ in range(2)] == [["ingest AAA"]] * 2
-    assert [len(own) for own in night(force=True)] == [9, 5]
+    assert [len(task) for task in night(force=True)] == [9, 5]
 
 
 def test_a_page_or_export_that_is_missing_or_edited_is_not_taken_over(project, night):
@@ -116,14 +121,14 @@ class Desk:
         self.day += timedelta(int(self.one_of([25, 200])))
 
     def option(self):
-        own = self.relations[self.one_of(self.relations)]
+        relation = self.relations[self.one_of(self.relations)]
         key, value = self.one_of([("lags", 2), ("start", "2016-03"), ("rank", 1), ("alert_gap", 2), ("horizon", 5)])
-        own.pop(key) if own.get(key) == value else own.update({key: value})
+        relation.pop(key) if relation.get(key) == value else relation.update({key: value})
 
     def wording(self):
-        own, text = self.relations[self.one_of(self.relations)], f"Text {self.random.integers(99)}"
-        own.update(
-            self.one_of([{"title": text}, {"labels": {next(iter(own["variables"])): text}}, {"description": text}])
+        relation, text = self.relations[self.one_of(self.relations)], f"Text {self.random.integers(99)}"
+        relation.update(
+            self.one_of([{"title": text}, {"labels": {next(iter(relation["variables"])): text}}, {"description": text}])
         )
 
     def series_setting(self):
@@ -173,7 +178,9 @@ def report_of(project):
 def results_of(project):
     """Less what speaks of earlier nights."""
     document = json.loads((project.out / "results.json").read_text())
-    return {name: own | {"change": None} for kind in ("relations", "groups") for name, own in document[kind].items()}
+    return {
+        name: entry | {"change": None} for kind in ("relations", "groups") for name, entry in document[kind].items()
+    }
 
 
 @pytest.mark.slow
@@ -183,8 +190,8 @@ def test_after_any_nights_the_report_is_the_one_built_from_nothing(tmp_path, see
     desk.run()
     for night, event in enumerate(np.resize(desk.random.permutation(EVENTS), 14)):
         happened.append(events := [event, *desk.random.choice(EVENTS, desk.random.integers(2))])
-        for own in events:
-            getattr(desk, own)()
+        for happening in events:
+            getattr(desk, happening)()
         desk.day += timedelta(1)
         project = desk.run()
 
@@ -196,5 +203,5 @@ def test_after_any_nights_the_report_is_the_one_built_from_nothing(tmp_path, see
 
         fresh = desk.run(Project(tmp_path / f"fresh{night}"))
         assert results_of(project) == results_of(fresh), happened
-        for view in (f"aligned_{name}" for name, own in fresh.results().items() if own["data_hash"]):
+        for view in (f"aligned_{name}" for name, result in fresh.results().items() if result["data_hash"]):
             assert project.query(f"FROM {view}") == fresh.query(f"FROM {view}"), happened

@@ -76,7 +76,7 @@ def test_the_monitors_path_stands_when_rows_are_appended_and_its_state_follows_t
     values = relation(np.random.default_rng(0), rho=0.6)
     options = {"seasonal": True, "outliers": ["2005-03"]}
     early, running, late, ended = (watched(values[:size], **options).monitor for size in (230, 250, 350, 360))
-    assert [(own.state, own.looks, own.near_end) for own in (early, running, late, ended)] == [
+    assert [(monitor.state, monitor.looks, monitor.near_end) for monitor in (early, running, late, ended)] == [
         ("waiting", 0, False),
         ("quiet", 10, False),
         ("quiet", 110, True),
@@ -120,7 +120,7 @@ def test_an_alarm_is_alerted_once_and_outlasts_a_revision_that_undoes_it(project
 def test_the_verdict_is_shown_under_other_samples_and_lags_and_without_the_terms():
     table = pd.DataFrame(relation(np.random.default_rng(1), rho=0.85), MONTHS)
     found = stats.analyze(table, outliers=["2000"], sensitivity=True, lags=0, replicates=199)
-    by_key = {(own.key, own.value): own.pvalue for own in found.sensitivity}
+    by_key = {(variant.key, variant.value): variant.pvalue for variant in found.sensitivity}
     assert by_key["terms", "none"] == stats.judge(table, lags=0, replicates=199).pvalue
     assert by_key["start", "2002-01"] == stats.judge(table["2002-01":], lags=0, replicates=199).pvalue
     assert by_key["end", "2007-12"] == stats.judge(table[:"2007-12"], outliers=["2000"], lags=0, replicates=199).pvalue

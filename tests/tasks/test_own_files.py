@@ -21,8 +21,12 @@ def test_a_run_mixes_fred_and_a_file_and_backfill_passes_over_the_file(live):
         outcome = live.run()
         assert outcome.problems == []
         assert [(state.source, state.status) for state in outcome.series] == [("files", status), ("fred", status)]
-    own, freds = live.page("series/AAA"), live.page("series/BBB")
-    assert ("data/AAA.csv" in own, "fred.stlouisfed.org/series" in own, "BBB on FRED" in freds) == (True, False, True)
+    from_file, freds = live.page("series/AAA"), live.page("series/BBB")
+    assert ("data/AAA.csv" in from_file, "fred.stlouisfed.org/series" in from_file, "BBB on FRED" in freds) == (
+        True,
+        False,
+        True,
+    )
     (passed,) = run_backfill(*resolve_backfill(live.config, None, ["AAA"], False))
     assert (passed.vintages, passed.failed, passed.note) == (0, False, "Passed over: it is read from data/AAA.csv.")
 

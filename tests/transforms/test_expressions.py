@@ -24,9 +24,9 @@ def snapshots(series, frequency="monthly"):
     return {name: snapshot_of(name, frequency, values.index, values) for name, values in series.items()}
 
 
-def align(variables, series, frequency="monthly", own=None, **settings):
+def align(variables, series, frequency="monthly", given=None, **settings):
     relation = Relation(frequency=frequency, variables=variables, **settings)
-    return transform(relation, snapshots(series, own or frequency))
+    return transform(relation, snapshots(series, given or frequency))
 
 
 def assert_columns(aligned, expected):
@@ -150,7 +150,9 @@ def test_a_comparison_counts_the_values_that_lags_and_splices_use_and_no_others(
     relation = Relation(frequency="monthly", variables=["diff(A, 12)", "B", "splice(NEW, OLD)"], start="2002")
     series = {"A": A, "B": B, "NEW": NEW, "OLD": OLD}
     # In each, January 2001 and January 2003 are revised, and so is everything from February 2003 on in OLD.
-    revised = {name: own + own.index.isin(pd.to_datetime(["2001-01", "2003-01"])) for name, own in series.items()}
+    revised = {
+        name: values + values.index.isin(pd.to_datetime(["2001-01", "2003-01"])) for name, values in series.items()
+    }
     revised["OLD"] = pd.concat([revised["OLD"][:"2003-01"], B["2003-02":]])
     before, after = snapshots(series), snapshots(revised)
     aligned = transform(relation, before)

@@ -78,7 +78,7 @@ def test_as_days_pass_without_an_update_a_period_enters_as_new_data(live, fred, 
 @pytest.mark.slow
 def test_a_stored_result_that_tested_projections_is_not_taken_for_revised(project, monkeypatch):
     with monkeypatch.context() as earlier:
-        earlier.setattr("comove.tasks.evaluation.sample.own_day", lambda *_: date.max)
+        earlier.setattr("comove.tasks.evaluation.sample.day_of_knowledge", lambda *_: date.max)
         assert project.write(TABLE).run().results[0].nobs == 120
     with duckdb.connect(project.out / "warehouse.duckdb") as warehouse:
         patch = json.dumps({"cut_at": None, "versions": {"comove": "0"}})

@@ -21,7 +21,8 @@ def counting(frequency, start, end, without=(), step=None):
 def align(frequency, expression, a, b=None, **settings):
     relation = Relation(frequency=frequency, variables={"x": expression, "y": "B"}, **settings)
     inputs = {
-        name: snapshot_of(name, own, values.index, values) for name, (own, values) in {"A": a, "B": b or a}.items()
+        name: snapshot_of(name, its_frequency, values.index, values)
+        for name, (its_frequency, values) in {"A": a, "B": b or a}.items()
     }
     return transform(relation, inputs)
 

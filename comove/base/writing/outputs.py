@@ -18,8 +18,8 @@ from comove.base.writing.ownership import (
     displaced_in_words,
     files_in,
     may_replace,
-    replacing_own_file,
-    replacing_own_folder,
+    replacing_comoves_file,
+    replacing_comoves_folder,
 )
 
 WAREHOUSE = "warehouse.duckdb"
@@ -54,7 +54,7 @@ def report_folders(out: Path) -> list[Path]:
 def require_free(*, files: Collection[Path] = (), folders: Collection[Path] = (), found: Collection[Path] = ()) -> None:
     """`found` are clashes that the caller knows of, so that one message names them all."""
     clashes = [*found, *(path for path in files if not is_free(path))]
-    clashes += [path for path in folders if not _is_own_folder(path)]
+    clashes += [path for path in folders if not _is_comoves_folder(path)]
     parents = {parent for path in (*files, *folders) for parent in path.parents}
     clashes += sorted(parent for parent in parents if os.path.lexists(parent) and not parent.is_dir())
     if clashes:
@@ -69,11 +69,11 @@ def is_free(path: Path) -> bool:
 
 
 def output_file(path: Path) -> AbstractContextManager[Path]:
-    return replacing_own_file(path, _predates_ledger)
+    return replacing_comoves_file(path, _predates_ledger)
 
 
 def output_folder(path: Path, carried: Collection[str] = ()) -> AbstractContextManager[Path]:
-    return replacing_own_folder(path, _pages_predating_ledger, carried)
+    return replacing_comoves_folder(path, _pages_predating_ledger, carried)
 
 
 def displaced_pages(folder: Path) -> dict[str, str]:
@@ -82,7 +82,7 @@ def displaced_pages(folder: Path) -> dict[str, str]:
     return {f"displaced:{name}": displaced_in_words(folder / REPORTS / name) for name in names}
 
 
-def _is_own_folder(path: Path) -> bool:
+def _is_comoves_folder(path: Path) -> bool:
     """Hidden files, such as a file manager leaves, do not make it someone's."""
     if not path.is_dir():
         return not os.path.lexists(path)

@@ -85,7 +85,7 @@ def may_replace(path: Path, predates_ledger: Callable[[Path], bool]) -> bool:
 
 
 @contextmanager
-def replacing_own_file(target: Path, predates_ledger: Callable[[Path], bool]) -> Iterator[Path]:
+def replacing_comoves_file(target: Path, predates_ledger: Callable[[Path], bool]) -> Iterator[Path]:
     target.parent.mkdir(parents=True, exist_ok=True)
     with replacing_file(target) as draft:
         yield draft
@@ -117,7 +117,7 @@ def files_in(folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def replacing_own_folder(
+def replacing_comoves_folder(
     target: Path, predating_ledger: Callable[[Path, Collection[str]], set[str]], carried: Collection[str] = ()
 ) -> Iterator[Path]:
     """Yield an empty folder to fill, which then takes the place of `target` and inherits all that is not comove's.

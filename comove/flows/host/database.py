@@ -9,7 +9,7 @@ from prefect.settings import Settings
 from comove.flows.host import revisions
 from comove.flows.host.revisions import Migrations
 
-OWN_FOLDER = "comove-server"
+SERVER_FOLDER = "comove-server"
 
 # Each of these would rewrite or remove something of the user's.
 AS_A_GUEST = {
@@ -40,14 +40,14 @@ class Choice:
 
 def choose_database(settings: Settings, scratch: Path | None = None) -> Choice:
     """With `scratch`, a new one in that folder."""
-    folder = scratch or settings.home.absolute() / OWN_FOLDER
+    folder = scratch or settings.home.absolute() / SERVER_FOLDER
     # The server empties this folder before it copies its pages there.
     pages = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui")} if settings.server.ui.static_directory else {}
     obstacle = "Yours is not needed." if scratch else obstacle_to_users_database(settings)
     if not obstacle:
         return Choice(AS_A_GUEST | pages)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)  # it may come to hold a Secret block
-    path = _own_file(folder)
+    path = _comoves_file(folder)
     storage = {
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{path}",
         "PREFECT_SERVER_MEMO_STORE_PATH": str(folder / "memo_store.toml"),
@@ -86,7 +86,7 @@ def obstacle_to_users_database(settings: Settings) -> str | None:
     return f"{name} is of {age} Prefect, and was left as it is. Its blocks and runs are not seen here."
 
 
-def _own_file(folder: Path) -> Path:
+def _comoves_file(folder: Path) -> Path:
     """Another installation, with a newer Prefect, may have taken the usual one beyond this one's reach."""
     usual, migrations = folder / "prefect.db", Migrations.installed("sqlite")
     if revisions.of_sqlite(usual) <= migrations.known or not migrations.latest:

@@ -103,12 +103,12 @@ def _history(analysis: GroupAnalysis, unit: Unit, dates: list[str]) -> Chart:
 def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
     rows: list[Row] = []
     for name in (*words.ranked(analysis), *group.left_out):
-        own, gap = group.members[name], group.members[name].gap
+        member, gap = group.members[name], group.members[name].gap
         size = figure(float(unit.convert(np.array(gap.value))) if gap else None, 2, signed=True)
         deviations = gap.standard_deviations if gap else None
-        tests = (Number(fixed(own.stat), own.stat), probability(own.pvalue), probability(own.qvalue))
-        slopes = (figure(own.slopes.get(variable), 3) for variable in analysis.slopes)
-        sample = (own.start or "Left out", own.end or BLANK, count(own.nobs))
+        tests = (Number(fixed(member.stat), member.stat), probability(member.pvalue), probability(member.qvalue))
+        slopes = (figure(member.slopes.get(variable), 3) for variable in analysis.slopes)
+        sample = (member.start or "Left out", member.end or BLANK, count(member.nobs))
         rows.append((name, size, Number(fixed(deviations, 1, signed=True), deviations), *tests, *slopes, *sample))
     header = ("Member", f"Gap, {unit.of_difference}", "In s.d.", "τ", "p-value", "q-value")
     note = (

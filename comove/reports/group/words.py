@@ -85,7 +85,7 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
 
 
 def _one_by_one(analysis: GroupAnalysis) -> str:
-    passing = [name for name, own in analysis.tested.items() if own.qvalue and own.qvalue <= SIGNIFICANCE]
+    passing = [name for name, member in analysis.tested.items() if member.qvalue and member.qvalue <= SIGNIFICANCE]
     who = f"{len(passing)} show" if passing[1:] else f"only {passing[0]} shows" if passing else "none shows"
     return f"Taken one by one, and allowing for their number, {who} a return."
 
@@ -126,8 +126,8 @@ def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
         return None
     label = example_of(group).label
     each = listed(
-        f"{number(own.mean)} on {label(name)} (95% interval: {number(own.interval[0])} to {number(own.interval[1])})"
-        for name, own in analysis.slopes.items()
+        f"{number(slope.mean)} on {label(name)} (95% interval: {number(slope.interval[0])} to {number(slope.interval[1])})"
+        for name, slope in analysis.slopes.items()
     )
     doubt = "" if analysis.verdict == "holds" else " Where gaps are not shown to return, slopes may be spurious."
     return f"The members' mean slope is {each}.{doubt}"

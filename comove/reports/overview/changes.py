@@ -17,7 +17,7 @@ def is_major(result: RelationResult) -> bool:
 
 def changed(results: Iterable[RelationResult]) -> list[RelationResult]:
     """New verdicts, alarms and gaps that are far out, then the largest moves of the gap, then those of the p-value."""
-    return sorted((own for own in results if has_changed(own) or own.new_alarm), key=_size, reverse=True)
+    return sorted((result for result in results if has_changed(result) or result.new_alarm), key=_size, reverse=True)
 
 
 def headline(result: RelationResult) -> str:

@@ -84,7 +84,9 @@ def overview(project: ProjectState, tested: Mapping[str, pd.DataFrame | None]) -
     groups = [group_row(group, project.series, project.carried.get(name)) for name, group in project.groups.items()]
     new_groups = [row.result for row in groups if not (row.carried_from or row.result.change.previous_verdict)]
     return Overview(
-        changes=[Item(own, is_major(own), headline(own), change_in_words(own)) for own in changed(fresh)],
+        changes=[
+            Item(result, is_major(result), headline(result), change_in_words(result)) for result in changed(fresh)
+        ],
         new=[*(result for result in fresh if result.change.previous_verdict is None), *new_groups],
         rows=rows,
         releases=_releases(project),

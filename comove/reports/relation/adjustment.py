@@ -38,19 +38,19 @@ def adjustment_section(subject: Subject) -> Section:
     if model:
         if not subject.analysis.alone:
             section.add_tables(_shares(subject, model))
-        section.charts["decay"] = [_decay(subject, own) for own in model.relations]
+        section.charts["decay"] = [_decay(subject, equilibrium) for equilibrium in model.relations]
     return section
 
 
-def _who_adjusts(subject: Subject, own: Equilibrium | None, closers: list[str]) -> str:
+def _who_adjusts(subject: Subject, equilibrium: Equilibrium | None, closers: list[str]) -> str:
     if closers:
         return f"A gap closes through {named(subject.result, closers)}."
-    if own and own.shares_tell:
+    if equilibrium and equilibrium.shares_tell:
         return "No one variable is clearly the one that closes a gap: the largest share could be zero."
-    untold = "The data cannot tell how the closing of a gap is shared among the variables."
-    if own and own.adjusts:
-        return f"{untold} Last period's gap brings a significant response from {named(subject.result, own.adjusts)}."
-    return untold
+    undetermined = "The data cannot tell how the closing of a gap is shared among the variables."
+    if equilibrium and equilibrium.adjusts:
+        return f"{undetermined} Last period's gap brings a significant response from {named(subject.result, equilibrium.adjusts)}."
+    return undetermined
 
 
 def _shares(subject: Subject, model: Model) -> Table:
@@ -61,23 +61,25 @@ def _shares(subject: Subject, model: Model) -> Table:
     rows: list[Row] = [
         (
             heading(subject.relation, name),
-            *([label(own.variable)] if several else []),
-            *map(percent, (share, *own.share_intervals[name])),
+            *([label(equilibrium.variable)] if several else []),
+            *map(percent, (share, *equilibrium.share_intervals[name])),
         )
-        for own in model.relations
-        if own.shares_tell and model.relations[0].shares_tell
-        for name, share in own.shares.items()
+        for equilibrium in model.relations
+        if equilibrium.shares_tell and model.relations[0].shares_tell
+        for name, share in equilibrium.shares.items()
     ]
     header = ("Variable", *(["Gap in"] if several else []), "Share, %", "From", "To")
     note = "A variable's part in closing a typical gap in the end, with a 90% interval. A negative share widens it."
     return Table("shares", "Who closes a gap", header, rows, note)
 
 
-def _decay(subject: Subject, own: Equilibrium) -> Chart:
-    left, lower, upper = (100 * np.array(path) for path in (own.decay, own.decay_band.lower, own.decay_band.upper))
+def _decay(subject: Subject, equilibrium: Equilibrium) -> Chart:
+    left, lower, upper = (
+        100 * np.array(path) for path in (equilibrium.decay, equilibrium.decay_band.lower, equilibrium.decay_band.upper)
+    )
     after = list(range(len(left)))
     return chart(
-        f"How a gap in {subject.relation.label(own.variable)} closes, with a 90% band",
+        f"How a gap in {subject.relation.label(equilibrium.variable)} closes, with a 90% band",
         [*band(after, lower, upper, "90% band"), line(after, left, "Left")],
         {"title": f"{PERIOD_NOUNS[subject.relation.frequency].capitalize()}s after it opens"},
         {"title": "Percent of the gap left", "rangemode": "tozero"},

@@ -31,8 +31,8 @@ def first_seen_section(subject: Subject, replays: Mapping[date, Headline]) -> Se
         return section
     seen, source = _on_vintages(subject, model, replays), FROM_VINTAGES
     if len(seen) < FEWEST_VINTAGES:
-        own = model.first_seen
-        seen, source = dict(zip(own.rows, own.gaps, strict=True)) if own else {}, FROM_SAMPLES
+        replayed = model.first_seen
+        seen, source = dict(zip(replayed.rows, replayed.gaps, strict=True)) if replayed else {}, FROM_SAMPLES
     if not seen:
         return section
     rows, relation = sorted(seen), model.relations[0]
@@ -70,4 +70,8 @@ def _on_vintages(subject: Subject, model: Model, replays: Mapping[date, Headline
         return {}
     rows = {day: row for row, day in enumerate(subject.timeline.dates[:-1].date)}
     latest_first = (replays[day] for day in sorted(replays, reverse=True))
-    return {rows[own.end]: own.gap for own in latest_first if own.gap is not None and own.end in rows}
+    return {
+        rows[headline.end]: headline.gap
+        for headline in latest_first
+        if headline.gap is not None and headline.end in rows
+    }

@@ -23,8 +23,8 @@ def gap_section(subject: Subject) -> Section:
     lead, model, history = lead_of(analysis), analysis.model, gap_history(analysis, subject.data)
     gaps = (
         [
-            (model_equation(beta, own), [_model_chart(subject, model, own)])
-            for beta, own in zip(model.beta, model.relations, strict=True)
+            (model_equation(beta, equilibrium), [_model_chart(subject, model, equilibrium)])
+            for beta, equilibrium in zip(model.beta, model.relations, strict=True)
         ]
         if model
         else []
@@ -54,11 +54,11 @@ def gap_section(subject: Subject) -> Section:
     return section
 
 
-def _model_chart(subject: Subject, model: Model, own: Equilibrium) -> Chart:
-    unit, history = subject.units[own.variable], np.array(own.history)
-    if is_badly_scaled(model, own):
-        unit = Unit("", "standard deviations", size=_deviation(own.gap, history))
-    return _gap_chart(subject, own.variable, own.gap, history, unit, own.forecast)
+def _model_chart(subject: Subject, model: Model, equilibrium: Equilibrium) -> Chart:
+    unit, history = subject.units[equilibrium.variable], np.array(equilibrium.history)
+    if is_badly_scaled(model, equilibrium):
+        unit = Unit("", "standard deviations", size=_deviation(equilibrium.gap, history))
+    return _gap_chart(subject, equilibrium.variable, equilibrium.gap, history, unit, equilibrium.forecast)
 
 
 def _deviation(gap: Gap, history: Array) -> float:
@@ -91,25 +91,29 @@ def _gap_chart(
 
 def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
     """The theory as an equation, and the distance from it."""
-    if (own := subject.analysis.theory_gap) is None:
+    if (theory_gap := subject.analysis.theory_gap) is None:
         return None
     relation = subject.relation
-    latest = subject.units[own.variable].amount(own.gap.value, signed=True, short=True)
-    fitted = relation.coefficients and len(relation.coefficients) < len(own.beta) - 1
+    latest = subject.units[theory_gap.variable].amount(theory_gap.gap.value, signed=True, short=True)
+    fitted = relation.coefficients and len(relation.coefficients) < len(theory_gap.beta) - 1
     rest = "The slopes that it leaves open are fitted" if fitted else "Zero is the sample's average"
     caption = (
-        f"The theory's own combination: {relation.label(own.variable)} against the level that it implies, "
+        f"The theory's own combination: {relation.label(theory_gap.variable)} against the level that it implies, "
         f"{latest} in {subject.timeline.label(-1)}. {rest}. If the theory holds, the line keeps returning to zero."
     )
     if relation.alone:
         caption = (
-            f"The gap of {relation.label(own.variable)} from {subject.result.unproven_level}, {latest} in "
+            f"The gap of {relation.label(theory_gap.variable)} from {subject.result.unproven_level}, {latest} in "
             f"{subject.timeline.label(-1)}. If it is stationary, the line keeps returning to zero."
         )
     drawn = _distance_chart(
-        subject, caption, own.variable, np.array(own.history), "Gap" if relation.alone else "Distance from theory"
+        subject,
+        caption,
+        theory_gap.variable,
+        np.array(theory_gap.history),
+        "Gap" if relation.alone else "Distance from theory",
     )
-    return model_equation(own.beta, own), drawn
+    return model_equation(theory_gap.beta, theory_gap), drawn
 
 
 def _residual_chart(subject: Subject, residual: Array) -> tuple[str, Chart]:

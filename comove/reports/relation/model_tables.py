@@ -19,11 +19,17 @@ def model_tables(model: Model) -> Iterator[Table]:
     yield Table("granger", "Granger causality", TEST_HEADER, causes, "With one lag more, so that it holds at any rank.")
     labels = {"autocorrelation": "Breusch-Godfrey", "volatility": "ARCH", "normality": "Jarque-Bera"}
     found = (model.diagnostics or {}).items()
-    rows = [test_row(f"{label}, Δ{name}", getattr(own, key)) for name, own in found for key, label in labels.items()]
+    rows = [
+        test_row(f"{label}, Δ{name}", getattr(tests, key)) for name, tests in found for key, label in labels.items()
+    ]
     yield Table("diagnostics", "Tests on the model's residuals", TEST_HEADER, rows)
     if record := model.record:
         errors: list[Row] = [
-            (name, count(horizon), *(figure(own[at], 3) for own in (rmse.model, rmse.differences, rmse.random_walk)))
+            (
+                name,
+                count(horizon),
+                *(figure(errors[at], 3) for errors in (rmse.model, rmse.differences, rmse.random_walk)),
+            )
             for name, rmse in record.errors.items()
             for at, horizon in enumerate(record.horizons)
         ]
@@ -36,9 +42,9 @@ def _estimates(model: Model) -> Table:
     rows: list[Row] = []
     for at, (label, relation) in enumerate(zip(gap_names(model), model.relations, strict=True)):
         for name, share in relation.shares.items():
-            estimates = (figure(own[at][name]) for own in (model.beta, model.alpha, model.alpha_se))
-            told = Number(fixed(100 * share, 0), 100 * share) if relation.shares_tell else figure(None)
-            rows.append((name, label, *estimates, told))
+            estimates = (figure(by_relation[at][name]) for by_relation in (model.beta, model.alpha, model.alpha_se))
+            share_cell = Number(fixed(100 * share, 0), 100 * share) if relation.shares_tell else figure(None)
+            rows.append((name, label, *estimates, share_cell))
         rows += [(term, label, figure(value), *[figure(None)] * 3) for term, value in relation.terms.items()]
     header = ("Term", "Relation", "β", "α", "Std. error of α", "Share in closing it, %")
     note = f"Johansen's maximum likelihood at rank {model.rank}, with {CASE_WORDS[model.case]}."
@@ -46,10 +52,12 @@ def _estimates(model: Model) -> Table:
 
 
 def _forecasts(model: Model) -> Table:
-    forecasts: dict[str, Forecast] = dict(zip(gap_names(model), (own.forecast for own in model.relations), strict=True))
+    forecasts: dict[str, Forecast] = dict(
+        zip(gap_names(model), (equilibrium.forecast for equilibrium in model.relations), strict=True)
+    )
     rows: list[Row] = [
-        (name, period, *(figure(path[at]) for path in (own.mean, own.lower, own.upper, own.se)))
-        for name, own in (*forecasts.items(), *model.forecast.items())
+        (name, period, *(figure(path[at]) for path in (forecast.mean, forecast.lower, forecast.upper, forecast.se)))
+        for name, forecast in (*forecasts.items(), *model.forecast.items())
         for at, period in enumerate(model.periods)
     ]
     note = (
@@ -61,8 +69,10 @@ def _forecasts(model: Model) -> Table:
 def _decay(model: Model) -> Table:
     rows: list[Row] = [
         (label, count(at), *(figure(value, 3) for value in values))
-        for label, own in zip(gap_names(model), model.relations, strict=True)
-        for at, values in enumerate(zip(own.decay, own.decay_band.lower, own.decay_band.upper, strict=True))
+        for label, equilibrium in zip(gap_names(model), model.relations, strict=True)
+        for at, values in enumerate(
+            zip(equilibrium.decay, equilibrium.decay_band.lower, equilibrium.decay_band.upper, strict=True)
+        )
     ]
     return Table("decay", "How a gap decays", ("Relation", "Periods after", "Share left", "90% from", "90% to"), rows)
 

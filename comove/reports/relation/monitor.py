@@ -21,7 +21,7 @@ def monitor_section(subject: Subject) -> Section:
     }
     if not monitor.detector:
         return section
-    detector, dates = np.array(monitor.detector), [period_span(own)[0].isoformat() for own in monitor.periods]
+    detector, dates = np.array(monitor.detector), [period_span(period)[0].isoformat() for period in monitor.periods]
     rows = rows_drawn(detector)
     traces = [
         line(

@@ -60,8 +60,8 @@ def relation_page(inputs: RelationInputs, data: pd.DataFrame | None) -> Relation
     result, used, replays = inputs.result, inputs.series, inputs.replays
     relation, analysis = result.config, result.analysis
     units = variable_units(relation, {state.id: state for state in used})
-    told = (opening.answers(result, units), opening.disagreements(result), *opening.weighed_caveats(result, used))
-    page = RelationPage(result, data, used, inputs.carried_from, *told, inputs.trouble, units)
+    sentences = (opening.answers(result, units), opening.disagreements(result), *opening.weighed_caveats(result, used))
+    page = RelationPage(result, data, used, inputs.carried_from, *sentences, inputs.trouble, units)
     page.words = {"slopes": opening.slopes_in_words(result, units) or "", "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)

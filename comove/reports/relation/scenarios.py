@@ -36,17 +36,20 @@ def scenarios_section(subject: Subject) -> Section:
             paths.append(
                 ("The gap", unit.of_difference, unit.convert, np.array(first.history), first.forecast, scenario.gap)
             )
-        section.groups["scenarios"].append((name, [_chart(subject, model, *own) for own in paths if scenario.assumed]))
+        section.groups["scenarios"].append(
+            (name, [_chart(subject, model, *drawn) for drawn in paths if scenario.assumed])
+        )
         for label, unit_name, shown, _, baseline, path in paths:
             columns = shown(np.array([baseline.mean, path.mean, path.lower, path.upper])).T.tolist()
             rows += [
-                (name, label, at, *map(figure, own), unit_name) for at, own in zip(model.periods, columns, strict=True)
+                (name, label, at, *map(figure, figures), unit_name)
+                for at, figures in zip(model.periods, columns, strict=True)
             ]
     header = ("Scenario", "Of", "Period", "Baseline", "Mean", "90% from", "90% to", "Unit")
     passed: list[Row] = [
-        (name, own.variable, own.period, figure(own.assumed), figure(own.observed))
+        (name, passed.variable, passed.period, figure(passed.assumed), figure(passed.observed))
         for name, scenario in model.scenarios.items()
-        for own in scenario.passed
+        for passed in scenario.passed
     ]
     section.add_tables(
         Table("scenarios", "Scenarios", header, rows),
@@ -69,8 +72,10 @@ def _chart(
 ) -> Chart:
     x = subject.timeline.ahead(model.periods)
     traces = [subject.timeline.path(shown(past[-max(12, HORIZONS_BEFORE * len(model.periods)) :]), "Observed")]
-    for own, name, tone, dash in ((baseline, "Baseline", 0, "dash"), (path, "Scenario", 1, "solid")):
-        mean, lower, upper = (shown(np.array([past[-1], *values])) for values in (own.mean, own.lower, own.upper))
+    for forecast, name, tone, dash in ((baseline, "Baseline", 0, "dash"), (path, "Scenario", 1, "solid")):
+        mean, lower, upper = (
+            shown(np.array([past[-1], *values])) for values in (forecast.mean, forecast.lower, forecast.upper)
+        )
         traces += [*band(x, lower, upper, f"{name}, 90%", 0.12 + 0.1 * tone, tone), line(x, mean, name, tone, dash)]
     zero = [rule(0, "solid")] if label == "The gap" else []
     return chart(label, traces, subject.timeline.axis, {"title": capitalised(unit)}, zero)

@@ -56,7 +56,9 @@ class Timeline:
     def ahead(self, periods: Sequence[str]) -> list[str]:
         """The last date and those forecast. Dates that keep to no frequency have only "+1" and so on for labels."""
         last = self.dates[-1]
-        following = [last + int(own) * self.step if own[0] == "+" else period_span(own)[0] for own in periods]
+        following = [
+            last + int(period) * self.step if period[0] == "+" else period_span(period)[0] for period in periods
+        ]
         return days(pd.DatetimeIndex([last, *map(pd.Timestamp, following)]))
 
     def fan(self, periods: Sequence[str], last: float, ahead: Forecast, shown: Callable[[Array], Array]) -> list[dict]:

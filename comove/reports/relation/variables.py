@@ -24,8 +24,10 @@ def variables_section(
 ) -> Section:
     section = Section()
     columns = {name: data[name].to_numpy() for name in relation.variables}
-    well_scaled = [own for own in model.relations if not is_badly_scaled(model, own)] if model else []
-    levels = {own.variable: columns[own.variable] - own.history for own in well_scaled}
+    well_scaled = (
+        [equilibrium for equilibrium in model.relations if not is_badly_scaled(model, equilibrium)] if model else []
+    )
+    levels = {equilibrium.variable: columns[equilibrium.variable] - equilibrium.history for equilibrium in well_scaled}
     section.charts["variables"] = []
     for name, values in columns.items():
         unit, label = units[name], heading(relation, name)
@@ -41,9 +43,9 @@ def variables_section(
         section.groups["responses"] = [
             (
                 f"A shock to {relation.label(shock)}",
-                [_response(relation, model, shock, name, units[name]) for name in own],
+                [_response(relation, model, shock, name, units[name]) for name in responses],
             )
-            for shock, own in model.responses.items()
+            for shock, responses in model.responses.items()
         ]
     return section
 
@@ -66,7 +68,7 @@ def _outlook(label: str, name: str, values: np.ndarray, unit: Unit, timeline: Ti
 def _response(relation: Relation, model: Model, shock: str, name: str, unit: Unit) -> Chart:
     limits = model.response_bands[shock][name]
     mean, lower, upper = (
-        unit.convert(np.array(own)) for own in (model.responses[shock][name], limits.lower, limits.upper)
+        unit.convert(np.array(path)) for path in (model.responses[shock][name], limits.lower, limits.upper)
     )
     after = list(range(len(mean)))
     return chart(

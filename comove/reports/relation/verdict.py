@@ -37,12 +37,12 @@ def _described(variation: Variation) -> str:
 
 def _firmness(analysis: Analysis) -> str:
     tried = len(analysis.sensitivity)
-    others = [own for own in analysis.sensitivity if own.verdict != analysis.verdict]
+    others = [variant for variant in analysis.sensitivity if variant.verdict != analysis.verdict]
     if not others:
         return f"The verdict is the same in all {tried} variations below."
     return (
         f"The verdict is the same in {tried - len(others)} of the {tried} variations below. "
-        f"It differs {listed(('when ' if own.key in ('start', 'end') else '') + _described(own) for own in others)}."
+        f"It differs {listed(('when ' if variant.key in ('start', 'end') else '') + _described(variant) for variant in others)}."
     )
 
 
@@ -58,12 +58,12 @@ def _variations(analysis: Analysis) -> Table:
     ]
     rows += [
         (
-            capitalised(_described(own)),
-            verdict_words(own.verdict, own.pvalue, analysis.alone),
-            probability(own.pvalue),
-            "Same" if own.verdict == analysis.verdict else "Differs",
+            capitalised(_described(variant)),
+            verdict_words(variant.verdict, variant.pvalue, analysis.alone),
+            probability(variant.pvalue),
+            "Same" if variant.verdict == analysis.verdict else "Differs",
         )
-        for own in analysis.sensitivity
+        for variant in analysis.sensitivity
     ]
     note = (
         "Each row changes one thing. A shorter sample has less power, and these p-values are coarser than the "
@@ -87,9 +87,12 @@ def _reach(subject: Subject) -> Section:
         f"within {duration(reach, subject.relation)}. A return twice as slow takes a sample twice as long. "
         "More frequent data over the same years adds little."
     )
-    slower = [own for own in HALF_LIVES_IN_YEARS if own > reach * period][:HALF_LIVES_SHOWN]
-    needed = {own: years * own / (reach * period) for own in slower}
-    rows = [(Number(f"{own:g}", own), figure(span, 2), figure(span - years, 2)) for own, span in needed.items()]
+    slower = [half_life for half_life in HALF_LIVES_IN_YEARS if half_life > reach * period][:HALF_LIVES_SHOWN]
+    needed = {half_life: years * half_life / (reach * period) for half_life in slower}
+    rows = [
+        (Number(f"{half_life:g}", half_life), figure(span, 2), figure(span - years, 2))
+        for half_life, span in needed.items()
+    ]
     header = ("Years for a deviation to halve", "Years of data needed", "Years to wait")
     section.add_tables(Table("reach", "The sample that it would take", header, rows))
     return section

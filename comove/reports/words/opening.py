@@ -27,7 +27,11 @@ def answers(result: RelationResult, units: Mapping[str, Unit]) -> dict[str, str]
 
 def disagreements(result: RelationResult) -> list[str]:
     """Two tests that differ from the verdict for one reason share a sentence."""
-    return list(dict.fromkeys(own.sentence for own in (result.analysis.disagreements if result.analysis else ())))
+    return list(
+        dict.fromkeys(
+            disagreement.sentence for disagreement in (result.analysis.disagreements if result.analysis else ())
+        )
+    )
 
 
 def weighed_caveats(result: RelationResult, series: Iterable[SeriesState]) -> tuple[list[str], list[str]]:
@@ -142,12 +146,12 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
     if analysis.model and not lead:
         label = result.config.label(analysis.model.relations[0].variable)
         yield f"The data do not pin down the slopes: the model's long-run level swings far more than {label} itself."
-    if own := lead or (shown if shown and not shown.badly_scaled else None):
+    if equilibrium := lead or (shown if shown and not shown.badly_scaled else None):
         level = "its long-run level" if analysis.found else "the long-run level that the config imposes"
         yield (
-            f"In {analysis.end}, {result.config.label(own.variable)} stood {units[own.variable].amount(own.gap.value)} "
-            f"{'above' if own.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
-            f"or {abs(own.gap.standard_deviations):.1f} standard deviations."
+            f"In {analysis.end}, {result.config.label(equilibrium.variable)} stood {units[equilibrium.variable].amount(equilibrium.gap.value)} "
+            f"{'above' if equilibrium.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
+            f"or {abs(equilibrium.gap.standard_deviations):.1f} standard deviations."
             + ("" if lead else " That level is not established.")
         )
     elif not analysis.model:

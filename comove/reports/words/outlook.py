@@ -56,11 +56,13 @@ def scenario_sentences(result: RelationResult, scenario: Scenario, units: Mappin
     if scenario.pvalue is None:
         yield "All its periods have passed, so it assumes nothing now."
     else:
-        assumptions = (_assumption(result.config.label(name), own, model) for name, own in scenario.assumed.items())
+        assumptions = (
+            _assumption(result.config.label(name), assumed, model) for name, assumed in scenario.assumed.items()
+        )
         yield f"It assumes {listed(assumptions)}."
         yield _surprise(result, scenario, scenario.pvalue, model)
-    for name in dict.fromkeys(own.variable for own in scenario.passed):
-        passed = [own for own in scenario.passed if own.variable == name]
+    for name in dict.fromkeys(passed.variable for passed in scenario.passed):
+        passed = [passed for passed in scenario.passed if passed.variable == name]
         miss, label = passed[-1].observed - passed[-1].assumed, result.config.label(name)
         how = (
             f"{units[name].amount(miss)} {'above' if miss > 0 else 'below'} what was assumed" if miss else "as assumed"
@@ -96,7 +98,10 @@ def _assumption(label: str, path: Mapping[str, float], model: Model) -> str:
     steps = {period: at for at, period in enumerate(model.periods)}
     runs = groupby(enumerate(path), key=lambda item: (path[item[1]], steps[item[1]] - item[0]))
     stretches = [(value, [period for _, period in run]) for (value, _), run in runs]
-    told = [f"{value:g} " + (f"from {own[0]} to {own[-1]}" if own[1:] else f"in {own[0]}") for value, own in stretches]
-    if len(told) > MOST_STRETCHES:
-        return f"a path for {label}, from {told[0]} to {told[-1]}"
-    return f"that {label} is {listed(told)}"
+    phrases = [
+        f"{value:g} " + (f"from {stretch[0]} to {stretch[-1]}" if stretch[1:] else f"in {stretch[0]}")
+        for value, stretch in stretches
+    ]
+    if len(phrases) > MOST_STRETCHES:
+        return f"a path for {label}, from {phrases[0]} to {phrases[-1]}"
+    return f"that {label} is {listed(phrases)}"

@@ -19,7 +19,7 @@ _IGNORED |= {"f": r"\d+", "z": r"(?:z|[-+][\d:]+)", "*": ".+?", "%": "%"}
 def iso_dates(cells: Sequence[str], date_format: str) -> list[str | None]:
     """Each cell as YYYY-MM-DD, or None if it does not fit."""
     found = {row: fields for row, cell in enumerate(cells) if (fields := _fields(cell, date_format))}
-    years = with_centuries([int(own.get("Y") or own.get("G") or own["y"]) for own in found.values()])
+    years = with_centuries([int(parts.get("Y") or parts.get("G") or parts["y"]) for parts in found.values()])
     days: list[str | None] = [None] * len(cells)
     for (row, fields), year in zip(found.items(), years, strict=True):
         with suppress(ValueError, OverflowError):

@@ -60,7 +60,7 @@ def read_files(
             yield reader.read(series_id, settings.get(series_id, plain), reach, rank)
 
 
-def read_own_files(
+def read_series_files(
     settings: Mapping[str, SeriesSettings], folder: Path, vintage: date, reaches: Mapping[str, Reach] | None = None
 ) -> Iterator[Batch | Unavailable]:
     """Each of these series from its own `file`, in their order. A file is read once, and held while it is needed."""

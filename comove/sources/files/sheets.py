@@ -31,7 +31,7 @@ TELLTALES = {"xl/workbook.bin": "a.xlsb", "word/document.xml": "a.docx"}
 class Sheet:
     """`rows` holds the rows that are not empty, and `lines` the number of each in the file.
 
-    `name` is the title of a workbook's sheet, and None in any other file. `told` is what the config says of it.
+    `name` is the title of a workbook's sheet, and None in any other file. `instructions` come from the config.
     `row_numbers` has a line's row in a spreadsheet where that differs, as it does after a cell of several lines.
     `encoding_assumed` is true for text that is not Unicode, and was taken for Windows-1252.
     """
@@ -43,7 +43,7 @@ class Sheet:
     delimiter: str | None = None
     descriptions: dict[str, str] = field(default_factory=dict)
     name: str | None = None
-    told: Instructions = field(default_factory=Instructions)
+    instructions: Instructions = field(default_factory=Instructions)
     merges: Merges = field(default_factory=Merges)
     row_numbers: dict[int, int] = field(default_factory=dict)
     encoding_assumed: bool = False
@@ -146,8 +146,8 @@ def _members(archive: zipfile.ZipFile, place: str, limits: Limits, encoding: str
 def _filled(grids: Iterable[Grid], place: str, stem: str, limits: Limits) -> Iterator[Sheet]:
     descriptions: dict[str, str] = {}
     for grid in grids:
-        own_place = place if grid.name is None else f"{place} (sheet {grid.name})"
-        sheet = Sheet(own_place, stem, [], [], grid.delimiter, descriptions | grid.descriptions, grid.name)
+        sheet_place = place if grid.name is None else f"{place} (sheet {grid.name})"
+        sheet = Sheet(sheet_place, stem, [], [], grid.delimiter, descriptions | grid.descriptions, grid.name)
         sheet = replace(sheet, merges=grid.merges, encoding_assumed=grid.encoding_assumed)
         for position, (line, row) in enumerate(grid.rows, start=1):
             limits.take(len(row) or 1)

@@ -121,7 +121,7 @@ class DatedTable:
 
     def unmarked(self, column: int) -> Sequence[str]:
         """The cells, with blanks for the config's marks of a missing value."""
-        if not (marks := {mark.strip().lower() for mark in self.sheet.told.missing}):
+        if not (marks := {mark.strip().lower() for mark in self.sheet.instructions.missing}):
             return self.cells(column)
         return ["" if cell.strip().lower() in marks else cell for cell in self.cells(column)]
 
@@ -133,13 +133,13 @@ class DatedTable:
             if numbers.looks_like_number(cell_or_blank(row, column)):
                 raise line_error(self.sheet, line, "the row has no date")
         values = self._numbers(column, rows)
-        for mark in self.sheet.told.missing:
+        for mark in self.sheet.instructions.missing:
             with suppress(ValueError):  # -99 stands for -99.00 too
                 values[values == float(mark)] = np.nan
         return values
 
     def _unswapped(self, days: Dates, cells: Sequence[str]) -> Dates:
-        if not re.match("%Y-%[dm]-", self.sheet.told.date_format or ""):
+        if not re.match("%Y-%[dm]-", self.sheet.instructions.date_format or ""):
             refuse_swapped(days, cells)
         return days
 
@@ -250,7 +250,9 @@ class DatedTable:
                 options = [{"date_format": spelling} for spelling in error.options]
                 raise LayoutError(message, self.sheet, options, searchable=not options, column=column) from None
             if marks := self._likely_marks(column, rows):
-                raise LayoutError(message, self.sheet, [{"missing": (*self.sheet.told.missing, *marks)}]) from None
+                raise LayoutError(
+                    message, self.sheet, [{"missing": (*self.sheet.instructions.missing, *marks)}]
+                ) from None
             raise SourceError(message) from None
 
     def _likely_marks(self, column: int, rows: Rows | None) -> list[str]:

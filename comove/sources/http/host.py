@@ -10,7 +10,7 @@ from comove.base.errors import SourceError
 from comove.config.schema import HttpSettings
 from comove.sources.http.errors import HopelessError, TooSlowError, TransientError
 from comove.sources.http.exchange import Reply, exchange
-from comove.sources.http.messages import own_words
+from comove.sources.http.messages import servers_message
 from comove.sources.http.secrets import hidden
 from comove.sources.http.throttle import Throttle
 
@@ -90,7 +90,7 @@ class Host:
     def answered(self, reply: Reply) -> str:
         """What a reply says in place of data."""
         # Hidden before and after: taking the words out of their markup can both split a secret and join one.
-        kind, words = own_words(self.hide(reply.body[:20_000].decode(errors="replace")))
+        kind, words = servers_message(self.hide(reply.body[:20_000].decode(errors="replace")))
         words = self.hide(words)
         what = kind if reply.is_success else f"status {reply.status}"
         return f"{self.name} answered with {what}" + (f": {words.rstrip('.')}." if words else ".")

@@ -11,7 +11,7 @@ WEB_PAGE, TICKET = "a web page", "a ticket"
 JSON_KEYS = ("detail", "message", "error", "title")
 
 
-def own_words(text: str) -> tuple[str, str]:
+def servers_message(text: str) -> tuple[str, str]:
     """What kind of reply it is, and what it says."""
     text = text.lstrip("\ufeff").strip()
     if not text:

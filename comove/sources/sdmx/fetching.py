@@ -9,7 +9,7 @@ from comove.config.sdmx_key import SdmxKey
 from comove.sources.http.errors import HopelessError, TooLargeError, TooSlowError
 from comove.sources.http.exchange import Reply
 from comove.sources.http.host import TOO_MANY_REQUESTS, Host
-from comove.sources.http.messages import TICKET, WEB_PAGE, own_words
+from comove.sources.http.messages import TICKET, WEB_PAGE, servers_message
 from comove.sources.sdmx.providers import Provider
 from comove.sources.sdmx.table import SdmxTable, is_table
 from comove.sources.series import Batch, Unavailable
@@ -44,7 +44,7 @@ class Service:
         reply = self._host.with_retries(lambda: self._ask(address), () if retry_if_slow else (TooSlowError,))
         if reply.is_success and is_table(reply.body):
             return SdmxTable(reply.body, key.count(".") + 1)
-        message, (kind, _) = self._host.answered(reply), own_words(reply.body[:20_000].decode(errors="replace"))
+        message, (kind, _) = self._host.answered(reply), servers_message(reply.body[:20_000].decode(errors="replace"))
         if reply.status == FORBIDDEN and kind == WEB_PAGE:
             raise SourceError(f"{message} {FIREWALL}")
         if reply.status in TOO_LARGE_STATUSES or kind == TICKET:
@@ -114,18 +114,21 @@ def _unavailable(series_id: str, reason: str) -> Unavailable:
 
 def _joined(keys: Mapping[str, SdmxKey]) -> str:
     """One key that holds them all."""
-    positions = zip(*(own.key.split(".") for own in keys.values()), strict=True)
+    positions = zip(*(series_key.key.split(".") for series_key in keys.values()), strict=True)
     return ".".join("" if "" in codes else "+".join(dict.fromkeys("+".join(codes).split("+"))) for codes in positions)
 
 
 def _halves(keys: Mapping[str, SdmxKey]) -> list[dict[str, SdmxKey]]:
-    distinct = sorted({own.key for own in keys.values()})
+    distinct = sorted({series_key.key for series_key in keys.values()})
     first = set(distinct[: len(distinct) // 2])
-    return [{name: own for name, own in keys.items() if (own.key in first) == side} for side in (True, False)]
+    return [
+        {name: series_key for name, series_key in keys.items() if (series_key.key in first) == side}
+        for side in (True, False)
+    ]
 
 
 def _named_in(message: str, keys: Mapping[str, SdmxKey]) -> dict[str, SdmxKey]:
     """Those with a code that the message gives as `DIMENSION=CODE`, unless that is all of them."""
     codes = set(re.findall(r"\w=([\w@$-]+)", message.upper()))
-    named = {name: own for name, own in keys.items() if codes & {*own.key.upper().split(".")}}
+    named = {name: series_key for name, series_key in keys.items() if codes & {*series_key.key.upper().split(".")}}
     return named if len(named) < len(keys) else {}

@@ -15,20 +15,20 @@ def inspect_key(
 ) -> Inspection:
     """`words` must all occur in a series' key. `hide` masks a secret in a key before an id is made of it."""
     every = table.keys(key.key)
-    matching = [own for own in every if all(word.upper() in own for word in words)]
+    matching = [series_key for series_key in every if all(word.upper() in series_key for word in words)]
     series, remarks, problems, config = [], [], [] if every else [f"The reply has no series {key.key}."], []
-    for own in matching[:limit]:
+    for series_key in matching[:limit]:
         try:
-            data = table.series(own, key.flow, own, date.today()).latest
+            data = table.series(series_key, key.flow, series_key, date.today()).latest
         except SourceError as error:
             problems.append(str(error))
             continue
         first, last = (float(data.numbers[at]) if len(data.numbers) else None for at in (0, -1))
         series.append(
-            Listed(own, data.info.frequency, len(data.dates), None if first is None else data.span, first, last)
+            Listed(series_key, data.info.frequency, len(data.dates), None if first is None else data.span, first, last)
         )
-        remarks.append(f"{own}: {'; '.join(filter(None, [data.info.title, data.info.units]))}")
-        config.append(f'  {re.sub(r"[^A-Z0-9]+", "_", hide(own))}: {{sdmx: "{key._replace(key=own)}"}}')
+        remarks.append(f"{series_key}: {'; '.join(filter(None, [data.info.title, data.info.units]))}")
+        config.append(f'  {re.sub(r"[^A-Z0-9]+", "_", hide(series_key))}: {{sdmx: "{key._replace(key=series_key)}"}}')
     return Inspection(
         str(key), "an SDMX table", len(every), len(matching), series, {}, remarks, problems, config[:CONFIG_LINES]
     )

@@ -23,7 +23,7 @@ class Provider:
     def address(self, flow: str, key: str) -> str:
         name, _, version = flow.partition(",")
         parts = {"flow": flow, "name": name, "version": version or "1.0", "key": key}
-        return f"{self.url.rstrip('/')}/" + self.path.format_map({at: quote(own, "+,@") for at, own in parts.items()})
+        return f"{self.url.rstrip('/')}/" + self.path.format_map({at: quote(part, "+,@") for at, part in parts.items()})
 
 
 BUILT_IN = {
@@ -49,7 +49,9 @@ BUILT_IN = {
 
 def provider_of(name: str, config: Config) -> Provider:
     """At a new address, a provider that is built in keeps its form, and takes the config's pace."""
-    if (own := config.providers.get(name)) is None:
+    if (configured := config.providers.get(name)) is None:
         return BUILT_IN[name]
-    known = BUILT_IN.get(name, Provider(name, own.url, name, accept=f"{CSV};version=1.0.0"))
-    return replace(known, url=own.url, per_minute=Provider.per_minute if own.url != known.url else known.per_minute)
+    known = BUILT_IN.get(name, Provider(name, configured.url, name, accept=f"{CSV};version=1.0.0"))
+    return replace(
+        known, url=configured.url, per_minute=Provider.per_minute if configured.url != known.url else known.per_minute
+    )

@@ -74,9 +74,9 @@ class SdmxTable:
         """Those of its series that fit `key`, in which an empty position is any code, and + joins several."""
         wanted = [set(position.split("+")) for position in key.upper().split(".")]
         return [
-            ".".join(own)
-            for own in sorted(self._rows)
-            if all(code in codes or codes == {""} for code, codes in zip(own, wanted, strict=False))
+            ".".join(row_key)
+            for row_key in sorted(self._rows)
+            if all(code in codes or codes == {""} for code, codes in zip(row_key, wanted, strict=False))
         ]
 
     def series(self, series_id: str, flow: str, key: str, today: date) -> Batch:

@@ -10,13 +10,13 @@ WITH every_period AS (
 closed AS (
     SELECT period
     FROM (SELECT * FROM every_period WHERE $days = 1)
-        CROSS JOIN (FROM spells JOIN terms USING (term) JOIN calendars USING (series_id)) AS own
+        CROSS JOIN (FROM spells JOIN terms USING (term) JOIN calendars USING (series_id)) AS used
         ANTI JOIN aligned_terms USING (term, period)
     WHERE period >= since AND period < until AND (
         (open_days >> (isodow(period) - 1)) & 1 = 0
         OR period BETWEEN covered_from AND covered_to AND NOT EXISTS (
             SELECT 1 FROM gaps
-            WHERE gaps.series_id = own.series_id AND treatment = 'long' AND period BETWEEN first_missing AND last_missing
+            WHERE gaps.series_id = used.series_id AND treatment = 'long' AND period BETWEEN first_missing AND last_missing
         )
     )
 )

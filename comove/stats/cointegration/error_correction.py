@@ -30,16 +30,18 @@ def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
     rows = table.terms.usable(lags)
     _, *past, change = (block[rows] for block in lagged_columns(table.values, lags))
     regressors = {ERROR: residual[lags:-1][rows]}
-    regressors |= {f"season {at}": own for at, own in enumerate(table.terms.seasons()[lags + 1 :][rows].T, start=1)}
+    regressors |= {
+        f"season {at}": season for at, season in enumerate(table.terms.seasons()[lags + 1 :][rows].T, start=1)
+    }
     for lag, block in enumerate(past, start=1):
         regressors |= {f"Δ{name}(-{lag})": column for name, column in zip(table.names, block.T, strict=True)}
     equations = {
-        name: robust_regression(column, regressors, own_lags=lags)
+        name: robust_regression(column, regressors, fitted_lags=lags)
         for name, column in zip(table.names, change.T, strict=True)
     }
     current = {f"Δ{name}": column for name, column in zip(table.names[1:], change.T[1:], strict=True)}
 
-    closing = robust_regression(np.diff(residual)[lags:][rows], regressors, own_lags=lags)
+    closing = robust_regression(np.diff(residual)[lags:][rows], regressors, fitted_lags=lags)
     persistence = 1 + closing.coef[ERROR]
     return ErrorCorrection(
         lags=lags,
@@ -51,5 +53,5 @@ def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
         half_life=None,
         half_life_interval=None,
         equations=equations,
-        single_equation=robust_regression(change[:, 0], regressors | current, own_lags=lags),
+        single_equation=robust_regression(change[:, 0], regressors | current, fitted_lags=lags),
     )

@@ -46,7 +46,7 @@ def dols(
     fit = least_squares(*_dols_design(scaled, lags, table.terms))
     size = scaled.shape[1] + len(table.inside_names)
     covariance = fit.inverse_moments[:size, :size] * _long_run_variance(fit, size)
-    return _in_own_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
+    return _in_original_units(table, fit.coef[:size], covariance, lags, len(fit.resid), hypothesis)
 
 
 @arch_refusals()
@@ -66,7 +66,7 @@ def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> Lon
     lags = _best_leads_and_lags(scaled, table.terms)
     dynamic = least_squares(*_dols_design(scaled, lags, table.terms))
     covariance *= _long_run_variance(dynamic, scaled.shape[1]) / fit.long_run_variance
-    return _in_own_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
+    return _in_original_units(table, coef, covariance, bandwidth, len(scaled) - 1, hypothesis)
 
 
 def _best_leads_and_lags(values: Array, terms: Terms) -> int:
@@ -102,9 +102,9 @@ def _long_run_variance(fit: Fit, variables: int) -> float:
     level, *past, change = lagged_columns(fit.resid, choose_lags(fit.resid, "bic", "n"))
     regression = least_squares(change, np.column_stack([level, *past]))
     persistence = 1 + float(regression.coef[0])
-    pull = 1 - persistence - persistence_bias(persistence, variables, len(change))
+    reversion = 1 - persistence - persistence_bias(persistence, variables, len(change))
     variance = regression.rss / regression.degrees_of_freedom * len(fit.resid) / fit.degrees_of_freedom
-    return float(variance / max(pull, 1 / len(change)) ** 2)
+    return float(variance / max(reversion, 1 / len(change)) ** 2)
 
 
 def persistence_bias(persistence: float, variables: int, nobs: int) -> float:
@@ -116,7 +116,7 @@ def persistence_bias(persistence: float, variables: int, nobs: int) -> float:
     return (1 + 3 * rho + (variables - 1) * (1 + rho)) / nobs
 
 
-def _in_own_units(
+def _in_original_units(
     table: Table, coef: Array, covariance: Array, lags: int, nobs: int, hypothesis: Mapping[str, float] | None
 ) -> LongRun:
     inside = table.inside_names

@@ -138,9 +138,9 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
     first, found = next(iter(panel.members.values())), decision.verdict in GROUP_FOUND
     pooled = Pooled(panel, test.lags, calendar_signs(panel, seed, replicates))
     shortest, half_life, longest = pooled.half_lives() if found or first.vector is None else [None] * 3
-    own_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
-    members = dict(_members(test, own_slopes)) | {name: Member(error=error) for name, error in test.errors.items()}
-    gaps = panel.spread({name: own.observed_gap - own.gap.mean() for name, own in panel.members.items()})
+    member_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
+    members = dict(_members(test, member_slopes)) | {name: Member(error=error) for name, error in test.errors.items()}
+    gaps = panel.spread({name: member.observed_gap - member.gap.mean() for name, member in panel.members.items()})
     shared = panel.shared(np.nansum(gaps, axis=0)[None])[0]
     copies = near_copies(list(panel.members), test.correlations)
     variable = first.table.names[np.flatnonzero(first.beta)[0]]
@@ -156,7 +156,9 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
         textbook=textbook(panel, test.lags),
         near_copies=copies,
         returns_by_itself=decision.by_itself,
-        caveats=[f"{listed(own)} move almost as one, so they count as little more than one member." for own in copies],
+        caveats=[
+            f"{listed(names)} move almost as one, so they count as little more than one member." for names in copies
+        ],
         variables=first.table.names,
         variable=variable,
         periods=panel.labels,

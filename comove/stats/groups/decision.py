@@ -53,14 +53,16 @@ def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | N
         alone = evidence.alone.mean(axis=1)
         gain = evidence.relative.mean(axis=1) - alone
         return names[0] if _part(alone).pvalue <= SHARED_LEVEL and _part(gain).pvalue > SIGNIFICANCE else None
-    taus = np.mean([two_way(own.less_terms(own.table.values.T), lags, own.terms) for own in members], axis=0)
+    taus = np.mean(
+        [two_way(member.less_terms(member.table.values.T), lags, member.terms) for member in members], axis=0
+    )
     clearest = int(np.where(vector, taus, -np.inf).argmax())
     return names[clearest] if taus[clearest] > pooled[0] + CLEARER_BY else None
 
 
 def correlations(panel: Panel) -> Array:
     """Between the changes of each two members' gaps; NaN for a member with itself, or with one that it hardly meets."""
-    gaps = {name: np.where(own.terms.ordinary, own.gap, np.nan) for name, own in panel.members.items()}
+    gaps = {name: np.where(member.terms.ordinary, member.gap, np.nan) for name, member in panel.members.items()}
     matrix = (
         pd.DataFrame(np.diff(panel.spread(gaps)).T).corr(min_periods=FEWEST_SHARED_PERIODS // 2).to_numpy(copy=True)
     )
@@ -70,5 +72,5 @@ def correlations(panel: Panel) -> Array:
 
 def near_copies(names: list[str], matrix: Array) -> list[list[str]]:
     count, labels = connected_components(matrix > NEAR_COPY, directed=False)
-    sets = ([name for name, label in zip(names, labels, strict=True) if label == own] for own in range(count))
+    sets = ([name for name, label in zip(names, labels, strict=True) if label == number] for number in range(count))
     return [members for members in sets if len(members) > 1]

@@ -55,7 +55,7 @@ class Unrelated:
 def common_lags(scores: list[dict[int, float]]) -> int:
     """One count for all, by the sum of the members' criteria: choosing each one's own would add noise to the mean."""
     counts = set(scores[0]).intersection(*scores)
-    return min(sorted(counts), key=lambda count: sum(own[count] for own in scores))
+    return min(sorted(counts), key=lambda count: sum(by_count[count] for by_count in scores))
 
 
 def calendar_signs(panel: Panel, seed: int, replicates: int) -> NDArray[np.int8]:
@@ -89,10 +89,13 @@ def _apart(panel: Panel, series: list[Array], lags: int) -> tuple[Array, Array]:
     """Minus τ of each member's series less the part that they share, and that part."""
     paired = list(zip(series, panel.members.values(), strict=True))
     sums = np.zeros((len(series[0]), len(panel.labels)))
-    for own, member in paired:
-        sums[:, member.rows] += own - own.mean(axis=1, keepdims=True)
+    for gaps_of_member, member in paired:
+        sums[:, member.rows] += gaps_of_member - gaps_of_member.mean(axis=1, keepdims=True)
     shared = panel.shared(sums)
-    taus = [two_way(member.less_terms(own - shared[:, member.rows]), lags, member.terms) for own, member in paired]
+    taus = [
+        two_way(member.less_terms(gaps_of_member - shared[:, member.rows]), lags, member.terms)
+        for gaps_of_member, member in paired
+    ]
     return np.array(taus).T, shared
 
 

@@ -108,11 +108,11 @@ class Panel:
         mean = sums / count
         return mean + mean @ self.present.T @ self._to_levels @ self.present / count
 
-    def spread(self, own: Mapping[str, Array]) -> Array:
+    def spread(self, by_member: Mapping[str, Array]) -> Array:
         """A row for each member, and NaN where it has no period."""
         table = np.full(self.present.shape, np.nan)
         for row, (name, member) in zip(table, self.members.items(), strict=True):
-            row[member.rows] = own[name]
+            row[member.rows] = by_member[name]
         return table
 
 
@@ -176,10 +176,10 @@ def _vector_of(table: Table, specification: Specification) -> Array | None:
 
 def _common_calendar(tables: Mapping[str, Table]) -> tuple[Calendar, dict[str, NDArray[np.intp]]]:
     keys = {name: _keys(name, table.calendar) for name, table in tables.items()}
-    if len({own.dtype.kind for own in keys.values()}) > 1:
+    if len({member_keys.dtype.kind for member_keys in keys.values()}) > 1:
         raise InfeasibleTestError("Some members have dates, and others have none.")
     union = np.unique(np.concatenate([*keys.values()]))
-    rows = {name: np.searchsorted(union, own) for name, own in keys.items()}
+    rows = {name: np.searchsorted(union, member_keys) for name, member_keys in keys.items()}
     if union.dtype.kind != "M":
         return Calendar([str(key) for key in union]), rows
     dates, frequency = pd.DatetimeIndex(union), next(iter(tables.values())).calendar.frequency

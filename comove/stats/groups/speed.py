@@ -19,51 +19,54 @@ from comove.stats.kernels.replicates import in_batches
 from comove.stats.types import Array
 
 REPLICATES = 199
-# Where groups are simulated, in standard deviations from the first guess at the pull.
+# Where groups are simulated, in standard deviations from the first guess at the reversion.
 GRID = (-3.5, -1.5, 0, 1.5, 4)
 TAILS = (0.02, 0.5, 0.98)
 LONGEST_RESPONSE = 400
 
 
 class Pooled:
-    """Δgap = −pull × gap + lagged changes + shock, with the same coefficients for all, each in units of its shocks."""
+    """Δgap = −reversion × gap + lagged changes + shock, with the same coefficients for all, each in units of its shocks."""
 
     def __init__(self, panel: Panel, lags: int, signs: NDArray[np.int8]) -> None:
         self.members, self.lags, self.signs = list(panel.members.values()), lags, signs[:, :REPLICATES]
-        self.weights = [own.terms.usable(lags) / np.diff(own.gap)[own.terms.usable(0)].std() for own in self.members]
-        self.coef = self._fit([own.gap[None] for own in self.members])[0]
+        self.weights = [
+            member.terms.usable(lags) / np.diff(member.gap)[member.terms.usable(0)].std() for member in self.members
+        ]
+        self.coef = self._fit([member.gap[None] for member in self.members])[0]
         self.shocks = []
         for member, weights in zip(self.members, self.weights, strict=True):
             *regressors, change = lagged_blocks(member.gap, lags)
             self.shocks.append((change - self.coef @ np.array(regressors)) * (weights > 0))
-        self.pull = -self.coef[0]
+        self.reversion = -self.coef[0]
 
     def half_lives(self) -> list[float | None]:
-        """The shortest that is plausible, the estimate and the longest. None is no return. Corrects `pull`."""
-        first = self._refits(max(self.pull, 0))[:, 0]
-        guess, step = max(self.pull, 0) + np.median(first) - self.coef[0], first.std()
-        pulls = np.unique([0, *np.clip(max(guess, 0) + step * np.array(GRID), 0, 1.5)])
-        seen = np.array([np.quantile(_speeds(self._refits(pull)), TAILS) for pull in pulls])
+        """The shortest that is plausible, the estimate and the longest. None is no return. Corrects `reversion`."""
+        first = self._refits(max(self.reversion, 0))[:, 0]
+        guess, step = max(self.reversion, 0) + np.median(first) - self.coef[0], first.std()
+        reversions = np.unique([0, *np.clip(max(guess, 0) + step * np.array(GRID), 0, 1.5)])
+        seen = np.array([np.quantile(_speeds(self._refits(reversion)), TAILS) for reversion in reversions])
         observed = _speeds(self.coef[None])[0]
-        fitting = [float(np.interp(observed, np.maximum.accumulate(column), pulls)) for column in seen.T]
-        self.pull = fitting[1]
-        speeds = _speeds(np.array([[-pull, *self.coef[1:]] for pull in fitting]))
+        fitting = [float(np.interp(observed, np.maximum.accumulate(column), reversions)) for column in seen.T]
+        self.reversion = fitting[1]
+        speeds = _speeds(np.array([[-reversion, *self.coef[1:]] for reversion in fitting]))
         return [
-            float(1 / speed) if pull > 0 and speed > 0 else None for pull, speed in zip(fitting, speeds, strict=True)
+            float(1 / speed) if reversion > 0 and speed > 0 else None
+            for reversion, speed in zip(fitting, speeds, strict=True)
         ]
 
-    def errors(self, at: int, pull: float) -> Array:
-        """A member's gaps as they would be with that pull, before any fit, as (replicate, time)."""
+    def errors(self, at: int, reversion: float) -> Array:
+        """A member's gaps as they would be with that reversion, before any fit, as (replicate, time)."""
         member, order = self.members[at], self.lags + 1
-        polynomial = np.r_[1, -_in_levels(np.array([[-pull, *self.coef[1:]]]))[0]]
+        polynomial = np.r_[1, -_in_levels(np.array([[-reversion, *self.coef[1:]]]))[0]]
         start = member.gap[:order]
         shocks = self.shocks[at] * self.signs[member.rows[order:] - 1].T
         state = np.tile(lfiltic([1], polynomial, start[::-1]), (len(shocks), 1))
         return np.hstack([np.tile(start, (len(shocks), 1)), lfilter([1], polynomial, shocks, zi=state)[0]])
 
-    def _refits(self, pull: float) -> Array:
+    def _refits(self, reversion: float) -> Array:
         def gaps(at: int) -> Array:
-            errors, basis = self.errors(at, pull), self.members[at].regressors
+            errors, basis = self.errors(at, reversion), self.members[at].regressors
             return errors - errors @ basis @ basis.T
 
         return self._fit(map(gaps, range(len(self.members))))
@@ -107,17 +110,17 @@ def mean_slopes(pooled: Pooled) -> tuple[list[dict[str, float]], dict[str, MeanS
     The members' spread gives the mean's variance if their errors are independent. The replicates add what they share.
     """
     names, count = pooled.members[0].table.names[1:], len(pooled.members)
-    own = np.array([[dols(member.table).coef[name] for name in names] for member in pooled.members])
+    by_member = np.array([[dols(member.table).coef[name] for name in names] for member in pooled.members])
     errors = np.array(
-        [_slope_errors(member, pooled.errors(at, pooled.pull)) for at, member in enumerate(pooled.members)]
+        [_slope_errors(member, pooled.errors(at, pooled.reversion)) for at, member in enumerate(pooled.members)]
     )
     between = errors.mean(axis=0).var(axis=0) - errors.var(axis=1).sum(axis=0) / count**2
     # Errors that the members share do not show in their spread, which is smaller by as much.
-    variance = own.var(axis=0, ddof=1) / count + between.clip(0) * count / (count - 1)
+    variance = by_member.var(axis=0, ddof=1) / count + between.clip(0) * count / (count - 1)
     reach = stdtrit(count - 1, 0.975) * np.sqrt(variance)
-    return [dict(zip(names, row.tolist(), strict=True)) for row in own], {
+    return [dict(zip(names, row.tolist(), strict=True)) for row in by_member], {
         name: MeanSlope(mean=mean, interval=(mean - half, mean + half))
-        for name, mean, half in zip(names, own.mean(axis=0), reach, strict=True)
+        for name, mean, half in zip(names, by_member.mean(axis=0), reach, strict=True)
     }
 
 

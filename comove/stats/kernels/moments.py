@@ -64,8 +64,8 @@ def partialled(moments: Array, kept: Iterable[int]) -> Array:
     """The moments of the `kept` columns, given all the others."""
     kept = list(kept)
     others = [column for column in range(moments.shape[1]) if column not in kept]
-    own, cross = moments[:, kept][:, :, kept], moments[:, others][:, :, kept]
-    return own - cross.mT @ np.linalg.solve(moments[:, others][:, :, others], cross) if others else own
+    of_kept, cross = moments[:, kept][:, :, kept], moments[:, others][:, :, kept]
+    return of_kept - cross.mT @ np.linalg.solve(moments[:, others][:, :, others], cross) if others else of_kept
 
 
 def combination_moments(moments: Array, weights: Array) -> Array:

@@ -14,13 +14,13 @@ from comove.stats.types import Array
 LJUNG_BOX_DEGREES = 10
 
 
-def robust_regression(target: Array, regressors: Mapping[str, Array], *, own_lags: int = 0) -> Regression:
-    """A constant is added. Each of the target's `own_lags` costs Ljung-Box a degree of freedom."""
+def robust_regression(target: Array, regressors: Mapping[str, Array], *, fitted_lags: int = 0) -> Regression:
+    """A constant is added. Each of the target's `fitted_lags` costs Ljung-Box a degree of freedom."""
     design = with_constant(*regressors.values())
     triangle(np.column_stack([design, target]))  # raises when the regression is infeasible
     scale = np.linalg.norm(design, axis=0)
     fit = OLS(target, design / scale, hasconst=True).fit()
-    reach = own_lags + LJUNG_BOX_DEGREES
+    reach = fitted_lags + LJUNG_BOX_DEGREES
     stat = acorr_ljungbox(fit.resid, lags=[reach])["lb_stat"].iloc[0]
     ljung_box = chi_squared_test("no autocorrelation", stat, LJUNG_BOX_DEGREES, lags=reach, nobs=len(target))
     if ljung_box.rejects:

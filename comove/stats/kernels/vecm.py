@@ -133,9 +133,9 @@ class System:
 
         back, tied = np.linalg.inv(self.to_basis), len(self.tied)
         coef = back @ coef.swapaxes(1, 2)
-        own_levels, lagged = np.split(coef[:, :, rank:], [width - tied], axis=2)
+        stationary_levels, lagged = np.split(coef[:, :, rank:], [width - tied], axis=2)
         rest = in_levels(lagged.reshape(batch, width, self.lags, width) @ self.to_basis)
-        rest[:, :, -width:] += own_levels @ self.to_basis[tied:]
+        rest[:, :, -width:] += stationary_levels @ self.to_basis[tied:]
         return Vecm(
             alpha=coef[:, :, :rank],
             beta=self.to_basis[:tied].T @ relations[:, terms:],

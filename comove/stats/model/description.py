@@ -44,7 +44,7 @@ def describe_model(table: Table, form: ModelForm, specification: Specification, 
     gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
     decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
     intervals = side.attempt("the model's half-life interval", partial(half_life_intervals, table, form, refits, signs))
-    closing, closings = (dynamics.shares(own, form.stationary) for own in (fit, refits))
+    closing, closings = (dynamics.shares(fitted, form.stationary) for fitted in (fit, refits))
 
     def equilibrium(at: int) -> Equilibrium:
         half_life = half_lives[at] if np.isfinite(half_lives[at]) else None
@@ -65,8 +65,8 @@ def describe_model(table: Table, form: ModelForm, specification: Specification, 
             share_intervals=dict(zip(names, zip(shared.lower, shared.upper, strict=True), strict=True)),
             adjusts=[
                 name
-                for name, own, se in zip(names, estimate.alpha[:, at], errors[:, at], strict=True)
-                if abs(own) > NORMAL_95 * se
+                for name, loading, se in zip(names, estimate.alpha[:, at], errors[:, at], strict=True)
+                if abs(loading) > NORMAL_95 * se
             ],
         )
 
@@ -138,7 +138,11 @@ def model_caveats(model: Model, half_life_with_more_lags: Callable[[], float | N
 
     def failing(*tests: str) -> str:
         level = DIAGNOSTIC_LEVEL / max(len(found), 1)
-        return listed(name for name, own in found.items() if any(getattr(own, test).pvalue <= level for test in tests))
+        return listed(
+            name
+            for name, diagnostics in found.items()
+            if any(getattr(diagnostics, test).pvalue <= level for test in tests)
+        )
 
     if names := failing("autocorrelation"):
         text, other = f"The model's residuals for {names} are autocorrelated", half_life_with_more_lags()

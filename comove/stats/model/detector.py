@@ -60,8 +60,8 @@ class Gaps:
 
     def signs(self, counted: Mask) -> Array:
         """The sum, the run and the step, as (batch, look, sign). `counted` is false at the outliers, over all rows."""
-        gaps, calming = self.values * counted, self._calming(counted)
-        capped = (gaps[:, self.before :] / calming).clip(-CAP, CAP)
+        gaps, volatility_ratio = self.values * counted, self._volatility_ratio(counted)
+        capped = (gaps[:, self.before :] / volatility_ratio).clip(-CAP, CAP)
         looks = counted[self.before :]
         sums = [
             np.abs(_moving(capped, size))
@@ -75,10 +75,10 @@ class Gaps:
         step = np.maximum(lowest - np.maximum.reduce(earlier), np.minimum.reduce(earlier) - highest)
         run = np.maximum(lowest, -highest)
         watched = np.arange(len(looks)) >= RUN - 1
-        outside = [watched * own.clip(0) / calming for own in (run, step * (run > 1))]
+        outside = [watched * excursion.clip(0) / volatility_ratio for excursion in (run, step * (run > 1))]
         return np.stack([np.maximum.reduce(sums) / self.long_run, *outside], axis=2)
 
-    def _calming(self, counted: Mask) -> Array:
+    def _volatility_ratio(self, counted: Mask) -> Array:
         """For each look, the factor by which the recent changes exceed those before the start; at least 1."""
         usable = counted[1:] & counted[:-1]
         changes = np.pad(np.diff(self.values) * usable, ((0, 0), (2, 0)))
@@ -113,7 +113,7 @@ class Detector:
         highest = np.concatenate(
             [gaps.signs(self._counted(looks)).max(axis=1) for gaps in self._stable(looks, REPLICATES)]
         )
-        alone = np.array([np.quantile(own, 1 - share) for own, share in zip(highest.T, SHARES, strict=True)])
+        alone = np.array([np.quantile(maxima, 1 - share) for maxima, share in zip(highest.T, SHARES, strict=True)])
         alone = np.maximum(alone, [1e-9, 1, LEAST_STEP])
         self._boundary = alone * np.quantile((highest / alone).max(axis=1), 1 - SIGNIFICANCE)
 
@@ -156,8 +156,10 @@ class Detector:
         past = purged[:, 1:, :before] * terms.ordinary
         others = np.linalg.solve(np.linalg.cholesky(past @ past.mT), purged[:, 1:])
         slopes = (purged[:, :1, :before] * terms.ordinary) @ others[:, :, :before].mT
-        own = np.linalg.qr(on_fixed.T)[1] @ fixed[before:].T
-        leverage = np.concatenate([np.broadcast_to(own, (len(samples), *own.shape)), others[:, :, before:]], axis=1)
+        of_fixed = np.linalg.qr(on_fixed.T)[1] @ fixed[before:].T
+        leverage = np.concatenate(
+            [np.broadcast_to(of_fixed, (len(samples), *of_fixed.shape)), others[:, :, before:]], axis=1
+        )
         return purged[:, 0] - (slopes @ others)[:, 0], leverage
 
     def _long_run_deviation(self, gaps: Array) -> Array:
@@ -165,9 +167,9 @@ class Detector:
         moments = adf_moments(gaps, self._lags)
         coef = np.linalg.solve(moments[:, :-1, :-1], moments[:, :-1, -1:])
         variance = (moments[:, -1, -1] - (moments[:, -1:, :-1] @ coef)[:, 0, 0]) / gaps.shape[1]
-        return (np.sqrt(variance) / self._pull(-coef[:, 0, 0]))[:, None]
+        return (np.sqrt(variance) / self._reversion(-coef[:, 0, 0]))[:, None]
 
-    def _pull(self, estimate: Array) -> Array:
+    def _reversion(self, estimate: Array) -> Array:
         nobs, width = self._values.shape
         return np.maximum(estimate - persistence_bias(1, width, nobs) * (1 - estimate.clip(0, 1) / 1.5), 1 / nobs)
 
@@ -176,8 +178,8 @@ class Detector:
         (nobs, width), random = self._values.shape, np.random.default_rng(self._seed)
         *regressors, change = lagged_columns(self._residual, self._lags)
         fit = least_squares(change, np.column_stack(regressors))
-        pull, short_run = self._pull(-fit.coef[0]), fit.coef[1:]
-        ar = np.r_[1 - pull, 0 * short_run] + np.r_[short_run, 0] - np.r_[0, short_run]
+        reversion, short_run = self._reversion(-fit.coef[0]), fit.coef[1:]
+        ar = np.r_[1 - reversion, 0 * short_run] + np.r_[short_run, 0] - np.r_[0, short_run]
         ar = with_roots_below(ar[None, ::-1], 1 - 1 / nobs)[0, ::-1]
         shocks = np.column_stack([fit.resid - fit.resid.mean(), np.diff(self._values[self._lags :, 1:], axis=0)])
         shocks, length = shocks[self._terms.usable(self._lags)].T, nobs + looks

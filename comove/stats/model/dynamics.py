@@ -54,9 +54,9 @@ def steady_state(fit: Vecm, stationary: Sequence[int]) -> tuple[Array, Array, Ar
     levels = fit.rest.reshape(batch, width, -1, width).swapaxes(1, 2)
     short_run = -levels.cumsum(axis=1)[:, ::-1][:, 1:]
     # A stationary variable is a relation of its own, whose vector is known.
-    own = np.broadcast_to(np.eye(width)[:, list(stationary)], (batch, width, len(stationary)))
-    vectors = np.concatenate([fit.beta, own], axis=2)
-    loadings = np.concatenate([fit.alpha, (levels.sum(axis=1) - np.eye(width)) @ own], axis=2)
+    unit_vectors = np.broadcast_to(np.eye(width)[:, list(stationary)], (batch, width, len(stationary)))
+    vectors = np.concatenate([fit.beta, unit_vectors], axis=2)
+    loadings = np.concatenate([fit.alpha, (levels.sum(axis=1) - np.eye(width)) @ unit_vectors], axis=2)
     corner = np.zeros((batch, vectors.shape[2], vectors.shape[2]))
     steady = np.linalg.inv(np.block([[np.eye(width) - short_run.sum(axis=1), -loadings], [vectors.mT, corner]]))
     return short_run, vectors, loadings, steady

@@ -70,15 +70,15 @@ def diagnose(estimate: Estimate) -> dict[str, Diagnostics]:
     basis = basis_of(np.column_stack(_regressors(estimate)))
     shocks = estimate.system.residuals(estimate.fit)[estimate.system.usable]
 
-    def of(own: Array) -> Diagnostics:
-        own, counts = own / own.std(), {"lags": REACH, "nobs": len(own)}
-        past = np.column_stack([np.pad(own, (lag, 0))[: len(own)] for lag in range(1, REACH + 1)])
-        squares = own[REACH:] ** 2
+    def of(shocks: Array) -> Diagnostics:
+        shocks, counts = shocks / shocks.std(), {"lags": REACH, "nobs": len(shocks)}
+        past = np.column_stack([np.pad(shocks, (lag, 0))[: len(shocks)] for lag in range(1, REACH + 1)])
+        squares = shocks[REACH:] ** 2
         explained = 1 - residuals(squares, with_constant(past[REACH:] ** 2)).var() / squares.var()
         return Diagnostics(
-            autocorrelation=chi_squared_test("no autocorrelation", _score(own, past, basis), REACH, **counts),
+            autocorrelation=chi_squared_test("no autocorrelation", _score(shocks, past, basis), REACH, **counts),
             volatility=chi_squared_test("constant volatility", len(squares) * explained, REACH, **counts),
-            normality=chi_squared_test("normal shocks", jarque_bera(own).statistic, 2, lags=0, nobs=len(own)),
+            normality=chi_squared_test("normal shocks", jarque_bera(shocks).statistic, 2, lags=0, nobs=len(shocks)),
         )
 
     return {name: of(column) for name, column in zip(estimate.table.names, shocks.T, strict=True)}

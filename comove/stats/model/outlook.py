@@ -105,5 +105,7 @@ def _at_todays_size(shocks: Array) -> Array:
             lfilter([1], [1, -kept], np.r_[10 * first, rest]) for first, rest in ((seed, size), (1, 0 * size + 1))
         )
         candidates.append((total / weight).clip(0.05 * size.mean()))
-    scale = min(candidates, key=lambda own: (np.log(own[:-1]) + size / own[:-1]).sum())  # Laplace's likelihood
+    scale = min(
+        candidates, key=lambda candidate: (np.log(candidate[:-1]) + size / candidate[:-1]).sum()
+    )  # Laplace's likelihood
     return shocks / scale[:-1] * scale[-1]

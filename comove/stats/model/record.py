@@ -38,8 +38,8 @@ def track_record(table: Table, form: ModelForm) -> Record | None:
         horizons=HORIZONS.tolist(),
         count=count,
         errors={
-            name: Accuracy(model=own[0].tolist(), differences=own[1].tolist(), random_walk=own[2].tolist())
-            for name, own in zip(table.names, rmse.transpose(2, 0, 1), strict=True)
+            name: Accuracy(model=errors[0].tolist(), differences=errors[1].tolist(), random_walk=errors[2].tolist())
+            for name, errors in zip(table.names, rmse.transpose(2, 0, 1), strict=True)
         },
         against_differences=differences,
         against_random_walk=random_walk,
@@ -56,9 +56,9 @@ def _errors(table: Table, form: ModelForm, size: int, until: int) -> Array:
     known, origins = table.head(size, shortest_regime=lags + 3), np.arange(size - 1, until - 1)
     rival = replace(form, case="constant", leads=(), stationary=(), vector=None)
     forecasts = []
-    for own in (form, rival):
-        system = own.system(known, ahead=until - size + reach)
-        fit = own.fit(system, system.data)
+    for model_form in (form, rival):
+        system = model_form.system(known, ahead=until - size + reach)
+        fit = model_form.fit(system, system.data)
         starts = sliding_window_view(table.values - system.centre, lags + 1, axis=0)[origins - lags].mT
         forcing = sliding_window_view(system.forcing(fit, until - size + reach)[0], reach, axis=0)[: len(origins)].mT
         forecasts.append(propagate(fit.ar, starts, forcing)[:, HORIZONS - 1] + system.centre)

@@ -73,7 +73,7 @@ class Block:
         self.lagged_changes = _behind(self.all_changes, longest)
 
     @cached_property
-    def own_products(self) -> Array:
+    def lag_products(self) -> Array:
         return self.lagged_changes * self.changes
 
     @cached_property
@@ -93,7 +93,7 @@ class Block:
         sums, squares = self.levels @ other.span_levels, self.levels**2 @ other.span_levels
         if len(other.examples) == 1:  # as in a balanced panel: one column stands for all
             return [sums, squares, np.vecdot(self.lagged_changes, self.changes * other.span_rows.T)[..., None], ends]
-        return [part[..., other.span_of] for part in (sums, squares, self.own_products @ other.span_rows, ends)]
+        return [part[..., other.span_of] for part in (sums, squares, self.lag_products @ other.span_rows, ends)]
 
 
 def _ahead(values: NDArray[Any], longest: int) -> NDArray[Any]:
@@ -134,19 +134,19 @@ def pair_taus(rows: Block, columns: Block, criterion: Criterion | None) -> tuple
     with np.errstate(all="ignore"):  # pairs that share too little give NaN here, and are set aside by the caller
         # Where the blocks are the same, one direction already holds every ordered pair.
         for y, x in (sides,) if rows is columns else (sides, sides[::-1]):
-            (y_sum, y_squares, y_own, y_edges), (x_sum, x_squares, x_own, x_edges) = y, x
+            (y_sum, y_squares, y_products, y_edges), (x_sum, x_squares, x_products, x_edges) = y, x
             covariance, variance = cross_levels - y_sum * x_sum / nobs, x_squares - x_sum**2 / nobs
             slope = np.where(variance > PRECISION_GUARD * x_squares, covariance / variance, np.nan)
             ends = (y_edges - y_sum / nobs - slope * (x_edges - x_sum / nobs)).reshape(2, -1, nobs.size)
             directions.append(
                 Residuals(
-                    autocovariances=(y_own + slope * (slope * x_own - cross_changes)).reshape(-1, nobs.size),
+                    autocovariances=(y_products + slope * (slope * x_products - cross_changes)).reshape(-1, nobs.size),
                     squares=(y_squares - y_sum**2 / nobs - slope * covariance).ravel(),
                     head=ends[0],
                     tail=ends[1],
                     nobs=nobs.ravel().astype(float),
                     level_scale=(y_squares + slope**2 * x_squares).ravel(),
-                    change_scale=(y_own[0] + slope**2 * x_own[0]).ravel(),
+                    change_scale=(y_products[0] + slope**2 * x_products[0]).ravel(),
                 )
             )
         joined = Residuals(*(np.concatenate(parts, axis=-1) for parts in zip(*directions, strict=True)))
@@ -154,11 +154,11 @@ def pair_taus(rows: Block, columns: Block, criterion: Criterion | None) -> tuple
     return Taus(stat[0], lags[0]), Taus(stat[0].T, lags[0].T) if rows is columns else Taus(stat[1], lags[1]), nobs
 
 
-def own_taus(values: Array, longest: int, criterion: Criterion | None) -> Array:
+def series_taus(values: Array, longest: int, criterion: Criterion | None) -> Array:
     """τ of each row by itself, after its mean is removed."""
     block = Block(values, longest)
     rows, steps = np.arange(len(values)), np.arange(longest + 1)[:, None]
-    autocovariances, squares = block.own_products.sum(axis=2), (block.levels**2).sum(axis=1)
+    autocovariances, squares = block.lag_products.sum(axis=2), (block.levels**2).sum(axis=1)
     head, tail = block.levels[rows, block.first + steps], block.levels[rows, block.last - steps]
     nobs = (block.last - block.first + 1).astype(float)
     with np.errstate(all="ignore"):
@@ -180,8 +180,10 @@ def residual_taus(residuals: Residuals, criterion: Criterion | None) -> Taus:
     for group in (lags <= FEW_LAGS, lags > FEW_LAGS):
         if len(chosen := np.flatnonzero(precise & group)):
             counts = lags[chosen]
-            own = _from_row(residuals, chosen, counts)
-            stat[chosen] = nested_taus(factorised(_moments(own)), own.nobs - counts - 1)[counts, np.arange(len(chosen))]
+            aligned = _from_row(residuals, chosen, counts)
+            stat[chosen] = nested_taus(factorised(_moments(aligned)), aligned.nobs - counts - 1)[
+                counts, np.arange(len(chosen))
+            ]
     return Taus(stat, lags.astype(np.int16))
 
 
@@ -189,14 +191,14 @@ def _from_row(residuals: Residuals, chosen: NDArray[np.intp], lags: NDArray[np.i
     """The `chosen` over t > `lags`, which differ among them. u[0] is repeated backwards, for longer lags only."""
     most = int(lags.max())
     short = residuals._replace(autocovariances=residuals.autocovariances[: most + 1], tail=residuals.tail[: most + 1])
-    own = Residuals(*(part.take(chosen, axis=-1) for part in short))
-    change = np.diff(own.head, axis=0)
+    aligned = Residuals(*(part.take(chosen, axis=-1) for part in short))
+    change = np.diff(aligned.head, axis=0)
     gained = change * (np.arange(len(change))[:, None] >= lags)
     sums = [np.einsum("tp,tp->p", gained[lag:], change[: len(change) - lag]) for lag in range(most + 1)]
-    return own._replace(
-        autocovariances=own.autocovariances + sums,
-        squares=own.squares + (most - lags) * own.head[0] ** 2,
-        head=np.take_along_axis(own.head, (np.arange(-most, 1)[:, None] + lags).clip(0), axis=0),
+    return aligned._replace(
+        autocovariances=aligned.autocovariances + sums,
+        squares=aligned.squares + (most - lags) * aligned.head[0] ** 2,
+        head=np.take_along_axis(aligned.head, (np.arange(-most, 1)[:, None] + lags).clip(0), axis=0),
     )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.mackinnon import tau_critical_values
 from comove.stats.kernels.regression import choose_lags, lagged_columns, least_squares, residuals, with_constant
-from comove.stats.pairs.kernels import Block, own_taus, pair_taus
+from comove.stats.pairs.kernels import Block, pair_taus, series_taus
 from comove.stats.pairs.rounding import Rounding
 from comove.stats.types import MIN_OBSERVATIONS, Array, Criterion
 
@@ -64,12 +64,12 @@ class Strip:
 
     def __call__(self) -> NDArray[np.void]:
         """Test the first `rows` series against those from `against` on."""
-        own = Block(self.values[: self.rows], self.rule.longest)
+        first = Block(self.values[: self.rows], self.rule.longest)
         found = []
         for start in range(self.against, len(self.values), self.rule.tile):
             tile = self.values[start : start + self.rule.tile]
-            others = own if (start, len(tile)) == (0, self.rows) else Block(tile, self.rule.longest)
-            forward, backward, nobs = pair_taus(own, others, self.rule.criterion)
+            others = first if (start, len(tile)) == (0, self.rows) else Block(tile, self.rule.longest)
+            forward, backward, nobs = pair_taus(first, others, self.rule.criterion)
             row, column = np.nonzero(np.arange(self.rows)[:, None] < start + np.arange(nobs.shape[1]))
             for y, x, taus in ((row, start + column, forward), (start + column, row, backward))[: 1 + self.both_ways]:
                 tests = np.zeros(len(row), TEST)
@@ -134,7 +134,7 @@ def looks_integrated(series: Sequence[DatedValues], rule: LagRule) -> NDArray[np
         time -= np.nanmean(time, axis=1, keepdims=True)
         detrended = levels - time * (np.nansum(levels * time, axis=1) / np.nansum(time**2, axis=1))[:, None]
         in_level, around_trend, in_differences = (
-            own_taus(values, rule.longest, rule.criterion) for values in (levels, detrended, np.diff(levels))
+            series_taus(values, rule.longest, rule.criterion) for values in (levels, detrended, np.diff(levels))
         )
         verdicts.append((in_level > mean["1%"]) & (around_trend > trend["1%"]) & (in_differences < mean["5%"]))
     return np.concatenate(verdicts)
@@ -149,7 +149,10 @@ def _calendars(series: Sequence[DatedValues]) -> list[tuple[list[int], NDArray[n
                 members.append(number)
                 break
             low, high = max(days[0], item.days[0]), min(days[-1], item.days[-1])
-            theirs, ours = (own[own.searchsorted(low) : own.searchsorted(high, "right")] for own in (days, item.days))
+            theirs, ours = (
+                calendar[calendar.searchsorted(low) : calendar.searchsorted(high, "right")]
+                for calendar in (days, item.days)
+            )
             if np.array_equal(theirs, ours) and len(ours):
                 members.append(number)
                 groups[at] = members, days if len(ours) == len(item.days) else np.union1d(days, item.days)

@@ -21,7 +21,7 @@ from comove.stats.verdict.volatility import window_reach
 # In units of the mean change: the least that a quiet stretch counts as. In local units: the most that one date does.
 QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0
 # A walk's own τ seldom passes these, around a mean and around a trend.
-OWN_TAU, OWN_TAU_WITH_TREND = 2.5, 3.0
+USUAL_TAU, USUAL_TAU_WITH_TREND = 2.5, 3.0
 # Weights can leave a few quiet years to decide, so they may strengthen the plain τ by no more than this.
 MOST_GAIN = 0.6
 VALUES_AT_ONCE = 100_000
@@ -40,7 +40,7 @@ class SecondLook:
         first_with: dict[bytes, int] = {}
         self._calendar = [first_with.setdefault(item.days.tobytes(), at) for at, item in enumerate(series)]
         self._shared: dict[tuple[int, int], bytes] = {}
-        self._own: defaultdict[bytes, dict[int, float]] = defaultdict(dict)
+        self._reversions: defaultdict[bytes, dict[int, float]] = defaultdict(dict)
 
     def __call__(self, ys: Indices, xs: Indices, taus: Array) -> Array:
         """For each of the first look's tests, a τ to read against the same table; 0 where there is none."""
@@ -55,7 +55,7 @@ class SecondLook:
                 # Lags that weaken τ point to noise on top of a walk, which a few of them never remove in full.
                 gain = (MOST_GAIN - weighted.lost_to_lags).clip(min=0)
                 pair = np.maximum(weighted.stat, taus[rows] - gain).clip(max=0) ** 2
-                squares[rows] = pair - np.maximum(self._own_pull(y, days), self._own_pull(x, days))
+                squares[rows] = pair - np.maximum(self._self_reversion(y, days), self._self_reversion(x, days))
         return -np.sqrt(np.fmax(squares, 0))
 
     def _shared_days(self, one: int, other: int) -> bytes:
@@ -67,18 +67,21 @@ class SecondLook:
         wanted = np.frombuffer(days, np.int64)
         items = (self._series[number] for number in numbers)
         return np.array(
-            [own.values if len(own.days) == len(wanted) else own.values[own.days.searchsorted(wanted)] for own in items]
+            [
+                item.values if len(item.days) == len(wanted) else item.values[item.days.searchsorted(wanted)]
+                for item in items
+            ]
         )
 
-    def _own_pull(self, numbers: Indices, days: bytes) -> Array:
-        known = self._own[days]
+    def _self_reversion(self, numbers: Indices, days: bytes) -> Array:
+        known = self._reversions[days]
         if new := [number for number in np.unique(numbers).tolist() if number not in known]:
             values = self._values(new, days)
             time = np.broadcast_to(np.arange(float(values.shape[1])), values.shape)
             around_mean, around_trend = (
-                weighted_taus(values, own, self._rule).stat.clip(max=0) for own in (None, time)
+                weighted_taus(values, trend_term, self._rule).stat.clip(max=0) for trend_term in (None, time)
             )
-            excess = np.fmax(around_mean**2 - OWN_TAU**2, around_trend**2 - OWN_TAU_WITH_TREND**2)
+            excess = np.fmax(around_mean**2 - USUAL_TAU**2, around_trend**2 - USUAL_TAU_WITH_TREND**2)
             known.update(zip(new, np.fmax(excess, 0).tolist(), strict=True))
         return np.array([known[number] for number in numbers.tolist()])
 

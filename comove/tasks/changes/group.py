@@ -38,7 +38,7 @@ def compare_groups(
         before, after = were[name].gap, are[name].gap
         if before and after and (new[name] or revised[name]) and "vector" not in config_keys:
             gaps[name] = GapMove(before=before.value, after=after.value)
-    was_in, is_in = ([name for name, own in members.items() if not own.error] for members in (were, are))
+    was_in, is_in = ([name for name, member in members.items() if not member.error] for members in (were, are))
     joined, left = [name for name in is_in if name not in was_in], [name for name in was_in if name not in is_in]
     by_data = not config_keys and previous.series_hashes != current.series_hashes
     found: dict[Cause, object] = {

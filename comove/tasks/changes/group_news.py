@@ -9,7 +9,7 @@ from comove.records.results import SeriesState
 from comove.records.units import gap_unit
 from comove.tasks.changes.news import new_units
 
-MOST_NAMED, MOVES_TOLD = 6, 3
+MOST_NAMED, MOVES_NAMED = 6, 3
 
 
 def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
@@ -30,8 +30,8 @@ def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | N
             if before != after:
                 moves.append(f"for {name} from {before} to {after}")
         if moves:
-            moved = "moved most" if len(moves) > MOVES_TOLD else "moved"
-            sentences.append(f"The gap {moved} {listed(moves[:MOVES_TOLD])}.")
+            moved = "moved most" if len(moves) > MOVES_NAMED else "moved"
+            sentences.append(f"The gap {moved} {listed(moves[:MOVES_NAMED])}.")
         if change.joined:
             sentences.append(f"Now tested: {_some(change.joined)}.")
         if change.left:

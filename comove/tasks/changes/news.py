@@ -31,7 +31,9 @@ def _moves(result: RelationResult, moved: EstimatesMoved) -> str:
         for name, (old, new) in moved.slopes.items():
             yield f"the slope on {result.config.label(name)} has moved from {number(old)} to {number(new)}"
         if moved.half_life:
-            was, now = ("none" if own is None else duration(own, result.config) for own in moved.half_life)
+            was, now = (
+                "none" if half_life is None else duration(half_life, result.config) for half_life in moved.half_life
+            )
             yield f"the half-life has gone from {was} to {now}"
 
     hidden = " A new slope can absorb a break, and make the gap look smaller." if moved.slopes else ""

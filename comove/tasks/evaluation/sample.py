@@ -8,7 +8,7 @@ from comove.config.schema import Relation
 from comove.records.results import GAPS_FILLED, Check, failures
 from comove.tasks.evaluation.base import Attempt, Context
 from comove.transforms.relation import Aligned, transform
-from comove.warehouse.series import own_day, vintage_sources
+from comove.warehouse.series import day_of_knowledge, vintage_sources
 
 
 class Sample(Attempt):
@@ -17,7 +17,7 @@ class Sample(Attempt):
     def __init__(self, name: str, relation: Relation, context: Context) -> None:
         super().__init__(name)
         self.relation, self.context = relation, context
-        self.day = own_day(context.warehouse, relation.series_ids, context.job.as_of, context.job.vintage)
+        self.day = day_of_knowledge(context.warehouse, relation.series_ids, context.job.as_of, context.job.vintage)
         self.inputs = {key: data for key in relation.series_ids if (data := context.series_cache.get(key))}
         self.aligned: Aligned | None = None
         self.checks: list[Check] = []

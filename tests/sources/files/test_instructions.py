@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from ruamel.yaml import YAML
 
 from comove.config.schema import SeriesSettings
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from comove.sources.series import Unavailable
 from tests.sources.files.formats.writers import pairs, read, saved, xlsx
 from tests.sources.files.layouts.test_real_forms import CASES, series_of
@@ -36,7 +36,7 @@ def expected(days):
 
 def own(path, reach=None, **keys):
     settings = {"AAA": SeriesSettings(**{"file": path.name} | keys)}
-    return next(read_own_files(settings, path.parent, TODAY, reach and {"AAA": reach}))
+    return next(read_series_files(settings, path.parent, TODAY, reach and {"AAA": reach}))
 
 
 def held(series):
@@ -56,7 +56,9 @@ def pasted(reason):
 def test_the_lines_of_a_refused_case_give_its_twin(case, tmp_path):
     shutil.copytree(CASES / case, tmp_path, dirs_exist_ok=True)
     settings = {key: keys for refused in series_of(tmp_path) for key, keys in pasted(refused.reason).items()}
-    assert list(map(held, read_own_files(settings, tmp_path, TODAY))) == list(map(held, series_of(tmp_path / "clean")))
+    assert list(map(held, read_series_files(settings, tmp_path, TODAY))) == list(
+        map(held, series_of(tmp_path / "clean"))
+    )
 
 
 def swapped(days):
@@ -99,7 +101,7 @@ REFUSED = {
 def test_the_lines_of_a_refusal_work(name, tmp_path):
     content, days = REFUSED[name]
     settings = pasted(own(saved(tmp_path / "data.csv", content)).reason)
-    assert held(next(read_own_files(settings, tmp_path, TODAY))) == expected(days)
+    assert held(next(read_series_files(settings, tmp_path, TODAY))) == expected(days)
 
 
 @pytest.mark.parametrize(

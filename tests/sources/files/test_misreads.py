@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import xlwt
 
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from tests.project import cli
 from tests.sources.files.formats.writers import ods_of, saved
 from tests.sources.files.layouts.test_real_forms import CASES, series_of
@@ -159,7 +159,9 @@ def test_the_lines_of_a_refusal_give_the_twin(case, tmp_path):
     for refused in series_of(tmp_path):
         assert "`query`" in refused.reason
         settings |= pasted(refused.reason)
-    assert list(map(held, read_own_files(settings, tmp_path, TODAY))) == list(map(held, series_of(tmp_path / "clean")))
+    assert list(map(held, read_series_files(settings, tmp_path, TODAY))) == list(
+        map(held, series_of(tmp_path / "clean"))
+    )
 
 
 @pytest.mark.parametrize("keys", [{}, {"header": 8}, {"date": "A"}, {"header": 8, "date": "A"}], ids=str)

@@ -13,7 +13,7 @@ from comove.sources.files.inspection import inspect_table, listed_series
 from comove.sources.files.instructions import letter_of
 from comove.sources.files.picking.contents import OpenFiles, sheet_name
 from comove.sources.files.picking.leniency import is_usable
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from comove.sources.files.sheets import is_data_file
 from comove.sources.series import Observations, Unavailable
 from tests.project import ROOT, SHARED
@@ -37,7 +37,7 @@ def inspected(path):
 
 
 def read(settings, folder):
-    found = dict(zip(settings, read_own_files(settings, folder, date.today()), strict=True))
+    found = dict(zip(settings, read_series_files(settings, folder, date.today()), strict=True))
     assert [(key, series.reason) for key, series in found.items() if isinstance(series, Unavailable)] == []
     return found
 

@@ -27,7 +27,7 @@ def configure(project, providers):
     """Every provider is at its stand-in, so that no test can reach a real one."""
 
     def configured(series, relations=None, **settings):
-        addresses = {name: {"url": own.url} for name, own in providers.items()}
+        addresses = {name: {"url": provider.url} for name, provider in providers.items()}
         return project.configure(
             relations, **{"files": [], "http": QUICK} | settings, series=series, providers=addresses
         )

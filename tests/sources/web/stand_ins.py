@@ -114,11 +114,13 @@ class Provider(Server):
         width = len(next(iter(held), "..").split("."))
         heading = heading.replace("UNIT_MEASURE", "CURRENCY,COLLECTION") if width == 4 else heading
         known = [{key.split(".")[at] for key in held} | {""} for at in range(width)]
-        bad = [code for codes, own in zip(wanted, known, strict=False) for code in codes if code not in own]
+        bad = [
+            code for codes, known_code in zip(wanted, known, strict=False) for code in codes if code not in known_code
+        ]
         keys = [
             key
             for key in held
-            if all(own == [""] or code in own for code, own in zip(key.split("."), wanted, strict=False))
+            if all(asked == [""] or code in asked for code, asked in zip(key.split("."), wanted, strict=False))
         ]
         if refusal := self._refusal(flow, bad, keys):
             return refusal

@@ -33,8 +33,8 @@ def test_one_download_serves_all_its_series_and_an_unchanged_file_is_not_fetched
 def test_the_keys_of_a_file_apply_and_a_refusal_names_the_address(server, fetch):
     server.files["/a.csv.gz"] = gzip.compress(b"Day;Close;Open\n010120;1,5;2\n010220;2,5;3\n010320;3,5;4\n")
     url = f"{server.url}/a.csv.gz"
-    told = {"url": url, "date": "Day", "date_format": "%d%m%y"}
-    found = fetch({"A": told | {"column": "Close"}, "B": told})
+    keys = {"url": url, "date": "Day", "date_format": "%d%m%y"}
+    found = fetch({"A": keys | {"column": "Close"}, "B": keys})
     assert (found["A"].latest.numbers.tolist(), found["A"].info.frequency) == ([1.5, 2.5, 3.5], "monthly")
     assert (f'url: "{url}"' in found["B"].reason, "tmp" in found["B"].reason) == (True, False), found["B"].reason
 
@@ -50,7 +50,7 @@ def test_the_keys_of_a_file_apply_and_a_refusal_names_the_address(server, fetch)
         ((200, gzip.compress(b"0" * 70_000), {"Content-Encoding": "gzip"}), "larger than the limit"),
         ((200, gzip.compress(gzip.compress(b"0" * 70_000))), "larger than the limit"),
     ],
-    ids=lambda own: own if isinstance(own, str) else "",
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_is_no_file_is_refused(server, fetch, monkeypatch, reply, words):
     monkeypatch.setattr("comove.sources.http.exchange.MOST_BYTES", 65_000)

@@ -21,9 +21,9 @@ def test_the_example_runs_without_a_key_in_two_requests(project, providers):
         config.write(f"providers: {{BIS: {{url: '{bis.url}'}}}}\nhttp: {json.dumps(QUICK)}\n")
     bis.publish("WS_LONG_CPI", "M.US.628", table["cpi_us"].groupby("date").first().dropna())
     for fields in load_config(project.config).groups["ppp"].members.values():
-        own = table[table["country"] == fields["area"]]
-        bis.publish("WS_LONG_CPI", f"M.{fields['area']}.628", own["cpi"].dropna())
-        bis.publish("WS_XRU", "M.{area}.{currency}.A".format(**fields), own["per_usd"].dropna())
+        of_country = table[table["country"] == fields["area"]]
+        bis.publish("WS_LONG_CPI", f"M.{fields['area']}.628", of_country["cpi"].dropna())
+        bis.publish("WS_XRU", "M.{area}.{currency}.A".format(**fields), of_country["per_usd"].dropna())
     outcome = project.run()
     (group,) = outcome.groups
     assert (outcome.problems, len(bis.requests), group.left_out, len(group.members)) == ([], 2, {}, 9)

@@ -23,7 +23,7 @@ def remote(providers, configure):
 
 
 def asked(providers):
-    return sum(len(own.requests) for own in providers.values())
+    return sum(len(provider.requests) for provider in providers.values())
 
 
 @pytest.mark.slow
@@ -84,8 +84,8 @@ def test_ten_nights_from_five_sources(providers, configure, server, fred, webhoo
         name, kind = events.get(night, ("AAA", None))
         if kind:
             waiting[name] = kind
-            own = values[name] = values[name].copy()
-            own[TABLE.index[-1 if kind == "new" else 50]] = own.iloc[-1] + 0.5
+            revised = values[name] = values[name].copy()
+            revised[TABLE.index[-1 if kind == "new" else 50]] = revised.iloc[-1] + 0.5
         providers["BIS"].publish("F", "M.US.628", values["AAA"])
         providers["EUROSTAT"].publish("p", "M.DE.I25", values["BBB"])
         if night in outage:
@@ -93,10 +93,12 @@ def test_ten_nights_from_five_sources(providers, configure, server, fred, webhoo
         server.files["/u.csv"] = values["URL"].rename("URL").to_csv().encode()
         outcome = project.write({"OWN": values["OWN"].rename("OWN")}).run()
         arrived = {key: waiting.pop(key) for key in list(waiting) if not (key == "BBB" and night in outage)}
-        news = {own.name.upper(): own.change.news.split(" ")[0] for own in outcome.results if own.change.news}
+        news = {
+            result.name.upper(): result.change.news.split(" ")[0] for result in outcome.results if result.change.news
+        }
         assert news == {key: "New" if kind == "new" else "Revisions" for key, kind in arrived.items()}
-        assert [own.name for own in outcome.results if own.fallback] == (["bbb"] if night in outage else [])
-        history[day] = {key: own.tolist() for key, own in values.items() if key not in waiting}
+        assert [result.name for result in outcome.results if result.fallback] == (["bbb"] if night in outage else [])
+        history[day] = {key: series.tolist() for key, series in values.items() if key not in waiting}
     assert (titles(webhook), server.downloads) == (["comove: BBB could not be fetched"], 2)
     for day, known in history.items():
         query = "SELECT series_id, list(value ORDER BY date) FROM observations"

@@ -27,13 +27,13 @@ def published(provider, count, flow="F"):
 
 
 def failures(found):
-    return {key: own.reason for key, own in found.items() if not isinstance(own, Batch)}
+    return {key: batch.reason for key, batch in found.items() if not isinstance(batch, Batch)}
 
 
 def test_the_built_in_addresses():
     assert [
-        own.address(*key)
-        for own, key in zip(
+        provider.address(*key)
+        for provider, key in zip(
             BUILT_IN.values(), [("WS", "M.US+JP"), ("EXR", "M..A"), ("p", "M.DE"), ("O,D@F,4.0", "USA.")], strict=True
         )
     ] == [
@@ -56,9 +56,9 @@ def test_forty_series_of_two_flows_cost_two_requests(providers, fetch, name):
 def test_providers_are_asked_side_by_side(providers, fetch):
     meeting = threading.Barrier(len(providers), timeout=20)
     series = {}
-    for name, own in providers.items():
-        series |= published(own, 1, name)
-        own.before_reply = meeting.wait
+    for name, provider in providers.items():
+        series |= published(provider, 1, name)
+        provider.before_reply = meeting.wait
     assert (failures(fetch(series, http=QUICK | {"timeout_seconds": 30})), meeting.broken) == ({}, False)
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 def _run_hidden_namesake() -> None:
     """The user or the system may have a sitecustomize too."""
-    own = Path(__file__).parent
-    spec = PathFinder.find_spec("sitecustomize", [folder for folder in sys.path if Path(folder) != own])
+    this_folder = Path(__file__).parent
+    spec = PathFinder.find_spec("sitecustomize", [folder for folder in sys.path if Path(folder) != this_folder])
     if spec and spec.loader:
         spec.loader.exec_module(module_from_spec(spec))
 

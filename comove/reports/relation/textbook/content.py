@@ -18,9 +18,9 @@ def textbook_section(subject: Subject) -> Section:
     section.add_tables(*(tables.unit_root_table(analysis, name) for name in analysis.variables))
     section.charts["acf"] = [
         _acf_chart(
-            subject, subject.relation.label(name), {"Levels": own.acf_levels, "Differences": own.acf_differences}
+            subject, subject.relation.label(name), {"Levels": roots.acf_levels, "Differences": roots.acf_differences}
         )
-        for name, own in analysis.unit_roots.items()
+        for name, roots in analysis.unit_roots.items()
     ]
     if analysis.alone:
         return section

@@ -6,19 +6,19 @@ from comove.stats.summary import Analysis
 
 def rank_in_words(analysis: Analysis) -> str:
     """Empty where there is no headline rank to compare with."""
-    own, textbook = analysis.rank, analysis.johansen.rank
-    if own is None:
+    tested_rank, textbook = analysis.rank, analysis.johansen.rank
+    if tested_rank is None:
         return ""
     opening = f"Johansen's asymptotic trace test gives rank {textbook}"
-    if own == textbook:
+    if tested_rank == textbook:
         return f"{opening}, as the verdict does."
-    if textbook < own:
+    if textbook < tested_rank:
         reason = "it neither weights dates by their volatility nor uses a theory's vector, so it can miss a relation"
     elif analysis.stationary:
         reason = f"it counts each stationary variable, here {listed(analysis.stationary)}, as a relation"
     else:
         reason = "it assumes steady volatility and growth, and otherwise finds too many relations"
-    return f"{opening}, where the verdict's bootstrap gives {own}. The two can differ: {reason}. Go by the verdict's."
+    return f"{opening}, where the verdict's bootstrap gives {tested_rank}. The two can differ: {reason}. Go by the verdict's."
 
 
 def spurious_in_words(analysis: Analysis) -> str:

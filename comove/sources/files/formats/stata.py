@@ -42,17 +42,19 @@ def grid(raw: bytes, limits: Limits) -> Grid:
             limits.allow(len(labels) * (reader._nobs + 1))
             formats = dict(zip(labels, reader._fmtlist, strict=True))
             # pandas knows neither the mark of left alignment nor the clock with leap seconds.
-            reader._fmtlist = [own.replace("%-", "%").replace("%tC", "%tc") for own in formats.values()]
+            reader._fmtlist = [
+                display_format.replace("%-", "%").replace("%tC", "%tc") for display_format in formats.values()
+            ]
             frame = reader.read(convert_categoricals=False)
             # A variable names its set of value labels, which need not share its name.
             sets = reader.value_labels()
-            meanings = {name: sets.get(own, {}) for name, own in zip(labels, reader._lbllist, strict=True)}
+            meanings = {name: sets.get(set_name, {}) for name, set_name in zip(labels, reader._lbllist, strict=True)}
     except LimitError:
         raise
     except (struct.error, StopIteration, LookupError, TypeError, OverflowError, ValueError) as error:
         raise ValueError(f"it is not a whole Stata file ({str(error).rstrip('.')})") from None
     limits.expand(sum(len(cell) for name in frame if frame[name].dtype.kind == "O" for cell in map(str, frame[name])))
-    for name in (name for name, own in formats.items() if re.match("%-?tC", own)):
+    for name in (name for name, display_format in formats.items() if re.match("%-?tC", display_format)):
         frame[name] = _without_leap_seconds(frame[name].to_numpy("datetime64[ms]"))
     names = list(frame)
     rows = map(list, zip(*(_texts(frame[name], meanings[name]) for name in names), strict=True))

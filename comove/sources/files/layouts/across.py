@@ -132,10 +132,10 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
                 keys = [cell_at(row, column) for column in places]
     keys = [key if key and key not in keys[:column] else f"column {column + 1}" for column, key in enumerate(keys)]
     labels = [_labels(keys, rows[row][places.start :]) for row in kept]
-    alike = Counter(tuple(own.items()) for own in labels)
-    for own, position in zip(labels, kept, strict=True):
-        if alike[tuple(own.items())] > 1:
-            own["line"] = str(sheet.lines[position])
+    alike = Counter(tuple(row_labels.items()) for row_labels in labels)
+    for row_labels, position in zip(labels, kept, strict=True):
+        if alike[tuple(row_labels.items())] > 1:
+            row_labels["line"] = str(sheet.lines[position])
 
     turned = [[period, *(cell_at(rows[row], column) for row in kept)] for column, period in periods.items()]
     lines = [sheet.lines[row] for row in (at, *kept)]
@@ -143,8 +143,10 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
     remarks = skipped(sheet.lines[:at], "titles or metadata") + skipped(passed, "no values")
     layout = Layout("a table with periods across the columns", table, metadata.preamble(rows[:at]), remarks)
     layout.header_lines = tuple(sheet.lines[at:start])
-    name = metadata.own_id(sheet, layout.preamble)
-    layout.locations = [SeriesLocation(layout, position, name, own) for position, own in enumerate(labels, start=1)]
+    name = metadata.stated_series_id(sheet, layout.preamble)
+    layout.locations = [
+        SeriesLocation(layout, position, name, row_labels) for position, row_labels in enumerate(labels, start=1)
+    ]
     for column, heading in enumerate(rows[at]):
         if metadata.LAST_ACTUAL.match(heading.strip()):
             for location, position in zip(layout.locations, kept, strict=True):

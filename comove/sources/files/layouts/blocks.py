@@ -111,9 +111,9 @@ class Arrangement:
     def _labels_rows(self, dating: Dating, main: Dating) -> bool:
         """Each of its dates stands beside many of the other's, as a vintage or a contract's expiry does."""
         pairs = {pair for pair in zip(self.dates[dating], self.dates[main], strict=True) if all(pair)}
-        own = {one for one, _ in pairs}
+        distinct = {one for one, _ in pairs}
         whole = all(one for one, other in zip(self.dates[dating], self.dates[main], strict=True) if is_date(other))
-        return len(pairs) >= 2 * len(own) > 0 and (whole or not self.values or dating.columns[0] > self.values[-1])
+        return len(pairs) >= 2 * len(distinct) > 0 and (whole or not self.values or dating.columns[0] > self.values[-1])
 
     def _side_by_side(self, datings: list[Dating]) -> list[Block] | None:
         """Empty columns set blocks apart. Without them, each block must open with its dates."""
@@ -152,8 +152,8 @@ class Arrangement:
         kinds = set()
         for dating, columns in owned.items():
             heading = self._heading(dating)
-            own = {word for at in columns for word in re.findall(r"[^\W_]+", folded(self.names[at]))}
-            words = [word for word in re.findall(r"[^\W_]+", heading) if word not in own]
+            date_words = {word for at in columns for word in re.findall(r"[^\W_]+", folded(self.names[at]))}
+            words = [word for word in re.findall(r"[^\W_]+", heading) if word not in date_words]
             named = mentions_dates(heading) or any(self.names[at] for at in columns)
             kinds.add(re.sub(r"s$|\d+", "", "".join(words)).removesuffix("s") if named else "")
         ends_with_its_values = all(

@@ -46,7 +46,7 @@ class Dating:
             if not cells[0] and cells[-1] and is_year(above[0]):  # a year or month is written on its first row only
                 first = next(at for at, cell in enumerate(cells) if cell)
                 whole = above[:first] + cells[first:]
-                now, before = (_number(own[first]) for own in (whole, above))
+                now, before = (_number(row_cells[first]) for row_cells in (whole, above))
                 step = int(np.sign(now - before)) if now and before else 0
                 # Turning back means that a new year began unmarked.
                 whole, direction = (cells, direction) if step * direction < 0 else (whole, step or direction)
@@ -82,7 +82,9 @@ def _codes(cells: Sequence[str]) -> list[str]:
     return [cell if not looks_like_number(cell) and ":" not in cell else "" for cell in cells]
 
 
-def told_dating(columns: Sequence[int], names: Sequence[str], rows: Sequence[Sequence[str]]) -> Dating | None:
+def dating_of_named_columns(
+    columns: Sequence[int], names: Sequence[str], rows: Sequence[Sequence[str]]
+) -> Dating | None:
     """The year's column and the finer ones, or None if neither heading nor cells say what the second holds."""
     if len(columns) == 1:
         return Dating((columns[0],))

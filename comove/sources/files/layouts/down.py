@@ -16,10 +16,10 @@ from comove.sources.files.layouts.blocks import PUBLICATION, Arrangement, Block
 from comove.sources.files.layouts.cells import VALUE_NAMES, cell_at, from_row, is_date, is_text, is_year, skipped
 from comove.sources.files.layouts.date_columns import Dating, coded_columns, find_datings
 from comove.sources.files.layouts.headers import Header, find_header
+from comove.sources.files.layouts.instructed import named_dating
 from comove.sources.files.layouts.locations import Layout, SeriesLocation, plain
 from comove.sources.files.layouts.long import find_groups
 from comove.sources.files.layouts.table_end import find_body
-from comove.sources.files.layouts.told import named_dating
 from comove.sources.files.numbers import is_missing, looks_like_number
 from comove.sources.files.sheets import Sheet
 from comove.sources.files.tables import DatedTable, LayoutError
@@ -29,8 +29,8 @@ OVERFLOW = "the row has more cells than the header. A number may hold an unquote
 
 def dates_down(sheet: Sheet, column: int | None = None) -> tuple[list[Layout], Sheet]:
     """The first table, as a layout for each block with dates of its own, and the rows below it."""
-    main = None if sheet.told.header is None else 0
-    if sheet.told.date:
+    main = None if sheet.instructions.header is None else 0
+    if sheet.instructions.date:
         sheet, dating, main = named_dating(sheet)
         everything = frozenset(range(max(map(len, sheet.rows)))) - set(dating.columns)
         layout, rest = _block(sheet, Block(dating, everything), main)
@@ -43,17 +43,17 @@ def dates_down(sheet: Sheet, column: int | None = None) -> tuple[list[Layout], S
     datings = find_datings(header.names, sheet.rows[start:end])
     if len(datings) == 1 and PUBLICATION.search(cell_at(header.names, column).lower()):
         datings += coded_columns(sheet.rows[start:end], but=datings[0])
-    own = next((dating for dating in datings if column in dating.columns), Dating((column,)))
-    if own == Dating((column,)) and datings in ([], [own]):
+    its_dating = next((dating for dating in datings if column in dating.columns), Dating((column,)))
+    if its_dating == Dating((column,)) and datings in ([], [its_dating]):
         layout, rest = _table(sheet, header)
         return [layout], rest
-    datings = sorted({own, *datings}, key=lambda dating: min(dating.columns))
+    datings = sorted({its_dating, *datings}, key=lambda dating: min(dating.columns))
     firsts = [dating.columns[0] for dating in datings]
     while end < len(sheet.rows) and any(is_date(cell_at(sheet.rows[end], at)) for at in firsts):
         end += 1
-    blocks = Arrangement(header.names, sheet.rows[start:end], datings).blocks(own)
+    blocks = Arrangement(header.names, sheet.rows[start:end], datings).blocks(its_dating)
     if not blocks:
-        blocks = [Block(own, frozenset(range(len(header.names))) - set(own.columns))]
+        blocks = [Block(its_dating, frozenset(range(len(header.names))) - set(its_dating.columns))]
     read = [_block(sheet, block, header.row, among_others=len(blocks) > 1) for block in blocks]
     layouts = [layout for layout, _ in read]
     for layout, block in zip(layouts, blocks, strict=True):
@@ -93,12 +93,12 @@ def _block(sheet: Sheet, block: Block, main: int | None, *, among_others: bool =
     rows: list[list[str]] = []
     lines, heading = [], None
     for at, (row, day) in enumerate(zip(sheet.rows, dates, strict=True)):
-        own = [cell if position in block.columns else "" for position, cell in enumerate(row)]
-        own += [""] * (column + 1 - len(own))
-        own[column] = day
-        if any(map(str.strip, own)):
+        in_block = [cell if position in block.columns else "" for position, cell in enumerate(row)]
+        in_block += [""] * (column + 1 - len(in_block))
+        in_block[column] = day
+        if any(map(str.strip, in_block)):
             heading = len(rows) if at == main else heading
-            rows.append(own)
+            rows.append(in_block)
             lines.append(sheet.lines[at])
     alone = replace(sheet, rows=rows, lines=lines)
     if among_others and heading is not None and sum(map(bool, rows[heading])) == 1:
@@ -127,7 +127,7 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
     kept = [at for at in body.kept if at not in early and (inside is sheet or any(map(str.strip, inside.rows[at])))]
     # With dates that the config names, other columns may be longer than they are.
     # When faults are deferred such rows stay in the table, where their neighbours place them in or outside a sample.
-    sets_aside = sheet.told.date and not sheet.told.defer_faults
+    sets_aside = sheet.instructions.date and not sheet.instructions.defer_faults
     undated = [at for at in kept if is_missing(cell_at(sheet.rows[at], column))] if sets_aside else []
     kept = sorted(set(kept) - set(undated))
     rows, lines = [sheet.rows[at] for at in kept], [sheet.lines[at] for at in kept]
@@ -151,12 +151,12 @@ def _table(sheet: Sheet, header: Header) -> tuple[Layout, Sheet]:
     if ignored := [table.header[at] for at in sorted(groups.ignored) if table.header[at]]:
         layout.remarks.append(f"Skipped columns that neither hold values nor name a series: {', '.join(ignored)}.")
     layout.describing = frozenset(filter(metadata.DESCRIBING.search, header.labels))
-    own = metadata.own_id(sheet, header.preamble)
+    stated_id = metadata.stated_series_id(sheet, header.preamble)
     for at in table.value_columns:
         above = {key: cells[at] for key, cells in header.labels.items() if cells[at]}
         name = canonical_id(table.header[at] or next(reversed(above.values())))
         layout.locations += [
-            SeriesLocation(layout, at, own if name in VALUE_NAMES else name, labels | above, group)
+            SeriesLocation(layout, at, stated_id if name in VALUE_NAMES else name, labels | above, group)
             for labels, group in layout.groups
         ]
     return layout, from_row(sheet, body.end)
@@ -181,14 +181,16 @@ def _split_rows(table: DatedTable, beyond: list[int], header: Header) -> list[in
         if len(row) > headed:
             return bool(cell) and (ends_in_text or not is_text(cell))
         fragment = table.sheet.delimiter == "," and re.fullmatch(r"\d+|\d{3}\.\d+", cell)
-        return bool(fragment) and (len(row) != usual or (2 * len(beyond) > len(rows) and not table.sheet.told.header))
+        return bool(fragment) and (
+            len(row) != usual or (2 * len(beyond) > len(rows) and not table.sheet.instructions.header)
+        )
 
     return [at for at in beyond if is_split(rows[at])]
 
 
 def _too_early(sheet: Sheet, kept: list[int], header: Header) -> set[int]:
     """Rows of years before comove's calendar. A small number that fills a gap between two years is mistyped."""
-    if part_named(cell_at(header.names, header.date_column)) != "year" and not sheet.told.date:
+    if part_named(cell_at(header.names, header.date_column)) != "year" and not sheet.instructions.date:
         return set()
     keys = {at: cell_at(sheet.rows[at], header.date_column).removesuffix(".0") for at in kept}
     years = [int(key) if key.removeprefix("-").isdecimal() and len(key) < 6 else None for key in keys.values()]

@@ -72,8 +72,8 @@ def spellings(label: str) -> frozenset[str]:
 
 def telling_keys(labels: Sequence[Mapping[str, str]]) -> list[str]:
     """Few labels that tell these series apart, with codes rather than long names."""
-    keys = list(dict.fromkeys(key for own in labels for key in own))
-    columns = {key: [own.get(key, "") for own in labels] for key in keys}
+    keys = list(dict.fromkeys(key for series_labels in labels for key in series_labels))
+    columns = {key: [series_labels.get(key, "") for series_labels in labels] for key in keys}
 
     def distinct(chosen: Sequence[str]) -> int:
         return len(set(zip(*(columns[key] for key in chosen), strict=True))) or 1
@@ -98,7 +98,7 @@ def give_ids(locations: Sequence[SeriesLocation]) -> None:
         keys = telling_keys([location.labels for location in group]) if len(group) > 1 else []
         codes = [_codes([location.labels.get(key, "") for location in group]) for key in keys]
         for at, location in enumerate(group):
-            parts = [own[at] for own in codes]
+            parts = [column_codes[at] for column_codes in codes]
             if len(namesakes) > 1:
                 parts.append(name)
             location.id = canonical_id(".".join(filter(None, parts))) or name

@@ -46,10 +46,10 @@ def _only_observations(table: DatedTable, groups: Groups) -> Groups:
     for at in (at for at in table.value_columns if at not in placed and header[at].upper() != "OBS_VALUE"):
         cells = _stripped(table, at)
         held = [set(cells) if rows is None else {cells[row] for row in rows} for _, rows in series]
-        if all(len(own) == 1 for own in held):
+        if all(len(held_values) == 1 for held_values in held):
             series = [
-                (labels | {_name(header, at): own.pop()}, rows)
-                for (labels, rows), own in zip(series, held, strict=True)
+                (labels | {_name(header, at): held_values.pop()}, rows)
+                for (labels, rows), held_values in zip(series, held, strict=True)
             ]
             labelled.append(at)
         else:
@@ -164,7 +164,9 @@ def _respelled(columns: dict[int, list[str]], dates: Rows) -> dict[int, list[str
             mended[at] = [spelled[cell] for cell in cells]
     if not mended:
         return columns
-    before, after = (_distinct(_key(list(own.values()), len(dates)), dates) for own in (columns, columns | mended))
+    before, after = (
+        _distinct(_key(list(version.values()), len(dates)), dates) for version in (columns, columns | mended)
+    )
     return columns | mended if after == before else columns
 
 
@@ -194,10 +196,10 @@ def _numbered_labels(
     count, found = len(dates), {}
     key = _key(list(labels.values()), count)
     for at in candidates:
-        if (told := _distinct(key, dates)) > 0.75 * count:
+        if (distinct := _distinct(key, dates)) > 0.75 * count:
             break
         cells = _stripped(table, at)
         finer = _codes(zip(key.tolist(), cells, strict=True))
-        if 3 * _distinct(finer) <= count and _distinct(finer, dates) >= 1.3 * told:
+        if 3 * _distinct(finer) <= count and _distinct(finer, dates) >= 1.3 * distinct:
             found[at], key = cells, finer
     return found

@@ -27,6 +27,6 @@ def stated_id(facts: Mapping[str, str]) -> str | None:
     return next((facts[key] for key in ID_KEYS if facts.get(key)), None)
 
 
-def own_id(sheet: Sheet, facts: Mapping[str, str]) -> str:
+def stated_series_id(sheet: Sheet, facts: Mapping[str, str]) -> str:
     """The id of a series that no column names: the one stated above it, or else the file's name."""
     return canonical_id(stated_id(facts) or re.sub(r" ?\(\d+\)$", "", sheet.stem))

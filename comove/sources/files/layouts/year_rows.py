@@ -73,11 +73,11 @@ def _unfolded(sheet: Sheet, at: int, column: int, parts: dict[int, str]) -> tupl
             raise line_error(sheet, line, f"'{year}' is not a year")
         if any(cell.strip() for cell in row[len(header) :]):
             raise line_error(sheet, line, "the row has more cells than the header. A number may hold an unquoted comma")
-        own = [cell_at(row, other) for other in labels]
-        rows += [[year[:4] + end, *own, cell_at(row, part)] for part, end in parts.items()]
+        instructions = [cell_at(row, other) for other in labels]
+        rows += [[year[:4] + end, *instructions, cell_at(row, part)] for part, end in parts.items()]
         lines += [line] * len(parts)
-    told = replace(sheet.told, header=None)
-    unfolded = replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines, told=told)
+    row_labels = replace(sheet.instructions, header=None)
+    unfolded = replace(sheet, rows=sheet.rows[:at] + rows, lines=sheet.lines[:at] + lines, instructions=row_labels)
     (layout, *_), _ = dates_down(replace(unfolded, merges=_moved(sheet.merges, labels)))
     layout.groups = []
     layout.date_columns = (column,)

@@ -197,13 +197,13 @@ class Chooser:
         problems = self.contents.problems
         opening = f"{series_id} is not in {self.place}."
         namesakes = [problem for problem in problems if series_id in problem.path.name.upper()]
-        own = [
+        in_its_file = [
             location
             for location in self.contents.locations
             if canonical_id(location.layout.table.sheet.stem) == series_id
         ]
-        if own and not namesakes:
-            return self._in_doubt(series_id, own)
+        if in_its_file and not namesakes:
+            return self._in_doubt(series_id, in_its_file)
         if problems:
             shown = (namesakes or problems)[:3]
             return shown[-1].raised(" ".join([opening, *(problem.message for problem in shown)]))
@@ -264,7 +264,9 @@ def _lettered(letter: str, locations: list[SeriesLocation]) -> list[SeriesLocati
     if column is None:
         return []
     if any(
-        location.position == column for layout in {own.layout for own in locations} for location in layout.locations
+        location.position == column
+        for layout in {location.layout for location in locations}
+        for location in layout.locations
     ):
         return [location for location in locations if location.position == column]
     return [

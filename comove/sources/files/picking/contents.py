@@ -49,7 +49,7 @@ class Contents:
     problems: list[Problem] = field(default_factory=list)
     undated: list[Problem] = field(default_factory=list)
     sheets: dict[str, tuple[Path, Sheet]] = field(default_factory=dict)
-    _retold: dict[tuple[Instructions, str | None], "Contents"] = field(default_factory=dict)
+    _by_instructions: dict[tuple[Instructions, str | None], "Contents"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, files: FileSheets, encoding: str | None) -> Self:
@@ -61,18 +61,18 @@ class Contents:
                 contents.add(path, sheets)
         return contents
 
-    def retold(self, told: Instructions, only: str | None = None) -> "Contents":
+    def with_instructions(self, instructions: Instructions, only: str | None = None) -> "Contents":
         """The same files, or `only` the sheet at one place, read as a config says."""
-        if told == Instructions() and only is None:
+        if instructions == Instructions() and only is None:
             return self
-        if (told, only) not in self._retold:
+        if (instructions, only) not in self._by_instructions:
             unreadable = [problem for problem in self.problems if not problem.sheet and not only]
             contents = Contents(self.encoding, problems=unreadable)
             chosen = [self.sheets[only]] if only else self.sheets.values()
             for path, group in groupby(chosen, lambda pair: pair[0]):
-                contents.add(path, [replace(sheet, told=told) for _, sheet in group])
-            self._retold[told, only] = contents
-        return self._retold[told, only]
+                contents.add(path, [replace(sheet, instructions=instructions) for _, sheet in group])
+            self._by_instructions[instructions, only] = contents
+        return self._by_instructions[instructions, only]
 
     def of_file(self, path: Path) -> "Contents":
         """The part that one of the files holds."""

@@ -35,7 +35,7 @@ def read_by_keys(
     """Raises the error of the reading with all keys, if no other will do."""
 
     def read(instructions: Instructions) -> tuple[Batch, list[Layout]]:
-        instructed = replace(chooser, contents=chooser.contents.retold(instructions))
+        instructed = replace(chooser, contents=chooser.contents.with_instructions(instructions))
         try:
             choice = instructed.choose(series_id, settings)
             series = assemble(instructed, series_id, choice, vintage, settings, reach)

@@ -87,14 +87,14 @@ def is_regular(dates: Dates, values: Array, frequency: Frequency) -> bool:
 def holds_numbers(location: SeriesLocation) -> bool:
     """False for a column of notes or flags, an empty one, and row numbers."""
     cells = location.layout.table.unmarked(location.position)
-    own = [
+    series_cells = [
         cell
         for cell in (cells if location.rows is None else (cells[row] for row in location.rows))
         if not is_missing(cell)
     ]
-    if ROW_NUMBERS.fullmatch(location.column) and own[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+    if ROW_NUMBERS.fullmatch(location.column) and series_cells[:3] in (["0", "1", "2"], ["1", "2", "3"]):
         return False
-    sample = own[:: max(1, len(own) // 20)]
+    sample = series_cells[:: max(1, len(series_cells) // 20)]
     return bool(sample) and 2 * sum(
         any(map(str.isdigit, cell[:3])) or looks_like_number(cell) for cell in sample
     ) >= len(sample)

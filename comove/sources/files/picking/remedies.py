@@ -53,15 +53,15 @@ def explained(
 ) -> str:
     """`rank` is the series' place among those asked of the file, by which a column without a name is proposed."""
     path, sheet = contents.sheets[error.sheet.place]
-    told, lines = Instructions.of(settings), dict[str, str]()
-    waiting = deque(_trials(error, sheet, told))
+    instructions, lines = Instructions.of(settings), dict[str, str]()
+    waiting = deque(_trials(error, sheet, instructions))
     seen = set()
     for _ in range(MOST_TRIALS):
         if not waiting or len(lines) >= MOST_SHOWN:
             break
         trial, proposed = waiting.popleft()
         try:
-            tried = contents.retold(trial, only=sheet.place)
+            tried = contents.with_instructions(trial, only=sheet.place)
             for location in _locations(Chooser(tried, str(path), folder), series_id, settings, rank):
                 reading = read_location(location)
                 mark = (location.position, str(location.labels), reading.observations.dates.tobytes())
@@ -86,12 +86,12 @@ def explained(
     return "\n".join([*parts, see_query(path)])
 
 
-def _trials(error: LayoutError, sheet: Sheet, told: Instructions) -> Iterator[tuple[Instructions, bool]]:
+def _trials(error: LayoutError, sheet: Sheet, instructions: Instructions) -> Iterator[tuple[Instructions, bool]]:
     """Ways to read the sheet, each with whether it is proposed here and not by the error."""
-    yield from ((replace(told, **option), False) for option in error.options)
+    yield from ((replace(instructions, **option), False) for option in error.options)
     for option in _proposals(sheet) if error.searchable else ():
         if error.column is None or letter_of(error.column) in option["date"]:
-            yield replace(Instructions(missing=told.missing), **option), True
+            yield replace(Instructions(missing=instructions.missing), **option), True
 
 
 def _is_plausible(reading: Reading, *, proposed: bool) -> bool:

@@ -61,7 +61,7 @@ def read_result(result: Result, sheet: Sheet, settings: SeriesSettings) -> Readi
     date_cells, date_type = column_of(result, "date")
     value_cells, value_type = column_of(result, "value")
     # Under this name, messages about a cell speak of the result and not of the file.
-    source = replace(sheet, place="In its result", told=Instructions(missing=tuple(settings.missing)))
+    source = replace(sheet, place="In its result", instructions=Instructions(missing=tuple(settings.missing)))
     values, note = _values(source, date_cells, value_cells, value_type)
     rows = np.flatnonzero(~np.isnan(values)).tolist()
     if not rows:

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from comove.config.schema import SeriesSettings
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from comove.sources.series import Batch
 
 TODAY = date(2026, 1, 1)
@@ -36,7 +36,7 @@ def read(tmp_path):
     def reading(content, series_id="DE", **keys):
         (tmp_path / "data.csv").write_text(content)
         if keys:
-            return next(read_own_files({series_id: SeriesSettings(file="data.csv", **keys)}, tmp_path, TODAY))
+            return next(read_series_files({series_id: SeriesSettings(file="data.csv", **keys)}, tmp_path, TODAY))
         return next(read_files([tmp_path / "data.csv"], [series_id], TODAY))
 
     return reading
@@ -191,7 +191,7 @@ def test_an_sdmx_table_has_one_column_of_values(areas, ids, tmp_path):
     header = "FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,UNIT_MULT,DECIMALS,UNIT_MEASURE,WEIGHT"
     (path := tmp_path / "flow.csv").write_text("\n".join([header, *rows]))
     found = list(read_files([path], None, date.today()))
-    assert [(series.info.id, numbers(series)[:2]) for series in found] == [(own, [1.5, 2.5]) for own in ids]
+    assert [(series.info.id, numbers(series)[:2]) for series in found] == [(series_id, [1.5, 2.5]) for series_id in ids]
 
 
 @pytest.mark.parametrize("keys", [("A:JP:628", "M:JP:628"), ("A:JP:628", "A:JP:771", "A:US:628")])

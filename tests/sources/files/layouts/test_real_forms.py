@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 
 from comove.config.job import resolve_job
 from comove.config.schema import SeriesSettings
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from comove.tasks.pipeline import run_pipeline
 from tests.project import ROOT, SHARED, by_date
 
@@ -33,8 +33,8 @@ needs_providers = pytest.mark.skipif(not PROVIDERS.is_dir(), reason="the provide
 
 def series_of(folder):
     job = resolve_job(config=folder / "comove.yaml")
-    if own := {key: job.config.series[key] for key in job.series_ids if job.source_of(key) == "file"}:
-        return list(read_own_files(own, job.folder, date.today()))
+    if with_file := {key: job.config.series[key] for key in job.series_ids if job.source_of(key) == "file"}:
+        return list(read_series_files(with_file, job.folder, date.today()))
     return list(read_files(job.files, job.series_ids, date.today()))
 
 
@@ -82,7 +82,9 @@ def test_without_its_keys_the_error_shows_lines_that_work(case, layout, line, tm
     reason = next(read_files([tmp_path], ["AAA"], date.today())).reason
     assert all(words in reason for words in (layout, f"series:\n  {line}\n", "`comove inspect "))
     settings = {"AAA": SeriesSettings(**YAML().load(line)["AAA"])}
-    assert next(read_own_files(settings, tmp_path, date.today())).latest.hash == series_of(CASES / case)[0].latest.hash
+    assert (
+        next(read_series_files(settings, tmp_path, date.today())).latest.hash == series_of(CASES / case)[0].latest.hash
+    )
 
 
 def rows_of(name):

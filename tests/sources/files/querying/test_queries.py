@@ -8,7 +8,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from comove.config.schema import SeriesSettings
-from comove.sources.files.reader import read_files, read_own_files
+from comove.sources.files.reader import read_files, read_series_files
 from tests.project import ROOT, cli
 from tests.sources.files.formats.writers import ods, saved, xls, xlsx, zipped
 from tests.sources.files.layouts.test_real_forms import CASES, series_of
@@ -28,7 +28,7 @@ def test_the_manuals_examples_give_the_twins_of_their_cases(case):
     blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / "files.md").read_text("utf-8"), re.DOTALL)
     examples = dict(zip(WORKED, [block for block in blocks if "query:" in block], strict=True))
     (keys,) = YAML().load(examples[case])["series"].values()
-    (series,) = read_own_files({"AAA": SeriesSettings(**keys)}, CASES / case, TODAY)
+    (series,) = read_series_files({"AAA": SeriesSettings(**keys)}, CASES / case, TODAY)
     assert held(series) == held(series_of(CASES / case / "clean")[0])
 
 

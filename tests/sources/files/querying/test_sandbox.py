@@ -4,7 +4,7 @@ import pytest
 
 from comove.config.schema import SeriesSettings
 from comove.sources.files.querying import sandbox
-from comove.sources.files.reader import read_own_files
+from comove.sources.files.reader import read_series_files
 from tests.sources.files.formats.writers import saved
 from tests.sources.files.querying.test_queries import PLAIN, PRICES, TABLE
 from tests.sources.files.test_instructions import TODAY, held, own
@@ -57,6 +57,6 @@ def test_a_query_past_a_limit_fails_its_own_series_alone(limit, value, query, wo
     monkeypatch.setattr(sandbox, limit, value)
     saved(tmp_path / "a.csv", TABLE)
     settings = {"AAA": SeriesSettings(file="a.csv", query=query), "BBB": SeriesSettings(file="a.csv", query=PLAIN)}
-    stopped, following = read_own_files(settings, tmp_path, TODAY)
+    stopped, following = read_series_files(settings, tmp_path, TODAY)
     assert f"limit of {words}" in stopped.reason
     assert held(following) == PRICES

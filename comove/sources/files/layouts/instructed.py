@@ -6,7 +6,7 @@ from comove.base.errors import nearest_name
 from comove.sources.files.date_formats import iso_dates
 from comove.sources.files.instructions import column_lettered, letter_of
 from comove.sources.files.layouts.cells import SEARCH_ROWS, cell_at, from_row, is_date, is_iso_date
-from comove.sources.files.layouts.date_columns import Dating, told_dating
+from comove.sources.files.layouts.date_columns import Dating, dating_of_named_columns
 from comove.sources.files.layouts.locations import plain
 from comove.sources.files.numbers import looks_like_number
 from comove.sources.files.sheets import Sheet
@@ -17,7 +17,7 @@ PROBED = 60
 
 def from_header(sheet: Sheet) -> Sheet:
     """The sheet from its header on. Under `header: none`, a row of letters is its header."""
-    header = sheet.told.header
+    header = sheet.instructions.header
     if header == "none":
         start = next((at for at, row in enumerate(sheet.rows) if any(map(looks_like_number, row[1:]))), 0)
         letters = list(map(letter_of, range(max(map(len, sheet.rows), default=0))))
@@ -31,13 +31,13 @@ def from_header(sheet: Sheet) -> Sheet:
 
 def named_dating(sheet: Sheet) -> tuple[Sheet, Dating, int | None]:
     """The sheet with its dates spelled plainly, the columns that `date` names, and the row of their headings."""
-    names = sheet.told.date
+    names = sheet.instructions.date
     main, columns = _located(sheet)
-    if date_format := sheet.told.date_format:
+    if date_format := sheet.instructions.date_format:
         cells = [" ".join(cell_at(row, column) for column in columns).strip() for row in sheet.rows]
         return _respelled(sheet, columns, cells, date_format), Dating((columns[0],)), main
     below = [row for row in sheet.rows[0 if main is None else main + 1 :] if any(map(looks_like_number, row))]
-    if dating := told_dating(columns, [] if main is None else sheet.rows[main], below):
+    if dating := dating_of_named_columns(columns, [] if main is None else sheet.rows[main], below):
         return sheet, dating, main
     options = [{"date_format": spelling} for spelling in ("%Y %m", "%Y %q", "%G %V", "%Y %j")]
     raise LayoutError(f"{sheet.place}: it is unclear what part of a year column {names[1]} holds.", sheet, options)
@@ -68,7 +68,7 @@ def in_date_format(sheet: Sheet, date_format: str) -> tuple[Sheet, int | None]:
 
 
 def _located(sheet: Sheet) -> tuple[int | None, list[int]]:
-    names, fixed = sheet.told.date, sheet.told.header is not None
+    names, fixed = sheet.instructions.date, sheet.instructions.header is not None
     wanted, lettered = list(map(plain, names)), list(map(column_lettered, names))
     width = max(map(len, sheet.rows), default=0)
     for main, row in enumerate(sheet.rows[: 1 if fixed else SEARCH_ROWS]):
@@ -81,7 +81,10 @@ def _located(sheet: Sheet) -> tuple[int | None, list[int]]:
         if len(columns) == len(names) and (fixed or (set(wanted) & set(headings) and sum(map(bool, headings)) > 1)):
             if repeated := [name for name in wanted if headings.count(name) > 1]:
                 places = [at for at, heading in enumerate(headings) if heading == repeated[0]]
-                options = [{"date": tuple(letter_of(at + own - columns[0]) for own in columns)} for at in places]
+                options = [
+                    {"date": tuple(letter_of(at + dating_column - columns[0]) for dating_column in columns)}
+                    for at in places
+                ]
                 raise LayoutError(f"{sheet.place} has several columns named '{names[0]}'.", sheet, options)
             return main, columns
     if len(columns := [at for at in lettered if at is not None and at < width]) == len(names):
