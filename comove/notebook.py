@@ -23,7 +23,9 @@ WAIT_SECONDS = 30
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """Each is keyed by relation. `results` is as in results.json; one that failed has no analysis.
+    """A project's last results.
+
+    Each field is keyed by relation. `results` is as in results.json; one that failed has no analysis.
 
     The last three are the same for groups, whose tables are keyed by member in turn.
     """

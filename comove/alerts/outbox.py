@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 
 def notify_failure(job: Job, reason: str, *, record: bool = True) -> None:
-    """Without `record` nothing is written, so the next failure is announced again."""
+    """Announce that a run has failed. Without `record` nothing is written, so the next failure is announced again."""
     with exclusive_turn(job.out) if record else ExitStack():
         state = load_state(job.out)
         alerts = [] if state.run_failure else [Alert(title="The run failed", body=reason)]
@@ -29,7 +29,7 @@ def notify_failure(job: Job, reason: str, *, record: bool = True) -> None:
 
 
 def send_heartbeat(job: Job) -> None:
-    """Its absence is the alarm, at the service that expects it."""
+    """Call the heartbeat's address. The service behind it raises the alarm when the calls stop."""
     if not (url := job.config.alerts.heartbeat):
         return
     if waiting_alerts(job, load_state(job.out)):
@@ -39,7 +39,7 @@ def send_heartbeat(job: Job) -> None:
 
 
 def waiting_alerts(job: Job, state: AlertState) -> list[Alert]:
-    """Those that an address in today's config has not had."""
+    """The alerts that an address in today's config has not had."""
     addresses = {hash_of(url) for url in job.config.alerts.urls}
     return [alert for alert in state.outbox if addresses.difference(alert.delivered_to)]
 

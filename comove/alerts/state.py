@@ -41,7 +41,7 @@ class Candidate(BaseModel):
 
 
 class AlertState(BaseModel):
-    """Most of it is by the name of a relation or a group, and `kinds` says which of the two that name was."""
+    """What has been announced. Most is keyed by the name of a relation or a group, and `kinds` says which it was."""
 
     version: int = 1
     kinds: dict[str, str] = {}

@@ -34,7 +34,10 @@ def ssl_context() -> ssl.SSLContext:
 
 
 def is_certificate_failure(error: BaseException) -> bool:
-    """Each HTTP library wraps the failure in its own way: as a cause, a context or an argument."""
+    """Whether a certificate was not trusted.
+
+    Each HTTP library wraps the failure in its own way: as a cause, a context or an argument.
+    """
     waiting, seen = [error], set()
     while waiting:
         current = waiting.pop()

@@ -39,7 +39,7 @@ def group_verdict_words(verdict: str, borderline: bool = False) -> str:
 
 
 def number(value: float | None, digits: int = 3, *, signed: bool = False) -> str:
-    """To `digits` significant figures, with a true minus sign; whole parts are never rounded away."""
+    """Write a number to `digits` significant figures, with a true minus sign; whole parts are never rounded away."""
     if value is None:
         return BLANK
     if value == 0:
@@ -70,7 +70,7 @@ def p_equals(value: float) -> str:
 
 
 def linear_combination(weights: Mapping[str, float]) -> str:
-    """Such as `0.383 + 1.05 y − x`. The weight named `const` stands alone."""
+    """Write a sum such as `0.383 + 1.05 y − x`. The weight named `const` stands alone."""
     text = ""
     for name, weight in weights.items():
         if weight:
@@ -110,7 +110,7 @@ def sentences_of(text: str) -> list[str]:
 
 
 def shell_word(text: str) -> str:
-    """One word of a command to paste. Windows' cmd knows only double quotes."""
+    """Quote one word of a command to paste. Windows' cmd knows only double quotes."""
     if sys.platform == "win32":
         return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
     return shlex.quote(text)

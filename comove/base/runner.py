@@ -36,7 +36,7 @@ class Runner:
         return work()
 
     def start(self, stage: str, work: Callable[[], Value], subject: str) -> Callable[[], Value]:
-        """As `submit`, for a stage's work on one subject, which draws on the same subject in the earlier stages."""
+        """Begin a stage's work on one subject, as `submit` does. It draws on that subject's earlier stages."""
         return self.submit(work)
 
     def submit(self, work: Callable[[], Value]) -> Callable[[], Value]:

@@ -54,7 +54,7 @@ def changed_versions(before: Mapping[str, str], now: Mapping[str, str]) -> list[
 
 
 def reason_for(changes: Sequence[str]) -> str | None:
-    """In a line, why results may differ after these `changed_versions`."""
+    """One line on why results may differ after these `changed_versions`."""
     of_comove = [re.findall(r"\s(\d+)\.(\d+)\.", text) for text in changes if text.startswith("comove ")]
     if not of_comove:
         return "A new version of a library usually moves only the last digits." if changes else None

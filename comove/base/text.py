@@ -17,7 +17,7 @@ EXTENSIONS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "shift_jis
 
 
 def decode(raw: bytes, name: object, advice: str = "save it as UTF-8") -> str:
-    """By the byte-order mark, else as UTF-8, else as Windows-1252; with every line end made \\n.
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252; with every line end made \\n.
 
     Raises ValueError for bytes that are not text.
     """

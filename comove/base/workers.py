@@ -80,7 +80,10 @@ class _Piece:
 
 
 class Workers:
-    """Each imports `modules` before it takes any work. None starts until two pieces are waiting, or `start` asks."""
+    """Worker processes, each of which imports `modules` before it takes any work.
+
+    None starts until two pieces are waiting, or `start` asks.
+    """
 
     def __init__(self, *modules: str) -> None:
         self.most, self._modules = cores() - 1, modules
@@ -179,7 +182,7 @@ def _send(message: object, stream: IO[bytes]) -> None:
 
 
 def _work(modules: list[str]) -> None:
-    """It ends when its input closes, even in the middle of a piece, so it cannot outlive its parent."""
+    """Be a worker. It ends when its input closes, even in the middle of a piece, so it cannot outlive its parent."""
     pieces: SimpleQueue[bytes] = SimpleQueue()
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard in (0, 1):  # no library may print among the replies, or wait for the input as it loads

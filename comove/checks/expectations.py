@@ -26,7 +26,7 @@ class Validation:
 
 
 def evaluate(frame: pd.DataFrame, expectations: Sequence[Any]) -> list[Validation]:
-    """One for each expectation, in their order."""
+    """Validate the frame against each expectation, in their order."""
     for position, item in enumerate(expectations):
         item.meta = {"position": position}
     with _lock:

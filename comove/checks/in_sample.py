@@ -13,7 +13,7 @@ SAMPLE_CHECKS = (PLACEHOLDERS, JUMP, CONSTANT_TAIL, REPEATS)
 
 
 def sample_warnings(snapshot: Snapshot, uses: Sequence[Use]) -> list[Check]:
-    """With no uses, they concern the whole series. Placeholders are jumps too, and are then named alone."""
+    """Warnings about the values in use or, with no uses, the whole series. A placeholder is not called a jump too."""
     checks = placeholder_warnings(snapshot, [use.reach for use in uses])
     if not checks:
         each: Sequence[Use | None] = list(dict.fromkeys(uses)) or [None]

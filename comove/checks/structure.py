@@ -52,7 +52,7 @@ STRUCTURAL = (NOT_EMPTY, *(rule.name for rule in ROW_RULES))
 
 
 def first_fault(series: Batch) -> str | None:
-    """In brief, and without Great Expectations, which takes 0.1 s a series."""
+    """The first structural fault in a few words, found without Great Expectations, which takes 0.1 s a series."""
     if not len(series.latest.dates):
         return NO_VALUES
     return next((rule.brief for rule in ROW_RULES if not rule.holds(series).all()), None)

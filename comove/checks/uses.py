@@ -55,7 +55,7 @@ def _period_of(day: date, frequency: Frequency) -> tuple[int, int]:
 
 
 def _lagged_periods(relation: Relation) -> float:
-    """No lag or difference in the relation reaches further back than this."""
+    """The most periods that any lag or difference in the relation reaches back."""
     parts = (part for text in relation.variables.values() for part in expressions.walk(expressions.parse(text)))
     counts = (
         part.operands[1]

@@ -30,7 +30,7 @@ def say(text: str = "") -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """In a pipe or a log no cell is wrapped or cut."""
+    """Print a table. In a pipe or a log no cell is wrapped or cut."""
     table = Table(box=None, pad_edge=False, header_style="bold")
     for name in header:
         table.add_column(name, overflow="fold")
@@ -87,7 +87,7 @@ def _group_notes(group: GroupResult, *, caveats: bool) -> list[str]:
 
 
 def _warnings(outcome: Outcome) -> list[str]:
-    """Those of all relations and groups, each once, and the stale series of them all together."""
+    """The warnings of all relations and groups, each once, with one for all their stale series."""
     tested: list[RelationResult | GroupResult] = [*outcome.results, *outcome.groups]
     states = {state.id: state for state in outcome.series}
     others = []
@@ -120,7 +120,7 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
 
 
 def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> None:
-    """One relation's verdict, what opens its page, and its forecasts."""
+    """Print one relation's verdict, what opens its page, and its forecasts."""
 
     units = variable_units(result.config, {state.id: state for state in series})
     pvalue = "" if result.pvalue is None else f" ({p_equals(result.pvalue)})"

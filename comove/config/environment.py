@@ -20,7 +20,7 @@ KEY_ADVICE = (
 
 
 def setting(name: str, folder: Path) -> str | None:
-    """From the environment, else from `.env` in the config's folder or the current one."""
+    """A setting from the environment, else from `.env` in the config's folder or the current one."""
     value = os.environ.get(name)
     for path in (folder / ENV_FILE, ENV_FILE):
         if not value and path.is_file():
@@ -29,7 +29,7 @@ def setting(name: str, folder: Path) -> str | None:
 
 
 def filled_in(url: str, folder: Path) -> tuple[str, set[str]]:
-    """With each ${NAME} from the environment or .env, and the secrets that it then holds."""
+    """The address with each ${NAME} filled in from the environment or .env, and the secrets that it then holds."""
     values = {name: setting(name, folder) for name in re.findall(PLACEHOLDER, url)}
     if unset := [name for name, value in values.items() if value is None]:
         raise UsageError(f"An address needs {', '.join(unset)}, which is set neither in the environment nor in .env.")

@@ -70,7 +70,7 @@ def terms(node: Node) -> list[Term]:
 
 
 def current_terms(node: Node) -> list[Term]:
-    """Those whose newest values count: all but the old side of a splice."""
+    """The terms whose newest values count: all but the old side of a splice."""
     if not isinstance(node, Operation):
         return terms(node)
     operands = node.operands[:1] if node.operator == "splice" else node.operands

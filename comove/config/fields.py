@@ -47,7 +47,7 @@ def _period(value: Any) -> str:
 
 
 def _periods(value: Any) -> str:
-    """One period, or FIRST..LAST."""
+    """Check that a value is one period, or FIRST..LAST."""
     ends = [_period(part) for part in str(value).split("..", 1)]
     if period_span(ends[0])[0] > period_span(ends[-1])[1]:
         raise ValueError(f"'{value}' ends before it starts.")

@@ -59,7 +59,7 @@ def is_unclosed(text: str) -> bool:
 
 
 def items(value: Any) -> list[Any] | None:
-    """Of a list, or of text with commas outside its brackets."""
+    """The items of a list, or of text with commas outside its brackets."""
     if not isinstance(value, str):
         return list(value) if isinstance(value, list | tuple) else None
     found: list[str] = []

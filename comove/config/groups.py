@@ -52,7 +52,7 @@ class Group(Sampled):
 
     @cached_property
     def relations(self) -> dict[str, Relation]:
-        """By member."""
+        """Each member's relation, by the member's name."""
         common = {key: getattr(self, key) for key in Group.model_fields.keys() & Relation.model_fields.keys()}
         relations = {}
         for name in self.members:
@@ -72,14 +72,14 @@ class Group(Sampled):
 
     @property
     def specification(self) -> Specification:
-        """Its keys that the statistics take."""
+        """The group's options for the statistics."""
         return Specification.from_named(dict(self))
 
     def fields_of(self, member: str) -> dict[str, str]:
         return {"member": member} | {name.lower(): value for name, value in self.members[member].items()}
 
     def filled(self, value: Any, member: str, *keys: str) -> Any:
-        """With each <field> in its text as that member has it. `keys` say where it stands."""
+        """The value with each <field> in its text as that member has it. `keys` say where it stands, for errors."""
         if isinstance(value, dict):
             return {key: self.filled(entry, member, *keys, key) for key, entry in value.items()}
         if isinstance(value, list):

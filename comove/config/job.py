@@ -81,7 +81,7 @@ class Job:
 
     @cached_property
     def users(self) -> dict[str, list[Relation]]:
-        """By series, all of the config's relations that use it, those of the groups' members too."""
+        """The relations that use each series, with those of the groups' members."""
         users: dict[str, list[Relation]] = {}
         for relation in self.config.every_relation:
             for series_id in relation.series_ids:
@@ -89,7 +89,10 @@ class Job:
         return users
 
     def source_of(self, series_id: str) -> RunSource | Literal["file"]:
-        """Its own `file`, the `web`, or else the run's. The sample, and a run about the past, fetch nothing."""
+        """Where a series comes from: its `file`, the `web`, or the run's source.
+
+        The sample and past runs fetch nothing.
+        """
         named_source = self.config.series.get(series_id, SeriesSettings()).named_source
         if named_source is None or self.source == "warehouse":
             return self.source
@@ -102,7 +105,7 @@ class Job:
 
 
 def is_unconfigured(config: Path | None, files: Sequence[Path], *, look_for_config: bool = True) -> bool:
-    """No config, no files and no key: the one case in which the sample stands in unasked."""
+    """Whether there is no config, no file and no key, which is the one case in which the sample stands in unasked."""
     found = look_for_config and Path(CONFIG_NAME).exists()
     return not (config or files or found or setting("FRED_API_KEY", Path()))
 

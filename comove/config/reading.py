@@ -71,7 +71,10 @@ def explain(mistake: ErrorDetails) -> tuple[Keys, str]:
 
 
 def _rejoin_expressions(node: Node) -> None:
-    """Between [ ] or { }, YAML cuts `lag(x, 4)` at its comma, and takes the rest for another entry."""
+    """Mend the expressions that YAML has split.
+
+    Between [ ] or { }, YAML cuts `lag(x, 4)` at its comma, and takes the rest for another entry.
+    """
     if not (isinstance(node, MappingNode | SequenceNode) and node.flow_style):
         return
     entries: list[Any] = []
@@ -93,7 +96,10 @@ class _Document:
     """Plain data from YAML's node graph, with the line of every key and a bound on aliases."""
 
     def __init__(self, path: Path, only: str | None = None) -> None:
-        """With `only`, the lines of that one section are read, so that the others need not be YAML."""
+        """Read a YAML file.
+
+        With `only`, the lines of that one section are read, so that the others need not be YAML.
+        """
         self.path, self.only = path, only
         self.lines: dict[Keys, int] = {(): 1}
         self.values = 0

@@ -103,7 +103,7 @@ class Relation(Sampled):
 
     @property
     def specification(self) -> Specification:
-        """Its keys that the statistics take."""
+        """The relation's options for the statistics."""
         return Specification.from_named(dict(self))
 
     @property

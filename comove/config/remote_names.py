@@ -9,7 +9,10 @@ from comove.config.sdmx_key import PROVIDERS
 
 
 def with_ids(expressions: list[str], providers: Iterable[str]) -> tuple[list[str], dict[str, dict[str, str]]]:
-    """Also each id's entry under `series`. What follows an address's # is its `column`."""
+    """The expressions with an id for each remote name, and each id's entry under `series`.
+
+    What follows an address's # is its `column`.
+    """
     names = "|".join(map(re.escape, [*PROVIDERS, *providers]))
     # The dot in a key tells it from a ratio of three series.
     remote = rf"""https?://[^\s()"']+|(?:{names})/[\w@,.]+/[\w@]*(?:\.[\w@]*)+"""

@@ -227,13 +227,13 @@ class Config(Section):
 
     @property
     def requests(self) -> HttpSettings:
-        """For providers and addresses: what `http` sets, and otherwise what `fred` sets."""
+        """The settings for providers and addresses: what `http` sets, and otherwise what `fred` sets."""
         set_for_fred = self.fred.model_dump(exclude={"workers"}, exclude_unset=True)
         return HttpSettings(**set_for_fred | self.http.model_dump(exclude_unset=True))
 
     @property
     def every_relation(self) -> list[Relation]:
-        """Those of the groups' members too."""
+        """The config's relations, and the relations of the groups' members."""
         return [
             *self.relations.values(),
             *(relation for group in self.groups.values() for relation in group.relations.values()),

@@ -11,7 +11,7 @@ SECRET_BLOCK = "fred-api-key"
 
 
 def api_key(job: Job) -> str | None:
-    """From the environment or .env, else from the Secret block; None if the job does not use FRED."""
+    """The FRED key from the environment or .env, else from the Secret block; None if the job does not use FRED."""
     if job.source != "fred":
         return None
     if key := job.setting("FRED_API_KEY"):

@@ -59,7 +59,7 @@ class Deployments:
         return None
 
     async def pause(self) -> None:
-        """Only those that are still this project's."""
+        """Pause the schedules of the deployments that are still this project's."""
         for deployment in (await self._candidates()).values():
             if deployment and self.owner.claim_to(deployment) == Claim.OWN:
                 await self.client.pause_deployment(deployment.id)

@@ -18,7 +18,7 @@ IMPORTED_BY_A_FLOW = ("prefect.flow_engine", "prefect.utilities.visualization", 
 
 
 def quiet_prefect() -> None:
-    """Its own account of a run would bury the verdicts. PREFECT_LOGGING_LEVEL brings it back."""
+    """Silence Prefect's account of a run, which would bury the verdicts. PREFECT_LOGGING_LEVEL brings it back."""
     if "PREFECT_LOGGING_LEVEL" not in os.environ:
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 

@@ -86,7 +86,10 @@ class Owner:
 
 @contextmanager
 def sole_server_of(owner: Owner) -> Iterator[None]:
-    """Of two that served one project, the first to stop would pause the other's schedule."""
+    """Let one process at a time serve a project.
+
+    Of two that served one project, the first to stop would pause the other's schedule.
+    """
     lock = prefect_home_lock(f"serve-{owner.digest}")
     try:
         lock.acquire(timeout=0)

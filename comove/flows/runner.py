@@ -75,7 +75,7 @@ def _value(source: Any) -> Any:
 
 
 class PrefectRunner(Runner):
-    """With a `cluster`, the stages' independent work goes there."""
+    """Runs each stage as a Prefect task. With a `cluster`, the stages' independent work goes there."""
 
     def __init__(self, workers: Workers | None = None, cluster: Any = None) -> None:
         super().__init__(workers)

@@ -55,7 +55,10 @@ async def _serve(job: Job, parameters: dict[str, Any], api: str) -> None:
 
 
 async def _serve_until_renamed(deployments: Deployments, api: str) -> bool:
-    """False if a signal ended it. A runner cannot drop a deployment, so new names need a new runner."""
+    """Serve until the deployments need new names.
+
+    False if a signal ended it. A runner cannot drop a deployment, so new names need a new runner.
+    """
     runner = Runner(limit=1, pause_on_shutdown=False)  # it would pause a deployment that another project has taken
     # Until the runner takes the signal over, it would end this process with the schedule still active.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -33,7 +33,7 @@ class ServerError(ComoveError):
 
 
 def configured_api() -> str | None:
-    """From PREFECT_API_URL or the active profile."""
+    """The address of the user's server, from PREFECT_API_URL or the active profile."""
     from prefect.settings import get_current_settings
 
     return get_current_settings().api.url
@@ -158,7 +158,7 @@ def _confirm(process: subprocess.Popen[bytes]) -> None:
 
 
 def _port_and_note(process: subprocess.Popen[bytes]) -> tuple[int | None, str]:
-    """No port if it died before it had one."""
+    """The server's port and its note for the user. There is no port if it died before it had one."""
     for line in process.stdout or ():
         with suppress(ValueError, TypeError):  # something else has printed while Python started
             port, note = json.loads(line)

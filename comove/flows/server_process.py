@@ -30,7 +30,10 @@ def listen(preferred: int) -> socket.socket:
 
 
 def settle_database(scratch: Path | None) -> str:
-    """Before the server is imported, which fixes its settings. Gives the note for the user."""
+    """Choose the database, and return the note for the user.
+
+    Importing the server fixes its settings, so this is first.
+    """
     from prefect.settings import Settings
 
     from comove.flows.host.database import choose_database
@@ -79,7 +82,7 @@ def main(preferred_port: int, *, temporary: bool, scratch: Path | None) -> None:
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-            """One at a time, since two that create or migrate the same database break each other."""
+            """Start one server at a time, since two that create or migrate the same database break each other."""
             with ExitStack() as stack:
                 with suppress(OSError):  # a read-only home, or a holder that hangs, must not prevent the attempt
                     stack.enter_context(prefect_home_lock("database").acquire(timeout=STARTUP_SECONDS / 2))

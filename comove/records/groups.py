@@ -88,7 +88,7 @@ class GroupResult(Frozen):
 
     @property
     def members(self) -> dict[str, Member]:
-        """All that the config names, in its order."""
+        """All the members that the config names, in its order."""
         tested = self.analysis.members if self.analysis else {}
         return {name: tested.get(name) or Member(error=sample.error) for name, sample in self.samples.items()}
 
@@ -136,7 +136,10 @@ class GroupResult(Frozen):
         return [sample for name, sample in self.samples.items() if name not in left_out]
 
     def as_json(self) -> dict[str, Any]:
-        """Flat, and with the same keys whether or not the group failed. Dates are ISO, as a relation's are."""
+        """The group's JSON: flat, and with the same keys whether or not the group failed.
+
+        Dates are ISO, as a relation's are.
+        """
         analysis = self.analysis.model_dump(mode="json") if self.analysis else dict.fromkeys(GroupAnalysis.model_fields)
         members = {
             name: member.model_dump(mode="json")

@@ -27,7 +27,7 @@ def said_of_all(cause: str, subjects: Sequence[str]) -> str:
 
 
 def said_once(texts: Iterable[tuple[str, str]]) -> list[str]:
-    """From pairs of a subject and a text about it. Texts that differ in nothing else become one."""
+    """Merge the texts that differ only in their subject. `texts` are pairs of a subject and a text about it."""
     subjects: dict[str, list[str]] = {}
     for subject, text in dict.fromkeys(texts):
         subjects.setdefault(without_subject(text, subject), []).append(subject)
@@ -54,7 +54,7 @@ def staleness(states: Iterable[SeriesState]) -> list[str]:
 
 
 def joint_staleness(states: Iterable[SeriesState]) -> Check | None:
-    """One warning in place of each stale series' own, if there are several."""
+    """One warning for all the stale series, if there are several."""
     stale = [state for state in states if state.stale]
     if len(stale) < FEWEST_JOINED:
         return None

@@ -12,7 +12,10 @@ from comove.records.results import JSON_SCHEMA, RelationResult, ScreenSummary, S
 
 
 class Outcome:
-    """Not a dataclass, since Prefect would search every number in it for futures when a flow returns it."""
+    """What a run found.
+
+    Not a dataclass, since Prefect would search every number in it for futures when a flow returns it.
+    """
 
     def __init__(
         self,
@@ -46,7 +49,10 @@ class Outcome:
 def results_json_parts(
     results: Iterable[RelationResult], *, source: str, as_of: date | None, groups: Iterable[GroupResult] = ()
 ) -> Iterator[str]:
-    """One result is converted at a time, so memory does not grow with their number."""
+    """The text of results.json in parts.
+
+    One result is converted at a time, so memory does not grow with their number.
+    """
     document = {
         "schema": JSON_SCHEMA,
         "source": source,

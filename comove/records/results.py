@@ -157,7 +157,7 @@ class Alarm(Frozen):
 
 
 class Estimates(Frozen):
-    """Those behind a shown gap, on the data to `end`."""
+    """The estimates behind a shown gap, on the data to `end`."""
 
     kind: GapKind
     variable: str
@@ -167,7 +167,7 @@ class Estimates(Frozen):
 
 
 class EstimatesMoved(Frozen):
-    """Each pair is the estimate on the data to `since`, and today's."""
+    """The estimates that have moved far. Each pair is the estimate on the data to `since`, and today's."""
 
     since: str
     slopes: dict[str, tuple[float, float]]
@@ -265,14 +265,14 @@ class RelationResult(Frozen):
 
     @property
     def theory_words(self) -> str | None:
-        """None where it was not judged, for want of a relation."""
+        """The verdict on the theory in words, or None where it was not judged for want of a relation."""
         if not self.analysis or self.verdict != "cointegrated":
             return None
         return "holds roughly" if self.analysis.theory_holds_roughly else self.theory
 
     @property
     def monitor(self) -> Monitor | None:
-        """With the first alarm, which stands even if a revision has undone it."""
+        """The monitor with its first alarm, which stands even if a revision has undone it."""
         watch, alarm = self.analysis.monitor if self.analysis else None, self.first_alarm
         if not (watch and alarm):
             return watch
@@ -289,7 +289,7 @@ class RelationResult(Frozen):
         return Headline(verdict=self.verdict, pvalue=self.pvalue, coef=slopes, nobs=self.nobs, end=self.end)
 
     def as_json(self) -> dict[str, Any]:
-        """Flat, and with the same keys whether or not the relation failed."""
+        """The relation's JSON: flat, and with the same keys whether or not the relation failed."""
         analysis = self.analysis.model_dump(mode="json") if self.analysis else dict.fromkeys(Analysis.model_fields)
         internal = {
             "name",

@@ -50,7 +50,9 @@ class Unit:
         return 100 + self.convert(values - base) if self.log_scale else values
 
     def amount(self, difference: float, *, signed: bool = False, short: bool = False, beside: float = 0) -> str:
-        """To two figures, but with at most one decimal more than a difference that it stands `beside`."""
+        """Write a difference to two figures, but with at most one decimal more than a difference that it stands
+        `beside`.
+        """
         value, other = self.convert(np.array([difference, beside])).tolist()
         value = round(value, 2 - floor(log10(abs(other)))) if other else value
         text = number(value if signed else abs(value), 2, signed=signed)

@@ -44,7 +44,7 @@ class Content:
 
     @property
     def standing(self) -> ProjectState:
-        """Its name in templates that were copied from release 1.1 or 1.0."""
+        """The project's state, under the name that templates copied from release 1.1 or 1.0 use."""
         return self.project
 
 
@@ -93,12 +93,12 @@ def _identity(data: Snapshot | None) -> tuple[str, str] | None:
 
 
 def _as_shown(state: SeriesState) -> SeriesState:
-    """No page tells a series that was loaded tonight from one that was there."""
+    """The state without tonight's status, since no page distinguishes a series just loaded from one that was there."""
     return state.model_copy(update={"status": "stored"}) if state.status in ("loaded", "unchanged") else state
 
 
 def _with_news_only(result: RelationResult) -> RelationResult:
-    """Without what a quiet night changes by itself."""
+    """The result without what a quiet night changes by itself."""
     change = result.change if has_changed(result) else Change()
     unseen = {"new_alarm": False, "noted_estimates": None, "cut_at": None, "input_hash": None}
     return result.model_copy(update={"change": change, **unseen})

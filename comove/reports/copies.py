@@ -30,7 +30,7 @@ class Copies:
 
 
 def content_hash(job: Job, content: Content) -> str:
-    """All that a report shows, less what the passing of a night changes by itself."""
+    """A hash of all that a report shows, less what the passing of a night changes by itself."""
     project, run = content.project, content.project.run
     # The analysis is there by its hash.
     unseen = {"analysis", "change", "new_alarm", "noted_estimates", "cut_at", "input_hash"}

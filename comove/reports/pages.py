@@ -36,7 +36,7 @@ class _RunEntry:
 
 
 def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
-    """All but the list of runs."""
+    """Every page of the report but the list of runs."""
 
     def export_overview(_: Context, folder: Path) -> None:
         write_table(content.overview.table, folder)

@@ -34,7 +34,7 @@ Loaded = tuple[dict[str, Snapshot], dict[str, str]]
 
 
 def wanted_ids(settings: Screen) -> list[str] | None:
-    """None for every series."""
+    """The ids of the series that a screen names, or None if it takes every series."""
     return list(dict.fromkeys(filter(None, [settings.target, *settings.series]))) if settings.series else None
 
 

@@ -61,7 +61,10 @@ def rank_pairs(inputs: ScreenInputs, runner: Runner, fdr: float, *, first_only: 
 
 
 def _rising(stat: np.ndarray) -> np.ndarray:
-    """NaN comes last. The stable sort is several times slower, and only ties need it."""
+    """The order that sorts the statistics, with NaN last.
+
+    A stable sort is several times slower, and only ties need it.
+    """
     order = np.argsort(stat)
     return order if (np.diff(stat[order]) > 0).all() else np.argsort(stat, kind="stable")
 
@@ -69,7 +72,10 @@ def _rising(stat: np.ndarray) -> np.ndarray:
 def _qvalues_of_the_best(
     tests: dict[str, np.ndarray], count: int, look: SecondLook, fdr: float, runner: Runner
 ) -> np.ndarray:
-    """Of the first of `count` tests, which are sorted by τ. It goes on until no further one could be a discovery."""
+    """The q-values of the first of `count` tests, which are sorted by τ.
+
+    It goes on until no further one could be a discovery.
+    """
     y, x, stat, nobs = (tests[name][:count] for name in ("y", "x", "stat", "nobs"))
     pvalues, qvalues, until = np.empty(0), np.empty(0), min(FIRST_ROUND, count)
     while until > len(pvalues):

@@ -71,7 +71,7 @@ def screen(
 
 
 def _best_pairs(ranking: Ranking, count: int) -> list[Pair]:
-    """Each pair once, in its stronger direction."""
+    """The best pairs, each once, in its stronger direction."""
     best: dict[frozenset[str], Pair] = {}
     for row, (y, x) in enumerate(ranking.pairs(slice(min(2 * count, ranking.tested)))):
         numbers = {key: ranking.columns[key][row].item() for key in ("stat", "pvalue", "qvalue", "lags", "nobs")}

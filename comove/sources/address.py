@@ -57,7 +57,7 @@ class Download:
 
     @contextmanager
     def saved(self, reply: Reply) -> Iterator[Path]:
-        """Under the address's own name, which a series without a heading answers to."""
+        """Save a reply under the address's file name, which a series without a heading answers to."""
         name = re.sub(r"[^\w.-]", "_", PurePosixPath(urlsplit(self.url).path).name)[-80:].lstrip(".")
         with TemporaryDirectory() as folder:
             (path := Path(folder).resolve() / (name or "download")).write_bytes(reply.body)
@@ -135,7 +135,7 @@ def without_login(url: str) -> str:
 
 
 def shown_address(url: str) -> str:
-    """Without a password or a query, either of which may be a secret."""
+    """The address without a password or a query, either of which may be a secret."""
     return without_login(re.split("[?#]", url)[0])
 
 

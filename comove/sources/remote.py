@@ -24,7 +24,7 @@ from comove.sources.series import Fetched, Unavailable
 
 
 class Servers:
-    """Those of one run. Making one raises a `SourceError` if its address cannot be used."""
+    """The servers of one run. Making one raises a `SourceError` if its address cannot be used."""
 
     def __init__(self, job: Job) -> None:
         self._job = job

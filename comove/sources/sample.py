@@ -17,7 +17,7 @@ VINTAGE = date(2022, 10, 31)
 
 
 def read_sample(wanted: Sequence[str] | None) -> Iterator[Batch | Unavailable]:
-    """Unless they are asked for, without the annual price levels, which would make a screen of the sample annual."""
+    """The sample's series. Its annual price levels come only if asked for, since they would make a screen annual."""
     countries = {key: PRICE_LEVELS[key] for key in wanted or () if key in PRICE_LEVELS}
     settings = {key: SeriesSettings(file=PRICES, where={"isocode": code}) for key, code in countries.items()}
     levels = read_series_files(settings, FOLDER, VINTAGE)

@@ -86,7 +86,7 @@ class Snapshot:
         return self.dates[-1].item().date()
 
     def until(self, day: date) -> "Snapshot":
-        """Without the dates after `day`, which may leave none."""
+        """The series without the dates after `day`, which may leave none."""
         count = np.searchsorted(self.dates, np.datetime64(day, "s"), side="right")
         return self if count == len(self.dates) else Snapshot(self.info, self.dates[:count], self.numbers[:count])
 

@@ -111,7 +111,10 @@ def _verdict_fields(finding: Finding, side: SideTests) -> dict[str, Any]:
 
 
 def _theory_fields(finding: Finding, side: SideTests) -> dict[str, Any]:
-    """One series has no theory but the verdict's own question, and its gap is from its mean or trend."""
+    """The fields of an analysis that concern the theory.
+
+    One series has no theory but the verdict's own question, and its gap is from its mean or trend.
+    """
     table, specification = finding.table, finding.specification
     if (space := theory_space(table, finding.vector, specification.coefficients)) is None:
         gap = side.attempt("the gap", partial(gap_of_one_series, table)) if len(table.names) == 1 else None

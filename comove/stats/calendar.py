@@ -29,7 +29,7 @@ class Calendar:
     frequency: Frequency | None = None
 
     def rows(self, period: Period, key: str, *, strict: bool = True) -> list[int]:
-        """Those of a row's label, a period or `FIRST..LAST`. Unless `strict`, it may lie past the sample's end."""
+        """The rows of a label, a period or `FIRST..LAST`. Unless `strict`, it may lie past the sample's end."""
         first, _, last = (part.strip() for part in str(period).partition(RANGE))
         (start, _), (_, stop) = (self._bounds(text, key, strict) for text in (first, last or first))
         if start >= stop and (strict or start < len(self.labels)):
@@ -64,7 +64,7 @@ class Calendar:
         return first + RANGE + last if len(rows) > 1 else first
 
     def extended(self, count: int) -> "Calendar":
-        """With the periods that follow."""
+        """The calendar with `count` more periods at its end."""
         labels = self.ahead(count)
         if self.dates is None or self.frequency is None:
             return Calendar(self.labels + labels)
@@ -105,7 +105,10 @@ def calendar_of(index: pd.Index) -> Calendar:
 
 
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
-    """Of stamps, periods, dates, text or years. A count of rows, such as a table keeps when it is cut, is none."""
+    """The dates of an index of stamps, periods, dates, text or years.
+
+    A count of rows, as a cut table keeps, has none.
+    """
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp(how="end" if index.freqstr.startswith("W") else "start")
     if isinstance(index, pd.DatetimeIndex):

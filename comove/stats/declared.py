@@ -67,7 +67,7 @@ def with_seasons(terms: Terms, calendar: Calendar, seasonal: bool | int = True) 
 
 
 def within_sample(calendar: Calendar, outliers: Sequence[str], shifts_after: Sequence[str]) -> dict[str, list[str]]:
-    """The same keys for a sample of the past, to which later dates had not happened yet."""
+    """The declared outliers and shifts for a sample of the past, without the dates that were still to come."""
     spans = (calendar.rows(period, "outliers", strict=False) for period in outliers)
     regimes = (calendar.rows(period, "shifts_after", strict=False) for period in shifts_after)
     return {

@@ -66,7 +66,7 @@ class UnitRoots(Frozen):
 
 
 class LevelsOLS(Frozen):
-    """Without standard errors, which are invalid for I(1) variables."""
+    """The regression in levels. It has no standard errors, which are invalid for I(1) variables."""
 
     coef: dict[str, float]
     terms: dict[str, float] = {}
@@ -219,7 +219,7 @@ class Gap(Frozen):
 
     @classmethod
     def ending(cls, history: Array, ordinary: Mask) -> Self:
-        """Its deviation is that of the `ordinary` rows."""
+        """The last gap of a history, measured against the deviation of its `ordinary` rows."""
         return cls(value=history[-1], standard_deviations=history[-1] / history[ordinary].std())
 
 

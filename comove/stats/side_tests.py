@@ -46,7 +46,7 @@ class SideTests:
         return bool(terms)
 
     def attempt(self, name: str, test: Callable[[], Result]) -> Result | None:
-        """As `unless_infeasible`, and a caveat will name the test if the data do not admit it."""
+        """Run a test as `unless_infeasible` does. If the data do not admit it, a caveat will name it."""
         # In a list, since None is a result of some tests.
         results = unless_infeasible(name, lambda: [test()])
         if results is None:

@@ -177,7 +177,7 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
 
 
 def model_equation(beta: Mapping[str, float], relation: Equilibrium | TheoryGap) -> str:
-    """Where the relation's gap is zero, seasons aside."""
+    """The equation that holds where the relation's gap is zero, seasons aside."""
     weights = {"const": 0.0} | dict(beta) | relation.terms
     return equation(relation.variable, {name: -weight for name, weight in weights.items() if name != relation.variable})
 

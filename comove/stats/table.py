@@ -28,7 +28,10 @@ DATE_COLUMNS = ("date", "observation_date")
 
 @dataclass(frozen=True)
 class Table:
-    """In `values`, which the methods use, declared outliers are bridged by a line: they must influence nothing."""
+    """The data of an analysis.
+
+    In `values`, which the methods use, declared outliers are bridged by a line: they must influence nothing.
+    """
 
     names: list[str]
     calendar: Calendar
@@ -60,7 +63,7 @@ class Table:
 
     @property
     def observed_residual(self) -> Array:
-        """That fit's residual, with the outliers in it."""
+        """The residual of the regression in levels, with the outliers left in it."""
         return self.levels[1] + (self.observed - self.values) @ np.r_[1, -self.levels[0][1 : len(self.names)]]
 
     @property
@@ -81,7 +84,7 @@ class Table:
         return self.rows(0, size, shortest_regime)
 
     def rows(self, start: int, stop: int, shortest_regime: int = 1) -> Self:
-        """Without a shift that has fewer than `shortest_regime` of these rows on one side."""
+        """Some rows of the table, without any shift that has fewer than `shortest_regime` of them on one side."""
         shifts = tuple(
             row - start for row in self.terms.shifts if start + shortest_regime <= row + 1 <= stop - shortest_regime
         )

@@ -26,7 +26,7 @@ def analyze(relation: Relation, aligned: Aligned, sensitivity: bool) -> Analysis
 
 
 def as_known_then(relation: Relation, aligned: Aligned) -> Relation:
-    """For a sample of the past: without the outliers and shifts that were still to come."""
+    """The relation for a sample of the past, without the outliers and shifts that were still to come."""
     if not (relation.outliers or relation.shifts_after):
         return relation
 

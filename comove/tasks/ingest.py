@@ -165,7 +165,7 @@ def _checked_hash(series: Batch, rules: object) -> str:
 
 
 def _fetch(job: Job, latest: Mapping[str, Vintage], api_key: str | None) -> Generator[Fetched, None, None]:
-    """One item for each of the job's series that is not merely stored, in their order."""
+    """Fetch each of the job's series that is not merely stored, in their order."""
     ids: defaultdict[str, list[str]] = defaultdict(list)
     for series_id in job.series_ids:
         ids[job.source_of(series_id)].append(series_id)

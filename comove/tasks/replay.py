@@ -24,7 +24,7 @@ BUCKETS: list[Callable[[date], object]] = [
 
 
 def replay(warehouse: Warehouse, relation: Relation, *, every_vintage: bool = False) -> dict[date, Headline]:
-    """Empty unless the relation's series have at least two vintages in common."""
+    """The relation's headline on past vintages. It is empty unless its series have at least two in common."""
     days, key = _days(relation, change_days(warehouse, relation.series_ids)), replay_key(relation, versions())
     known = stored_replays(warehouse, [key])[key]
     return _completed(warehouse, relation, days if every_vintage else _thinned(days), known)

@@ -35,7 +35,7 @@ def _passed_on(computed: Computed, part: Operation, rows: Mask) -> list[Mask]:
 
 
 def _spliced(computed: Computed, part: Operation, rows: Mask) -> tuple[Mask, Mask]:
-    """Those of `rows` that come from the old side, and the row that sets their level if there are any."""
+    """The `rows` that come from the old side, and the row that sets their level if there are any."""
     extended = rows & (computed.known(part.operands[0]).cumsum() == 0)
     shared = computed.known(*part.operands)
     return extended, shared & (shared.cumsum() == 1) & extended.any()
@@ -44,7 +44,10 @@ def _spliced(computed: Computed, part: Operation, rows: Mask) -> tuple[Mask, Mas
 def days_used(
     computed: Computed, used: Mapping[Node, Mask], offsets: Mapping[str, int]
 ) -> dict[str, list[tuple[date, date]]]:
-    """By series, the first and last day of each stretch. `offsets` move the years of some by that many months."""
+    """By series, the first and last day of each stretch in use.
+
+    `offsets` move the years of some by that many months.
+    """
     rows: dict[str, Mask] = {}
     for part, mask in used.items():
         if isinstance(part, Term):

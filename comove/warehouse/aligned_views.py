@@ -35,7 +35,7 @@ def replace_aligned_views(warehouse: Warehouse, results: Iterable[RelationResult
 
 
 def _names_in_use(warehouse: Warehouse) -> set[str]:
-    """Of tables and views, in lower case, since DuckDB ignores case."""
+    """The names of tables and views, in lower case, since DuckDB ignores case."""
     query = "SELECT lower(table_name) FROM information_schema.tables WHERE table_schema = 'main'"
     return {name for (name,) in warehouse.execute(query).fetchall()}
 

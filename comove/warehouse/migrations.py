@@ -10,7 +10,7 @@ CURRENT_VERSION = len(MIGRATIONS)
 
 
 def schema_version(connection: DuckDBPyConnection) -> int | None:
-    """None for a database that is not a warehouse. Other tools keep a table `schema_version` too."""
+    """The warehouse's schema, or None for another database. Other tools keep a table `schema_version` too."""
     tables = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
     if not tables >= {"schema_version", "observations", "vintages", "refused_batches"}:
         return None

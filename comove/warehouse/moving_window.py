@@ -60,7 +60,10 @@ def keep_history(warehouse: Warehouse, series: Batch, stored: Snapshot | None) -
 
 
 def has_window(warehouse: Warehouse, series: Batch) -> bool:
-    """By its id or by what was stored. A download that is shorter than the known window is just truncated."""
+    """Whether the source keeps only a moving window, going by the series' id or by what was stored.
+
+    A download that is shorter than the known window is just truncated.
+    """
     dates = series.latest.dates
     whole = series.archival or (len(dates) and dates[-1] - dates[0] >= KNOWN_WINDOW)
     if series.info.id.startswith(KNOWN_PREFIX) and whole:
@@ -85,7 +88,7 @@ def _slides(record: Batch) -> bool:
 
 
 def _has_repeats(record: Batch) -> bool:
-    """Such a batch must reach the gate as it is."""
+    """Whether a date is repeated. Such a batch must reach the gate as it is."""
     return bool(record.spans.duplicated(["date", "known_from"]).any())
 
 
@@ -141,7 +144,10 @@ def _join_batch(warehouse: Warehouse, series: Batch, stored: Snapshot | None) ->
 
 
 def _join_record(warehouse: Warehouse, record: Batch) -> Joined:
-    """Each vintage takes the history of the one before it, and that which nightly runs had kept by its day."""
+    """Join each vintage to its lost history.
+
+    Each vintage takes the history of the one before it, and that which nightly runs had kept by its day.
+    """
     info, stored = record.info, spans_of(warehouse, record.info.id)
     known = vintage_on(warehouse, info.id, record.vintages[-1])
     # Units are known for a record's last day only, so the values alone must show a change of them.

@@ -54,7 +54,7 @@ def keep_aside(
 
 
 def latest_refusal(warehouse: Warehouse, series_id: str) -> Refusal | None:
-    """None if there is none, or if a batch has been stored since."""
+    """A series' last refused batch, or None if there is none or a batch has been stored since."""
     row = warehouse.execute(
         "SELECT batch_id, run_id, info, vintages, acceptable, checked_hash, checks FROM refused_batches"
         " WHERE series_id = $id AND NOT accepted"

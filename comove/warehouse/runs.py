@@ -63,7 +63,7 @@ def last_published(warehouse: Warehouse) -> Run | None:
 
 
 def insert_rows(warehouse: Warehouse, table: str, rows: Sequence[Sequence[object]]) -> None:
-    """One statement for all rows; DuckDB's executemany is a statement a row."""
+    """Insert all rows in one statement; DuckDB's executemany is a statement a row."""
     if rows:
         columns = [list(column) for column in zip(*rows, strict=True)]
         warehouse.execute(f"INSERT INTO {table} SELECT {', '.join(['unnest(?)'] * len(columns))}", columns)
@@ -115,7 +115,7 @@ def record_content_hash(warehouse: Warehouse, run: Run, content_hash: str) -> No
 
 
 def content_hashes(warehouse: Warehouse, run: Run) -> dict[int, str]:
-    """Of the finished runs up to `run` that publish to the same folder."""
+    """The reports' hashes, for the finished runs up to `run` that publish to the same folder."""
     rows = warehouse.execute(
         "SELECT run_id, content_hash FROM run_reports JOIN runs USING (run_id)"
         " WHERE run_id <= ? AND as_of IS NOT DISTINCT FROM ? AND status IN ('completed', 'partial')",

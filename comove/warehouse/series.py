@@ -83,7 +83,7 @@ def snapshots(warehouse: Warehouse, vintages: Sequence[Vintage]) -> dict[str, Sn
 
 
 def snapshot(warehouse: Warehouse, series_id: str, day: date | None = None) -> Snapshot | None:
-    """None if nothing was known by that day."""
+    """A series as it was known on a day, or None if nothing was known by then."""
     vintage = vintage_on(warehouse, series_id, day)
     if vintage is None:
         return None
@@ -121,7 +121,10 @@ def stored_ids(warehouse: Warehouse) -> list[str]:
 
 
 def holds_sample(warehouse: Warehouse) -> bool | None:
-    """None for a warehouse without data. A user's own file that was read beside the sample counts with it."""
+    """Whether the data are the sample's, or None if there are none.
+
+    A user's file that was read beside the sample counts with it.
+    """
     query = "SELECT bool_or('sample' IN (vintages.source, runs.source)) FROM vintages LEFT JOIN runs USING (run_id)"
     return warehouse.execute(query).fetchall()[0][0]
 

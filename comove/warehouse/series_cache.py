@@ -28,7 +28,10 @@ class SeriesCache:
         return data
 
     def read_ahead(self, vintages: Sequence[Vintage]) -> None:
-        """Given the series' vintages on `as_of`. A query for many costs little more than a query for one."""
+        """Read these series together, given their vintages on `as_of`.
+
+        A query for many costs little more than for one.
+        """
         for at in range(0, len(vintages), SERIES_AT_ONCE):
             if self._values < MOST_VALUES:
                 for series_id, data in snapshots(self.warehouse, vintages[at : at + SERIES_AT_ONCE]).items():

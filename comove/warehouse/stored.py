@@ -18,7 +18,10 @@ from comove.warehouse.runs import last_published, list_runs
 def stored_job(
     config: Path | None, out: Path | None, sample: bool, names: Sequence[str] = (), as_of: date | None = None
 ) -> Job:
-    """Without a config, the relations are those of the last run, and a lone sample warehouse is found."""
+    """The job of a command that only reads.
+
+    Without a config, the relations are those of the last run, and a lone sample warehouse is found.
+    """
     job = resolve_job(config=config, out=out, sample=sample, as_of=as_of, stored=True)
     if job.config_path is None:
         if not (out or job.warehouse.exists()) and (job.out / "sample" / WAREHOUSE).exists():

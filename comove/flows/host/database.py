@@ -39,7 +39,7 @@ class Choice:
 
 
 def choose_database(settings: Settings, scratch: Path | None = None) -> Choice:
-    """With `scratch`, a new one in that folder."""
+    """Choose the server's database. With `scratch` it is a new one in that folder."""
     folder = scratch or settings.home.absolute() / SERVER_FOLDER
     # The server empties this folder before it copies its pages there.
     pages = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui")} if settings.server.ui.static_directory else {}

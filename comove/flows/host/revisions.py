@@ -20,7 +20,7 @@ POSTGRES_SECONDS = 60
 
 @dataclass(frozen=True)
 class Migrations:
-    """Those of the installed Prefect. `latest` is what a database that needs none of them says."""
+    """The migrations of the installed Prefect. `latest` is what a database that needs none of them says."""
 
     known: set[str]
     latest: set[str]
@@ -41,7 +41,7 @@ class Migrations:
 
 
 def of_sqlite(path: Path) -> set[str]:
-    """Empty if the file is not a database of Prefect's."""
+    """The migrations that a SQLite file has had, or none if it is not a database of Prefect's."""
     # Even a reader makes a log beside the file, unless it takes the file to be at rest.
     mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "mode=ro&immutable=1"
     try:
@@ -52,7 +52,10 @@ def of_sqlite(path: Path) -> set[str]:
 
 
 def of_postgres() -> set[str]:
-    """Empty if it is out of reach, or not Prefect's. Only Prefect knows how to connect, so another process asks."""
+    """The migrations that the PostgreSQL database has had, or none if it is out of reach or not Prefect's.
+
+    Only Prefect knows how to connect, so another process asks.
+    """
     command = [sys.executable, "-P", "-m", "comove.flows.host.revisions"]
     try:
         done = subprocess.run(

@@ -37,7 +37,7 @@ def change_lines(results: Sequence[RelationResult], groups: Sequence[GroupResult
 
 
 def software_reasons(results: Iterable[RelationResult | GroupResult]) -> list[str]:
-    """Each once, since an upgrade is the same for all."""
+    """The reasons for changes of software, each once, since an upgrade is the same for all results."""
     return list(dict.fromkeys(filter(None, (result.change.software_reason for result in results))))
 
 

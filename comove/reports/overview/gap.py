@@ -47,7 +47,7 @@ def why_no_gap(result: RelationResult) -> str:
 
 
 def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | None:
-    """For a table of plain text. None without a gap."""
+    """The gap as a cell of a plain-text table, or None if there is no gap."""
     if not (shown := result.analysis and result.analysis.shown):
         return None
     if shown.badly_scaled:

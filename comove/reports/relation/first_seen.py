@@ -63,7 +63,10 @@ def first_seen_section(subject: Subject, replays: Mapping[date, Headline]) -> Se
 
 
 def _on_vintages(subject: Subject, model: Model, replays: Mapping[date, Headline]) -> dict[int, float]:
-    """By row, the gap on the earliest vintage that ended there. Empty if today's model is not of the replays' form."""
+    """For each row, the gap on the earliest vintage that ended there.
+
+    Empty if today's model is not of the replays' form.
+    """
     analysis = subject.analysis
     simplest = model.rank == 1 and model.relations[0].variable == analysis.variables[0] and not analysis.stationary
     if subject.relation.rank == "auto" and not simplest:

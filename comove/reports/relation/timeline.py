@@ -62,7 +62,10 @@ class Timeline:
         return days(pd.DatetimeIndex([last, *map(pd.Timestamp, following)]))
 
     def fan(self, periods: Sequence[str], last: float, ahead: Forecast, shown: Callable[[Array], Array]) -> list[dict]:
-        """It opens from the last observation. `shown` converts to the chart's unit."""
+        """The traces of a forecast's fan, which opens from the last observation.
+
+        `shown` converts to the chart's unit.
+        """
         x = self.ahead(periods)
         paths = (ahead.mean, ahead.lower, ahead.upper, ahead.lower_50, ahead.upper_50)
         mean, lower, upper, lower_50, upper_50 = (shown(np.array([last, *path])) for path in paths)
@@ -130,7 +133,7 @@ def _shading(start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
 
 
 def _in_legend(shapes: list[dict], name: str, paint: str) -> list[dict]:
-    """One entry for them all. `paint` names a colour of the theme."""
+    """Give the shapes one entry in the legend. `paint` names a colour of the theme."""
     return [
         shape | {"paint": paint, "name": name, "legendgroup": name, "showlegend": not at}
         for at, shape in enumerate(shapes)

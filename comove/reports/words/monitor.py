@@ -25,7 +25,7 @@ def monitor_label(monitor: Monitor) -> str:
 
 
 def monitor_notes(result: RelationResult, units: Mapping[str, Unit]) -> list[str]:
-    """To stand beside the label: the gap at the monitor's estimates, and what its silence is worth."""
+    """The notes that stand beside the label: the gap at the monitor's estimates, and what its silence is worth."""
     if not ((monitor := result.monitor) and monitor.gap):
         return []
     notes = [f"{_amount(monitor, units)} on estimates from before {monitor.start}"]

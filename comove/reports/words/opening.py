@@ -35,7 +35,7 @@ def disagreements(result: RelationResult) -> list[str]:
 
 
 def weighed_caveats(result: RelationResult, series: Iterable[SeriesState]) -> tuple[list[str], list[str]]:
-    """Those that could change an answer, and the rest."""
+    """The caveats that could change an answer, and the rest."""
     checks = [*result.checks, *(check for state in series for check in state.checks)]
     minor = {check.detail for check in checks if check.name in (GAPS_FILLED, "Jump")}
     minor |= set(result.analysis.minor_caveats if result.analysis else ())
@@ -75,7 +75,7 @@ def _holds(result: RelationResult, analysis: Analysis) -> Iterator[str]:
 
 
 def _returns(result: RelationResult, analysis: Analysis) -> Iterator[str]:
-    """For one series, with what that means for its use."""
+    """Sentences on whether one series returns, and what that means for its use."""
     label, level = named(result, analysis.variables), "trend" if result.config.trend else "mean"
     if analysis.pvalue is None:
         yield f"There is no verdict: {label} looks I(2), so even its changes wander. Difference it twice."

@@ -32,7 +32,7 @@ DATE_WORDS = frozenset(("date", "dates", "datum", "fecha", "data", "dato", "tari
 
 
 def folded(text: str) -> str:
-    """In lower case, and without accents."""
+    """The text in lower case, and without accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.lower().replace("ł", "l").replace("ı", "i"))

@@ -23,5 +23,5 @@ def weekdays(days: Days) -> set[int]:
 
 
 def is_working_week(days: Days) -> bool:
-    """Each of Monday to Friday, perhaps Saturday, and never Sunday."""
+    """Whether the days include each of Monday to Friday, perhaps Saturday, and never Sunday."""
     return weekdays(days) - {5} == {0, 1, 2, 3, 4}

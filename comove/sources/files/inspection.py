@@ -50,7 +50,10 @@ class Listed:
 
 @dataclass(frozen=True)
 class Inspection:
-    """One table. `series` holds the first few of the `matching` ones, and `problems` their errors."""
+    """What `inspect` shows of one table.
+
+    `series` holds the first few of the `matching` ones, and `problems` their errors.
+    """
 
     place: str
     kind: str

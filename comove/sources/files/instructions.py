@@ -9,7 +9,10 @@ from comove.config.schema import SeriesSettings
 
 @dataclass(frozen=True)
 class Instructions:
-    """With `defer_faults`, a bad row leaves its table readable, and fails only the series that need it."""
+    """What the config says about how to read a table.
+
+    With `defer_faults`, a bad row leaves its table readable, and fails only the series that need it.
+    """
 
     date: tuple[str, ...] = ()
     date_format: str | None = None

@@ -115,7 +115,9 @@ def _parse_by_shape(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -
 
 
 def _shapes(cells: Sequence[str]) -> list[str]:
-    """With its digits made 1, a column has only a few distinct cells, and these allow the same marks as it does.
+    """The distinct shapes of some cells.
+
+    With its digits made 1, a column has only a few distinct cells, and these allow the same marks as it does.
 
     A leading zero is kept, because 0,125 has no thousands.
     """

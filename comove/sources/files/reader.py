@@ -37,7 +37,7 @@ def read_files(
     folder: Path | None = None,
     reaches: Mapping[str, Reach] | None = None,
 ) -> Iterator[Batch | Unavailable]:
-    """One item for each id in `wanted`, or for every series and unreadable file if that is None.
+    """Read the files, with one item for each id in `wanted`, or for every series and unreadable file if that is None.
 
     `vintage` is the day on which the values were known, except in ALFRED's dated columns.
     `settings` pick among the files' series, and `folder` is that of the config which holds them.
@@ -63,7 +63,7 @@ def read_files(
 def read_series_files(
     settings: Mapping[str, SeriesSettings], folder: Path, vintage: date, reaches: Mapping[str, Reach] | None = None
 ) -> Iterator[Batch | Unavailable]:
-    """Each of these series from its own `file`, in their order. A file is read once, and held while it is needed."""
+    """Read each of these series from its `file`, in their order. A file is read once, and held while it is needed."""
     paths = {series_id: folder / Path(keys.file or "").expanduser() for series_id, keys in settings.items()}
     last = {path: series_id for series_id, path in paths.items()}
     held: dict[Path, OpenFiles] = {}

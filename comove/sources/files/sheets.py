@@ -50,7 +50,7 @@ class Sheet:
 
 
 def is_data_file(name: str) -> bool:
-    """False for read-me files, hidden files and Excel's lock files."""
+    """Whether a file may hold data: not a read-me file, a hidden file or one of Excel's lock files."""
     return name.lower().endswith(SUFFIXES) and not name.lower().startswith((".", "~$", "readme"))
 
 

@@ -58,7 +58,7 @@ def days_meant(days: Days, cells: Sequence[str]) -> Days:
 
 
 def _is_shifted(days: Days, moved: Days, clocks: list[_Clock], suspects: list[_Clock]) -> bool | None:
-    """None if the column leaves it open."""
+    """Whether a time zone has moved the dates by a day, or None if the column leaves it open."""
     minutes = {clock.minute for clock in suspects}
     in_utc = any(clock.offset == 0 for clock in suspects)
     utc_midnights = all(clock.offset and clock.minute - clock.offset == DAY for clock in suspects)

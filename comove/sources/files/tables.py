@@ -176,7 +176,7 @@ class DatedTable:
 
     @cached_property
     def _distinct_dates(self) -> Dates | None:
-        """Each spelling is parsed once, however many series share it."""
+        """The dates of the distinct cells. Each spelling is parsed once, however many series share it."""
         codes: dict[str, int] = {}
         order = [codes.setdefault(cell, len(codes)) for cell in self.date_cells]
         with suppress(CellError):

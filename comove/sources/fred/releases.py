@@ -10,7 +10,7 @@ TIMEOUT_SECONDS = 3
 
 
 def calendar_client(job: Job, api_key: str | None) -> FredClient:
-    """For use right after the fetch. It has little patience, since no result depends on its answers."""
+    """A client for use right after the fetch. It has little patience, since no result depends on its answers."""
     timeout = min(job.config.fred.timeout_seconds, TIMEOUT_SECONDS)
     client = fred_client(job, api_key, job.config.fred.model_copy(update={"timeout_seconds": timeout}))
     client.skip_turn()
@@ -18,7 +18,7 @@ def calendar_client(job: Job, api_key: str | None) -> FredClient:
 
 
 def release_of(client: FredClient, series_id: str) -> tuple[int, str | None] | None:
-    """Its id and name."""
+    """The id and the name of the release that a series belongs to."""
     rows = client.ask_once("series/release", series_id=series_id)
     if not rows:
         return None

@@ -8,7 +8,7 @@ class HopelessError(SourceError):
 
 
 class UntrustedServerError(HopelessError):
-    """Its certificate will be no better at the next attempt."""
+    """The server's certificate is not trusted, and will be no better at the next attempt."""
 
 
 class TransientError(SourceError):

@@ -72,7 +72,7 @@ class Host:
         self._stopped.wait(seconds)
 
     def slow_down(self, reply: Reply, least_gap: float = 0.0) -> None:
-        """After a refusal for the pace: hold all requests as the reply asks, or for five back-offs."""
+        """Hold all requests after a refusal for the pace, as long as the reply asks or else for five back-offs."""
         asked = reply.headers.get("Retry-After", "")
         seconds = int(asked) if asked.isdecimal() else 5 * self.settings.backoff_seconds
         self.throttle.refused(min(seconds, LONGEST_HOLD_SECONDS), least_gap)

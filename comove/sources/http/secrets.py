@@ -82,7 +82,7 @@ def _parts(secret: str) -> list[str]:
 
 
 def _spellings(secret: str) -> Iterator[str]:
-    """Its letters and digits: as they stand, as a server reads them from an address, and in Base64."""
+    """A secret's letters and digits: as they stand, as a server reads them from an address, and in Base64."""
     for layer in _layers(secret):
         if len(letters := _joined(_letters(layer))) >= SHORTEST_SECRET:
             yield letters

@@ -25,7 +25,10 @@ class Throttle:
         self._clock, self._sleep = clock, sleep
 
     def wait_turn(self) -> None:
-        """No turn is booked ahead, so neither a hold nor a thread that wakes late can bunch requests."""
+        """Wait until a request may be sent.
+
+        No turn is booked ahead, so neither a hold nor a thread that wakes late can bunch requests.
+        """
         with self._queue:
             while (wait := self._take_turn()) > 0:
                 if self._sleep(wait):

@@ -113,7 +113,7 @@ def _unavailable(series_id: str, reason: str) -> Unavailable:
 
 
 def _joined(keys: Mapping[str, SdmxKey]) -> str:
-    """One key that holds them all."""
+    """One key that asks for the series of all these keys."""
     positions = zip(*(series_key.key.split(".") for series_key in keys.values()), strict=True)
     return ".".join("" if "" in codes else "+".join(dict.fromkeys("+".join(codes).split("+"))) for codes in positions)
 
@@ -128,7 +128,7 @@ def _halves(keys: Mapping[str, SdmxKey]) -> list[dict[str, SdmxKey]]:
 
 
 def _named_in(message: str, keys: Mapping[str, SdmxKey]) -> dict[str, SdmxKey]:
-    """Those with a code that the message gives as `DIMENSION=CODE`, unless that is all of them."""
+    """The keys with a code that the message gives as `DIMENSION=CODE`, unless that is all of them."""
     codes = set(re.findall(r"\w=([\w@$-]+)", message.upper()))
     named = {name: series_key for name, series_key in keys.items() if codes & {*series_key.key.upper().split(".")}}
     return named if len(named) < len(keys) else {}

@@ -48,7 +48,10 @@ BUILT_IN = {
 
 
 def provider_of(name: str, config: Config) -> Provider:
-    """At a new address, a provider that is built in keeps its form, and takes the config's pace."""
+    """The provider of that name.
+
+    At a new address, a provider that is built in keeps its form, and takes the config's pace.
+    """
     if (configured := config.providers.get(name)) is None:
         return BUILT_IN[name]
     known = BUILT_IN.get(name, Provider(name, configured.url, name, accept=f"{CSV};version=1.0.0"))

@@ -42,7 +42,7 @@ UNITS = {
 
 
 def _code(cell: str) -> str:
-    """Of `DE`, or of `DE: Germany`."""
+    """The code in a cell such as `DE` or `DE: Germany`."""
     return cell.partition(": ")[0].strip().upper()
 
 
@@ -52,7 +52,10 @@ def is_table(body: bytes) -> bool:
 
 
 class SdmxTable:
-    """Its rows are grouped by their first `width` dimensions, which is the length of the keys that were asked for."""
+    """A provider's reply.
+
+    Its rows are grouped by their first `width` dimensions, which is the length of the keys that were asked for.
+    """
 
     def __init__(self, body: bytes, width: int) -> None:
         text = body.decode("utf-8-sig", errors="replace")
@@ -71,7 +74,7 @@ class SdmxTable:
             raise SourceError(f"The reply is cut short, or is no SDMX table: {error}.") from None
 
     def keys(self, key: str = "") -> list[str]:
-        """Those of its series that fit `key`, in which an empty position is any code, and + joins several."""
+        """The keys of its series that fit `key`, in which an empty position is any code, and + joins several."""
         wanted = [set(position.split("+")) for position in key.upper().split(".")]
         return [
             ".".join(row_key)
@@ -171,7 +174,7 @@ def _dates(periods: Sequence[str]) -> tuple[np.ndarray, Frequency]:
 
 
 def _period(text: str) -> tuple[date, Frequency | None]:
-    """Its first day, or a week's Friday, and its frequency unless it is a day."""
+    """A period's first day, or a week's Friday, and its frequency unless it is a day."""
     try:
         if not (match := PERIOD.fullmatch(text.strip())):
             raise ValueError

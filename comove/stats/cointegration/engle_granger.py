@@ -28,7 +28,7 @@ def levels_ols(table: Table) -> LevelsOLS:
 
 
 def engle_granger(table: Table, *, dependent: int = 0, lags: Lags = "aic") -> TestResult:
-    """With one variable, this is ADF around the terms."""
+    """Engle and Granger's test with that dependent variable. With one variable, it is ADF around the terms."""
     terms, width = table.terms, len(table.names)
     residual = (levels_fit(table.values, dependent, terms) if dependent else table.levels)[1]
     impulses = Terms(terms.nobs, outliers=terms.outliers)

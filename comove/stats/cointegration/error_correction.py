@@ -18,14 +18,14 @@ ERROR = "error(-1)"
 
 
 def half_life(persistence: float) -> float | None:
-    """In periods; None if a gap never closes, and 0 if it is gone or reversed after one period."""
+    """The half-life in periods; None if a gap never closes, and 0 if it is gone or reversed after one period."""
     if persistence >= 1:
         return None
     return float(np.log(0.5) / np.log(persistence)) if persistence > 0 else 0.0
 
 
 def error_correction(table: Table, *, lags: int) -> ErrorCorrection:
-    """Without a half-life, which means something only once a relation is found."""
+    """The error-correction equations. The half-life is left out, since it means something only after a finding."""
     residual = table.levels[1]
     rows = table.terms.usable(lags)
     _, *past, change = (block[rows] for block in lagged_columns(table.values, lags))

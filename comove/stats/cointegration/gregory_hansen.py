@@ -105,7 +105,7 @@ def break_taus(values: Array, shift: Shift, lags: int) -> Array:
     columns, (before, after) = breaks.columns, breaks.weights()
 
     def moments(start: int, stop: int) -> Array:
-        """Of the regression's rows `start` to `stop` - 1, which begin with the sample's row `lags` + 1."""
+        """The moments of the regression's rows `start` to `stop` - 1, which begin with the sample's row `lags` + 1."""
         design = np.concatenate(lagged_blocks(columns[:, start : stop + lags + 1], lags))
         return (design @ design.T)[None]
 
@@ -122,7 +122,7 @@ def break_taus(values: Array, shift: Shift, lags: int) -> Array:
 
 
 def _pvalue(stat: float, published: tuple[float, ...], quantiles: list[float]) -> float:
-    """From simulated quantiles, moved so that they pass through the published critical values."""
+    """The p-value from simulated quantiles, moved so that they pass through the published critical values."""
     scores = simulated_table("normal_scores")
     simulated = np.interp(ndtri(list(LEVELS.values())), scores, quantiles)
     moved = stat + np.interp(stat, published, simulated - published)

@@ -51,7 +51,7 @@ def dols(
 
 @arch_refusals()
 def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> LongRun:
-    """With the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual.
+    """Fully modified OLS, with the Bartlett kernel, and Andrews' (1991) AR(1) bandwidth for the OLS residual.
 
     The standard errors are scaled by the long-run variance that DOLS uses. With the kernel's
     estimate of it, 95% intervals cover far less when the equilibrium error is persistent.
@@ -82,7 +82,7 @@ def _best_leads_and_lags(values: Array, terms: Terms) -> int:
 
 
 def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
-    """Those whose leads and lags reach neither past the sample nor to an outlier."""
+    """The rows whose leads and lags reach neither past the sample nor to an outlier."""
     rows = np.arange(trim + 1, terms.nobs - trim)
     seen = np.r_[0, np.cumsum(~terms.ordinary)]
     return rows[seen[rows + trim + 1] == seen[rows - trim - 1]]
@@ -98,7 +98,9 @@ def _dols_design(values: Array, lags: int, terms: Terms) -> tuple[Array, Array]:
 
 
 def _long_run_variance(fit: Fit, variables: int) -> float:
-    """From an autoregression of the residual; a kernel estimate is far too small when it is persistent."""
+    """The long-run variance, from an autoregression of the residual; a kernel estimate is far too small when it is
+    persistent.
+    """
     level, *past, change = lagged_columns(fit.resid, choose_lags(fit.resid, "bic", "n"))
     regression = least_squares(change, np.column_stack([level, *past]))
     persistence = 1 + float(regression.coef[0])

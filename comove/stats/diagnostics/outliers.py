@@ -61,5 +61,5 @@ def has_passed(episode: range, design: Design, terms: Terms) -> bool:
 
 
 def dates_of(episodes: Iterable[range], table: Table) -> str:
-    """Such as "2008Q4 and 2020Q1 to 2020Q3"."""
+    """The episodes' dates in words, such as "2008Q4 and 2020Q1 to 2020Q3"."""
     return listed(table.calendar.span(episode).replace("..", " to ") for episode in episodes)

@@ -11,5 +11,5 @@ REPLICATES = 199
 
 
 def retest(table: Table, specification: Specification) -> BootstrapTest:
-    """All the table's variables are tested, and none is set aside."""
+    """The verdict's test of a changed table or specification. No variable is set aside."""
     return bootstrap_test(table.values, table.names, table.terms, replace(specification, replicates=REPLICATES, seed=0))

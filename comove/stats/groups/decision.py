@@ -46,7 +46,10 @@ def _part(column: Array, allowance: float = 0) -> Part:
 
 
 def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | None:
-    """Such a variable's residual on anything returns too, and its sum with a walk passes for a gap that returns."""
+    """The variable that returns to its mean by itself, if there is one.
+
+    Such a variable's residual on anything returns too, and its sum with a walk passes for a gap that returns.
+    """
     members, pooled = list(panel.members.values()), evidence.pooled.mean(axis=1)
     names, vector = members[0].table.names, members[0].vector
     if vector is None:
@@ -61,7 +64,10 @@ def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | N
 
 
 def correlations(panel: Panel) -> Array:
-    """Between the changes of each two members' gaps; NaN for a member with itself, or with one that it hardly meets."""
+    """The correlation between the changes of each two members' gaps.
+
+    It is NaN on the diagonal, and for members that hardly overlap.
+    """
     gaps = {name: np.where(member.terms.ordinary, member.gap, np.nan) for name, member in panel.members.items()}
     matrix = (
         pd.DataFrame(np.diff(panel.spread(gaps)).T).corr(min_periods=FEWEST_SHARED_PERIODS // 2).to_numpy(copy=True)

@@ -53,7 +53,9 @@ class Unrelated:
 
 
 def common_lags(scores: list[dict[int, float]]) -> int:
-    """One count for all, by the sum of the members' criteria: choosing each one's own would add noise to the mean."""
+    """One count of lags for all, by the sum of the members' criteria: choosing each one's own would add noise to the
+    mean.
+    """
     counts = set(scores[0]).intersection(*scores)
     return min(sorted(counts), key=lambda count: sum(by_count[count] for by_count in scores))
 
@@ -71,7 +73,7 @@ def gather(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.in
 
 
 def _of_batch(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8] | None) -> list[Array]:
-    """Without `signs`, of the data."""
+    """The τs of a batch of replicates or, without `signs`, of the data."""
     gaps, firsts = [], []
     for null in nulls:
         member = null.member

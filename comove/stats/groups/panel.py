@@ -51,7 +51,9 @@ class Placed:
         return samples - samples @ projection.T @ design.T
 
     def gaps(self, samples: Array) -> Array:
-        """Of samples of `series`, as (batch, variable, time): the first one's residual on the terms and the rest."""
+        """The gaps of samples of `series`, as (batch, variable, time): the first variable's residual on the terms and
+        the rest.
+        """
         samples = self.less_terms(samples)
         first, others = samples[:, :1], samples[:, 1:]
         if not others.size:
@@ -74,7 +76,7 @@ class Placed:
 
     @property
     def observed_gap(self) -> Array:
-        """With the outliers in it."""
+        """The gap with the declared outliers left in it."""
         return self.gap + (self.table.observed - self.table.values) @ self.beta
 
 
@@ -117,7 +119,7 @@ class Panel:
 
 
 def read_tables(data: Mapping[str, Data]) -> tuple[dict[str, Table], dict[str, str]]:
-    """Those that can be tested, and why each other cannot."""
+    """The members' tables that can be tested, and why each other cannot."""
     tables, errors = {}, {}
     for name in sorted(data):
         try:

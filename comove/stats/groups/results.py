@@ -15,12 +15,19 @@ SHARING_LITTLE = 0.1
 
 
 def shared_level(members: int) -> float:
-    """In the mean of a few, the members' own parts do not cancel, and their return passes for the shared part's."""
+    """The level at which the shared part is tested.
+
+    In the mean of a few members their individual parts do not cancel, and the return of those passes for the shared
+    part's.
+    """
     return min(SHARED_LEVEL, members / 100)
 
 
 def verdict_of(pooled: float, shared: float, relative: float, correlation: float, members: int) -> GroupVerdict:
-    """From three p-values. Either part, if it returns, can hide a walk in the other from the pooled test."""
+    """A group's verdict, from three p-values.
+
+    Either part, if it returns, can hide a walk in the other from the pooled test.
+    """
     both_parts = shared <= shared_level(members) and relative <= SHARED_LEVEL
     if pooled <= SIGNIFICANCE and (both_parts or correlation < SHARING_LITTLE):
         return "holds"

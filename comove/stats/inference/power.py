@@ -40,7 +40,7 @@ def detectable_persistence(design: Design) -> float | None:
     steps = np.hstack([np.roll(steps, 1, axis=0)[:, ::-1], steps])
 
     def statistics(distance: float, draws: int) -> Statistics:
-        """Those of samples whose error has the root 1 − distance/T."""
+        """The verdict's statistics on samples whose error has the root 1 − distance/T."""
         error = lfilter([1], [1, distance / nobs - 1], steps[:draws])[:, nobs:]
         samples = walks[:draws] + loading[:, None] * (error - combination[:draws])[:, None, :]
         return sample_statistics(design, samples)

@@ -60,7 +60,10 @@ def bootstrap_under(
 
 
 def find_structure(test: BootstrapTest, suspects: Collection[int]) -> Structure:
-    """For a table that the verdict calls cointegrated. `suspects` are the columns that look stationary by ADF."""
+    """The rank and the related variables of a cointegrated table.
+
+    `suspects` are the columns that look stationary by ADF.
+    """
     design = test.design
     width = design.values.shape[1]
     if width <= 2:

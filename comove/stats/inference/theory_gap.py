@@ -37,7 +37,10 @@ def theory_gap(table: Table, space: Array) -> TheoryGap:
 
 
 def gap_of_one_series(table: Table) -> TheoryGap:
-    """From its trend if it has one, declared or not: the average of such a series is no level at all."""
+    """One series' distance from its mean or trend.
+
+    A trend counts even if it is undeclared, since the average of such a series is no level at all.
+    """
     straight = np.corrcoef(table.adjusted[:, 0], np.arange(table.terms.nobs))[0, 1] ** 2 > MOSTLY_A_LINE
     trend = bool(table.terms.trend or straight or choose_case(table.adjusted, table.terms) == "constant")
     return theory_gap(table.with_terms(replace(table.terms, trend=trend)), np.ones((1, 1)))

@@ -178,14 +178,15 @@ def newey_west_lags(nobs: int) -> int:
 
 
 def autocorrelations(series: Array) -> list[float]:
-    """From lag 1 to lag 24, or to a quarter of a short sample."""
+    """The autocorrelations from lag 1 to lag 24, or to a quarter of a short sample."""
     centred = series - series.mean()
     lags = range(1, min(24, len(series) // 4) + 1)
     return [float(centred[lag:] @ centred[:-lag] / (centred @ centred)) for lag in lags]
 
 
 def levels_fit(values: Array, dependent: int = 0, terms: Terms | None = None) -> tuple[Array, Array]:
-    """One column on the others: the coefficients (the constant, the slopes, then any terms') and the residual."""
+    """Regress one column on the others: the coefficients (the constant, the slopes, then any terms') and the residual.
+    """
     terms = terms or Terms(len(values))
     mean = values.mean(axis=0)
     centred = values - mean

@@ -21,7 +21,9 @@ class Signs:
     seed: int
 
     def draw(self, count: int) -> NDArray[np.int8]:
-        """By date, so that a new observation leaves the earlier draws as they were."""
+        """Draw `count` signs for each date, date by date, so that a new observation leaves the earlier draws as they
+        were.
+        """
         random = np.random.default_rng(self.seed)
         blocks = np.diff([*range(0, len(self.episodes), 1000), len(self.episodes)])
         flips = np.concatenate([random.random((rows, count)) < 0.5 for rows in blocks])
@@ -76,7 +78,7 @@ def in_levels(short_run: Array) -> Array:
 
 
 def largest_root(ar: Array) -> float:
-    """Of a VAR whose oldest lag comes first."""
+    """The largest modulus among the roots of a VAR whose oldest lag comes first."""
     width, size = ar.shape
     return float(np.abs(np.linalg.eigvals(np.vstack([np.eye(size)[width:], ar]))).max(initial=0))
 

@@ -38,7 +38,7 @@ def _significance(stat: float, null: Array) -> tuple[float, dict[str, float]]:
 
 
 def _scaled(terms: Terms, nobs: int) -> Terms:
-    """Each regime keeps its share of the sample, and at least three rows."""
+    """The terms for a sample of another length. Each regime keeps its share of the sample, and at least three rows."""
     count = len(terms.shifts)
     shifts = (round(row / terms.nobs * (nobs - 3 * count - 3)) + 3 * at for at, row in enumerate(terms.shifts, start=1))
     return Terms(nobs, terms.trend, tuple(shifts))

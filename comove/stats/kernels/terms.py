@@ -47,7 +47,7 @@ class Terms:
         return np.column_stack([np.ones(self.nobs), self.inside(), self.seasons()])
 
     def in_changes(self, lags: int) -> Array:
-        """The same for the rows of a regression on `lags` lagged differences."""
+        """The deterministic regressors for the rows of a regression on `lags` lagged differences."""
         return np.column_stack([np.ones(self.nobs - lags - 1), self.inside()[lags:-1], self.seasons()[lags + 1 :]])
 
     @property

@@ -98,7 +98,9 @@ class System:
         self._short_coef = np.linalg.pinv(weighted) @ self._short_basis
 
     def moments(self, samples: Array) -> tuple[Array, Array]:
-        """Of D, the levels, the lagged and the current differences, given d; and their products with d's basis."""
+        """The moments of D, the levels, the lagged and the current differences, given d; and their products with d's
+        basis.
+        """
         design = self._design(samples)
         explained = design @ self._short_basis
         return design @ design.swapaxes(1, 2) - explained @ explained.swapaxes(1, 2), explained
@@ -152,7 +154,7 @@ class System:
         return self.inside[rows - 1] @ fit.rho @ fit.alpha.mT + self.short[rows] @ fit.phi.mT
 
     def residuals(self, fit: Vecm) -> Array:
-        """Of the data, by a single fit. In a row with an impulse, this is the impulse."""
+        """The data's residuals from a single fit. In a row with an impulse, this is the impulse."""
         values, order = self.data[0].T, self.lags + 1
         past = np.column_stack([values[lag : len(values) - order + lag] for lag in range(order)])
         return values[order:] - past @ fit.ar[0].T - self.forcing(fit)[0]

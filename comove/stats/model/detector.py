@@ -43,7 +43,8 @@ SHIFTS_TRIED = np.geomspace(0.25, 32, 64)
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """Of a batch of samples, over all rows, in standard deviations of the `before` rows that precede the start.
+    """The gaps of a batch of samples, over all rows, in standard deviations of the `before` rows that precede the
+    start.
 
     `leverage` has a vector for each look. The square of a sum of them is what the estimates' error adds to the variance
     of that sum of gaps, in units of `long_run` squared.
@@ -125,7 +126,7 @@ class Detector:
         return Gaps(gaps, before, deviation, self._long_run_deviation(gaps[:, :before]), leverage)
 
     def path(self, gaps: Gaps, counted: Mask) -> Array:
-        """As (batch, look). It alarms above 1."""
+        """The detector's path, as (batch, look). It alarms above 1."""
         return (gaps.signs(counted) / self._boundary).max(axis=2)
 
     def detectable_shifts(self, looks: int) -> list[float | None]:
@@ -163,7 +164,10 @@ class Detector:
         return purged[:, 0] - (slopes @ others)[:, 0], leverage
 
     def _long_run_deviation(self, gaps: Array) -> Array:
-        """From an autoregression, corrected for bias: a kernel's estimate is far too small for a persistent gap."""
+        """The long-run deviation, from an autoregression that is corrected for bias.
+
+        A kernel's estimate is far too small for a persistent gap.
+        """
         moments = adf_moments(gaps, self._lags)
         coef = np.linalg.solve(moments[:, :-1, :-1], moments[:, :-1, -1:])
         variance = (moments[:, -1, -1] - (moments[:, -1:, :-1] @ coef)[:, 0, 0]) / gaps.shape[1]

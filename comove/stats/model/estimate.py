@@ -41,7 +41,7 @@ class ModelForm:
         return None if self.vector is None else system.spanning(np.array(self.vector)[:, None])
 
     def refits(self, system: System, fit: Vecm, signs: NDArray[np.int8]) -> Vecm:
-        """On replicates that keep the regressors, and flip the shocks."""
+        """Fit the model again, on replicates that keep the regressors, and flip the shocks."""
         return self.fit_moments(system, system.reshocked(fit, signs))
 
     def fit_moments(self, system: System, moments: tuple[Array, Array]) -> Vecm:
@@ -55,7 +55,7 @@ class ModelForm:
 
 
 class Estimate:
-    """Its paths run over the sample and `ahead` periods more, with time on the first axis."""
+    """The estimated VECM. Its paths run over the sample and `ahead` periods more, with time on the first axis."""
 
     def __init__(self, table: Table, form: ModelForm, ahead: int = 0) -> None:
         self.table, self.form, self.ahead = table, form, ahead
@@ -103,7 +103,7 @@ class Estimate:
         return inside - self.system.centre @ self.vectors - level - slope * time - self.seasonal_means
 
     def gaps(self, values: Array) -> Array:
-        """Of values whose first row is the sample's."""
+        """The relations' gaps at `values`, whose first row is the sample's first."""
         return values @ self.vectors + self.offsets[: len(values)]
 
     def terms(self, relation: int) -> dict[str, float]:

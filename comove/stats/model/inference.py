@@ -39,7 +39,10 @@ def _score(target: Array, tested: Array, basis: Array) -> float:
 
 
 def granger_causality(table: Table, lags: int) -> dict[str, dict[str, TestResult]]:
-    """By cause, then effect. One more lag in levels, untested, makes it hold at any rank (Toda and Yamamoto 1995)."""
+    """Granger's tests by cause, then effect.
+
+    One more lag in levels, untested, makes it hold at any rank (Toda and Yamamoto 1995).
+    """
     width = len(table.names)
     design = dynamic_design(
         (table.values - table.values.mean(axis=0)) / table.values.std(axis=0), lags + 1, table.terms
@@ -66,7 +69,7 @@ def granger_causality(table: Table, lags: int) -> dict[str, dict[str, TestResult
 
 
 def diagnose(estimate: Estimate) -> dict[str, Diagnostics]:
-    """For each equation: Breusch and Godfrey's test, Engle's of ARCH, and Jarque and Bera's."""
+    """Each equation's diagnostics: Breusch and Godfrey's test, Engle's of ARCH, and Jarque and Bera's."""
     basis = basis_of(np.column_stack(_regressors(estimate)))
     shocks = estimate.system.residuals(estimate.fit)[estimate.system.usable]
 

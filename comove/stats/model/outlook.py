@@ -47,7 +47,8 @@ class Outlook:
         self._futures = futures - np.median(futures, axis=0) + self._mean
 
     def given(self, assumed: Mapping[tuple[int, int], float]) -> tuple[Self, float]:
-        """With values assumed by step and variable, and the share of futures that stray further than they do.
+        """The outlook given values assumed by step and variable, and the share of futures that stray further than they
+        do.
 
         The mean and each future get the smallest further shocks that take them through those values.
         """

@@ -19,7 +19,10 @@ FEWEST_FORECASTS = 8
 
 
 def track_record(table: Table, form: ModelForm) -> Record | None:
-    """None where the sample is too short. The estimates are renewed `ESTIMATES` times, and once a shift has passed."""
+    """The model's out-of-sample errors, or None where the sample is too short.
+
+    The estimates are renewed `ESTIMATES` times, and once a shift has passed.
+    """
     nobs, lags, terms = len(table.values), form.lags, table.terms
     first = nobs - nobs // 3
     if terms.usable(lags)[: first - lags - 1].sum() < MIN_OBSERVATIONS + table.values.shape[1] * (lags + 2):
@@ -48,7 +51,7 @@ def track_record(table: Table, form: ModelForm) -> Record | None:
 
 
 def _errors(table: Table, form: ModelForm, size: int, until: int) -> Array:
-    """Of forecasts from the rows `size` - 1 to `until` - 2, as (method, origin, horizon, variable).
+    """The errors of forecasts from the rows `size` - 1 to `until` - 2, as (method, origin, horizon, variable).
 
     They are NaN past the sample's end, and where an outlier or a shift not yet estimated lies in the way.
     """
@@ -75,7 +78,7 @@ def _errors(table: Table, form: ModelForm, size: int, until: int) -> Array:
 
 
 def first_seen(estimate: Estimate) -> FirstSeen | None:
-    """At rows spread over the second half of the sample."""
+    """The gap as it would have been estimated at the time, at rows spread over the second half of the sample."""
     table, nobs = estimate.table, len(estimate.table.values)
     if nobs < 2 * MIN_OBSERVATIONS:
         return None

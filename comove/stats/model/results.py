@@ -57,7 +57,7 @@ class Equilibrium(Frozen):
 
     @property
     def closers(self) -> list[str]:
-        """Those whose share is clearly positive, the largest first, down to the first whose share is not."""
+        """The variables whose share is clearly positive, the largest first, down to the first whose share is not."""
         ranked = sorted(self.shares, key=lambda name: -self.shares[name]) if self.shares_tell else []
         return list(takewhile(lambda name: self.share_intervals[name][0] > 0, ranked))
 

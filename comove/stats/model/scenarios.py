@@ -40,7 +40,7 @@ def describe_scenario(assumed: Mapping[str, Mapping[Period, float]], estimate: E
 
 
 def _by_cell(assumed: Mapping[str, Mapping[Period, float]], table: Table, ahead: int) -> dict[tuple[int, int], float]:
-    """By row and column, in order of time. The rows run on past the sample."""
+    """The assumed values by row and column, in order of time. The rows run on past the sample."""
     calendar = table.calendar.extended(ahead + 1)
     values: dict[tuple[int, int], float] = {}
     for name, path in assumed.items():

@@ -87,7 +87,7 @@ def with_half_life(
 
 
 def persistence_interval(system: System, persistence: float, signs: Signs) -> tuple[float, float]:
-    """For the share of the first variable's levels residual that a period leaves: the least, and the greatest.
+    """An interval for the share of the first variable's levels residual that is left after a period.
 
     The system's weights make it narrower when volatility changes. It is stretched to hold the unweighted `persistence`.
     """

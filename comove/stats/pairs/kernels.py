@@ -251,7 +251,7 @@ def nested_taus(factor: Array, rows: Array | int) -> Array:
 
 
 def _running_sums(terms: Array) -> Array:
-    """In place. `cumsum` takes several times as long down a short first axis."""
+    """Cumulate the terms in place. `cumsum` takes several times as long down a short first axis."""
     for at in range(1, len(terms)):
         terms[at] += terms[at - 1]
     return terms

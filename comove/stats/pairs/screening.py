@@ -36,7 +36,7 @@ class DatedValues:
 
 @dataclass(frozen=True)
 class LagRule:
-    """With no criterion, `longest` lags are used."""
+    """How a screen chooses its lags. With no criterion, `longest` lags are used."""
 
     longest: int
     criterion: Criterion | None
@@ -105,7 +105,7 @@ class Strip:
 
 
 def strips(series: Sequence[DatedValues], rule: LagRule, *, first_only: bool = False) -> Iterator[Strip]:
-    """All ordered pairs or, with `first_only`, the first series as the dependent one against each other."""
+    """Strips of all ordered pairs or, with `first_only`, the first series as the dependent one against each other."""
     groups = _calendars(series)
     for (one, one_days), (other, other_days) in combinations_with_replacement(groups, 2):
         same = one is other
@@ -123,7 +123,10 @@ def strips(series: Sequence[DatedValues], rule: LagRule, *, first_only: bool = F
 
 
 def looks_integrated(series: Sequence[DatedValues], rule: LagRule) -> NDArray[np.bool_]:
-    """False where ADF rejects a unit root at 1% in the level or around a trend, or not at 5% in differences."""
+    """Whether each series looks I(1).
+
+    False where ADF rejects a unit root at 1% in the level or around a trend, or not at 5% in differences.
+    """
     verdicts, mean, trend = [], tau_critical_values("c"), tau_critical_values("ct")
     for start in range(0, len(series), TILE):
         part = series[start : start + TILE]

@@ -93,7 +93,8 @@ def _in_batches(by_sample: Mapping[bytes, list[int]]) -> Iterator[tuple[bytes, l
 
 
 def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Weighted:
-    """Of each row of `y` on a constant and that row of `x`, with both regressions weighted by local volatility."""
+    """The τ of each row of `y` on a constant and that row of `x`, with both regressions weighted by local volatility.
+    """
     scale = _sizes_and_scale(_residuals(y, x, np.ones_like(y)))[1]
     errors = _residuals(y, x, np.pad(scale, ((0, 0), (1, 0)), "edge") ** -2)
     sizes, scale = _sizes_and_scale(errors)
@@ -125,7 +126,7 @@ def _residuals(y: Array, x: Array | None, weights: Array) -> Array:
 
 
 def _sizes_and_scale(series: Array) -> tuple[Array, Array]:
-    """Of each change, and the mean of its neighbours', both in units of the row's mean."""
+    """The size of each change, and the mean of its neighbours', both in units of the row's mean."""
     change = np.diff(series)
     sizes = np.abs(change - change.mean(axis=1, keepdims=True))
     sizes /= sizes.mean(axis=1, keepdims=True)

@@ -51,6 +51,6 @@ def _bandwidth(errors: Array) -> int:
 
 
 def _autocovariances(errors: Array, lags: int) -> Array:
-    """From lag 0, with each later one counted on both sides."""
+    """The autocovariances from lag 0, with each later one counted on both sides."""
     sums = [errors @ errors, *(2 * (errors[lag:] @ errors[:-lag]) for lag in range(1, lags + 1))]
     return np.array(sums) / len(errors)

@@ -24,7 +24,7 @@ def break_candidates(nobs: int) -> range:
 
 
 def zivot_andrews(series: Array, labels: Sequence[str], lags: int) -> BreakTest | None:
-    """None where the lags leave no break to try."""
+    """Zivot and Andrews' test, or None where the lags leave no break to try."""
     level, *past, change = lagged_columns(series - series.mean(), lags)
     breaks = np.array([row for row in break_candidates(len(series)) if row > lags + 1])
     if not len(breaks):

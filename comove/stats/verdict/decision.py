@@ -23,7 +23,7 @@ from comove.stats.verdict.constants import CONSTANTS, VerdictConstants
 def judge_values(
     values: Array, names: list[str], specification: Specification, terms: Terms | None = None
 ) -> Judgement:
-    """All of `stats.judge` but the reading of a DataFrame, so that a screen need not import pandas."""
+    """The verdict on an array. It is `stats.judge` without the DataFrame, so that a screen need not import pandas."""
     require_variation(values, names)
     require_affordable(*values.shape, lags=specification.lags)
     with np.errstate(divide="ignore", invalid="ignore"):

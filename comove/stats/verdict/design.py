@@ -98,7 +98,7 @@ def design_test(
 
 
 def _as_one_series(series: Array, terms: Terms, lags: Lags, constants: VerdictConstants) -> LagAverage[Taus]:
-    """With weights and lags of its own. A count of lags that the user gave is kept."""
+    """The test of one series, with weights and lags chosen for it alone. A count of lags that the user gave is kept."""
     column = series[:, None]
     lags = constants.one_series_criterion if isinstance(lags, str) else lags
     volatility = measure_volatility(column, terms, constants)

@@ -103,7 +103,10 @@ class SystemRegressions:
         return partialled(moments, [*range(self.width), *range(size - self.width, size)])
 
     def _beside_other_levels(self, moments: Array) -> Array:
-        """From r, minus the partial correlation of a variable's change with its level: the ratio is r √(n/(1 − r²))."""
+        """Each variable's error-correction ratio beside the others' levels.
+
+        With r minus the partial correlation of its change and its level, that is r √(n/(1 − r²)).
+        """
         width, axes = self.width, self._taus.to_basis
         inverse = np.linalg.inv(moments)
         of_levels = _quadratic_forms(inverse[:, :width, :width], axes)
@@ -112,7 +115,7 @@ class SystemRegressions:
         return correlation / np.sqrt((1 - correlation**2).clip(1e-16)) * self.rows**0.5
 
     def _of_single_levels(self, moments: Array) -> Array:
-        """As (sample, equation, level), where the one level is a variable's or, after those, the combination's.
+        """The ratios with one level in the equation, a variable's or the combination's, as (sample, equation, level).
 
         A t-ratio is the same with the roles of two columns swapped, so one regression of a level on all the changes
         serves every equation.
@@ -142,5 +145,5 @@ def _quadratic_forms(matrices: Array, vectors: Array) -> Array:
 
 
 def _diagonal(by_equation_and_level: Array) -> Array:
-    """Each variable's level in its own equation."""
+    """Pick the ratio of each variable's level in that variable's equation."""
     return by_equation_and_level.diagonal(axis1=1, axis2=2)

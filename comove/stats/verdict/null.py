@@ -45,7 +45,8 @@ class Null:
 def fit_null(
     values: Array, lags: int, terms: Terms, volatility: Volatility, constants: VerdictConstants = CONSTANTS
 ) -> Null:
-    """Each equation is fitted by weighted least squares, with `lags` of every variable and perhaps more of its own."""
+    """Fit each equation by weighted least squares, with `lags` of every variable and perhaps more of its dependent one.
+    """
     weights_at = partial(row_weights, terms=terms, volatility=volatility)
     width = values.shape[1]
     seasonal = np.zeros((len(values) - 1, width))

@@ -21,7 +21,10 @@ Statistics: TypeAlias = dict[str, Array]
 
 
 def largest_variance_ratio(values: Array, terms: Terms, constants: VerdictConstants) -> float:
-    """It is near 1 for walks, and far larger if some variable's growth wanders, as a price level's does."""
+    """The largest of the variables' variance ratios.
+
+    It is near 1 for walks, and far larger where growth wanders, as a price level's does.
+    """
     span = constants.variance_ratio_span
     changes = residuals(np.diff(values, axis=0), np.column_stack([np.ones(terms.nobs - 1), terms.seasons()[1:]]))
     path = changes.cumsum(axis=0)
@@ -29,13 +32,15 @@ def largest_variance_ratio(values: Array, terms: Terms, constants: VerdictConsta
 
 
 def trust_in_error_correction(variance_ratio: float, constants: VerdictConstants) -> float:
-    """From 1 down to 0 as growth wanders, since the error-correction ratio is then too large."""
+    """The trust θ, which falls from 1 to 0 as growth wanders, since the error-correction ratio is then too large."""
     limits = (constants.trusted_variance_ratio, constants.distrusted_variance_ratio)
     return float(np.interp(variance_ratio, limits, (1, 0)))
 
 
 def mean_tau(taus: Taus, constants: VerdictConstants) -> Array:
-    """Both parts use the sample's starting point, which gives them more power than the textbook's τ. (4)"""
+    """The mean of the two-way and the GLS τ. (4) Both use the sample's starting point, which gives them more power than
+    the textbook's.
+    """
     return constants.two_way_share * taus.two_way + (1 - constants.two_way_share) * taus.gls
 
 

@@ -10,7 +10,7 @@ from comove.records.units import Unit, duration, variable_units
 
 
 def news_in_words(result: RelationResult, change: Change, states: Mapping[str, SeriesState]) -> str | None:
-    """None if no data that the relation uses has changed, and no estimate has moved far."""
+    """What happened to a relation's data and estimates, or None if no data changed and no estimate has moved far."""
     sentences = [
         _release(result, change, variable_units(result.config, states)),
         *new_units(change.revised_observations, states),

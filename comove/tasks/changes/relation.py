@@ -28,7 +28,10 @@ def compare(
     inputs: Mapping[str, Snapshot],
     sources: SourceChanges,
 ) -> Change:
-    """Only observations that the relation uses count: a month of an unfinished quarter changes nothing."""
+    """Find what has changed, and why.
+
+    Only observations that the relation uses count: a month of an unfinished quarter changes nothing.
+    """
     config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
     config_keys += sources.config_keys
     # Values from another source are no earlier vintage of today's, so the two are not compared.
@@ -98,7 +101,7 @@ def _gap_change(
     inputs: Mapping[str, Snapshot],
     change: Change,
 ) -> GapChange | None:
-    """None unless both results have a gap, and of the same variables."""
+    """How the gap has moved and why, or None unless both results have a gap of the same variables."""
     old, new = (result.analysis and result.analysis.shown for result in (previous, current))
     if not (old and new and previous.end and current.end) or {"variables", "frequency"} & {*change.config_keys}:
         return None

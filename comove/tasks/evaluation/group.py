@@ -72,7 +72,7 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
 
     @property
     def _passed(self) -> dict[str, Aligned]:
-        """By name, the members that were aligned in this run and have not failed."""
+        """The aligned tables of the members that have not failed in this run, by name."""
         return {member.name: member.aligned for member in self.members if member.aligned and not member.error}
 
     @property
@@ -110,7 +110,7 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         ]
 
     def _checks(self) -> list[Check]:
-        """Those that members did not pass, and one for the rest. A check that several share is listed once."""
+        """The checks that members did not pass, and one for the rest. A check that several share is listed once."""
         members: dict[Check, list[str]] = {}
         for member in self.members:
             for check in member.checks:

@@ -84,7 +84,10 @@ def record(context: Context, run: Run, evaluated: Evaluated) -> None:
 
 
 def _evaluations(context: Context) -> Iterator[tuple[Key, Evaluation[Any, Any]]]:
-    """Each with its previous result, under whatever name that had. A run of the past is compared with nothing."""
+    """Each evaluation with its previous result, under whatever name that had.
+
+    A run of the past is compared with nothing.
+    """
     job, warehouse = context.job, context.warehouse
     relations = {} if job.as_of else under_present_names(latest_results(warehouse), job.config.relations)
     for name, relation in job.relations.items():

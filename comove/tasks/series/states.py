@@ -84,7 +84,10 @@ def _state(job: Job, receipt: Receipt, data: Snapshot | None, uses: Sequence[Use
 
 
 def _is_stale(job: Job, data: Snapshot) -> bool:
-    """Only where newer values would be used: not about the past, in the sample, after an end, or after a splice."""
+    """Whether a series lacks values that are due.
+
+    Only where newer values would be used: not about the past, in the sample, after an end, or after a splice.
+    """
     info, users = data.info, job.users.get(data.info.id, [])
     awaiting = [
         relation

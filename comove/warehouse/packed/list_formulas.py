@@ -38,7 +38,8 @@ class Formula:
 
 
 def find_formula(numbers: Array, inputs: Array) -> Formula | None:
-    """One that gives back every bit of `numbers`, or None if they are no combination of the columns of `inputs`."""
+    """A formula that gives back every bit of `numbers`, or None if they are no combination of the columns of `inputs`.
+    """
     if not np.isfinite(inputs).all():
         return None
     # Numbers near the limits of a double overflow here, and then fail the last check.

@@ -5,7 +5,7 @@ from comove.stats.summary import Analysis
 
 
 def rank_in_words(analysis: Analysis) -> str:
-    """Empty where there is no headline rank to compare with."""
+    """A sentence that compares Johansen's rank with the headline's, or nothing if there is no headline rank."""
     tested_rank, textbook = analysis.rank, analysis.johansen.rank
     if tested_rank is None:
         return ""

@@ -25,7 +25,10 @@ AFTER_LEAP_SECONDS = np.sort(
 
 
 def recognises(raw: bytes) -> bool:
-    """Before Stata 13 there is no mark but the release, the byte order and the file type."""
+    """Whether this is a Stata file.
+
+    Before Stata 13 there is no mark but the release, the byte order and the file type.
+    """
     return re.match(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01.{0,4}\x00", raw[:20], re.DOTALL) is not None
 
 

@@ -109,14 +109,17 @@ class Arrangement:
         return np.array_equal(one, other)
 
     def _labels_rows(self, dating: Dating, main: Dating) -> bool:
-        """Each of its dates stands beside many of the other's, as a vintage or a contract's expiry does."""
+        """Whether each of this column's dates stands beside many of the main one's, as a vintage or an expiry does."""
         pairs = {pair for pair in zip(self.dates[dating], self.dates[main], strict=True) if all(pair)}
         distinct = {one for one, _ in pairs}
         whole = all(one for one, other in zip(self.dates[dating], self.dates[main], strict=True) if is_date(other))
         return len(pairs) >= 2 * len(distinct) > 0 and (whole or not self.values or dating.columns[0] > self.values[-1])
 
     def _side_by_side(self, datings: list[Dating]) -> list[Block] | None:
-        """Empty columns set blocks apart. Without them, each block must open with its dates."""
+        """Split tables that stand side by side.
+
+        Empty columns set blocks apart. Without them, each block must open with its dates.
+        """
         runs = groupby(range(self.width), lambda at: bool(self.names[at] or any(self.cells[at])))
         owned: dict[Dating, list[int]] = {}
         for run in (list(columns) for filled, columns in runs if filled):

@@ -56,7 +56,7 @@ class Dating:
 
 
 def find_datings(names: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Dating]:
-    """From left to right. `names` are the headings above `rows`."""
+    """Find the columns that hold dates, from left to right. `names` are the headings above `rows`."""
     sample = [*rows[:SAMPLED], *rows[SAMPLED :: max(1, len(rows) // SAMPLED)]]
     columns = list(zip_longest(*sample, fillvalue=""))
     headings = [cell_at(names, at) for at in range(len(columns))]
@@ -193,7 +193,7 @@ def _with_parts(
 
 
 def evident_part(cells: Sequence[str]) -> Part | None:
-    """By the spelling of the cells or, if they are numbers, by the cycle that they run through."""
+    """The part of a date that cells hold, judged by their spelling or by the cycle that their numbers run through."""
     distinct = {re.sub(r"[.,]0+$", "", folded(cell)) for cell in cells} - {*WHOLE_YEAR, "13"}
     if all(map(str.isdigit, distinct)):
         cycles: dict[Part, int] = {"half": 2, "quarter": 4, "month": 12}

@@ -170,7 +170,7 @@ def _apart_from_header(labels: dict[str, str], header: Header) -> dict[str, str]
 
 
 def _split_rows(table: DatedTable, beyond: list[int], header: Header) -> list[int]:
-    """Of the rows with cells `beyond` the last heading, those where a delimiter may have split a cell."""
+    """The rows with cells `beyond` the last heading in which a delimiter may have split a cell."""
     rows, width = table.rows, len(table.header)
     headed = width if header.row is None else len(table.sheet.rows[header.row])
     usual = Counter(map(len, rows)).most_common(1)[0][0]

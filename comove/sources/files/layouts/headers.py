@@ -202,7 +202,7 @@ def _first_dated(sheet: Sheet, column: int, main: int | None) -> int:
 
 
 def _naming_row(sheet: Sheet, column: int, start: int, filled: dict[int, int]) -> int | None:
-    """Where no row names the date: the row of ids, else the last one that does not merely describe."""
+    """The header where no row names the date: the row of ids, else the last row that does not merely describe."""
     rows, candidates = sheet.rows, [at for at, count in filled.items() if count]
     keys = {at: _key(rows[at], column).lower() for at in candidates}
     for key in metadata.ID_KEYS:

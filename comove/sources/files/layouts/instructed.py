@@ -44,7 +44,10 @@ def named_dating(sheet: Sheet) -> tuple[Sheet, Dating, int | None]:
 
 
 def in_date_format(sheet: Sheet, date_format: str) -> tuple[Sheet, int | None]:
-    """Where `date` names no column, the dates are the one column or the one row that fits best."""
+    """Rewrite the dates that are in `date_format`.
+
+    Where `date` names no column, the dates are the one column or the one row that fits best.
+    """
     rows, head = sheet.rows, sheet.rows[:PROBED]
     sample = [*head, *rows[PROBED :: max(1, len(rows) // PROBED)]]
 

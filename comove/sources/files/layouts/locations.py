@@ -59,7 +59,7 @@ class SeriesLocation:
 
 
 def plain(label: str) -> str:
-    """Without the differences that a reader does not see, or that a keyboard makes."""
+    """The label without the differences that a reader does not see, or that a keyboard makes."""
     return canonical_id(unicodedata.normalize("NFKC", label))
 
 

@@ -43,7 +43,7 @@ def _is_month(cell: str) -> bool:
 
 
 def by_frequency(table: DatedTable, rows: Rows) -> dict[str, Rows]:
-    """These rows by their frequency, the finest first. Empty if they have only one."""
+    """Group these rows by their frequency, the finest first. Empty if they have only one."""
     kinds = grains(table)
     if kinds is None or len(found := np.unique(kinds[rows])) < 2:
         return {}

@@ -224,7 +224,10 @@ class Chooser:
 
 
 def first_tables(series_id: str, locations: list[SeriesLocation]) -> tuple[list[SeriesLocation], tuple[str, ...]]:
-    """Where a table lower on a sheet repeats a name, the first one has it."""
+    """The locations of a series in the first table that has it.
+
+    Where a table lower on a sheet repeats a name, the first one has it.
+    """
     first: dict[str, int] = {}
     kept = [
         location
@@ -259,7 +262,7 @@ def _as_parts_of_years(locations: list[SeriesLocation]) -> LayoutError | None:
 
 
 def _lettered(letter: str, locations: list[SeriesLocation]) -> list[SeriesLocation]:
-    """Those of the locations that lie in the column, or else its cells, if it has no heading."""
+    """The locations that lie in the column, or else its cells, if it has no heading."""
     column, locations = column_lettered(letter), [location for location in locations if location.layout.groups]
     if column is None:
         return []
@@ -322,7 +325,7 @@ def follow_one_another(locations: list[SeriesLocation]) -> bool:
 
 
 def _likeliest(locations: list[SeriesLocation]) -> SeriesLocation:
-    """Of a day's prices, the close."""
+    """The location that a user most likely means: among a day's prices, the close."""
     return next(
         (
             location

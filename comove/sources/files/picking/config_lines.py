@@ -153,7 +153,7 @@ def quoted(text: str) -> str:
 
 
 def shown_path(path: Path, folder: Path) -> str:
-    """As a config in `folder` would name it."""
+    """The path as a config in `folder` would name it."""
     path = path.absolute()
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 

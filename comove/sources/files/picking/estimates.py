@@ -12,7 +12,7 @@ FLAGGED = re.compile(r"[\d%](\s+[bdp]?[ef]p?|\s*[(\[][ef][)\]])\s*$", re.I)
 
 
 def marked_estimates(location: SeriesLocation, rows: Rows, years: list[int]) -> list[bool]:
-    """For each of these rows of the location's table, whose dates lie in `years`."""
+    """Whether the file marks each of these rows as an estimate. Their dates lie in `years`."""
     table, places = location.layout.table, rows.tolist()
     cells = table.cells(location.position)
     marked = [bool(FLAGGED.search(cells[row])) for row in places]

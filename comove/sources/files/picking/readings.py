@@ -85,7 +85,7 @@ def is_regular(dates: Dates, values: Array, frequency: Frequency) -> bool:
 
 
 def holds_numbers(location: SeriesLocation) -> bool:
-    """False for a column of notes or flags, an empty one, and row numbers."""
+    """Whether a column holds values, and is not one of notes, flags or row numbers, nor empty."""
     cells = location.layout.table.unmarked(location.position)
     series_cells = [
         cell

@@ -27,7 +27,7 @@ def whole_series(locations: Sequence[SeriesLocation]) -> tuple[list[list[SeriesL
 
 
 def _describes_values(key: str, location: SeriesLocation) -> bool:
-    """In SDMX-CSV, every column after the value is an attribute."""
+    """Whether a column only describes the values. In SDMX-CSV, every column after the value is an attribute."""
     header = [name.upper() for name in location.layout.table.header]
     after_value = "OBS_VALUE" in header and key.upper() in header[header.index("OBS_VALUE") :]
     return after_value or OF_THE_VALUE.search(key) is not None
