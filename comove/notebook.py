@@ -50,9 +50,27 @@ class Project:
 
 
 def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None) -> Project:
-    """`path` is a project's folder, its config, its output folder or its warehouse.
+    """Read the results of a project's last run. Nothing stays open, so a notebook never holds up the next run.
 
-    With `as_of`, the results are those of `comove run --as-of` for that day.
+    Parameters
+    ----------
+    path
+        The project's folder, its config, its output folder or its warehouse.
+    as_of
+        A day for which `comove run --as-of` has been run, to read that run's results instead.
+
+    Returns
+    -------
+    Project
+        The results, analyses and aligned tables of its relations and groups.
+
+    Examples
+    --------
+    After `comove run --sample pih`:
+
+    >>> from comove import notebook
+    >>> list(notebook.load().tables["pih"])
+    ['c', 'y']
     """
     day = pd.Timestamp(as_of).date() if as_of else None
     with reading(warehouse_path := _warehouse_at(Path(path).expanduser()), WAIT_SECONDS) as warehouse:

@@ -1,5 +1,7 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -7,6 +9,7 @@ from pathlib import Path
 import pytest
 from ruamel.yaml import YAML
 
+from comove import notebook, stats
 from comove.config.job import resolve_job
 from comove.config.reading import SAMPLE_CONFIG, load_config
 from comove.sources.catalog import CATALOG
@@ -31,6 +34,21 @@ def test_python_examples(capsys):
         assert capsys.readouterr().out
 
 
+PUBLIC = [getattr(module, name) for module in (stats, notebook) for name in module.__all__]
+
+
+@pytest.mark.parametrize("function", filter(inspect.isfunction, PUBLIC), ids=lambda function: function.__name__)
+def test_a_public_function_describes_each_parameter_and_its_example_runs(function):
+    text = inspect.getdoc(function)
+    headings = re.findall(r"^\w[\w, ]*$", text.partition("Parameters\n")[2].partition("Returns\n")[0], re.MULTILINE)
+    assert ", ".join(headings).split(", ") == list(inspect.signature(function).parameters)
+    if function is notebook.load:
+        run_pipeline(resolve_job(sample=True, names=["pih"]))
+    outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, function.__name__, None, 0))
+    assert outcome.attempted >= 2
+    assert outcome.failed == 0
+
+
 @pytest.mark.slow
 def test_config_template_and_sql_examples(tmp_path, monkeypatch):
     monkeypatch.setattr("comove.alerts.messages.Courier.deliver", lambda *_: pytest.fail("the sample raised an alert"))
@@ -43,7 +61,8 @@ def test_config_template_and_sql_examples(tmp_path, monkeypatch):
         elif {"relations", "groups"} & YAML().load(block).keys() and not re.search("BAA|OURS|BUND", block):  # files
             (config := tmp_path / f"{at}.yaml").write_text(block + "report: {templates: look}")
             outcome = run_pipeline(resolve_job(config=config, sample=True, out=tmp_path / str(at)))
-            assert (outcome.problems, "Research department" in outcome.report.read_text("utf-8")) == ([], True)
+            assert outcome.problems == []
+            assert "Research department" in outcome.report.read_text("utf-8")
     job = resolve_job(sample=True, names=["pih", "money_demand"])
     run_pipeline(job)
     with reading(job.out / "snapshot.duckdb", 0) as warehouse:

@@ -48,7 +48,8 @@ def test_each_limit_is_refused_under_a_cap_on_memory_and_time(monkeypatch):
     stats.simulate("triangular", nobs=len(days)).set_axis(days).to_csv("long.csv")
     done = subprocess.run([sys.executable, "-c", CAPPED, *REFUSALS], capture_output=True, text=True, check=True)
     for (code, text), (expected, message) in zip(json.loads(done.stdout), REFUSALS.values(), strict=True):
-        assert (code, message in text) == (expected, True), text
+        assert code == expected, text
+        assert message in text, text
 
 
 @pytest.mark.parametrize("entry", [stats.analyze, stats.judge])
@@ -79,7 +80,8 @@ def test_lack_of_memory_fails_that_relation_alone(project, monkeypatch):
         }
     )
     first, second = run_pipeline(resolve_job(config=project.config, sample=True)).results
-    assert ("ran out of memory. Use a lower" in first.error, second.error) == (True, None)
+    assert "ran out of memory. Use a lower" in first.error
+    assert second.error is None
 
 
 @pytest.mark.parametrize("starved", ["alignment", "warehouse"])
@@ -94,7 +96,8 @@ def test_duckdbs_lack_of_memory_ends_in_the_same_words(project, monkeypatch, sta
     monkeypatch.setattr("comove.transforms.relation.scratch_database", cache(scratch_database.__wrapped__))
     result = project.cli("analyze")
     subject = {"alignment": "Problem: pair failed.", "warehouse": "Error:"}[starved]
-    assert (result.exit_code, f"{subject} comove ran out of memory. Use a lower" in result.stderr) == (1, True)
+    assert result.exit_code == 1
+    assert f"{subject} comove ran out of memory. Use a lower" in result.stderr
 
 
 def test_long_work_prints_lines_without_a_terminal(monkeypatch):

@@ -88,7 +88,8 @@ def test_the_pythons_on_offer_are_those_that_the_dependencies_allow():
     for minor in (allowed[0] - 1, allowed[0], allowed[-1], allowed[-1] + 1):
         pretend = f"import sys; sys.version_info = (3, {minor}, 0); {check}"
         done = subprocess.run([sys.executable, "-c", pretend], capture_output=True, text=True)
-        assert (done.returncode, offer in done.stderr) == ((0, False) if minor in allowed else (1, True))
+        assert done.returncode == (0 if minor in allowed else 1)
+        assert (offer in done.stderr) == (minor not in allowed), done.stderr
 
 
 def test_the_systemd_unit_waits_for_the_network():
@@ -122,7 +123,9 @@ def test_the_lowest_versions_run_the_sample(environment, tmp_path):
         (["screen", "--sample"], "Page:"),
     ):
         done = subprocess.run([tools / "comove", *words], env=environment, capture_output=True, text=True)
-        assert (done.returncode, expected in done.stdout, "Traceback" in done.stderr) == (0, True, False), done.stderr
+        assert done.returncode == 0, done.stderr
+        assert expected in done.stdout, done.stderr
+        assert "Traceback" not in done.stderr, done.stderr
     assert "Permanent income" in (tmp_path / "output/sample/reports/index.html").read_text(encoding="utf-8")
     shutil.rmtree(tmp_path / "lowest")
 

@@ -69,6 +69,19 @@ AFTER_THE_DRAWS = {
 }
 SWITCHES = {"nothing": {}} | IN_THE_DESIGN | AFTER_THE_DRAWS
 NO_REDRAW = {"redraw_replicates": 0}
+# These only shape a rule, and go when the constant beside them switches that rule off.
+GO_WITH = {
+    "outlier_size": "outlier_power",
+    "variance_ratio_span": "trusted_variance_ratio",
+    "pattern_fewest_cycles": "pattern_periods",
+    "pattern_level": "pattern_periods",
+    "most_added_lags": "reversal_tstat",
+    "break_trim": "break_wald",
+    "break_wald_per_variable": "break_wald",
+    "redraw_from_replicates": "redraw_replicates",
+    "redraw_between": "redraw_replicates",
+    "redraw_most_values": "redraw_replicates",
+}
 
 PPP = {"vector": (1, -1, 1)}
 

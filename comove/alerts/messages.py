@@ -56,7 +56,10 @@ class Courier:
             limit = max(limit * 2 // 3, SHORTEST_LIMIT)
 
     def _fitting_parts(self, title: str, body: str, limit: int) -> list[tuple[str, str]]:
-        """Escaping lengthens some parts more than others, so all are cut shorter until the longest fits."""
+        """Split a message into parts that fit.
+
+        Escaping lengthens some parts more than others, so all are cut shorter until the longest fits.
+        """
         length = limit
         while True:
             parts = _parts(title, body, length)

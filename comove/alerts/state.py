@@ -25,7 +25,7 @@ LOCK_SECONDS = 60
 
 
 class Alert(BaseModel):
-    """`page` is the path of the page that it is about, within the report."""
+    """One thing to announce. `page` is the path of the page that it is about, within the report."""
 
     title: str
     body: str

@@ -31,7 +31,7 @@ class TimeLimitError(ComoveError):
 
 
 def has_terminal() -> bool:
-    """Windows calls NUL a terminal too, and a scheduled task reads from that."""
+    """Whether the input is a terminal. Windows calls NUL one too, and a scheduled task reads from that."""
     if sys.platform == "win32" and os.isatty(0):
         import msvcrt
 

@@ -24,7 +24,7 @@ def is_borderline(pvalue: float | None) -> bool:
 
 
 def verdict_words(verdict: str, pvalue: float | None = None, alone: bool = False) -> str:
-    """`alone` is for one series."""
+    """A verdict in words. `alone` is for one series."""
     words = (
         "No evidence of stationarity"
         if alone and verdict == "no_evidence"

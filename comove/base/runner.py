@@ -32,7 +32,7 @@ class Runner:
         return 1 + self.workers.most if self.workers else 1
 
     def run(self, stage: str, work: Callable[[], Value], subject: str = "", uses: Sequence[str] | None = None) -> Value:
-        """`uses` names the subjects of the earlier stages that the work draws on, if not all of them."""
+        """Run one stage. `uses` names the subjects of the earlier stages that the work draws on, if not all of them."""
         return work()
 
     def start(self, stage: str, work: Callable[[], Value], subject: str) -> Callable[[], Value]:

@@ -38,7 +38,10 @@ RELEASES = {
 
 @cache
 def versions() -> dict[str, str]:
-    """comove's entry carries a hash of its numerical code, which can change within a version."""
+    """The version of comove and of each library that bears on a result.
+
+    The first carries a hash of the numerical code, which can change within a version.
+    """
     return {"comove": f"{__version__}+{code_hash(PACKAGE)}", **{name: version(name) for name in LIBRARIES}}
 
 

@@ -16,7 +16,10 @@ _lock = Lock()
 
 @dataclass(frozen=True)
 class Validation:
-    """`rows` are the first few rows at fault. `error` says why the expectation could not be evaluated."""
+    """The outcome of one expectation.
+
+    `rows` are the first few rows at fault. `error` says why the expectation could not be evaluated.
+    """
 
     passed: bool
     observed: Any

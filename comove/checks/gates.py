@@ -31,7 +31,7 @@ IN_PANDAS: dict[str, Callable[..., bool]] = {
 
 @dataclass(frozen=True)
 class _Rule:
-    """`problem` may use {count}, the rows at fault, and {date}, the first of them."""
+    """One rule of a gate. `problem` may use {count}, the rows at fault, and {date}, the first of them."""
 
     name: str
     expectation: str
@@ -46,7 +46,10 @@ def check_series(
     user_rules: Sequence[Mapping[str, Mapping[str, Any]]] = (),
     obstacle: str | None = None,
 ) -> list[Check]:
-    """`stored` is what was known of the series before this batch, and `obstacle` why it was not joined to it."""
+    """Run the gate on a batch.
+
+    `stored` is what was known of the series before this batch, and `obstacle` why it was not joined to it.
+    """
     info = series.info
     frame = series.spans[["date", "value"]].assign(**{rule.name: rule.holds(series) for rule in ROW_RULES})
     rules = [_Rule(NOT_EMPTY, "expect_table_row_count_to_be_between", NO_VALUES, MEND_SOURCE, {"min_value": 1})]

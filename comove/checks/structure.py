@@ -14,7 +14,10 @@ NOT_EMPTY, NO_VALUES = "Not empty", "It has no values."
 
 @dataclass(frozen=True)
 class RowRule:
-    """`problem` may use {frequency}, {count} and {date}. `brief` is the same without them, to group series by."""
+    """A rule that every row of a series must keep.
+
+    `problem` may use {frequency}, {count} and {date}. `brief` is the same without them, to group series by.
+    """
 
     name: str
     holds: Callable[[Batch], NDArray[np.bool_]]

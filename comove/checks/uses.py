@@ -16,7 +16,10 @@ Reach: TypeAlias = tuple[date, date]
 
 
 class Use(NamedTuple):
-    """`is_averaged` is false if the relation takes a single value of each period, such as its last."""
+    """How a relation uses a series.
+
+    `is_averaged` is false if the relation takes a single value of each period, such as its last.
+    """
 
     reach: Reach
     frequency: Frequency

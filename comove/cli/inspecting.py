@@ -35,7 +35,7 @@ LABEL_WIDTH = 60
 
 @dataclass(frozen=True)
 class _Options:
-    """`reading` has the keys `encoding`, `sheet` and `query`, as far as they are given."""
+    """The options of `inspect`. `reading` has the keys `encoding`, `sheet` and `query`, as far as they are given."""
 
     match: list[str]
     limit: int
@@ -96,7 +96,10 @@ def _inspect_key(text: str, match: list[str], limit: int, config: Path | None) -
 
 
 def _inspect_file(file: Path, options: _Options, reword: Callable[[str], str] = str) -> None:
-    """`reword` turns what is said of a download into words about its address, and masks its secrets."""
+    """Show how one file is read.
+
+    `reword` turns what is said of a download into words about its address, and masks its secrets.
+    """
     if not file.exists():
         raise UsageError(f"There is no file or folder {file}.")
     if options.reading.query:

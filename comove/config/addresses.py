@@ -43,7 +43,10 @@ def apprise_plugins(url: str) -> list[Any]:
 
 
 def _discord_plugins(webhook: str, query: str) -> list[Any]:
-    """Apprise knows only one spelling of Discord's address, and drops the thread that an address names."""
+    """The plugins for a Discord address.
+
+    Apprise knows only one spelling of Discord's address, and drops the thread that an address names.
+    """
     import apprise
 
     plugin: Any = apprise.Apprise.instantiate(f"https://discord.com/api/webhooks/{webhook}{query}")
@@ -55,5 +58,8 @@ def _discord_plugins(webhook: str, query: str) -> list[Any]:
 
 
 def _keeping_query(url: str, options: set[str]) -> str:
-    """Apprise drops a key that is none of its options, unless a minus sign marks it to be sent."""
+    """The address with its query marked for Apprise.
+
+    Apprise drops a key that is none of its options, unless a minus sign marks it to be sent.
+    """
     return re.sub(r"(?<=[?&])\w[^=&]*(?==)", lambda key: key[0] if key[0].lower() in options else f"-{key[0]}", url)

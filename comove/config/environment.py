@@ -45,7 +45,10 @@ def read_env_file(path: Path) -> dict[str, str | None]:
 
 @lru_cache(maxsize=4)
 def _text(raw: bytes, path: Path) -> str:
-    """Remembered, so that a warning about the encoding comes once, and not for each setting."""
+    """The text of a .env file.
+
+    Remembered, so that a warning about the encoding comes once, and not for each setting.
+    """
     return decode(raw, path)
 
 

@@ -32,7 +32,10 @@ class Term:
 
 @dataclass(frozen=True)
 class Operation:
-    """`+ - * / ^`, `negate`, `log`, `exp` or `splice`; or `lag` or `diff`, whose second operand counts periods."""
+    """An operator with its operands.
+
+    It is `+ - * / ^`, `negate`, `log`, `exp` or `splice`; or `lag` or `diff`, whose second operand counts periods.
+    """
 
     operator: str
     operands: tuple["Node", ...]
@@ -48,7 +51,7 @@ def canonical_id(series_id: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Node:
-    """Raises ValueError with the character at fault."""
+    """Parse an expression. Raises ValueError with the character at fault."""
     if len(text) > MAX_LENGTH:
         raise ValueError(f"The expression has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
     node = _Parser(text).whole()
@@ -93,7 +96,7 @@ def without_lags(node: Node) -> Node:
 
 
 def log_scale(node: Node) -> float | None:
-    """c where the expression is c times a logarithm, or a sum of such; otherwise None, as for a rate of growth."""
+    """The factor c if the expression is c times a logarithm, or a sum of such. A rate of growth has none."""
     if not isinstance(node, Operation) or is_against_its_past(node, "-"):
         return None
     if node.operator == "log":

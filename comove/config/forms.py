@@ -18,7 +18,7 @@ def choice(value: Any) -> Any:
 
 
 def numeral(value: Any) -> Any:
-    """Text is left for pydantic to read. It would also take true for 1."""
+    """Check a value that should be a number. Text is left for pydantic to read. It would also take true for 1."""
     if isinstance(value, bool):
         raise ValueError(f"Expected a number, not '{str(value).lower()}'.")
     return value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value
@@ -35,7 +35,10 @@ def encoding(name: str) -> str:
 
 
 def rule_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Great Expectations compares a quoted bound as text. A bound on the dates stays text."""
+    """Read the arguments of a user's rule.
+
+    Great Expectations compares a quoted bound as text. A bound on the dates stays text.
+    """
 
     def unquoted(value: Any) -> Any:
         if isinstance(value, list):
@@ -95,7 +98,10 @@ def named_variables(value: Any) -> Any:
 
 
 def _stem(text: str) -> str:
-    """Functions, series and counts of periods: `100 * diff(log(cpi), 12)` gives diff_log_CPI_12."""
+    """A name for an expression.
+
+    It is made of the functions, series and lags: `100 * diff(log(cpi), 12)` gives diff_log_CPI_12.
+    """
     expressions.parse(text := FIELD.sub(r"\1", text))
     tokens = [(match.lastgroup, match.group()) for match in expressions.TOKEN.finditer(text)]
     texts, words = ["", *(word for _, word in tokens), ""], []

@@ -33,7 +33,10 @@ SOURCES = {"file", "url", "sdmx"}
 
 
 class Group(Sampled):
-    """`members` has each one's fields. `sides` are words for a gap above zero and for one below."""
+    """One relation, tested over many members.
+
+    `members` has each one's fields. `sides` are words for a gap above zero and for one below.
+    """
 
     title: Text | None = None
     description: Text | None = None

@@ -23,7 +23,9 @@ RunSource: TypeAlias = Literal["fred", "files", "sample", "warehouse", "web"]
 
 @dataclass(frozen=True)
 class Job:
-    """`folder` is the config's. Secrets are looked up when needed, and never held here.
+    """A config with a command's options applied.
+
+    `folder` is the config's. Secrets are looked up when needed, and never held here.
 
     `shown_as` is the fullest form in which the results are wanted. What that leaves out is not computed.
     """
@@ -124,7 +126,10 @@ def resolve_job(
     look_for_config: bool = True,
     edit: Callable[[Config], Config] | None = None,
 ) -> Job:
-    """`stored` is for commands that read the warehouse and no source. `edit` changes the config once it is read."""
+    """Read the config, and apply a command's options.
+
+    `stored` is for commands that read the warehouse and no source. `edit` changes the config once it is read.
+    """
     path = config or (Path(CONFIG_NAME) if look_for_config and Path(CONFIG_NAME).exists() else None)
     settings = load_config(path or (SAMPLE_CONFIG if sample else DEFAULT_CONFIG))
     if sample and path:

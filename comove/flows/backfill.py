@@ -23,6 +23,9 @@ def backfill(
         force: Load again the vintages that are already stored.
         config: The config file; comove.yaml if it exists.
         out: The folder of the warehouse.
+
+    Example:
+        backfill(names=["GDPC1"], config="comove.yaml")
     """
     job, ids = resolve_backfill(Path(config) if config else None, Path(out) if out else None, names or (), force)
     with logging_to_prefect():

@@ -27,7 +27,7 @@ def partial_state(problems: Sequence[str], outcome: Any) -> Any:
 
 
 def log_known_failures_in_words() -> None:
-    """Prefect logs a traceback for every exception. Only a bug deserves one."""
+    """Log comove's errors as their messages. Prefect logs a traceback for every exception. Only a bug deserves one."""
     for name in ("prefect.flow_runs", "prefect.task_runs", "prefect.engine"):
         logging.getLogger(name).addFilter(_in_words)
 

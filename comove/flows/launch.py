@@ -24,7 +24,10 @@ def quiet_prefect() -> None:
 
 
 def launch(name: str, job: Job, parameters: dict[str, Any], meanwhile: Callable[[], object] = lambda: None) -> Any:
-    """`name` is both a module of this package and the flow in it. `meanwhile` runs while the server starts."""
+    """Run a flow, on a local server if need be.
+
+    `name` is both a module of this package and the flow in it. `meanwhile` runs while the server starts.
+    """
     quiet_prefect()
     from comove.flows.server import prefect_server
 
@@ -68,7 +71,10 @@ def require_key(job: Job) -> None:
 
 
 def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
-    """Absolute paths, since a run may start in another folder. The config's own files stay the config's."""
+    """A job as a flow's parameters.
+
+    Absolute paths, since a run may start in another folder. The config's own files stay the config's.
+    """
     return {
         "config": job.config_path and str(job.config_path),
         "out": str(job.out),

@@ -30,7 +30,10 @@ def without_credentials(error: BaseException) -> str:
 
 
 def _refusal_status(error: BaseException) -> int | None:
-    """Prefect wraps the HTTP error in its own, and its runner gathers those in groups."""
+    """The HTTP status with which a server refused, if it did.
+
+    Prefect wraps the HTTP error in its own, and its runner gathers those in groups.
+    """
     response = getattr(error, "response", None)  # the errors of both httpx and websockets have one
     if (status := getattr(response, "status_code", None)) in REFUSALS:
         return status

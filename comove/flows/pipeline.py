@@ -20,7 +20,10 @@ from comove.tasks.pipeline import run_pipeline
 
 
 def _is_unattended(relations: list[str] | None, as_of: object, tags: Collection[str]) -> bool:
-    """Whoever picks relations or a day for one run of a deployment is there to see how it ends."""
+    """Whether nobody is watching this run.
+
+    Whoever picks relations or a day for one run of a deployment is there to see how it ends.
+    """
     return not as_of and (not relations or "auto-scheduled" in tags)
 
 
@@ -56,6 +59,9 @@ def pipeline(
         vintage: The day on which the values in the files were known.
         sample: Use the bundled sample.
         dask: "local", or the address of a Dask scheduler, to spread the tests over its workers.
+
+    Example:
+        pipeline(relations=["pih"], sample=True)
     """
     config_path, out_path = Path(config) if config else None, Path(out) if out else None
     unattended = bool(deployment.id) and _is_unattended(relations, as_of, flow_run.tags)

@@ -102,7 +102,10 @@ def _explaining_refusal(api: str) -> Iterator[None]:
 
 
 def _require_usable_proxy() -> None:
-    """httpx sets up every proxy in the environment for each client, even one that it will never ask."""
+    """Refuse proxy settings that Prefect cannot use.
+
+    Its client sets up every proxy in the environment, even one that it will never ask.
+    """
     if getproxies():
         import httpx
 

@@ -49,7 +49,9 @@ def settle_database(scratch: Path | None) -> str:
 
 
 def vacuum_even_if_temporary() -> None:
-    """Prefect removes old runs only in a lasting server, which a user of `comove run` may never start.
+    """Let a temporary server remove old runs too.
+
+    Prefect removes old runs only in a lasting server, which a user of `comove run` may never start.
 
     The settings that come with the choice of the database still decide whether anything is removed.
     """

@@ -23,7 +23,10 @@ class MemberSample(Frozen):
 
 
 class GroupChange(Frozen):
-    """`new_periods` and `revised_periods` count the rows of each member's table; `gaps` has those members' moves."""
+    """The difference from a group's previous result.
+
+    `new_periods` and `revised_periods` count the rows of each member's table; `gaps` has those members' moves.
+    """
 
     causes: list[Cause] = []
     previous_verdict: GroupVerdict | Literal["failed"] | None = None
@@ -41,7 +44,10 @@ class GroupChange(Frozen):
 
 
 class GroupResult(Frozen):
-    """`input_hash` covers its series, its config and the software: while it stays, nothing is aligned again."""
+    """A group's result in one run.
+
+    `input_hash` covers its series, its config and the software: while it stays, nothing is aligned again.
+    """
 
     name: str
     config: Group

@@ -96,7 +96,7 @@ class PastResult(Headline):
 
 
 class Revision(Frozen):
-    """`new` is None for a withdrawn value."""
+    """One revised value. `new` is None for a withdrawn value."""
 
     series: str
     period: str
@@ -123,7 +123,9 @@ class GapMove(Frozen):
 
 
 class GapChange(GapMove):
-    """`from_series` and `from_estimates` add up to `after` minus `before`. The other three give their detail.
+    """Why a relation's gap has moved.
+
+    `from_series` and `from_estimates` add up to `after` minus `before`. The other three give their detail.
 
     A series' part is its new data's and its revisions', at the old estimates. What a new period brings from series that
     were known already is no news, and lies within `from_estimates`.
@@ -200,7 +202,7 @@ class Change(Frozen):
 
 
 class RelationResult(Frozen):
-    """`fallback` gives, for each series whose stored data stood in, the reason.
+    """A relation's result in one run. `fallback` gives, for each series whose stored data stood in, the reason.
 
     `cut_at` is the day after which projections were left out, if there were any. `new_alarm` is true in the
     first run that has this `first_alarm`. `noted_estimates` are those from which a large move is measured.
@@ -343,7 +345,9 @@ class Pair(Frozen):
 
 
 class ScreenSummary(Frozen):
-    """`discoveries` counts ordered pairs, and `pairs_found` each pair once. `families` are the series that they link.
+    """A screen's result.
+
+    `discoveries` counts ordered pairs, and `pairs_found` each pair once. `families` are the series that they link.
 
     `heat` holds the p-values among `heat_series`, with a row for each dependent series.
     """

@@ -20,7 +20,9 @@ POINTS = "percentage points"
 
 @dataclass(frozen=True)
 class Unit:
-    """`label` names the variable's own unit, and `of_difference` that of a gap in it, one of which is `size`.
+    """The units in which a variable is shown.
+
+    `label` names the variable's own unit, and `of_difference` that of a gap in it, one of which is `size`.
 
     `of_level` is the unit of the series, where the variable is its logarithm.
     """
@@ -50,9 +52,7 @@ class Unit:
         return 100 + self.convert(values - base) if self.log_scale else values
 
     def amount(self, difference: float, *, signed: bool = False, short: bool = False, beside: float = 0) -> str:
-        """Write a difference to two figures, but with at most one decimal more than a difference that it stands
-        `beside`.
-        """
+        """Write a difference to two figures, with at most one decimal more than one that it stands `beside`."""
         value, other = self.convert(np.array([difference, beside])).tolist()
         value = round(value, 2 - floor(log10(abs(other)))) if other else value
         text = number(value if signed else abs(value), 2, signed=signed)
@@ -100,7 +100,7 @@ def _label(node: Node, series: Mapping[str, SeriesState]) -> str | None:
 
 
 def _growth_scale(node: Node) -> float | None:
-    """c where the expression is c times a rate of growth, in logs or not, or a sum of such."""
+    """The factor c where the expression is c times a rate of growth, in logs or not, or a sum of such."""
     if not isinstance(node, Operation):
         return None
     left, right = node.operands[0], node.operands[-1]
@@ -123,14 +123,14 @@ def _growth_scale(node: Node) -> float | None:
 
 
 def _change_of(node: Node) -> Node | None:
-    """x, for diff(x) or x - lag(x, n)."""
+    """The x in diff(x) or in x - lag(x, n)."""
     if isinstance(node, Operation) and (node.operator == "diff" or is_against_its_past(node, "-")):
         return node.operands[0]
     return None
 
 
 def _factor_scale(node: Node) -> float | None:
-    """c, for c times x / lag(x, n) or a power of that ratio."""
+    """The factor c in c times x / lag(x, n), or in a power of that ratio."""
     factor, ratio = _factored(node)
     if isinstance(ratio, Operation) and ratio.operator == "^":
         ratio = ratio.operands[0]

@@ -26,7 +26,7 @@ class Chart:
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags in labels, so they are escaped here as on a page."""
+    """Escape a label. Plotly reads tags in labels, so they are escaped here as on a page."""
     return escape(text, quote=False)
 
 
@@ -94,7 +94,7 @@ def time_chart(
     axis: str = "Date",
     mark: datetime | None = None,
 ) -> Chart:
-    """`levels` are drawn as dotted horizontal lines, and `mark` as a vertical one."""
+    """A chart of lines over time. `levels` are drawn as dotted horizontal lines, and `mark` as a vertical one."""
     shapes = [rule(level, "dot" if level else "solid") for level in levels]
     shapes += [] if mark is None else [upright(mark)]
     return chart(caption, lines(days(dates), named), {"title": axis, "type": "date"}, {"title": unit}, shapes)

@@ -26,7 +26,7 @@ GRAVEST_FIRST = ("failed", "warning", "passed")
 
 @dataclass(frozen=True)
 class Content:
-    """`tables` are those that were tested, and `checks` is keyed by outcome.
+    """All that a report is made from. `tables` are those that were tested, and `checks` is keyed by outcome.
 
     `joint_staleness` stands for all warnings of stale series, where there are too many to list.
     """

@@ -19,7 +19,9 @@ RUN_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
 
 @dataclass(frozen=True)
 class Copies:
-    """`carried` are the runs whose copies stay, newest first. `shown_by` gives, for a run, the copy with its results.
+    """Which kept reports stay.
+
+    `carried` are the runs whose copies stay, newest first. `shown_by` gives, for a run, the copy with its results.
 
     `adds_one` tells whether the run that is rendered gets a new copy.
     """
@@ -75,7 +77,10 @@ def plan_for_run(reports: Path, run: int, run_hash: str, recorded: Mapping[int, 
 
 
 def plan_for_rendering_again(reports: Path, run: int, recorded: Mapping[int, str]) -> Copies:
-    """Every copy stays as it is. The run gets one only if the copy with its results is gone."""
+    """Plan the kept reports for `comove report`.
+
+    Every copy stays as it is. The run gets one only if the copy with its results is gone.
+    """
     kept = _kept_runs(Ledger.read(reports))
     shown_by = _shown_by(reports, kept, recorded)
     if run in kept or run in shown_by:

@@ -82,7 +82,9 @@ class Links:
 
 @dataclass(frozen=True)
 class Page:
-    """`prepare` gives its template's variables, and `export` writes its tables from them into a folder.
+    """One page of the report.
+
+    `prepare` gives its template's variables, and `export` writes its tables from them into a folder.
 
     `inputs` is a hash of all that it shows. Without one it is rendered every time.
     """
@@ -189,7 +191,7 @@ class Renderer:
 
 @cache
 def builtin_renderer() -> Renderer:
-    """Shared, so that a process compiles comove's own templates once. A user's may change between runs."""
+    """The renderer of comove's templates, which a process compiles once. A user's templates may change between runs."""
     return Renderer()
 
 

@@ -29,7 +29,7 @@ Row = Sequence[str | Number]
 
 @dataclass(frozen=True)
 class Table:
-    """`key` names its exported files."""
+    """A table on a page. `key` names its exported files."""
 
     key: str
     title: str

@@ -45,7 +45,7 @@ def observed(settings: Screen, snapshots: Mapping[str, Snapshot], day: date) -> 
 def prepare(
     settings: Screen, snapshots: Mapping[str, Snapshot], unavailable: Mapping[str, str], day: date | None = None
 ) -> ScreenInputs:
-    """`day` is the vintage's own, and today by default."""
+    """Align the series of a screen. `day` is the vintage's own, and today by default."""
     day = day or date.today()
     notes = () if settings.end else tuple(left_out(snapshots.values(), day))
     whole, snapshots = snapshots, observed(settings, snapshots, day)

@@ -40,7 +40,7 @@ class _Version(NamedTuple):
 
 @dataclass(frozen=True)
 class Download:
-    """`url` is as the config has it, and `address` has its secrets filled in."""
+    """A file at an address. `url` is as the config has it, and `address` has its secrets filled in."""
 
     url: str
     address: str
@@ -88,7 +88,7 @@ class Download:
         reaches: Mapping[str, Reach],
         today: date,
     ) -> Iterator[Fetched]:
-        """`known` has each series' `last_updated` as it was stored."""
+        """Fetch the series of one address. `known` has each series' `last_updated` as it was stored."""
         # A reply's validators speak of one file, read in one way. A password is left out, as a hash could betray it.
         address = without_login(self.address)
         setups = {

@@ -25,7 +25,10 @@ Origin: TypeAlias = Literal["fred", "alfred", "files", "sample", "sdmx", "url"]
 
 @dataclass(frozen=True)
 class SeriesInfo:
-    """`source_key` is a hash of the config's keys that say where the series is read; None if that is not known."""
+    """The description of a series.
+
+    `source_key` is a hash of the config's keys that say where the series is read; None if that is not known.
+    """
 
     id: str
     frequency: Frequency
@@ -42,7 +45,10 @@ class SeriesInfo:
         return self.source == "fred"
 
     def outranks(self, source: str) -> bool:
-        """ALFRED dates a release exactly, where a nightly fetch only brackets it."""
+        """Whether this source's date of release beats the other's.
+
+        ALFRED dates a release exactly, where a nightly fetch only brackets it.
+        """
         return (self.source, source) == ("alfred", "fred")
 
 
@@ -52,7 +58,7 @@ class Observations(NamedTuple):
 
 
 def observations(dates: ArrayLike, values: ArrayLike) -> Observations:
-    """Oldest first, without the missing values."""
+    """The dates and the values, oldest first, without the missing ones."""
     days, numbers = np.asarray(dates, "datetime64[s]"), np.asarray(values, float)
     present = np.flatnonzero(~np.isnan(numbers))
     order = present[days[present].argsort(kind="stable")]

@@ -38,7 +38,10 @@ _THREADS = ThreadpoolController()
 
 @contextmanager
 def numerical_work() -> Iterator[None]:
-    """Degenerate data that passed the input checks still end in a named error, never in NaN."""
+    """The context of every public statistical function.
+
+    Degenerate data that passed the input checks still end in a named error, never in NaN.
+    """
     try:
         # The matrices are small. On a busy machine BLAS's threads only wait for each other.
         with degenerate_data_named(), np.errstate(divide="ignore", invalid="ignore"), _THREADS.limit(limits=1):

@@ -22,7 +22,10 @@ RANGE = ".."
 
 @dataclass(frozen=True)
 class Calendar:
-    """`dates` is None where the index holds none, and `frequency` where they keep to none."""
+    """The periods of a table's rows.
+
+    `dates` is None where the index holds none, and `frequency` where they keep to none.
+    """
 
     labels: list[str]
     dates: pd.DatetimeIndex | None = None
@@ -59,7 +62,7 @@ class Calendar:
         return start, stop
 
     def span(self, rows: Sequence[int]) -> str:
-        """Consecutive rows, as `rows` reads them."""
+        """The label of consecutive rows, in the form that `rows` reads."""
         first, last = self.labels[rows[0]], self.labels[rows[-1]]
         return first + RANGE + last if len(rows) > 1 else first
 

@@ -9,7 +9,10 @@ MAX_LAGS = 65
 
 
 def require_affordable(rows: int, width: int, **lags: object) -> None:
-    """`lags` are the options, by name, that may hold a count of lags."""
+    """Refuse a sample or a count of lags that would take too long.
+
+    `lags` are the options, by name, that may hold a count of lags.
+    """
     if rows > MAX_ROWS:
         raise TooLargeError(
             f"The sample has {rows:,} observations, and the limit is {MAX_ROWS:,}. Use a lower frequency or a later "

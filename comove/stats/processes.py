@@ -28,16 +28,39 @@ def simulate(
     shocks: Shocks = "normal",
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Draw a table with the columns y1, y2, ….
+    """Draw a table from a process whose truth is known.
 
-    The triangular systems are Phillips' (1991), with random walks w and AR(1) errors u:
-    `triangular` is y1 = y2 + u; `triangular_rank1` is y1 = y2/2 + y3/2 + u; `triangular_rank2`
-    is y1 = y3 + u1 and y2 = y3/2 + u2. Every other process gives `variables` unrelated series.
+    Parameters
+    ----------
+    process
+        One of Phillips' (1991) triangular systems, with random walks and AR(1) errors u: "triangular" is y1 = y2 + u,
+        "triangular_rank1" is y1 = y2/2 + y3/2 + u, and "triangular_rank2" is y1 = y3 + u1 and y2 = y3/2 + u2.
+        Or unrelated series: "white_noise", "ar", "ma", "trend_stationary", "random_walk", "random_walk_drift" or
+        "random_walk_trend".
+    nobs
+        The number of rows, from 10.
+    variables
+        The number of unrelated series. A triangular system has its fixed number.
+    persistence
+        The AR or MA coefficient of the stationary part, between -1 and 1.
+    shocks
+        "normal"; "autocorrelated", with a coefficient of 0.5; "volatility_shift", three times as large in the first
+        third; "wandering_drift", where growth in every series but the first moves slowly, as inflation does; or
+        "outliers", where 95% of the way through every series falls by 8 to 12 standard deviations, as in 2020, and
+        regains 60 to 90% of that in the next period.
+    seed
+        The seed of the shocks.
 
-    `persistence` is the AR or MA coefficient of the stationary part. `shocks` may be AR(1) with
-    coefficient 0.5, three times as large in the first third, or hit as in 2020: 95% of the way
-    through, every series falls by 8 to 12 standard deviations and regains 60 to 90% of it next period.
-    With `wandering_drift`, growth in every series but the first moves slowly, as inflation does.
+    Returns
+    -------
+    DataFrame
+        The columns y1, y2, …, without dates.
+
+    Examples
+    --------
+    >>> from comove import stats
+    >>> stats.simulate("triangular_rank2", nobs=120, seed=1).shape
+    (120, 3)
     """
     if process not in get_args(Process) or shocks not in get_args(Shocks):
         raise ValueError(f"process must be one of {get_args(Process)}, shocks one of {get_args(Shocks)}")

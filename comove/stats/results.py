@@ -44,7 +44,10 @@ class ADF(UnitRootTest):
 
 
 class BreakTest(TestResult):
-    """`break_index` is the row, and `break_date` the label, of the old regime's last observation."""
+    """A test that allows for one break.
+
+    `break_index` is the row, and `break_date` the label, of the old regime's last observation.
+    """
 
     break_index: int
     break_date: str
@@ -156,14 +159,20 @@ class Stability(Frozen):
 
 
 class Bounds(TestResult):
-    """`pvalue` and `critical_values` hold if all regressors are I(1), the `lower_` ones if all are I(0)."""
+    """Pesaran, Shin and Smith's bounds test.
+
+    `pvalue` and `critical_values` hold if all regressors are I(1), the `lower_` ones if all are I(0).
+    """
 
     lower_pvalue: float
     lower_critical_values: dict[str, float]
 
 
 class Bootstrap(Frozen):
-    """`lag_weights` has the share of the evidence that each count of lags gives, and `lags` is the largest's."""
+    """The verdict's bootstrap.
+
+    `lag_weights` has the share of the evidence that each count of lags gives, and `lags` is the largest's.
+    """
 
     pvalue: float
     components: dict[str, float]
@@ -259,7 +268,9 @@ class TheoryGap(Frozen):
 
 
 class Monitor(Frozen):
-    """`detector` is in units of its boundary, so it alarms above 1. `looks` of the `horizon` have been taken.
+    """The state of the watch for a break.
+
+    `detector` is in units of its boundary, so it alarms above 1. `looks` of the `horizon` have been taken.
 
     `crossing` is the first period above 1 in today's data. In a run, `alarm` stays even if a revision undoes that.
     `gaps` run from the start to the sample's end, at the estimates from before the start, and `gap` is their last.

@@ -58,7 +58,7 @@ class Table:
 
     @cached_property
     def levels(self) -> tuple[Array, Array]:
-        """`levels_fit` of the first variable."""
+        """The regression in levels of the first variable on the others, as `levels_fit` gives it."""
         return levels_fit(self.values, 0, self.terms)
 
     @property

@@ -29,7 +29,10 @@ class Backfilled:
 
 
 def passed_over(job: Job, series_id: str) -> Backfilled | None:
-    """ALFRED has no history of a series that comes from elsewhere, even if it knows the id."""
+    """The outcome for a series that is not FRED's, and None for one that is.
+
+    ALFRED has no history of a series that comes from elsewhere, even if it knows the id.
+    """
     if job.source_of(series_id) == "fred":
         return None
     settings = job.config.series[series_id]

@@ -38,7 +38,10 @@ from comove.warehouse.source_keys import DATED_BY_MONDAY, fill_in_source_keys
 def ingest(
     job: Job, series_cache: SeriesCache, run_id: int, api_key: str | None = None, runner: Runner | None = None
 ) -> list[SeriesState]:
-    """Fetching runs ahead in threads; checking and writing happen here. A series that brings nothing gets no task."""
+    """Bring each series into the warehouse.
+
+    Fetching runs ahead in threads; checking and writing happen here. A series that brings nothing gets no task.
+    """
     runner, ids, warehouse = runner or Runner(), job.series_ids, series_cache.warehouse
     fill_in_source_keys(warehouse, [key for key in ids if job.source_of(key) != "warehouse"], job.folder)
     latest, receipts, sightings = vintages_on(warehouse), [], []
@@ -152,7 +155,10 @@ def _settings(job: Job, series_id: str) -> SeriesSettings:
 
 
 def _checked_hash(series: Batch, rules: object) -> str:
-    """Equal hashes mean that the gate would see the same batch under the same rules."""
+    """A hash of all that the gate sees.
+
+    Equal hashes mean that the gate would see the same batch under the same rules.
+    """
     spans = series.columns
     history = None
     if len(series.vintages) > 1 or series.archival:

@@ -23,7 +23,10 @@ def notify(
     digest: Sequence[str] = (),
     groups: Iterable[GroupResult] = (),
 ) -> None:
-    """`problems` are all that are open now; one that has gone and comes back is a new event."""
+    """Announce what has changed.
+
+    `problems` are all that are open now; one that has gone and comes back is a new event.
+    """
     _warn_of_idle_keys(job)
     digest = digest if job.config.alerts.digest else ()
     with exclusive_turn(job.out):

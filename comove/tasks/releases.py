@@ -43,7 +43,7 @@ def add_release_dates(
 
 
 def _may_ask(calendar: Calendar, today: date) -> bool:
-    """Nothing is asked twice in a week, so the answers count the requests."""
+    """Whether FRED may be asked about releases. Nothing is asked twice in a week, so the answers count the requests."""
     week = [answer for answer in calendar.answers if (today - answer.asked_on).days < WEEK]
     return (
         len(week) < MOST_A_WEEK
@@ -53,7 +53,7 @@ def _may_ask(calendar: Calendar, today: date) -> bool:
 
 
 def _questions(calendar: Calendar, ids: list[str], today: date) -> Iterator[Callable[[FredClient], None]]:
-    """Lazily, since a series' release must be known before its dates can be asked for."""
+    """The requests to make, yielded lazily, since a series' release must be known before its dates can be asked for."""
 
     def is_due(answer: Release | Schedule, useful: bool, days: int) -> bool:
         return (today - answer.asked_on).days >= (days if useful and not answer.failed else WEEK)

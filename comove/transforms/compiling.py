@@ -58,7 +58,7 @@ def compute(
     inputs: Mapping[str, Snapshot],
     frequency: Frequency,
 ) -> Computed:
-    """`scratch` holds the aligned terms."""
+    """Compute a relation's variables. `scratch` holds the aligned terms."""
     found = dict.fromkeys(part for variable in variables for part in walk(variable) if isinstance(part, Operation))
     operations = sorted(found, key=lambda part: part.depth)
     parts: list[Node] = [*terms, *operations]

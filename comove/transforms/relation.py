@@ -34,7 +34,9 @@ CLOSURE_BEYOND_WEEK = 2
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """`table` has a row a period, indexed by date. `first_day` and `last_day` bound the days behind it.
+    """A relation's variables on one calendar.
+
+    `table` has a row a period, indexed by date. `first_day` and `last_day` bound the days behind it.
 
     `used` has the stretches of each series that lie behind it, which differ under lags and splices.
     """

@@ -78,7 +78,10 @@ def require_overlaps(computed: Computed, inputs: Mapping[str, Snapshot]) -> None
 
 
 def require_defined(computed: Computed, name: str, node: Node, used: Mapping[Node, Mask], frequency: Frequency) -> None:
-    """Inner parts come first, so that the error names the cause and not what follows from it."""
+    """Refuse an expression that is undefined on a row in use.
+
+    Inner parts come first, so that the error names the cause and not what follows from it.
+    """
     for part in walk(node):
         if isinstance(part, float):
             continue

@@ -13,7 +13,10 @@ VIEW_PREFIX = "aligned_"
 
 
 def replace_aligned_views(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
-    """comove's views are known by their comment. A user's table or view of such a name is left as it is."""
+    """Point a view at each relation's table. comove's views are known by their comment.
+
+    A user's table or view of such a name is left as it is.
+    """
     wanted = {VIEW_PREFIX + result.name: result for result in results if result.data_hash}
     query = (
         "SELECT view_name, sql FROM duckdb_views()"

@@ -157,7 +157,10 @@ def _log_of(path: Path) -> Path:
 
 
 def _is_copy(copy: Path, source: Path) -> bool:
-    """`_copy` keeps the time of the last write, so a later write to either file shows."""
+    """Whether the snapshot is a current copy.
+
+    `_copy` keeps the time of the last write, so a later write to either file shows.
+    """
     if not copy.exists() or _log_of(copy).exists() or _log_of(source).exists():
         return False
     return len({(status.st_mtime_ns, status.st_size) for status in (copy.stat(), source.stat())}) == 1

@@ -31,7 +31,9 @@ Spans = Mapping[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Joined:
-    """`series` is the batch to check and store. `later` restates the days after it, if they gain its history.
+    """A batch that was joined to its stored history.
+
+    `series` is the batch to check and store. `later` restates the days after it, if they gain its history.
 
     `obstacle` says why stored history could not be joined to it.
     """
@@ -43,7 +45,7 @@ class Joined:
 
 
 def keep_history(warehouse: Warehouse, series: Batch, stored: Snapshot | None) -> Joined:
-    """`stored` is what was known on the batch's last day."""
+    """Join a batch to the history that its source has dropped. `stored` is what was known on the batch's last day."""
     if series.archival:
         windowed = has_window(warehouse, series) or _slides(series) or _moved_on(stored, series.latest)
         if not windowed or _has_repeats(series):

@@ -10,7 +10,10 @@ from comove.warehouse.runs import insert_rows
 
 @dataclass(frozen=True)
 class Release:
-    """`id` is None until FRED has named one. After a request that `failed`, the answer before it stands."""
+    """The FRED release of a series.
+
+    `id` is None until FRED has named one. After a request that `failed`, the answer before it stands.
+    """
 
     id: int | None
     name: str | None
@@ -27,7 +30,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Calendar:
-    """`releases` is keyed by series, and `schedules` by release."""
+    """What is known of FRED's releases. `releases` is keyed by series, and `schedules` by release."""
 
     releases: dict[str, Release]
     schedules: dict[int, Schedule]

@@ -49,7 +49,7 @@ def finish_run(warehouse: Warehouse, run: Run, status: RunStatus, error: str | N
 
 
 def list_runs(warehouse: Warehouse, *, limit: int, where: str = "true", values: Sequence[object] = ()) -> list[Run]:
-    """Newest first."""
+    """The recorded runs, newest first."""
     query = f"SELECT * FROM runs WHERE {where} ORDER BY run_id DESC LIMIT ?"
     runs = []
     for row in warehouse.execute(query, [*values, limit]).fetchall():
@@ -70,7 +70,7 @@ def insert_rows(warehouse: Warehouse, table: str, rows: Sequence[Sequence[object
 
 
 def insert_frame(warehouse: Warehouse, table: str, columns: str, frame: "pd.DataFrame") -> None:
-    """`columns` selects the table's columns from those of the frame."""
+    """Insert a DataFrame's rows. `columns` selects the table's columns from those of the frame."""
     if len(frame):
         warehouse.register("frame", frame).execute(f"INSERT INTO {table} SELECT {columns} FROM frame")
         warehouse.unregister("frame")

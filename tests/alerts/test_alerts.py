@@ -25,7 +25,8 @@ def test_a_changed_verdict_is_one_message_over_several_nights(project, webhook):
     for night in (walks[:-2], walks[:-2], walks[:-1], walks):
         assert project.write(night).run().results[0].verdict == "no_evidence"
     ((path, text),) = webhook.messages
-    assert (path, "went from cointegrated to no evidence" in text) == ("/s3cret", True)
+    assert path == "/s3cret"
+    assert "went from cointegrated to no evidence" in text
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,8 @@ def test_an_undelivered_alert_waits_for_the_address_that_missed_it(project, webh
     assert [path for path, _ in webhook.messages] == ["/s3cret", "/0ther"]
     assert titles(webhook) == ["comove: AAA has gone stale"] * 2
     written = b"".join(path.read_bytes() for path in project.out.rglob("*") if path.is_file())
-    assert (b"s3cret" in written, b"/0ther" in written) == (False, False)
+    assert b"s3cret" not in written
+    assert b"/0ther" not in written
 
 
 def test_a_run_that_cannot_open_the_warehouse_alerts_once(project, webhook):

@@ -41,7 +41,8 @@ def test_a_webhook_that_refuses_long_messages_gets_them_in_parts(project, webhoo
 def test_what_is_too_long_for_any_parts_is_cut_short_and_keeps_its_end(project, webhook):
     webhook.refuses = lambda text: len(text) > 200
     assert (sent(project, LONG), len(webhook.messages)) == ([], 8)
-    assert (webhook.messages[-2][1].endswith("…"), webhook.messages[-1][1].endswith("reports")) == (True, True)
+    assert webhook.messages[-2][1].endswith("…")
+    assert webhook.messages[-1][1].endswith("reports")
 
 
 def test_a_refused_message_holds_up_no_other_and_withholds_the_heartbeat_until_it_goes(project, webhook):
@@ -71,7 +72,8 @@ def test_alerts_for_an_address_that_was_removed_withhold_no_heartbeat(project, w
 def test_a_call_that_healthchecks_ignores_is_no_success(project, webhook, caplog, answer, taken):
     webhook.answer = answer
     send_heartbeat(resolve_job(config=project.configure(alerts={"heartbeat": "${HOOK}", "urls": "${HOOK}"}).config))
-    assert ("did not take the call" not in caplog.text, sent(project, LONG) == []) == (taken, taken)
+    assert ("did not take the call" not in caplog.text) == taken
+    assert (sent(project, LONG) == []) == taken
 
 
 def test_a_refused_key_is_said_once(live, webhook, monkeypatch):
@@ -79,7 +81,8 @@ def test_a_refused_key_is_said_once(live, webhook, monkeypatch):
     relations = {f"r{at}": PAIR | {"variables": {"a": f"A{at}", "b": f"B{at}"}} for at in range(6)}
     live.configure(relations, files=[], fred=UNPACED, alerts={"urls": ["${HOOK}"]}).run()
     ((_, text),) = webhook.messages
-    assert (text.count("refused the API key"), len(text) < 700) == (1, True)
+    assert text.count("refused the API key") == 1
+    assert len(text) < 700
     assert all(words in text for words in ("12 series could not be fetched", "B5", "r4 and r5 could not be tested"))
 
 

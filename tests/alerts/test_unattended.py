@@ -44,11 +44,9 @@ def test_a_config_that_is_not_yaml_still_alerts(project, webhook):
 
 def test_a_mistake_before_the_first_run_alerts_and_writes_nothing(project, webhook):
     project.configure(alerts={"urls": ["${HOOK}", "nonsense"]})
-    assert (project.cli("run").exit_code, titles(webhook), project.out.exists()) == (
-        2,
-        ["comove: The run failed"],
-        False,
-    )
+    assert project.cli("run").exit_code == 2
+    assert titles(webhook) == ["comove: The run failed"]
+    assert not project.out.exists()
 
 
 def test_a_failure_shows_in_the_status_without_alert_addresses_until_a_run_works(project):
@@ -74,7 +72,8 @@ def test_a_run_that_hangs_ends_at_its_time_limit(project, webhook, monkeypatch):
     project.run()
     monkeypatch.setattr("comove.tasks.pipeline.describe_series", lambda *_: time.sleep(600))
     result = project.configure(time_limit_seconds=2, **HOOKED).cli("run")
-    assert (result.exit_code, "time limit of 2 s" in result.stderr) == (1, True)
+    assert result.exit_code == 1
+    assert "time limit of 2 s" in result.stderr
     assert announced(project, webhook, "time limit of 2 s")
 
 
@@ -101,7 +100,8 @@ def test_a_dead_prefect_server_alerts(project, webhook, command, earlier_runs):
     done = subprocess.run(
         [COMOVE, command], cwd=project.folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
-    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert done.returncode == 1
+    assert "Traceback" not in done.stderr
     assert announced(project, webhook, "does not answer")
 
 

@@ -111,7 +111,9 @@ def test_a_clash_is_refused_before_any_work(project, monkeypatch, words, named):
     saved = save(project.folder, dict.fromkeys(["reports/chapter1.tex", "screen/notes.txt", "results.json"], b"mine"))
     before = listing(project.folder)
     result = cli(*words, "--out", ".")
-    assert (result.exit_code, intact(saved), listing(project.folder)) == (2, True, before)
+    assert result.exit_code == 2
+    assert intact(saved)
+    assert listing(project.folder) == before
     assert all(text in result.stderr for text in (*(str(project.folder / name) for name in named), "Move or rename"))
 
 
@@ -128,10 +130,8 @@ def test_stray_files_stay_while_comoves_own_are_replaced_and_retired(used, tmp_p
     assert project.run(force=True).problems == []
     assert [project.cli(*words).exit_code for words in (("report", "--single-file"), SCREEN, ("status",))] == [0, 0, 0]
     assert intact(saved)
-    assert ((project.out / "reports/empty").is_dir(), (project.out / "reports/paper").readlink()) == (
-        True,
-        project.data,
-    )
+    assert (project.out / "reports/empty").is_dir()
+    assert (project.out / "reports/paper").readlink() == project.data
     left = {name for name in listing(project.out / "reports") if "pair" in name or name.startswith("runs/1/")}
     assert left == {"runs/1/notes.txt", "data/relations/pair/mine.csv"}
 
@@ -142,10 +142,12 @@ def test_an_edited_page_stays_and_is_an_open_problem_until_it_is_moved(project, 
     saved = save(project.out, {"reports/data/index/overview.tex": b"polished by hand"})
     assert [project.run().problems for _ in range(2)] == [[], []]
     assert intact(saved)
-    assert ("overview.tex is not up to date" in project.cli("status").stdout, len(webhook.messages)) == (True, 1)
+    assert "overview.tex is not up to date" in project.cli("status").stdout
+    assert len(webhook.messages) == 1
     next(iter(saved)).rename(project.out / "reports" / "polished.tex")
     project.run()
-    assert (project.cli("status").exit_code, b"tabular" in next(iter(saved)).read_bytes()) == (0, True)
+    assert project.cli("status").exit_code == 0
+    assert b"tabular" in next(iter(saved)).read_bytes()
 
 
 def test_links_to_other_places_are_written_through(project, tmp_path):
@@ -154,7 +156,8 @@ def test_links_to_other_places_are_written_through(project, tmp_path):
     (project.out / "reports").symlink_to(site)
     for _ in range(2):
         project.run()
-    assert ((project.out / "reports").is_symlink(), "Run 2" in (site / "index.html").read_text()) == (True, True)
+    assert (project.out / "reports").is_symlink()
+    assert "Run 2" in (site / "index.html").read_text()
 
 
 @pytest.mark.parametrize("name", ["warehouse.duckdb", "snapshot.duckdb"])
@@ -180,9 +183,11 @@ def test_logs_backups_and_saved_output_of_analyze_are_not_replaced(project):
     create(project.out / "warehouse.duckdb", 2)
     saved = save(project.out, {"warehouse.schema-2.backup.duckdb": b"mine"})
     project.run()
-    assert (intact(saved), (project.out / "warehouse.schema-2.backup-2.duckdb").exists()) == (True, True)
+    assert intact(saved)
+    assert (project.out / "warehouse.schema-2.backup-2.duckdb").exists()
 
 
 def test_init_does_not_write_through_a_dangling_link(tmp_path):
     (tmp_path / "comove.yaml").symlink_to(tmp_path / "elsewhere")
-    assert (cli("init").exit_code, (tmp_path / "elsewhere").exists()) == (2, False)
+    assert cli("init").exit_code == 2
+    assert not (tmp_path / "elsewhere").exists()

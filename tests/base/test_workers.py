@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from functools import partial
 
 import psutil
@@ -87,7 +86,7 @@ def test_one_piece_starts_no_process(monkeypatch):
     monkeypatch.setenv("COMOVE_CORES", "8")
     before = set(psutil.Process().children())
     with Workers() as pool:
-        assert [pool.submit(time.time)() > 0 for _ in range(3)] == [True] * 3
+        assert [pool.submit(os.getpid)() for _ in range(3)] == [os.getpid()] * 3
         assert set(psutil.Process().children()) == before
 
 

@@ -113,7 +113,8 @@ def test_a_batch_that_cannot_be_accepted_is_not_offered(project):
     project.run()
     project.write(pd.concat([current_pair()[40:], current_pair()[-1:]])).run()
     status = project.cli("status").stdout
-    assert ("cut short" in status, "Mend the file" in status) == (True, True)
+    assert "cut short" in status
+    assert "Mend the file" in status
     assert "comove accept" not in status + project.page("quality")
 
 
@@ -121,7 +122,8 @@ def test_duplicate_dates_cannot_be_accepted(project):
     project.write(pd.concat([current_pair(), current_pair()[:1]]))
     assert project.run().results[0].verdict == "failed"
     result = project.cli("accept", "AAA")
-    assert (result.exit_code, "appears more than once" in result.stderr) == (2, True)
+    assert result.exit_code == 2
+    assert "appears more than once" in result.stderr
 
 
 def test_a_users_rule_applies_even_to_data_already_stored(project):

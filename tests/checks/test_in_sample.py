@@ -44,7 +44,8 @@ def test_a_jump_is_named_only_where_the_relation_draws_on_it(other_from, keys, w
     values = walk(MONTHS)
     values["1857-10-01"] *= 2
     found = warnings(values, walk(MONTHS, 1)[other_from:], **keys)
-    assert ["1857" in detail for detail in found] == ([True] if warns else [])
+    assert len(found) == (1 if warns else 0)
+    assert all("1857" in detail for detail in found), found
 
 
 def test_a_larger_jump_outside_the_sample_does_not_hide_one_inside():

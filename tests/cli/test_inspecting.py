@@ -38,7 +38,8 @@ def test_a_row_of_units_and_columns_of_notes_are_no_series(tmp_path):
     (tmp_path / "notes.csv").write_text("Unnamed: 0,date,A,note,B\n0,2001,1,ok,\n1,2002,2,new,\n2,2003,4,old,\n")
     for file, words in ((CASES / "statcan-unit-row" / "data.csv", "; 2 series."), ("notes.csv", "; 1 series.")):
         result = cli("inspect", file)
-        assert (result.exit_code, words in " ".join(result.output.split())) == (0, True)
+        assert result.exit_code == 0
+        assert words in " ".join(result.output.split())
 
 
 def test_its_lines_name_the_column_so_that_any_id_will_do():
@@ -54,7 +55,9 @@ def test_a_refusal_shows_the_rows_and_lines_to_paste():
 def test_thousands_of_series_are_summarised_and_can_be_searched(tmp_path):
     (tmp_path / "big.csv").write_text("code,2001,2002,2003\n" + "".join(f"C{at},1,2,{at}\n" for at in range(3000)))
     output = cli("inspect", "big.csv").output
-    assert ("3,000 series" in output, "and 2,980 more" in output, len(output.splitlines()) < 45) == (True,) * 3
+    assert "3,000 series" in output
+    assert "and 2,980 more" in output
+    assert len(output.splitlines()) < 45
     assert "C2999: {file: big.csv, where: {code: C2999}}" in cli("inspect", "big.csv", "--match", "c2999").output
 
 

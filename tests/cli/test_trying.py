@@ -26,11 +26,9 @@ def test_it_writes_nothing_and_prints_a_relation_that_gives_the_same_result(proj
 
 def test_it_takes_the_lowest_frequency_of_the_sample_and_writes_the_page_asked_for(tmp_path):
     result = cli("test", "y=log(GDPC1)", "p=log(CPIAUCSL)", "--start", 1990, "--lags", 1, "--report", "idea.html")
-    assert (result.exit_code, "frequency: quarterly" in result.stdout, "bundled sample" in result.stderr) == (
-        0,
-        True,
-        True,
-    )
+    assert result.exit_code == 0
+    assert "frequency: quarterly" in result.stdout
+    assert "bundled sample" in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["idea.html"]
     assert "y = log(GDPC1)" in (tmp_path / "idea.html").read_text(encoding="utf-8")
 
@@ -59,7 +57,8 @@ def test_it_reads_fred_or_a_warehouse(live, fred):
 )
 def test_mistakes_are_named(words, code, said):
     result = cli("test", *words, "--sample")
-    assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
+    assert result.exit_code == code, result.stderr
+    assert said in result.stderr, result.stderr
 
 
 def test_the_folders_config_gives_sources_only_if_none_is_named_and_never_stops_it(project, monkeypatch):
@@ -79,7 +78,8 @@ def test_the_folders_config_gives_sources_only_if_none_is_named_and_never_stops_
 def test_it_needs_no_prefect():
     command = [sys.executable, "-X", "importtime", "-m", "comove", "test", "GS10", "TB3MS", "--sample"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert ("Cointegrated" in done.stdout, "| prefect" in done.stderr) == (True, False)
+    assert "Cointegrated" in done.stdout
+    assert "| prefect" not in done.stderr
 
 
 def test_a_notebook_gets_results_and_tables_in_one_call_and_holds_nothing(project):

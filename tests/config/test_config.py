@@ -151,7 +151,8 @@ def test_the_sample_differs_from_the_live_defaults_in_ppp_and_the_monitors_dates
 )
 def test_wrong_usage(project, words, message):
     result = project.cli(*words)
-    assert (result.exit_code, project.out.exists()) == (2, False)
+    assert result.exit_code == 2
+    assert not project.out.exists()
     assert message in result.stderr
 
 

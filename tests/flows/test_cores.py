@@ -29,7 +29,9 @@ def test_results_are_those_of_one_core_and_prefect_has_every_task(desk, environm
     done = subprocess.run(
         [COMOVE, "run"], cwd=desk.folder, env=environment | {"COMOVE_CORES": "3"}, capture_output=True
     )
-    assert (done.returncode, b"collinear" in done.stderr, b"Traceback" in done.stderr) == (1, True, False)
+    assert done.returncode == 1
+    assert b"collinear" in done.stderr
+    assert b"Traceback" not in done.stderr
     on_three = json.loads((desk.out / "results.json").read_text())
     shutil.rmtree(desk.out)
     desk.run()

@@ -84,7 +84,9 @@ def test_a_database_that_would_need_changing_is_left_alone(home, content, words)
         stamp(home / "prefect.db", content)
     before, choice = users_files(home), choose_database(Settings())
     assert choice.environment[URL].endswith(str(home / SERVER_FOLDER / "prefect.db"))
-    assert (words in choice.note, users_files(home), users_files(home / SERVER_FOLDER)) == (True, before, {})
+    assert words in choice.note
+    assert users_files(home) == before
+    assert users_files(home / SERVER_FOLDER) == {}
 
 
 def test_the_users_is_left_alone_if_prefect_keeps_its_migrations_elsewhere(home, monkeypatch):
@@ -118,7 +120,8 @@ def test_a_guest_removes_and_rewrites_nothing(home, monkeypatch, servers_setting
     stamp(home / "prefect.db", LATEST)
     monkeypatch.setenv("PREFECT_UI_STATIC_DIRECTORY", "their-pages")
     server = servers_settings()
-    assert (server.register_blocks_on_start, server.memoize_block_auto_registration) == (False, False)
+    assert not server.register_blocks_on_start
+    assert not server.memoize_block_auto_registration
     assert server.services.db_vacuum.enabled_vacuum_types == set()
     assert Path(server.ui.static_directory).parent == home / SERVER_FOLDER
 
@@ -133,7 +136,8 @@ def test_comoves_own_is_upgraded_but_left_to_a_newer_prefect(home, revision, nam
 def test_a_database_out_of_reach_is_named_without_its_password(home, monkeypatch, scheme):
     monkeypatch.setenv(URL, f"{scheme}://me:s3cret@127.0.0.1:{free_port()}/prefect")
     choice = choose_database(Settings())
-    assert (SERVER_FOLDER in choice.environment[URL], "PostgreSQL" in choice.note) == (True, True)
+    assert SERVER_FOLDER in choice.environment[URL]
+    assert "PostgreSQL" in choice.note
     assert "s3cret" not in choice.note
 
 

@@ -29,7 +29,8 @@ def see_both_deployments_run(api, project, environment):
         return [run for run in ask(api, "/flow_runs/filter", filters) if run["state_type"] in final]
 
     nightly = eventually(lambda: finished("nightly"))[0]
-    assert (nightly["state_type"], nightly["auto_scheduled"]) == ("COMPLETED", True)
+    assert nightly["state_type"] == "COMPLETED"
+    assert nightly["auto_scheduled"] is True
     assert list(project.results()) == ["pair", "other"]
     assert "Cointegrated" in project.page()
 
@@ -77,7 +78,9 @@ def test_serve_behind_a_proxy(project, environment, proxy, tmp_path):
         see_both_deployments_run(api, project, environment)
         eventually(lambda: ask(api, "/task_runs/count", {}))  # they arrive as events, over a websocket
         assert stop_and_see_no_survivor(serve, serve.terminate) == 0
-    assert ("Traceback" in log.read_text(), "Restored" in log.read_text(), proxy.asked) == (False, False, [])
+    assert "Traceback" not in log.read_text()
+    assert "Restored" not in log.read_text()
+    assert proxy.asked == []
 
 
 def test_serve_logs_problems_in_words_and_keeps_its_schedule(project, environment, tmp_path):
@@ -87,7 +90,8 @@ def test_serve_logs_problems_in_words_and_keeps_its_schedule(project, environmen
         api, suffix = announced(log)
         assert suffix == ""
         twice = subprocess.run(command, cwd=project.folder, env=environment, capture_output=True, text=True)
-        assert (twice.returncode, "already serving" in twice.stderr) == (2, True)
+        assert twice.returncode == 2
+        assert "already serving" in twice.stderr
 
         def nightly():
             return ask(api, "/deployments/name/comove/nightly")
@@ -141,7 +145,9 @@ def test_projects_do_not_disturb_each_other(environment, tmp_path):
         seen = {name: announced(tmp_path / f"{name}.log") for name in serving}
         first, second = sorted(seen, key=lambda name: seen[name][1])
         api = seen[first][0]
-        assert (seen[first][1], seen[second][1], seen[second][0] == api) == ("", f"-{second}", False)
+        assert seen[first][1] == ""
+        assert seen[second][1] == f"-{second}"
+        assert seen[second][0] != api
 
         assert stop_and_see_no_survivor(serving[second], serving[second].terminate) == 0
         guests = {name: start(name, PREFECT_API_URL=api) for name in (second, "uk")}
@@ -149,7 +155,8 @@ def test_projects_do_not_disturb_each_other(environment, tmp_path):
             assert announced(tmp_path / f"{name}.log") == (api, f"-{name}")
             eventually(lambda name=name: is_scheduled(api, f"nightly-{name}"))
             guest.terminate()
-            assert (guest.wait(90), is_scheduled(api, f"nightly-{name}")) == (0, False)
+            assert guest.wait(90) == 0
+            assert not is_scheduled(api, f"nightly-{name}")
 
         eventually(lambda: is_scheduled(api, "nightly"))
         assert run_on_demand(api)["state_type"] == "COMPLETED"

@@ -117,9 +117,12 @@ def test_a_failed_fetch_or_relation_is_a_failed_task_and_logs_no_traceback(live,
 def test_a_run_done_in_part_exits_1_and_is_no_success_in_prefect(project, client):
     project.configure({"pair": PAIR, "twins": PAIR | {"variables": {"a": "AAA", "b": "2 * AAA"}}})
     result = project.cli("run")
-    assert (result.exit_code, "Cointegrated" in result.stdout, "collinear" in result.stderr) == (1, True, True)
+    assert result.exit_code == 1
+    assert "Cointegrated" in result.stdout
+    assert "collinear" in result.stderr
     state = last_flow_run(client).state
-    assert (state.name, state.is_failed()) == ("Partial", True)
+    assert state.name == "Partial"
+    assert state.is_failed()
 
 
 @pytest.mark.slow
@@ -148,7 +151,8 @@ def test_backfill_is_a_flow_that_can_be_run_again(live, fred):
     fred.publish("AAA", current_pair()["AAA"] + pd.Series(0.5, current_pair().index), "2021-01-01")
     fred.fail("series/vintagedates", "BBB", *[web_page(502)] * 3)
     first = live.cli("backfill")
-    assert (first.exit_code, "BBB: FRED answered with status 502" in first.stderr) == (1, True)
+    assert first.exit_code == 1
+    assert "BBB: FRED answered with status 502" in first.stderr
     assert live.cli("backfill", "pair").exit_code == 0
     assert len(fred.asked("series/observations")) == 2
     assert live.cli("run", "--as-of", "2020-06-01").exit_code == 0

@@ -68,7 +68,9 @@ def test_prefects_libraries_go_straight_to_loopback(settings, fred, monkeypatch)
 def test_a_proxy_that_prefect_cannot_use_is_named(project, monkeypatch):
     monkeypatch.setenv("all_proxy", "socks4://me:secret@127.0.0.1:1")
     result = project.cli("run")
-    assert (result.exit_code, "cannot use the proxy" in result.stderr, "secret" in result.stderr) == (1, True, False)
+    assert result.exit_code == 1
+    assert "cannot use the proxy" in result.stderr
+    assert "secret" not in result.stderr
 
 
 @pytest.mark.slow
@@ -81,5 +83,7 @@ def test_backfill_and_a_run_on_dask_behind_a_proxy(live, environment, proxy):
     ):
         settings = environment | dict.fromkeys(names, proxy.url) | {"NO_PROXY": ".corp"}
         done = subprocess.run([COMOVE, *words], cwd=live.folder, env=settings, capture_output=True, text=True)
-        assert (done.returncode, "Traceback" in done.stderr, proxy.asked) == (0, False, []), done.stderr
+        assert done.returncode == 0, done.stderr
+        assert "Traceback" not in done.stderr, done.stderr
+        assert proxy.asked == [], done.stderr
     assert live.results()["other"]["verdict"] == "cointegrated"

@@ -16,7 +16,8 @@ def test_ctrl_c_does_not_reach_the_server(monkeypatch, platform, flags):
     monkeypatch.setattr("comove.base.workers.sys", SimpleNamespace(platform=platform, executable=sys.executable))
     monkeypatch.setattr("subprocess.Popen", lambda _, **options: options)
     options = server._spawn(0, None, temporary=True, database_folder=None)
-    assert (options["start_new_session"], options["creationflags"]) == (True, flags)
+    assert options["start_new_session"] is True
+    assert options["creationflags"] == flags
 
 
 def test_prefect_yaml_finds_its_folder_without_a_shell(tmp_path, monkeypatch):
@@ -38,5 +39,6 @@ def test_a_server_named_only_in_a_profile_is_used_and_no_database_is_made(projec
     (home / "profiles.toml").write_text(f'active = "office"\n[profiles.office]\nPREFECT_API_URL = "{api}"\n')
     command = [COMOVE, "run", "--config", project.config]
     ended = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
-    assert (ended.returncode, f"The Prefect server at {api} does not answer" in ended.stderr) == (1, True)
+    assert ended.returncode == 1
+    assert f"The Prefect server at {api} does not answer" in ended.stderr
     assert not list(home.rglob("*.db"))

@@ -28,9 +28,11 @@ def test_quiet_nights_share_the_last_copy_and_report_changes_nothing(project):
     project.write(current_pair()).run()
     project.run()
     assert (copies(project), linked(project)) == ([1, 2], {3: ["2"], 2: ["2"], 1: ["1"]})
-    assert ("Run 3" in project.page(), "Nothing has changed" in project.page()) == (True, True)
+    assert "Run 3" in project.page()
+    assert "Nothing has changed" in project.page()
     before = files(project)
-    assert (project.cli("report").exit_code, files(project) == before) == (0, True)
+    assert project.cli("report").exit_code == 0
+    assert files(project) == before
 
 
 @pytest.mark.slow

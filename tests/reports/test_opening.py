@@ -114,7 +114,8 @@ def test_the_lecture_notes_example_says_that_engle_granger_differs_because_of_20
     (result,) = json.loads(cli(*words, "--json").stdout)["relations"].values()
     first = result["disagreements"][0]
     assert (result["verdict"], first["test"], first["reason"]) == ("no_evidence", "engle_granger", "outliers")
-    assert ("2020Q2" in first["sentence"], first["sentence"] in cli(*words).stdout) == (True, True)
+    assert "2020Q2" in first["sentence"]
+    assert first["sentence"] in cli(*words).stdout
 
 
 @pytest.mark.parametrize("seed", range(3))

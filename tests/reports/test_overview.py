@@ -58,9 +58,11 @@ def test_a_new_alarm_comes_first_once_and_is_no_problem(project, capsys):
     for text in texts:
         assert text.index(f"raised an alarm for {alarm}") < text.index(results["pair"]["change"]["news"])
     for text in accounts(project, capsys):
-        assert ("raised an alarm" in text, f"Alarm in {alarm}" in text) == (False, True)
+        assert "raised an alarm" not in text
+        assert f"Alarm in {alarm}" in text
     status = project.cli("status")
-    assert (status.exit_code, f"Alarm in {alarm}" in status.stdout) == (0, True)
+    assert status.exit_code == 0
+    assert f"Alarm in {alarm}" in status.stdout
     shown = json.loads(project.cli("status", "--json").stdout)["relations"]["watched"]["monitor"]
     assert (shown["state"], shown["alarm"]) == ("alarm", alarm)
 
@@ -69,7 +71,9 @@ def test_a_gap_that_the_relations_page_withholds_is_not_quoted(project, capsys, 
     monkeypatch.setattr("comove.stats.model.shown.BADLY_SCALED_RATIO", 0)
     project.configure({"pair": PAIR | {"vector": None}})
     for text in accounts(project, capsys):
-        assert ("do not pin down" in text, "s.d." in text, "no relation was found" in text) == (True, False, False)
+        assert "do not pin down" in text
+        assert "s.d." not in text
+        assert "no relation was found" not in text
 
 
 @pytest.mark.parametrize(
@@ -84,7 +88,11 @@ def test_the_forecast_starts_at_the_last_gap_and_its_band_stays_in_the_picture()
     drawn = sketch(np.linspace(-1, 2, 500), Forecast(**paths, se=[], lower_50=[], upper_50=[]))
     history, mean, band = map(coordinates, (drawn.history, drawn.mean, drawn.band))
     assert tuple(history[-1]) == tuple(mean[0]) == drawn.now
-    assert (len(history), mean[-1, 1], drawn.now[1] < drawn.zero) == (drawn.periods, drawn.zero, True)
+    assert len(history) == drawn.periods
+    assert mean[-1, 1] == drawn.zero
+    assert drawn.now[1] < drawn.zero
     assert ((band > 0) & (band < (drawn.width, drawn.height))).all()
     alone = sketch(np.zeros(30), None)
-    assert (alone.mean, alone.band, np.isfinite(coordinates(alone.history)).all()) == ("", "", True)
+    assert alone.mean == ""
+    assert alone.band == ""
+    assert np.isfinite(coordinates(alone.history)).all()

@@ -146,11 +146,11 @@ def test_without_evidence_the_page_has_the_theorys_combination_and_the_sample_it
 
 def test_slopes_that_the_model_took_from_the_theory_are_not_told_as_estimates(result):
     imposed = with_analysis(result, model=changed(result.analysis.model, imposed=True))
-    phrases_found = [
-        ("In the long run," in html, "takes them as given" in html)
-        for html in (html_of(page_of(shown)) for shown in (result, imposed))
-    ]
-    assert phrases_found == [(True, False), (False, True)]
+    when_found, when_imposed = html_of(page_of(result)), html_of(page_of(imposed))
+    assert "In the long run," in when_found
+    assert "takes them as given" not in when_found
+    assert "In the long run," not in when_imposed
+    assert "takes them as given" in when_imposed
 
 
 def test_a_gap_that_varies_far_more_than_its_variable_is_not_quoted_and_is_drawn_in_deviations(result):
@@ -162,7 +162,8 @@ def test_a_gap_that_varies_far_more_than_its_variable_is_not_quoted_and_is_drawn
         gap=changed(equilibrium.gap, value=500 * equilibrium.gap.value),
     )
     page = page_of(with_analysis(result, model=changed(model, relations=[badly_scaled])))
-    assert ("do not pin down the slopes" in page.answers["Where is it now?"], "gap" in page.words) == (True, False)
+    assert "do not pin down the slopes" in page.answers["Where is it now?"]
+    assert "gap" not in page.words
     assert "Distance from theory" in drawn(page.charts["opening"][0])[0]
     traces, _ = drawn(page.groups["gaps"][0][1][0])
     assert traces["Gap"]["y"][-1] == pytest.approx(equilibrium.gap.standard_deviations)

@@ -69,7 +69,8 @@ def test_the_index_leads_with_changes_and_names_all_trouble(showcase):
 @pytest.mark.parametrize(("name", "shown"), [("pair", True), ("stale", False), ("noise", False), ("broken", False)])
 def test_a_gap_and_a_half_life_appear_only_with_cointegration(showcase, name, shown):
     text = visible(showcase.out / "reports" / "relations" / f"{name}.html").lower()
-    assert ("gap from equilibrium" in text, "half-life" in text) == (shown, shown)
+    assert ("gap from equilibrium" in text) == shown
+    assert ("half-life" in text) == shown
 
 
 def test_the_gap_in_words_is_the_models(showcase):

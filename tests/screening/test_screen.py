@@ -146,7 +146,8 @@ def test_series_that_are_stationary_by_themselves_are_no_discovery(process):
     table = walks(20, nobs=400) + 0.3 * np.arange(400)[:, None]
     table.iloc[:, :10] = stats.simulate(process, nobs=400, variables=10, persistence=0.85, seed=3).to_numpy()
     result = screened(table)
-    assert ((result.tests["pvalue"] < 0.001).sum() > 50, result.summary.discoveries) == (True, 0)
+    assert (result.tests["pvalue"] < 0.001).sum() > 50
+    assert result.summary.discoveries == 0
 
 
 def test_a_family_larger_than_the_first_round_is_found_whole():
@@ -210,8 +211,10 @@ def test_the_command_finds_a_planted_pair_and_its_snippet_runs(tmp_path):
     planted().rename(columns={"Y1": "=S&P: 500"}).to_csv("panel.csv")
     (tmp_path / "broken.csv").write_text("")
     result = cli("screen", "--files", ".", "--csv", tmp_path / "pairs.out", "--log", "--no-pretest", "--start", 1991)
-    assert (result.exit_code, "56 tests among 8 series: 1 pair at" in result.stdout) == (0, True)
-    assert (result.stdout.count("Cointegrated"), "Left out broken.csv" in result.stdout) == (1, True)
+    assert result.exit_code == 0
+    assert "56 tests among 8 series: 1 pair at" in result.stdout
+    assert result.stdout.count("Cointegrated") == 1
+    assert "Left out broken.csv" in result.stdout
     rows = list(csv.DictReader((tmp_path / "pairs.out").read_text().splitlines()))
     assert (len(rows), {rows[0]["y"], rows[0]["x"]}, rows[0]["nobs"]) == (56, {"'=S&P: 500", "Y2"}, "188")
     assert list(rows[0])[:7] == ["y", "x", "stat", "pvalue", "qvalue", "lags", "nobs"]
@@ -237,7 +240,8 @@ def test_the_command_finds_a_planted_pair_and_its_snippet_runs(tmp_path):
 )
 def test_mistakes(words, code, message):
     result = cli("screen", "--sample", *words)
-    assert (result.exit_code, message in result.stderr) == (code, True)
+    assert result.exit_code == code
+    assert message in result.stderr
 
 
 def test_a_configured_screen_runs_nightly_and_only_when_its_data_change(project, monkeypatch):
@@ -268,4 +272,5 @@ def test_a_series_padded_with_zeros_is_left_out_by_name():
     inputs = prepare(
         Screen(pretest=False), {key: snapshot_of(key, "monthly", dates, column) for key, column in table.items()}, {}
     )
-    assert (list(inputs.series), "missing values" in inputs.skipped["y3"]) == (["y1", "y2"], True)
+    assert list(inputs.series) == ["y1", "y2"]
+    assert "missing values" in inputs.skipped["y3"]

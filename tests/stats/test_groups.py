@@ -57,7 +57,8 @@ def test_the_order_of_the_members_changes_nothing(vector):
 )
 def test_each_verdict_is_reached_where_it_is_true(options, verdict):
     found = analyze(members(**options))
-    assert (found.verdict, found.half_life_interval is None) == (verdict, verdict == "no_evidence")
+    assert found.verdict == verdict
+    assert (found.half_life_interval is None) == (verdict == "no_evidence")
 
 
 def test_a_part_that_returns_does_not_speak_for_one_that_wanders():
@@ -136,7 +137,9 @@ def test_the_half_life_is_corrected_and_the_slopes_are_found():
     assert np.median(estimates) == approx(12, rel=0.2)  # uncorrected, it is about 8
     found = analyze(dict(enumerate(simulated.related(np.random.default_rng(0), life=2))))
     low, high = found.slopes["y2"].interval
-    assert (found.verdict, low < 0.8 < high, high - low < 0.4) == ("holds", True, True)
+    assert found.verdict == "holds"
+    assert low < 0.8 < high
+    assert high - low < 0.4
 
 
 @pytest.mark.slow

@@ -78,8 +78,10 @@ def test_hamiltons_purchasing_power_parity():
     assert analysis.engle_granger["p"].stat == approx(-2.73094, abs=5e-6)
     # With his 12 lags the tests part: ADF finds nothing, and Johansen's test and DF-GLS reject.
     real_rate = HAMILTON @ [1, -1, -1]
-    assert (analysis.johansen.rank > 0, DFGLS(real_rate, lags=12).pvalue < 0.05) == (True, True)
-    assert (analysis.verdict, analysis.bootstrap.components["relation"] > 0.05) == ("cointegrated", True)
+    assert analysis.johansen.rank > 0
+    assert DFGLS(real_rate, lags=12).pvalue < 0.05
+    assert analysis.verdict == "cointegrated"
+    assert analysis.bootstrap.components["relation"] > 0.05
     assert [test.test for test in analysis.disagreements] == ["engle_granger"]
 
 
@@ -102,7 +104,8 @@ def test_the_spurious_regression():
     assert naive.coef[1] / naive.se[1] == approx(20.4, abs=0.05)
     assert (analysis.ols.coef["x"], analysis.ols.r_squared) == approx((0.28525, 0.4551), abs=5e-5)
     assert [analysis.spurious.with_lags[term] for term in ("x", "y(-1)")] == approx([-0.007609, 0.975694], abs=5e-7)
-    assert (analysis.verdict, analysis.spurious.r_squared_exceeds_durbin_watson) == ("no_evidence", True)
+    assert analysis.verdict == "no_evidence"
+    assert analysis.spurious.r_squared_exceeds_durbin_watson
     assert (analysis.gap, analysis.ecm.half_life) == (None, None)
 
 

@@ -209,10 +209,8 @@ def test_decay_shares_and_parts_recover_the_truth():
     for _ in range(5):
         truth.append(1.1 * truth[-1] - 0.3 * truth[-2])
     assert gap.decay[:7] == approx(truth, abs=0.06)
-    assert (gap.half_life_interval[0] < 4.06 < gap.half_life_interval[1], gap.half_life) == (
-        True,
-        approx(4.06, abs=0.4),
-    )
+    assert gap.half_life_interval[0] < 4.06 < gap.half_life_interval[1]
+    assert gap.half_life == approx(4.06, abs=0.4)
     assert (sum(gap.shares.values()), gap.adjusts) == (approx(1), ["y1", "y2"])
     assert gap.shares["y1"] == approx(0.5 + 0.25 / 0.7, abs=0.08)
     permanent, transitory = (np.array(list(part.values())).T for part in (model.permanent, model.transitory))
@@ -221,7 +219,9 @@ def test_decay_shares_and_parts_recover_the_truth():
     assert np.dot(
         *(list(by_variable.values()) for by_variable in (model.common_trends[0].weights, model.alpha[0]))
     ) == approx(0, abs=1e-12)
-    assert (model.record.helps, model.record.count > 900, model.record.against_differences < 0.99) == (True, True, True)
+    assert model.record.helps
+    assert model.record.count > 900
+    assert model.record.against_differences < 0.99
     band = model.forecast["y1"]
     assert (band.upper[0] - band.lower[0]) / 2 == approx(1.645 * band.se[0], rel=0.15)
 
@@ -274,7 +274,8 @@ def test_a_relation_that_only_the_vector_shows_takes_its_slopes_from_the_vector(
     )
     analysis = stats.analyze(table, **options)
     model, spread = analysis.model, table @ [1, -0.5, -0.5]
-    assert (model.imposed, model.beta) == (True, [{"y1": 1, "y2": -0.5, "y3": -0.5}])
+    assert model.imposed
+    assert model.beta == [{"y1": 1, "y2": -0.5, "y3": -0.5}]
     assert np.ptp(spread - model.relations[0].history) < 1e-9
     assert any("takes the theory's slopes as given" in caveat for caveat in analysis.caveats)
     assert not stats.analyze(table, rank=1, **options).model.imposed

@@ -32,7 +32,8 @@ def test_a_stationary_series_gets_the_autoregression_as_its_model(trend):
     assert found.model.gap.value == pytest.approx(series.iloc[-1] - level, abs=1e-6)
     assert found.model.half_life_interval[0] < found.model.half_life < found.model.half_life_interval[1]
     assert {variant.verdict for variant in found.sensitivity if variant.key == "lags"} == {"stationary"}
-    assert ("Stationary" in str(found), "Johansen" in str(found)) == (True, False)
+    assert "Stationary" in str(found)
+    assert "Johansen" not in str(found)
     assert stats.judge(series.to_frame(), trend=trend, lags=1, replicates=99).pvalue == found.pvalue
 
 
@@ -77,7 +78,9 @@ def test_assuming_the_baseline_changes_no_mean_and_narrows_the_bands():
     wild = {"2020-01": base.forecast["b"].mean[0] + 8}
     model = stats.analyze(TABLE, scenarios={"same": {"b": expected_path}, "wild": {"b": wild}}, **QUICK).model
     same = model.scenarios["same"]
-    assert (model.forecast, same.pvalue, model.scenarios["wild"].pvalue < 0.001) == (base.forecast, 1, True)
+    assert model.forecast == base.forecast
+    assert same.pvalue == 1
+    assert model.scenarios["wild"].pvalue < 0.001
     for path, baseline in ((same.forecast["a"], base.forecast["a"]), (same.gap, base.relations[0].forecast)):
         assert path.mean == pytest.approx(baseline.mean, abs=1e-9)
     assert same.forecast["a"].upper[-1] < base.forecast["a"].upper[-1]
@@ -97,7 +100,9 @@ def test_assuming_the_baseline_changes_no_mean_and_narrows_the_bands():
 def test_a_wrong_scenario_is_named_and_costs_nothing_else(assumed, words):
     found = stats.analyze(TABLE, scenarios={"wrong": assumed, "right": {"b": {2021: 50}}}, **QUICK)
     (caveat,) = (text for text in found.caveats if "The scenario wrong is left out" in text)
-    assert (words in caveat, caveat in found.minor_caveats, list(found.model.scenarios)) == (True, False, ["right"])
+    assert words in caveat
+    assert caveat not in found.minor_caveats
+    assert list(found.model.scenarios) == ["right"]
 
 
 def test_an_undated_table_takes_steps_ahead_and_the_horizon_has_a_limit():

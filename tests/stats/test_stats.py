@@ -123,7 +123,8 @@ def test_gregory_hansen_dates_a_break():
     )
     table.loc["1990Q1":, "y1"] += 25
     test = stats.analyze(table, lags=0, replicates=19).stability.gregory_hansen["level_shift"]
-    assert (test.rejects, test.break_date) == (True, "1989Q4")
+    assert test.rejects
+    assert test.break_date == "1989Q4"
 
 
 @pytest.mark.parametrize(

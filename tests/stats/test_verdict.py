@@ -62,7 +62,9 @@ def test_the_theory_speaks_for_coefficients(slope, theory):
 def test_a_spread_that_tests_stationary_is_not_rejected():
     yields = pd.read_csv(SHARED / "data/fred/panels/2026-02-MD.csv", skiprows=[1])[["BAA", "AAA"]].dropna()
     found = stats.analyze(yields, vector=[1, -1])
-    assert (found.verdict, found.known_vector.rejects, found.theory != "rejected") == ("cointegrated", True, True)
+    assert found.verdict == "cointegrated"
+    assert found.known_vector.rejects
+    assert found.theory != "rejected"
 
 
 def test_seasonal_data_get_kpss_with_the_papers_bandwidth():
@@ -95,11 +97,9 @@ def test_a_side_test_that_fails_is_null_with_a_caveat_and_the_page_is_whole(proj
     (result,) = (
         project.configure({"pair": {"frequency": "monthly", "variables": {"y1": "AAA", "y2": "BBB"}}}).run().results
     )
-    assert (result.verdict, name in result.caveats[-1], name in project.page("relations/pair")) == (
-        "cointegrated",
-        True,
-        True,
-    )
+    assert result.verdict == "cointegrated"
+    assert name in result.caveats[-1]
+    assert name in project.page("relations/pair")
     assert "Cointegrated" in str(result.analysis)
 
 
@@ -111,15 +111,19 @@ def test_changing_volatility_alone_raises_few_caveats_of_a_relation():
         return textbook, any("Gregory" in text for text in found.caveats)
 
     textbook, caveats = np.mean([hinted(seed) for seed in range(40)], axis=0)
-    assert (textbook > 0.4, caveats <= 0.15) == (True, True)
+    assert textbook > 0.4
+    assert caveats <= 0.15
 
 
 def test_a_count_of_lags_enters_and_leaves_with_no_weight():
     scores = {0: 10.0, 1: 0.0, 2: 1.0, 3: 2.5, 4: 9.0}
     path = [lag_weights(scores | {6: score}) for score in np.linspace(12, -12, 481)]
     table = np.array([[weights.get(count, 0) for count in range(7)] for weights in path])
-    assert (table.sum(axis=1) == pytest.approx(1), (table > 0).sum(axis=1).max()) == (True, 3)
-    assert (np.abs(np.diff(table, axis=0)).max() < 0.03, table[0, 6], table[-1, 6]) == (True, 0, 1)
+    assert table.sum(axis=1) == pytest.approx(1)
+    assert (table > 0).sum(axis=1).max() == 3
+    assert np.abs(np.diff(table, axis=0)).max() < 0.03
+    assert table[0, 6] == 0
+    assert table[-1, 6] == 1
     assert lag_weights({4: 0.0}) == {4: 1.0}
 
 
@@ -127,7 +131,9 @@ def test_a_pvalue_near_the_line_gets_more_replicates_and_is_called_borderline():
     samples = (triangular(np.random.default_rng(seed), 0.88, 100) for seed in range(100))
     values = next(sample for sample in samples if 0.045 <= stats.judge(sample, lags=0, replicates=499).pvalue <= 0.055)
     first, second = (stats.judge(values, lags=0, seed=seed) for seed in (1, 2))
-    assert (first.bootstrap.replicates, first.borderline) == (9999, True)
+    assert first.bootstrap.replicates == 9999
+    assert first.borderline
     assert first.pvalue == pytest.approx(second.pvalue, abs=0.01)
     clear = stats.judge(triangular(np.random.default_rng(0), 0.5, 100), lags=0)
-    assert (clear.bootstrap.replicates, clear.borderline) == (999, False)
+    assert clear.bootstrap.replicates == 999
+    assert not clear.borderline

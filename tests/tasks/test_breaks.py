@@ -154,4 +154,5 @@ def test_a_half_life_that_has_grown_by_half_is_news(project):
     project.configure({"pair": PAIR | {"rank": 1}}).run()
     change = project.write(current_pair(persistence=0.85)).run().results[0].change
     before, now = change.estimates.half_life
-    assert (now > 1.5 * before, "the half-life has gone from" in change.news) == (True, True)
+    assert now > 1.5 * before
+    assert "the half-life has gone from" in change.news

@@ -33,7 +33,8 @@ def test_the_model_reaches_the_json_the_warehouse_the_exports_and_the_page(proje
         pytest.approx(gap["forecast"]["mean"][0]),
     ]
     page = project.page("relations/pair")
-    assert ("The model expects a gap" in page, "(shift after 2022-06)" in page) == (True, True)
+    assert "The model expects a gap" in page
+    assert "(shift after 2022-06)" in page
     assert ("has not helped to forecast" in page) != model["record"]["helps"]
 
 

@@ -50,15 +50,11 @@ def test_a_groups_result_reaches_all_that_reads_it(project):
     rows = project.query("SELECT date, gap FROM latest_group_gaps WHERE member = 'BB' ORDER BY date")
     assert rows == list(zip(MONTHS[20:].date, expected.members["BB"].history[20:], strict=True))
     page = project.page("groups/all")
-    assert ("at least some of the 4 members" in page, "&lt;b&gt; is left out" in page, "<b>" in page) == (
-        True,
-        True,
-        False,
-    )
-    assert (project.page().count('href="groups/all.html"'), "groups/all.html" in project.page("series/Q_AA")) == (
-        1,
-        True,
-    )
+    assert "at least some of the 4 members" in page
+    assert "&lt;b&gt; is left out" in page
+    assert "<b>" not in page
+    assert project.page().count('href="groups/all.html"') == 1
+    assert "groups/all.html" in project.page("series/Q_AA")
     exported = pd.read_csv(project.out / "reports/data/groups/all/gaps.csv")
     assert exported["NO"].tolist() == pytest.approx(expected.members["NO"].history)
     status = json.loads(project.cli("status", "--json").stdout)["groups"]["all"]
@@ -79,7 +75,8 @@ def test_nights_skip_what_is_unchanged_and_tell_who_moved(project, monkeypatch, 
     with monkeypatch.context() as patched:
         patched.setattr(sample, "transform", None)
         assert project.run(vintage=date.today() - timedelta(1)).groups[0].change.causes == []
-    assert (first["verdict"], "Nothing has changed" in project.page()) == ("no_evidence", True)
+    assert first["verdict"] == "no_evidence"
+    assert "Nothing has changed" in project.page()
 
     table.iloc[-5, 0] += 1
     table.iloc[-1, 1] += 3
@@ -104,7 +101,8 @@ def test_too_few_members_fail_the_group_alone(project):
     (problem,) = outcome.problems
     assert problem.startswith("Group all failed. Only 2 of its members can be tested")
     found = group_of(project)
-    assert (found["verdict"], "too short" in found["members"]["NO"]["error"]) == ("failed", True)
+    assert found["verdict"] == "failed"
+    assert "too short" in found["members"]["NO"]["error"]
     assert "could not be tested" in project.page("groups/all")
 
 
@@ -162,7 +160,9 @@ def test_a_mistake_in_a_group_is_named_with_its_line(keys, words, tmp_path):
 
 def test_an_unknown_example_writes_nothing(tmp_path):
     result = cli("init", tmp_path, "--example", "country")
-    assert (result.exit_code, "countries" in result.stderr, list(tmp_path.iterdir())) == (2, True, [])
+    assert result.exit_code == 2
+    assert "countries" in result.stderr
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_id_with_angle_brackets_that_a_relation_uses_is_no_pattern():

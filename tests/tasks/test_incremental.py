@@ -75,11 +75,9 @@ def test_a_page_or_export_that_is_missing_or_edited_is_not_taken_over(project, n
     page, export = (project.out / "reports" / name for name in ("series/AAA.html", "data/relations/pair/aligned.csv"))
     page.write_text(page.read_text("utf-8").replace("<h1>AAA", "<h1>BAD"), "utf-8")
     export.unlink()
-    assert (night()[1], export.exists(), "<h1>AAA" in project.page("runs/2/series/AAA")) == (
-        ["pair", "AAA"],
-        True,
-        True,
-    )
+    assert night()[1] == ["pair", "AAA"]
+    assert export.exists()
+    assert "<h1>AAA" in project.page("runs/2/series/AAA")
 
 
 @pytest.mark.slow
@@ -90,7 +88,8 @@ def test_a_users_own_page_is_rendered_every_time_and_their_layout_is_kept_fresh(
     night()
     (look / "layout.html").write_text('{% extends "comove/layout.html" %}{% block footer %}Desk{% endblock %}')
     assert night()[1] == ["AAA", "BBB", "CCC"]
-    assert ("Of run 2" in project.page("series/AAA"), "Desk" in project.page("relations/pair")) == (True, True)
+    assert "Of run 2" in project.page("series/AAA")
+    assert "Desk" in project.page("relations/pair")
     (look / "series.html").unlink()
     night()
     assert "Of run" not in project.page("series/AAA")

@@ -30,7 +30,8 @@ def test_new_data_and_revisions_are_told_apart_at_the_old_estimates(project):
     gap, slope, moves = change.gap, old.beta[0]["b"], table.iloc[-1] - table.iloc[-3]
     assert gap.from_revisions == pytest.approx({"AAA": 0, "BBB": 0.5 * slope})
     assert gap.from_new_data == pytest.approx({"AAA": moves["AAA"], "BBB": slope * moves["BBB"]})
-    assert (gap.before, adds_up(gap)) == (old.gap.value, True)
+    assert gap.before == old.gap.value
+    assert adds_up(gap)
     assert change.news.startswith(
         f"New data for AAA and BBB to {TABLE.index[-1]:%Y-%m} and revisions of both moved the gap"
     )
@@ -47,7 +48,8 @@ def test_lags_count_and_a_series_that_was_known_before_is_no_news(project):
     assert gap.from_series == pytest.approx(
         {"AAA": steps["AAA"].iloc[-1] + slope * steps["AAA"].diff().iloc[-1] / 10, "BBB": 0}
     )
-    assert (gap.from_known_values, adds_up(gap)) == (pytest.approx({"BBB": slope * steps["BBB"].iloc[-1]}), True)
+    assert gap.from_known_values == pytest.approx({"BBB": slope * steps["BBB"].iloc[-1]})
+    assert adds_up(gap)
 
 
 @pytest.mark.slow
@@ -62,7 +64,9 @@ def test_on_two_real_vintages_the_parts_add_up_and_the_monitors_past_stands(proj
         for day in (date(2025, 9, 30), date(2026, 2, 28))
     )
     gap = new.change.gap
-    assert (adds_up(gap), gap.from_series["POPTHM"], list(gap.from_new_data)) == (True, 0, ["PCECC96", "DPIC96"])
+    assert adds_up(gap)
+    assert gap.from_series["POPTHM"] == 0
+    assert list(gap.from_new_data) == ["PCECC96", "DPIC96"]
     assert abs(gap.from_estimates) < abs(gap.after - gap.before) / 5
     assert (new.monitor.looks, new.monitor.detector[:60]) == (old.monitor.looks + 1, old.monitor.detector[:60])
 
@@ -88,9 +92,12 @@ def test_the_monitors_path_stands_when_rows_are_appended_and_its_state_follows_t
 
 def test_without_a_relation_or_enough_data_at_its_start_nothing_is_monitored():
     unrelated = watched(walks(np.random.default_rng(0), 360)).monitor
-    assert (unrelated.state, unrelated.alarm, unrelated.pvalue_at_start > 0.05) == ("no_relation", None, True)
+    assert unrelated.state == "no_relation"
+    assert unrelated.alarm is None
+    assert unrelated.pvalue_at_start > 0.05
     early = watched(relation(np.random.default_rng(0)), SPAN | {"from": 1991})
-    assert (early.monitor, any("12 observations before 1991" in text for text in early.caveats)) == (None, True)
+    assert early.monitor is None
+    assert any("12 observations before 1991" in text for text in early.caveats)
 
 
 @pytest.mark.slow
@@ -99,7 +106,8 @@ def test_stable_relations_seldom_alarm_and_broken_ones_mostly_do():
         samples = (relation(np.random.default_rng(seed), **options) for seed in range(30))
         return np.isfinite([first_alarms([values]) for values in samples]).mean()
 
-    assert (rate(rho=0.9) < 0.17, rate(event="walk") > 0.65) == (True, True)
+    assert rate(rho=0.9) < 0.17
+    assert rate(event="walk") > 0.65
 
 
 @pytest.mark.slow
@@ -114,7 +122,8 @@ def test_an_alarm_is_alerted_once_and_outlasts_a_revision_that_undoes_it(project
     undone = project.results()["pair"]["monitor"]
     assert (undone["alarm"], undone["crossing"], undone["alarm_vintage"]) == (first.alarm, None, str(date.today()))
     (text,) = (text for _, text in webhook.messages if "raised an alarm" in text)
-    assert (f"boundary in {first.alarm}" in text, "New data for AAA and BBB" in text) == (True, True)
+    assert f"boundary in {first.alarm}" in text
+    assert "New data for AAA and BBB" in text
 
 
 def test_the_verdict_is_shown_under_other_samples_and_lags_and_without_the_terms():

@@ -22,13 +22,13 @@ def test_a_run_mixes_fred_and_a_file_and_backfill_passes_over_the_file(live):
         assert outcome.problems == []
         assert [(state.source, state.status) for state in outcome.series] == [("files", status), ("fred", status)]
     from_file, freds = live.page("series/AAA"), live.page("series/BBB")
-    assert ("data/AAA.csv" in from_file, "fred.stlouisfed.org/series" in from_file, "BBB on FRED" in freds) == (
-        True,
-        False,
-        True,
-    )
+    assert "data/AAA.csv" in from_file
+    assert "fred.stlouisfed.org/series" not in from_file
+    assert "BBB on FRED" in freds
     (passed,) = run_backfill(*resolve_backfill(live.config, None, ["AAA"], False))
-    assert (passed.vintages, passed.failed, passed.note) == (0, False, "Passed over: it is read from data/AAA.csv.")
+    assert passed.vintages == 0
+    assert not passed.failed
+    assert passed.note == "Passed over: it is read from data/AAA.csv."
 
 
 def test_no_key_is_needed_if_every_series_has_a_file(project):

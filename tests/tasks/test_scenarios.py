@@ -65,7 +65,8 @@ def test_one_series_gets_a_page_news_and_alerts(project, webhook):
     assert (spread.verdict, level.verdict, spread.monitor.far_out_since) == ("stationary", "no_evidence", MONTHS[1])
     assert level.change.gap.from_new_data == {"BBB": pytest.approx(TABLE["BBB"].diff().iloc[-1])}
     ((_, message),) = webhook.messages
-    assert ("has passed 3 standard deviations" in message, "moved the gap" in message) == (True, True)
+    assert "has passed 3 standard deviations" in message
+    assert "moved the gap" in message
     for name, use in (("spread", "Use it in levels"), ("level", "so difference it")):
         page = unescape(project.page(f"relations/{name}"))
         assert page.index("Is it stationary?") < page.index(use) < page.index("Enders' procedure")
@@ -84,4 +85,5 @@ def test_the_command_prints_the_variables_in_known_units_and_takes_assumptions(p
     for said in (f"{level:.3g} (", "level of AAA", f"percent change from {MONTHS[1]}", "(assumed)", "scenarios:"):
         assert said in shown
     wrong = cli(*words[:5], "--assume", "b = 3")
-    assert (wrong.exit_code, "--assume: write a variable" in wrong.stderr) == (2, True)
+    assert wrong.exit_code == 2
+    assert "--assume: write a variable" in wrong.stderr

@@ -33,8 +33,10 @@ def test_without_evidence_the_theorys_gap_gets_news_an_alert_a_picture_and_a_vie
     assert "has passed 2.5 standard deviations" in message
     print_results(outcome, caveats=False)
     for text in (message, capsys.readouterr().out, unescape(project.page()), unescape(project.page("relations/pair"))):
-        assert ("moved the theory's gap" in text, "not established" in text) == (True, True)
-    assert ("<polyline" in project.page(), "<polygon" in project.page()) == (True, False)
+        assert "moved the theory's gap" in text
+        assert "not established" in text
+    assert "<polyline" in project.page()
+    assert "<polygon" not in project.page()
     assert project.query("SELECT kind, count(*), arg_max(gap, date) FROM latest_gaps GROUP BY ALL") == [
         ("theory", 120, pytest.approx(gap))
     ]
@@ -52,7 +54,8 @@ def test_the_theorys_gap_takes_out_open_slopes_and_declared_terms_and_ignores_ou
     assert [*found.theory_gap.terms.values(), *found.theory_gap.beta.values()] == pytest.approx(
         [*-coef[:3], 1, -2, -coef[3]]
     )
-    assert (found.shown_gap.kind, "not established" in str(found)) == ("theory", True)
+    assert found.shown_gap.kind == "theory"
+    assert "not established" in str(found)
 
 
 def test_a_model_gives_the_shown_gap(project):
@@ -65,7 +68,8 @@ def test_a_model_gives_the_shown_gap(project):
 def test_keys_that_can_have_no_effect_say_so(project, caplog):
     project.configure({"pair": PAIR | {"vector": None, "alert_gap": 2}}, alerts={"digest": True}).write(WALKS).run()
     result = project.results()["pair"]
-    assert (result["shown_gap"], "`alert_gap` has no effect" in " ".join(result["caveats"])) == (None, True)
+    assert result["shown_gap"] is None
+    assert "`alert_gap` has no effect" in " ".join(result["caveats"])
     assert "alert_gap and alerts.digest can have no effect" in caplog.text
 
 
@@ -80,7 +84,8 @@ def test_a_digest_comes_on_nights_with_news_alone_and_links_to_the_report(projec
             assert result.change.news in webhook.messages[0][1]
     ((_, text),) = webhook.messages
     assert text.endswith("Report: https://example.org/desk/index.html")
-    assert ("Gap: " in text, str(project.out) in text) == (True, False)
+    assert "Gap: " in text
+    assert str(project.out) not in text
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,9 @@ def test_projections_are_left_out_with_a_note_unless_end_asks_for_them(project):
     assert result.analysis == project.write(TABLE[:96]).run(out=project.folder / "cut").results[0].analysis
 
     asked = project.write(TABLE).configure({"pair": TO_THE_END}).run().results[0]
-    assert (asked.nobs, asked.change.causes, "as if observed" in asked.caveats[0]) == (120, ["config"], True)
+    assert asked.nobs == 120
+    assert asked.change.causes == ["config"]
+    assert "as if observed" in asked.caveats[0]
     assert project.configure({"pair": PAIR}).run().results[0].change.causes == ["config"]
     closed = project.configure({"pair": PAIR | {"end": f"{MONTHS[80]:%Y-%m}"}}).run().results[0]
     assert not [caveat for caveat in closed.caveats if "projections" in caveat]

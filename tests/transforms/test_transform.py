@@ -126,7 +126,8 @@ def test_start_and_end(start, end):
 
 def test_a_sample_shorter_than_asked_is_noted():
     aligned = align("quarterly", "A", counting("quarterly", "2000", "2003"), start="1999Q4", end="2003Q2")
-    assert ["starts in 2000Q1" in aligned.notes[0], "ends in 2003Q1" in aligned.notes[1]] == [True, True]
+    assert "starts in 2000Q1" in aligned.notes[0]
+    assert "ends in 2003Q1" in aligned.notes[1]
 
 
 @pytest.mark.parametrize(

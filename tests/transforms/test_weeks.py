@@ -44,7 +44,8 @@ def test_holidays_closures_and_gaps_are_counted_in_open_days(week):
     closed = values.drop(values.index[np.r_[10 : 10 + days, 41 : 43 + days]])
     aligned = align(closed)
     assert aligned.table["A"].to_dict() == closed.to_dict()
-    assert ["taken as closed" in gap for gap in aligned.filled_gaps] == [True]
+    (gap,) = aligned.filled_gaps
+    assert "taken as closed" in gap
     assert align_each(inputs(closed), "daily")["A"][1].tolist() == closed.tolist()
     with pytest.raises(SampleError, match="too long"):
         align(values.drop(values.index[41 : 44 + days]))

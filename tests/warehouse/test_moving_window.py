@@ -65,7 +65,8 @@ def test_history_is_kept_when_the_window_slides_narrows_and_outlasts_a_pause(pro
 def test_history_on_another_footing_is_never_joined(project, night, values, why):
     night(AAA[:110])
     (problem,) = night(values[10:]).problems
-    assert (why in problem, stored(project)) == (True, AAA[:110].to_dict())
+    assert why in problem
+    assert stored(project) == AAA[:110].to_dict()
     assert project.cli("accept", "AAA").exit_code == 0
     assert stored(project) == values[10:].to_dict()
 
@@ -86,7 +87,8 @@ def test_a_window_that_is_imposed_at_once_is_taken_from_fred_and_doubted_in_a_fi
     night(AAA[:90])
     outcome = night(AAA[55:91])
     from_file = outcome.series[0].source == "files"
-    assert ["cut short" in problem for problem in outcome.problems] == [True] * from_file
+    assert len(outcome.problems) == (1 if from_file else 0)
+    assert all("cut short" in problem for problem in outcome.problems), outcome.problems
     assert stored(project) == AAA[: 90 if from_file else 91].to_dict()
 
 

@@ -74,7 +74,10 @@ def finish_swap(target: Path) -> None:
 
 @contextmanager
 def naming_open_files(place: Path) -> Iterator[None]:
-    """Windows replaces no open file, and renames no folder that holds one. Its error seldom says which file it is."""
+    """Name the open file in an error from Windows.
+
+    Windows replaces no open file, and renames no folder that holds one. Its error seldom says which file it is.
+    """
     try:
         yield
     except PermissionError as error:

@@ -52,7 +52,10 @@ def report_folders(out: Path) -> list[Path]:
 
 
 def require_free(*, files: Collection[Path] = (), folders: Collection[Path] = (), found: Collection[Path] = ()) -> None:
-    """`found` are clashes that the caller knows of, so that one message names them all."""
+    """Refuse to write where a user's files are in the way.
+
+    `found` are clashes that the caller knows of, so that one message names them all.
+    """
     clashes = [*found, *(path for path in files if not is_free(path))]
     clashes += [path for path in folders if not _is_comoves_folder(path)]
     parents = {parent for path in (*files, *folders) for parent in path.parents}
@@ -83,7 +86,10 @@ def displaced_pages(folder: Path) -> dict[str, str]:
 
 
 def _is_comoves_folder(path: Path) -> bool:
-    """Hidden files, such as a file manager leaves, do not make it someone's."""
+    """Whether a folder holds only comove's files.
+
+    Hidden files, such as a file manager leaves, do not make it someone's.
+    """
     if not path.is_dir():
         return not os.path.lexists(path)
     results = path.with_name(RESULTS)

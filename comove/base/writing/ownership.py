@@ -38,7 +38,10 @@ class ClashError(UsageError):
 
 @dataclass
 class Ledger:
-    """`files` gives the hashes that each path may have. `displaced` are paths that a user's file kept comove from."""
+    """The record of what comove wrote in a folder.
+
+    `files` gives the hashes that each path may have. `displaced` are paths that a user's file kept comove from.
+    """
 
     folder: Path
     files: dict[str, list[str]] = field(default_factory=dict)
@@ -76,7 +79,10 @@ def digest(path: Path) -> str:
 
 
 def may_replace(path: Path, predates_ledger: Callable[[Path], bool]) -> bool:
-    """`predates_ledger` knows, by its content, the file that a release without ledgers wrote there."""
+    """Whether comove wrote the file that is there.
+
+    `predates_ledger` knows, by its content, the file that a release without ledgers wrote there.
+    """
     if not path.is_file():
         return not os.path.lexists(path)
     found = digest(path)  # first, because a run that is writing it now updates the ledger first

@@ -19,7 +19,7 @@ from comove.warehouse.project_state import ProjectState
 
 @dataclass(frozen=True)
 class GroupPage:
-    """`gaps` is for export only: a row a period, in the variable's own units."""
+    """The content of a group's page. `gaps` is for export only: a row a period, in the variable's own units."""
 
     result: GroupResult
     answers: dict[str, str]

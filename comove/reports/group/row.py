@@ -16,7 +16,10 @@ from comove.reports.tables import Row, figure, probability
 
 @dataclass(frozen=True)
 class GroupRow:
-    """`cells` are its line of the overview's export. `span` labels the two ends of the sketch."""
+    """A group's row in the overview.
+
+    `cells` are its line of the overview's export. `span` labels the two ends of the sketch.
+    """
 
     result: GroupResult
     carried_from: int | None

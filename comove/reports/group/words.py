@@ -126,7 +126,8 @@ def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
         return None
     label = example_of(group).label
     each = listed(
-        f"{number(slope.mean)} on {label(name)} (95% interval: {number(slope.interval[0])} to {number(slope.interval[1])})"
+        f"{number(slope.mean)} on {label(name)} "
+        f"(95% interval: {number(slope.interval[0])} to {number(slope.interval[1])})"
         for name, slope in analysis.slopes.items()
     )
     doubt = "" if analysis.verdict == "holds" else " Where gaps are not shown to return, slopes may be spurious."

@@ -65,7 +65,7 @@ def _sentences(result: RelationResult) -> Iterator[str]:
 
 
 def _size(result: RelationResult) -> tuple[bool, float, float]:
-    """Gaps have different units, so their moves are compared in standard deviations."""
+    """How large a change is. Gaps have different units, so their moves are compared in standard deviations."""
     gap, pvalue, shown = result.change.gap, result.change.pvalue, result.analysis and result.analysis.shown
     scale = shown.gap.standard_deviations / shown.gap.value if shown and shown.gap.value else 0.0
     return (

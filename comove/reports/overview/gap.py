@@ -15,7 +15,7 @@ UNCERTAIN = "Not quoted: the data do not pin down the slopes"
 
 @dataclass(frozen=True)
 class GapWords:
-    """`direction` is from `before`, the gap a period earlier on today's estimates."""
+    """A gap in words. `direction` is from `before`, the gap a period earlier on today's estimates."""
 
     amount: str
     deviations: str

@@ -38,7 +38,7 @@ class Item:
 
 @dataclass(frozen=True)
 class RelationRow:
-    """`span` labels the two ends of the sketch. `no_gap` says why there is none."""
+    """A relation's row in the overview. `span` labels the two ends of the sketch. `no_gap` says why there is none."""
 
     result: RelationResult
     end: str | None
@@ -64,7 +64,9 @@ class ComingRelease:
 
 @dataclass(frozen=True)
 class Overview:
-    """`changes` and `new` leave out relations that the run did not touch. `table` is for export.
+    """The content of the overview.
+
+    `changes` and `new` leave out relations that the run did not touch. `table` is for export.
 
     `software` says why an upgrade may have changed results.
     """

@@ -49,7 +49,8 @@ def _who_adjusts(subject: Subject, equilibrium: Equilibrium | None, closers: lis
         return "No one variable is clearly the one that closes a gap: the largest share could be zero."
     undetermined = "The data cannot tell how the closing of a gap is shared among the variables."
     if equilibrium and equilibrium.adjusts:
-        return f"{undetermined} Last period's gap brings a significant response from {named(subject.result, equilibrium.adjusts)}."
+        responding = named(subject.result, equilibrium.adjusts)
+        return f"{undetermined} Last period's gap brings a significant response from {responding}."
     return undetermined
 
 

@@ -63,7 +63,7 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
 
 
 def _table(key: str, title: str, first: str, entries: Mapping[str, Headline], frequency: Frequency) -> Table:
-    """Newest first."""
+    """The table of past results, newest first."""
     slopes = list(dict.fromkeys(name for entry in entries.values() for name in entry.coef))
     rows: list[Row] = [
         (

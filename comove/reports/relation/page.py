@@ -81,7 +81,7 @@ def relation_page(inputs: RelationInputs, data: pd.DataFrame | None) -> Relation
 
 
 def _trouble(result: RelationResult, used: list[SeriesState]) -> list[str]:
-    """Short labels, the gravest first."""
+    """Short labels for a relation's problems, the gravest first."""
     outcomes = {"refused": "refused", "unavailable": "not fetched"}
     labels = [
         f"{state.id} {outcomes[state.status]}{': using stored data' if state.id in result.fallback else ''}"

@@ -8,7 +8,9 @@ from comove.reports.tables import Table
 
 @dataclass(kw_only=True)
 class Section:
-    """`words` and `charts` are keyed by what they are for, and `tables` by `Table.key`.
+    """One section of a relation's page.
+
+    `words` and `charts` are keyed by what they are for, and `tables` by `Table.key`.
 
     `groups` holds rows of charts, each under a heading of its own.
     """

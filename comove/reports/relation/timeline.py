@@ -83,7 +83,7 @@ class Timeline:
 
     @cached_property
     def marks(self) -> list[dict]:
-        """Recessions, and the declared outliers and shifts."""
+        """The shapes that mark recessions, and the declared outliers and shifts."""
         half = self.step / 2
         outliers = [_shading(self.dates[rows[0]] - half, self.dates[rows[-1]] + half) for rows in self._outliers]
         shifts = [upright(self.dates[row] + half) for row in self._shifts]

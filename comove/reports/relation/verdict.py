@@ -40,10 +40,8 @@ def _firmness(analysis: Analysis) -> str:
     others = [variant for variant in analysis.sensitivity if variant.verdict != analysis.verdict]
     if not others:
         return f"The verdict is the same in all {tried} variations below."
-    return (
-        f"The verdict is the same in {tried - len(others)} of the {tried} variations below. "
-        f"It differs {listed(('when ' if variant.key in ('start', 'end') else '') + _described(variant) for variant in others)}."
-    )
+    cases = listed(("when " if variant.key in ("start", "end") else "") + _described(variant) for variant in others)
+    return f"The verdict is the same in {tried - len(others)} of the {tried} variations below. It differs {cases}."
 
 
 def _variations(analysis: Analysis) -> Table:

@@ -26,7 +26,10 @@ def answers(result: RelationResult, units: Mapping[str, Unit]) -> dict[str, str]
 
 
 def disagreements(result: RelationResult) -> list[str]:
-    """Two tests that differ from the verdict for one reason share a sentence."""
+    """Sentences on the textbook tests that differ from the verdict.
+
+    Two tests that differ from the verdict for one reason share a sentence.
+    """
     return list(
         dict.fromkeys(
             disagreement.sentence for disagreement in (result.analysis.disagreements if result.analysis else ())
@@ -149,7 +152,8 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
     if equilibrium := lead or (shown if shown and not shown.badly_scaled else None):
         level = "its long-run level" if analysis.found else "the long-run level that the config imposes"
         yield (
-            f"In {analysis.end}, {result.config.label(equilibrium.variable)} stood {units[equilibrium.variable].amount(equilibrium.gap.value)} "
+            f"In {analysis.end}, {result.config.label(equilibrium.variable)} stood "
+            f"{units[equilibrium.variable].amount(equilibrium.gap.value)} "
             f"{'above' if equilibrium.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
             f"or {abs(equilibrium.gap.standard_deviations):.1f} standard deviations."
             + ("" if lead else " That level is not established.")

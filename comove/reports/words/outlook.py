@@ -74,7 +74,10 @@ def scenario_sentences(result: RelationResult, scenario: Scenario, units: Mappin
 
 
 def _surprise(result: RelationResult, scenario: Scenario, pvalue: float, model: Model) -> str:
-    """Many small shocks of one sign surprise the test little, and still lead far from the baseline."""
+    """A sentence on how surprising a scenario is.
+
+    Many small shocks of one sign surprise the test little, and still lead far from the baseline.
+    """
     size = (
         "would not be surprising"
         if pvalue > 0.10

@@ -42,14 +42,17 @@ def numbered_dates(cells: dict[int, str], *, column: Sequence[str]) -> dict[int,
 
 
 def _are_years_with_quarters(wholes: np.ndarray) -> bool:
-    """19591 to 19594, then 19601. Serials never keep that step for more than four rows."""
+    """Whether numbers run as 19591 to 19594, then 19601. Serials never keep that step for more than four rows."""
     years, quarters = np.divmod(wholes, 10)
     fit = all(year in YEARS for year in years.tolist()) and np.isin(quarters, (1, 2, 3, 4)).all()
     return bool(fit and len(wholes) > 4 and np.median(np.abs(np.diff(4 * years + quarters))) == 1)
 
 
 def _months_after_the_point(fractions: np.ndarray) -> np.ndarray | None:
-    """1959.25 is a share of the year, 1959.2 a quarter, and 1959.02 a month, beside which 1959.1 is October."""
+    """Read the months in decimal years.
+
+    The number 1959.25 has a share of the year, 1959.2 a quarter, and 1959.02 a month, beside which 1959.1 is October.
+    """
     twelfths, hundredths = 12 * fractions, (100 * fractions).round(6)
     if np.isin(hundredths, (10, 20, 30, 40)).all() and len(set(hundredths)) == 4:
         return (3 * hundredths / 10 - 2).astype(int)

@@ -115,7 +115,10 @@ def _fields(cell: str) -> Mapping[str, str] | None:
 
 
 def _refuse_spans(cells: Sequence[str]) -> None:
-    """2001-02 before 2002-03 is no month, and either of its years may stand for it."""
+    """Refuse dates that span two years.
+
+    Before 2002-03, 2001-02 is no month, and either of its years may stand for it.
+    """
     spans = [re.fullmatch(r"(\d{4})([-/–])(?:\d\d)?(\d\d)", cell) for cell in dict.fromkeys(cells)]
     if len(spans) > 1 and all(span and (int(span[1]) + 1) % 100 == int(span[3]) for span in spans):
         mark, second = cells[0][4], "%Y" if len(cells[0]) == 9 else "%y"

@@ -18,7 +18,7 @@ def on_month_ends(days: Days) -> bool:
 
 
 def weekdays(days: Days) -> set[int]:
-    """Monday is 0."""
+    """The days of the week, with Monday as 0."""
     return set(((days.astype(int) + 3) % 7).tolist())
 
 

@@ -74,7 +74,9 @@ def inspect_table(
     taken_ids: set[str],
     hide: Callable[[str], str] = str,
 ) -> Inspection:
-    """`words` must all occur in a series' id or labels. The ids of the config lines are added to `taken_ids`.
+    """List the series in a table.
+
+    `words` must all occur in a series' id or labels. The ids of the config lines are added to `taken_ids`.
 
     `hide` masks a secret in a name before an id is made of it, which would drop the signs that it is known by.
     """

@@ -67,7 +67,7 @@ def parse_plain(cells: Sequence[str]) -> Array | None:
 
 
 def parse_numbers(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -> Array:
-    """Missing values become NaN.
+    """Parse cells as numbers, with NaN for missing values.
 
     Where every cell reads both ways, as 1,234 does, `settle` picks the decimal mark. It is given
     the first such row, and whether other rows hold whole numbers with no separator.
@@ -115,7 +115,7 @@ def _parse_by_shape(cells: Sequence[str], settle: Callable[[int, bool], Mark]) -
 
 
 def _shapes(cells: Sequence[str]) -> list[str]:
-    """The distinct shapes of some cells.
+    """The shape of each cell.
 
     With its digits made 1, a column has only a few distinct cells, and these allow the same marks as it does.
 

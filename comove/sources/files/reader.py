@@ -85,7 +85,7 @@ def read_series_files(
 
 @dataclass(frozen=True)
 class _Reader:
-    """`place` names the files in messages, and `folder` is the config's."""
+    """Reads series from a set of files. `place` names the files in messages, and `folder` is the config's."""
 
     files: OpenFiles
     place: str
@@ -94,7 +94,7 @@ class _Reader:
     sandbox: Sandbox
 
     def read(self, series_id: str, settings: SeriesSettings, reach: Reach, rank: int) -> Batch | Unavailable:
-        """`rank` is the series' place among those that are asked of these files."""
+        """Read one series. `rank` is the series' place among those that are asked of these files."""
         if settings.query:
             return self._queried(series_id, settings)
         chooser = Chooser(self.files.contents(settings.encoding), self.place, self.folder)

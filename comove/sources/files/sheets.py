@@ -29,7 +29,9 @@ TELLTALES = {"xl/workbook.bin": "a.xlsb", "word/document.xml": "a.docx"}
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` holds the rows that are not empty, and `lines` the number of each in the file.
+    """One sheet of a file, as text.
+
+    `rows` holds the rows that are not empty, and `lines` the number of each in the file.
 
     `name` is the title of a workbook's sheet, and None in any other file. `instructions` come from the config.
     `row_numbers` has a line's row in a spreadsheet where that differs, as it does after a cell of several lines.
@@ -55,7 +57,10 @@ def is_data_file(name: str) -> bool:
 
 
 def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
-    """`encoding` is that of a text file, or of the text files in an archive. Other formats state theirs."""
+    """Read a file's sheets.
+
+    `encoding` is that of a text file, or of the text files in an archive. Other formats state theirs.
+    """
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise ValueError(f"it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")

@@ -29,7 +29,7 @@ class _Clock(NamedTuple):
 
     @property
     def late(self) -> bool:
-        """23:59 is left out: it is how a period's end is written."""
+        """Whether a stamp is late in the day. 23:59 is left out: it is how a period's end is written."""
         return EARLIEST_SHIFTED <= self.minute < DAY - 1
 
     @property
@@ -38,7 +38,10 @@ class _Clock(NamedTuple):
 
 
 def days_meant(days: Days, cells: Sequence[str]) -> Days:
-    """`days` are the dates as written. They move on by a day if clock and calendar both say so."""
+    """The days that time stamps stand for.
+
+    `days` are the dates as written. They move on by a day if clock and calendar both say so.
+    """
     if ":" not in "".join(cells):
         return days
     clocks = list(map(_clock, cells))
@@ -86,7 +89,7 @@ def _is_shifted(days: Days, moved: Days, clocks: list[_Clock], suspects: list[_C
 
 
 def _noon(minutes: set[int], in_utc: bool) -> bool | None:
-    """Noon is how some programs keep a date safe from zones."""
+    """False if the stamps are at local noon, which keeps a date safe from zones, and otherwise None."""
     return False if minutes == {12 * HOUR} and not in_utc else None
 
 

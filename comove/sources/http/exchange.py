@@ -33,7 +33,9 @@ TALKATIVE_LOGGERS = ("httpx", "httpcore", "httpcore.http11", "httpcore.connectio
 
 @dataclass(frozen=True)
 class Reply:
-    """`method` and `place` (the host and path) are those of the last request, and `redirects` the statuses before it.
+    """A server's reply.
+
+    `method` and `place` (the host and path) are those of the last request, and `redirects` the statuses before it.
 
     `is_whole` is false if the server gave no length. A broken connection then looks like the end of the body.
     """
@@ -147,7 +149,10 @@ def _limited(pieces: Iterable[bytes], server: str) -> Iterator[bytes]:
 
 
 def _unpacked(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Gzip is told by its first bytes, since servers send it unannounced. No piece grows without bound."""
+    """The body of a reply, unpacked.
+
+    Gzip is told by its first bytes, since servers send it unannounced. No piece grows without bound.
+    """
     head = b""
     while len(head) < len(GZIP) and (piece := next(pieces, None)) is not None:
         head += piece

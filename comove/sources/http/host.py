@@ -20,7 +20,7 @@ TOO_MANY_REQUESTS, GATEWAY_TIMEOUT = 429, 504
 
 
 class Host:
-    """`name` is the server's in errors. `secrets` appear in none, and go to no other server.
+    """One server. `name` is the server's in errors. `secrets` appear in none, and go to no other server.
 
     `section` is the part of the config from which `settings` come.
     """

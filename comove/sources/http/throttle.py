@@ -11,7 +11,7 @@ SLOWING, RECOVERY = 2.0, 0.97
 
 
 class Throttle:
-    """`sleep` returns something true to call the wait off, as `Event.wait` does."""
+    """Keeps requests to a pace. `sleep` returns something true to call the wait off, as `Event.wait` does."""
 
     def __init__(
         self,

@@ -64,7 +64,7 @@ class Service:
         return host.require_lasting(reply)
 
     def fetch(self, keys: Mapping[str, SdmxKey], today: date) -> Iterator[Batch | Unavailable]:
-        """`keys` are by series id. They are of one flow, and equally long."""
+        """Fetch series from one provider. `keys` are by series id. They are of one flow, and equally long."""
         waiting, spare = [dict(keys)], MOST_REQUESTS
         most_at_once, lone_failures, has_delivered = len(keys), 0, False
         while waiting:

@@ -13,7 +13,10 @@ from comove.sources.sdmx.table import SdmxTable
 def inspect_key(
     table: SdmxTable, key: SdmxKey, words: Sequence[str], limit: int, hide: Callable[[str], str]
 ) -> Inspection:
-    """`words` must all occur in a series' key. `hide` masks a secret in a key before an id is made of it."""
+    """List the series that a key matches.
+
+    `words` must all occur in a series' key. `hide` masks a secret in a key before an id is made of it.
+    """
     every = table.keys(key.key)
     matching = [series_key for series_key in every if all(word.upper() in series_key for word in words)]
     series, remarks, problems, config = [], [], [] if every else [f"The reply has no series {key.key}."], []

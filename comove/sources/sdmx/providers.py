@@ -10,7 +10,10 @@ CSV = "application/vnd.sdmx.data+csv"
 
 @dataclass(frozen=True)
 class Provider:
-    """`path` follows `url`. A provider that `rations` requests gets no more in a run, and none after a refusal."""
+    """An SDMX provider.
+
+    `path` follows `url`. A provider that `rations` requests gets no more in a run, and none after a refusal.
+    """
 
     name: str
     url: str

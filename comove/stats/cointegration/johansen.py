@@ -60,7 +60,7 @@ def johansen(
     case: JohansenCase | Literal["auto"] = "auto",
     vector: Array | None = None,
 ) -> Johansen:
-    """`lags` counts lagged differences, so the VAR in levels has order `lags` + 1."""
+    """Johansen's tests and estimates. `lags` counts lagged differences, so the VAR in levels has order `lags` + 1."""
     declared, case = table.terms, resolved_case(table, case)
     if case not in CASE_TERMS:
         raise ValueError(f"johansen_case must be auto or one of {', '.join(CASE_TERMS)}, not {case!r}")

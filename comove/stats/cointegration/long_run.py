@@ -37,7 +37,7 @@ from comove.stats.unit_root.arch_tests import arch_refusals
 def dols(
     table: Table, *, lags: int | Literal["auto"] = "auto", hypothesis: Mapping[str, float] | None = None
 ) -> LongRun:
-    """`auto` takes the leads and lags by AIC on a common sample."""
+    """Dynamic OLS. `auto` takes the leads and lags by AIC on a common sample."""
     scaled = standardised(table.values)
     if lags == "auto":
         lags = _best_leads_and_lags(scaled, table.terms) if table.names[1:] else 0
@@ -98,9 +98,7 @@ def _dols_design(values: Array, lags: int, terms: Terms) -> tuple[Array, Array]:
 
 
 def _long_run_variance(fit: Fit, variables: int) -> float:
-    """The long-run variance, from an autoregression of the residual; a kernel estimate is far too small when it is
-    persistent.
-    """
+    """The long-run variance, from an autoregression. A kernel estimate is far too small for a persistent residual."""
     level, *past, change = lagged_columns(fit.resid, choose_lags(fit.resid, "bic", "n"))
     regression = least_squares(change, np.column_stack([level, *past]))
     persistence = 1 + float(regression.coef[0])

@@ -45,7 +45,10 @@ class TextbookTest:
 
 @dataclass(frozen=True)
 class Cause:
-    """`words` hold a `{}` for the p-value that shows it, if there is one, and `{it}` for the test."""
+    """Why a textbook test differs from the verdict.
+
+    `words` hold a `{}` for the p-value that shows it, if there is one, and `{it}` for the test.
+    """
 
     reason: Reason
     words: str
@@ -55,7 +58,10 @@ class Cause:
 def disagreements(
     analysis: Analysis, table: Table, verdict: BootstrapTest, lags: Lags, outliers: Sequence[range]
 ) -> list[Disagreement]:
-    """`outliers` are the runs of rows with the largest shocks. Tests that share a cause share their sentence."""
+    """The textbook tests that differ from the verdict, each with its cause.
+
+    `outliers` are the runs of rows with the largest shocks. Tests that share a cause share their sentence.
+    """
     comparison = _Comparison(analysis, table, verdict, lags, outliers)
     causes = {test: comparison.cause(test) for test in _tests(analysis, table) if not comparison.agrees(test.pvalue)}
 

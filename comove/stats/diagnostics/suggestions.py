@@ -35,7 +35,10 @@ PVALUE_FACTOR, HALF_LIFE_FACTOR = 2, 1.3
 
 @dataclass
 class Suggestions:
-    """`lines` are by config key. `outliers` are the runs of rows with the largest shocks, suggested or not."""
+    """The terms that the data call for.
+
+    `lines` are by config key. `outliers` are the runs of rows with the largest shocks, suggested or not.
+    """
 
     lines: dict[str, str] = field(default_factory=dict)
     caveats: list[str] = field(default_factory=list)
@@ -53,7 +56,10 @@ class _Candidate(NamedTuple):
 
 
 def suggest_terms(table: Table, verdict: BootstrapTest, specification: Specification) -> Suggestions:
-    """`table` has the variables that the verdict tested. A term that the data cannot take is not suggested."""
+    """Search for terms that the user should declare.
+
+    `table` has the variables that the verdict tested. A term that the data cannot take is not suggested.
+    """
     search = _Search(table, verdict, specification, table.terms)
     unless_infeasible("the search for seasons", search.for_seasons)
     unless_infeasible("the search for a trend or a shift", search.for_trend_or_shift)
@@ -63,7 +69,10 @@ def suggest_terms(table: Table, verdict: BootstrapTest, specification: Specifica
 
 @dataclass
 class _Search:
-    """`terms` are the table's with those suggested so far, which each later search takes as given."""
+    """The search for terms.
+
+    `terms` are the table's with those suggested so far, which each later search takes as given.
+    """
 
     table: Table
     verdict: BootstrapTest

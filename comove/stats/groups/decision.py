@@ -22,7 +22,10 @@ CLEARER_BY = 0.3
 
 @dataclass(frozen=True)
 class Decision:
-    """`by_itself` is the variable, if any, whose own return would explain a finding."""
+    """A group's verdict, with the tests behind it.
+
+    `by_itself` is the variable, if any, whose own return would explain a finding.
+    """
 
     verdict: GroupVerdict
     by_itself: str | None

@@ -53,9 +53,7 @@ class Unrelated:
 
 
 def common_lags(scores: list[dict[int, float]]) -> int:
-    """One count of lags for all, by the sum of the members' criteria: choosing each one's own would add noise to the
-    mean.
-    """
+    """One count of lags for all, by the sum of the members' criteria. Separate counts would add noise to the mean."""
     counts = set(scores[0]).intersection(*scores)
     return min(sorted(counts), key=lambda count: sum(by_count[count] for by_count in scores))
 

@@ -46,13 +46,14 @@ class Placed:
         return self.terms.in_levels(), np.linalg.pinv(self.terms.in_levels() * self.terms.ordinary[:, None])
 
     def less_terms(self, samples: Array) -> Array:
-        """Time is on the last axis. Outliers have no say in the fit."""
+        """Take the deterministic terms out of series. Time is on the last axis. Outliers have no say in the fit."""
         design, projection = self._fixed
         return samples - samples @ projection.T @ design.T
 
     def gaps(self, samples: Array) -> Array:
-        """The gaps of samples of `series`, as (batch, variable, time): the first variable's residual on the terms and
-        the rest.
+        """The gaps of samples of `series`: the first variable's residual on the terms and the rest.
+
+        Samples are (batch, variable, time).
         """
         samples = self.less_terms(samples)
         first, others = samples[:, :1], samples[:, 1:]
@@ -82,7 +83,10 @@ class Placed:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`members` are in the order of their names, so that the order in which they came changes nothing."""
+    """A group's members on one calendar.
+
+    `members` are in the order of their names, so that the order in which they came changes nothing.
+    """
 
     labels: list[str]
     members: dict[str, Placed]
@@ -90,7 +94,7 @@ class Panel:
 
     @cached_property
     def present(self) -> Array:
-        """1 where a member, by row, has a period."""
+        """A matrix of members by periods, with 1 where a member has that period."""
         present = np.zeros((len(self.members), len(self.labels)))
         for row, member in zip(present, self.members.values(), strict=True):
             row[member.rows] = 1

@@ -35,7 +35,9 @@ def verdict_of(pooled: float, shared: float, relative: float, correlation: float
 
 
 class Member(Frozen):
-    """`history` is its gap in each of the group's periods, and None where it has none. With an `error` it is left out.
+    """One member's result.
+
+    `history` is its gap in each of the group's periods, and None where it has none. With an `error` it is left out.
 
     `beta` is the combination behind the gap, and `slopes` are those of DOLS where there is no vector.
     """
@@ -54,14 +56,17 @@ class Member(Frozen):
 
 
 class Part(Frozen):
-    """`stat` is a two-way ADF τ, or the members' mean of it."""
+    """One of a group's tests. `stat` is a two-way ADF τ, or the members' mean of it."""
 
     stat: float
     pvalue: float
 
 
 class Shared(Part):
-    """`correlation` is the mean one between the changes of two members' gaps."""
+    """The test of the part that the gaps share.
+
+    `correlation` is the mean one between the changes of two members' gaps.
+    """
 
     correlation: float
     history: list[float]

@@ -26,7 +26,10 @@ LONGEST_RESPONSE = 400
 
 
 class Pooled:
-    """Δgap = −reversion × gap + lagged changes + shock, with the same coefficients for all, each in units of its shocks."""
+    """Δgap = −reversion × gap + lagged changes + shock, with common coefficients.
+
+    Each member is in units of its shocks.
+    """
 
     def __init__(self, panel: Panel, lags: int, signs: NDArray[np.int8]) -> None:
         self.members, self.lags, self.signs = list(panel.members.values()), lags, signs[:, :REPLICATES]

@@ -10,7 +10,7 @@ from comove.stats.types import Array
 
 
 def textbook(panel: Panel, lags: int) -> Textbook:
-    """Im, Pesaran and Shin (2003), and Pesaran (2007), on the periods that all members have."""
+    """The tests of Im, Pesaran and Shin (2003), and Pesaran (2007), on the periods that all members have."""
     combinations = {name: member.table.values @ member.beta for name, member in panel.members.items()}
     gaps = panel.spread(combinations)[:, panel.present.all(axis=0)]
 

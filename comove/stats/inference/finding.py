@@ -21,7 +21,10 @@ from comove.stats.verdict.decision import reach_verdict, weigh_orders
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`test` is None where there is no verdict. The columns in `structure` are among those that were tested."""
+    """The verdict, and what it leads to.
+
+    `test` is None where there is no verdict. The columns in `structure` are among those that were tested.
+    """
 
     table: Table
     specification: Specification
@@ -38,7 +41,10 @@ class Finding:
 
     @property
     def rank(self) -> int | None:
-        """0 without evidence, at least 1 with it, and None without a verdict. Of several variables it is never full."""
+        """The rank: 0 without evidence, at least 1 with it, and None without a verdict.
+
+        Of several variables it is never full.
+        """
         return self.structure.rank if self.test else None
 
     @property

@@ -20,7 +20,9 @@ EXCLUSION_LEVEL = 0.01
 
 @dataclass(frozen=True)
 class Structure:
-    """`directions` counts the stationary combinations, and `rank` those that are no single variable.
+    """What a system's relations are made of.
+
+    `directions` counts the stationary combinations, and `rank` those that are no single variable.
 
     `related` are the columns that take part in a relation, and `stationary` those that are stationary by themselves.
     """

@@ -14,8 +14,11 @@ MOSTLY_A_LINE = 0.9
 
 
 def theory_gap(table: Table, space: Array) -> TheoryGap:
-    """`space` is as `theory_space` gives it. Its open slopes, the mean and the declared terms are fitted by least
-    squares, without the outliers."""
+    """The gap from the theory's combination.
+
+    `space` is as `theory_space` gives it. Its open slopes, the mean and the declared terms are fitted by least squares,
+    without the outliers.
+    """
     lead = np.flatnonzero(space[:, 0])[0]
     fixed, free, ordinary = space[:, 0] / space[lead, 0], space[:, 1:], table.terms.ordinary
     centre = table.observed.mean(axis=0)

@@ -109,7 +109,7 @@ def dynamic_design(levels: Array, lags: int, terms: Terms, trend: Trend = "c", w
 
 
 def basis_of(columns: Array) -> Array:
-    """Orthonormal, and without the columns that repeat others, as a step does on rows that all follow it."""
+    """An orthonormal basis. It leaves out columns that repeat others, as a step does on rows that all follow it."""
     if not columns.size:
         return columns
     # Not SciPy's `orth`: a screen needs this module, and importing SciPy would take a fifth of its time.
@@ -185,8 +185,7 @@ def autocorrelations(series: Array) -> list[float]:
 
 
 def levels_fit(values: Array, dependent: int = 0, terms: Terms | None = None) -> tuple[Array, Array]:
-    """Regress one column on the others: the coefficients (the constant, the slopes, then any terms') and the residual.
-    """
+    """Regress one column on the others: the coefficients (constant, slopes, then any terms') and the residual."""
     terms = terms or Terms(len(values))
     mean = values.mean(axis=0)
     centred = values - mean

@@ -15,15 +15,13 @@ DESIGN_VALUES = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Signs:
-    """`episodes` gives, for each difference, the one whose sign it shares."""
+    """The wild bootstrap's random signs. `episodes` gives, for each difference, the one whose sign it shares."""
 
     episodes: NDArray[np.intp]
     seed: int
 
     def draw(self, count: int) -> NDArray[np.int8]:
-        """Draw `count` signs for each date, date by date, so that a new observation leaves the earlier draws as they
-        were.
-        """
+        """Draw `count` signs for each date in turn, so that a new observation leaves the earlier draws as they were."""
         random = np.random.default_rng(self.seed)
         blocks = np.diff([*range(0, len(self.episodes), 1000), len(self.episodes)])
         flips = np.concatenate([random.random((rows, count)) < 0.5 for rows in blocks])

@@ -12,7 +12,10 @@ HARMONICS = 4
 
 @dataclass(frozen=True)
 class Terms:
-    """`shifts` are the last rows of old regimes. The seasons repeat every `period` rows, perhaps as `waves`."""
+    """The deterministic terms of a sample.
+
+    `shifts` are the last rows of old regimes. The seasons repeat every `period` rows, perhaps as `waves`.
+    """
 
     nobs: int
     trend: bool = False
@@ -33,7 +36,10 @@ class Terms:
         return np.column_stack([*trend, self.steps(ahead)])
 
     def seasons(self, ahead: int = 0) -> Array:
-        """Centred dummies, or a few waves. No period is missing, so they keep to the calendar."""
+        """The seasonal regressors.
+
+        Centred dummies, or a few waves. No period is missing, so they keep to the calendar.
+        """
         position = np.arange(self.nobs + ahead, dtype=float)[:, None]
         if not self.period:
             return position[:, :0]

@@ -98,9 +98,7 @@ class System:
         self._short_coef = np.linalg.pinv(weighted) @ self._short_basis
 
     def moments(self, samples: Array) -> tuple[Array, Array]:
-        """The moments of D, the levels, the lagged and the current differences, given d; and their products with d's
-        basis.
-        """
+        """The moments of D, the levels, and all the changes, given d; and their products with d's basis."""
         design = self._design(samples)
         explained = design @ self._short_basis
         return design @ design.swapaxes(1, 2) - explained @ explained.swapaxes(1, 2), explained

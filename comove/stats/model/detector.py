@@ -43,8 +43,7 @@ SHIFTS_TRIED = np.geomspace(0.25, 32, 64)
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """The gaps of a batch of samples, over all rows, in standard deviations of the `before` rows that precede the
-    start.
+    """The gaps of a batch of samples, in standard deviations of the `before` rows that precede the start.
 
     `leverage` has a vector for each look. The square of a sum of them is what the estimates' error adds to the variance
     of that sum of gaps, in units of `long_run` squared.

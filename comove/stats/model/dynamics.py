@@ -21,7 +21,7 @@ def propagate(ar: Array, start: Array, forcing: Array) -> Array:
 
 
 def _echoes(ar: Array, impact: Array) -> Iterator[Array]:
-    """Ψ[h] `impact`, for h from 0."""
+    """The responses Ψ[h] `impact`, for h from 0."""
     width = ar.shape[1]
     state = np.pad(impact, ((0, 0), (ar.shape[2] - width, 0), (0, 0)))
     while True:

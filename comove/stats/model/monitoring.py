@@ -42,7 +42,10 @@ def horizon_of(calendar: Calendar, span: Mapping[str, Period]) -> tuple[int, int
 def monitor(
     table: Table, span: Mapping[str, Period], relation_in: Callable[[Table], tuple[list[str], float | None]], seed: int
 ) -> Monitor:
-    """`relation_in` gives the variables of a table's relation, or none, and the verdict's p-value."""
+    """Watch a relation for a break.
+
+    `relation_in` gives the variables of a table's relation, or none, and the verdict's p-value.
+    """
     first, horizon = horizon_of(table.calendar, span)
     if horizon < 1:
         raise InfeasibleTestError("monitor: `until` lies before `from`.")

@@ -24,7 +24,7 @@ BIAS_SHARE = 0.5
 
 
 class Outlook:
-    """`refits` are estimates on replicates. Each future takes one, and new shocks."""
+    """The simulated futures of a model. `refits` are estimates on replicates. Each future takes one, and new shocks."""
 
     def __init__(self, estimate: Estimate, refits: Vecm, seed: int) -> None:
         system, ahead, random = estimate.system, estimate.ahead, np.random.default_rng(seed)
@@ -47,8 +47,7 @@ class Outlook:
         self._futures = futures - np.median(futures, axis=0) + self._mean
 
     def given(self, assumed: Mapping[tuple[int, int], float]) -> tuple[Self, float]:
-        """The outlook given values assumed by step and variable, and the share of futures that stray further than they
-        do.
+        """The outlook given values assumed by step and variable, and the share of futures that stray further.
 
         The mean and each future get the smallest further shocks that take them through those values.
         """

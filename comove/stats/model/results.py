@@ -22,7 +22,10 @@ class Path(Band):
 
 
 class Forecast(Path):
-    """`se` is the textbook's, which ignores estimation error and changing volatility. The bands do not."""
+    """A forecast path with its bands.
+
+    `se` is the textbook's, which ignores estimation error and changing volatility. The bands do not.
+    """
 
     se: list[float]
     lower_50: list[float]
@@ -72,7 +75,10 @@ class Passed(Frozen):
 
 
 class Scenario(Frozen):
-    """`assumed` is by variable and period. `pvalue` says how surprising it is; None once all has passed."""
+    """The forecasts under one set of assumptions.
+
+    `assumed` is by variable and period. `pvalue` says how surprising it is; None once all has passed.
+    """
 
     assumed: dict[str, dict[str, float]]
     passed: list[Passed]

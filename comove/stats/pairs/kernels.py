@@ -26,7 +26,7 @@ FEW_LAGS = 1
 
 
 class Taus(NamedTuple):
-    """`stat` is NaN where the moments were too imprecise."""
+    """The τs of many pairs. `stat` is NaN where the moments were too imprecise."""
 
     stat: Array
     lags: NDArray[np.int16]

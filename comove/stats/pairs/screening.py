@@ -27,7 +27,7 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class DatedValues:
-    """`days` rise."""
+    """A series' values, on `days` that rise."""
 
     days: NDArray[np.int64]
     values: Array

@@ -28,7 +28,10 @@ VALUES_AT_ONCE = 100_000
 
 
 class Weighted(NamedTuple):
-    """`lost_to_lags` is how much weaker τ is with the lags that the data call for than with none."""
+    """The τs of the weighted regressions.
+
+    `lost_to_lags` is how much weaker τ is with the lags that the data call for than with none.
+    """
 
     stat: Array
     lost_to_lags: Array
@@ -93,8 +96,7 @@ def _in_batches(by_sample: Mapping[bytes, list[int]]) -> Iterator[tuple[bytes, l
 
 
 def weighted_taus(y: Array, x: Array | None, rule: LagRule) -> Weighted:
-    """The τ of each row of `y` on a constant and that row of `x`, with both regressions weighted by local volatility.
-    """
+    """The τ of each row of `y` on a constant and that row of `x`, both regressions weighted by local volatility."""
     scale = _sizes_and_scale(_residuals(y, x, np.ones_like(y)))[1]
     errors = _residuals(y, x, np.pad(scale, ((0, 0), (1, 0)), "edge") ** -2)
     sizes, scale = _sizes_and_scale(errors)

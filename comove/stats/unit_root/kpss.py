@@ -41,7 +41,10 @@ def kpss(series: Array, trend: Literal["c", "ct"]) -> KPSS:
 
 
 def _bandwidth(errors: Array) -> int:
-    """Hobijn, Franses and Ooms's. Seasons can make their pilot variance negative; it is then KPSS's 4 (T/100)^¼."""
+    """Hobijn, Franses and Ooms's bandwidth.
+
+    Seasons can make their pilot variance negative; it is then KPSS's 4 (T/100)^¼.
+    """
     nobs = len(errors)
     pilot = _autocovariances(errors, int(nobs ** (2 / 9)))
     if not pilot.sum() > 0:

@@ -20,7 +20,9 @@ OVERWHELMING = 1e-4
 
 @dataclass(frozen=True)
 class OrderEvidence:
-    """`adf` is the deciding one of `models`, `path` how Enders' procedure came to it, and `trend` what KPSS takes.
+    """The tests behind an order of integration.
+
+    `adf` is the deciding one of `models`, `path` how Enders' procedure came to it, and `trend` what KPSS takes.
 
     `kpss_rejects_differences` is asked only of a series that looks I(2).
     """

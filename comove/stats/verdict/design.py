@@ -21,7 +21,9 @@ from comove.stats.verdict.volatility import Volatility, measure_volatility
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`values` are centred and divided by `unit`, the deviation of their changes, and `vector` is in those units.
+    """The test of one table, before any replicate is drawn.
+
+    `values` are centred and divided by `unit`, the deviation of their changes, and `vector` is in those units.
 
     | The table has | `system` tests | `series` tests | `singly` tests |
     |---|---|---|---|

@@ -30,7 +30,9 @@ class Ratios(NamedTuple):
 
 
 class SystemRatios(NamedTuple):
-    """`beside_others` and `alone` have a column for each variable, and `combination` one for the theory's vector.
+    """The t-ratios of a system.
+
+    `beside_others` and `alone` have a column for each variable, and `combination` one for the theory's vector.
 
     `around_trend` is the error-correction ratio of each variable alone with a trend added, if some variable drifts.
     `trace` is Johansen's statistic for rank 0.

@@ -23,7 +23,7 @@ Found = TypeVar("Found")
 
 
 class Regressions(Protocol[Found_co]):
-    """`TauRegressions` or `SystemRegressions`."""
+    """What `TauRegressions` and `SystemRegressions` have in common."""
 
     lags: int
     rows: int
@@ -33,7 +33,10 @@ class Regressions(Protocol[Found_co]):
 
 @dataclass(frozen=True, eq=False)
 class LagAverage(Generic[Found]):
-    """`weights` are by count of lags, the largest first, as the lists are. `observed` are the data's ratios."""
+    """One kind of regression, at each count of lags that has a weight.
+
+    `weights` are by count of lags, the largest first, as the lists are. `observed` are the data's ratios.
+    """
 
     weights: dict[int, float]
     regressions: list[Regressions[Found]]

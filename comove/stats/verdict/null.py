@@ -27,7 +27,7 @@ INSIGNIFICANT_F = {4: 7.0, 5: 5.8, 7: 4.6, 12: 3.3, 52: 1.9}
 
 @dataclass(frozen=True, eq=False)
 class Null:
-    """`process` gives the data less their undeclared seasonal `pattern`.
+    """A fitted null model. `process` gives the data less their undeclared seasonal `pattern`.
 
     `found_terms` are regressors for that pattern and for a break in drift, with a row for each difference.
     """
@@ -45,8 +45,7 @@ class Null:
 def fit_null(
     values: Array, lags: int, terms: Terms, volatility: Volatility, constants: VerdictConstants = CONSTANTS
 ) -> Null:
-    """Fit each equation by weighted least squares, with `lags` of every variable and perhaps more of its dependent one.
-    """
+    """Fit each equation by weighted least squares, on `lags` of every variable and perhaps more of its own."""
     weights_at = partial(row_weights, terms=terms, volatility=volatility)
     width = values.shape[1]
     seasonal = np.zeros((len(values) - 1, width))

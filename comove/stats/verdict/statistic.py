@@ -38,9 +38,7 @@ def trust_in_error_correction(variance_ratio: float, constants: VerdictConstants
 
 
 def mean_tau(taus: Taus, constants: VerdictConstants) -> Array:
-    """The mean of the two-way and the GLS τ. (4) Both use the sample's starting point, which gives them more power than
-    the textbook's.
-    """
+    """Equation (4). Both τs use the sample's starting point, which gives them more power than the textbook's."""
     return constants.two_way_share * taus.two_way + (1 - constants.two_way_share) * taus.gls
 
 

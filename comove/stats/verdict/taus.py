@@ -105,7 +105,10 @@ class TauRegressions:
         return map(self.taus, self.sums(batches))
 
     def sums(self, batches: Iterable[Array]) -> Iterator[Sums]:
-        """Samples come a few at a time, to fit the processor's cache. Their sums are small, and wait for more."""
+        """The `Sums` of all samples.
+
+        Samples come a few at a time, to fit the processor's cache. Their sums are small, and wait for more.
+        """
         waiting: list[Sums] = []
         for batch in batches:
             if sum(sums.moments.size for sums in waiting) > MOMENT_VALUES:

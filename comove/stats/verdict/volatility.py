@@ -33,8 +33,7 @@ class Volatility:
         return Signs(self._episodes(), seed)
 
     def _episodes(self) -> NDArray[np.intp]:
-        """Each date's episode: the first date of the run of outliers that it lies in or just follows, or else itself.
-        """
+        """Each date's episode: the first date of the run of outliers that it lies in or just follows, or itself."""
         start = np.arange(len(self.surprise))
         outliers = np.flatnonzero(self.surprise > self.constants.outlier_size)
         for previous, current in pairwise(outliers):

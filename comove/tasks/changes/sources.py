@@ -10,7 +10,10 @@ from comove.warehouse.source_keys import DATED_BY_MONDAY
 
 @dataclass(frozen=True)
 class SourceChanges:
-    """`config_keys` name the edited entries of `series`. The series in `other_data` have had their values replaced."""
+    """The edits to the sources of a result's series.
+
+    `config_keys` name the edited entries of `series`. The series in `other_data` have had their values replaced.
+    """
 
     config_keys: tuple[str, ...] = ()
     other_data: frozenset[str] = frozenset()

@@ -12,7 +12,10 @@ from comove.warehouse.series import day_of_knowledge, vintage_sources
 
 
 class Sample(Attempt):
-    """`inputs` are those of the relation's series that the warehouse has. Dates after `day` are projections."""
+    """The data of a relation or a member.
+
+    `inputs` are those of the relation's series that the warehouse has. Dates after `day` are projections.
+    """
 
     def __init__(self, name: str, relation: Relation, context: Context) -> None:
         super().__init__(name)
@@ -62,7 +65,10 @@ class Sample(Attempt):
 
 
 def without_repeats(reasons: list[str]) -> str:
-    """Several series often fail for one reason, which is then given once. One with lines to paste stays whole."""
+    """Join the reasons for a failure.
+
+    Several series often fail for one reason, which is then given once. One with lines to paste stays whole.
+    """
     sentences = (part for reason in reasons if "\n" not in reason for part in sentences_of(reason))
     blocks = [" ".join(dict.fromkeys(sentences)), *(reason for reason in reasons if "\n" in reason)]
     return "\n".join(filter(None, dict.fromkeys(blocks)))

@@ -14,7 +14,10 @@ from comove.tasks.describe import PROJECTIONS
 def series_warnings(
     relations: Sequence[tuple[Relation, Mapping[str, Snapshot]]], states: Mapping[str, SeriesState]
 ) -> list[str]:
-    """`relations` has a relation with its series, or one for each member of a group."""
+    """The warnings about the series in use.
+
+    `relations` has a relation with its series, or one for each member of a group.
+    """
     used = {series_id: data for _, inputs in relations for series_id, data in inputs.items()}
     found = []
     for series_id, data in used.items():

@@ -26,7 +26,7 @@ FRACTIONAL_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Formula:
-    """`weights` has one for each input, and `remainders` one for each number."""
+    """A list as a function of its inputs. `weights` has one for each input, and `remainders` one for each number."""
 
     weights: Array
     unit: float
@@ -38,8 +38,7 @@ class Formula:
 
 
 def find_formula(numbers: Array, inputs: Array) -> Formula | None:
-    """A formula that gives back every bit of `numbers`, or None if they are no combination of the columns of `inputs`.
-    """
+    """A formula that gives back every bit of `numbers`, or None if they are no combination of the `inputs`."""
     if not np.isfinite(inputs).all():
         return None
     # Numbers near the limits of a double overflow here, and then fail the last check.

@@ -34,7 +34,10 @@ class _Inputs:
 def record_lists(
     warehouse: Warehouse, analysis_hash: str, lists: Mapping[int, Array], tables: Mapping[str, pd.DataFrame]
 ) -> None:
-    """`lists` are keyed by their place among the analysis' parts, and each is as long as one of the `tables`."""
+    """Store the long lists of an analysis.
+
+    `lists` are keyed by their place among the analysis' parts, and each is as long as one of the `tables`.
+    """
     if not lists:
         return
     candidates = [_Inputs(data_hash, _columns(table)) for data_hash, table in tables.items()]

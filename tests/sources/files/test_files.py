@@ -253,7 +253,8 @@ def test_alfred_columns_in_any_order(read):
     series = read(
         "observation_date\tGDP_20200601\tGDP_20200101\n2019-01-01\t2.5\t2\n2019-04-01\t3\t\n2019-07-01\t4\t\n"
     )
-    assert (series.vintages, series.archival) == ((date(2020, 1, 1), date(2020, 6, 1)), True)
+    assert series.vintages == (date(2020, 1, 1), date(2020, 6, 1))
+    assert series.archival
     assert list(values(series).values()) == [2.5, 3, 4]
     assert series.spans.iloc[0, 1:].tolist() == [2, pd.Timestamp("2020-01-01"), pd.Timestamp("2020-05-31")]
 

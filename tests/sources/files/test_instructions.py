@@ -189,7 +189,8 @@ def test_months_are_read_in_other_languages(language, spelling, tmp_path):
 def test_months_of_fiscal_years_are_not_dated_by_them(heading, tmp_path):
     rows = (f"{day.year + (day.month > 6)},{day:%b},1.{at}\n" for at, day in enumerate(MONTHS))
     reason = own(saved(tmp_path / "data.csv", f"{heading},Month,AAA\n" + "".join(rows))).reason
-    assert ("fiscal year" in reason, "series:" in reason) == (True, False)
+    assert "fiscal year" in reason
+    assert "series:" not in reason
 
 
 @pytest.mark.parametrize("blank_before", [1, 5, 12, 30])

@@ -88,7 +88,8 @@ def test_a_key_reported_as_not_set_is_not_retried(fred):
 def test_an_unknown_series_fails_alone_and_ids_are_quoted(fred):
     fred.publish("S&P 500", AAA)
     missing, found = fetch(fred, "NO SUCH", "S&P 500")
-    assert ("does not exist" in missing.reason, len(fred.asked("series", "NO SUCH"))) == (True, 1)
+    assert "does not exist" in missing.reason
+    assert len(fred.asked("series", "NO SUCH")) == 1
     assert len(found.spans) == len(AAA)
 
 
@@ -169,7 +170,8 @@ def test_2500_vintages_survive_splitting_an_interruption_and_a_stored_night(live
     )
 
     (first,) = backfill(live, "AAA")
-    assert (first.failed, first.vintages) == (True, 500)
+    assert first.failed
+    assert first.vintages == 500
     with reading(live.out / "warehouse.duckdb", 0) as warehouse:
         assert snapshot(warehouse, "AAA", date(2015, 1, 1)) is None
     assert [(item.failed, item.vintages) for _ in range(2) for item in backfill(live, "aaa")] == [
@@ -187,7 +189,9 @@ def test_2500_vintages_survive_splitting_an_interruption_and_a_stored_night(live
 def test_a_series_without_vintages_is_no_failure(live, fred):
     fred.series["AAA"].in_alfred = False
     first, second = backfill(live)
-    assert (first.failed, "no vintages" in first.note, second.vintages) == (False, True, 1)
+    assert not first.failed
+    assert "no vintages" in first.note
+    assert second.vintages == 1
 
 
 @pytest.mark.slow
@@ -197,7 +201,8 @@ def test_a_window_that_times_out_is_split_at_once_and_the_next_ones_stay_small(l
         fred.publish("AAA", AAA[:3] + number, date(2020, 1, 1) + timedelta(number))
     fred.slow_above_vintages, fred.when_slow = 20, fault
     (loaded,) = backfill(live.configure(files=[], fred=QUICK), "AAA")
-    assert (loaded.failed, loaded.vintages) == (False, 64)
+    assert not loaded.failed
+    assert loaded.vintages == 64
     assert window_sizes(fred) == [64, 32, 16, 16, 16, 16]
 
 

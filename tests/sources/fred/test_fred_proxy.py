@@ -71,7 +71,10 @@ def secure(tls, monkeypatch):
 def test_an_untrusted_certificate_stops_the_fetch_at_once_with_advice(secure):
     client = FredClient(KEY, secure.url, FredSettings())
     found = list(fetch_series(client, ["AAA", "BBB", "CCC"], {}, date.today()))
-    assert [CERTIFICATE_ADVICE in repr(item) and KEY not in repr(item) for item in found] == [True] * 3
+    assert len(found) == 3
+    for item in found:
+        assert CERTIFICATE_ADVICE in repr(item)
+        assert KEY not in repr(item)
     assert secure.connections == 1
 
 

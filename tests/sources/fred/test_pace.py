@@ -57,7 +57,9 @@ def test_the_pace_recovers_slowly_and_never_passes_the_setting():
     for _ in range(40):
         clock.throttle.served()
         gaps += clock.gaps(1)
-    assert (gaps[0] > 1.1, gaps[10] > 0.8, gaps[-1]) == (True, True, pytest.approx(0.6))
+    assert gaps[0] > 1.1
+    assert gaps[10] > 0.8
+    assert gaps[-1] == pytest.approx(0.6)
 
 
 def fetch(fred, count, root, **settings):
@@ -89,4 +91,5 @@ def test_a_429_costs_no_attempt(fred):
 def test_endless_refusals_stop_the_fetch(fred):
     fred.per_second = 0
     fetched = fetch(fred, 30, fred.url, attempts=1, workers=1, backoff_seconds=0.001, **UNPACED)
-    assert ("keeps refusing" in fetched[-1].reason, len(fred.requests)) == (True, 5)
+    assert "keeps refusing" in fetched[-1].reason
+    assert len(fred.requests) == 5

@@ -40,7 +40,8 @@ def test_the_date_reaches_the_pages_and_the_status(live, fred):
     assert fred.asked_about_releases() == []
     assert live.run().problems == []
     for name in ("index", "series/AAA"):
-        assert (str(coming) in live.page(name), "Prices &amp; &lt;Wages&gt;" in live.page(name)) == (True, True)
+        assert str(coming) in live.page(name)
+        assert "Prices &amp; &lt;Wages&gt;" in live.page(name)
     assert "Next release" not in live.page("series/BBB")
     series = json.loads(live.cli("status", "--json").stdout)["series"]
     assert [row["next_release"] for row in series.values()] == [str(coming), None]

@@ -36,7 +36,8 @@ def test_the_keys_of_a_file_apply_and_a_refusal_names_the_address(server, fetch)
     keys = {"url": url, "date": "Day", "date_format": "%d%m%y"}
     found = fetch({"A": keys | {"column": "Close"}, "B": keys})
     assert (found["A"].latest.numbers.tolist(), found["A"].info.frequency) == ([1.5, 2.5, 3.5], "monthly")
-    assert (f'url: "{url}"' in found["B"].reason, "tmp" in found["B"].reason) == (True, False), found["B"].reason
+    assert f'url: "{url}"' in found["B"].reason, found["B"].reason
+    assert "tmp" not in found["B"].reason, found["B"].reason
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,8 @@ def test_a_token_is_sent_to_its_own_server_alone(server, fetch, monkeypatch):
         )
         assert isinstance(fetch(series)["AAA"], Batch)
         assert "pass a secret on" in fetch(series)["AAA"].reason
-    assert (len(other.requests), "t0ken" in f"{other.requests[0][0]} {other.requests[0][1]}") == (1, False)
+    assert len(other.requests) == 1
+    assert "t0ken" not in f"{other.requests[0][0]} {other.requests[0][1]}"
     assert [path for path, _ in server.requests] == [f"/a.csv?key={TOKEN}"] * 2
 
 

@@ -27,7 +27,9 @@ def test_the_example_runs_without_a_key_in_two_requests(project, providers):
     outcome = project.run()
     (group,) = outcome.groups
     assert (outcome.problems, len(bis.requests), group.left_out, len(group.members)) == ([], 2, {}, 9)
-    assert (group.verdict in ("holds", "relative"), group.pvalue < 0.05) == (True, True)
+    assert group.verdict in ("holds", "relative")
+    assert group.pvalue < 0.05
     assert {member.end for member in group.members.values()} == {"2026Q1"}  # some have April too
     page = project.page("groups/ppp")
-    assert ("October 2025" in page, "Bank for International Settlements" in page) == (True, True)
+    assert "October 2025" in page
+    assert "Bank for International Settlements" in page

@@ -44,7 +44,8 @@ def test_the_commands_take_a_key_or_an_address(remote, providers, server):
     server.files["/rates.csv"] = TABLE.to_csv().encode()
     providers["BIS"].publish("F", "M.JP.628", TABLE["BBB"])
     listing = cli("inspect", "BIS/F/M..628", "--config", remote.config)
-    assert (listing.exit_code, 'M_JP_628: {sdmx: "BIS/F/M.JP.628"}' in listing.stdout) == (0, True)
+    assert listing.exit_code == 0
+    assert 'M_JP_628: {sdmx: "BIS/F/M.JP.628"}' in listing.stdout
     assert f'AAA: {{url: "{server.url}/rates.csv", column: AAA}}' in cli("inspect", f"{server.url}/rates.csv").stdout
     words = [
         "test",
@@ -59,7 +60,8 @@ def test_the_commands_take_a_key_or_an_address(remote, providers, server):
     assert (document["source"], document["relations"]["test"]["verdict"]) == ("web", "cointegrated")
     assert "M_US_628: {sdmx: BIS/F/M.US.628}" in cli(*words).stdout
     failed = cli("inspect", "BIS/F/M.XX.628", "--config", remote.config)
-    assert (failed.exit_code, "No results for query" in failed.stderr) == (1, True)
+    assert failed.exit_code == 1
+    assert "No results for query" in failed.stderr
 
 
 @pytest.mark.slow

@@ -50,7 +50,9 @@ def test_forty_series_of_two_flows_cost_two_requests(providers, fetch, name):
     assert (failures(found), len(providers[name].requests)) == ({}, 2)
     data = found["G7"].latest
     assert (data.numbers.tolist(), data.dates.tolist()) == ((VALUES + 7).tolist(), VALUES.index.tolist())
-    assert (data.info.frequency, data.info.units[-9:], "C7" in data.info.title) == ("monthly", "thousands", True)
+    assert data.info.frequency == "monthly"
+    assert data.info.units[-9:] == "thousands"
+    assert "C7" in data.info.title
 
 
 def test_providers_are_asked_side_by_side(providers, fetch):
@@ -59,7 +61,8 @@ def test_providers_are_asked_side_by_side(providers, fetch):
     for name, provider in providers.items():
         series |= published(provider, 1, name)
         provider.before_reply = meeting.wait
-    assert (failures(fetch(series, http=QUICK | {"timeout_seconds": 30})), meeting.broken) == ({}, False)
+    assert failures(fetch(series, http=QUICK | {"timeout_seconds": 30})) == {}
+    assert not meeting.broken
 
 
 @pytest.mark.parametrize(
@@ -73,7 +76,9 @@ def test_providers_are_asked_side_by_side(providers, fetch):
 )
 def test_one_bad_code_fails_its_own_series_alone(providers, fetch, name, words, requests):
     failed = failures(fetch(published(providers[name], 12) | {"BAD": {"sdmx": f"{name}/F/M.XX.IX"}}))
-    assert (list(failed), words in failed["BAD"], len(providers[name].requests)) == (["BAD"], True, requests)
+    assert list(failed) == ["BAD"]
+    assert words in failed["BAD"]
+    assert len(providers[name].requests) == requests
 
 
 @pytest.mark.parametrize(
@@ -99,7 +104,9 @@ def test_a_failure_has_the_providers_words_and_costs_no_other_provider(providers
     providers[name].faults.extend([reply] * 2)
     other = published(providers["BIS" if name != "BIS" else "ECB"], 1, "G")
     failed = failures(fetch({"ONE": {"sdmx": f"{name}/F/M.C0.IX"}} | other))
-    assert (list(failed), words in failed["ONE"], len(providers[name].requests)) == (["ONE"], True, requests), failed
+    assert list(failed) == ["ONE"], failed
+    assert words in failed["ONE"], failed
+    assert len(providers[name].requests) == requests, failed
 
 
 @pytest.mark.parametrize("name", ["EUROSTAT", "OECD"])
@@ -113,7 +120,9 @@ def test_the_oecds_refusal_ends_its_night(providers, fetch, status):
     oecd = providers["OECD"]
     oecd.faults.extend([None, (status, OVER_THE_LIMIT, {"Retry-After": 0})])
     failed = failures(fetch(published(oecd, 1, "A") | published(oecd, 1, "B") | published(oecd, 1, "C")))
-    assert (list(failed), len(oecd.requests), "exceeded the number" in failed["C0"]) == (["B0", "C0"], 2, True)
+    assert list(failed) == ["B0", "C0"]
+    assert len(oecd.requests) == 2
+    assert "exceeded the number" in failed["C0"]
 
 
 def test_a_run_stays_within_the_oecds_limit(providers, fetch):

@@ -6,19 +6,19 @@ from comove.stats.summary import Analysis
 
 def rank_in_words(analysis: Analysis) -> str:
     """A sentence that compares Johansen's rank with the headline's, or nothing if there is no headline rank."""
-    tested_rank, textbook = analysis.rank, analysis.johansen.rank
-    if tested_rank is None:
+    rank, textbook = analysis.rank, analysis.johansen.rank
+    if rank is None:
         return ""
     opening = f"Johansen's asymptotic trace test gives rank {textbook}"
-    if tested_rank == textbook:
+    if rank == textbook:
         return f"{opening}, as the verdict does."
-    if textbook < tested_rank:
+    if textbook < rank:
         reason = "it neither weights dates by their volatility nor uses a theory's vector, so it can miss a relation"
     elif analysis.stationary:
         reason = f"it counts each stationary variable, here {listed(analysis.stationary)}, as a relation"
     else:
         reason = "it assumes steady volatility and growth, and otherwise finds too many relations"
-    return f"{opening}, where the verdict's bootstrap gives {tested_rank}. The two can differ: {reason}. Go by the verdict's."
+    return f"{opening}, where the verdict's bootstrap gives {rank}. The two can differ: {reason}. Go by the verdict's."
 
 
 def spurious_in_words(analysis: Analysis) -> str:

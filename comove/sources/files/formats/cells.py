@@ -17,7 +17,7 @@ def shows_percent(number_format: str) -> bool:
 
 
 def percent_text(share: float) -> str:
-    """0.0721 as 7.21%. Workbooks keep 15 digits, so the product's rounding error is dropped."""
+    """Write 0.0721 as 7.21%. Workbooks keep 15 digits, so the product's rounding error is dropped."""
     text = f"{100 * share:.15g}"
     # One more zero, so that the point of 7.215 cannot be taken for a thousands separator.
     return f"{text}0%" if text[-4:-3] == "." and "e" not in text else f"{text}%"

@@ -45,7 +45,10 @@ def _words(line: str, limits: Limits) -> list[str]:
 
 
 def _lacks_a_heading_for_row_names(lines: list[str], delimiter: str) -> bool:
-    """R writes a header that is one cell short, above row names that are quoted or count the rows."""
+    """Whether the first column holds R's row names.
+
+    R writes a header that is one cell short, above row names that are quoted or count the rows.
+    """
     bare = [QUOTED.sub('"', line[:SAMPLED_WIDTH].strip("\r")) for line in lines[:SAMPLED_LINES] if line.strip()]
     header, *rows = [line.split(delimiter.strip(" ") or None) for line in bare]
     if not rows or not lines[0].strip() or any(len(row) != len(header) + 1 or not row[-1] for row in rows):

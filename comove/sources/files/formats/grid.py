@@ -8,7 +8,9 @@ from comove.sources.files.formats.merges import Merges
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows` gives each row with its number in the file, and must be used up before the next grid is asked for.
+    """The cells of one sheet.
+
+    `rows` gives each row with its number in the file, and must be used up before the next grid is asked for.
 
     `merges` is complete once the rows have been read.
     """

@@ -85,7 +85,7 @@ def _stamp(microseconds: str, zone: tzinfo) -> str:
 
 
 def _periods(ordinals: Sequence[str], frequency: str) -> list[str]:
-    """pandas stores a period as its count from 1970."""
+    """The dates of a column of periods, which pandas stores as counts from 1970."""
     import pandas as pd
 
     frequency = re.sub("^A(?=-|$)", "Y", frequency)  # its name before pandas 2.2

@@ -155,7 +155,10 @@ def _turned(sheet: Sheet, at: int, start: int, periods: dict[int, str]) -> tuple
 
 
 def _has_values(row: list[str], periods: dict[int, str]) -> bool:
-    """Mistyped numbers count, so that they are refused. A unit such as 2010=100 does not."""
+    """Whether a row holds values.
+
+    Mistyped numbers count, so that they are refused. A unit such as 2010=100 does not.
+    """
     cells = (cell_at(row, column) for column in periods)
     return any(has_digit(cell) and not cell[0].isalpha() and not re.search("=|[a-zA-Z]{5}", cell) for cell in cells)
 

@@ -48,7 +48,7 @@ class Arrangement:
             del self.values[0]  # row numbers
 
     def blocks(self, main: Dating) -> list[Block]:
-        """`main` is the one that the header names, or else the first."""
+        """Divide the columns among the columns of dates. `main` is the one that the header names, or else the first."""
         datings = [dating for dating in self.dates if dating == main or not self._is_side_note(dating)]
         if (apart := self._side_by_side(datings)) and not any(block.choices for block in apart):
             return apart
@@ -142,7 +142,10 @@ class Arrangement:
         )
 
     def _after_their_dates(self, datings: list[Dating], run: list[int]) -> dict[Dating, list[int]]:
-        """Two kinds of date, such as a trade's and its settlement's, make no blocks unless their rows differ."""
+        """Split a table into blocks that each open with their dates.
+
+        Two kinds of date, such as a trade's and its settlement's, make no blocks unless their rows differ.
+        """
         starts = [min(dating.columns) for dating in datings]
         owned = {
             dating: [at for at in range(start, stop) if at in self.others]

@@ -96,7 +96,10 @@ def dating_of_named_columns(
 
 
 def holds_dates(heading: str, cells: Sequence[str]) -> bool:
-    """Plain numbers may be values, so they must also step as dates do, unless their heading is that of dates."""
+    """Whether a column holds dates.
+
+    Plain numbers may be values, so they must also step as dates do, unless their heading is that of dates.
+    """
     head = list(dict.fromkeys(cells))[:24]
     if len(head) == 24 and all(map(is_bare_number, head)) and not mentions_dates(heading):
         return steps_like_dates(head, counts_too=not heading) and is_date(head[0])
@@ -117,7 +120,11 @@ def holds_dates(heading: str, cells: Sequence[str]) -> bool:
 
 
 def steps_like_dates(numbers: Sequence[str], *, counts_too: bool = False) -> bool:
-    """Years, 201001, 20100131 or 2010.01, and counts of days, which without `counts_too` must also fit the calendar."""
+    """Whether numbers step as dates do.
+
+    They may be years, 201001, 20100131 or 2010.01, or counts of days, which without `counts_too` must also fit the
+    calendar.
+    """
     head = list(dict.fromkeys(numbers[:SAMPLED]))
     head = [cell for cell in head if not re.fullmatch(r"\d{4}13", cell)]
     lengths = [len(re.split("[.,]", cell)[0]) for cell in head]

@@ -30,7 +30,10 @@ UNIT = re.compile(r"= ?100\b|^(in )?\(?%\)?$")
 
 @dataclass(frozen=True)
 class Header:
-    """`labels` holds the header's other rows, each under the text that it has in the date column."""
+    """The headings of a table.
+
+    `labels` holds the header's other rows, each under the text that it has in the date column.
+    """
 
     names: list[str]
     labels: dict[str, list[str]]
@@ -43,7 +46,10 @@ class Header:
 
 
 def find_header(sheet: Sheet, column: int | None = None, main: int | None = None) -> Header:
-    """`column` is that of the dates and `main` the row of the headings, where they are known."""
+    """Find a table's headings.
+
+    `column` is that of the dates and `main` the row of the headings, where they are known.
+    """
     rows = sheet.rows
     if column is None or main is None:
         found = _named_dates(sheet, column)
@@ -102,7 +108,10 @@ def _is_named(row: list[str], column: int) -> bool:
 
 
 def _names(row: list[str]) -> list[str]:
-    """SDMX-CSV may follow each code with its meaning, as in `TIME_PERIOD:Time period`."""
+    """The names in a row of headings.
+
+    SDMX-CSV may follow each code with its meaning, as in `TIME_PERIOD:Time period`.
+    """
     coded = any(cell.strip().upper().startswith("TIME_PERIOD:") for cell in row)
     return [(cell.partition(":")[0] if coded else cell).strip() for cell in row]
 

@@ -65,7 +65,7 @@ def plain(label: str) -> str:
 
 @lru_cache(maxsize=4096)
 def spellings(label: str) -> frozenset[str]:
-    """`DE: Germany` answers to either half, and a workbook's 111.0 to 111."""
+    """The spellings that a label answers to. `DE: Germany` answers to either half, and a workbook's 111.0 to 111."""
     code, _, words = label.partition(":")
     return frozenset(filter(None, map(plain, (label, code, words, re.sub(r"^(\d+)\.0$|\.$", r"\1", label)))))
 
@@ -105,7 +105,10 @@ def give_ids(locations: Sequence[SeriesLocation]) -> None:
 
 
 def _codes(labels: list[str]) -> list[str]:
-    """`DE` for `DE: Germany`, but the whole of a key such as `A:JP:628`, whose first part tells too little."""
+    """The codes in labels.
+
+    That of `DE: Germany` is `DE`, but a key such as `A:JP:628` stays whole, since its first part says too little.
+    """
     codes = [label.partition(":")[0] for label in labels]
     is_key = all(re.fullmatch(r"\w+(:\w+){2,}", label) for label in labels)
     return [label.replace(":", ".") for label in labels] if is_key or len(set(codes)) < len(set(labels)) else codes

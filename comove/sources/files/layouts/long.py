@@ -40,7 +40,10 @@ def _is_sdmx(table: DatedTable) -> bool:
 
 
 def _only_observations(table: DatedTable, groups: Groups) -> Groups:
-    """Beside OBS_VALUE, a column of numbers describes the series if it stays the same in each, or else is skipped."""
+    """Keep OBS_VALUE as the only column of values.
+
+    Beside OBS_VALUE, a column of numbers describes the series if it stays the same in each, or else is skipped.
+    """
     header, placed = table.header, {*groups.label_columns, *groups.ignored}
     series, labelled, ignored = groups.series, list(groups.label_columns), list(groups.ignored)
     for at in (at for at in table.value_columns if at not in placed and header[at].upper() != "OBS_VALUE"):
@@ -130,7 +133,7 @@ def _is_code(cell: str) -> bool:
 
 
 def _codes(cells: Iterable[object]) -> Rows:
-    """Equal cells get equal numbers, in the order of their first rows."""
+    """Number the cells. Equal cells get equal numbers, in the order of their first rows."""
     seen: dict[object, int] = {}
     return np.array([seen.setdefault(cell, len(seen)) for cell in cells], np.intp)
 
@@ -155,7 +158,10 @@ def _follows_the_rows(codes: Rows, dates: Rows) -> bool:
 
 
 def _respelled(columns: dict[int, list[str]], dates: Rows) -> dict[int, list[str]]:
-    """`DE`, `de` and `DE.` are one label, typed differently, unless that would repeat a date."""
+    """Give each label one spelling.
+
+    `DE`, `de` and `DE.` are one label, typed differently, unless that would repeat a date.
+    """
     mended = {}
     for at, cells in columns.items():
         usual: dict[str, str] = {}

@@ -69,8 +69,9 @@ def _is_header(sheet: Sheet, at: int, column: int, *, set_off: bool) -> bool:
 
 
 def _goes_on(sheet: Sheet, keys: list[str], kept: list[int], between: range) -> bool:
-    """Whether the same table resumes after a heading such as `Quarterly`, or with new dates after its header is
-    repeated.
+    """Whether the same table resumes.
+
+    It may after a heading such as `Quarterly`, or with new dates after its header is repeated.
     """
     rows = sheet.rows
     repeats = [rows[at] in rows[: kept[0]] for at in between]

@@ -37,7 +37,7 @@ MOST_JOINED = 12
 
 @dataclass(frozen=True)
 class Choice:
-    """`doubts` are for the user to see. `frequency` picks among stacked ones."""
+    """Where a series was found. `doubts` are for the user to see. `frequency` picks among stacked ones."""
 
     locations: list[SeriesLocation]
     doubts: tuple[str, ...] = ()
@@ -46,7 +46,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Chooser:
-    """`place` names the files in messages, and `folder` is the config's."""
+    """Finds each series among the files' tables. `place` names the files in messages, and `folder` is the config's."""
 
     contents: Contents
     place: str
@@ -148,7 +148,10 @@ class Chooser:
     def _settled(
         self, series_id: str, locations: list[SeriesLocation], frequency: str | None, *, by_name: bool
     ) -> Choice:
-        """Several locations are one series if they are copies, vintages, frequencies or stretches of it."""
+        """Decide among several locations.
+
+        Several locations are one series if they are copies, vintages, frequencies or stretches of it.
+        """
         if len(locations) == 1:
             return Choice(locations, (), frequency)
         locations, doubts = first_tables(series_id, locations)
@@ -316,7 +319,10 @@ def _finest(locations: list[SeriesLocation], frequency: str | None) -> SeriesLoc
 
 
 def follow_one_another(locations: list[SeriesLocation]) -> bool:
-    """Rows of one column that share no date, as when a label such as the source changes over time."""
+    """Whether the locations are stretches of one series.
+
+    Rows of one column that share no date, as when a label such as the source changes over time.
+    """
     if any(location.rows is None for location in locations):
         return False
     table = locations[0].layout.table

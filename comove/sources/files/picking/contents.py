@@ -39,7 +39,9 @@ class Problem:
 
 @dataclass
 class Contents:
-    """`undated` holds the sheets without a table in files that have one elsewhere. `sheets` has all, by place.
+    """The tables that some files hold.
+
+    `undated` holds the sheets without a table in files that have one elsewhere. `sheets` has all, by place.
 
     `encoding` is the one in which the config says that text files are read.
     """
@@ -112,7 +114,7 @@ class Contents:
 
     @cached_property
     def by_name(self) -> dict[str, list[SeriesLocation]]:
-        """ALFRED's `ID_YYYYMMDD` is found under its whole name and under ID."""
+        """The locations of series, by name. ALFRED's `ID_YYYYMMDD` is found under its whole name and under ID."""
         found = defaultdict(list)
         for location in self.locations:
             for name in {location.name, split_vintage(location.name)[0]}:

@@ -45,7 +45,10 @@ class Wording:
 
     @classmethod
     def of_location(cls, location: SeriesLocation, sheet: Sheet) -> Self:
-        """`sheet` is the file's own, in which no date has been spelled anew."""
+        """Gather the words that the file has around one location.
+
+        `sheet` is the file's own, in which no date has been spelled anew.
+        """
         layout, lines = location.layout, location.layout.table.lines
 
         def cells(on_lines: Sequence[int], columns: Sequence[int]) -> list[str]:
@@ -156,7 +159,10 @@ def _contradiction(series_id: str, fiscal_year: str, last: date) -> list[str]:
 
 
 def _parts_of_fiscal_years(series_id: str, reading: Reading, wording: Wording) -> list[str]:
-    """Whole dates are the calendar's under any heading. A fiscal year beside a quarter or a month is not."""
+    """Doubts about months or quarters that stand beside a fiscal year.
+
+    Whole dates are the calendar's under any heading. A fiscal year beside a quarter or a month is not.
+    """
     words = wording.in_dates()
     if not words or any(is_iso_date(text) or re.search(r"\d+[./]\d+[./]\d+", text) for text in wording.dates):
         return []

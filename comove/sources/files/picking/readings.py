@@ -23,7 +23,9 @@ ROW_NUMBERS = re.compile(r"unnamed.*|index|obs|rownames|row|id|no\.?|nr\.?|#", r
 
 @dataclass(frozen=True)
 class Reading:
-    """`note` is an assumption about numbers. `passed_over` counts the values of other frequencies in the same cells.
+    """A series as it was read from one location.
+
+    `note` is an assumption about numbers. `passed_over` counts the values of other frequencies in the same cells.
 
     `last_written` is the last date as the file has it, before it is moved to the start of its period.
     """
@@ -38,7 +40,7 @@ class Reading:
 
 
 def read_location(location: SeriesLocation, frequency: str | None = None) -> Reading:
-    """`frequency` picks among stacked ones."""
+    """Read the series at a location. `frequency` picks among stacked ones."""
     table = location.layout.table
     values, passed_over = table.values(location.position, location.rows), {}
     present = ~np.isnan(values)
@@ -113,7 +115,7 @@ def require_same_frequency(series_id: str, first: Reading, second: Reading) -> N
 
 
 def united(series_id: str, first: Reading, second: Reading) -> Reading:
-    """Two readings of one series may differ in length, but not in a value."""
+    """Join several readings of one series. Two readings of one series may differ in length, but not in a value."""
     require_same_frequency(series_id, first, second)
     (dates, numbers), (other_dates, other_numbers) = first.observations, second.observations
     shared, here, there = np.intersect1d(dates, other_dates, return_indices=True)

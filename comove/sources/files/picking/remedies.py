@@ -51,7 +51,10 @@ ENCODING = "The file is not UTF-8. If its letters look wrong, give its `encoding
 def explained(
     error: LayoutError, contents: Contents, folder: Path, series_id: str, settings: SeriesSettings, rank: int = 0
 ) -> str:
-    """`rank` is the series' place among those asked of the file, by which a column without a name is proposed."""
+    """The error, with the keys that would mend it.
+
+    `rank` is the series' place among those asked of the file, by which a column without a name is proposed.
+    """
     path, sheet = contents.sheets[error.sheet.place]
     instructions, lines = Instructions.of(settings), dict[str, str]()
     waiting = deque(_trials(error, sheet, instructions))

@@ -129,7 +129,10 @@ def _respelled(cells: list[str], date_format: str) -> list[str]:
 
 
 def _require_regular(dates: Dates, frequency: Frequency, rows: list[int]) -> None:
-    """`dates` are in the order of the result, whose `rows` they come from."""
+    """Refuse a result whose dates are not regular.
+
+    `dates` are in the order of the result, whose `rows` they come from.
+    """
     first_rows: dict[object, int] = {}
     for row, day in zip(rows, dates.astype("datetime64[D]").tolist(), strict=True):
         if (first := first_rows.setdefault(day, row)) != row:

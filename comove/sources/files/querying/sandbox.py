@@ -42,7 +42,7 @@ class Sandbox:
         self._process: subprocess.Popen[bytes] | None = None
 
     def run(self, query: str, sheet: Sheet) -> Result:
-        """Raises SourceError if the query is wrong or passes a limit."""
+        """Run a query. Raises SourceError if the query is wrong or passes a limit."""
         letters = column_letters(sheet)
         if row_count(sheet) * len(letters) > MAX_CELLS:
             raise SourceError(f"With its empty cells, the sheet has more than the limit of {MAX_CELLS:,} cells.")

@@ -149,7 +149,8 @@ def unsettled(row, wholes):
 def test_marks_for_missing_values():
     marks = [":", ": ", ": c", ":z", ": @C", "..", "...", "…", "ND", "NC", "-", "n.a.", "(NA)", "(D)", "x", ".a"]
     values = numbers.parse_numbers([*marks, "1.5"], unsettled)
-    assert (np.isnan(values[:-1]).all(), values[-1]) == (True, 1.5)
+    assert np.isnan(values[:-1]).all()
+    assert values[-1] == 1.5
 
 
 def test_flags_after_a_number():
