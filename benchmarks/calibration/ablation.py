@@ -169,9 +169,9 @@ def _shares(cells, draws):
 
 
 def ablation(draws):
-    """A draw costs 23 bootstraps, so a null has a quarter of the usual draws, and an alternative a tenth."""
+    """A draw costs 23 bootstraps, so a null has a fifth of the usual draws, and an alternative a tenth."""
     nulls = null_cells()
-    alarms = _shares(nulls, draws // 4).max(axis=2)
+    alarms = _shares(nulls, draws // 5).max(axis=2)
     power = _shares(power_cells(), draws // 10).mean(axis=0)
 
     def rows():
@@ -199,8 +199,8 @@ def _verdicts_by_seed(values):
 
 
 def redraw(draws):
-    """The redraw acts only from 999 replicates on, so it has a table of its own."""
+    """The redraw acts only from 999 replicates on, so it has a table of its own, with half the usual draws."""
     cells = {"two walks": partial(walks, nobs=100), "y = x + AR(1) 0.87": partial(triangular, rho=0.87, nobs=100)}
-    rows = ((label, *shown(percent(label, process, _verdicts_by_seed, draws))) for label, process in cells.items())
+    rows = ((label, *shown(percent(label, process, _verdicts_by_seed, draws // 2))) for label, process in cells.items())
     header = ("Process, T = 100", "Found", "Overturned by another seed", "Found without the redraw", "Overturned")
     print_table("The redraw near 5%", header, rows)

@@ -70,6 +70,22 @@ def test_wald_tests_of_a_true_slope(estimate):
     assert share == nominal(0.05, 300)
 
 
+def rejects_quickly(table):
+    return rejects(table.values, lags=1, replicates=39)
+
+
+def test_the_verdict_keeps_its_size_on_short_walks():
+    assert rate(rejects_quickly, "random_walk", 400, nobs=80) == nominal(0.05, 400)
+
+
+def test_the_verdict_finds_more_relations_than_engle_and_grangers_test():
+    def textbook_rejects(table):
+        return stats.engle_granger_test(table.values, lags=1).rejects
+
+    options = {"nobs": 80, "persistence": 0.75}
+    assert rate(rejects_quickly, "triangular", 200, **options) > rate(textbook_rejects, "triangular", 200, **options)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "volatility_shift", "outliers"])
 def test_the_bootstrap_keeps_its_size(shocks):
