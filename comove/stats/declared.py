@@ -8,8 +8,8 @@ import numpy as np
 from comove.base.formatting import counted
 from comove.base.periods import MONTHS
 from comove.stats.calendar import Calendar, Period, Periods
-from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.terms import Terms
 from comove.stats.specification import Specification
 from comove.stats.table import Table

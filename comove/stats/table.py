@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from comove.base.errors import nearest_name
 from comove.stats.calendar import Calendar, as_dates, calendar_of
-from comove.stats.degenerate import require_variation
 from comove.stats.errors import (
     InfeasibleTestError,
     MissingValueError,
     SampleTooShortError,
 )
+from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.regression import levels_fit, with_constant
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import MAX_VARIABLES, MIN_OBSERVATIONS, Array, Weights

@@ -1,6 +1,7 @@
 """The calibration table of the verdict's constants is complete, and its short cut is sound."""
 
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -24,7 +25,9 @@ def test_the_manual_has_a_row_for_each_switch():
     assert [switch for switch in ablation.SWITCHES if f"| {switch.lower()} |" not in manual] == []
 
 
-@pytest.mark.parametrize("process", [processes.triangular, processes.price_levels])
+@pytest.mark.parametrize(
+    "process", [partial(processes.triangular, rho=0.85), processes.price_levels], ids=["pair", "prices"]
+)
 def test_switches_that_share_the_verdicts_replicates_give_the_pvalue_of_a_whole_test(process, monkeypatch):
     values = process(np.random.default_rng(3), nobs=80)
     # The pretests' levels are left out, since a whole test of all the variables does not use them.

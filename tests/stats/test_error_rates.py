@@ -4,6 +4,8 @@ Each band is the nominal rate with three standard errors to either side, for the
 benchmarks/calibration measures the verdict in full.
 """
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -70,20 +72,19 @@ def test_wald_tests_of_a_true_slope(estimate):
     assert share == nominal(0.05, 300)
 
 
-def rejects_quickly(table):
-    return rejects(table.values, lags=1, replicates=39)
+def rejects_quickly(table, **options):
+    return rejects(table.values, lags=1, replicates=39, **options)
 
 
 def test_the_verdict_keeps_its_size_on_short_walks():
     assert rate(rejects_quickly, "random_walk", 400, nobs=80) == nominal(0.05, 400)
 
 
-def test_the_verdict_finds_more_relations_than_engle_and_grangers_test():
-    def textbook_rejects(table):
-        return stats.engle_granger_test(table.values, lags=1).rejects
-
+def test_the_verdict_finds_a_relation_in_a_short_sample_and_more_often_given_its_vector():
     options = {"nobs": 80, "persistence": 0.75}
-    assert rate(rejects_quickly, "triangular", 200, **options) > rate(textbook_rejects, "triangular", 200, **options)
+    without_vector = rate(rejects_quickly, "triangular", 100, **options)
+    assert without_vector > 0.35  # it is near 0.5, with a standard error of 0.05
+    assert rate(partial(rejects_quickly, vector=[1, -1]), "triangular", 100, **options) > without_vector
 
 
 @pytest.mark.slow

@@ -50,9 +50,9 @@ def test_the_order_of_the_members_changes_nothing(vector):
     ("options", "verdict"),
     [
         ({}, "no_evidence"),
-        ({"own": 3}, "relative"),
-        ({"own": 3, "shared": 3}, "holds"),
-        ({"own": 3, "share": 0}, "holds"),
+        ({"individual": 3}, "relative"),
+        ({"individual": 3, "shared": 3}, "holds"),
+        ({"individual": 3, "share": 0}, "holds"),
     ],
 )
 def test_each_verdict_is_reached_where_it_is_true(options, verdict):

@@ -37,4 +37,4 @@ def test_a_programming_error_is_raised(bug, words):
 def test_a_bug_in_the_model_does_not_pass_for_a_fault_of_the_data(monkeypatch):
     monkeypatch.setattr("comove.stats.model.description.Model", lambda **_: np.ones(2) + np.ones(3))
     with pytest.raises(ValueError, match="broadcast"):
-        stats.analyze(stats.simulate("cointegrated", nobs=150), replicates=19)
+        stats.analyze(stats.simulate("triangular", nobs=150), replicates=19)

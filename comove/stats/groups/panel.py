@@ -12,8 +12,8 @@ from comove.base.formatting import counted
 from comove.base.periods import MONTHS, period_label
 from comove.stats.calendar import Calendar
 from comove.stats.declared import as_list, declare
-from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.regression import basis_of
 from comove.stats.kernels.terms import Terms
 from comove.stats.specification import Specification

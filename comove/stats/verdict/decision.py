@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from comove.base.formatting import is_borderline
-from comove.stats.degenerate import require_variation
 from comove.stats.errors import InfeasibleTestError
+from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.terms import Terms
 from comove.stats.limits import require_affordable
 from comove.stats.results import Judgement
