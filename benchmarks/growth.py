@@ -7,7 +7,6 @@ analyses, stored whole. The bootstrap has fewer replicates than in a real run, w
 import json
 import sys
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -21,13 +20,13 @@ from comove import stats
 from comove.config.job import resolve_job
 from comove.records.outcome import Outcome
 from comove.sql import literal
+from comove.stats.specification import Specification
 from comove.tasks.pipeline import run_pipeline
 from comove.warehouse.connection import SETTINGS
 
 NIGHTS = 60
 ROWS = 5000
 REPLICATES = 39
-BOOTSTRAPPED = ("analyze", "analyze_group", "judge")
 # The pair is cointegrated and has a vector, which gives its analysis the most lists. Fixed lags only save time.
 PAIR = {"frequency": "daily", "variables": {"a": "log(A)", "b": "log(B)"}, "vector": [1, -1], "lags": 1}
 GROUP = {"frequency": "daily", "members": ["A", "C", "D"], "variables": {"q": "log(<member> / B)"}}
@@ -49,8 +48,8 @@ def prices() -> pd.DataFrame:
 def run_night(folder: Path, known: pd.DataFrame) -> Outcome:
     known.to_csv(folder / "prices.csv")
     job = resolve_job(config=folder / "comove.yaml", vintage=known.index[-1].date() + timedelta(1))
-    quicker = {name: partial(getattr(stats, name), replicates=REPLICATES) for name in BOOTSTRAPPED}
-    with patch.multiple(stats, **quicker):
+    from_named = Specification.from_named
+    with patch.object(Specification, "from_named", lambda values: from_named({**values, "replicates": REPLICATES})):
         outcome = run_pipeline(job)
     if outcome.problems or outcome.results[0].verdict != "cointegrated":
         sys.exit(f"The pair is {outcome.results[0].verdict}, and the run's problems are {outcome.problems}")

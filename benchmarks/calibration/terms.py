@@ -95,7 +95,7 @@ def covered(values, rho):
     signs = volatility.signs(seed=0)
     lags = choose_lags(table.values, "aic", "c", weights=volatility.weights)
     form = ModelForm(lags, choose_case(table.values, table.terms), [0])
-    model = describe_model(table, form, signs, REPLICATES, SideTests())
+    model = describe_model(table, form, Specification(replicates=REPLICATES), signs, SideTests())
     gap = model.relations[0]
     outcomes = values[-8:] @ list(model.beta[0].values()) + gap.terms["const"]
     shortest, longest = gap.half_life_interval or (np.nan, None)
