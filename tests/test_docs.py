@@ -35,9 +35,10 @@ def test_python_examples(capsys):
 
 
 PUBLIC = [getattr(module, name) for module in (stats, notebook) for name in module.__all__]
+PUBLIC_FUNCTIONS = [item for item in PUBLIC if inspect.isfunction(item)]
 
 
-@pytest.mark.parametrize("function", filter(inspect.isfunction, PUBLIC), ids=lambda function: function.__name__)
+@pytest.mark.parametrize("function", PUBLIC_FUNCTIONS, ids=lambda function: function.__name__)
 def test_a_public_function_describes_each_parameter_and_its_example_runs(function):
     text = inspect.getdoc(function)
     headings = re.findall(r"^\w[\w, ]*$", text.partition("Parameters\n")[2].partition("Returns\n")[0], re.MULTILINE)
