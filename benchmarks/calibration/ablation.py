@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from math import inf, pi
+from math import inf
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from comove.stats.verdict.design import design_test
 # These change the regressions or the null, so each needs replicates of its own.
 IN_THE_DESIGN = {
     "the limits of the window": {"shortest_reach": 1, "longest_reach": 10_000},
-    "trimming within the window": {"kept_share": 1.0, "kept_variance": pi / 2},
+    "trimming within the window": {"kept_share": 1.0, "kept_variance": 1.0},
     "the floor under the scale": {"quiet_floor": 1e-6},
     "shrinking the scale": {"scale_noise": 0.0},
     "weights for volatility": {"scale_noise": inf},
@@ -36,10 +36,10 @@ IN_THE_DESIGN = {
     "a GLS point that grows with k": {"gls_point": 7.0, "gls_point_per_variable": 0.0},
     "a GLS point for a trend": {"gls_point_for_trend": 0.0},
     "reversion to a trend": {"drift_tstat": inf},
-    "the cap on the null's roots": {"largest_root": inf},
+    "the cap on the null's roots": {"largest_root": 100.0},
     "the null's seasonal pattern": {"pattern_periods": ()},
     "more lags under noise": {"reversal_tstat": inf},
-    "the same for one series": {"one_series_reversal_tstat": inf},
+    "more lags under noise, for one series": {"one_series_reversal_tstat": inf},
     "a mild penalty on those lags": {"added_lag_penalty": 2.0},
     "a lag under momentum": {"momentum_tstat": inf},
     "the break in drift": {"break_wald": inf},
@@ -148,7 +148,7 @@ def pvalues_by_switch(values, options):
         terms = Terms(len(values), trend=specification.trend)
         try:
             _, test = deciding_test(orders, terms, partial(test_of, switch=switch, constants=constants), constants)
-        except (InfeasibleTestError, np.linalg.LinAlgError):  # as when a null without its cap explodes
+        except (InfeasibleTestError, np.linalg.LinAlgError):  # a user would get no verdict either
             test = None
         pvalues.append((test.result.components["relation"], test.result.pvalue) if test else (1, 1))
     return np.array(pvalues)
