@@ -71,6 +71,7 @@ def test_a_wide_gap_is_announced_once_while_it_hovers_and_again_after_it_has_clo
     assert sent == [2.1, 2.1, -2.5]
 
 
+@pytest.mark.slow
 def test_a_problem_is_announced_once_and_again_only_if_it_returns(project, webhook):
     table = current_pair()
     for night in (table, table[40:], table[41:], table, table[40:]):

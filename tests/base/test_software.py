@@ -13,6 +13,7 @@ def package(tmp_path):
     return shutil.copytree(PACKAGE, tmp_path / "comove", ignore=shutil.ignore_patterns("__pycache__"))
 
 
+@pytest.mark.slow
 def test_a_change_to_any_numerical_file_or_a_new_one_alters_the_hash(package):
     files = [path for name in ("stats", "transforms", "sql/transform") for path in (package / name).rglob("*.*")]
     files += [package / "config/expressions.py", package / "sources/frequency.py", package / "stats/verdict/new.py"]

@@ -59,6 +59,7 @@ def night(project, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_only_what_changed_or_failed_gets_a_task_and_a_page(project, night):
     assert [len(task) for task in night()] == [9, 5]
     assert night() == ([], [])

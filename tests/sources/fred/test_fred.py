@@ -152,6 +152,7 @@ def backfill(project, *names):
     return run_backfill(*resolve_backfill(project.config, None, names, force=False))
 
 
+@pytest.mark.slow
 def test_2500_vintages_survive_splitting_an_interruption_and_a_stored_night(live, fred):
     fred.series.pop("AAA")
     history = {}
