@@ -73,9 +73,10 @@ def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: 
     return _run("relation", name, table.reset_index(), _table_rules(table, shortest), frequency)
 
 
-def would_pass(table: pd.DataFrame, shortest: int = MIN_OBSERVATIONS) -> bool:
+def would_pass(table: pd.DataFrame) -> bool:
     """Whether `check_table` would find no fault, without the seconds that Great Expectations takes to import."""
-    return all(IN_PANDAS[rule.expectation](table, **rule.arguments) for rule in _table_rules(table, shortest))
+    rules = _table_rules(table, MIN_OBSERVATIONS)
+    return all(IN_PANDAS[rule.expectation](table, **rule.arguments) for rule in rules)
 
 
 def _table_rules(table: pd.DataFrame, shortest: int) -> list[_Rule]:
