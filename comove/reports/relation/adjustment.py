@@ -1,32 +1,21 @@
-"""Who closes a gap, how fast, and whether knowing that has helped to forecast."""
+"""Who closes a gap, and how fast."""
 
 import numpy as np
 
-from comove.base.formatting import fixed, listed
+from comove.base.formatting import fixed
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.units import duration, duration_range
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import lead_of
-from comove.reports.relation.model_tables import model_tables
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table
 from comove.reports.words.narrative import heading, named
-from comove.reports.words.outlook import outlook_header, outlook_rows
-from comove.stats.model.results import Equilibrium, Model, Record
-
-NO_RECORD = "The forecasts have no record out of sample, so it is not known whether the model helps."
+from comove.stats.model.results import Equilibrium, Model
 
 
 def adjustment_section(subject: Subject) -> Section:
     section, lead, model = Section(), lead_of(subject.analysis), subject.analysis.model
-    if model:
-        rows = list(outlook_rows(subject.result, model, model.forecast, subject.units))
-        ahead = Table("outlook", "Forecasts, with 90% bands", outlook_header(subject.result, model), rows)
-        section.add_tables(ahead, *model_tables(model))
-        period = PERIOD_NOUNS[subject.relation.frequency]
-        what = "its return" if subject.analysis.alone else "the relation"
-        section.words["record"] = _record(model.record, period, what) if model.record else NO_RECORD
     if lead is None:
         return section
     if not subject.analysis.alone:
@@ -86,18 +75,4 @@ def _decay(subject: Subject, equilibrium: Equilibrium) -> Chart:
         {"title": "Percent of the gap left", "rangemode": "tozero"},
         [rule(50), rule(0, "solid")],
         legend=False,
-    )
-
-
-def _record(record: Record, period: str, what: str) -> str:
-    def against(ratio: float) -> str:
-        percent = round(100 * abs(ratio - 1))
-        return f"{percent}% {'smaller' if ratio < 1 else 'larger'} than" if percent else "about the same as"
-
-    return (
-        f"{what.capitalize()} has {'' if record.helps else 'not '}helped to forecast. "
-        f"In forecasts made since {record.start} "
-        f"for {listed(map(str, record.horizons))} {period}s ahead, the model's errors were "
-        f"{against(record.against_differences)} those of the same model without {what}, and "
-        f"{against(record.against_random_walk)} a random walk's. The record is noisy, and is no test."
     )

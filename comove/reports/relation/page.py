@@ -16,6 +16,7 @@ from comove.reports.relation.gap import gap_section
 from comove.reports.relation.history import history_section
 from comove.reports.relation.model_tables import components
 from comove.reports.relation.monitor import monitor_section
+from comove.reports.relation.outlook import outlook_section
 from comove.reports.relation.scenarios import scenarios_section
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -74,7 +75,8 @@ def relation_page(inputs: RelationInputs, data: pd.DataFrame | None) -> Relation
     page.include(variables_section(relation, data, units, timeline, analysis.model if analysis else None))
     if analysis:
         subject = Subject(result, analysis, data, units, timeline)
-        parts = (gap_section, adjustment_section, scenarios_section, monitor_section, verdict_section, textbook_section)
+        of_model = (gap_section, outlook_section, adjustment_section, scenarios_section)
+        parts = (*of_model, monitor_section, verdict_section, textbook_section)
         page.include(*(part(subject) for part in parts), first_seen_section(subject, replays))
         page.components = components(analysis.model, data.index) if analysis.model else None
     return page

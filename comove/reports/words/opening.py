@@ -1,7 +1,6 @@
 """The three short answers that open a relation's page, and the caveats that could change one of them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 
 from comove.base.formatting import is_borderline, listed, number, p_equals
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
@@ -9,6 +8,7 @@ from comove.records.units import Unit, duration
 from comove.reports.equilibrium import Lead, lead_of
 from comove.reports.words.monitor import monitor_warning
 from comove.reports.words.narrative import named, theory_in_words
+from comove.reports.words.outlook import gap_outlook
 from comove.stats.summary import Analysis
 
 HOLDS, NOW, HEADING = "Does it hold?", "Where is it now?", "Where is it heading?"
@@ -172,14 +172,7 @@ def _heading(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         who = f", through {named(result, lead.closers)}" if lead.closers and not analysis.alone else ""
         yield f"Half of a gap closes in {'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}{who}."
     if model:
-        ahead = model.relations[0].forecast
-        at = (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1
-        paths = (ahead.mean, ahead.lower, ahead.upper)
-        amount = partial(units[lead.variable].amount, signed=True, short=True, beside=paths[2][at] - paths[1][at])
-        mean, lower, upper = (amount(path[at]) for path in paths)
-        yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
-        if model.record and not model.record.helps:
-            yield f"Lately, though, {'that return' if analysis.alone else 'the relation'} has not helped to forecast."
+        yield from gap_outlook(result, model, units)
 
 
 def _effect(result: RelationResult, lead: Lead, regressor: str, units: Mapping[str, Unit]) -> str:

@@ -1,6 +1,7 @@
 """The variables' forecasts and scenarios, in words and units that a person knows."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -48,6 +49,20 @@ def outlook_rows(
 def outlook_header(result: RelationResult, model: Model) -> tuple[str, ...]:
     assert result.analysis
     return "Variable", result.analysis.end, *(model.periods[at] for at in milestones(len(model.periods))), "Unit"
+
+
+def gap_outlook(result: RelationResult, model: Model, units: Mapping[str, Unit]) -> Iterator[str]:
+    """Where the first gap is heading, for the opening of a page."""
+    ahead = model.relations[0].forecast
+    at = (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1
+    paths = (ahead.mean, ahead.lower, ahead.upper)
+    amount = partial(
+        units[model.relations[0].variable].amount, signed=True, short=True, beside=paths[2][at] - paths[1][at]
+    )
+    mean, lower, upper = (amount(path[at]) for path in paths)
+    yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
+    if model.record and not model.record.helps:
+        yield f"Lately, though, {'that return' if result.config.alone else 'the relation'} has not helped to forecast."
 
 
 def scenario_sentences(result: RelationResult, scenario: Scenario, units: Mapping[str, Unit]) -> Iterator[str]:

@@ -133,7 +133,7 @@ class FirstSeen(Frozen):
 class Model(Frozen):
     """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`.
 
-    `imposed` is true where β is the theory's vector and no estimate.
+    `imposed` is true where β is the theory's vector and no estimate. `withheld` says why pages give no forecast.
     """
 
     rank: int
@@ -161,3 +161,4 @@ class Model(Frozen):
     record: Record | None
     first_seen: FirstSeen | None = None
     scenarios: dict[str, Scenario] = {}
+    withheld: str | None = None
