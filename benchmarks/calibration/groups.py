@@ -1,13 +1,13 @@
 """A group's error rates, its power and its intervals. Each process gives a list of members' tables."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 from benchmarks.calibration import processes
-from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
+from benchmarks.calibration.cells import REPLICATES, at_least, at_most, outcomes, percent, shown
 from benchmarks.calibration.processes import BURN_IN
 from benchmarks.harness import print_table
 from comove import stats
@@ -16,6 +16,9 @@ from comove.stats.specification import Specification
 
 # Periods, and the half-life of a part that returns: four years.
 LENGTHS = {"annual": (45, 4), "quarterly": (180, 16)}
+PPP = processes.PANEL.parents[2] / "countries" / "ppp_monthly.csv"
+# Germany stands for the euro's members, and the United States is the base.
+NOT_FLOATING = ("AT", "BE", "ES", "FI", "FR", "GR", "IE", "IT", "NL", "PT", "XM", "US")
 
 
 def dated(columns, starts=None):
@@ -88,6 +91,29 @@ def related(random, life=8, slope=0.8, **options):
     return dated([(slope + 0.15 * random.standard_normal(trends.shape[1])) * trends + 0.5 * errors, trends])
 
 
+def copies_of(random, table, walk=0.0, noise=0.0, late=0.0, scale=1.0):
+    """Ten copies of a member. Each variable gets a walk and noise, whose shocks are so large beside its own changes.
+
+    A copy starts at some time in the first share `late` of the sample.
+    """
+    size = table.diff().std().to_numpy()
+    copies = []
+    for _ in range(10):
+        steps, errors = random.standard_normal((2, *table.shape))
+        copy = scale * (table + size * (walk * steps.cumsum(axis=0) + noise * errors))
+        copies.append(copy.iloc[int(random.uniform(0, late) * len(table)) :])
+    return copies
+
+
+@cache
+def dollar_rates():
+    """Eighteen real exchange rates against the dollar, as logs of quarterly means."""
+    rows = pd.read_csv(PPP).query("country not in @NOT_FLOATING")
+    means = rows.groupby(["country", pd.PeriodIndex(rows["date"], freq="Q")]).mean(numeric_only=True)
+    rates = np.log(means["cpi"] / means["per_usd"] / means["cpi_us"]).dropna()
+    return {country: rates[country][:"2025Q3"].to_frame("q") for country in rates.index.unique("country")}
+
+
 def findings(tables, vector=None):
     """One member's own test, the pooled test alone, `holds`, and either verdict."""
     test = pooled_test(dict(enumerate(tables)), Specification(vector=vector, replicates=REPLICATES))
@@ -111,6 +137,55 @@ def covered(tables, life):
     return 1, inside, inside if found.verdict == "holds" else np.nan, longest < np.inf, estimate > life, *slope
 
 
+COPIES = {
+    "a walk of 0.05": {"walk": 0.05},
+    "a walk of 0.3": {"walk": 0.3},
+    "noise of 0.2": {"noise": 0.2},
+    "both of 0.1, later starts, twice the size": {"walk": 0.1, "noise": 0.1, "late": 0.25, "scale": 2},
+}
+
+
+def with_copies(random, process):
+    """A group, and then that group with each kind of copies of one member, who is chosen at random."""
+    tables = process(random)
+    copied = tables[random.integers(len(tables))]
+    return [tables, *([*tables, *copies_of(random, copied, **kind)] for kind in COPIES.values())]
+
+
+def real_rates(random):
+    return list(dollar_rates().values())
+
+
+def changes_by_copies(variants):
+    """For each kind of copies: the relative change in each of the three p-values, and whether the verdict stays."""
+    specification = Specification(replicates=REPLICATES)
+    plain, *others = (pooled_test(dict(enumerate(tables)), specification).decision for tables in variants)
+
+    def pvalues(decision):
+        return np.array([decision.pooled.pvalue, decision.shared.pvalue, decision.relative.pvalue])
+
+    return [[*abs(pvalues(other) / pvalues(plain) - 1), other.verdict == plain.verdict] for other in others]
+
+
+COPIED_GROUPS = {
+    "8 members, annual, all walk": partial(gaps, members=8, nobs=45),
+    "8 members, annual, all return": partial(gaps, members=8, nobs=45, shared=6, individual=6),
+    "5 members, 100 quarters, no vector": partial(related, members=5, nobs=100, life=12),
+    **({"18 real dollar rates": real_rates} if PPP.exists() else {}),
+}
+
+
+def copies_in_groups(draws):
+    def rows():
+        for label, process in COPIED_GROUPS.items():
+            found = outcomes(label, partial(with_copies, process=process), changes_by_copies, draws)
+            for kind, shares in zip(COPIES, 100 * found.mean(axis=0), strict=True):
+                yield label, kind, *shown(shares), at_most(33, *shares[:3])
+
+    header = ("Group", "Copies differ by", "Pooled", "Shared", "Relative", "Same verdict", "Target")
+    print_table("The mean change in a group's p-values when ten near copies of a member join", header, rows())
+
+
 def groups(draws):
     def rows():
         shapes = [(members, length, False) for length in LENGTHS for members in (5, 8, 16, 50)]
@@ -121,7 +196,7 @@ def groups(draws):
                 label += f", shared part read at {members}%"
             for shared, individual in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, individual=individual, ragged=ragged)
-                cells.append(percent((label, shared, individual), process, findings, draws // 2))
+                cells.append(percent((label, shared, individual), process, findings, draws))
             walks, mixed, returning = cells
             targets = [at_most(8, walks[3]), at_most(10, mixed[2])]
             if label == "16 members, quarterly":
@@ -146,7 +221,7 @@ UNRELATED = {
 def unrelated_groups(draws):
     def rows():
         for label, process in UNRELATED.items():
-            shares = percent(label, process, either, draws // 2)
+            shares = percent(label, process, either, draws)
             yield label, *shown(shares), at_most(9, *shares)
 
     print_table(
@@ -169,7 +244,7 @@ def group_intervals(draws):
             "8 members, no vector, momentum": (partial(related, members=8), 10.84),
         }
         for label, (process, life) in cells.items():
-            shares = percent(label, process, partial(covered, life=life), draws // 2)
+            shares = percent(label, process, partial(covered, life=life), draws)
             yield label, *shown(shares), at_least(88, shares[1])
 
     header = ("Group", "Shown", "Half-life", "Where it holds", "With an upper end", "Estimate too long", "Mean slope")

@@ -9,7 +9,7 @@ from comove.base.frozen import Frozen
 from comove.config.groups import Group
 from comove.records.notices import fallback_caveats, said_once
 from comove.records.results import Cause, Check, GapMove
-from comove.stats.groups.results import GroupAnalysis, GroupVerdict, Member
+from comove.stats.groups.results import Grounds, GroupAnalysis, GroupVerdict, Member
 
 
 class MemberSample(Frozen):
@@ -74,7 +74,21 @@ class GroupResult(Frozen):
 
     @property
     def pvalue(self) -> float | None:
+        """The pooled test's, which need not be the one that decided the verdict."""
         return self.analysis.pvalue if self.analysis else None
+
+    @property
+    def grounds(self) -> Grounds | None:
+        return self.analysis.grounds if self.analysis else None
+
+    @property
+    def deciding_pvalue(self) -> float | None:
+        return self.grounds.pvalue if self.grounds else None
+
+    @property
+    def grounds_json(self) -> dict[str, Any]:
+        test, reason = (self.grounds.test, str(self.grounds)) if self.grounds else (None, None)
+        return {"decided_by": test, "deciding_pvalue": self.deciding_pvalue, "reason": reason}
 
     @property
     def borderline(self) -> bool:
@@ -153,6 +167,7 @@ class GroupResult(Frozen):
             for name, member in self.members.items()
         }
         derived = {"verdict": self.verdict, "borderline": self.borderline, "members": members, "caveats": self.caveats}
+        derived |= self.grounds_json
         span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
         internal = {"name", "samples", "checks", "source_keys", "input_hash", "analysis_hash", "analysis"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}

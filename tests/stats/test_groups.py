@@ -9,7 +9,8 @@ import pytest
 from benchmarks.calibration import groups as simulated
 from comove import stats
 from comove.sources.sample import FOLDER, PRICES
-from comove.stats.groups.results import verdict_of
+from comove.stats.groups.influence import distinctness, votes_of
+from comove.stats.groups.results import GroupAnalysis, Part, verdict_of
 
 approx = pytest.approx
 QUARTERS = pd.period_range("1980Q1", periods=140, freq="Q")
@@ -140,6 +141,106 @@ def test_the_half_life_is_corrected_and_the_slopes_are_found():
     assert found.verdict == "holds"
     assert low < 0.8 < high
     assert high - low < 0.4
+
+
+def figures(found):
+    slopes = [end for slope in found.slopes.values() for end in slope.interval]
+    tests = [found.stat, found.shared.stat, found.relative.stat, found.shared.correlation]
+    return [*tests, found.lags, found.votes, found.half_life, *found.shared.history, *slopes]
+
+
+@pytest.mark.parametrize("vector", [(1, -1), None])
+@pytest.mark.parametrize("copied", ["DEU", "JPN"])
+def test_exact_copies_change_no_figure_of_the_group(copied, vector):
+    tables = {name: price_levels()[name][at:] for at, name in enumerate(["DEU", "NLD", "CHE", "JPN", "AUS", "GBR"])}
+    copies = {f"copy {at}": tables[copied] for at in range(5)}
+    assert figures(analyze(tables | copies, vector=vector)) == approx(figures(analyze(tables, vector=vector)), abs=1e-6)
+
+
+def test_near_copies_share_one_vote_and_leave_the_others_theirs():
+    tables = members(individual=3, shared=3, count=5)
+    copies = simulated.copies_of(np.random.default_rng(0), tables["M0"], walk=0.15)
+    found = analyze(tables | dict(enumerate(copies)))
+    assert found.votes == approx(5, abs=0.05)
+    assert found.members["M1"].vote == 1
+    assert found.caveats[0].endswith("together they count as no more than one member.")
+
+
+def test_votes_move_smoothly_from_two_to_one():
+    def votes(correlation):
+        matrix = np.array([[np.nan, correlation, 0.3], [correlation, np.nan, 0.3], [0.3, 0.3, np.nan]])
+        return votes_of(distinctness(matrix, np.ones((3, 50))))[:2].sum()
+
+    path = np.array([votes(correlation) for correlation in np.linspace(0.75, 1, 101)])
+    assert path[[0, -1]] == approx([2, 1])
+    assert np.abs(np.diff(path)).max() < 0.03
+
+
+def test_a_large_shared_part_makes_no_copies_of_the_members():
+    assert analyze(members(share=0.93)).votes == approx(8)
+
+
+@pytest.mark.parametrize("factor", [100, 0.01])
+def test_a_member_on_another_scale_is_named_and_decides_nothing(factor):
+    tables = members(individual=3, count=5)
+    plain, found = analyze(tables), analyze(tables | {"M2": factor * tables["M2"]})
+    assert found.verdict == plain.verdict
+    assert (found.shared.stat, found.relative.stat) == approx((plain.shared.stat, plain.relative.stat), rel=0.05)
+    assert found.members["M2"].gap.value == approx(factor * plain.members["M2"].gap.value)
+    assert found.caveats[0].startswith("The gap of M2 is about")
+
+
+@pytest.mark.parametrize("trend", [False, True])
+def test_a_gap_that_only_trends_is_noted_unless_a_trend_is_declared(trend):
+    tables = members(individual=3, shared=3, count=4)
+    tables["M1"] = tables["M1"].add(0.3 * np.arange(len(QUARTERS)), axis=0)
+    noted = [
+        caveat.startswith("The gap of M1 does little but trend") for caveat in analyze(tables, trend=trend).caveats
+    ]
+    assert noted == ([] if trend else [True])
+
+
+@cache
+def twelve_members():
+    return analyze(members(count=12))
+
+
+@pytest.mark.parametrize(
+    ("pooled", "shared", "relative", "test", "pvalue"),
+    [
+        (0.01, 0.08, 0.02, "pooled", 0.01),
+        (0.01, 0.30, 0.02, "relative", 0.02),
+        (0.20, 0.08, 0.02, "relative", 0.02),
+        (0.20, 0.08, 0.04, "pooled", 0.20),
+        (0.01, 0.02, 0.12, "relative", 0.12),
+        (0.01, 0.30, 0.04, "shared", 0.30),
+    ],
+)
+def test_the_grounds_give_the_pvalue_that_decided(pooled, shared, relative, test, pvalue):
+    found = twelve_members()
+    changes = {
+        "verdict": verdict_of(pooled, shared, relative, 0.5, 12),
+        "pvalue": pooled,
+        "shared": found.shared.model_copy(update={"pvalue": shared}),
+        "relative": Part(stat=-2, pvalue=relative),
+    }
+    grounds = found.model_copy(update=changes).grounds
+    assert (grounds.test, grounds.pvalue) == (test, pvalue)
+    assert (grounds.pvalue > grounds.level) == (changes["verdict"] == "no_evidence")
+
+
+def test_in_a_result_stored_without_votes_each_member_has_one():
+    stored = twelve_members().model_dump(exclude={"members": {"__all__": {"vote"}}})
+    assert GroupAnalysis.model_validate(stored).votes == 12
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not simulated.PPP.exists(), reason="needs ../shared")
+@pytest.mark.parametrize("copied", ["DE", "JP"])
+def test_ten_pegged_currencies_leave_the_dollar_rates_their_verdict(copied):
+    tables = simulated.dollar_rates()
+    copies = simulated.copies_of(np.random.default_rng(0), tables[copied], walk=0.1, noise=0.1)
+    assert stats.analyze_group(tables | dict(enumerate(copies))).verdict == stats.analyze_group(tables).verdict
 
 
 @pytest.mark.slow

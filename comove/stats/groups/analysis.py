@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.base.formatting import listed
 from comove.stats.calendar import Periods
 from comove.stats.errors import CollinearVariablesError, InfeasibleTestError, TooLargeError
-from comove.stats.groups.decision import Decision, correlations, decide, near_copies
+from comove.stats.groups.caveats import caveats, near_copies
+from comove.stats.groups.decision import Decision, decide
 from comove.stats.groups.evidence import Evidence, Unrelated, calendar_signs, common_lags, gather
 from comove.stats.groups.panel import Panel, place, read_tables, require_members
 from comove.stats.groups.results import GroupAnalysis, Member, Shared
@@ -21,7 +21,7 @@ from comove.stats.pairs.false_discovery import benjamini_hochberg
 from comove.stats.results import Gap
 from comove.stats.specification import Specification
 from comove.stats.table import Data
-from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Array, Lags, Weights
+from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Lags, Weights
 
 MOST_VALUES = 1_000_000
 
@@ -34,16 +34,10 @@ class GroupTest:
     errors: dict[str, str]
     lags: int
     evidence: Evidence
-    correlations: Array
-
-    @property
-    def correlation(self) -> float:
-        known = self.correlations[np.isfinite(self.correlations)]
-        return float(known.mean()) if known.size else 0.0
 
     @property
     def decision(self) -> Decision:
-        return decide(self.panel, self.lags, self.evidence, self.correlation)
+        return decide(self.panel, self.lags, self.evidence)
 
 
 def pooled_test(tables: Mapping[str, Data], specification: Specification) -> GroupTest:
@@ -65,11 +59,11 @@ def pooled_test(tables: Mapping[str, Data], specification: Specification) -> Gro
         if not failed:
             break
         read, errors = {name: table for name, table in read.items() if name not in failed}, errors | failed
-    matrix = correlations(panel)
-    if (matrix[np.isfinite(matrix)] > 1 - 1e-10).all() and np.isfinite(matrix).any():
+    correlations = panel.correlations[np.isfinite(panel.correlations)]
+    if correlations.size and (correlations > 1 - 1e-10).all():
         raise CollinearVariablesError("All members have the same gap. Test one of them as a relation.")
     signs = calendar_signs(panel, specification.seed, specification.replicates)
-    return GroupTest(panel, errors, count, gather(panel, nulls, count, signs), matrix)
+    return GroupTest(panel, errors, count, gather(panel, nulls, count, signs))
 
 
 def _fit_nulls(panel: Panel, lags: Lags) -> tuple[int, list[Unrelated], dict[str, str]]:
@@ -79,7 +73,7 @@ def _fit_nulls(panel: Panel, lags: Lags) -> tuple[int, list[Unrelated], dict[str
             scores.append(lag_scores(member.gap, lags, "c", terms=member.terms))
         except InfeasibleTestError as error:
             failed[name] = str(error)
-    count = 0 if failed else common_lags(scores)
+    count = 0 if failed else common_lags(scores, panel.votes)
     for name, member in ({} if failed else panel.members).items():
         try:
             nulls.append(Unrelated(member, count, lags))
@@ -100,6 +94,8 @@ def analyze_group(
     seed: int = 0,
 ) -> GroupAnalysis:
     """Test one relation over many members at once. The null is that no member's gap returns.
+
+    Members whose gaps move almost as one share a vote.
 
     Parameters
     ----------
@@ -140,25 +136,20 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
     shortest, half_life, longest = pooled.half_lives() if found or first.vector is None else [None] * 3
     member_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
     members = dict(_members(test, member_slopes)) | {name: Member(error=error) for name, error in test.errors.items()}
-    gaps = panel.spread({name: member.observed_gap - member.gap.mean() for name, member in panel.members.items()})
-    shared = panel.shared(np.nansum(gaps, axis=0)[None])[0]
-    copies = near_copies(list(panel.members), test.correlations)
     variable = first.table.names[np.flatnonzero(first.beta)[0]]
     return GroupAnalysis(
         verdict=decision.verdict,
         **decision.pooled.model_dump(),
-        shared=Shared(**decision.shared.model_dump(), correlation=test.correlation, history=shared.tolist()),
+        shared=Shared(**decision.shared.model_dump(), correlation=panel.correlation, history=_shared_history(panel)),
         relative=decision.relative,
         half_life=half_life if found else None,
         half_life_interval=(shortest, longest) if found else None,
         members={str(name): members[str(name)] for name in tables},
         slopes=slopes,
         textbook=textbook(panel, test.lags),
-        near_copies=copies,
+        near_copies=near_copies(panel),
         returns_by_itself=decision.by_itself,
-        caveats=[
-            f"{listed(names)} move almost as one, so they count as little more than one member." for names in copies
-        ],
+        caveats=caveats(panel),
         variables=first.table.names,
         variable=variable,
         periods=panel.labels,
@@ -166,6 +157,15 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
         replicates=replicates,
         seed=seed,
     )
+
+
+def _shared_history(panel: Panel) -> list[float]:
+    """The shared part, with the declared outliers left in it."""
+    gaps = [
+        (member.observed_gap - member.gap.mean())[None] / divisor
+        for member, divisor in zip(panel.members.values(), panel.divisors, strict=True)
+    ]
+    return panel.shared(gaps)[0].tolist()
 
 
 def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[str, Member]]:
@@ -182,6 +182,7 @@ def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[
                 stat=-taus[0, at],
                 pvalue=pvalues[at],
                 qvalue=qvalues[at],
+                vote=panel.votes[at],
                 nobs=len(member.rows),
                 start=panel.labels[member.rows[0]],
                 end=panel.labels[member.rows[-1]],

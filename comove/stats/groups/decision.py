@@ -3,17 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from comove.stats.groups.evidence import Evidence, two_way
-from comove.stats.groups.panel import FEWEST_SHARED_PERIODS, Panel
+from comove.stats.groups.panel import Panel
 from comove.stats.groups.results import SHARED_LEVEL, GroupVerdict, Part, verdict_of
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.types import SIGNIFICANCE, Array
 
-# The correlation of the changes in two members' gaps.
-NEAR_COPY = 0.95
 # No model in differences is quite right for a member's variables, and in a mean such errors do not cancel.
 ALLOWANCE_WITHOUT_VECTOR = 0.2
 # By how much the members' mean τ of one variable may exceed that of the theory's combination.
@@ -34,12 +30,12 @@ class Decision:
     relative: Part
 
 
-def decide(panel: Panel, lags: int, evidence: Evidence, correlation: float) -> Decision:
+def decide(panel: Panel, lags: int, evidence: Evidence) -> Decision:
     estimated = bool(evidence.alone.size)
     allowance = ALLOWANCE_WITHOUT_VECTOR * estimated
-    pooled, relative = (_part(taus.mean(axis=1), allowance) for taus in (evidence.pooled, evidence.relative))
+    pooled, relative = (_part(panel.mean(taus), allowance) for taus in (evidence.pooled, evidence.relative))
     shared = _part(evidence.shared)
-    verdict = verdict_of(pooled.pvalue, shared.pvalue, relative.pvalue, correlation, len(panel.members))
+    verdict = verdict_of(pooled.pvalue, shared.pvalue, relative.pvalue, panel.correlation, panel.votes.sum())
     by_itself = None if verdict == "no_evidence" else _returning_by_itself(panel, lags, evidence)
     return Decision("not_applicable" if by_itself else verdict, by_itself, pooled, shared, relative)
 
@@ -53,33 +49,13 @@ def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | N
 
     Such a variable's residual on anything returns too, and its sum with a walk passes for a gap that returns.
     """
-    members, pooled = list(panel.members.values()), evidence.pooled.mean(axis=1)
+    members, pooled = list(panel.members.values()), panel.mean(evidence.pooled)
     names, vector = members[0].table.names, members[0].vector
     if vector is None:
-        alone = evidence.alone.mean(axis=1)
-        gain = evidence.relative.mean(axis=1) - alone
+        alone = panel.mean(evidence.alone)
+        gain = panel.mean(evidence.relative) - alone
         return names[0] if _part(alone).pvalue <= SHARED_LEVEL and _part(gain).pvalue > SIGNIFICANCE else None
-    taus = np.mean(
-        [two_way(member.less_terms(member.table.values.T), lags, member.terms) for member in members], axis=0
-    )
+    by_member = [two_way(member.less_terms(member.table.values.T), lags, member.terms) for member in members]
+    taus = panel.mean(np.column_stack(by_member))
     clearest = int(np.where(vector, taus, -np.inf).argmax())
     return names[clearest] if taus[clearest] > pooled[0] + CLEARER_BY else None
-
-
-def correlations(panel: Panel) -> Array:
-    """The correlation between the changes of each two members' gaps.
-
-    It is NaN on the diagonal, and for members that hardly overlap.
-    """
-    gaps = {name: np.where(member.terms.ordinary, member.gap, np.nan) for name, member in panel.members.items()}
-    matrix = (
-        pd.DataFrame(np.diff(panel.spread(gaps)).T).corr(min_periods=FEWEST_SHARED_PERIODS // 2).to_numpy(copy=True)
-    )
-    np.fill_diagonal(matrix, np.nan)
-    return matrix
-
-
-def near_copies(names: list[str], matrix: Array) -> list[list[str]]:
-    count, labels = connected_components(matrix > NEAR_COPY, directed=False)
-    sets = ([name for name, label in zip(names, labels, strict=True) if label == number] for number in range(count))
-    return [members for members in sets if len(members) > 1]

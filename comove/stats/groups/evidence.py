@@ -52,10 +52,10 @@ class Unrelated:
         return np.add(self.null.process.paths(signs[self.dates]), self.null.pattern.T, order="C")
 
 
-def common_lags(scores: list[dict[int, float]]) -> int:
-    """One count of lags for all, by the sum of the members' criteria. Separate counts would add noise to the mean."""
+def common_lags(scores: list[dict[int, float]], votes: Array) -> int:
+    """One count of lags for all, by the members' criteria and votes. Separate counts would add noise to the mean."""
     counts = set(scores[0]).intersection(*scores)
-    return min(sorted(counts), key=lambda count: sum(by_count[count] for by_count in scores))
+    return min(sorted(counts), key=lambda count: float(votes @ [by_count[count] for by_count in scores]))
 
 
 def calendar_signs(panel: Panel, seed: int, replicates: int) -> NDArray[np.int8]:
@@ -86,15 +86,17 @@ def _of_batch(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np
 
 
 def _apart(panel: Panel, series: list[Array], lags: int) -> tuple[Array, Array]:
-    """Minus τ of each member's series less the part that they share, and that part."""
-    paired = list(zip(series, panel.members.values(), strict=True))
-    sums = np.zeros((len(series[0]), len(panel.labels)))
-    for gaps_of_member, member in paired:
-        sums[:, member.rows] += gaps_of_member - gaps_of_member.mean(axis=1, keepdims=True)
-    shared = panel.shared(sums)
+    """Minus τ of each member's series less the part that they share, and that part.
+
+    The series are centred and brought to one scale in place, since a batch of them is large.
+    """
+    for values, divisor in zip(series, panel.divisors, strict=True):
+        values -= values.mean(axis=1, keepdims=True)
+        values /= divisor
+    shared = panel.shared(series)
     taus = [
         two_way(member.less_terms(gaps_of_member - shared[:, member.rows]), lags, member.terms)
-        for gaps_of_member, member in paired
+        for gaps_of_member, member in zip(series, panel.members.values(), strict=True)
     ]
     return np.array(taus).T, shared
 

@@ -1,6 +1,6 @@
 """The members' tables on one calendar, each with the map from its variables to its gap."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from comove.base.periods import MONTHS, period_label
 from comove.stats.calendar import Calendar
 from comove.stats.declared import as_list, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
+from comove.stats.groups.influence import distinctness, divisors_of, relative_sizes, votes_of
 from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.regression import basis_of
 from comove.stats.kernels.terms import Terms
@@ -101,18 +102,69 @@ class Panel:
         return present
 
     @cached_property
-    def _to_levels(self) -> Array:
-        present = self.present
-        return np.linalg.pinv(np.diag(present.sum(axis=1)) - present / present.sum(axis=0) @ present.T, 1e-10)
+    def correlations(self) -> Array:
+        """The correlation between the changes of each two members' gaps.
 
-    def shared(self, sums: Array) -> Array:
-        """The time effects of a regression on members and periods, from the sums of gaps whose own means are zero.
-
-        Where all members have all periods that is their mean. Elsewhere it does not jump as a member enters.
+        It is NaN on the diagonal, and for members that hardly overlap.
         """
-        count = self.present.sum(axis=0)
-        mean = sums / count
-        return mean + mean @ self.present.T @ self._to_levels @ self.present / count
+        gaps = {name: np.where(member.terms.ordinary, member.gap, np.nan) for name, member in self.members.items()}
+        changes = pd.DataFrame(np.diff(self.spread(gaps)).T)
+        matrix = changes.corr(min_periods=FEWEST_SHARED_PERIODS // 2).to_numpy(copy=True)
+        np.fill_diagonal(matrix, np.nan)
+        return matrix
+
+    @cached_property
+    def _distinctness(self) -> Array:
+        return distinctness(self.correlations, self.present)
+
+    @cached_property
+    def votes(self) -> Array:
+        """Each member's weight in every mean over members. It is 1, unless near copies share it."""
+        return votes_of(self._distinctness)
+
+    @property
+    def correlation(self) -> float:
+        """The mean correlation between two members that are not each other's copies."""
+        known = np.isfinite(self.correlations)
+        weights = (np.outer(self.votes, self.votes) * self._distinctness)[known]
+        return float(np.average(self.correlations[known], weights=weights)) if weights.any() else 0.0
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The size of each member's gap, as a multiple of the typical member's."""
+        members = self.members.values()
+        changes = np.array([np.diff(member.gap)[member.terms.usable(0)].std() for member in members])
+        levels = np.array([member.gap[member.terms.ordinary].std() for member in members])
+        return relative_sizes(changes, levels, self.votes)
+
+    @property
+    def divisors(self) -> Array:
+        """What brings a member on another scale to the typical one. For all others it is 1."""
+        return divisors_of(self.sizes)
+
+    def mean(self, by_member: Array) -> Array:
+        """The mean by votes, over the last axis."""
+        return by_member @ self.votes / self.votes.sum()
+
+    @cached_property
+    def _to_levels(self) -> Array:
+        """The map from each member's weighted sum of the periods' means to its own level. Levels average zero."""
+        weights = self.votes[:, None] * self.present
+        levels = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights / weights.sum(axis=0) @ weights.T, 1e-10)
+        return levels - self.mean(levels)[:, None]
+
+    def shared(self, series: Sequence[Array]) -> Array:
+        """The time effects of a regression on members and periods, weighted by votes.
+
+        Each member has a batch of series over its own periods, whose means are zero. Where all members have all
+        periods the effects are their mean. Elsewhere they do not jump as a member enters.
+        """
+        weights = self.votes[:, None] * self.present
+        sums, total = np.zeros((len(series[0]), len(self.labels))), weights.sum(axis=0)
+        for values, vote, member in zip(series, self.votes, self.members.values(), strict=True):
+            sums[:, member.rows] += vote * values
+        mean = sums / total
+        return mean + mean @ weights.T @ self._to_levels @ weights / total
 
     def spread(self, by_member: Mapping[str, Array]) -> Array:
         """A row for each member, and NaN where it has no period."""

@@ -1,37 +1,65 @@
 """What the analysis of a group returns. Its fields are the keys of the group's JSON."""
 
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from comove.base.formatting import format_pvalue, group_verdict_words, number
+from comove.base.formatting import format_pvalue, group_verdict_words, number, p_equals
 from comove.base.frozen import Frozen
 from comove.stats.results import Gap, GapHistory
 from comove.stats.types import SIGNIFICANCE
 
 GroupVerdict: TypeAlias = Literal["holds", "relative", "no_evidence", "not_applicable"]
+GroupTestName: TypeAlias = Literal["pooled", "shared", "relative"]
 # For `holds`, the p-value of the shared part and of the gaps from one another. For `relative`, that of the latter.
 SHARED_LEVEL, RELATIVE_LEVEL = 0.10, 0.025
 # The mean correlation of the changes in two members' gaps, below which what they share is not asked about.
 SHARING_LITTLE = 0.1
 
 
-def shared_level(members: int) -> float:
-    """The level at which the shared part is tested.
+def shared_level(votes: float) -> float:
+    """The level at which the shared part is tested, in a group with so many votes.
 
     In the mean of a few members their individual parts do not cancel, and the return of those passes for the shared
     part's.
     """
-    return min(SHARED_LEVEL, members / 100)
+    return min(SHARED_LEVEL, round(votes) / 100)
 
 
-def verdict_of(pooled: float, shared: float, relative: float, correlation: float, members: int) -> GroupVerdict:
+def verdict_of(pooled: float, shared: float, relative: float, correlation: float, votes: float) -> GroupVerdict:
     """A group's verdict, from three p-values.
 
     Either part, if it returns, can hide a walk in the other from the pooled test.
     """
-    both_parts = shared <= shared_level(members) and relative <= SHARED_LEVEL
+    both_parts = shared <= shared_level(votes) and relative <= SHARED_LEVEL
     if pooled <= SIGNIFICANCE and (both_parts or correlation < SHARING_LITTLE):
         return "holds"
     return "relative" if relative <= RELATIVE_LEVEL else "no_evidence"
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """Why a group has its verdict: the test that decided it, and the level at which its p-value is read.
+
+    No test decides where a variable returns by itself.
+    """
+
+    reason: str
+    test: GroupTestName | None = None
+    pvalue: float | None = None
+    level: float = SIGNIFICANCE
+
+    @property
+    def evidence(self) -> str | None:
+        """The p-value in words, with what it tests."""
+        if self.pvalue is None:
+            return None
+        if self.test == "pooled":
+            return f"pooled {p_equals(self.pvalue)}"
+        part = "the shared part" if self.test == "shared" else "the members' differences"
+        return f"{p_equals(self.pvalue)} for {part}, read at {100 * self.level:g}%"
+
+    def __str__(self) -> str:
+        return f"{self.reason.removesuffix('.')} ({self.evidence})." if self.evidence else self.reason
 
 
 class Member(Frozen):
@@ -39,7 +67,8 @@ class Member(Frozen):
 
     `history` is its gap in each of the group's periods, and None where it has none. With an `error` it is left out.
 
-    `beta` is the combination behind the gap, and `slopes` are those of DOLS where there is no vector.
+    `beta` is the combination behind the gap, and `slopes` are those of DOLS where there is no vector. `vote` is its
+    weight in the group's means: 1, unless it shares that with near copies.
     """
 
     gap: Gap | None = None
@@ -53,6 +82,7 @@ class Member(Frozen):
     beta: dict[str, float] = {}
     slopes: dict[str, float] = {}
     history: list[float | None] = []
+    vote: float | None = None
 
 
 class Part(Frozen):
@@ -89,7 +119,7 @@ class GroupAnalysis(Frozen):
     """Gaps are in the units of `variable`. The half-life is in periods, and None without a finding or a return.
 
     `near_copies` lists the sets of members whose gaps move almost as one. `returns_by_itself` is the variable that
-    makes the verdict `not_applicable`.
+    makes the verdict `not_applicable`. `pvalue` is the pooled test's, and `grounds` has the one that decided.
     """
 
     verdict: GroupVerdict
@@ -132,10 +162,37 @@ class GroupAnalysis(Frozen):
         }
 
     @property
+    def votes(self) -> float:
+        """The number of members, with near copies counted as one. In an older result each has a whole vote."""
+        return sum(member.vote or 1 for member in self.tested.values())
+
+    @property
+    def grounds(self) -> Grounds:
+        """The test that decided the verdict, and the reason."""
+        pooled, shared, relative = self.pvalue, self.shared.pvalue, self.relative.pvalue
+        level = shared_level(self.votes)
+        if self.returns_by_itself:
+            return Grounds(f"The variable {self.returns_by_itself} looks stationary by itself.")
+        if self.verdict == "holds":
+            if self.shared.correlation < SHARING_LITTLE:
+                return Grounds("The gaps return, and the members share little.", "pooled", pooled)
+            return Grounds("The gaps return, as do their shared part and their differences.", "pooled", pooled)
+        if self.verdict == "relative":
+            doubt = "the shared part is" if shared > level else "the gaps as a whole are"
+            reason = f"Members are tied to one another, but {doubt} not shown to return."
+            return Grounds(reason, "relative", relative, RELATIVE_LEVEL)
+        if pooled > SIGNIFICANCE:
+            return Grounds("Neither the gaps nor the members' differences are shown to return.", "pooled", pooled)
+        if relative > SHARED_LEVEL:
+            reason = "The pooled test passes, but the members may drift apart."
+            return Grounds(reason, "relative", relative, SHARED_LEVEL)
+        return Grounds("The pooled test passes, but the members may wander together.", "shared", shared, level)
+
+    @property
     def borderline(self) -> bool:
         """Whether p-values half or twice as large would give another verdict."""
         pooled, shared, relative = self.pvalue, self.shared.pvalue, self.relative.pvalue
-        group = self.shared.correlation, len(self.tested)
+        group = self.shared.correlation, self.votes
         verdicts = {verdict_of(by * pooled, by * shared, by * relative, *group) for by in (0.5, 2)}
         return len(verdicts) > 1 and self.verdict != "not_applicable"
 
@@ -143,6 +200,7 @@ class GroupAnalysis(Frozen):
         pooled, shared, relative = (format_pvalue(part.pvalue) for part in (self, self.shared, self.relative))
         lines = [
             f"Verdict:   {group_verdict_words(self.verdict, self.borderline)}",
+            f"Reason:    {self.grounds}",
             f"p-values:  pooled {pooled}, shared {shared}, relative {relative}",
             f"Sample:    {len(self.tested)} members, {self.periods[0]} to {self.periods[-1]}",
         ]

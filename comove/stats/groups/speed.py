@@ -28,13 +28,15 @@ LONGEST_RESPONSE = 400
 class Pooled:
     """Δgap = −reversion × gap + lagged changes + shock, with common coefficients.
 
-    Each member is in units of its shocks.
+    Each member is in units of its shocks, and weighted by its vote.
     """
 
     def __init__(self, panel: Panel, lags: int, signs: NDArray[np.int8]) -> None:
         self.members, self.lags, self.signs = list(panel.members.values()), lags, signs[:, :REPLICATES]
+        self.votes = panel.votes
         self.weights = [
-            member.terms.usable(lags) / np.diff(member.gap)[member.terms.usable(0)].std() for member in self.members
+            vote**0.5 * member.terms.usable(lags) / np.diff(member.gap)[member.terms.usable(0)].std()
+            for member, vote in zip(self.members, self.votes, strict=True)
         ]
         self.coef = self._fit([member.gap[None] for member in self.members])[0]
         self.shocks = []
@@ -108,22 +110,24 @@ def _speeds(coef: Array) -> Array:
 
 
 def mean_slopes(pooled: Pooled) -> tuple[list[dict[str, float]], dict[str, MeanSlope]]:
-    """Each member's DOLS slopes, and their mean.
+    """Each member's DOLS slopes, and their mean by votes.
 
     The members' spread gives the mean's variance if their errors are independent. The replicates add what they share.
     """
-    names, count = pooled.members[0].table.names[1:], len(pooled.members)
+    names, shares = pooled.members[0].table.names[1:], pooled.votes / pooled.votes.sum()
+    count = max(pooled.votes.sum(), 2)
     by_member = np.array([[dols(member.table).coef[name] for name in names] for member in pooled.members])
     errors = np.array(
         [_slope_errors(member, pooled.errors(at, pooled.reversion)) for at, member in enumerate(pooled.members)]
     )
-    between = errors.mean(axis=0).var(axis=0) - errors.var(axis=1).sum(axis=0) / count**2
+    means = shares @ by_member
+    between = np.tensordot(shares, errors, 1).var(axis=0) - shares @ errors.var(axis=1) / count
     # Errors that the members share do not show in their spread, which is smaller by as much.
-    variance = by_member.var(axis=0, ddof=1) / count + between.clip(0) * count / (count - 1)
+    variance = (shares @ (by_member - means) ** 2 + between.clip(0) * count) / (count - 1)
     reach = stdtrit(count - 1, 0.975) * np.sqrt(variance)
     return [dict(zip(names, row.tolist(), strict=True)) for row in by_member], {
         name: MeanSlope(mean=mean, interval=(mean - half, mean + half))
-        for name, mean, half in zip(names, by_member.mean(axis=0), reach, strict=True)
+        for name, mean, half in zip(names, means, reach, strict=True)
     }
 
 

@@ -1,0 +1,63 @@
+"""What a reader should know of some members: near copies, another scale, and a gap that only trends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from comove.base.formatting import listed, number
+from comove.stats.groups.influence import NEAR_COPY, SAME_SCALE
+from comove.stats.groups.panel import Panel, Placed
+
+# The share of a gap's variance that a straight line explains. About one random walk in thirty reaches it.
+ONLY_TRENDS = 0.9
+
+
+def near_copies(panel: Panel) -> list[list[str]]:
+    """The sets of members whose gaps move almost as one."""
+    count, labels = connected_components(panel.correlations > NEAR_COPY, directed=False)
+    names = np.array(list(panel.members))
+    sets = (names[labels == label].tolist() for label in range(count))
+    return [members for members in sets if len(members) > 1]
+
+
+def caveats(panel: Panel) -> list[str]:
+    return [*_of_copies(panel), *_of_scales(panel), *_of_trends(panel)]
+
+
+def _of_copies(panel: Panel) -> Iterator[str]:
+    votes = dict(zip(panel.members, panel.votes, strict=True))
+    for names in near_copies(panel):
+        if len(names) == len(votes):
+            yield "All members move almost as one, so pooling them adds little to the test of one."
+            continue
+        together = round(sum(votes[name] for name in names), 1)
+        # It is less if they resemble others too, and more if their samples differ.
+        count = "no more than one member" if together <= 1 else f"{together:g} members"
+        yield f"{listed(names)} move almost as one, so together they count as {count}."
+
+
+def _of_scales(panel: Panel) -> Iterator[str]:
+    for name, size in zip(panel.members, panel.sizes.tolist(), strict=True):
+        if max(size, 1 / size) > SAME_SCALE:
+            compared = f"{number(size, 2)} times" if size > 1 else f"1/{number(1 / size, 2)} of"
+            yield (
+                f"The gap of {name} is about {compared} the typical member's in size: check its units. It is scaled "
+                f"{'down' if size > 1 else 'up'} for the shared part and the members' differences, and shown as it is."
+            )
+
+
+def _of_trends(panel: Panel) -> Iterator[str]:
+    names = [name for name, member in panel.members.items() if _explained_by_a_line(member) >= ONLY_TRENDS]
+    if names:
+        subject = f"The gaps of {listed(names)} do" if names[1:] else f"The gap of {names[0]} does"
+        yield (
+            f"{subject} little but trend: a straight line explains {ONLY_TRENDS:.0%} or more of the variance. The "
+            "average of such a gap is no level to return to, and its trend enters the shared part. If theory allows "
+            "for a trend, set `trend: true`."
+        )
+
+
+def _explained_by_a_line(member: Placed) -> float:
+    rows = np.flatnonzero(member.terms.ordinary)
+    return float(np.corrcoef(rows, member.gap[rows])[0, 1] ** 2)
