@@ -40,6 +40,8 @@ class Project:
     @property
     def summary(self) -> pd.DataFrame:
         columns = ["title", "verdict", "pvalue", "theory", "rank", "start", "end", "error", "borderline"]
+        if self.groups:  # whose `pvalue` is the pooled one
+            columns += ["decided_by", "deciding_pvalue", "reason"]
         return pd.DataFrame.from_dict(self.results | self.groups, orient="index").reindex(columns=columns)
 
     def __repr__(self) -> str:

@@ -66,6 +66,7 @@ def _status(job: Job, warehouse: Warehouse, max_age_hours: float) -> dict[str, A
             name: {
                 "verdict": group.verdict,
                 "pvalue": group.pvalue,
+                **group.grounds_json,
                 "label": group.verdict_words,
                 "left_out": group.left_out,
             }

@@ -4,12 +4,16 @@ import json
 from html import unescape
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from comove import notebook
 from comove.cli.console import print_results
 from comove.records.units import Unit
+from comove.reports.direction import move_of
 from comove.reports.overview.gap import gap_words
 from comove.reports.overview.markdown import summary_markdown
+from comove.reports.overview.page import _row
 from comove.reports.sketch import sketch
 from comove.stats.model.results import Forecast
 from comove.stats.results import Gap
@@ -37,7 +41,7 @@ def test_each_says_the_news_and_the_gap_or_that_nothing_changed(project, capsys)
     before, now = result["model"]["relations"][0]["history"][-2:]
     for text in texts:
         assert text.index(result["change"]["news"]) < text.index("Cointegrated")
-        assert ("closing" if abs(now) < abs(before) else "opening") in text.lower()
+        assert move_of(now, before, Unit("", "units")).direction in text.lower()
     assert "<polygon" in texts[0]
     texts = [*accounts(project, capsys), project.cli("analyze", "--out", project.out).stdout]
     assert [text.count("Nothing has changed since the last run.") for text in texts] == [1] * 4
@@ -77,10 +81,44 @@ def test_a_gap_that_the_relations_page_withholds_is_not_quoted(project, capsys, 
 
 
 @pytest.mark.parametrize(
-    ("before", "now", "direction"), [(2, 1, "closing"), (-1, -2, "opening"), (1, -2, "opening"), (1, 1, "steady")]
+    ("before", "now", "direction"),
+    [
+        (2, 1, "closing"),
+        (-1, -2, "opening"),
+        (1, -2, "crossed zero"),
+        (-2, 1, "crossed zero"),
+        (1, 0, "closing"),
+        (1, 1, "steady"),
+        (-6.14, -6.06, "steady"),
+    ],
 )
-def test_a_gap_closes_when_it_nears_zero(before, now, direction):
+def test_a_gap_closes_when_it_visibly_nears_zero(before, now, direction):
     assert gap_words(Gap(value=now, standard_deviations=1), before, Unit("", "points")).direction == direction
+
+
+def test_a_steady_gap_does_not_repeat_its_figure():
+    assert move_of(-6.06, -6.14, Unit("", "points")).since("a month ago") == "steady, about the same as a month ago"
+
+
+def test_a_model_that_only_the_config_asks_for_is_marked_as_assumed(project, capsys):
+    table = current_pair()
+    table["CCC"] = np.random.default_rng(1).standard_normal(len(table)).cumsum()
+    walks = {"frequency": "monthly", "variables": {"a": "CCC", "b": "BBB"}, "vector": [1, -1], "lags": 1, "rank": 1}
+    texts = accounts(project.configure({"pair": PAIR | {"rank": 1}, "walks": walks}).write(table), capsys)
+    assert project.results()["walks"]["verdict"] == "no_evidence"
+    assert [text.lower().count("relation assumed, with estimated slopes") for text in texts] == [1] * 3
+    assert texts[0].count("The forecast assumes a return") == 1
+    notes = pd.read_csv(project.out / "reports/data/index/overview.csv")["Note"].fillna("")
+    assert notes.str.contains("half-life").tolist() == [False, True]
+
+
+def test_a_withheld_forecast_is_not_drawn(project):
+    (result,) = project.run().results
+    model = result.analysis.model.model_copy(update={"withheld": "A shock has not passed."})
+    withheld = result.model_copy(update={"analysis": result.analysis.model_copy(update={"model": model})})
+    row = _row(withheld, notebook.load(project.folder).tables["pair"], {})
+    assert row.sketch.band == ""
+    assert row.span[1] == row.end
 
 
 def test_the_forecast_starts_at_the_last_gap_and_its_band_stays_in_the_picture():

@@ -10,6 +10,7 @@ from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import Unit, gap_unit
 from comove.reports.charts import Chart, chart, days, numbers, plain, time_chart
+from comove.reports.direction import move_of
 from comove.reports.group import words
 from comove.reports.tables import Number, Row, Table, count, figure, probability
 from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis, shared_level
@@ -102,6 +103,7 @@ def _history(analysis: GroupAnalysis, unit: Unit, dates: list[str]) -> Chart:
 
 def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
     rows: list[Row] = []
+    histories = {name: shown.history for name, shown in analysis.gaps.items()}
     for name in (*words.ranked(analysis), *group.left_out):
         member, gap = group.members[name], group.members[name].gap
         size = figure(float(unit.convert(np.array(gap.value))) if gap else None, 2, signed=True)
@@ -109,28 +111,37 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
         tests = (Number(fixed(member.stat), member.stat), probability(member.pvalue), probability(member.qvalue))
         slopes = (figure(member.slopes.get(variable), 3) for variable in analysis.slopes)
         sample = (member.start or "Left out", member.end or BLANK, count(member.nobs))
-        rows.append((name, size, Number(fixed(deviations, 1, signed=True), deviations), *tests, *slopes, *sample))
+        direction = move_of(gap.value, histories[name][-2], unit).direction if gap else BLANK
+        vote = (member.vote or 1) if gap else None
+        sizes = (size, Number(fixed(deviations, 1, signed=True), deviations))
+        rows.append((name, *sizes, *tests, *slopes, *sample, Number(fixed(vote), vote), direction))
     header = ("Member", f"Gap, {unit.of_difference}", "In s.d.", "τ", "p-value", "q-value")
     note = (
-        "Each gap is that of the member's last period. Go by the q-value, which allows for the number of members: "
-        "one in twenty has a p-value under 0.05 by chance alone."
+        "Each gap is that of the member's last period, and its direction is from the period before. Go by the q-value, "
+        "which allows for the number of members: one in twenty has a p-value under 0.05 by chance alone. The vote is "
+        "a member's weight in the group's results. Members whose gaps move much alike share one."
     )
     return Table(
         "members",
         "Gaps and tests, by member",
-        (*header, *(f"Slope on {name}" for name in analysis.slopes), "From", "To", "Obs."),
+        (*header, *(f"Slope on {name}" for name in analysis.slopes), "From", "To", "Obs.", "Vote", "Direction"),
         rows,
         note,
     )
 
 
 def _tests(analysis: GroupAnalysis) -> Table:
-    level = shared_level(len(analysis.tested))
+    level = shared_level(analysis.votes)
     relative_level = f"{SHARED_LEVEL:.0%}, or {RELATIVE_LEVEL:.1%} by itself"
     parts = (
         ("The gaps, pooled", analysis.stat, analysis.pvalue, f"{SIGNIFICANCE:.0%}"),
         ("The part that they share", analysis.shared.stat, analysis.shared.pvalue, f"{100 * level:g}%"),
-        ("Each gap less that part, pooled", analysis.relative.stat, analysis.relative.pvalue, relative_level),
+        (
+            "The members' differences: each gap less that part",
+            analysis.relative.stat,
+            analysis.relative.pvalue,
+            relative_level,
+        ),
         ("Im, Pesaran and Shin's t-bar", analysis.textbook.mean_adf, None, "Not used"),
         ("Pesaran's CIPS", analysis.textbook.cips, None, "Not used"),
     )
@@ -138,8 +149,8 @@ def _tests(analysis: GroupAnalysis) -> Table:
     note = (
         f"The null is a unit root. The first three are two-way ADF τ's with {counted(analysis.lags, 'lag')}. Their "
         f"p-values come from {analysis.replicates:,} replicates that keep the correlation between members, which "
-        f"averages {fixed(analysis.shared.correlation)}. The last two use the periods that all members have, "
-        f"{analysis.textbook.nobs:,} in all."
+        f"averages {fixed(analysis.shared.correlation)}. The last two weigh all members alike, and use the periods "
+        f"that all have, {analysis.textbook.nobs:,} in all."
     )
     return Table("tests", "Tests", ("Test of", "Statistic", "p-value", "Read at"), rows, note)
 

@@ -9,6 +9,7 @@ from comove.base.periods import PERIOD_NOUNS
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import gap_unit
+from comove.reports.direction import Move
 from comove.reports.group import words
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, figure, probability
@@ -18,7 +19,8 @@ from comove.reports.tables import Row, figure, probability
 class GroupRow:
     """A group's row in the overview.
 
-    `cells` are its line of the overview's export. `span` labels the two ends of the sketch.
+    `cells` are its line of the overview's export. `span` labels the two ends of the sketch. `move` is the
+    shared part's since the `previous_period`.
     """
 
     result: GroupResult
@@ -30,16 +32,18 @@ class GroupRow:
     extremes: str | None = None
     sketch: Sketch | None = None
     span: tuple[str, str] | None = None
+    move: Move | None = None
+    previous_period: str | None = None
 
 
 def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_from: int | None) -> GroupRow:
     headline = "" if carried_from else words.group_headline(group)
     always, verdict = (
         (group, carried_from, headline, words.members_words(group)),
-        (group.verdict_words, probability(group.pvalue)),
+        (group.verdict_words, probability(group.deciding_pvalue)),
     )
     if not (analysis := group.analysis):
-        return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 5))
+        return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 6))
     unit, shared, periods = gap_unit(group, series), np.array(analysis.shared.history), analysis.periods
     gap = (
         figure(float(unit.convert(shared)[-1]), 2, signed=True),
@@ -47,12 +51,25 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
         figure(shared[-1] / shared.std(), 2, signed=True),
     )
     speed = (figure(analysis.half_life, 2), f"{PERIOD_NOUNS[group.config.frequency]}s" if analysis.half_life else "")
-    drawn = sketch(shared, None)
+    drawn, move = sketch(shared, None), words.shared_move(analysis, unit)
     return GroupRow(
         *always,
-        cells=(group.title, *verdict, "", *gap, *speed, periods[-1], "", "", "shared"),
-        shared=unit.amount(shared[-1], signed=True, short=True),
+        cells=(
+            group.title,
+            *verdict,
+            "",
+            *gap,
+            *speed,
+            periods[-1],
+            move.direction,
+            "",
+            "shared",
+            str(analysis.grounds),
+        ),
+        shared=move.amount,
         extremes=words.extremes(group, series),
         sketch=drawn,
         span=(periods[-drawn.periods], periods[-1]),
+        move=move,
+        previous_period=periods[-2],
     )

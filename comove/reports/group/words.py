@@ -1,13 +1,14 @@
 """A group's answers and its headline, in plain English."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from comove.base.formatting import BLANK, group_verdict_words, listed, number, p_equals
-from comove.base.periods import period_label
+from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import Unit, duration, duration_range, example_of, gap_unit
+from comove.reports.direction import Move, move_of
 from comove.stats.groups.results import RELATIVE_LEVEL, SHARING_LITTLE, GroupAnalysis, shared_level
 from comove.stats.types import SIGNIFICANCE
 
@@ -36,11 +37,30 @@ def _recent(analysis: GroupAnalysis) -> dict[str, float]:
 
 
 def extremes(group: GroupResult, series: Mapping[str, SeriesState]) -> str:
+    """The lowest and the highest of the members' last gaps."""
     assert group.analysis
-    unit, gaps = gap_unit(group, series), list(_recent(group.analysis).items())
-    ends = (f"{unit.amount(gap, signed=True, short=True)} ({name})" for name, gap in dict([gaps[-1], gaps[0]]).items())
-    span = " to ".join(ends)
-    return f"From {span}" if len(gaps) > 1 else span
+    unit = gap_unit(group, series)
+    gaps = [f"{name} {unit.amount(gap, signed=True, short=True)}" for name, gap in _recent(group.analysis).items()]
+    return f"Lowest: {gaps[-1]}; highest: {gaps[0]}" if gaps[1:] else f"Only {gaps[0]} is up to date"
+
+
+def shared_move(analysis: GroupAnalysis, unit: Unit) -> Move:
+    *_, before, now = analysis.shared.history
+    return move_of(now, before, unit)
+
+
+def gaps_cell(group: GroupResult, series: Sequence[SeriesState]) -> str | None:
+    """The shared part and the extremes as a cell of a plain-text table, or None if the group failed."""
+    if not group.analysis:
+        return None
+    states = {state.id: state for state in series}
+    move = shared_move(group.analysis, gap_unit(group, states))
+    doubt = "" if group.verdict == "holds" else "; level not established"
+    return f"Shared part {move.amount}, {move.since(_a_period_earlier(group))}{doubt}. {extremes(group, states)}"
+
+
+def _a_period_earlier(group: GroupResult) -> str:
+    return f"a {PERIOD_NOUNS[group.config.frequency]} earlier"
 
 
 def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, str]:
@@ -56,7 +76,7 @@ def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, 
 
 def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
     pooled, shared, relative = map(p_equals, (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue))
-    level = shared_level(len(analysis.tested))
+    level = shared_level(analysis.votes)
     shared_returns = analysis.shared.pvalue <= level
     if variable := analysis.returns_by_itself:
         label = example_of(group).label(variable)
@@ -69,15 +89,17 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
             yield f"So does the part that they share ({shared}, read at {100 * level:g}%)."
         yield _one_by_one(analysis)
     elif analysis.verdict == "relative":
-        yield f"Only among the members: at least some are tied to one another ({relative})."
+        yield "Only among the members: at least some are tied to one another"
+        yield f"({relative}, read at {RELATIVE_LEVEL:.1%})."
         if shared_returns:
             yield f"Their gaps as a whole are not shown to return (pooled {pooled})."
         else:
-            yield f"The part that they all share is not shown to return ({shared}), so neither are their gaps."
+            yield f"The part that they all share is not shown to return ({shared}, read at {100 * level:g}%),"
+            yield "so neither are their gaps."
     elif analysis.pvalue <= SIGNIFICANCE:
-        part, evidence = ("their differences", relative) if shared_returns else ("the part that they share", shared)
-        yield f"There is no evidence that the gaps return. The pooled test passes ({pooled}),"
-        yield f"but a random walk in {part} is not ruled out ({evidence})."
+        yield f"It is not established. {analysis.grounds}"
+        yield f"The pooled test ({pooled}) cannot decide alone: a part of the gaps that returns can hide from it"
+        yield "another that does not."
     else:
         yield f"There is no evidence that the gaps return (pooled {pooled}),"
         yield f"or that members are tied to one another ({relative}, read at {RELATIVE_LEVEL:.1%})."
@@ -102,8 +124,9 @@ def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterat
     high, low = [name for name in gaps if gaps[name] > 0], [name for name in reversed(gaps) if gaps[name] < 0]
     level = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
     yield f"Each against its own {level}, {side(above, high)}; {side(below, low)}."
-    shared = unit.amount(analysis.shared.history[-1], signed=True)
-    yield f"The part that they share stood at {shared} in {analysis.periods[-1]}."
+    move = shared_move(analysis, unit)
+    yield f"The part that they share stood at {move.amount} in {analysis.periods[-1]}:"
+    yield f"{move.since(_a_period_earlier(group))}."
     if analysis.verdict != "holds":
         yield "These levels are not established, so the gaps need not close."
 

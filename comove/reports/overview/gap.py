@@ -7,34 +7,37 @@ from comove.base.formatting import BLANK, fixed
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult, SeriesState
 from comove.records.units import Unit, variable_units
+from comove.reports.direction import Move, move_of
 from comove.reports.words.monitor import monitor_label, monitor_notes
-from comove.stats.results import Gap
+from comove.stats.results import Gap, GapHistory
 
 UNCERTAIN = "Not quoted: the data do not pin down the slopes"
 
 
 @dataclass(frozen=True)
-class GapWords:
-    """A gap in words. `direction` is from `before`, the gap a period earlier on today's estimates."""
+class GapWords(Move):
+    """A gap's last move, with its size in standard deviations."""
 
-    amount: str
     deviations: str
-    direction: str
-    before: str
 
 
 def gap_words(gap: Gap, before: float, unit: Unit) -> GapWords:
-    size = abs(gap.value)
-    return GapWords(
-        amount=unit.amount(gap.value, signed=True, short=True),
-        deviations=fixed(gap.standard_deviations, 1, signed=True),
-        direction="steady" if size == abs(before) else "closing" if size < abs(before) else "opening",
-        before=unit.amount(before, signed=True, short=True),
-    )
+    move = move_of(gap.value, before, unit)
+    return GapWords(move.amount, move.before, move.direction, fixed(gap.standard_deviations, 1, signed=True))
 
 
-def not_established(result: RelationResult) -> str:
-    return (f"gap from {result.unproven_level}" if result.config.alone else "theory's gap") + ", not established"
+def is_assumed(result: RelationResult) -> bool:
+    """Whether there is a model only because the config sets a `rank`."""
+    return bool(result.analysis and result.analysis.model and not result.analysis.found)
+
+
+def standing(result: RelationResult, shown: GapHistory) -> str | None:
+    """What keeps a gap from being a finding, if anything does."""
+    if shown.kind == "theory":
+        return (f"gap from {result.unproven_level}" if result.config.alone else "theory's gap") + ", not established"
+    if not is_assumed(result):
+        return None
+    return "return assumed, not established" if result.config.alone else "relation assumed, with estimated slopes"
 
 
 def why_no_gap(result: RelationResult) -> str:
@@ -53,11 +56,10 @@ def gap_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | Non
     if shown.badly_scaled:
         return UNCERTAIN
     words = gap_words(shown.gap, shown.history[-2], _units(result, series)[shown.variable])
-    earlier = f"{words.before} a {PERIOD_NOUNS[result.config.frequency]} earlier"
+    move = words.since(f"a {PERIOD_NOUNS[result.config.frequency]} earlier")
     if result.change.news:  # which starts from the last run's estimates
-        earlier += " on today's estimates"
-    standing = f"; {not_established(result)}" if shown.kind == "theory" else ""
-    return f"{words.amount} ({words.deviations} s.d.), {words.direction} from {earlier}{standing}"
+        move += " on today's estimates"
+    return "; ".join(filter(None, [f"{words.amount} ({words.deviations} s.d.), {move}", standing(result, shown)]))
 
 
 def monitor_cell(result: RelationResult, series: Sequence[SeriesState]) -> str | None:

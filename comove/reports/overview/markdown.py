@@ -4,7 +4,7 @@ import re
 
 from comove.base.formatting import format_pvalue
 from comove.records.outcome import Outcome
-from comove.reports.group.words import extremes
+from comove.reports.group.words import gaps_cell
 from comove.reports.overview.changes import change_lines
 from comove.reports.overview.gap import gap_cell, monitor_cell
 
@@ -27,13 +27,12 @@ def summary_markdown(outcome: Outcome) -> str:
         ]
         lines.append(f"| {' | '.join(map(_as_text, cells))} |")
     for group in outcome.groups:
-        gaps = extremes(group, {state.id: state for state in outcome.series}) if group.analysis else ""
         cells = [
             group.name,
-            group.verdict_words,
-            format_pvalue(group.pvalue),
+            f"{group.verdict_words}. {group.grounds}" if group.grounds else group.verdict_words,
+            format_pvalue(group.deciding_pvalue),
             "",
-            gaps,
+            gaps_cell(group, outcome.series) or "",
             "",
             ", ".join(group.change.causes),
         ]

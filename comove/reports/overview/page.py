@@ -11,11 +11,11 @@ import pandas as pd
 from comove.base.periods import PERIOD_NOUNS, period_label
 from comove.records.groups import GroupResult
 from comove.records.results import RelationResult, SeriesState
-from comove.records.units import Unit, variable_units
+from comove.records.units import Unit, capitalised, variable_units
 from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.group.row import GroupRow, group_row
 from comove.reports.overview.changes import changed, headline, is_major, software_reasons
-from comove.reports.overview.gap import GapWords, gap_words, not_established, why_no_gap
+from comove.reports.overview.gap import GapWords, gap_words, is_assumed, standing, why_no_gap
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.words.monitor import monitor_label, monitor_notes
@@ -38,7 +38,10 @@ class Item:
 
 @dataclass(frozen=True)
 class RelationRow:
-    """A relation's row in the overview. `span` labels the two ends of the sketch. `no_gap` says why there is none."""
+    """A relation's row in the overview. `span` labels the two ends of the sketch. `no_gap` says why there is none.
+
+    The gap, half-life and forecast are `assumed` if they come from a model that the verdict does not support.
+    """
 
     result: RelationResult
     end: str | None
@@ -53,6 +56,8 @@ class RelationRow:
     previous_period: str | None = None
     sketch: Sketch | None = None
     span: tuple[str, str] | None = None
+    assumed: bool = False
+    forecast_withheld: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,18 +117,21 @@ def _row(result: RelationResult, data: pd.DataFrame | None, series: Mapping[str,
     if shown is None or shown.badly_scaled:
         return replace(row, no_gap=why_no_gap(result))
     model = analysis.model if shown.kind == "model" else None
-    drawn = sketch(np.array(shown.history), model.relations[0].forecast if model else None)
+    forecasting = model if model and not model.withheld else None
+    drawn = sketch(np.array(shown.history), forecasting.relations[0].forecast if forecasting else None)
     first, previous, last = (period_label(day, frequency) for day in data.index[[-drawn.periods, -2, -1]])
     return replace(
         row,
         shown=shown,
-        standing=None if shown.kind == "model" else not_established(result),
+        standing=standing(result, shown),
         unit=units[shown.variable],
         half_life=lead.half_life if lead else None,
         gap=gap_words(shown.gap, shown.history[-2], units[shown.variable]),
         previous_period=previous,
         sketch=drawn,
-        span=(first, model.periods[-1] if model else last),
+        span=(first, forecasting.periods[-1] if forecasting else last),
+        assumed=bool(model) and is_assumed(result),
+        forecast_withheld=bool(model and model.withheld),
     )
 
 
@@ -151,8 +159,15 @@ def _table(rows: list[RelationRow], groups: list[GroupRow]) -> Table:
             cells = (figure(gap, 2, signed=True), unit.of_difference, figure(deviations, 2, signed=True), *speed)
         verdict = (result.verdict_words, probability(result.pvalue), result.theory_words or "")
         state = (row.end or "", row.gap.direction if row.gap else "", row.monitor or "", shown.kind if shown else "")
-        lines.append((result.title, *verdict, *cells, *state))
+        lines.append((result.title, *verdict, *cells, *state, _note(row)))
     lines += [row.cells for row in groups]
     header = ("Relation", "Verdict", "p-value", "Theory", "Gap", "Gap's unit", "Gap in s.d.", "Half-life")
-    later = ("Half-life's unit", "Data to", "Direction", "Monitor", "Gap's kind")
+    later = ("Half-life's unit", "Data to", "Direction", "Monitor", "Gap's kind", "Note")
     return Table("overview", "Relations", (*header, *later), lines)
+
+
+def _note(row: RelationRow) -> str:
+    if not row.standing:
+        return ""
+    consequence = " The gap and the half-life rest on that." if row.assumed else ""
+    return f"{capitalised(row.standing)}.{consequence}"
