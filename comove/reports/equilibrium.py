@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Lead:
+    """`estimator` is that of the slopes, and None where they are the theory's."""
+
     variable: str
     equation: str
     slopes: dict[str, float]
@@ -24,6 +26,7 @@ class Lead:
     half_life: float | None
     half_life_interval: tuple[float, float | None] | None
     closers: list[str]
+    estimator: str | None
 
 
 def lead_of(analysis: Analysis) -> Lead | None:
@@ -34,12 +37,14 @@ def lead_of(analysis: Analysis) -> Lead | None:
         first, beta = model.relations[0], model.beta[0]
         slopes = {name: -weight for name, weight in beta.items() if weight and name != first.variable}
         speed = (first.half_life, first.half_life_interval, first.closers)
-        return Lead(first.variable, model_equation(beta, first), slopes, first.gap, *speed)
+        estimator = None if model.imposed else "Johansen's maximum likelihood"
+        return Lead(first.variable, model_equation(beta, first), slopes, first.gap, *speed, estimator)
     if analysis.gap is None or analysis.theory_gap:
         return None
     name, coef, ecm = analysis.variables[0], analysis.ols.coef, analysis.ecm
     slopes = {term: value for term, value in coef.items() if term != "const"}
-    return Lead(name, equation(name, coef), slopes, analysis.gap, ecm.half_life, ecm.half_life_interval, ecm.adjusts)
+    speed = (ecm.half_life, ecm.half_life_interval, ecm.adjusts)
+    return Lead(name, equation(name, coef), slopes, analysis.gap, *speed, "OLS")
 
 
 def gap_history(analysis: Analysis, data: "pd.DataFrame") -> Array:

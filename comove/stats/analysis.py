@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from comove.base.errors import OutOfMemoryError
 from comove.stats.calendar import Period
 from comove.stats.declared import declare
+from comove.stats.diagnostics.advice import with_advice
 from comove.stats.diagnostics.caveats import caveats
 from comove.stats.diagnostics.disagreement import disagreements
 from comove.stats.diagnostics.sensitivity import variations
@@ -120,7 +121,8 @@ def _theory_fields(finding: Finding, side: SideTests) -> dict[str, Any]:
     """
     table, specification = finding.table, finding.specification
     if (space := theory_space(table, finding.vector, specification.coefficients)) is None:
-        gap = side.attempt("the gap", partial(gap_of_one_series, table)) if len(table.names) == 1 else None
+        of_series = partial(gap_of_one_series, table, finding.orders[table.names[0]].order)
+        gap = side.attempt("the gap", of_series) if len(table.names) == 1 else None
         return {"theory": None, "known_vector": None, "theory_gap": gap}
     combination = side.attempt("the theory's combination", partial(combination_test, table, space, specification.lags))
     theory, test = judge_theory(finding, space, combination, side)
@@ -149,13 +151,14 @@ def _monitor(finding: Finding, span: Mapping[str, Period], side: SideTests) -> M
 
 
 def _with_diagnostics(analysis: Analysis, finding: Finding, other_caveats: list[str]) -> Analysis:
-    """Add the caveats, the terms to suggest, and why a textbook test says otherwise."""
+    """Add the caveats, the terms to suggest, the advice on each series, and why a textbook test says otherwise."""
     table, test, specification = finding.table, finding.test, finding.specification
     if test:
         suggestions = suggest_terms(table.only(analysis.tested), test, specification)
         disagreeing = disagreements(analysis, table, test, specification.lags, suggestions.outliers)
         analysis = analysis.model_copy(update={"suggestions": suggestions.lines, "disagreements": disagreeing})
         other_caveats = suggestions.caveats + other_caveats
+    analysis = with_advice(analysis, finding)
     texts = caveats(analysis, finding) + other_caveats
     minor = [str(text) for text in texts if isinstance(text, Note)]
     return analysis.model_copy(update={"caveats": list(map(str, texts)), "minor_caveats": minor})

@@ -9,6 +9,7 @@ from comove.stats.types import FOUND, SIGNIFICANCE, Array, JohansenCase, Mask, O
 
 Reason: TypeAlias = Literal["outliers", "pvalue", "own_mean", "lags", "power", "other"]
 GapKind: TypeAlias = Literal["model", "theory"]
+Shape: TypeAlias = Literal["level", "trending", "monotone"]
 
 
 class TestResult(Frozen):
@@ -54,6 +55,8 @@ class BreakTest(TestResult):
 
 
 class UnitRoots(Frozen):
+    """One variable's tests. `shape` describes its path over the sample, and is None in older results."""
+
     order: Order
     remedy: str
     adf: ADF
@@ -66,6 +69,14 @@ class UnitRoots(Frozen):
     zivot_andrews: BreakTest | None
     acf_levels: list[float]
     acf_differences: list[float]
+    shape: Shape | None = None
+
+    @property
+    def returns_to(self) -> Literal["mean", "trend"] | None:
+        """What these tests show it to return to. They also reject a unit root for a sum that merely levels off."""
+        if self.order == "trend-stationary" and self.shape != "monotone":
+            return "trend"
+        return "mean" if self.order == "I(0)" and self.shape in ("level", None) else None
 
 
 class LevelsOLS(Frozen):

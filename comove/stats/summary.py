@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
-from comove.base.formatting import equation, format_pvalue, number, verdict_words
+from comove.base.formatting import equation, fixed, format_pvalue, number, verdict_words
 from comove.stats.model.results import Equilibrium, Model
-from comove.stats.model.shown import shown_of
+from comove.stats.model.shown import is_badly_scaled, shown_of
 from comove.stats.results import (
     ADF,
     Bounds,
@@ -27,7 +27,7 @@ from comove.stats.results import (
     UnitRoots,
     Variation,
 )
-from comove.stats.types import Theory
+from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Theory
 
 COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")
 
@@ -69,6 +69,7 @@ class Analysis(Judgement):
     minor_caveats: list[str] = []
     theory_gap: TheoryGap | None = None
     shown_gap: ShownGap | None = None
+    pvalue_around_trend: float | None = None
 
     @property
     def alone(self) -> bool:
@@ -79,6 +80,23 @@ class Analysis(Judgement):
     def shown(self) -> GapHistory | None:
         """`shown_gap` with its variable, its weights and its history."""
         return shown_of(self.model, self.theory_gap)
+
+    @property
+    def may_be_spurious(self) -> bool:
+        """Whether a regression in levels may be: no relation was found, and some variable may have a unit root."""
+        return not self.found and any(roots.order not in STATIONARY_ORDERS for roots in self.unit_roots.values())
+
+    @property
+    def returns_to_undeclared_trend(self) -> bool:
+        """Whether one series would be found stationary once a trend is declared, and no shift explains it better."""
+        is_found = self.pvalue_around_trend is not None and self.pvalue_around_trend <= SIGNIFICANCE
+        return is_found and "shifts_after" not in self.suggestions
+
+    @property
+    def advice(self) -> str | None:
+        """How to use one series. The `remedy` of an older result, which has no `shape`, ignored the verdict."""
+        roots = self.unit_roots[self.variables[0]]
+        return roots.remedy if self.alone and roots.shape else None
 
     def __str__(self) -> str:
         return as_text(self)
@@ -117,31 +135,41 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     verdict = verdict_words(analysis.verdict, analysis.pvalue, analysis.alone)
     if analysis.pvalue is not None:
         verdict += f" (p-value {format_pvalue(analysis.pvalue)})"
+    orders = ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())
     facts = [
         ("Verdict", verdict),
         ("Sample", f"{analysis.start} to {analysis.end}, {analysis.nobs} observations"),
-        ("Orders", ", ".join(f"{name} {roots.order}" for name, roots in analysis.unit_roots.items())),
+        ("Orders", f"{orders}, by the textbook's tests alone" if analysis.alone else orders),
     ]
+    if analysis.advice:
+        facts.insert(1, ("Advice", analysis.advice))
     if not analysis.alone:
-        facts.append(("DOLS", equation(analysis.variables[0], analysis.dols.coef | analysis.dols.terms)))
+        dols = equation(analysis.variables[0], analysis.dols.coef | analysis.dols.terms)
+        doubt = "; with no relation found, it may be spurious" if analysis.may_be_spurious else ""
+        facts.append(("DOLS", dols + doubt))
     if analysis.related and not analysis.alone:
         facts.insert(1, ("Rank", f"{analysis.rank}, among {', '.join(analysis.related)}"))
     if analysis.theory:
-        facts.append(("Theory", "holds roughly" if analysis.theory_holds_roughly else analysis.theory))
+        standing = "holds roughly" if analysis.theory_holds_roughly else analysis.theory
+        facts.append(("Theory", standing if analysis.found else f"{standing}, as no relation was found"))
     if watch := analysis.monitor:
         facts.append(("Monitor", _monitor_fact(watch)))
     if model := analysis.model:
-        facts += _model_facts(model)
+        facts += _relation_facts(analysis, model)
+        facts += _forecast_facts(model)
     elif analysis.ecm.half_life is not None:
         facts.append(("Half-life", f"{number(analysis.ecm.half_life, 2)} periods"))
-    if (shown := analysis.shown) and shown.kind == "theory":
-        level = "its mean or trend" if analysis.alone else "the theory's combination"
-        facts.append(("Gap", f"{_gap_fact(shown.gap)} from {level}, which is not established"))
+    shown, theory = analysis.shown, analysis.theory_gap
+    if shown and theory and (shown.kind == "theory" or not (analysis.found or analysis.alone)):
+        level = "the theory's combination"
+        if analysis.alone:
+            level = "its fitted trend" if "(trend)" in theory.terms else "its average"
+        facts.append(("Gap", f"{_gap_fact(theory.gap)} from {level}, which is not established"))
     return facts
 
 
 def _gap_fact(gap: Gap) -> str:
-    return f"{number(gap.value, signed=True)}, or {gap.standard_deviations:+.1f} s.d."
+    return f"{number(gap.value, signed=True)}, or {fixed(gap.standard_deviations, 1, signed=True)} s.d."
 
 
 def _monitor_fact(watch: Monitor) -> str:
@@ -150,11 +178,15 @@ def _monitor_fact(watch: Monitor) -> str:
     return text + (f"; at its estimates the gap is {_gap_fact(watch.gap)}" if watch.gap else "")
 
 
-def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
+def _relation_facts(analysis: Analysis, model: Model) -> Iterator[tuple[str, str]]:
+    remarks = [] if analysis.found else ["assumed by `rank`, not found"]
+    if not analysis.alone:
+        remarks.append("the theory's slopes" if model.imposed else "estimated by Johansen's maximum likelihood")
+    source = f" ({'; '.join(remarks)})" if remarks else ""
     for beta, relation in zip(model.beta, model.relations, strict=True):
-        ahead, last = relation.forecast, len(model.periods) - 1
-        yield "Relation", model_equation(beta, relation)
-        yield "Gap", _gap_fact(relation.gap)
+        yield "Relation", model_equation(beta, relation) + source
+        doubt = "; the data do not pin down its slopes" if is_badly_scaled(model, relation) else ""
+        yield "Gap", _gap_fact(relation.gap) + doubt
         if relation.half_life is not None:
             yield "Half-life", f"{number(relation.half_life, 2)} periods"
         shares = (
@@ -163,9 +195,16 @@ def _model_facts(model: Model) -> Iterator[tuple[str, str]]:
         )
         if len(beta) > 1:
             yield "Closed by", ", ".join(shares) if relation.shares_tell else "the data cannot tell"
-        band = f"90% band {number(ahead.lower[last])} to {number(ahead.upper[last])}"
-        yield "Outlook", f"a gap of {number(ahead.mean[last], signed=True)} at {model.periods[last]} ({band})"
-    for name, scenario in model.scenarios.items():
+        if not model.withheld:
+            ahead = relation.forecast
+            band = f"90% band {number(ahead.lower[-1])} to {number(ahead.upper[-1])}"
+            yield "Outlook", f"a gap of {number(ahead.mean[-1], signed=True)} at {model.periods[-1]} ({band})"
+
+
+def _forecast_facts(model: Model) -> Iterator[tuple[str, str]]:
+    if model.withheld:
+        yield "Outlook", model.withheld
+    for name, scenario in () if model.withheld else model.scenarios.items():
         ends = ", ".join(f"{variable} {number(path.mean[-1])}" for variable, path in scenario.forecast.items())
         yield "Scenario", f"{name}: {ends} at {model.periods[-1]} (p-value {format_pvalue(scenario.pvalue)})"
     if record := model.record:

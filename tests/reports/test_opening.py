@@ -79,7 +79,7 @@ def assert_consistent(page):
     assert all(abs(row[-1].value or 0) <= 200 for row in (page.tables["model"].rows if found else ()))
     assert ("cannot tell how the closing" in html) == ("adjusts" in page.words and not rows)
     named = re.search(r"through (.*?)\.", page.answers[HEADING])
-    assert bool(named) == ("A gap closes through" in html)
+    assert bool(named) == bool(re.search("A gap closes [a-z ]*through", html))
     if named:
         closers, first = re.findall("|".join(NAMES), named[1]), rows[: len(analysis.variables)]
         assert closers[0] == max(first, key=lambda row: row[-3].value)[0]

@@ -10,7 +10,8 @@ from comove.reports.equilibrium import lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Number, Row, Table
-from comove.reports.words.narrative import heading, named
+from comove.reports.words.adjusting import who_adjusts
+from comove.reports.words.narrative import heading
 from comove.stats.model.results import Equilibrium, Model
 
 
@@ -19,7 +20,9 @@ def adjustment_section(subject: Subject) -> Section:
     if lead is None:
         return section
     if not subject.analysis.alone:
-        section.words["adjusts"] = _who_adjusts(subject, model.relations[0] if model else None, lead.closers)
+        section.words["adjusts"] = who_adjusts(subject.result, subject.analysis, lead)
+    if not subject.analysis.found:
+        section.words["assumption"] = "All of this assumes that a gap closes, which the verdict does not show."
     if lead.half_life is not None:
         section.words["half_life"] = duration(lead.half_life, subject.relation)
     if lead.half_life_interval:
@@ -29,18 +32,6 @@ def adjustment_section(subject: Subject) -> Section:
             section.add_tables(_shares(subject, model))
         section.charts["decay"] = [_decay(subject, equilibrium) for equilibrium in model.relations]
     return section
-
-
-def _who_adjusts(subject: Subject, equilibrium: Equilibrium | None, closers: list[str]) -> str:
-    if closers:
-        return f"A gap closes through {named(subject.result, closers)}."
-    if equilibrium and equilibrium.shares_tell:
-        return "No one variable is clearly the one that closes a gap: the largest share could be zero."
-    undetermined = "The data cannot tell how the closing of a gap is shared among the variables."
-    if equilibrium and equilibrium.adjusts:
-        responding = named(subject.result, equilibrium.adjusts)
-        return f"{undetermined} Last period's gap brings a significant response from {responding}."
-    return undetermined
 
 
 def _shares(subject: Subject, model: Model) -> Table:

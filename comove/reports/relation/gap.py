@@ -8,6 +8,7 @@ from comove.reports.charts import Chart, chart, days, line, rule
 from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
+from comove.reports.words.slopes import SPURIOUS, fitted_slopes, standing
 from comove.stats.model.results import Equilibrium, Forecast, Model
 from comove.stats.model.shown import is_badly_scaled
 from comove.stats.results import Gap
@@ -32,19 +33,16 @@ def gap_section(subject: Subject) -> Section:
     theory = _theory_chart(subject)
     if lead is None:
         formula, shown = theory or _residual_chart(subject, history)
-        section.words = {
-            "formula": formula,
-            "standing": "by theory" if theory and not analysis.alone else "by least squares",
-        }
-        if not analysis.found:
-            section.words["standing"] += ", not established"
+        section.words = {"formula": formula, "standing": standing(subject.result, analysis)}
+        if analysis.may_be_spurious and not theory:
+            section.words["slopes"] = SPURIOUS
         section.charts = {"opening": [shown], "residual": [_residual_chart(subject, history)[1]] if theory else []}
         section.groups["gaps"] = gaps
         return section
     unit = subject.units[lead.variable]
     section.words = {
         "formula": lead.equation,
-        "standing": "in the long run" if analysis.found else "imposed, not found",
+        "standing": standing(subject.result, analysis),
         "gap": unit.amount(lead.gap.value, signed=True, short=True),
         "gap_deviations": fixed(lead.gap.standard_deviations, 1, signed=True),
     }
@@ -58,7 +56,8 @@ def _model_chart(subject: Subject, model: Model, equilibrium: Equilibrium) -> Ch
     unit, history = subject.units[equilibrium.variable], np.array(equilibrium.history)
     if is_badly_scaled(model, equilibrium):
         unit = Unit("", "standard deviations", size=_deviation(equilibrium.gap, history))
-    return _gap_chart(subject, equilibrium.variable, equilibrium.gap, history, unit, equilibrium.forecast)
+    forecast = None if model.withheld else equilibrium.forecast
+    return _gap_chart(subject, equilibrium.variable, equilibrium.gap, history, unit, forecast)
 
 
 def _deviation(gap: Gap, history: Array) -> float:
@@ -80,8 +79,12 @@ def _gap_chart(
     latest = line(days(timeline.dates[-1:]), unit.convert(history[-1:]), "Latest", mode="markers")
     traces.append(latest | {"showlegend": False, "hoverinfo": "skip", "marker": {"size": 7}})
     limits = unit.convert(2 * _deviation(gap, history) * np.array([-1, 1])).tolist()
+    label = subject.relation.label(variable)
+    what = f"The gap from equilibrium: {label} against its long-run level"
+    if not subject.analysis.found or subject.analysis.pvalue_around_trend is not None:
+        what = f"The model's gap: {label} against the level that it estimates"
     caption = (
-        f"The gap from equilibrium: {subject.relation.label(variable)} against its long-run level, "
+        f"{what}, "
         f"{unit.amount(gap.value, signed=True, short=True)} in {timeline.label(-1)}. "
         f"{'The fan has 50% and 90% bands. ' if forecast else ''}Dotted lines are two standard deviations."
     )
@@ -95,8 +98,11 @@ def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
         return None
     relation = subject.relation
     latest = subject.units[theory_gap.variable].amount(theory_gap.gap.value, signed=True, short=True)
-    fitted = relation.coefficients and len(relation.coefficients) < len(theory_gap.beta) - 1
-    rest = "The slopes that it leaves open are fitted" if fitted else "Zero is the sample's average"
+    rest = "Zero is the sample's average"
+    if fitted_slopes(subject.result, subject.analysis):
+        rest = "The slopes that it leaves open are fitted by OLS"
+    elif len(theory_gap.terms) > 1:
+        rest = "The constant and the declared terms are fitted by OLS"
     caption = (
         f"The theory's own combination: {relation.label(theory_gap.variable)} against the level that it implies, "
         f"{latest} in {subject.timeline.label(-1)}. {rest}. If the theory holds, the line keeps returning to zero."
@@ -118,8 +124,8 @@ def _theory_chart(subject: Subject) -> tuple[str, Chart] | None:
 
 def _residual_chart(subject: Subject, residual: Array) -> tuple[str, Chart]:
     ols, variable = subject.analysis.ols, subject.analysis.variables[0]
-    caption = f"The residual of the levels regression: {subject.relation.label(variable)} against its fit."
-    if subject.analysis.verdict != "cointegrated":
+    caption = f"The residual of the levels regression: {subject.relation.label(variable)} against its OLS fit."
+    if subject.analysis.may_be_spurious:
         caption += " With no relation found, it need not return to zero."
     return equation(variable, ols.coef | ols.terms), _distance_chart(subject, caption, variable, residual, "Residual")
 

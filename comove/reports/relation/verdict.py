@@ -75,6 +75,12 @@ def _variations(analysis: Analysis) -> Table:
 def _reach(subject: Subject) -> Section:
     """The half-life that can be detected grows in proportion to the sample's length."""
     section, reach = Section(), subject.analysis.detectable_half_life
+    if subject.analysis.pvalue_around_trend is not None:
+        section.words["reach"] = (
+            "The verdict asks about a fixed mean, and this series trends, so more data are unlikely to change it. "
+            "To ask about its trend, add `--trend`, or `trend: true` in a config."
+        )
+        return section
     if not reach or reach < 1:
         section.words["reach"] = "This sample is too short to detect even a quick return, so it takes a longer one."
         return section
@@ -98,8 +104,10 @@ def _reach(subject: Subject) -> Section:
 
 def _remedies(subject: Subject) -> Iterator[str]:
     if lines := subject.analysis.suggestions.values():
-        yield f"The data suggest {listed(f'`{line}`' for line in lines)}; the caveats say why."
+        yield f"The data suggest {listed(f'`{line}`' for line in lines)}; the caveats and notes say why."
     if not (subject.relation.vector or subject.relation.alone):
         yield "If theory gives every weight, state them as `vector`: a true one adds much power."
-    if not subject.analysis.model:
+    if not (subject.analysis.model or subject.analysis.pvalue_around_trend is not None):
         yield "To see the gap and the forecasts on the assumption that it closes, set `rank: 1`."
+        if subject.analysis.theory:
+            yield "The model then estimates its own slopes, so its gap is not the theory's."

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from comove.base.formatting import is_borderline, listed, number, p_equals
+from comove.base.formatting import is_borderline, listed, number
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
 from comove.records.units import Unit, duration
-from comove.reports.equilibrium import Lead, lead_of
+from comove.reports.equilibrium import lead_of
+from comove.reports.words.adjusting import closing_through
+from comove.reports.words.evidence import evidence, reach
 from comove.reports.words.monitor import monitor_warning
 from comove.reports.words.narrative import named, theory_in_words
+from comove.reports.words.one_series import stationarity
 from comove.reports.words.outlook import gap_outlook
+from comove.reports.words.slopes import assumed_slopes, better_slopes, long_run_effects, theory_level, unproven_fit
+from comove.stats.results import Gap
 from comove.stats.summary import Analysis
 
 HOLDS, NOW, HEADING = "Does it hold?", "Where is it now?", "Where is it heading?"
@@ -19,7 +24,7 @@ def answers(result: RelationResult, units: Mapping[str, Unit]) -> dict[str, str]
     analysis = result.analysis
     if analysis is None:
         return {HOLDS: f"This relation could not be tested. {result.error}"}
-    first = {RETURNS: _returns(result, analysis)} if analysis.alone else {HOLDS: _holds(result, analysis)}
+    first = {RETURNS: stationarity(result, analysis)} if analysis.alone else {HOLDS: _holds(result, analysis)}
     parts = first | {NOW: _now(result, analysis, units)}
     parts[HEADING] = _heading(result, analysis, units)
     return {question: " ".join(sentences) for question, sentences in parts.items()}
@@ -47,79 +52,76 @@ def weighed_caveats(result: RelationResult, series: Iterable[SeriesState]) -> tu
 
 
 def slopes_in_words(result: RelationResult, units: Mapping[str, Unit]) -> str | None:
+    """What the slopes behind the shown gap say or, if no relation was found, which of them are only fitted."""
     analysis = result.analysis
-    if not (analysis and analysis.verdict == "cointegrated" and (lead := lead_of(analysis))):
+    if analysis is None or analysis.alone:
         return None
-    if analysis.model and analysis.model.imposed:
+    if (lead := lead_of(analysis)) is None:
+        return unproven_fit(result, analysis)
+    if not analysis.found:
+        return assumed_slopes(result, analysis, lead)
+    if lead.estimator is None:
         return "It takes the theory's own slopes to show the relation, so the model takes them as given."
-    regressors = [name for name in lead.slopes if name in analysis.related] or lead.slopes
-    return f"In the long run, {listed(_effect(result, lead, name, units) for name in regressors)}."
+    return long_run_effects(result, analysis, lead, units)
 
 
 def _holds(result: RelationResult, analysis: Analysis) -> Iterator[str]:
     if analysis.pvalue is None:
-        orders = listed(f"{name} is {roots.order}" for name, roots in analysis.unit_roots.items())
+        orders = listed(
+            f"the order of {name} is unclear" if roots.order == "unclear" else f"{name} is {roots.order}"
+            for name, roots in analysis.unit_roots.items()
+        )
         yield f"There is no verdict. Cointegration needs two I(1) variables and no I(2) one, and here {orders}."
         yield "The unit-root tests say how to treat each variable."
         return
-    borderline = is_borderline(analysis.pvalue)
-    evidence = p_equals(analysis.pvalue) + (", which is borderline" if borderline else "")
+    together, pvalue = "move together in the long run", evidence(analysis.pvalue)
+    if result.config.trend:
+        together += ", apart from a linear trend"
     if analysis.verdict == "cointegrated":
         related = analysis.related or analysis.tested  # a result of release 1.0 does not name them
         several = f", in {analysis.rank} relations" if (analysis.rank or 0) > 1 else ""
-        yield f"{'Probably' if borderline else 'Yes'}: {named(result, related)} move together in the long run."
-        yield f"They are cointegrated{several} ({evidence})."
-        yield from _bystanders(result, analysis)
+        yield f"{'Probably' if is_borderline(analysis.pvalue) else 'Yes'}: {named(result, related)} {together}."
+        yield f"They are cointegrated{several} ({pvalue})."
+        yield from _stationary(result, analysis)
+        yield from _unneeded(result, analysis)
         yield from _theory(result, analysis)
         return
-    yield f"There is no evidence that {named(result, analysis.tested)} move together in the long run ({evidence})."
-    yield from _bystanders(result, analysis)
-    yield from _reach(result, analysis)
+    yield f"There is no evidence that {named(result, analysis.tested)} {together} ({pvalue})."
+    yield reach(result, analysis)
+    yield from _stationary(result, analysis)
 
 
-def _returns(result: RelationResult, analysis: Analysis) -> Iterator[str]:
-    """Sentences on whether one series returns, and what that means for its use."""
-    label, level = named(result, analysis.variables), "trend" if result.config.trend else "mean"
-    if analysis.pvalue is None:
-        yield f"There is no verdict: {label} looks I(2), so even its changes wander. Difference it twice."
-        return
-    borderline = is_borderline(analysis.pvalue)
-    evidence = p_equals(analysis.pvalue) + (", which is borderline" if borderline else "")
-    if analysis.found:
-        yield f"{'Probably' if borderline else 'Yes'}: {label} returns to its {level} ({evidence})."
-        use = "Detrend it" if result.config.trend else "Use it in levels"
-        yield f"{use}: its shocks fade, and there is no need to difference it."
-        return
-    yield f"There is no evidence that {label} returns to its {level} ({evidence})."
-    yield from _reach(result, analysis)
-    if "trend" in analysis.suggestions:
-        yield "It does seem to return to a trend, so detrend it rather than difference it."
-    else:
-        yield "Its shocks may be permanent, so difference it: detrending would leave them in."
+def _stationary(result: RelationResult, analysis: Analysis) -> Iterator[str]:
+    def finding(name: str) -> str:
+        label, level = result.config.label(name), analysis.unit_roots[name].returns_to
+        return f"{label} returns to its own {level}" if level else f"the tests find no unit root in {label}"
 
-
-def _reach(result: RelationResult, analysis: Analysis) -> Iterator[str]:
-    if (reach := analysis.detectable_half_life) and reach >= 1:
-        slow = duration(reach, result.config)
-        yield f"That is no proof against: a gap that takes over {slow} to halve could be missed."
-    else:
-        yield "That is no proof against: this sample is too short to detect even a quick return."
-
-
-def _bystanders(result: RelationResult, analysis: Analysis) -> Iterator[str]:
     if analysis.stationary:
-        verb = "return to their own means" if analysis.stationary[1:] else "returns to its own mean"
-        yield f"Apart from that, {named(result, analysis.stationary)} {verb} or trend, which needs no relation."
+        yield f"Apart from that, {listed(map(finding, analysis.stationary))}, which needs no relation."
+
+
+def _unneeded(result: RelationResult, analysis: Analysis) -> Iterator[str]:
+    """The variables whose exclusion is not rejected. The model keeps them, so its equation still gives them a slope."""
     others = [name for name in analysis.tested if name not in (*analysis.related, *analysis.stationary)]
-    if analysis.related and others:
-        yield f"There is no sign that {named(result, others)} {'take' if others[1:] else 'takes'} part."
+    if not (analysis.related and others):
+        return
+    if analysis.bootstrap and not analysis.bootstrap.found_without_vector:
+        yield f"The theory's vector, which shows the relation, leaves out {named(result, others)}."
+        return
+    lead = lead_of(analysis)
+    for name in others:
+        slope = "its slope"
+        if lead and name in lead.slopes and analysis.rank == 1:
+            slope = f"its slope of {number(lead.slopes[name], 4)}"
+        label = result.config.label(name)
+        yield f"It is unclear whether {label} is needed too: by a test at 1%, {slope} could be zero."
 
 
 def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
     if not (claim := theory_in_words(result)):
         return
     if analysis.theory_holds_roughly:
-        yield f"The theory that {claim} holds roughly: its gap closes, but {_better_slopes(result, analysis)}."
+        yield f"The theory that {claim} holds roughly: its gap closes, but {better_slopes(result, analysis)}."
     else:
         yield {
             "supported": f"The data support the theory that {claim}.",
@@ -128,36 +130,32 @@ def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
         }[analysis.theory or "inconclusive"]
 
 
-def _better_slopes(result: RelationResult, analysis: Analysis) -> str:
-    """The model's, if it is about the theory's own variable, and otherwise those of DOLS."""
-    lead, theory = lead_of(analysis), analysis.theory_gap
-    if theory and lead and lead.variable == theory.variable and not (analysis.model and analysis.model.imposed):
-        slopes = lead.slopes
-    elif theory and theory.variable == analysis.variables[0]:
-        slopes = analysis.dols.coef
-    else:
-        return "other slopes fit better"
-    fixed = [name for name in result.config.coefficients or theory.beta if name != theory.variable and name in slopes]
-    each = listed(f"{number(slopes[name], 4)} on {result.config.label(name)}" for name in fixed)
-    if any(slopes[name] * theory.beta.get(name, 0) > 0 for name in fixed):  # a slope is minus its weight
-        return f"a quite different combination, with {'slopes' if fixed[1:] else 'a slope'} of {each}, fits better"
-    return f"slopes of {each} fit better" if fixed[1:] else f"a slope of {each} fits better"
-
-
 def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
-    lead, shown = lead_of(analysis), analysis.shown
+    def distance(variable: str, gap: Gap, level: str) -> str:
+        deviations = abs(gap.standard_deviations)
+        return (
+            f"{result.config.label(variable)} stood {units[variable].amount(gap.value)} "
+            f"{'above' if gap.value > 0 else 'below'} {level}, "
+            f"or {f'{deviations:.1f}' if deviations >= 0.05 else 'under 0.1'} standard deviations"
+        )
+
+    lead, theory = lead_of(analysis), analysis.theory_gap
     if analysis.model and not lead:
         label = result.config.label(analysis.model.relations[0].variable)
         yield f"The data do not pin down the slopes: the model's long-run level swings far more than {label} itself."
-    if equilibrium := lead or (shown if shown and not shown.badly_scaled else None):
-        level = "its long-run level" if analysis.found else "the long-run level that the config imposes"
-        yield (
-            f"In {analysis.end}, {result.config.label(equilibrium.variable)} stood "
-            f"{units[equilibrium.variable].amount(equilibrium.gap.value)} "
-            f"{'above' if equilibrium.gap.value > 0 else 'below'} {level if lead else result.unproven_level}, "
-            f"or {abs(equilibrium.gap.standard_deviations):.1f} standard deviations."
-            + ("" if lead else " That level is not established.")
-        )
+    if lead and analysis.found:
+        level = "the model's level" if analysis.pvalue_around_trend is not None else "its long-run level"
+        yield f"In {analysis.end}, {distance(lead.variable, lead.gap, level)}."
+    elif lead:
+        yield f"In {analysis.end}, {distance(lead.variable, lead.gap, 'the level that the model estimates')}."
+        yield f"That level is not established: `rank` assumes {'a return' if analysis.alone else 'a relation'}."
+        if theory and not analysis.alone:
+            by_theory = distance(theory.variable, theory.gap, theory_level(result, analysis))
+            yield f"The model's slopes are estimated, and are not the theory's: {by_theory}."
+    elif theory:
+        yield f"In {analysis.end}, {distance(theory.variable, theory.gap, theory_level(result, analysis))}."
+        if not (analysis.returns_to_undeclared_trend and "(trend)" in theory.terms):
+            yield "That level is not established."
     elif not analysis.model:
         yield "Without a relation or a theory there is no long-run level to measure from."
     yield from filter(None, [monitor_warning(result, units)])
@@ -166,22 +164,24 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
 def _heading(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:
     lead, model = lead_of(analysis), analysis.model
     if lead is None:
-        yield "The gap has no forecast, since " + ("the model's is no guide." if model else "nothing shows a return.")
+        yield _why_no_forecast(analysis)
         return
     if (half_life := lead.half_life) is not None:
-        who = f", through {named(result, lead.closers)}" if lead.closers and not analysis.alone else ""
-        yield f"Half of a gap closes in {'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}{who}."
+        closes = "Half of a gap closes" if analysis.found else "If the model is right, half of a gap closes"
+        speed = f"{'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}"
+        through = closing_through(result, analysis, lead)
+        yield f"{closes} in {speed}{f', {through}' if through else ''}."
     if model:
         yield from gap_outlook(result, model, units)
 
 
-def _effect(result: RelationResult, lead: Lead, regressor: str, units: Mapping[str, Unit]) -> str:
-    dependent = lead.variable
-    cause, effect = units[regressor], units[dependent]
-    change = lead.slopes[regressor] * (cause.log_scale / 100 if cause.log_scale else 1)
-    step = "1%" if cause.log_scale else "one point" if cause.of_difference == "percentage points" else "one unit"
-    size = abs(change) * (100 / effect.log_scale if effect.log_scale else 1)
-    response = number(size) + ("%" if effect.log_scale else f" {effect.of_difference.removesuffix(f' of {dependent}')}")
-    direction = "rise" if change > 0 else "fall"
-    label = result.config.label
-    return f"a rise of {step} in {label(regressor)} goes with a {direction} of {response} in {label(dependent)}"
+def _why_no_forecast(analysis: Analysis) -> str:
+    if analysis.model:
+        return "The gap has no forecast, since the model's is no guide."
+    if analysis.found:
+        return "The gap has no forecast, since the model could not be estimated."
+    if analysis.returns_to_undeclared_trend:
+        return "The gap has no forecast until the trend is declared."
+    if analysis.theory_gap is None or analysis.pvalue is None:
+        return "There is no model, and so no forecast."
+    return "The gap has no forecast, since the verdict finds no return."

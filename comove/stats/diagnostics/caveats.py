@@ -39,8 +39,8 @@ def _orders(analysis: Analysis) -> Iterator[str]:
     others = listed(name for name in analysis.variables if name not in analysis.stationary)
     for name, roots in analysis.unit_roots.items():
         if name in analysis.stationary:
-            order = roots.order if roots.order in STATIONARY_ORDERS else "stationary by itself"
-            yield Note(f"{name} is {order}, so the verdict is about {others} alone.")
+            finding = f"{name} is {roots.order}" if roots.returns_to else f"The tests find no unit root in {name}"
+            yield Note(f"{finding}, so the verdict is about {others} alone.")
         elif roots.order == "unclear":
             yield Note(f"The order of integration of {name} is unclear; the textbook tests assume that it is I(1).")
         elif roots.order in STATIONARY_ORDERS and analysis.tested:
@@ -62,7 +62,7 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
         yield Note(text)
     if first not in analysis.related:
         yield Note(
-            f"The regressions with {first} dependent do not describe the relation, in which it takes no part. "
+            f"The regressions with {first} dependent may not describe the relation, which could hold without it. "
             f"Put {analysis.related[0]} first for those."
         )
     elif (analysis.rank or 0) > 1:
@@ -81,9 +81,6 @@ def _on_no_evidence(analysis: Analysis, finding: Finding) -> Iterator[str]:
     by_bootstrap = analysis.bootstrap.components.get("vector", 1) <= SIGNIFICANCE
     if analysis.known_vector and analysis.known_vector.rejects and by_bootstrap:
         yield "The theory's own combination looks stationary, though the verdict finds no relation."
-    drifts = analysis.alone and analysis.theory_gap and "(trend)" in analysis.theory_gap.terms
-    if drifts and not finding.table.terms.trend and "trend" not in analysis.suggestions:
-        yield "It trends, so a return to its mean is unlikely. To ask about its trend, add `trend: true`."
     for shift, test in analysis.stability.gregory_hansen.items():
         if (
             test

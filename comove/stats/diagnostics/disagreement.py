@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from comove.base.formatting import counted, listed, p_equals
+from comove.base.formatting import counted, is_borderline, listed, p_equals
 from comove.stats.cointegration.engle_granger import engle_granger
 from comove.stats.cointegration.johansen import johansen
 from comove.stats.diagnostics.outliers import dates_of
@@ -30,6 +30,8 @@ SHARPER = {
     "two_way": "a test that reads the sample in both directions of time",
     "gls": "a test with GLS demeaning",
 }
+# A step of the verdict is named as a reason if it raises the p-value by this factor, or takes it past 5%.
+NOTABLE_RISE = 1.2
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class _Comparison:
         for ask in (self._outliers, self._wrong_pvalue, self._self_reversion, self._lags):
             if cause := ask(test):
                 return cause
-        return self._lack_of_power(test) if self.analysis.found else self._one_of_several(test)
+        return self._lack_of_power(test) if self.analysis.found else self._outweighed(test)
 
     @property
     def _has_set_variables_aside(self) -> bool:
@@ -162,12 +164,46 @@ class _Comparison:
         return float(upper_pvalue(test.on_samples((design.values + origin).T[None])[0], replicated))
 
     def _self_reversion(self, test: TextbookTest) -> Cause | None:
-        found_before_discount = self.verdict.result.components.get("undiscounted", 1) <= SIGNIFICANCE
-        if self.analysis.found or not (self._has_set_variables_aside or found_before_discount):
+        analysis, result = self.analysis, self.verdict.result
+        if analysis.found:
             return None
+        if self._has_set_variables_aside:
+            aside = [name for name in analysis.variables if name not in analysis.tested]
+            if own_return := self._own_return(aside):
+                return Cause("own_mean", f"{{it}} takes {own_return} for a relation")
+            return Cause("own_mean", f"{{it}} counts {listed(aside)}, where the tests find no unit root, as a relation")
+        undiscounted = result.components.get("undiscounted", 1)
+        if result.found_without_vector or undiscounted > SIGNIFICANCE:
+            return None
+        if own_return := self._own_return(analysis.variables):
+            discounted = p_equals(result.components["relation"])
+            words = f"{{it}} may take {own_return} for a relation, which the verdict discounts ({discounted})"
+            return Cause("own_mean", words + self._by_vector())
+        words = f"the tests that the verdict rests on do so only at first ({p_equals(undiscounted)})"
+        return Cause("own_mean", words + self._steps_after_tests())
+
+    def _own_return(self, names: Sequence[str]) -> str | None:
+        """Words for the firmest return of one of these variables by itself, if any has one."""
         roots = self.analysis.unit_roots
-        firmest = min(roots, key=lambda name: roots[name].adf.pvalue)
-        return Cause("own_mean", f"{{it}} takes the return of {firmest} to its own mean or trend for a relation")
+        returning = [name for name in names if roots[name].returns_to]
+        if not returning:
+            return None
+        firmest = min(returning, key=lambda name: roots[name].adf.pvalue)
+        return f"the return of {firmest} to its own {roots[firmest].returns_to}"
+
+    def _steps_after_tests(self) -> str:
+        """Words on each step that weakens the evidence of the verdict's tests: the discount, and then the vector."""
+        components = self.verdict.result.components
+        if not _weakens(components.get("undiscounted", 1), components["relation"]):
+            return self._by_vector()
+        discount = "what the variables' own past explains without a relation"
+        return f"; the verdict then discounts {discount} ({p_equals(components['relation'])}){self._by_vector()}"
+
+    def _by_vector(self) -> str:
+        result = self.verdict.result
+        if "vector" not in result.components or not _weakens(result.components["relation"], result.pvalue):
+            return ""
+        return f"; and the theory's vector weakens the evidence further ({p_equals(result.pvalue)})"
 
     def _lags(self, test: TextbookTest) -> Cause | None:
         count = self.verdict.design.lags
@@ -193,11 +229,25 @@ class _Comparison:
         if self.agrees(weighted := components[COMPONENTS[test.name]]):
             return Cause("power", "{it} does once turbulent dates count less, as in the verdict ({})", weighted)
         sharpest = min(SHARPER, key=lambda name: components.get(name, 1))
-        return Cause("power", f"{{it}} lacks the power of {SHARPER[sharpest]} ({{}})", components[sharpest])
+        if self.agrees(components.get(sharpest)):
+            return Cause("power", f"{{it}} lacks the power of {SHARPER[sharpest]} ({{}})", components[sharpest])
+        return Cause("power", "{it} lacks the power of the verdict, which combines several tests")
 
-    def _one_of_several(self, test: TextbookTest) -> Cause:
-        if self.agrees(weighted := self.verdict.result.components[COMPONENTS[test.name]]):
+    def _outweighed(self, test: TextbookTest) -> Cause:
+        """Follow the verdict's p-value from its tests, through the discount, to the theory's vector."""
+        result = self.verdict.result
+        if self.agrees(weighted := result.components[COMPONENTS[test.name]]):
             return Cause("other", "{it} does not once turbulent dates count less, as in the verdict ({})", weighted)
-        if self.verdict.result.found_without_vector:
-            return Cause("other", "the verdict also weighs the theory's vector, which speaks against it")
-        return Cause("other", "the verdict weighs several such tests, and together they fall short")
+        if result.found_without_vector:
+            alone = p_equals(result.components["relation"])
+            words = f"the theory's vector decides against it: without the vector the verdict would agree ({alone})"
+            return Cause("other", words)
+        # One series has no discount.
+        pvalue = result.components.get("undiscounted", result.components["relation"])
+        strength = "just miss 5%" if is_borderline(pvalue) else "do not"
+        words = f"the tests that the verdict rests on {strength} ({p_equals(pvalue)}){self._steps_after_tests()}"
+        return Cause("other", words)
+
+
+def _weakens(before: float, after: float) -> bool:
+    return after >= NOTABLE_RISE * before or before <= SIGNIFICANCE < after

@@ -8,7 +8,7 @@ import numpy as np
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.results import Gap, TheoryGap
 from comove.stats.table import Table
-from comove.stats.types import Array
+from comove.stats.types import Array, Order
 
 MOSTLY_A_LINE = 0.9
 
@@ -39,11 +39,13 @@ def theory_gap(table: Table, space: Array) -> TheoryGap:
     )
 
 
-def gap_of_one_series(table: Table) -> TheoryGap:
+def gap_of_one_series(table: Table, order: Order) -> TheoryGap:
     """One series' distance from its mean or trend.
 
     A trend counts even if it is undeclared, since the average of such a series is no level at all.
     """
     straight = np.corrcoef(table.adjusted[:, 0], np.arange(table.terms.nobs))[0, 1] ** 2 > MOSTLY_A_LINE
-    trend = bool(table.terms.trend or straight or choose_case(table.adjusted, table.terms) == "constant")
+    drifts = choose_case(table.adjusted, table.terms) == "constant"
+    by_tests = order == "trend-stationary" and not table.terms.shifts  # they would take a shift for a trend
+    trend = bool(table.terms.trend or straight or drifts or by_tests)
     return theory_gap(table.with_terms(replace(table.terms, trend=trend)), np.ones((1, 1)))

@@ -6,13 +6,16 @@ from functools import partial
 import numpy as np
 
 from comove.stats.kernels.regression import autocorrelations
-from comove.stats.results import UnitRoots
+from comove.stats.results import Shape, UnitRoots
 from comove.stats.side_tests import SideTests
 from comove.stats.types import REMEDIES, Array
 from comove.stats.unit_root.arch_tests import dfgls, phillips_perron, with_pvalue
 from comove.stats.unit_root.kpss import kpss
 from comove.stats.unit_root.order import OrderEvidence
 from comove.stats.unit_root.zivot_andrews import zivot_andrews
+
+# A series trends if a straight line accounts for more than this share of its variance.
+TRENDING_SHARE = 0.5
 
 
 def describe_unit_roots(
@@ -35,4 +38,13 @@ def describe_unit_roots(
         ),
         acf_levels=autocorrelations(series),
         acf_differences=autocorrelations(np.diff(series)),
+        shape=_shape(series, evidence),
     )
+
+
+def _shape(series: Array, evidence: OrderEvidence) -> Shape:
+    change = np.diff(series)
+    if (change >= 0).all() or (change <= 0).all():
+        return "monotone"
+    on_a_line = np.corrcoef(series, np.arange(len(series)))[0, 1] ** 2
+    return "trending" if on_a_line > TRENDING_SHARE or evidence.order == "trend-stationary" else "level"

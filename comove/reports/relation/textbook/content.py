@@ -8,7 +8,12 @@ from comove.reports.charts import Chart, chart, numbers, plain, rule, time_chart
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.textbook import tables
-from comove.reports.relation.textbook.words import rank_in_words, spurious_in_words, stability_in_words
+from comove.reports.relation.textbook.words import (
+    estimates_in_words,
+    rank_in_words,
+    spurious_in_words,
+    stability_in_words,
+)
 from comove.stats.types import NORMAL_95
 
 
@@ -26,6 +31,7 @@ def textbook_section(subject: Subject) -> Section:
         return section
     section.words = {
         "equation": equation(dependent, analysis.dols.coef | analysis.dols.terms),
+        "estimates": estimates_in_words(analysis),
         "ranks": rank_in_words(analysis),
         "stability": stability_in_words(analysis),
         "spurious": spurious_in_words(analysis),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from comove.base.formatting import counted
 from comove.reports.tables import CASE_WORDS, TEST_HEADER, Row, Table, figure, probability, statistic_row, test_row
 from comove.stats.results import ADF, Regression, Spurious
 from comove.stats.summary import Analysis
@@ -121,14 +122,17 @@ def adjustment_table(analysis: Analysis) -> Table:
         for name, equation in ecm.equations.items()
     ]
     header = ("Equation", "α", "Std. error", "p-value", "Errors", "Responds")
-    note = f"α is the response to last period's residual of the levels regression. Lagged differences: {ecm.lags}."
+    note = (
+        f"α is the response to last period's residual of the OLS regression in levels. Lagged differences: {ecm.lags}."
+    )
     return Table("adjustment", "Error correction", header, rows, note)
 
 
 def adjustment_test_table(analysis: Analysis) -> Table:
     rows = [test_row(f"Weak exogeneity of {name}", test) for name, test in analysis.johansen.weak_exogeneity.items()]
     rows += [test_row(f"Ljung-Box, Δ{name} equation", fit.ljung_box) for name, fit in analysis.ecm.equations.items()]
-    return Table("adjustment-tests", "Tests on the error-correction model", TEST_HEADER, rows)
+    note = "The tests of weak exogeneity are on Johansen's VECM, and assume constant volatility."
+    return Table("adjustment-tests", "Tests on the error-correction model", TEST_HEADER, rows, note)
 
 
 def system_table(analysis: Analysis) -> Table:
@@ -141,6 +145,8 @@ def system_table(analysis: Analysis) -> Table:
         for position, weights in enumerate(vectors, start=1)
     ]
     note = "At the rank of the asymptotic trace test, as other software reports it; at rank 0, the best candidate."
+    if (model := analysis.model) and model.lags != system.lags:
+        note += f" It has {counted(system.lags, 'lagged difference')} and the model has {model.lags}, so they differ."
     return Table("vecm", "Johansen's VECM", ("Row", *terms), rows, note)
 
 

@@ -1,6 +1,7 @@
 """What the textbook's tests say, and how that bears on the verdict."""
 
 from comove.base.formatting import counted, listed
+from comove.reports.equilibrium import lead_of
 from comove.stats.summary import Analysis
 
 
@@ -15,10 +16,24 @@ def rank_in_words(analysis: Analysis) -> str:
     if textbook < rank:
         reason = "it neither weights dates by their volatility nor uses a theory's vector, so it can miss a relation"
     elif analysis.stationary:
-        reason = f"it counts each stationary variable, here {listed(analysis.stationary)}, as a relation"
+        reason = f"it counts each variable without a unit root, here {listed(analysis.stationary)}, as a relation"
     else:
         reason = "it assumes steady volatility and growth, and otherwise finds too many relations"
     return f"{opening}, where the verdict's bootstrap gives {rank}. The two can differ: {reason}. Go by the verdict's."
+
+
+def estimates_in_words(analysis: Analysis) -> str:
+    """What DOLS is worth here, and why the equation that opens the page differs from it."""
+    sentences = []
+    if analysis.may_be_spurious:
+        sentences.append(
+            "No long-run relation was established, so these estimates may be spurious and their standard errors do "
+            "not hold."
+        )
+    if analysis.model and (lead := lead_of(analysis)):
+        source = f"by {lead.estimator}" if lead.estimator else "with the theory's slopes"
+        sentences.append(f"The equation at the top of the page is the model's, {source}.")
+    return " ".join(sentences)
 
 
 def spurious_in_words(analysis: Analysis) -> str:
@@ -28,6 +43,8 @@ def spurious_in_words(analysis: Analysis) -> str:
         return f"{facts} R² is the smaller, so the usual sign of a spurious regression is absent."
     if analysis.verdict == "cointegrated":
         return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but the verdict speaks against one."
+    if not analysis.may_be_spurious:
+        return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but no variable has a unit root."
     return f"{facts} An R² above Durbin-Watson, with no cointegration found, is the mark of a spurious regression."
 
 
