@@ -110,14 +110,13 @@ def _without_evidence(analysis: Analysis, roots: UnitRoots, terms: Terms, pvalue
         )
         advice = _unsettled(f"the textbook's tests call it {roots.order}, but the verdict's {finding}")
         return advice if around_trend is None else f"{advice} {DECLARE_TREND}"
-    if around_trend is None:
-        reason = "its shocks may be permanent" + (", and detrending would then leave them in" if terms.trend else "")
-    else:
-        reason = f"it trends, and a test with `--trend` finds no return to that trend either ({p_equals(around_trend)})"
+    reason = "Its shocks may be permanent"
+    if around_trend is not None:
+        reason = f"It trends, and a test with `--trend` finds no return to that trend either ({p_equals(around_trend)})"
     if is_borderline(pvalue) or is_borderline(around_trend):
-        return f"Probably difference it: {reason}, though {BORDERLINE}."
+        return f"{reason}, so probably difference it, though {BORDERLINE}."
     if roots.adf.rejects and roots.shape == "level":
-        return f"Probably difference it: {reason}, though the textbook's tests leave its order unclear."
+        return f"{reason}, so probably difference it, though the textbook's tests leave its order unclear."
     if not roots.adf_differences.rejects:
-        return f"Difference it at least once: {reason}. Even its changes may not be stationary."
-    return f"Difference it: {reason}."
+        return f"{reason}, so difference it at least once: even its changes may not be stationary."
+    return f"{reason}, so difference it: detrending would leave a permanent shock in."
