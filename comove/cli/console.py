@@ -16,7 +16,7 @@ from comove.records.notices import MOST_NAMED, staleness
 from comove.records.outcome import Outcome
 from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
 from comove.records.units import variable_units
-from comove.reports.group.words import extremes, members_words, span
+from comove.reports.group.words import gaps_cell, members_words, span
 from comove.reports.overview.changes import change_lines
 from comove.reports.overview.gap import gap_cell, monitor_cell
 from comove.reports.words import opening, outlook
@@ -99,8 +99,6 @@ def _warnings(outcome: Outcome) -> list[str]:
 
 
 def _print_groups(outcome: Outcome, *, apart: bool) -> None:
-
-    series = {state.id: state for state in outcome.series}
     if apart:
         say()
     print_table(
@@ -109,12 +107,15 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
             (
                 group.name,
                 f"{group.verdict_words} (on stored data)" if group.fallback and group.analysis else group.verdict_words,
-                *(format_pvalue(group.pvalue), members_words(group), span(group)),
+                *(format_pvalue(group.deciding_pvalue), members_words(group), span(group)),
             )
             for group in outcome.groups
         ),
     )
-    if rows := [(group.name, extremes(group, series)) for group in outcome.groups if group.analysis]:
+    if rows := [(group.name, group.grounds) for group in outcome.groups if group.grounds]:
+        say()
+        print_table(("Group", "Reason"), rows)
+    if rows := [(group.name, text) for group in outcome.groups if (text := gaps_cell(group, outcome.series))]:
         say()
         print_table(("Group", "Gaps"), rows)
 
@@ -134,15 +135,24 @@ def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> Non
     ]
     width = min(Console().width, 120) if Console().is_terminal else UNLIMITED_WIDTH
     say("\n\n".join(textwrap.fill(text, width, break_on_hyphens=False) for text in paragraphs))
-    if model := result.analysis and result.analysis.model:
+    model = result.analysis and result.analysis.model
+    if not model:
+        return
+
+    def say_wrapped(*sentences: str) -> None:
+        say("\n" + textwrap.fill(" ".join(sentences), width, break_on_hyphens=False))
+
+    header = outlook.outlook_header(result, model)
+    if not model.withheld:
         say("\nForecasts, with 90% bands:")
-        print_table(
-            header := outlook.outlook_header(result, model), outlook.outlook_rows(result, model, model.forecast, units)
-        )
-        for scenario in model.scenarios.values():
-            text = " ".join(["Scenario:", *outlook.scenario_sentences(result, scenario, units), outlook.NO_CAUSE])
-            say("\n" + textwrap.fill(text, width, break_on_hyphens=False))
-            print_table(header, outlook.outlook_rows(result, model, scenario.forecast, units))
+        print_table(header, outlook.outlook_rows(result, model, units))
+        say_wrapped(*outlook.record_sentences(result, model))
+    elif not any(model.withheld in text for text in paragraphs):
+        say_wrapped(model.withheld)
+    for scenario in model.scenarios.values():
+        say_wrapped("Scenario:", *outlook.scenario_sentences(result, scenario, units), outlook.NO_CAUSE)
+        if not model.withheld:
+            print_table(header, outlook.outlook_rows(result, model, units, scenario))
 
 
 def print_problems(problems: Iterable[str]) -> None:
@@ -167,9 +177,15 @@ def print_status(status: Mapping[str, Any]) -> None:
     if groups := status["groups"].items():
         say()
         print_table(
-            ("Group", "Verdict", "p-value", "Left out"),
+            ("Group", "Verdict", "p-value", "Left out", "Reason"),
             (
-                (name, row["label"], format_pvalue(row["pvalue"]), ", ".join(row["left_out"]) or None)
+                (
+                    name,
+                    row["label"],
+                    format_pvalue(row["deciding_pvalue"]),
+                    ", ".join(row["left_out"]) or None,
+                    row["reason"],
+                )
                 for name, row in groups
             ),
         )

@@ -57,6 +57,7 @@ relations:
     vector: {long: 1, short: -1}
     unit_root_trend: c            # interest rates do not drift
     johansen_case: restricted_constant
+    limits: {long: {min: 0}, short: {min: 0}}    # no forecast or band goes beyond these; there is also max
     monitor: {from: 2024-01, until: 2033-12}
     recessions: true
 
@@ -72,6 +73,7 @@ relations:
       i: TB3MS
     labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}          # tested alone, as the theory gives no whole vector
+    limits: {i: {min: 0}}
     # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
     monitor: {from: 2024Q1, until: 2033Q4}

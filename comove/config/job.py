@@ -207,7 +207,7 @@ def _on_the_sample(config: Config) -> Config:
     def swapped(name: str, relation: Relation) -> Relation:
         if live.get(name) == relation:
             return bundled[name]
-        keys = (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions", "horizon", "scenarios")
+        keys = (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions", "horizon", "scenarios", "limits")
         added = {key: getattr(relation, key) for key in keys}
         is_default = name in live and live[name].model_copy(update=added) == relation
         return bundled[name].model_copy(update=added) if is_default else relation

@@ -37,6 +37,13 @@ DECLARED_TERMS = ("trend", "seasonal", "outliers", "shifts_after")
 LONGEST_HORIZON_YEARS = 100
 
 
+def _scale_of_logs(node: expressions.Node) -> float | None:
+    """As `expressions.log_scale`, but 1 for any other mix of logarithms in levels, such as log(M) - 0.5 * log(Y)."""
+    operators = {part.operator for part in expressions.walk(node) if isinstance(part, expressions.Operation)}
+    is_mix = "log" in operators and not operators & {"lag", "diff", "exp"}
+    return expressions.log_scale(node) or (1.0 if is_mix else None)
+
+
 class Relation(Sampled):
     title: Text | None = None
     description: Text | None = None
@@ -59,6 +66,7 @@ class Relation(Sampled):
     recessions: bool = False
     horizon: Annotated[int, BeforeValidator(forms.numeral), Field(ge=1, le=MAX_HORIZON)] | None = None
     scenarios: dict[Text, dict[str, dict[Periods, Number]]] = {}
+    limits: dict[str, dict[Literal["min", "max"], Number]] = {}
     # The config fills this in from each series' `fiscal_year`.
     fiscal_years: dict[SeriesId, FiscalYear] = {}
 
@@ -104,13 +112,15 @@ class Relation(Sampled):
     @property
     def specification(self) -> Specification:
         """The relation's options for the statistics."""
-        return Specification.from_named(dict(self))
+        scales = {name: _scale_of_logs(expressions.parse(text)) for name, text in self.variables.items()}
+        log_scales = {name: scale for name, scale in scales.items() if scale}
+        return Specification.from_named(dict(self) | {"log_scales": log_scales})
 
     @property
     def shape(self) -> dict[str, Any]:
         """The settings that bear on its estimates."""
         shown = {"title", "description", "labels", "recessions"}
-        return self.model_dump(exclude=shown | {"monitor", "alert_gap", "horizon", "scenarios"})
+        return self.model_dump(exclude=shown | {"monitor", "alert_gap", "horizon", "scenarios", "limits"})
 
     @field_validator("variables")
     @classmethod
@@ -131,6 +141,27 @@ class Relation(Sampled):
             return forms.by_variable(value, names[1:], "regressor")
         return forms.by_variable(value, names, "variable")
 
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _limits_by_variable(cls, limits: Any, info: ValidationInfo) -> Any:
+        if limits is None or "variables" not in info.data:
+            return {}
+        if not isinstance(limits, dict):
+            raise ValueError("Expected limits by variable, as in {rate: {min: 0}}.")
+        for name, limit in limits.items():
+            if not (isinstance(limit, dict) and limit):
+                raise KeyedError("Expected a variable with its min, its max or both, as in {rate: {min: 0}}.", name)
+        limits = {name: forms.by_variable(limit, ("min", "max"), "limit") for name, limit in limits.items()}
+        return forms.by_variable(limits, list(info.data["variables"]), "variable")
+
+    @field_validator("limits")
+    @classmethod
+    def _min_below_max(cls, limits: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+        for name, limit in limits.items():
+            if len(limit) == 2 and limit["min"] >= limit["max"]:
+                raise KeyedError(f"The min, {limit['min']:g}, must lie below the max, {limit['max']:g}.", name)
+        return limits
+
     @field_validator("scenarios")
     @classmethod
     def _as_variables_are_spelled(cls, scenarios: dict[str, dict[str, Any]], info: ValidationInfo) -> dict[str, Any]:
@@ -141,7 +172,7 @@ class Relation(Sampled):
     @model_validator(mode="after")
     def _names_are_variables(self) -> Self:
         names = list(self.variables)
-        for key in ("labels", "vector", "coefficients"):
+        for key in ("labels", "vector", "coefficients", "limits"):
             valid, noun = (names[1:], "regressor") if key == "coefficients" else (names, "variable")
             for name in getattr(self, key) or ():
                 if name not in valid:

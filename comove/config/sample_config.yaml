@@ -43,6 +43,7 @@ relations:
     vector: {long: 1, short: -1}
     unit_root_trend: c
     johansen_case: restricted_constant
+    limits: {long: {min: 0}, short: {min: 0}}
     monitor: {from: 2015-01, until: 2024-12}
     recessions: true
 
@@ -58,6 +59,7 @@ relations:
       i: TB3MS
     labels: {m: real money, y: real output, i: the bill rate}
     coefficients: {y: 1}
+    limits: {i: {min: 0}}
     # Lockdowns and transfers drove money and output apart by decree. Remove this line for the textbook's version.
     outliers: [2020Q1..2021Q2]
     monitor: {from: 2015Q1, until: 2024Q4}

@@ -12,7 +12,7 @@ from comove.stats.side_tests import SideTests
 from comove.stats.specification import Specification
 from comove.stats.summary import Analysis
 from comove.stats.table import Data, as_table
-from comove.stats.types import JohansenCase, Lags, Trend, Weights
+from comove.stats.types import JohansenCase, Lags, Limits, Trend, Weights
 from comove.stats.unit_root import dickey_fuller
 from comove.stats.unit_root.description import describe_unit_roots
 from comove.stats.unit_root.order import weigh_order
@@ -35,6 +35,7 @@ def analyze(
     monitor: Mapping[str, Period] | None = None,
     horizon: int | None = None,
     scenarios: Scenarios | None = None,
+    limits: Limits | None = None,
     sensitivity: bool = False,
     replicates: int = 999,
     seed: int = 0,
@@ -77,6 +78,9 @@ def analyze(
         How many periods to forecast. The default is 24 for monthly or finer data, and otherwise 12.
     scenarios
         Assumed values by scenario, variable and period, as in {"cut": {"rate": {"2027Q1..2027Q4": 2.0}}}.
+    limits
+        The least and the most that variables can be, in their own units, as in {"rate": {"min": 0, "max": 100}}. No
+        forecast or band goes beyond them. They change no estimate.
     sensitivity
         Whether to repeat the verdict with other starts, ends and lags, and without the declared terms.
     replicates

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from comove.stats.types import Array, JohansenCase, Lags, Trend, Weights
+from comove.stats.types import Array, JohansenCase, Lags, Limits, Trend, Weights
 
 if TYPE_CHECKING:  # the calendar needs pandas, which neither a config nor a screen should have to import
     from comove.stats.calendar import Period, Periods, Scenarios
@@ -32,9 +32,12 @@ class Specification:
     monitor: Mapping[str, Period] | None = None
     horizon: int | None = None
     scenarios: Scenarios | None = None
+    limits: Limits | None = None
     sensitivity: bool = False
     replicates: int = 999
     seed: int = 0
+    # No option, but what a config's expressions show: the factor c of each variable that is c times a logarithm.
+    log_scales: Mapping[str, float] | None = None
 
     @classmethod
     def from_named(cls, values: Mapping[str, Any]) -> Self:

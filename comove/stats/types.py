@@ -10,6 +10,8 @@ Array: TypeAlias = NDArray[np.floating[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 # A vector, by variable or in the columns' order.
 Weights: TypeAlias = Mapping[str, float] | Sequence[float]
+# The "min", the "max" or both, by variable.
+Limits: TypeAlias = Mapping[str, Mapping[str, float]]
 Criterion: TypeAlias = Literal["aic", "bic"]
 Lags: TypeAlias = int | Criterion
 Trend: TypeAlias = Literal["n", "c", "ct"]

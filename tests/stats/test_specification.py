@@ -11,7 +11,7 @@ from comove.config.schema import Relation
 from comove.stats.specification import Specification
 from tests.project import PAIR
 
-DEFAULTS = {field.name: field.default for field in fields(Specification)}
+DEFAULTS = {field.name: field.default for field in fields(Specification) if field.name != "log_scales"}
 NOT_IN_A_CONFIG = {"sensitivity", "replicates", "seed"}
 
 

@@ -1,12 +1,12 @@
 """The tables of a relation's model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from comove.base.formatting import fixed
 from comove.reports.tables import CASE_WORDS, TEST_HEADER, Number, Row, Table, count, figure, test_row
-from comove.stats.model.results import Forecast, Model
+from comove.stats.model.results import Forecast, Model, Record
 
 
 def gap_names(model: Model) -> list[str]:
@@ -36,6 +36,23 @@ def model_tables(model: Model) -> Iterator[Table]:
         header = ("Variable", "Periods ahead", "This model", "VAR in differences", "Random walk with drift")
         note = f"Root mean squared errors of at least {record.count} forecasts from {record.start} on, out of sample."
         yield Table("record", "The forecasts' record", header, errors, note + " They use today's data, lags and rank.")
+        yield _held(record, gap_names(model)[0])
+
+
+def _held(record: Record, gap: str) -> Table:
+    shares = [*record.held.items(), (f"the {gap}", record.gap_held)]
+    rows: list[Row] = [
+        (name, count(horizon), Number(fixed(100 * share, 0), 100 * share))
+        for name, by_horizon in shares
+        for horizon, share in zip(record.horizons, by_horizon, strict=False)  # earlier releases stored none
+    ]
+    note = "The share of those forecasts whose outcome lay within the band. It should be near 90."
+    return Table("held", "How often the 90% bands held", ("Of", "Periods ahead", "Held, %"), rows, note)
+
+
+def forecast_cells(model: Model, values: Iterable[float]) -> list[Number]:
+    """They are empty while the forecasts are withheld, so that an exported table keeps its shape."""
+    return [figure(None if model.withheld else value) for value in values]
 
 
 def _estimates(model: Model) -> Table:
@@ -47,7 +64,8 @@ def _estimates(model: Model) -> Table:
             rows.append((name, label, *estimates, share_cell))
         rows += [(term, label, figure(value), *[figure(None)] * 3) for term, value in relation.terms.items()]
     header = ("Term", "Relation", "β", "α", "Std. error of α", "Share in closing it, %")
-    note = f"Johansen's maximum likelihood at rank {model.rank}, with {CASE_WORDS[model.case]}."
+    method = "β is the theory's vector. The rest is by" if model.imposed else "Johansen's"
+    note = f"{method} maximum likelihood at rank {model.rank}, with {CASE_WORDS[model.case]}."
     return Table("model", "The model", header, rows, f"{note} Lagged differences: {model.lags}.")
 
 
@@ -56,12 +74,13 @@ def _forecasts(model: Model) -> Table:
         zip(gap_names(model), (equilibrium.forecast for equilibrium in model.relations), strict=True)
     )
     rows: list[Row] = [
-        (name, period, *(figure(path[at]) for path in (forecast.mean, forecast.lower, forecast.upper, forecast.se)))
-        for name, forecast in (*forecasts.items(), *model.forecast.items())
+        (name, period, *forecast_cells(model, (path[at] for path in (ahead.mean, ahead.lower, ahead.upper, ahead.se))))
+        for name, ahead in (*forecasts.items(), *model.forecast.items())
         for at, period in enumerate(model.periods)
     ]
-    note = (
-        "In the variables' own units. The band allows for estimation error and today's volatility; the error does not."
+    note = model.withheld or (
+        "In the variables' own units. The band allows for estimation error and changing volatility, and the standard "
+        "error does not."
     )
     return Table("forecast", "Forecasts", ("Of", "Period", "Mean", "90% from", "90% to", "Std. error"), rows, note)
 

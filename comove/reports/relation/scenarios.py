@@ -7,6 +7,7 @@ import numpy as np
 from comove.records.units import capitalised
 from comove.reports.charts import Chart, band, chart, line, rule
 from comove.reports.equilibrium import lead_of
+from comove.reports.relation.model_tables import forecast_cells
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Row, Table, figure
@@ -37,27 +38,29 @@ def scenarios_section(subject: Subject) -> Section:
                 ("The gap", unit.of_difference, unit.convert, np.array(first.history), first.forecast, scenario.gap)
             )
         section.groups["scenarios"].append(
-            (name, [_chart(subject, model, *drawn) for drawn in paths if scenario.assumed])
+            (name, [_chart(subject, model, *drawn) for drawn in paths if scenario.assumed and not model.withheld])
         )
         for label, unit_name, shown, _, baseline, path in paths:
             columns = shown(np.array([baseline.mean, path.mean, path.lower, path.upper])).T.tolist()
             rows += [
-                (name, label, at, *map(figure, figures), unit_name)
+                (name, label, at, *forecast_cells(model, figures), unit_name)
                 for at, figures in zip(model.periods, columns, strict=True)
             ]
     header = ("Scenario", "Of", "Period", "Baseline", "Mean", "90% from", "90% to", "Unit")
-    passed: list[Row] = [
-        (name, passed.variable, passed.period, figure(passed.assumed), figure(passed.observed))
-        for name, scenario in model.scenarios.items()
-        for passed in scenario.passed
-    ]
-    section.add_tables(
-        Table("scenarios", "Scenarios", header, rows),
-        Table(
-            "passed", "Assumptions that are now data", ("Scenario", "Variable", "Period", "Assumed", "Observed"), passed
-        ),
-    )
+    section.add_tables(Table("scenarios", "Scenarios", header, rows), _passed(subject, model))
     return section
+
+
+def _passed(subject: Subject, model: Model) -> Table:
+    rows: list[Row] = []
+    for name, scenario in model.scenarios.items():
+        for passed in scenario.passed:
+            last = subject.data[passed.variable].iloc[-1]
+            unit, shown = known_scale(subject.units[passed.variable], last, subject.analysis.end)
+            values = shown(np.array([passed.assumed, passed.observed])).tolist()
+            rows.append((name, passed.variable, passed.period, *map(figure, values), unit))
+    header = ("Scenario", "Variable", "Period", "Assumed", "Observed", "Unit")
+    return Table("passed", "Assumptions that are now data", header, rows)
 
 
 def _chart(

@@ -37,7 +37,7 @@ def variables_section(
         shapes = [shape | {"showlegend": False} for shape in timeline.recessions()]
         y = {"title": _axis_title(unit, timeline.label(0))}
         section.charts["variables"].append(chart(label, traces, timeline.axis, y, shapes))
-        if model:
+        if model and not model.withheld:
             section.charts.setdefault("outlook", []).append(_outlook(label, name, values, unit, timeline, model))
     if model:
         section.groups["responses"] = [

@@ -7,13 +7,16 @@ from itertools import groupby
 import numpy as np
 
 from comove.base.formatting import counted, listed, number, p_equals
+from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult
 from comove.records.units import Unit
-from comove.stats.model.results import Model, Path, Scenario
+from comove.stats.model.results import CLEARLY_SMALLER, Model, Passed, Record, Scenario
 from comove.stats.types import Array
 
 NO_CAUSE = "A scenario shows what has usually come with such a path, not what a policy that set it would cause."
 MOST_STRETCHES = 4
+WITHHELD = "withheld"
+NO_RECORD = "The sample is too short for a record out of sample, so it is not known whether the model helps."
 
 
 def known_scale(unit: Unit, last: float, end: str) -> tuple[str, Callable[[Array], Array]]:
@@ -30,19 +33,23 @@ def milestones(horizon: int) -> list[int]:
     return sorted({0, *(round(horizon * share) - 1 for share in (0.5, 1) if horizon * share >= 1)})
 
 
+def last_value(model: Model, name: str) -> float:
+    return model.permanent[name][-1] + model.transitory[name][-1]
+
+
 def outlook_rows(
-    result: RelationResult, model: Model, forecasts: Mapping[str, Path], units: Mapping[str, Unit]
+    result: RelationResult, model: Model, units: Mapping[str, Unit], scenario: Scenario | None = None
 ) -> Iterator[tuple[str, ...]]:
     """For each variable: its name, its last value, its forecast at the `milestones` with the band, and their unit."""
     assert result.analysis
-    for name, path in forecasts.items():
-        last = model.permanent[name][-1] + model.transitory[name][-1]
+    for name, path in (scenario or model).forecast.items():
+        last = last_value(model, name)
         label, shown = known_scale(units[name], last, result.analysis.end)
-        paths = shown(np.array([path.mean, path.lower, path.upper]))[:, milestones(len(path.mean))].T.tolist()
-        cells = (
-            number(mean) + (" (assumed)" if lower == upper else f" ({number(lower)} to {number(upper)})")
-            for mean, lower, upper in paths
-        )
+        assumed, cells = scenario.assumed.get(name, {}) if scenario else {}, []
+        for at in milestones(len(model.periods)):
+            mean, lower, upper = map(number, shown(np.array([path.mean[at], path.lower[at], path.upper[at]])).tolist())
+            band = "assumed" if model.periods[at] in assumed else f"{lower} to {upper}"
+            cells.append(WITHHELD if model.withheld else f"{mean} ({band})")
         yield result.config.label(name), number(float(shown(np.array(last)))), *cells, label
 
 
@@ -53,6 +60,9 @@ def outlook_header(result: RelationResult, model: Model) -> tuple[str, ...]:
 
 def gap_outlook(result: RelationResult, model: Model, units: Mapping[str, Unit]) -> Iterator[str]:
     """Where the first gap is heading, for the opening of a page."""
+    if model.withheld:
+        yield model.withheld
+        return
     ahead = model.relations[0].forecast
     at = (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1
     paths = (ahead.mean, ahead.lower, ahead.upper)
@@ -61,8 +71,44 @@ def gap_outlook(result: RelationResult, model: Model, units: Mapping[str, Unit])
     )
     mean, lower, upper = (amount(path[at]) for path in paths)
     yield f"The model expects a gap of {mean} in {model.periods[at]}, with a 90% band from {lower} to {upper}."
-    if model.record and not model.record.helps:
+    if model.record and not _has_helped(model.record):
         yield f"Lately, though, {'that return' if result.config.alone else 'the relation'} has not helped to forecast."
+
+
+def record_sentences(result: RelationResult, model: Model) -> Iterator[str]:
+    """How the model's forecasts have fared out of sample."""
+    if (record := model.record) is None:
+        yield NO_RECORD
+        return
+    period, what = PERIOD_NOUNS[result.config.frequency], "its return" if result.config.alone else "the relation"
+    reach = counted(longest := record.horizons[-1], period)
+    yield f"{what.capitalize()} has {'' if _has_helped(record) else 'not '}helped to forecast."
+    yield (
+        f"In forecasts made since {record.start} for {listed([*map(str, record.horizons[:-1]), reach])} ahead, the "
+        f"model's errors were {_against(record.against_differences)} those of the same model without {what}, and "
+        f"{_against(record.against_random_walk)} a random walk's."
+    )
+    if not record.held:  # an earlier release stored it
+        yield "The record is noisy, and is no test."
+        return
+    share = np.mean([shares[-1] for shares in record.held.values()])
+    whose = "" if result.config.alone else f" for the variables, and {record.gap_held[-1]:.0%} for the gap"
+    yield f"At {reach} ahead, the 90% bands held {share:.0%} of the time{whose}."
+    spans = counted((record.count - 1) // longest + 1, "separate forecast")
+    yield f"The record is noisy, and is no test: at that horizon it has only {spans}."
+    if longest < len(model.periods):
+        yield f"The sample is too short to tell how forecasts fare {counted(len(model.periods), period)} ahead."
+
+
+def _has_helped(record: Record) -> bool:
+    """Unlike `helps`, this agrees with `_against` in results that earlier releases stored."""
+    return max(record.against_differences, record.against_random_walk) <= CLEARLY_SMALLER
+
+
+def _against(ratio: float) -> str:
+    if CLEARLY_SMALLER < ratio < 1 / CLEARLY_SMALLER:
+        return "about the same as"
+    return f"{abs(ratio - 1):.0%} {'smaller' if ratio < 1 else 'larger'} than"
 
 
 def scenario_sentences(result: RelationResult, scenario: Scenario, units: Mapping[str, Unit]) -> Iterator[str]:
@@ -71,21 +117,34 @@ def scenario_sentences(result: RelationResult, scenario: Scenario, units: Mappin
     if scenario.pvalue is None:
         yield "All its periods have passed, so it assumes nothing now."
     else:
-        assumptions = (
-            _assumption(result.config.label(name), assumed, model) for name, assumed in scenario.assumed.items()
-        )
+        assumptions = (_assumption(result, model, name, path, units[name]) for name, path in scenario.assumed.items())
         yield f"It assumes {listed(assumptions)}."
-        yield _surprise(result, scenario, scenario.pvalue, model)
+        if model.withheld:
+            yield "What would come with that is withheld, as the forecasts are."
+        else:
+            yield _surprise(result, scenario, scenario.pvalue, model)
     for name in dict.fromkeys(passed.variable for passed in scenario.passed):
         passed = [passed for passed in scenario.passed if passed.variable == name]
-        miss, label = passed[-1].observed - passed[-1].assumed, result.config.label(name)
-        how = (
-            f"{units[name].amount(miss)} {'above' if miss > 0 else 'below'} what was assumed" if miss else "as assumed"
-        )
-        yield (
-            f"Data have replaced {counted(len(passed), 'assumed period')} of {label}. "
-            f"In {passed[-1].period} it was {number(passed[-1].observed)}, {how}."
-        )
+        yield f"Data have replaced {counted(len(passed), 'assumed period')} of {result.config.label(name)}."
+        yield _outcome(result, model, passed[-1], units[name])
+
+
+def _outcome(result: RelationResult, model: Model, passed: Passed, unit: Unit) -> str:
+    miss = passed.observed - passed.assumed
+    how = f"{unit.amount(miss)} {'above' if miss > 0 else 'below'} what was assumed" if miss else "as assumed"
+    if unit.log_scale and not unit.of_level:  # its chart has no level to quote
+        return f"In {passed.period} it was {how}."
+    return f"In {passed.period} it was {_quoted(result, model, passed.variable, passed.observed, unit)}, {how}."
+
+
+def _quoted(result: RelationResult, model: Model, name: str, value: float, unit: Unit) -> str:
+    """A variable's value in the units of its chart."""
+    assert result.analysis
+    last, end = last_value(model, name), result.analysis.end
+    if unit.log_scale and not unit.of_level:
+        return f"{unit.amount(value - last)} {'above' if value > last else 'below'} its level of {end}"
+    text = number(float(known_scale(unit, last, end)[1](np.array(value))), 4)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
 def _surprise(result: RelationResult, scenario: Scenario, pvalue: float, model: Model) -> str:
@@ -112,12 +171,14 @@ def _surprise(result: RelationResult, scenario: Scenario, pvalue: float, model: 
     return f"{text}, {'but' if pvalue > 0.10 else 'and'} they take {first}." if first else f"{text}."
 
 
-def _assumption(label: str, path: Mapping[str, float], model: Model) -> str:
+def _assumption(result: RelationResult, model: Model, name: str, path: Mapping[str, float], unit: Unit) -> str:
+    label = result.config.label(name)
     steps = {period: at for at, period in enumerate(model.periods)}
     runs = groupby(enumerate(path), key=lambda item: (path[item[1]], steps[item[1]] - item[0]))
     stretches = [(value, [period for _, period in run]) for (value, _), run in runs]
     phrases = [
-        f"{value:g} " + (f"from {stretch[0]} to {stretch[-1]}" if stretch[1:] else f"in {stretch[0]}")
+        _quoted(result, model, name, value, unit)
+        + (f" from {stretch[0]} to {stretch[-1]}" if stretch[1:] else f" in {stretch[0]}")
         for value, stretch in stretches
     ]
     if len(phrases) > MOST_STRETCHES:

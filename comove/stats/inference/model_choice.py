@@ -10,6 +10,7 @@ from comove.base.formatting import listed
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.inference.finding import Finding
 from comove.stats.kernels.regression import choose_lags
+from comove.stats.model.bounds import bands_below_zero, broken_limits, require_valid
 from comove.stats.model.description import MORE_LAGS, describe_model, model_caveats
 from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, ModelForm
@@ -24,6 +25,7 @@ from comove.stats.verdict.volatility import measure_volatility
 def model_of(finding: Finding, case: JohansenCase, side: SideTests) -> tuple[Model | None, list[str]]:
     """The model, if the table gets one, and the caveats about it or about its absence."""
     table, specification = finding.table, finding.specification
+    require_valid(specification.limits, table.names)
     form = _form_for(finding, case)
     if form is None:
         return None, _idle_options(specification)
@@ -37,7 +39,11 @@ def model_of(finding: Finding, case: JohansenCase, side: SideTests) -> tuple[Mod
         return float(half_lives(Estimate(table, longer).fit)[0, 0].clip(None, len(table.values)))
 
     if_feasible = partial(unless_infeasible, "the model with more lags", half_life_with_more_lags)
-    return model, list(model_caveats(model, if_feasible))
+    return model, [
+        *model_caveats(model, if_feasible),
+        *broken_limits(specification.limits, table),
+        *bands_below_zero(model, table, specification.limits, specification.log_scales or ()),
+    ]
 
 
 def last_gap(table: Table, specification: Specification, *, rests_on_vector: bool) -> float:

@@ -7,16 +7,17 @@ import numpy as np
 from scipy.linalg import null_space
 
 from comove.base.formatting import listed, number
-from comove.stats.calendar import Scenarios
 from comove.stats.errors import InfeasibleTestError, degenerate_data_named
 from comove.stats.kernels.replicates import Signs
 from comove.stats.model import dynamics
+from comove.stats.model.bounds import bounds_of
 from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
 from comove.stats.model.outlook import Outlook
 from comove.stats.model.record import first_seen, track_record
 from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model, Scenario
 from comove.stats.model.scenarios import describe_scenario
+from comove.stats.model.shocks import why_withheld
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
 from comove.stats.side_tests import Note, SideTests
@@ -40,7 +41,8 @@ def describe_model(table: Table, form: ModelForm, specification: Specification, 
     estimate = Estimate(table, form, specification.horizon or ahead)
     system, fit = estimate.system, estimate.fit
     refits = form.refits(system, fit, signs.draw(min(specification.replicates, MOST_REPLICATES)))
-    outlook, errors = Outlook(estimate, refits, signs.seed), loading_errors(estimate)
+    outlook = Outlook(estimate, refits, signs.seed, bounds_of(specification.limits, table))
+    errors = loading_errors(estimate)
     gaps, decay = estimate.gaps(table.observed), dynamics.decay(fit, ahead + 1)[0]
     decays, half_lives = dynamics.decay(refits, ahead + 1), dynamics.half_lives(fit)[0]
     intervals = side.attempt("the model's half-life interval", partial(half_life_intervals, table, form, refits, signs))
@@ -97,19 +99,20 @@ def describe_model(table: Table, form: ModelForm, specification: Specification, 
         transitory=dict(zip(names, transitory.T.tolist(), strict=True)),
         granger=side.attempt("Granger causality", partial(granger_causality, table, form.lags)),
         diagnostics=side.attempt("the model's diagnostics", partial(diagnose, estimate)),
-        record=side.attempt("the record of forecasts", partial(track_record, table, form)),
+        record=side.attempt("the record of forecasts", partial(track_record, estimate, signs)),
         first_seen=side.attempt("the gap as first seen", partial(first_seen, estimate)),
-        scenarios=dict(_scenarios(specification.scenarios or {}, estimate, outlook, side)),
+        scenarios=dict(_scenarios(specification, estimate, outlook, side)),
+        withheld=why_withheld(estimate),
     )
 
 
 def _scenarios(
-    scenarios: Scenarios, estimate: Estimate, outlook: Outlook, side: SideTests
+    specification: Specification, estimate: Estimate, outlook: Outlook, side: SideTests
 ) -> Iterator[tuple[str, Scenario]]:
-    for name, assumed in scenarios.items():
+    for name, assumed in (specification.scenarios or {}).items():
         try:
             with degenerate_data_named():
-                scenario = describe_scenario(assumed, estimate, outlook)
+                scenario = describe_scenario(assumed, estimate, outlook, specification.log_scales)
         except InfeasibleTestError as error:
             side.mistakes.append(f"The scenario {name} is left out. {error}")
         else:

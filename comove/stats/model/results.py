@@ -8,6 +8,8 @@ from comove.stats.types import JohansenCase
 
 # Shares are quoted only if their intervals stay within the first, and are no wider than the second.
 LARGEST_SHARE, WIDEST_SHARE = 2.0, 2.0
+# Forecast errors whose ratio is nearer to one than this are about the same.
+CLEARLY_SMALLER = 0.99
 
 
 class Band(Frozen):
@@ -109,7 +111,8 @@ class Accuracy(Frozen):
 class Record(Frozen):
     """Forecasts made from `start` on, each with estimates from earlier data alone.
 
-    The ratios are geometric means, over variables and horizons, of the model's error to each rival's.
+    The ratios are geometric means, over variables and horizons, of the model's error to each rival's. `held`
+    has, by variable and horizon, the share of outcomes that lay within the 90% band, and `gap_held` the first gap's.
     """
 
     start: str
@@ -119,6 +122,8 @@ class Record(Frozen):
     against_differences: float
     against_random_walk: float
     helps: bool
+    held: dict[str, list[float]] = {}
+    gap_held: list[float] = []
 
 
 class FirstSeen(Frozen):

@@ -9,14 +9,21 @@ from comove.stats.calendar import Period
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.model.estimate import Estimate
 from comove.stats.model.outlook import Outlook
+from comove.stats.model.plausibility import Expectation, objection
 from comove.stats.model.results import Passed, Scenario
 from comove.stats.table import Table
 
 
-def describe_scenario(assumed: Mapping[str, Mapping[Period, float]], estimate: Estimate, outlook: Outlook) -> Scenario:
+def describe_scenario(
+    assumed: Mapping[str, Mapping[Period, float]],
+    estimate: Estimate,
+    outlook: Outlook,
+    log_scales: Mapping[str, float] | None,
+) -> Scenario:
     """Raises an `InfeasibleTestError` that says what is wrong with `assumed`."""
     table, nobs = estimate.table, len(estimate.table.values)
     labels, values = table.calendar.extended(estimate.ahead).labels, _by_cell(assumed, table, estimate.ahead)
+    _require_plausible(values, labels, table, outlook, log_scales)
     coming = {(row - nobs, column): value for (row, column), value in values.items() if row >= nobs}
     given, pvalue = outlook.given(coming) if coming else (outlook, None)
     paths: dict[str, dict[str, float]] = {}
@@ -37,6 +44,38 @@ def describe_scenario(assumed: Mapping[str, Mapping[Period, float]], estimate: E
         gap=given.path(estimate.beta[:, 0], estimate.offsets[nobs:, 0]),
         pvalue=pvalue,
     )
+
+
+def _require_plausible(
+    values: Mapping[tuple[int, int], float],
+    labels: list[str],
+    table: Table,
+    outlook: Outlook,
+    log_scales: Mapping[str, float] | None,
+) -> None:
+    """Refuse a value in the wrong units, and one to come that lies beyond a limit."""
+    nobs, baseline = len(table.observed), [outlook.of(weights) for weights in np.eye(len(table.names))]
+    for (row, column), value in values.items():
+        name, past, step = table.names[column], table.observed[:, column], row - nobs
+        known = Expectation(
+            name=name,
+            lowest=past.min(),
+            highest=past.max(),
+            last=past[-1],
+            end=table.labels[-1],
+            expected=baseline[column].mean[step] if step >= 0 else past[row],
+            # It is not known how long ago a value that has passed was assumed.
+            se=baseline[column].se[step if step >= 0 else -1],
+            log_scales=log_scales,
+        )
+        if reason := objection(value, labels[row], known):
+            raise InfeasibleTestError(reason)
+        allowed = np.clip(value, outlook.bounds.lowest[column], outlook.bounds.highest[column])
+        if step >= 0 and value != allowed:
+            side = "below the min" if value < allowed else "above the max"
+            raise InfeasibleTestError(
+                f"It puts {name} at {value:g} in {labels[row]}, {side} of {allowed:g} that `limits` gives it."
+            )
 
 
 def _by_cell(assumed: Mapping[str, Mapping[Period, float]], table: Table, ahead: int) -> dict[tuple[int, int], float]:
