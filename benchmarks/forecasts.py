@@ -2,17 +2,19 @@
 
 Each example is cut at `ORIGINS` dates in its second half. The lags, the terms, the model of rank 1 and its bands come
 from the rows up to that date alone, and are held against every outcome up to the usual horizon. Names on the command
-line pick sets of examples.
+line pick sets of examples, or `withheld`, which counts how often a forecast is withheld.
 """
 
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks.calibration.cells import REPLICATES
+from benchmarks.calibration.cells import REPLICATES, SALT
+from benchmarks.calibration.processes import triangular
 from benchmarks.harness import print_table
 from benchmarks.published import FOLDER, example
 from comove import stats
@@ -22,13 +24,13 @@ from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.description import usual_horizon
 from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.outlook import Outlook
-from comove.stats.model.shocks import why_withheld
+from comove.stats.model.shocks import why_withheld, withheld_rows
 from comove.stats.specification import Specification
 from comove.stats.table import as_table
 from comove.stats.verdict.volatility import measure_volatility
 
 PANELS = FOLDER.parent / "fred" / "panels"
-ORIGINS = 24
+ORIGINS, DRAWS = 24, 1000
 RATES = [
     *(("GS10", "TB3MS"), ("GS5", "GS1"), ("TB3MS", "FEDFUNDS")),
     *(("BAA", "GS10"), ("AAA", "GS5"), ("CP3Mx", "TB6MS")),
@@ -83,11 +85,15 @@ def outcomes(frame, options):
         yield {"found": found, **held(table.head(size), table.observed[size : size + ahead])}
 
 
+def fitted(table, ahead=0):
+    volatility = measure_volatility(table.values, table.terms)
+    lags = choose_lags(table.values, "aic", "c", weights=volatility.weights, terms=table.terms)
+    return Estimate(table, ModelForm(lags, resolved_case(table, "auto"), [0]), ahead), volatility.signs(seed=0)
+
+
 def held(known, future):
-    volatility = measure_volatility(known.values, known.terms)
-    lags = choose_lags(known.values, "aic", "c", weights=volatility.weights, terms=known.terms)
-    estimate = Estimate(known, ModelForm(lags, resolved_case(known, "auto"), [0]), len(future))
-    refits = estimate.form.refits(estimate.system, estimate.fit, volatility.signs(seed=0).draw(REPLICATES))
+    estimate, signs = fitted(known, len(future))
+    refits = estimate.form.refits(estimate.system, estimate.fit, signs.draw(REPLICATES))
     outlook = Outlook(estimate, refits, seed=0)
 
     def inside(weights):
@@ -115,9 +121,39 @@ def rows(names):
         yield row("… where a relation was found then", [forecast for forecast in forecasts if forecast["found"]])
 
 
+def fat_tailed(random, degrees=5):
+    return triangular(random, 0.8, size=np.sqrt(degrees / random.chisquare(degrees, (300, 2))))
+
+
+ORDINARY = {
+    "Normal shocks, T = 200": partial(triangular, rho=0.8),
+    "Normal shocks, T = 50": partial(triangular, rho=0.8, nobs=50),
+    "Student's t with 5 degrees of freedom": fat_tailed,
+    "Volatility triples after a third": partial(triangular, rho=0.8, early_size=1 / 3),
+}
+
+
+def withheld_shares():
+    """Simulated samples are judged at their last row. Real ones are fitted once, and judged at each row."""
+    for at, (label, process) in enumerate(ORDINARY.items()):
+        samples = (as_table(process(np.random.default_rng([SALT, at, draw]))) for draw in range(DRAWS))
+        yield label, DRAWS, np.mean([bool(why_withheld(fitted(table)[0])) for table in samples])
+    for frequency in "MQ":
+        whole = panel(frequency)["1960":"2019"].dropna(axis=1)
+        # In logs, but for rates and whatever can be negative.
+        series = (np.log(column) if column.min() > 0 and column.max() > 25 else column for _, column in whole.items())
+        shares = [withheld_rows(fitted(as_table(column))[0]).mean() for column in series]
+        yield f"Each series of FRED-{frequency}D, 1960 to 2019", len(shares), np.mean(shares)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     threadpool_limits(1)
-    columns = (f"{what}, {when}" for what in ("Variables", "Gap") for when in ("1 ahead", "at the horizon", "all"))
-    header = ("Data", "Forecasts", "Withheld", *columns)
-    print_table("Coverage of the 90% bands on real data, in percent", header, rows(sys.argv[1:] or SETS))
+    names = sys.argv[1:] or [*SETS, "withheld"]
+    if sets := [name for name in names if name != "withheld"]:
+        steps = ("1 ahead", "at the horizon", "all")
+        header = ("Data", "Forecasts", "Withheld", *(f"{what}, {at}" for what in ("Variables", "Gap") for at in steps))
+        print_table("Coverage of the 90% bands on real data, in percent", header, rows(sets))
+    if "withheld" in names:
+        shares = ((label, count, f"{100 * share:.1f}") for label, count, share in withheld_shares())
+        print_table("Forecasts withheld", ("Data", "Samples", "Percent"), shares)

@@ -112,7 +112,7 @@ def _print_groups(outcome: Outcome, *, apart: bool) -> None:
             for group in outcome.groups
         ),
     )
-    if rows := [(group.name, group.grounds) for group in outcome.groups if group.grounds]:
+    if rows := [(group.name, str(group.grounds)) for group in outcome.groups if group.grounds]:
         say()
         print_table(("Group", "Reason"), rows)
     if rows := [(group.name, text) for group in outcome.groups if (text := gaps_cell(group, outcome.series))]:

@@ -123,18 +123,18 @@ def test_a_limit_leaves_the_other_side_of_the_band_alone():
 
 
 def test_the_gaps_forecast_is_that_of_the_variables_at_their_limits():
-    model = near_zero(x=("min", 2), y=("max", -50)).model
+    model = near_zero(x=("min", 6), y=("max", -50)).model
     (gap,) = model.relations
     combined = sum(weight * np.array(model.forecast[name].mean) for name, weight in model.beta[0].items())
-    assert min(model.forecast["x"].mean) == 2
+    assert min(model.forecast["x"].mean) == 6
     assert gap.forecast.mean == pytest.approx(combined + gap.terms["const"])
 
 
 @pytest.mark.parametrize(
-    "words", ["x has been below the min of 2 that `limits` gives it in", "y has always been above the max of -50"]
+    "words", ["x has been below the min of 6 that `limits` gives it in", "y has always been above the max of -50"]
 )
 def test_data_that_break_a_limit_are_named(words):
-    assert words in " ".join(near_zero(x=("min", 2), y=("max", -50)).caveats)
+    assert words in " ".join(near_zero(x=("min", 6), y=("max", -50)).caveats)
 
 
 def test_a_scenario_beyond_a_limit_is_left_out():
