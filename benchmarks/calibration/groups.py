@@ -12,6 +12,7 @@ from benchmarks.calibration.processes import BURN_IN
 from benchmarks.harness import print_table
 from comove import stats
 from comove.stats.groups.analysis import pooled_test
+from comove.stats.kernels.regression import residuals
 from comove.stats.specification import Specification
 
 # Periods, and the half-life of a part that returns: four years.
@@ -91,16 +92,19 @@ def related(random, life=8, slope=0.8, **options):
     return dated([(slope + 0.15 * random.standard_normal(trends.shape[1])) * trends + 0.5 * errors, trends])
 
 
-def copies_of(random, table, walk=0.0, noise=0.0, late=0.0, scale=1.0):
-    """Ten copies of a member. Each variable gets a walk and noise, whose shocks are so large beside its own changes.
+def copies_of(random, table, walk=0.0, noise=0.0, late=0.0):
+    """Ten copies of a member, whose first variable gets a walk and noise.
 
-    A copy starts at some time in the first share `late` of the sample.
+    Their shocks are so large beside the changes in the member's gap. A copy starts in the first share `late` of the
+    sample.
     """
-    size = table.diff().std().to_numpy()
+    changes = np.diff(table, axis=0)
+    size = residuals(changes[:, 0], np.column_stack([np.ones(len(changes)), changes[:, 1:]])).std()
     copies = []
     for _ in range(10):
-        steps, errors = random.standard_normal((2, *table.shape))
-        copy = scale * (table + size * (walk * steps.cumsum(axis=0) + noise * errors))
+        steps, errors = size * random.standard_normal((2, len(table)))
+        copy = table.copy()
+        copy.iloc[:, 0] += walk * steps.cumsum() + noise * errors
         copies.append(copy.iloc[int(random.uniform(0, late) * len(table)) :])
     return copies
 
@@ -138,10 +142,10 @@ def covered(tables, life):
 
 
 COPIES = {
-    "a walk of 0.05": {"walk": 0.05},
+    "a walk of 0.1": {"walk": 0.1},
     "a walk of 0.3": {"walk": 0.3},
     "noise of 0.2": {"noise": 0.2},
-    "both of 0.1, later starts, twice the size": {"walk": 0.1, "noise": 0.1, "late": 0.25, "scale": 2},
+    "both of 0.1, and later starts": {"walk": 0.1, "noise": 0.1, "late": 0.25},
 }
 
 

@@ -166,10 +166,16 @@ def test_near_copies_share_one_vote_and_leave_the_others_theirs():
     assert found.caveats[0].endswith("together they count as no more than one member.")
 
 
+def test_short_copies_leave_a_member_its_vote():
+    tables = members(count=4)
+    found = analyze(tables | {f"copy {at}": tables["M0"][40:] for at in range(5)})
+    assert found.members["M0"].vote == approx(1, abs=0.01)
+
+
 def test_votes_move_smoothly_from_two_to_one():
     def votes(correlation):
         matrix = np.array([[np.nan, correlation, 0.3], [correlation, np.nan, 0.3], [0.3, 0.3, np.nan]])
-        return votes_of(distinctness(matrix, np.ones((3, 50))))[:2].sum()
+        return votes_of(distinctness(matrix, np.ones((3, 50))), np.full(3, 50))[:2].sum()
 
     path = np.array([votes(correlation) for correlation in np.linspace(0.75, 1, 101)])
     assert path[[0, -1]] == approx([2, 1])

@@ -15,6 +15,9 @@ NEAR_COPY, DISTINCT = 0.95, 0.80
 LEAST_ALIKE = 0.5
 # The part of a vote that grows in line with the distance, so that the closest copies are the first to share theirs.
 AMONG_COPIES = 0.01
+# Among copies the longest sample speaks for all: a claim on their vote goes with this power of the length, and so
+# halves for each 2% that is missing.
+LENGTH_POWER = 30
 # Sizes against the typical member's, either way. Up to the first a gap is taken as it is, and from the second it is
 # brought all the way to the typical size.
 SAME_SCALE, OTHER_SCALE = 3, 5
@@ -37,18 +40,21 @@ def distinctness(correlations: Array, present: Array) -> Array:
     return matrix
 
 
-def votes_of(distinct: Array) -> Array:
+def votes_of(distinct: Array, lengths: Array) -> Array:
     """Each member's vote, which is 1 if it is distinct from all others.
 
     As a cut-off rises from 0 to 1, members join into clusters by single linkage. A vote is a member's mean share of
-    its cluster, where each cluster is divided in proportion to what its members have gathered so far. So votes are
-    continuous in the correlations, and an exact copy takes from its original alone. One over a member's summed
-    likeness to the others would not do that: ten copies of one member would also take the vote of its neighbour.
+    its cluster, where each cluster is divided in proportion to what its members have gathered so far, with preference
+    for long samples. So votes are continuous in the correlations, and an exact copy takes from its original alone.
+    Under one over a member's summed likeness to the others, it would also take from the original's neighbours.
     """
     joined_at = squareform(cophenet(linkage(squareform(distinct, checks=False), "single")))
-    votes = np.full(len(distinct), 1e-12)
+    preference = (lengths / lengths.max()) ** LENGTH_POWER
+    gathered, votes = np.full(len(distinct), 1e-12), np.zeros(len(distinct))
     for cut_off, following in pairwise(np.unique([*joined_at.flat, 1])):
-        votes += (following - cut_off) * votes / ((joined_at <= cut_off) @ votes)
+        together, claims = joined_at <= cut_off, gathered * preference
+        votes += (following - cut_off) * claims / (together @ claims)
+        gathered += (following - cut_off) * gathered / (together @ gathered)
     return votes.clip(max=1)
 
 

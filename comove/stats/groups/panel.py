@@ -120,7 +120,7 @@ class Panel:
     @cached_property
     def votes(self) -> Array:
         """Each member's weight in every mean over members. It is 1, unless near copies share it."""
-        return votes_of(self._distinctness)
+        return votes_of(self._distinctness, self.present.sum(axis=1))
 
     @property
     def correlation(self) -> float:
