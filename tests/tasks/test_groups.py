@@ -1,7 +1,9 @@
 """A group through the pipeline: its config, its nights, and all that reads its result."""
 
 import json
+import re
 from datetime import date, timedelta
+from html import unescape
 
 import numpy as np
 import pandas as pd
@@ -10,9 +12,12 @@ import pytest
 from benchmarks.calibration.groups import parts
 from comove import notebook, stats
 from comove.base.errors import UsageError
+from comove.cli.console import print_results
 from comove.config.job import resolve_job
 from comove.config.reading import load_config
 from comove.config.schema import Config
+from comove.reports.overview.digest import digest
+from comove.reports.overview.markdown import summary_markdown
 from comove.tasks.evaluation import sample
 from comove.tasks.pipeline import analyze_only
 from tests.project import PAIR, cli, current_pair
@@ -94,6 +99,47 @@ def test_nights_skip_what_is_unchanged_and_tell_who_moved(project, monkeypatch, 
     assert "went from no evidence to holds (pooled p = 0.001)" in alert
     (past,) = project.run(as_of=date.today() - timedelta(1)).groups
     assert (past.pvalue, group_of(project)["verdict"]) == (first["pvalue"], "holds")
+
+
+@pytest.mark.slow
+def test_a_verdict_is_told_with_the_pvalue_that_decided_it(project, webhook, capsys):
+    configure(project, alerts={"urls": [webhook.url], "digest": True}).write(panel()).run()
+    # What the members share returns quickly and is most of each gap, while they drift apart.
+    drifting = parts(np.random.default_rng(0), len(NAMES), len(MONTHS), shared=0.5, share=0.98)
+    outcome = project.write(pd.DataFrame(drifting, MONTHS, panel().columns)).run()
+    found = group_of(project)
+    assert found["verdict"] == "no_evidence"
+    assert found["pvalue"] < 0.025
+    assert (found["decided_by"], found["deciding_pvalue"]) == ("relative", found["relative"]["pvalue"])
+    capsys.readouterr()
+    print_results(outcome, caveats=False)
+    texts = {
+        "console": capsys.readouterr().out,
+        "overview": unescape(project.page()),
+        "page": unescape(project.page("groups/all")),
+        "status": project.cli("status").stdout,
+        "markdown": summary_markdown(outcome),
+        "digest": digest(outcome)[0],
+        "alert": next(line for _, text in webhook.messages for line in text.splitlines() if "went from" in line),
+    }
+    for words in (f"p = {found['deciding_pvalue']:.3f} for the members' differences", "may drift apart"):
+        assert [name for name, text in texts.items() if words not in text] == []
+
+
+def test_a_group_has_a_direction_and_its_extremes_are_no_move(project):
+    table = panel()
+    table.iloc[-2:] = [[4] * 4, [1, 2, 2, 3]]
+    outcome = configure(project).write(table).run()
+    for text in (project.page(), summary_markdown(outcome)):
+        assert "closing" in text.lower()
+        assert re.search(r"Lowest: AA [^;]+; highest: DD", text)
+
+
+@pytest.mark.slow
+def test_a_member_that_publishes_first_does_not_move_the_shared_part(project):
+    table = panel()
+    table.iloc[-3:] = [[4] * 4, [2] * 4, [-9, np.nan, np.nan, np.nan]]
+    assert f"in {MONTHS[-2]:%Y-%m}, closing from" in summary_markdown(configure(project).write(table).run())
 
 
 def test_too_few_members_fail_the_group_alone(project):

@@ -112,7 +112,7 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
         slopes = (figure(member.slopes.get(variable), 3) for variable in analysis.slopes)
         sample = (member.start or "Left out", member.end or BLANK, count(member.nobs))
         direction = move_of(gap.value, histories[name][-2], unit).direction if gap else BLANK
-        vote = (member.vote or 1) if gap else None
+        vote = member.weight if gap else None
         sizes = (size, Number(fixed(deviations, 1, signed=True), deviations))
         rows.append((name, *sizes, *tests, *slopes, *sample, Number(fixed(vote), vote), direction))
     header = ("Member", f"Gap, {unit.of_difference}", "In s.d.", "τ", "p-value", "q-value")

@@ -44,7 +44,8 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
     )
     if not (analysis := group.analysis):
         return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 6))
-    unit, shared, periods = gap_unit(group, series), np.array(analysis.shared.history), analysis.periods
+    unit, periods = gap_unit(group, series), words.complete_periods(analysis)
+    shared = np.array(analysis.shared.history[: len(periods)])
     gap = (
         figure(float(unit.convert(shared)[-1]), 2, signed=True),
         unit.of_difference,

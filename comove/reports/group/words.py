@@ -44,8 +44,19 @@ def extremes(group: GroupResult, series: Mapping[str, SeriesState]) -> str:
     return f"Lowest: {gaps[-1]}; highest: {gaps[0]}" if gaps[1:] else f"Only {gaps[0]} is up to date"
 
 
+def complete_periods(analysis: GroupAnalysis) -> list[str]:
+    """The periods up to the last that all up-to-date members have.
+
+    After it the shared part is that of the first few to publish, and its move would only show who they are.
+    """
+    ends = {analysis.members[name].end for name in _recent(analysis)}
+    last = next(at for at, period in enumerate(analysis.periods) if period in ends)
+    return analysis.periods[: last + 1]
+
+
 def shared_move(analysis: GroupAnalysis, unit: Unit) -> Move:
-    *_, before, now = analysis.shared.history
+    """The shared part's move in the last complete period."""
+    *_, before, now = analysis.shared.history[: len(complete_periods(analysis))]
     return move_of(now, before, unit)
 
 
@@ -56,7 +67,8 @@ def gaps_cell(group: GroupResult, series: Sequence[SeriesState]) -> str | None:
     states = {state.id: state for state in series}
     move = shared_move(group.analysis, gap_unit(group, states))
     doubt = "" if group.verdict == "holds" else "; level not established"
-    return f"Shared part {move.amount}, {move.since(_a_period_earlier(group))}{doubt}. {extremes(group, states)}"
+    shared = f"{move.amount} in {complete_periods(group.analysis)[-1]}, {move.since(_a_period_earlier(group))}"
+    return f"Shared part {shared}{doubt}. {extremes(group, states)}"
 
 
 def _a_period_earlier(group: GroupResult) -> str:
@@ -97,9 +109,10 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
             yield f"The part that they all share is not shown to return ({shared}, read at {100 * level:g}%),"
             yield "so neither are their gaps."
     elif analysis.pvalue <= SIGNIFICANCE:
-        yield f"It is not established. {analysis.grounds}"
-        yield f"The pooled test ({pooled}) cannot decide alone: a part of the gaps that returns can hide from it"
-        yield "another that does not."
+        doubt = "drift apart" if analysis.grounds.test == "relative" else "wander together"
+        yield f"It is not established. The pooled test passes ({pooled}), but it can do so where only a part of the"
+        yield f"gaps returns, and the members may {doubt} ({analysis.grounds.evidence})."
+        yield _one_by_one(analysis)
     else:
         yield f"There is no evidence that the gaps return (pooled {pooled}),"
         yield f"or that members are tied to one another ({relative}, read at {RELATIVE_LEVEL:.1%})."
@@ -125,7 +138,7 @@ def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterat
     level = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
     yield f"Each against its own {level}, {side(above, high)}; {side(below, low)}."
     move = shared_move(analysis, unit)
-    yield f"The part that they share stood at {move.amount} in {analysis.periods[-1]}:"
+    yield f"The part that they share stood at {move.amount} in {complete_periods(analysis)[-1]}:"
     yield f"{move.since(_a_period_earlier(group))}."
     if analysis.verdict != "holds":
         yield "These levels are not established, so the gaps need not close."

@@ -27,8 +27,10 @@ def gap_words(gap: Gap, before: float, unit: Unit) -> GapWords:
 
 
 def is_assumed(result: RelationResult) -> bool:
-    """Whether there is a model only because the config sets a `rank`."""
-    return bool(result.analysis and result.analysis.model and not result.analysis.found)
+    """Whether the model has more relations than the tests find, because the config sets a `rank`."""
+    if not ((analysis := result.analysis) and analysis.model):
+        return False
+    return not analysis.found or (analysis.rank is not None and analysis.model.rank > analysis.rank)
 
 
 def standing(result: RelationResult, shown: GapHistory) -> str | None:
@@ -37,7 +39,10 @@ def standing(result: RelationResult, shown: GapHistory) -> str | None:
         return (f"gap from {result.unproven_level}" if result.config.alone else "theory's gap") + ", not established"
     if not is_assumed(result):
         return None
-    return "return assumed, not established" if result.config.alone else "relation assumed, with estimated slopes"
+    if result.config.alone:
+        return "return assumed, not established"
+    what = f"rank {result.config.rank}" if result.verdict == "cointegrated" else "relation"
+    return f"{what} assumed, with estimated slopes"
 
 
 def why_no_gap(result: RelationResult) -> str:

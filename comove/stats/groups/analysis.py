@@ -182,7 +182,7 @@ def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[
                 stat=-taus[0, at],
                 pvalue=pvalues[at],
                 qvalue=qvalues[at],
-                vote=panel.votes[at],
+                vote=round(panel.votes[at], 12),
                 nobs=len(member.rows),
                 start=panel.labels[member.rows[0]],
                 end=panel.labels[member.rows[-1]],

@@ -55,7 +55,7 @@ def votes_of(distinct: Array, lengths: Array) -> Array:
         together, claims = joined_at <= cut_off, gathered * preference
         votes += (following - cut_off) * claims / (together @ claims)
         gathered += (following - cut_off) * gathered / (together @ gathered)
-    return votes.clip(max=1)
+    return votes
 
 
 def relative_sizes(changes: Array, levels: Array, votes: Array) -> Array:

@@ -84,6 +84,11 @@ class Member(Frozen):
     history: list[float | None] = []
     vote: float | None = None
 
+    @property
+    def weight(self) -> float:
+        """A tested member's `vote`. In a result from before there were votes, each had a whole one."""
+        return 1 if self.vote is None else self.vote
+
 
 class Part(Frozen):
     """One of a group's tests. `stat` is a two-way ADF τ, or the members' mean of it."""
@@ -163,8 +168,8 @@ class GroupAnalysis(Frozen):
 
     @property
     def votes(self) -> float:
-        """The number of members, with near copies counted as one. In an older result each has a whole vote."""
-        return sum(member.vote or 1 for member in self.tested.values())
+        """The number of members, with near copies counted as one."""
+        return sum(member.weight for member in self.tested.values())
 
     @property
     def grounds(self) -> Grounds:
@@ -175,11 +180,11 @@ class GroupAnalysis(Frozen):
             return Grounds(f"The variable {self.returns_by_itself} looks stationary by itself.")
         if self.verdict == "holds":
             if self.shared.correlation < SHARING_LITTLE:
-                return Grounds("The gaps return, and the members share little.", "pooled", pooled)
-            return Grounds("The gaps return, as do their shared part and their differences.", "pooled", pooled)
+                return Grounds("The gaps pass the test, and the members share little.", "pooled", pooled)
+            return Grounds("The gaps pass the test, as do their shared part and their differences.", "pooled", pooled)
         if self.verdict == "relative":
-            doubt = "the shared part is" if shared > level else "the gaps as a whole are"
-            reason = f"Members are tied to one another, but {doubt} not shown to return."
+            doubt = "The shared part is" if shared > level else "The gaps as a whole are"
+            reason = f"{doubt} not shown to return, but some members are tied to one another."
             return Grounds(reason, "relative", relative, RELATIVE_LEVEL)
         if pooled > SIGNIFICANCE:
             return Grounds("Neither the gaps nor the members' differences are shown to return.", "pooled", pooled)
