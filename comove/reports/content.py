@@ -65,8 +65,11 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
     }
     revisions = revisions_by_day(warehouse, series_cache.as_of, REVISION_DAYS_SHOWN)
     used_by, in_groups = _titles_by_series(project.results), _titles_by_series(project.groups)
+    alone = [result.config.series_ids for result in project.results.values() if result.config.alone and result.analysis]
     series = {
-        key: SeriesInputs(state, used_by[key], in_groups[key], revisions[key], _identity(series_cache.get(key)))
+        key: SeriesInputs(
+            state, used_by[key], in_groups[key], revisions[key], _identity(series_cache.get(key)), [key] in alone
+        )
         for key, state in states.items()
     }
     checks = [check for state in states.values() for check in state.checks]

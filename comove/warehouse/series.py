@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from comove.base.periods import FOREVER
-from comove.records.results import Check
+from comove.records.results import NEW_DATING, NEW_SOURCE, Check
 from comove.sources.series import Batch, SeriesInfo, Snapshot, observations
 from comove.sql import statement
 from comove.warehouse.connection import Warehouse, transaction
@@ -32,6 +32,21 @@ class Vintage:
     day: date
     checked_hash: str | None
     checks: list[Check]
+
+
+class RevisingLoad(NamedTuple):
+    """A load that changed known values, with the `period` and the values of its largest change.
+
+    `run` is given if an earlier load had taken the same day. `new` is None if values were only withdrawn.
+    """
+
+    day: date
+    run: int | None
+    revised: int
+    withdrawn: int
+    period: date
+    old: float
+    new: float | None
 
 
 def dump_checks(checks: Sequence[Check]) -> str:
@@ -141,20 +156,12 @@ def change_days(warehouse: Warehouse, ids: Iterable[str]) -> dict[str, list[date
     return dict(rows.fetchall())
 
 
-def revisions_by_day(warehouse: Warehouse, until: date | None, limit: int) -> defaultdict[str, list[tuple]]:
-    """For each series' latest days with revisions: the day, their count, and the date and values of the largest."""
-    rows = warehouse.execute(
-        "SELECT series_id, revised_on, count(*), unnest(first(largest ORDER BY size DESC NULLS LAST, date)) FROM ("
-        " SELECT *, abs(new_value - old_value) AS size, struct_pack(date, old_value, new_value) AS largest"
-        " FROM revisions WHERE revised_on <= ?"
-        ") GROUP BY series_id, revised_on"
-        " QUALIFY row_number() OVER (PARTITION BY series_id ORDER BY revised_on DESC) <= ?"
-        " ORDER BY revised_on DESC",
-        [until or FOREVER, limit],
-    )
-    found: defaultdict[str, list[tuple]] = defaultdict(list)
-    for row in rows.fetchall():
-        found[row[0]].append(row[1:])
+def revisions_by_day(warehouse: Warehouse, until: date | None, limit: int) -> defaultdict[str, list[RevisingLoad]]:
+    """For each series, the latest loads that revised or withdrew a value, newest first."""
+    settings = {"until": until or FOREVER, "most": limit, "new_source_notes": [NEW_SOURCE, NEW_DATING]}
+    found: defaultdict[str, list[RevisingLoad]] = defaultdict(list)
+    for series_id, *fields in warehouse.execute(statement("warehouse/revisions_by_load"), settings).fetchall():
+        found[series_id].append(RevisingLoad(*fields))
     return found
 
 
