@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from comove.alerts.state import Alert, AlertState, Candidate
 from comove.base.formatting import RENEWAL, counted, group_verdict_words, p_equals, verdict_words
-from comove.records.groups import GroupResult
-from comove.records.results import RelationResult
+from comove.records.groups import GroupChange, GroupResult
+from comove.records.results import Cause, Change, RelationResult
 from comove.stats.types import FOUND, SIGNIFICANCE
 
 # Looking every night inflates false alarms, so a changed verdict must be clear, or less clear and lasting.
@@ -75,7 +75,8 @@ def _announce(state: AlertState, result: RelationResult | GroupResult, due: Call
         return None
     if candidate is None or candidate.verdict != result.verdict:
         candidate = Candidate(verdict=result.verdict)
-    candidate.sample_ends = sorted({*candidate.sample_ends, str(result.end)})[-LASTING - 1 :]
+    end = str(result.end)  # a sample that is cut back brings no further observation
+    candidate.sample_ends = [*(earlier for earlier in candidate.sample_ends if earlier < end), end][-LASTING - 1 :]
     if not due(len(candidate.sample_ends) - 1):
         state.candidates[result.name] = candidate
         return None
@@ -84,16 +85,30 @@ def _announce(state: AlertState, result: RelationResult | GroupResult, due: Call
 
 
 def _changed_verdict(result: RelationResult | GroupResult, before: str, upgraded: bool) -> Alert:
-    pooled = "pooled " if isinstance(result, GroupResult) else ""
-    now = result.verdict_words.lower() + (f" ({pooled}{p_equals(result.pvalue)})" if result.pvalue else "")
-    causes = ", ".join(cause.replace("_", " ") for cause in result.change.causes)
+    evidence, reason = p_equals(result.pvalue) if result.pvalue else None, ""
+    if isinstance(result, GroupResult) and (grounds := result.grounds):
+        evidence, reason = grounds.evidence, f" {grounds.reason}"
+    now = result.verdict_words.lower() + (f" ({evidence})" if evidence else "")
+    causes = ", ".join(_cause_in_words(result, cause) for cause in result.change.causes)
     return Alert(
         title=f"The verdict on {result.name} changed",
-        body=f"{result.title} went from {before.lower()} to {now}."
+        body=f"{result.title} went from {before.lower()} to {now}.{reason}"
         + (f" Causes: {causes}." if causes else "")
         + upgraded * " The change comes from an upgrade of the software, not from the data."
         + (f" {result.change.software_reason}" if result.change.software_reason else ""),
     )
+
+
+def _cause_in_words(result: RelationResult | GroupResult, cause: Cause) -> str:
+    change = result.change
+    if cause == "config":
+        return f"config ({', '.join(change.config_keys)})"
+    if cause == "revision" and isinstance(change, Change) and change.withdrawn_observations:
+        is_all = change.withdrawn_observations == change.revised_observations
+        return "withdrawn data" if is_all else "revision, withdrawn data"
+    if cause == "revision" and isinstance(change, GroupChange) and not change.revised_periods:
+        return "withdrawn data" if any(move.last_shown for move in change.gaps.values()) else cause
+    return cause.replace("_", " ")
 
 
 def _alarm_alert(state: AlertState, result: RelationResult) -> Alert | None:
@@ -133,7 +148,7 @@ def _horizon_alert(state: AlertState, result: RelationResult) -> Alert | None:
 
 def _gap_alert(state: AlertState, result: RelationResult) -> Alert | None:
     threshold, shown = result.config.alert_gap, result.analysis and result.analysis.shown
-    if not (threshold and shown):
+    if _is_cut_back(state, result) or not (threshold and shown):
         return None
     deviations = shown.gap.standard_deviations
     side, known = 1 if deviations > 0 else -1, state.wide_gaps.get(result.name)
@@ -143,12 +158,26 @@ def _gap_alert(state: AlertState, result: RelationResult) -> Alert | None:
         return None
     state.wide_gaps[result.name] = side
     label = result.config.label(shown.variable)
-    level = "its long-run level" if shown.kind == "model" else f"{result.unproven_level}, which is not established"
+    if shown.kind == "theory":
+        level = f"{result.unproven_level}, which is not established"
+    elif result.verdict in FOUND:
+        level = "its long-run level"
+    else:  # the config asks for a model
+        level = "the level that the model assumes, which is not established"
     return Alert(
         title=f"The gap of {result.name} has passed {threshold:g} standard deviations",
         body=f"{result.title}: {label} stands {abs(deviations):.1f} standard deviations "
         f"{'above' if side > 0 else 'below'} {level}.",
     )
+
+
+def _is_cut_back(state: AlertState, result: RelationResult) -> bool:
+    """Whether the gap is that of an earlier period than was last watched. It has then neither passed nor come back."""
+    if result.ends_earlier:
+        state.cut_back_to[result.name] = str(result.end)
+    elif state.cut_back_to.get(result.name) != str(result.end):
+        state.cut_back_to.pop(result.name, None)
+    return result.name in state.cut_back_to
 
 
 def _through_an_upgrade(result: RelationResult) -> bool:

@@ -41,7 +41,10 @@ class Candidate(BaseModel):
 
 
 class AlertState(BaseModel):
-    """What has been announced. Most is keyed by the name of a relation or a group, and `kinds` says which it was."""
+    """What has been announced. Most is keyed by the name of a relation or a group, and `kinds` says which it was.
+
+    `cut_back_to` has the end of each sample that was shortened, and has not grown since.
+    """
 
     version: int = 1
     kinds: dict[str, str] = {}
@@ -50,6 +53,7 @@ class AlertState(BaseModel):
     alarms: dict[str, str] = {}
     monitor_ends: dict[str, str] = {}
     wide_gaps: dict[str, int] = {}
+    cut_back_to: dict[str, str] = {}
     open_problems: list[str] = []
     run_failure: str | None = None
     outbox: list[Alert] = []
@@ -65,7 +69,15 @@ class AlertState(BaseModel):
 
     @property
     def _by_name(self) -> list[dict[str, Any]]:
-        return [self.kinds, self.announced, self.candidates, self.alarms, self.monitor_ends, self.wide_gaps]
+        return [
+            self.kinds,
+            self.announced,
+            self.candidates,
+            self.alarms,
+            self.monitor_ends,
+            self.wide_gaps,
+            self.cut_back_to,
+        ]
 
 
 def load_state(folder: Path) -> AlertState:

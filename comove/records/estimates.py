@@ -6,11 +6,28 @@ They are measured from the estimates that were last news, so that many small ste
 import numpy as np
 import pandas as pd
 
-from comove.records.results import Estimates, EstimatesMoved, RelationResult
+from comove.records.results import Estimates, EstimatesMoved, Estimator, RelationResult
 
 # A slope's move is large if it shifts the gap by the first number of its deviations, or by the second and is a tenth.
 ALWAYS_LARGE, LARGE_IF_A_TENTH = 1.0, 0.25
 HALF_LIFE_FACTOR = 1.5
+# Each follows the word "slopes".
+ESTIMATOR_WORDS: dict[Estimator, str] = {
+    "maximum_likelihood": "by maximum likelihood",
+    "least_squares": "by OLS",
+    "theory": "from the theory",
+}
+
+
+def estimator_of(result: RelationResult) -> Estimator | None:
+    """Where the shown gap's slopes come from, if there is a gap and it has slopes."""
+    analysis, relation = result.analysis, result.config
+    if not (analysis and analysis.shown) or relation.alone:
+        return None
+    if analysis.model and analysis.shown.kind == "model":
+        return "theory" if analysis.model.imposed else "maximum_likelihood"
+    has_open_slopes = not relation.vector and len(relation.coefficients or ()) < len(relation.variables) - 1
+    return "least_squares" if has_open_slopes else "theory"
 
 
 def estimates_of(result: RelationResult) -> Estimates | None:
@@ -23,19 +40,25 @@ def estimates_of(result: RelationResult) -> Estimates | None:
         end=analysis.end,
         slopes={name: 0.0 - weight for name, weight in shown.beta.items() if name != shown.variable},
         half_life=analysis.model.half_life if analysis.model and shown.kind == "model" else None,
+        estimator=estimator_of(result),
     )
 
 
 def follow_estimates(
     before: RelationResult, result: RelationResult, table: pd.DataFrame | None
 ) -> tuple[Estimates | None, EstimatesMoved | None]:
-    """The estimates to measure the next run from, and any large move since the last such."""
+    """The estimates to measure the next run from, and any large move since the last such.
+
+    Only estimates of one thing, by one estimator, are compared.
+    """
     old, new = before.noted_estimates or estimates_of(before), estimates_of(result)
     if not (new and result.analysis and (shown := result.analysis.shown)) or table is None:
         return None, None
     if (
         old is None
         or (old.kind, old.variable) != (new.kind, new.variable)
+        or (old.estimator or estimator_of(before)) != new.estimator
+        or (new.kind == "model" and _rank(before) != _rank(result))
         or before.config.shape != result.config.shape
     ):
         return new, None
@@ -51,5 +74,13 @@ def follow_estimates(
     if not (slopes or slower):
         return old, None
     return new, EstimatesMoved(
-        since=old.end, slopes=slopes, half_life=(old.half_life, new.half_life) if slower else None
+        since=old.end,
+        slopes=slopes,
+        half_life=(old.half_life, new.half_life) if slower else None,
+        estimator=new.estimator,
     )
+
+
+def _rank(result: RelationResult) -> int | None:
+    """With another rank, the first relation has other variables in it."""
+    return result.analysis.model.rank if result.analysis and result.analysis.model else None

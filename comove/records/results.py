@@ -20,6 +20,8 @@ GAPS_FILLED, STALE, UNITS_CHANGED = "Gaps filled", "Stale", "Units changed"
 NEW_SOURCE, NEW_DATING = "New source", "New dating"
 
 Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
+# Where a gap's slopes come from: Johansen's maximum likelihood, a regression in levels, or the theory alone.
+Estimator: TypeAlias = Literal["maximum_likelihood", "least_squares", "theory"]
 RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
 SeriesStatus: TypeAlias = Literal["loaded", "unchanged", "stored", "unavailable", "refused"]
 
@@ -106,29 +108,55 @@ class Revision(Frozen):
 
 
 class Movement(Frozen):
-    """How one number moved. The three shares add up to `after` minus `before`."""
+    """How one number moved. The first three shares add up to `after` minus `before`.
+
+    `from_software` and `from_config` divide `from_other`.
+    """
 
     before: float
     after: float
     from_revision: float | None = None
     from_new_data: float | None = None
     from_other: float | None = None
+    from_software: float | None = None
+    from_config: float | None = None
+
+
+class LastShown(Frozen):
+    """The gap that the previous run showed, for a period that the sample no longer reaches."""
+
+    period: str
+    value: float
 
 
 class GapMove(Frozen):
-    """The last gap of a relation or of a group's member, in the previous run and in this one."""
+    """The last gap of a relation or of a group's member, in the previous run and in this one.
+
+    Going back to an earlier period is no move. So where the sample now ends earlier, `before` is the previous run's gap
+    for today's last period, and `last_shown` is the one that it showed.
+
+    `from_software` and `from_config` are their effects on the old data, or None where they could not be told apart.
+    """
 
     before: float
     after: float
+    before_period: str | None = None
+    after_period: str | None = None
+    last_shown: LastShown | None = None
+    from_software: float | None = None
+    from_config: float | None = None
 
 
 class GapChange(GapMove):
     """Why a relation's gap has moved.
 
-    `from_series` and `from_estimates` add up to `after` minus `before`. The other three give their detail.
+    `from_series` and `from_estimates` add up to `after` minus `before`. The others give their detail.
 
-    A series' part is its new data's and its revisions', at the old estimates. What a new period brings from series that
-    were known already is no news, and lies within `from_estimates`.
+    A series' part is its new data's and its revisions', at the estimates on the old data. `from_estimates` is all the
+    rest. Within it lie what a new period brings from series that were known already and from the trend, and the parts
+    of the software and the config. `config_keys` are those of the edited keys that can bear on the gap.
+
+    `data_changed_estimator` is true if the data brought a gap of another kind, or with slopes from another estimator.
     """
 
     from_series: dict[str, float]
@@ -136,7 +164,11 @@ class GapChange(GapMove):
     from_new_data: dict[str, float] = {}
     from_revisions: dict[str, float] = {}
     from_known_values: dict[str, float] = {}
+    from_trend: float = 0.0
+    config_keys: list[str] = []
     previous_kind: GapKind = "model"
+    previous_estimator: Estimator | None = None
+    data_changed_estimator: bool = False
 
 
 class Alarm(Frozen):
@@ -166,6 +198,7 @@ class Estimates(Frozen):
     end: str
     slopes: dict[str, float]
     half_life: float | None
+    estimator: Estimator | None = None
 
 
 class EstimatesMoved(Frozen):
@@ -174,6 +207,7 @@ class EstimatesMoved(Frozen):
     since: str
     slopes: dict[str, tuple[float, float]]
     half_life: tuple[float | None, float | None] | None
+    estimator: Estimator | None = None
 
 
 class Change(Frozen):
@@ -279,6 +313,11 @@ class RelationResult(Frozen):
         if not (watch and alarm):
             return watch
         return watch.model_copy(update={"state": "alarm", "alarm": alarm.period, "alarm_vintage": alarm.vintage})
+
+    @property
+    def ends_earlier(self) -> bool:
+        """Whether the sample ends before the previous result's did."""
+        return bool(self.end and self.change.previous_end and self.end < self.change.previous_end)
 
     @property
     def clean(self) -> bool:

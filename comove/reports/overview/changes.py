@@ -65,11 +65,14 @@ def _sentences(result: RelationResult) -> Iterator[str]:
 
 
 def _size(result: RelationResult) -> tuple[bool, float, float]:
-    """How large a change is. Gaps have different units, so their moves are compared in standard deviations."""
+    """How large a change is. Gaps have different units, so their moves are compared in standard deviations.
+
+    A sample that ends earlier shows another period's gap, which is no move.
+    """
     gap, pvalue, shown = result.change.gap, result.change.pvalue, result.analysis and result.analysis.shown
     scale = shown.gap.standard_deviations / shown.gap.value if shown and shown.gap.value else 0.0
     return (
         is_major(result),
-        abs(scale * (gap.after - gap.before)) if gap else 0.0,
+        abs(scale * (gap.after - gap.before)) if gap and not result.ends_earlier else 0.0,
         abs(pvalue.after - pvalue.before) if pvalue else 0.0,
     )

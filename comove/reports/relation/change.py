@@ -4,32 +4,39 @@ from collections.abc import Mapping
 from math import floor, log10
 
 from comove.base.formatting import BLANK, fixed
+from comove.records.gap_parts import gap_parts
 from comove.records.results import Change, GapChange, Movement, RelationResult
 from comove.records.units import Unit, capitalised
 from comove.reports.charts import chart, numbers, plain
 from comove.reports.relation.section import Section
 from comove.reports.tables import Number, Row, Table, figure, probability
+from comove.reports.words.narrative import dols_note
 
-# Below this share of the largest part, a part is rounding error.
+# Below this share of the gap or of the largest part, a part is rounding error.
 NEGLIGIBLE = 1e-9
 
 
 def change_section(result: RelationResult, units: Mapping[str, Unit]) -> Section:
     section, change = Section(), result.change
-    section.add_tables(_movement_table(change), _revision_table(change))
+    section.add_tables(_movement_table(result), _revision_table(change))
     shown = result.analysis and result.analysis.shown
     if not (shown and change.gap and change.causes) or shown.badly_scaled:
         return section
-    unit = units[shown.variable]
-    if parts := {name: unit.points(value) for name, value in _parts(change.gap).items()}:
+    unit, gap = units[shown.variable], change.gap
+    found = gap_parts(result, gap)
+    least = NEGLIGIBLE * max(abs(gap.before), *(abs(part.value) for part in found))
+    if parts := {part.in_table: unit.points(part.value) for part in found if abs(part.value) > least}:
         # The same decimals in each row, enough for two figures of the largest, so that the eye can add them.
-        decimals = max(0, 1 - floor(log10(max(map(abs, parts.values())))))
+        decimals = max(1 if unit.log_scale else 0, 1 - floor(log10(max(map(abs, parts.values())))))
         with_sum = parts | {"In all": sum(parts.values())}
         rows = [(name, Number(fixed(value, decimals, signed=True), value)) for name, value in with_sum.items()]
-        note = "A series' part is valued at the old estimates."
+        title = f"What changed the gap of {gap.after_period}" if gap.last_shown else "What moved the gap"
+        note = _how_measured(gap, least)
         if unit.log_scale:
-            note += " The parts are 100 times changes in logs, so their sum is only near the change in percent."
-        section.add_tables(Table("news", "What moved the gap", ("Source", capitalised(unit.of_points)), rows, note))
+            note += (
+                " The parts are 100 times changes in logs, or log points, so their sum is not the change in percent."
+            )
+        section.add_tables(Table("news", title, ("Source", capitalised(unit.of_points)), rows, note.strip()))
         bars = {"type": "bar", "orientation": "h", "y": list(map(plain, parts)), "x": numbers([*parts.values()])}
         y = {"title": "Source", "type": "category", "autorange": "reversed", "showgrid": False}
         x = {"title": f"Effect on the gap, {unit.of_points}", "zeroline": True}
@@ -37,29 +44,42 @@ def change_section(result: RelationResult, units: Mapping[str, Unit]) -> Section
     return section
 
 
-def _parts(gap: GapChange) -> dict[str, float]:
-    parts = {f"New data, {series_id}": value for series_id, value in gap.from_new_data.items()}
-    parts |= {f"Revisions, {series_id}": value for series_id, value in gap.from_revisions.items()}
-    known = sum(gap.from_known_values.values())
-    parts |= {"Values known before": known, "New estimates": gap.from_estimates - known}
-    least = NEGLIGIBLE * max(map(abs, parts.values()))
-    return {name: value for name, value in parts.items() if abs(value) > least}
+def _how_measured(gap: GapChange, least: float) -> str:
+    sentences = []
+    if gap.last_shown:
+        sentences.append(f"Both runs' gaps are those of {gap.after_period}, where the sample now ends.")
+    if max(abs(gap.from_config or 0), abs(gap.from_software or 0)) > least:
+        sentences.append("The part of the config or the software is its effect on the old data.")
+    if any(abs(value) > least for value in gap.from_series.values()):
+        sentences.append("A series' part is valued at the estimates on the old data.")
+    return " ".join(sentences)
 
 
-def _movement_table(change: Change) -> Table:
-    moved = ({"p-value": change.pvalue} if change.pvalue else {}) | {f"Slope on {k}": v for k, v in change.coef.items()}
+def _movement_table(result: RelationResult) -> Table:
+    change = result.change
+    moved = {"p-value": change.pvalue} if change.pvalue else {}
+    moved |= {f"DOLS slope on {name}": movement for name, movement in change.coef.items()}
     shares = {"From new data": "from_new_data", "From revisions": "from_revision"}
     if change.config_keys or change.software:
         shares["From config or software"] = "from_other"
+    if change.config_keys and change.software and any(movement.from_config is not None for movement in moved.values()):
+        shares |= {"Of that, config": "from_config", "Of that, software": "from_software"}
 
     def row(name: str, movement: Movement) -> Row:
         level = probability if name == "p-value" else figure
-        parts = (figure(getattr(movement, key), 2, signed=True) for key in shares.values())
+        values, least = (getattr(movement, key) for key in shares.values()), NEGLIGIBLE * abs(movement.before)
+        parts = (figure(0.0 if value and abs(value) < least else value, 2, signed=True) for value in values)
         return (name, level(movement.before), level(movement.after), *parts)
 
-    note = "The share of revisions comes from running the old sample again with the new values."
-    header = ("Number", "Before", "Now", *shares)
-    return Table("movement", "What moved, and why", header, [row(*item) for item in moved.items()], note)
+    notes = [dols_note(result) if change.coef else ""]
+    if "revision" in change.causes:
+        notes.append("The share of revisions comes from running the old sample again with the new values.")
+    if change.withdrawn_observations:
+        notes.append("Withdrawals count as revisions.")
+    if bool(change.config_keys) != bool(change.software):
+        notes.append("The software is the same." if change.config_keys else "The config is the same.")
+    header, rows = ("Number", "Before", "Now", *shares), [row(*item) for item in moved.items()]
+    return Table("movement", "What moved, and why", header, rows, " ".join(notes).strip())
 
 
 def _revision_table(change: Change) -> Table:

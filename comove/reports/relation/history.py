@@ -24,7 +24,7 @@ def history_section(past: list[PastResult], replays: Mapping[date, Headline], fr
         section.charts["runs"] = _charts({entry.run: entry for entry in shown}, "Run", "by run")
         labelled = {f"{entry.run} ({entry.started_at:%Y-%m-%d})": entry for entry in shown}
         table = _table("by-run", "Results by run", "Run", labelled, frequency)
-        section.add_tables(replace(table, note="Runs that changed nothing are left out."))
+        section.add_tables(replace(table, note=f"Runs that changed nothing are left out. {table.note}".strip()))
     if replays:
         by_day = {day.isoformat(): entry for day, entry in replays.items()}
         section.charts["vintages"] = _charts(by_day, "Vintage", "on each vintage")
@@ -58,7 +58,9 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
     caption = f"The verdict's p-value {subject}. Filled points are findings; the dotted line is 5%."
     charts = [chart(caption, pvalues, x, y, [rule(SIGNIFICANCE)])] if any(row.pvalue for row in rows) else []
     if slopes:
-        charts.append(chart(f"DOLS slopes {subject}", lines(places, slopes, "lines+markers"), x, {"title": "Slope"}))
+        charts.append(
+            chart(f"DOLS slopes {subject}", lines(places, slopes, "lines+markers"), x, {"title": "DOLS slope"})
+        )
     return charts
 
 
@@ -75,4 +77,5 @@ def _table(key: str, title: str, first: str, entries: Mapping[str, Headline], fr
         )
         for label, entry in reversed(list(entries.items()))
     ]
-    return Table(key, title, (first, "Verdict", "p-value", *(f"Slope on {name}" for name in slopes), "Data to"), rows)
+    header = (first, "Verdict", "p-value", *(f"Slope on {name}" for name in slopes), "Data to")
+    return Table(key, title, header, rows, "The slopes are by dynamic OLS (DOLS)." if slopes else "")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from comove.base.periods import period_span
+from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
 from comove.reports.charts import Chart, chart, line, rule
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -60,4 +61,6 @@ def _gaps(subject: Subject, monitor: Monitor) -> Chart:
         for tone, (name, path) in enumerate(paths.items())
     ]
     caption = f"The gap since {monitor.start}. New estimates can absorb a break; those from before it cannot."
+    if len(paths) > 1 and (estimator := estimator_of(subject.result)):
+        caption += f" The earlier slopes are by OLS, and today's {ESTIMATOR_WORDS[estimator]}."
     return chart(caption, traces, timeline.axis, {"title": f"Gap, {unit.of_difference}"}, [rule(0, "solid")])

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from comove.base.formatting import RENEWAL, counted, fixed, listed, number, p_equals
-from comove.base.periods import PERIOD_NOUNS
+from comove.base.periods import PERIOD_NOUNS, period_span
+from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
 from comove.records.results import RelationResult
 from comove.records.units import Unit
 from comove.stats.results import Monitor
@@ -90,14 +91,21 @@ def _old_gap(monitor: Monitor, units: Mapping[str, Unit]) -> str:
 
 
 def _slopes(result: RelationResult, monitor: Monitor) -> str | None:
-    shown = result.analysis and result.analysis.shown
-    if not shown or shown.badly_scaled or shown.variable != monitor.variables[0] or not monitor.slopes:
+    """The monitor's slopes are by OLS, so they are set beside today's by OLS, whatever the gap's are."""
+    analysis = result.analysis
+    if not (analysis and monitor.slopes):
         return None
-    pairs = (
-        f"on {result.config.label(name)} was {number(slope)} then and is {number(-shown.beta[name])} in today's gap"
-        for name, slope in monitor.slopes.items()
-    )
-    return f"The slope {listed(pairs)}."
+    label = result.config.label
+    if monitor.variables == analysis.variables:
+        pairs = (
+            f"on {label(name)} was {number(slope)} then and is {number(analysis.ols.coef[name])} on the whole sample"
+            for name, slope in monitor.slopes.items()
+        )
+    else:  # today's regression has other variables in it
+        pairs = (f"on {label(name)} was {number(slope)} then" for name, slope in monitor.slopes.items())
+    estimator = estimator_of(result)
+    others = f" The slopes behind today's gap are {ESTIMATOR_WORDS[estimator]}." if estimator else ""
+    return f"By OLS, the slope {listed(pairs)}.{'' if estimator == 'least_squares' else others}"
 
 
 def _calm(monitor: Monitor) -> str:
@@ -121,6 +129,8 @@ def _alarm(result: RelationResult, monitor: Monitor) -> str:
     known = f", on the data of {monitor.alarm_vintage}" if monitor.alarm_vintage else ""
     text = f"The monitor raised an alarm in {monitor.alarm}{known}: the relation may have broken or shifted by then."
     text += result.first_alarm.origin if result.first_alarm else ""
+    if monitor.alarm and result.end and result.end < period_span(monitor.alarm)[0]:
+        return f"{text} The sample now ends before that period, but the alarm stands."
     upgraded = result.first_alarm and result.first_alarm.software != result.versions.get("comove")
     today = "With today's data and software" if upgraded else "On today's revised data"
     if monitor.crossing is None:

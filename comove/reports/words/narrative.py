@@ -7,12 +7,14 @@ from functools import partial
 from comove.base.formatting import (
     counted,
     format_pvalue,
+    is_borderline,
     linear_combination,
     listed,
     verdict_words,
 )
 from comove.base.periods import period_label
 from comove.config.schema import Relation
+from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
 from comove.records.results import Cause, RelationResult
 from comove.records.units import capitalised
 
@@ -39,6 +41,13 @@ def theory_in_words(result: RelationResult) -> str:
     return listed(f"the slope on {name} is {value:g}" for name, value in (result.config.coefficients or {}).items())
 
 
+def dols_note(result: RelationResult) -> str:
+    """Why the slopes that are followed from run to run are not those of the gap."""
+    estimator = estimator_of(result)
+    others = f" Those behind the gap are {ESTIMATOR_WORDS[estimator]}, and can differ." if estimator else ""
+    return f"These slopes are by dynamic OLS (DOLS).{others}"
+
+
 def has_changed(result: RelationResult) -> bool:
     return bool(result.change.causes) or verdict_changed(result)
 
@@ -57,9 +66,12 @@ def change_in_words(result: RelationResult) -> str:
     if verdict_changed(result):
         before = verdict_words(change.previous_verdict, alone=result.config.alone).lower()
         sentences = [f"The verdict changed from “{before}” to “{now}”."]
+    elif change.pvalue and is_borderline(change.pvalue.after) and not is_borderline(change.pvalue.before):
+        plain = verdict_words(result.verdict, alone=result.config.alone).lower()
+        sentences = [f"The verdict is still “{plain}”, but now borderline."]
     else:
         sentences = [f"The verdict is still “{now}”." if result.analysis else "It still cannot be tested."]
-    if change.pvalue and change.pvalue.before != change.pvalue.after:
+    if change.pvalue and format_pvalue(change.pvalue.before) != format_pvalue(change.pvalue.after):
         sentences.append(
             f"The p-value went from {format_pvalue(change.pvalue.before)} to {format_pvalue(change.pvalue.after)}."
         )
@@ -72,7 +84,7 @@ def change_in_words(result: RelationResult) -> str:
         sentences.append(f"Revisions: {_tally(revised, 'value')}.")
     if withdrawn:
         sentences.append(f"Withdrawn: {_tally(withdrawn, 'value')}.")
-    sentences += _sample_moves(result)
+    sentences += [sentence for sentence in _sample_moves(result) if sentence not in (change.news or "")]
     if change.config_keys:
         sentences.append(f"The config changed in {listed(change.config_keys)}.")
     if change.software:
@@ -81,11 +93,12 @@ def change_in_words(result: RelationResult) -> str:
 
 
 def _sample_moves(result: RelationResult) -> Iterator[str]:
-    """A sample is expected to grow at its end; any other move is news."""
+    """A sample is expected to grow at its end with new data; any other move is news."""
     change, label = result.change, partial(period_label, frequency=result.config.frequency)
     if result.start and change.previous_start and result.start != change.previous_start:
         yield f"The sample now starts in {label(result.start)} instead of {label(change.previous_start)}."
-    if result.end and change.previous_end and result.end < change.previous_end:
+    has_grown = change.new_observations and not result.ends_earlier
+    if result.end and change.previous_end and result.end != change.previous_end and not has_grown:
         yield f"The sample now ends in {label(result.end)} instead of {label(change.previous_end)}."
 
 

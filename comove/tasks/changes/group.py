@@ -6,8 +6,10 @@ import pandas as pd
 
 from comove.base.software import changed_versions, reason_for
 from comove.config.groups import Group
+from comove.config.schema import Relation
 from comove.records.groups import GroupChange, GroupResult
-from comove.records.results import Cause, GapMove
+from comove.records.results import Cause
+from comove.tasks.changes.member_gaps import GAP_KEYS, member_moves, rows_within
 from comove.tasks.changes.sources import SourceChanges
 
 
@@ -21,29 +23,29 @@ def compare_groups(
     config_keys = [key for key in Group.model_fields if getattr(previous.config, key) != getattr(current.config, key)]
     config_keys += sources.config_keys
     software = changed_versions(previous.versions, current.versions)
-    comparable = not {"frequency", "variables", "start", "end"} & {*config_keys}
-    new, revised, gaps = {}, {}, {}
-    were, are = previous.members, current.members
-    for name in (name for name in tables if name in previous_tables and comparable):
-        ids = current.config.relations[name].series_ids
-        if sources.other_data.intersection(ids):
-            continue
-        if all(previous.series_hashes.get(key) == current.series_hashes[key] for key in ids) and (
-            software or config_keys
-        ):
-            continue
-        old, table = previous_tables[name], tables[name]
-        new[name] = len(table.index.difference(old.index))
-        revised[name] = int((table.reindex(old.index)[old.columns] != old).any(axis=1).sum())
-        before, after = were[name].gap, are[name].gap
-        if before and after and (new[name] or revised[name]) and "vector" not in config_keys:
-            gaps[name] = GapMove(before=before.value, after=after.value)
-    was_in, is_in = ([name for name, member in members.items() if not member.error] for members in (were, are))
+    is_reshaped = bool({*GAP_KEYS} & {*config_keys})
+    were, are = previous.config.relations, current.config.relations
+    alike = [name for name in are if name in were and _is_same_member(were[name], are[name], sources)]
+    with_other_series = {name for name in alike if not _has_same_series(previous, current, are[name])}
+    compared = {name: tables[name] for name in alike if name in tables and name in previous_tables}
+
+    new, revised, cut_off = {}, {}, {}
+    for name, table in compared.items():
+        # With the same series, a table can still grow as projections become data.
+        if "fiscal_years" not in config_keys and (name in with_other_series or not (software or is_reshaped)):
+            old, now = rows_within(previous_tables[name], are[name]), rows_within(table, were[name])
+            new[name], revised[name], cut_off[name] = _changed_rows(old, now)
+    with_other_data = [name for name in new if new[name] or revised[name] or cut_off[name]]
+    gaps = member_moves(previous, previous_tables, current, compared, with_other_data)
+
+    was_in, is_in = (
+        [name for name, member in result.members.items() if not member.error] for result in (previous, current)
+    )
     joined, left = [name for name in is_in if name not in was_in], [name for name in was_in if name not in is_in]
-    by_data = not config_keys and previous.series_hashes != current.series_hashes
+    by_data = set() if is_reshaped else with_other_series
     found: dict[Cause, object] = {
-        "new_data": any(new.values()) or (by_data and joined),
-        "revision": any(revised.values()) or (by_data and left),
+        "new_data": any(new.values()) or by_data.intersection(joined),
+        "revision": any(revised.values()) or any(cut_off.values()) or by_data.intersection(left),
         "config": config_keys,
         "software": software,
     }
@@ -61,3 +63,20 @@ def compare_groups(
         software=software,
         software_reason=reason_for(software),
     )
+
+
+def _is_same_member(was: Relation, now: Relation, sources: SourceChanges) -> bool:
+    """Whether a member has the variables that it had, from the same sources."""
+    is_alike = (was.frequency, [*was.variables.items()]) == (now.frequency, [*now.variables.items()])
+    return is_alike and not sources.other_data.intersection(now.series_ids)
+
+
+def _has_same_series(previous: GroupResult, current: GroupResult, member: Relation) -> bool:
+    return all(previous.series_hashes.get(key) == current.series_hashes.get(key) for key in member.series_ids)
+
+
+def _changed_rows(old: pd.DataFrame, table: pd.DataFrame) -> tuple[int, int, int]:
+    """How many rows are new, how many were revised, and how many were cut off the end."""
+    kept = old.loc[: table.index[-1]] if len(table) else old
+    revised = (table.reindex(kept.index)[old.columns] != kept).any(axis=1)
+    return len(table.index.difference(old.index)), int(revised.sum()), len(old) - len(kept)

@@ -1,21 +1,34 @@
-"""What was released, what it did to the gap, and any large move of the estimates."""
+"""What was released, withdrawn or edited, what it did to the gap, and any large move of the estimates."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
+from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
+from comove.records.gap_parts import edit_of, gap_parts
 from comove.records.notices import said_once
-from comove.records.results import UNITS_CHANGED, Change, EstimatesMoved, RelationResult, SeriesState
-from comove.records.units import Unit, duration, variable_units
+from comove.records.results import UNITS_CHANGED, EstimatesMoved, GapChange, RelationResult, SeriesState
+from comove.records.units import Unit, capitalised, duration, variable_units
+
+# A part of the gap's change goes unnamed below this share of the largest, or of a hundredth of the gap's deviation.
+SMALLEST_SHARE = 0.02
 
 
-def news_in_words(result: RelationResult, change: Change, states: Mapping[str, SeriesState]) -> str | None:
-    """What happened to a relation's data and estimates, or None if no data changed and no estimate has moved far."""
-    sentences = [
-        _release(result, change, variable_units(result.config, states)),
-        *new_units(change.revised_observations, states),
-        _moves(result, change.estimates) if change.estimates else None,
-    ]
+def news_in_words(result: RelationResult, states: Mapping[str, SeriesState]) -> str | None:
+    """What happened to a relation's data, gap and estimates, or None if there is nothing to tell."""
+    change, shown = result.change, result.analysis and result.analysis.shown
+    unit = variable_units(result.config, states)[shown.variable] if shown and not shown.badly_scaled else None
+    gap = change.gap
+    if result.ends_earlier:
+        sentences = [*_data_sentences(result), _earlier_end(result), _earlier_gap(result, gap, unit)]
+    elif gap and unit:
+        sentences = [_gap_move(result, gap, unit)]
+    else:
+        sentences = [*_data_sentences(result), _no_gap(result)]
+    sentences += new_units(_restated(result), states)
+    sentences.append(_estimates_moved(result, change.estimates) if change.estimates else None)
     return " ".join(filter(None, sentences)) or None
 
 
@@ -26,55 +39,142 @@ def new_units(revised_ids: Iterable[str], states: Mapping[str, SeriesState]) -> 
     )
 
 
-def _moves(result: RelationResult, moved: EstimatesMoved) -> str:
-    def each() -> Iterator[str]:
-        for name, (old, new) in moved.slopes.items():
-            yield f"the slope on {result.config.label(name)} has moved from {number(old)} to {number(new)}"
-        if moved.half_life:
-            was, now = (
-                "none" if half_life is None else duration(half_life, result.config) for half_life in moved.half_life
-            )
-            yield f"the half-life has gone from {was} to {now}"
-
-    hidden = " A new slope can absorb a break, and make the gap look smaller." if moved.slopes else ""
-    return f"Since the estimate on data to {moved.since}, {listed(each())}.{hidden}"
+def shares_in_words(parts: Mapping[str, float], unit: Unit) -> str:
+    """The parts of a move in brackets, the largest first. They add up in logs, which a gap in percent does not."""
+    largest = sorted(parts.items(), key=lambda part: -abs(part[1]))
+    shares = ", ".join(f"{name} {number(unit.points(value), 2, signed=True)}" for name, value in largest)
+    return f" ({shares}{', in log points' if unit.log_scale else ''})" if shares else ""
 
 
-def _release(result: RelationResult, change: Change, units: Mapping[str, Unit]) -> str | None:
-    released, revised = list(change.new_observations), list(change.revised_observations)
-    events = []
+def _restated(result: RelationResult) -> list[str]:
+    """The series in which a value was changed, and not only withdrawn."""
+    change = result.change
+    revised = change.revised_observations
+    return [key for key, count in revised.items() if count > change.withdrawn_observations.get(key, 0)]
+
+
+def _arrivals(result: RelationResult) -> list[str]:
+    change = result.change
+    released, revised, events = list(change.new_observations), _restated(result), []
     if released:
-        longer = result.end if result.end and result.end != change.previous_end else None
+        longer = result.end if result.end and (not change.previous_end or result.end > change.previous_end) else None
         period = f" to {period_label(longer, result.config.frequency)}" if longer else ""
         events.append(f"new data for {listed(released)}{period}")
     if revised:
         events.append(f"revisions of {'both' if len(revised) == 2 and revised == released else listed(revised)}")
-    if not events:
+    return events
+
+
+def _data_sentences(result: RelationResult) -> Iterator[str]:
+    if arrivals := _arrivals(result):
+        yield f"{capitalised(' and '.join(arrivals))} came in."
+    if withdrawn := result.change.withdrawn_observations:
+        yield f"Data for {listed(withdrawn)} were withdrawn."
+
+
+def _no_gap(result: RelationResult) -> str | None:
+    if result.analysis and not result.analysis.shown and _arrivals(result):
+        return "With no relation found and no theory given, there is no gap."
+    return None
+
+
+def _earlier_end(result: RelationResult) -> str:
+    ends = filter(None, (result.end, result.change.previous_end))
+    now, before = (period_label(day, result.config.frequency) for day in ends)
+    return f"The sample now ends in {now} instead of {before}."
+
+
+def _earlier_gap(result: RelationResult, gap: GapChange | None, unit: Unit | None) -> str | None:
+    """Gaps of two periods stand side by side. Only those of one period are compared."""
+    if not (gap and gap.last_shown and unit):
         return None
-    subject = " and ".join(events)
-    subject = subject[0].upper() + subject[1:]
-    gap, shown = change.gap, result.analysis and result.analysis.shown
-    if not (gap and shown) or shown.badly_scaled:
-        no_gap = result.analysis and not shown
-        return f"{subject} came in" + (
-            "; with no relation found and no theory given, there is no gap." if no_gap else "."
-        )
-    unit, noun = (
-        units[shown.variable],
-        "the theory's gap" if shown.kind == "theory" and not result.config.alone else "the gap",
+    before, after, last = (_amount(value, unit) for value in (gap.before, gap.after, gap.last_shown.value))
+    periods = (
+        f"So the gap shown, {after}, is that of {gap.after_period}; the last run's {last} was that of "
+        f"{gap.last_shown.period}."
     )
-    before, after = (unit.amount(value, signed=True, short=True) for value in (gap.before, gap.after))
-    known = sum(gap.from_known_values.values())
-    parts = {f"new {series_id}": value for series_id, value in gap.from_new_data.items()}
-    parts |= {f"revised {series_id}": value for series_id, value in gap.from_revisions.items()}
-    parts |= {"values known before": known, "new estimates": gap.from_estimates - known}
-    scale, least = 100 / unit.log_scale if unit.log_scale else 1, 0.02 * max(map(abs, parts.values()))
-    largest = sorted((item for item in parts.items() if abs(item[1]) > least), key=lambda item: -abs(item[1]))
-    shares = ", ".join(f"{name} {number(scale * value, 2, signed=True)}" for name, value in largest)
-    detail = f" ({shares})." if shares else "."
-    if gap.previous_kind != shown.kind and not result.config.alone:
-        return (
-            f"{subject} came in. The {shown.kind}'s gap, {after}, replaces the {gap.previous_kind}'s, {before}{detail}"
-        )
-    move = f"left {noun} at {after}" if before == after else f"moved {noun} from {before} to {after} since the last run"
-    return f"{subject} {move}{detail}"
+    if switch := _switch(result, gap, f"which was {before} for that period", after):
+        return f"{periods} {switch}"
+    if before == after:
+        return periods
+    parts = _named_parts(result, gap)
+    names = [edit_of(gap.config_keys) if name == "config edit" else name for name in parts]
+    reason = f"; the difference comes from {listed(names)}" if names else ""
+    return f"{periods} For {gap.after_period} the last run had {before}{reason}."
+
+
+def _gap_move(result: RelationResult, gap: GapChange, unit: Unit) -> str | None:
+    change = result.change
+    before, after = _amount(gap.before, unit), _amount(gap.after, unit)
+    causes = _arrivals(result)
+    if change.withdrawn_observations:
+        causes.append(f"the withdrawal of data for {listed(change.withdrawn_observations)}")
+    has_data = bool(causes)
+    if not has_data and before == after and not _switch(result, gap, before, after):
+        return None
+    least = _least_named(result, gap)
+    if gap.config_keys and (gap.from_config is None or abs(gap.from_config) > least):
+        causes.append(edit_of(gap.config_keys))
+    if change.software and (gap.from_software is None or abs(gap.from_software) > least):
+        causes.append("new software")
+    if not causes:
+        return _switch(result, gap, before, after)
+    shares = shares_in_words(_named_parts(result, gap), unit) if has_data or len(causes) > 1 else ""
+    subject = listed(causes)
+    is_same_amount = before == after
+    if gap.before_period != gap.after_period and not is_same_amount:
+        before, after = f"{before} in {gap.before_period}", f"{after} in {gap.after_period}"
+    if switch := _switch(result, gap, before, after, shares):
+        return f"{capitalised(subject)} changed which gap is shown. {switch}"
+    is_theorys = result.analysis and result.analysis.shown and result.analysis.shown.kind == "theory"
+    noun = "the theory's gap" if is_theorys and not result.config.alone else "the gap"
+    if is_same_amount:
+        return f"{capitalised(subject)} left {noun} at {after}{shares}."
+    return f"{capitalised(subject)} moved {noun} from {before} to {after}{shares}."
+
+
+def _switch(result: RelationResult, gap: GapChange, before: str, after: str, shares: str = "") -> str | None:
+    """Today's gap beside the last run's, if they differ in kind or in where their slopes come from."""
+    shown, estimator = result.analysis and result.analysis.shown, estimator_of(result)
+    if not (shown and estimator and gap.previous_estimator):
+        return None
+    if (gap.previous_kind, gap.previous_estimator) == (shown.kind, estimator):
+        return None
+    old = "the earlier one" if gap.previous_kind == shown.kind else f"the {gap.previous_kind}'s"
+    replaces = f"The {shown.kind}'s gap, {after}, replaces {old}, {before}{shares}."
+    if estimator == gap.previous_estimator:
+        return replaces
+    now, then = ESTIMATOR_WORDS[estimator], ESTIMATOR_WORDS[gap.previous_estimator]
+    return f"{replaces} The slopes are now {now}, and were {then}."
+
+
+def _amount(gap: float, unit: Unit) -> str:
+    return unit.amount(gap, signed=True, short=True)
+
+
+def _least_named(result: RelationResult, gap: GapChange) -> float:
+    shown = result.analysis and result.analysis.shown
+    deviation = float(np.std(shown.history)) if shown else 0.0
+    return SMALLEST_SHARE * max(deviation / 100, *(abs(part.value) for part in gap_parts(result, gap)))
+
+
+def _named_parts(result: RelationResult, gap: GapChange) -> dict[str, float]:
+    least = _least_named(result, gap)
+    return {part.in_sentence: part.value for part in gap_parts(result, gap) if abs(part.value) > least}
+
+
+def _estimates_moved(result: RelationResult, moved: EstimatesMoved) -> str:
+    by = f", both {ESTIMATOR_WORDS[moved.estimator]}" if moved.estimator else ""
+    slopes = [(result.config.label(name), number(old), number(new)) for name, (old, new) in moved.slopes.items()]
+    half_lives = ["none" if periods is None else duration(periods, result.config) for periods in moved.half_life or ()]
+    if result.ends_earlier:
+        clauses = [f"the slope on {label} is {new} instead of {old}{by}" for label, old, new in slopes]
+        clauses += [f"the half-life is {half_lives[1]} instead of {half_lives[0]}"] if half_lives else []
+        return f"Against the estimate on data to {moved.since}, on the shorter sample {'; '.join(clauses)}."
+    clauses = [f"the slope on {label} has moved from {old} to {new}{by}" for label, old, new in slopes]
+    clauses += [f"the half-life has gone from {half_lives[0]} to {half_lives[1]}"] if half_lives else []
+    since = f"Since the estimate on data to {moved.since}"
+    if any(version.startswith("comove ") for version in result.change.software):
+        return f"{since}, which earlier software made, {'; '.join(clauses)}."
+    hidden = " A new slope can absorb a break, and make the gap look smaller." if moved.slopes else ""
+    return f"{since}, {'; '.join(clauses)}.{hidden}"

@@ -11,28 +11,32 @@ from comove.base.errors import SampleError
 from comove.base.periods import period_label
 from comove.base.software import changed_versions, reason_for
 from comove.config.schema import Relation
-from comove.records.results import Cause, Change, GapChange, Headline, Movement, RelationResult, Revision
+from comove.records.results import Cause, Change, Headline, Movement, RelationResult, Revision
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline
+from comove.tasks.changes.gap import gap_change
 from comove.tasks.changes.sources import SourceChanges
-from comove.transforms.news import Sample, contributions
+from comove.tasks.changes.steps import Step, Steps, rerun
 from comove.transforms.relation import transform
 
 LARGEST_REVISIONS = 10
 
 
 def compare(
-    previous: RelationResult,
+    first: Step,
     previous_inputs: Mapping[str, Snapshot],
-    current: RelationResult,
+    last: Step,
     inputs: Mapping[str, Snapshot],
     sources: SourceChanges,
 ) -> Change:
-    """Find what has changed, and why.
+    """Find what has changed from the previous result, `first`, to today's, and why.
 
     Only observations that the relation uses count: a month of an unfinished quarter changes nothing.
     """
+    previous, current = first.result, last.result
     config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
+    # A new title, say, cannot explain a new number.
+    is_reshaped = bool(current.config.shape.keys() & {*config_keys} or sources.other_data)
     config_keys += sources.config_keys
     # Values from another source are no earlier vintage of today's, so the two are not compared.
     previous_inputs = {key: inputs[key] if key in sources.other_data else data for key, data in previous_inputs.items()}
@@ -44,7 +48,7 @@ def compare(
     data_changes = ({}, {}, {}, []) if same else _data_changes(previous, previous_inputs, current, inputs)
     added, revised, withdrawn, largest = data_changes
     new_data, revision = bool(added), bool(revised)
-    if not config_keys:
+    if not is_reshaped:
         new_data |= bool(current.series_hashes.keys() - previous.series_hashes.keys())
         # A value just outside the sample can complete a period, or move an interpolation inside it.
         if previous.data_hash != current.data_hash and _hashes(previous_inputs) != _hashes(inputs):
@@ -71,62 +75,43 @@ def compare(
         software=software,
         software_reason=reason_for(software),
     )
-    if not sources.other_data:
-        change = change.model_copy(update={"gap": _gap_change(previous, previous_inputs, current, inputs, change)})
-    if not (causes and previous.analysis and current.analysis):
+    if not (previous.analysis and current.analysis):
         return change
 
-    # Three steps lead from the old result to the new: config and software, then revisions, then new data.
-    before, after = previous.headline, current.headline
-    on_old_data = on_old_sample = after
-    if new_data or revision:
-        old_inputs = dict(inputs) | dict(previous_inputs)
-        on_old_data = headline(current.config, old_inputs) if config_keys or software else before
+    has_same_data, old_inputs = not (new_data or revision), dict(inputs) | dict(previous_inputs)
+    new_software: Step | None
+    if not software:
+        new_software = first
+    elif sources.other_data:  # the old values are no longer at hand
+        new_software = None
+    elif has_same_data and not is_reshaped:
+        new_software = last
+    else:
+        new_software = rerun(previous, previous.config, old_inputs, previous.cut_at)
+    if not is_reshaped:
+        new_config = new_software
+    else:
+        new_config = last if has_same_data else rerun(current, current.config, old_inputs, None)
+    steps = Steps(first, new_software, new_config, last)
+    if not sources.other_data:
+        change = change.model_copy(update={"gap": gap_change(steps, previous_inputs, inputs, change)})
+    if not causes:
+        return change
+
+    # The data's step is divided in two: revisions, then new data.
+    before, with_software, on_old_data, after = (
+        step.result.headline if step else Headline(verdict="failed") for step in (first, new_software, new_config, last)
+    )
+    on_old_sample = after
     if new_data:
         on_old_sample = headline(current.config, _on_old_dates(inputs, previous_inputs)) if revision else on_old_data
-    steps = (before, on_old_data, on_old_sample, after)
-    slopes = {name: _movement(steps, name) for name in after.coef}
+    headlines = (before, with_software, on_old_data, on_old_sample, after)
+    slopes = {name: _movement(headlines, name) for name in after.coef}
     return change.model_copy(
         update={
-            "pvalue": _movement(steps, None),
+            "pvalue": _movement(headlines, None),
             "coef": {name: moved for name, moved in slopes.items() if moved},
         }
-    )
-
-
-def _gap_change(
-    previous: RelationResult,
-    previous_inputs: Mapping[str, Snapshot],
-    current: RelationResult,
-    inputs: Mapping[str, Snapshot],
-    change: Change,
-) -> GapChange | None:
-    """How the gap has moved and why, or None unless both results have a gap of the same variables."""
-    old, new = (result.analysis and result.analysis.shown for result in (previous, current))
-    if not (old and new and previous.end and current.end) or {"variables", "frequency"} & {*change.config_keys}:
-        return None
-    if old.variable != new.variable:
-        return None
-    revisions: dict[str, float] = {}
-    moves: dict[str, float] = {}
-    if change.revised_observations or previous.end != current.end:
-        samples = Sample(previous_inputs, previous.end), Sample(inputs, current.end)
-        revisions, moves = contributions(current.config, old.beta, *samples, change.revised_observations)
-    if not np.isfinite([*revisions.values(), *moves.values()]).all():  # a blend of old and new can be undefined
-        return None
-    new_data = {key: moves.pop(key) for key in change.new_observations if key in moves}
-    for key in change.withdrawn_observations:
-        revisions[key] += moves.pop(key, 0)
-    from_series = {key: new_data.get(key, 0.0) + revisions.get(key, 0.0) for key in current.config.series_ids}
-    return GapChange(
-        before=old.gap.value,
-        after=new.gap.value,
-        from_series=from_series,
-        from_estimates=new.gap.value - old.gap.value - sum(from_series.values()),
-        from_new_data=new_data,
-        from_revisions=revisions,
-        from_known_values=moves,
-        previous_kind=old.kind,
     )
 
 
@@ -189,7 +174,7 @@ def _data_changes(
             floor = old.frame["value"].abs().median() / 10 or 1
             size = (
                 (changed["value_new"] - changed["value_old"]).abs() / changed["value_old"].abs().clip(floor)
-            ).fillna(1)
+            ).fillna(0)  # withdrawn values come last, so that a long run of them hides no revision
             for row in size.nlargest(LARGEST_REVISIONS).index:
                 candidates.append((size[row], _revision(snapshot, *changed.loc[row])))
     candidates.sort(key=lambda candidate: -candidate[0])
@@ -218,8 +203,10 @@ def _on_old_dates(inputs: Mapping[str, Snapshot], previous: Mapping[str, Snapsho
     return restricted
 
 
-def _movement(steps: tuple[Headline, ...], slope: str | None) -> Movement | None:
-    before, on_old_data, on_old_sample, after = (step.coef.get(slope) if slope else step.pvalue for step in steps)
+def _movement(headlines: tuple[Headline, ...], slope: str | None) -> Movement | None:
+    before, with_software, on_old_data, on_old_sample, after = (
+        step.coef.get(slope) if slope else step.pvalue for step in headlines
+    )
     if before is None or after is None:
         return None
     if on_old_data is None or on_old_sample is None:
@@ -228,6 +215,8 @@ def _movement(steps: tuple[Headline, ...], slope: str | None) -> Movement | None
         before=before,
         after=after,
         from_other=on_old_data - before,
+        from_software=None if with_software is None else with_software - before,
+        from_config=None if with_software is None else on_old_data - with_software,
         from_revision=on_old_sample - on_old_data,
         from_new_data=after - on_old_sample,
     )

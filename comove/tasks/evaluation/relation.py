@@ -20,11 +20,12 @@ from comove.tasks.analyze import analysis_hash, analyze, as_known_then
 from comove.tasks.changes.news import news_in_words
 from comove.tasks.changes.relation import compare
 from comove.tasks.changes.sources import SourceChanges, source_changes
+from comove.tasks.changes.steps import Step
 from comove.tasks.evaluation.base import Context, Evaluation
 from comove.tasks.evaluation.sample import Sample
 from comove.tasks.series.warnings import series_warnings
 from comove.transforms.relation import Aligned
-from comove.warehouse.results import tested_inputs
+from comove.warehouse.results import tested_inputs, tested_tables
 
 NO_GAP_TO_ALERT_ON = (
     "`alert_gap` has no effect: no relation was found and no theory is given, so there is no gap. "
@@ -143,7 +144,8 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
         inputs, aligned = self.sample.inputs, self.sample.aligned
         has_same_series = previous.series_hashes == result.series_hashes
         previous_inputs = inputs if has_same_series else tested_inputs(self.context.warehouse, previous)
-        change = compare(previous, previous_inputs, result, inputs, sources)
+        last = Step(result, aligned.table.index if aligned else None)
+        change = compare(self._previous_step(previous, result), previous_inputs, last, inputs, sources)
         if self.unchanged:
             noted, moved = previous.noted_estimates or estimates_of(previous), None
         elif sources.other_data:
@@ -152,8 +154,16 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
             noted, moved = follow_estimates(previous, result, aligned.table if aligned else None)
         old_name = previous.name if previous.name != self.name else None
         change = change.model_copy(update={"renamed_from": old_name, "estimates": moved})
-        change = change.model_copy(update={"news": news_in_words(result, change, self.context.states)})
-        return result.model_copy(update={"change": change, "noted_estimates": noted})
+        result = result.model_copy(update={"change": change, "noted_estimates": noted})
+        news = news_in_words(result, self.context.states)
+        return result.model_copy(update={"change": change.model_copy(update={"news": news})})
+
+    def _previous_step(self, previous: RelationResult, result: RelationResult) -> Step:
+        """Its table is read only if today's sample ends within it."""
+        if not (previous.end and result.end and result.end < previous.end):
+            return Step(previous)
+        table = tested_tables(self.context.warehouse, {self.name: previous})[self.name]
+        return Step(previous, None if table is None else table.index)
 
 
 def _first_alarm(result: RelationResult, previous: RelationResult | None, day: date) -> Alarm | None:
