@@ -193,7 +193,7 @@ def test_a_member_on_another_scale_is_named_and_decides_nothing(factor):
     assert found.verdict == plain.verdict
     assert (found.shared.stat, found.relative.stat) == approx((plain.shared.stat, plain.relative.stat), rel=0.05)
     assert found.members["M2"].gap.value == approx(factor * plain.members["M2"].gap.value)
-    assert found.caveats[0].startswith("The gap of M2 is about")
+    assert "on another scale than the typical member's for M2" in found.caveats[0]
 
 
 @pytest.mark.parametrize("trend", [False, True])

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from comove.base.formatting import listed, number
+from comove.base.formatting import abridged, listed, number
 from comove.stats.groups.influence import NEAR_COPY, SAME_SCALE
 from comove.stats.groups.panel import Panel, Placed
 
 # The share of a gap's variance that a straight line explains. About one random walk in thirty reaches it.
 ONLY_TRENDS = 0.9
+MOST_NAMED = 8
 
 
 def near_copies(panel: Panel) -> list[list[str]]:
@@ -38,19 +39,24 @@ def _of_copies(panel: Panel) -> Iterator[str]:
 
 
 def _of_scales(panel: Panel) -> Iterator[str]:
-    for name, size in zip(panel.members, panel.sizes.tolist(), strict=True):
-        if max(size, 1 / size) > SAME_SCALE:
-            compared = f"{number(size, 2)} times" if size > 1 else f"1/{number(1 / size, 2)} of"
-            yield (
-                f"The gap of {name} is about {compared} the typical member's in size: check its units. It is scaled "
-                f"{'down' if size > 1 else 'up'} for the shared part and the members' differences, and shown as it is."
-            )
+    sizes = [
+        f"{name} ({number(size, 2)} times as large)" if size > 1 else f"{name} (1/{number(1 / size, 2)} as large)"
+        for name, size in zip(panel.members, panel.sizes.tolist(), strict=True)
+        if max(size, 1 / size) > SAME_SCALE
+    ]
+    if sizes:
+        estimated = any(member.vector is None for member in panel.members.values())
+        yield (
+            f"The gap is on another scale than the typical member's for {abridged(sizes, MOST_NAMED)}, perhaps through "
+            "other units. Such a gap is rescaled for the shared part and the members' differences, and shown as it is."
+            + (" The mean slope is not rescaled." if estimated else "")
+        )
 
 
 def _of_trends(panel: Panel) -> Iterator[str]:
     names = [name for name, member in panel.members.items() if _explained_by_a_line(member) >= ONLY_TRENDS]
     if names:
-        subject = f"The gaps of {listed(names)} do" if names[1:] else f"The gap of {names[0]} does"
+        subject = f"The gaps of {abridged(names, MOST_NAMED)} do" if names[1:] else f"The gap of {names[0]} does"
         yield (
             f"{subject} little but trend: a straight line explains {ONLY_TRENDS:.0%} or more of the variance. The "
             "average of such a gap is no level to return to, and its trend enters the shared part. If theory allows "
