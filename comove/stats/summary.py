@@ -87,6 +87,11 @@ class Analysis(Judgement):
         return not self.found and any(roots.order not in STATIONARY_ORDERS for roots in self.unit_roots.values())
 
     @property
+    def has_undeclared_trend(self) -> bool:
+        """Whether one series trends, though the verdict asked about a fixed mean."""
+        return self.pvalue_around_trend is not None
+
+    @property
     def returns_to_undeclared_trend(self) -> bool:
         """Whether one series would be found stationary once a trend is declared, and no shift explains it better."""
         is_found = self.pvalue_around_trend is not None and self.pvalue_around_trend <= SIGNIFICANCE

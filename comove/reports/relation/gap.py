@@ -81,7 +81,7 @@ def _gap_chart(
     limits = unit.convert(2 * _deviation(gap, history) * np.array([-1, 1])).tolist()
     label = subject.relation.label(variable)
     what = f"The gap from equilibrium: {label} against its long-run level"
-    if not subject.analysis.found or subject.analysis.pvalue_around_trend is not None:
+    if not subject.analysis.found or subject.analysis.has_undeclared_trend:
         what = f"The model's gap: {label} against the level that it estimates"
     caption = (
         f"{what}, "

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from comove.base.formatting import counted, listed, number, verdict_words
+from comove.base.formatting import counted, listed, number, p_equals, verdict_words
 from comove.records.units import capitalised, duration
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -75,10 +75,10 @@ def _variations(analysis: Analysis) -> Table:
 def _reach(subject: Subject) -> Section:
     """The half-life that can be detected grows in proportion to the sample's length."""
     section, reach = Section(), subject.analysis.detectable_half_life
-    if subject.analysis.pvalue_around_trend is not None:
+    if (around_trend := subject.analysis.pvalue_around_trend) is not None:
         section.words["reach"] = (
             "The verdict asks about a fixed mean, and this series trends, so more data are unlikely to change it. "
-            "To ask about its trend, add `--trend`, or `trend: true` in a config."
+            f"With `--trend`, or `trend: true` in a config, it asks about the trend, and has {p_equals(around_trend)}."
         )
         return section
     if not reach or reach < 1:
@@ -107,7 +107,7 @@ def _remedies(subject: Subject) -> Iterator[str]:
         yield f"The data suggest {listed(f'`{line}`' for line in lines)}; the caveats and notes say why."
     if not (subject.relation.vector or subject.relation.alone):
         yield "If theory gives every weight, state them as `vector`: a true one adds much power."
-    if not (subject.analysis.model or subject.analysis.pvalue_around_trend is not None):
+    if not (subject.analysis.model or subject.analysis.has_undeclared_trend):
         yield "To see the gap and the forecasts on the assumption that it closes, set `rank: 1`."
         if subject.analysis.theory:
             yield "The model then estimates its own slopes, so its gap is not the theory's."

@@ -63,7 +63,8 @@ def _responses(result: RelationResult, analysis: Analysis, lead: Lead) -> Iterat
     others = [name for name in _by_textbook(analysis, lead) if name not in by_model]
     if model and by_model:
         yield f"In the model, last period's gap brings a significant response from {named(result, by_model)}."
-        if widening := [name for name in by_model if model.alpha[0][name] * model.beta[0][name] > 0]:
+        sure = [name for name in by_model if name in analysis.related]  # another's slope may have either sign
+        if widening := [name for name in sure if model.alpha[0][name] * model.beta[0][name] > 0]:
             yield f"That of {named(result, widening)} widens the gap."
         if others:
             yield f"The textbook's tests below find one from {named(result, others)} as well."

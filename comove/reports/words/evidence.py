@@ -4,10 +4,14 @@ from comove.base.formatting import is_borderline, p_equals
 from comove.records.results import RelationResult
 from comove.records.units import duration
 from comove.stats.summary import Analysis
+from comove.stats.types import SIGNIFICANCE
 
 
 def evidence(pvalue: float) -> str:
-    return p_equals(pvalue) + (", which is borderline" if is_borderline(pvalue) else "")
+    text = p_equals(pvalue)
+    if pvalue > SIGNIFICANCE and text == p_equals(SIGNIFICANCE):
+        text += ", just above 5%"
+    return text + (", which is borderline" if is_borderline(pvalue) else "")
 
 
 def reach(result: RelationResult, analysis: Analysis) -> str:

@@ -18,12 +18,12 @@ def stationarity(result: RelationResult, analysis: Analysis) -> Iterator[str]:
 def _verdict(result: RelationResult, analysis: Analysis) -> Iterator[str]:
     label, (roots,) = named(result, analysis.variables), analysis.unit_roots.values()
     if analysis.pvalue is None:
-        yield f"There is no verdict: {label} looks I(2), so even its changes wander."
+        yield f"There is no verdict: {label} looks I(2), since ADF does not reject a unit root even in its changes."
         return
     level, pvalue = "trend" if result.config.trend else "mean", evidence(analysis.pvalue)
     if result.config.shifts_after:
         level += ", apart from the declared shift"
-    trends = analysis.pvalue_around_trend is not None
+    trends = analysis.has_undeclared_trend
     if not analysis.found:
         yield f"There is no evidence that {label} returns to {'a fixed' if trends else 'its'} {level} ({pvalue})."
         if not trends:

@@ -144,7 +144,7 @@ def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) 
         label = result.config.label(analysis.model.relations[0].variable)
         yield f"The data do not pin down the slopes: the model's long-run level swings far more than {label} itself."
     if lead and analysis.found:
-        level = "the model's level" if analysis.pvalue_around_trend is not None else "its long-run level"
+        level = "the model's level" if analysis.has_undeclared_trend else "its long-run level"
         yield f"In {analysis.end}, {distance(lead.variable, lead.gap, level)}."
     elif lead:
         yield f"In {analysis.end}, {distance(lead.variable, lead.gap, 'the level that the model estimates')}."
@@ -167,7 +167,8 @@ def _heading(result: RelationResult, analysis: Analysis, units: Mapping[str, Uni
         yield _why_no_forecast(analysis)
         return
     if (half_life := lead.half_life) is not None:
-        closes = "Half of a gap closes" if analysis.found else "If the model is right, half of a gap closes"
+        is_established = analysis.found and not analysis.has_undeclared_trend
+        closes = "Half of a gap closes" if is_established else "If the model is right, half of a gap closes"
         speed = f"{'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}"
         through = closing_through(result, analysis, lead)
         yield f"{closes} in {speed}{f', {through}' if through else ''}."

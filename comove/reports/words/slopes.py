@@ -20,7 +20,9 @@ def standing(result: RelationResult, analysis: Analysis) -> str:
     if analysis.alone:
         if lead is None:
             return "by OLS, not established"
-        return "in the long run" if analysis.found else "assumed, not found"
+        if not analysis.found:
+            return "assumed, not found"
+        return "in a model that leaves out its trend" if analysis.has_undeclared_trend else "in the long run"
     if lead:
         source = "with the theory's slopes" if lead.estimator is None else f"by {lead.estimator}"
         return f"in the long run, {source}" if analysis.found else f"assumed, not found; estimated {source}"

@@ -25,7 +25,7 @@ def with_advice(analysis: Analysis, finding: Finding) -> Analysis:
     """Bring each `remedy`, which so far follows from the textbook's order alone, in line with the verdict."""
     if analysis.alone:
         analysis = analysis.model_copy(update={"pvalue_around_trend": _pvalue_around_trend(analysis, finding)})
-        remedies = {analysis.variables[0]: _advice(analysis, finding.table.terms)}
+        remedies = {analysis.variables[0]: _advice(analysis, finding)}
     else:
         disputed = (name for name in analysis.stationary if analysis.unit_roots[name].order not in STATIONARY_ORDERS)
         remedies = dict.fromkeys(disputed, REMEDIES["unclear"])
@@ -50,10 +50,15 @@ def _pvalue_around_trend(analysis: Analysis, finding: Finding) -> float | None:
     return around_trend.result.pvalue if around_trend else None
 
 
-def _advice(analysis: Analysis, terms: Terms) -> str:
-    (roots,) = analysis.unit_roots.values()
+def _advice(analysis: Analysis, finding: Finding) -> str:
+    (roots,), (evidence,), terms = analysis.unit_roots.values(), finding.orders.values(), finding.table.terms
     if analysis.pvalue is None:
-        return "Difference it twice, unless you know that shocks to its changes fade: a slow fading looks the same."
+        if evidence.kpss_rejects_differences:
+            return "Difference it twice, unless you know that shocks to its changes fade: a slow fading looks the same."
+        return (
+            "The data do not settle how often to difference it: KPSS finds no unit root in its changes, and one large "
+            "shock can mislead the other tests. If you know of one, declare it among the `outliers`."
+        )
     if analysis.returns_to_undeclared_trend:
         assert analysis.pvalue_around_trend is not None
         reason = f"it returns to a linear trend ({p_equals(analysis.pvalue_around_trend)})"
@@ -65,7 +70,7 @@ def _advice(analysis: Analysis, terms: Terms) -> str:
         return "Difference it: a series that moves only one way keeps its shocks, even if it is levelling off."
 
     doubts = list(_doubts(roots, terms, analysis.pvalue))
-    if analysis.pvalue_around_trend is not None:
+    if analysis.has_undeclared_trend:
         doubts.append("it trends over the sample")
     if (model := analysis.model) and not (model.half_life_interval and model.half_life_interval[1]):
         doubts.append("its half-life has no upper end")

@@ -71,7 +71,7 @@ def _on_a_relation(analysis: Analysis) -> Iterator[str]:
     rejections = [window.stat < window.critical_value for window in recent]
     if (analysis.pvalue or 0) > 0.01 and recent and rejections[-1] and 2 * sum(rejections) < len(recent):
         yield (
-            f"The finding depends on where the sample ends: of {len(recent)} samples that end between "
+            f"The finding may depend on where the sample ends: of {len(recent)} samples that end between "
             f"{recent[0].end} and {recent[-1].end}, Engle-Granger finds cointegration in {sum(rejections)}."
         )
 

@@ -45,7 +45,9 @@ def spurious_in_words(analysis: Analysis) -> str:
         return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but the verdict speaks against one."
     if not analysis.may_be_spurious:
         return f"{facts} An R² above Durbin-Watson warns of a spurious regression, but no variable has a unit root."
-    return f"{facts} An R² above Durbin-Watson, with no cointegration found, is the mark of a spurious regression."
+    return (
+        f"{facts} An R² above Durbin-Watson, with no cointegration found, is the usual sign of a spurious regression."
+    )
 
 
 def stability_in_words(analysis: Analysis) -> str:

@@ -1,0 +1,67 @@
+"""A relation's page as a reader meets it: its answers, its sections' words and its tables."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from html import unescape
+
+import pytest
+
+# A number as pages write it.
+NUMBER = r"[−+]?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[−+]\d+)?"
+
+
+def words_of(html):
+    html = re.sub(r"<(script|noscript|svg)\b.*?</\1>", "", html, flags=re.DOTALL)
+    html = re.sub(r"</?(?:code|strong)>", "", html)
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", html)).split())
+
+
+def value_of(text):
+    return float(text.replace("−", "-").replace(",", ""))
+
+
+def as_written(text):
+    """What equals each number that rounds to this text."""
+    digits, _, exponent = text.replace("−", "-").partition("e")
+    last_place = 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))
+    return pytest.approx(value_of(text), abs=0.501 * last_place, rel=0)
+
+
+@dataclass
+class ReadPage:
+    """`result` is the relation's JSON, and `row` the words of its row in the overview."""
+
+    name: str
+    html: str
+    result: dict
+    row: str
+
+    @cached_property
+    def text(self):
+        return words_of(self.html)
+
+    @cached_property
+    def answers(self):
+        opening = re.search(r'<dl class="answers">(.*?)</dl>', self.html, re.DOTALL)[1]
+        return [words_of(answer) for answer in re.findall(r"<dd>(.*?)</dd>", opening, re.DOTALL)]
+
+    def first(self, pattern):
+        """The words in the first match's group, or nothing."""
+        found = re.search(pattern, self.html, re.DOTALL)
+        return words_of(found[1]) if found else ""
+
+    def section(self, heading):
+        return self.first(rf"<h[23]>{heading}</h[23]>(.*?)</section>")
+
+    def table(self, title):
+        """Its rows, as lists of cells."""
+        found = re.search(rf"<strong>{title}</strong>.*?<tbody>(.*?)</tbody>", self.html, re.DOTALL)
+        rows = re.findall(r"<tr>(.*?)</tr>", found[1], re.DOTALL) if found else []
+        return [[words_of(cell) for cell in re.findall(r"<t[hd][^>]*>(.*?)</t[hd]>", row)] for row in rows]
+
+    def variables_in(self, text):
+        """The variables that these words name."""
+        labels = self.result["config"]["labels"]
+        names = self.result["variables"]
+        return {name for name in names if re.search(rf"(?<!\w){re.escape(labels.get(name, name))}(?!\w)", text)}

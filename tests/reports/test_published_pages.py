@@ -1,0 +1,329 @@
+"""On real examples, each statement of a page agrees with its other statements and with the JSON.
+
+No check expects a verdict of an example: each reads what the page says, and asks whether the results bear it out.
+"""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from comove.base.formatting import p_equals
+from tests.project import needs_downloads
+from tests.reports.examples import names, run_examples
+from tests.reports.reading import NUMBER, ReadPage, as_written, value_of, words_of
+
+pytestmark = [pytest.mark.slow, needs_downloads]
+
+FOUND = ("cointegrated", "stationary")
+JOHANSEN = "Johansen's maximum likelihood"
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    return run_examples(tmp_path_factory.mktemp("examples"))
+
+
+@pytest.fixture(scope="module")
+def pages(project):
+    overview = project.page()
+    table = overview[overview.index('class="stacked overview"') :]
+
+    def read(name, result):
+        row = re.search(rf'href="relations/{name}\.html".*?</tr>', table, re.DOTALL)[0]
+        page = project.page(f"relations/{name}")
+        return ReadPage(name, page[page.index('<div class="opening">') :], result, words_of(f"<a {row}"))
+
+    return {name: read(name, result) for name, result in project.results().items()}
+
+
+@pytest.fixture(params=names())
+def page(request, pages):
+    return pages[request.param]
+
+
+def is_found(result):
+    return result["verdict"] in FOUND
+
+
+def is_alone(result):
+    return len(result["variables"]) == 1
+
+
+def shows_model(page):
+    return bool(page.result["model"]) and "do not pin down the slopes" not in page.answers[1]
+
+
+def slopes_in(equation, variables):
+    """The slopes of an equation such as `y = 0.38 + 1.05 x − z`, as they are written."""
+    terms = re.findall(rf"(?:^|([+−]) ?)(?:({NUMBER}) )?([A-Za-z]\w*)", equation.partition(" = ")[2])
+    return {name: f"{sign}{size or '1.0000'}" for sign, size, name in terms if name in variables}
+
+
+def slopes_of(beta, variable):
+    return {name: -weight for name, weight in beta.items() if weight and name != variable}
+
+
+def assert_equation(equation, slopes, variables):
+    assert slopes == {name: as_written(text) for name, text in slopes_in(equation, variables).items()}
+
+
+def test_it_could_be_tested(page):
+    assert page.result["error"] is None
+
+
+def test_the_badge_and_the_first_answer_give_the_verdict(page):
+    openings = {
+        "cointegrated": ("Yes", "Probably"),
+        "stationary": ("Yes", "Probably", "The test rejects a unit root"),
+        "no_evidence": "There is no evidence",
+        "not_applicable": "There is no verdict",
+    }
+    assert f'class="badge {page.result["verdict"]}"' in page.html
+    assert page.answers[0].startswith(openings[page.result["verdict"]])
+
+
+def test_the_p_value_is_the_same_wherever_it_stands(page):
+    if (pvalue := page.result["pvalue"]) is None:
+        assert "The verdict's p-value" not in page.text
+        return
+    assert is_found(page.result) == (pvalue <= 0.05)
+    assert re.search(r"p [=<] \d\.\d+", page.answers[0])[0] == p_equals(pvalue)
+    assert pvalue == as_written(re.search(rf"The verdict's p-value is ({NUMBER})", page.text)[1])
+    assert pvalue == as_written(page.table("The verdict under other choices")[0][2])
+
+
+def test_a_borderline_verdict_is_marked_and_is_no_plain_yes(page):
+    borderline = page.result["borderline"]
+    assert ("Borderline" in page.first(r'<p class="byline">(.*?)</p>')) == borderline
+    assert ("which is borderline" in page.answers[0]) == borderline
+    assert not (borderline and page.answers[0].startswith("Yes"))
+
+
+def test_each_gap_has_the_size_and_the_sign_of_the_results(page):
+    result = page.result
+    pattern = rf"stood ({NUMBER})(%?) .*?(above|below) .*?, or (under 0\.1|{NUMBER}) standard deviations"
+    stated = re.findall(pattern, page.answers[1])
+    gaps = [result["model"]["gap"]] if shows_model(page) else []
+    if result["theory_gap"] and not (gaps and (is_found(result) or is_alone(result))):
+        gaps.append(result["theory_gap"]["gap"])
+    for (size, percent, side, deviations), gap in zip(stated, gaps, strict=True):
+        assert abs(100 * np.expm1(gap["value"]) if percent else gap["value"]) == as_written(size)
+        assert (side == "above") == (gap["value"] > 0)
+        assert abs(gap["standard_deviations"]) == as_written(deviations.replace("under 0.1", "0.0"))
+
+
+def test_the_chart_and_the_overview_have_the_gap_of_the_answer(page):
+    stated = re.search(rf"stood ({NUMBER})%? .*?(above|below)", page.answers[1])
+    if stated:
+        signed = ("+" if stated[2] == "above" else "−") + stated[1]
+        assert f", {signed}" in page.first("<figcaption>(.*?)</figcaption>")
+        assert f" {signed}" in page.row
+
+
+def test_the_overviews_direction_fits_its_two_figures(page):
+    move = re.search(rf"([−+]{NUMBER}).*? s\.d\. (closing|opening|crossed zero),? from ({NUMBER})", page.row)
+    if move:
+        now, before = value_of(move[1]), value_of(move[3])
+        assert now != before
+        assert move[2] == ("crossed zero" if now * before < 0 else "closing" if abs(now) < abs(before) else "opening")
+
+
+def test_a_gap_without_a_finding_is_not_called_established(page):
+    if not is_found(page.result) and "stood" in page.answers[1] and "until the trend is declared" not in page.text:
+        assert "not established" in page.answers[1]
+        assert "long-run level," not in page.answers[1]
+        assert re.search("not established|assumed", page.row)
+
+
+def test_the_opening_equation_has_the_slopes_of_the_estimator_that_it_names(page):
+    result = page.result
+    if is_alone(result):
+        return
+    equation = page.first(r'<span class="equation">(.*?)</span>')
+    source = page.first(r'<span class="equation">.*?</span>\s*<span class="note">(.*?)</span>')
+    if shows_model(page):
+        model = result["model"]
+        assert ("the theory's slopes" if model["imposed"] else JOHANSEN) in source
+        slopes = slopes_of(model["beta"][0], model["relations"][0]["variable"])
+    elif theory := result["theory_gap"]:
+        slopes = slopes_of(theory["beta"], theory["variable"])
+        fitted = slopes.keys() - result["config"]["coefficients"] if result["config"]["coefficients"] else set()
+        assert source.startswith("by theory")
+        assert set(re.findall(r"\w+", source.partition("by OLS on")[2])) & slopes.keys() == fitted
+    else:
+        assert source.startswith("by OLS")
+        slopes = {name: result["ols"]["coef"][name] for name in result["variables"][1:]}
+    assert_equation(equation, slopes, result["variables"])
+
+
+def test_the_equation_by_dols_is_named_and_is_the_results(page):
+    if not is_alone(page.result):
+        variables = page.result["variables"]
+        slopes = {name: page.result["dols"]["coef"][name] for name in variables[1:]}
+        assert_equation(page.first(r'By DOLS, <span class="equation">(.*?)</span>'), slopes, variables)
+
+
+def test_a_sentence_that_sets_one_slope_against_another_names_an_estimator(page):
+    for sentence in re.split(r"(?<=\.) ", page.text):
+        if re.search(rf"fits? better.*slope|slope.*\d.*fits? better|slope on .* was {NUMBER} then", sentence):
+            assert re.search("OLS|Johansen", sentence)
+
+
+def test_slopes_fitted_without_a_finding_come_with_a_warning(page):
+    result = page.result
+    wanders = any(roots["order"] in ("I(1)", "I(2)") for roots in result["unit_roots"].values())
+    exhibit = page.first(r'<div class="exhibit">(.*?)<ul class="key">')
+    if wanders and not (is_found(result) or is_alone(result)) and re.search("OLS|Johansen", exhibit):
+        assert "spurious" in exhibit
+    if is_found(result):
+        assert "spurious" not in exhibit
+
+
+def test_the_effects_in_words_have_the_signs_of_the_slopes(page):
+    effects = re.findall(r"a rise of .*? in (.*?) goes with a (rise|fall)", page.text)
+    for label, direction in effects:
+        (name,) = page.variables_in(label)
+        assert (direction == "rise") == (page.result["model"]["beta"][0][name] < 0)
+
+
+def test_the_variables_that_move_together_are_the_related_ones(page):
+    if page.result["verdict"] == "cointegrated":
+        together = page.answers[0].partition(": ")[2].partition(" move together")[0]
+        assert page.variables_in(together) == set(page.result["related"])
+
+
+def test_a_variable_with_a_slope_is_not_said_to_take_no_part(page):
+    assert not re.search(r"no sign that [^.]* takes? part|takes no part", page.text)
+    for label, slope in re.findall(rf"whether (.*?) is needed too: .*?its slope(?: of ({NUMBER}))?", page.answers[0]):
+        (name,) = page.variables_in(label)
+        assert name not in page.result["related"]
+        assert not slope or -page.result["model"]["beta"][0][name] == as_written(slope)
+
+
+def test_the_theory_has_one_standing(page):
+    result = page.result
+    words = {"supported": "support the theory", "rejected": "nonetheless reject", "inconclusive": "neither reject nor"}
+    if result["theory"] and is_found(result):
+        roughly = result["theory_holds_roughly"]
+        assert ("holds roughly" if roughly else words[result["theory"]]) in page.answers[0]
+        assert f": {'holds roughly' if roughly else result['theory']}" in page.section("Theory")
+    elif result["theory"]:
+        assert "not judged" in page.section("Theory")
+
+
+def test_the_opening_and_the_section_name_the_same_closers(page):
+    in_opening = re.search(r"closes in [^.]*?(?:\.\d[^.]*?)?, ([a-z ]*through [^.]*)\.", page.answers[2])
+    in_section = re.search(r"A gap closes ([a-z ]*through [^.]*)\.", page.text)
+    assert (in_opening and in_opening[1]) == (in_section and in_section[1])
+
+
+def test_no_test_finds_that_another_variable_adjusts_than_those_that_close_the_gap(page):
+    if through := re.search(r"A gap closes [a-z ]*through ([^.]*)\.", page.text):
+        result, closers = page.result, page.variables_in(through[1])
+        in_gap = {name for name, weight in result["model"]["beta"][0].items() if weight}
+        rejected = {
+            row[0].removeprefix("Weak exogeneity of ")
+            for row in page.table("Tests on the error-correction model")
+            if row[3] == "Rejected"
+        }
+        responding = {row[0].removeprefix("Δ") for row in page.table("Error correction") if row[-1] == "Yes"}
+        assert (rejected | responding | set(result["model"]["adjusts"])) & in_gap == closers
+        assert all(result["model"]["relations"][0]["share_intervals"][name][0] > 0 for name in closers)
+
+
+def test_the_half_life_is_the_models_and_lies_in_its_interval(page):
+    stated = re.findall(rf"(?:gap closes in|half-life of a gap is) (?:about )?(under one|{NUMBER})", page.text)
+    half_life = page.result["model"]["half_life"] if shows_model(page) else None
+    assert len(stated) == (0 if half_life is None else 2)
+    for text in stated:
+        assert half_life < 1 if text == "under one" else half_life == as_written(text)
+    if stated and (ends := page.result["model"]["half_life_interval"]):
+        interval = re.search(r"95% interval: ([^)]*)", page.text)[1]
+        assert ends[0] <= half_life <= (ends[1] or np.inf)
+        assert bool(re.search("or more|no bounds|no upper", interval)) == (ends[1] is None)
+
+
+def test_the_records_words_fit_its_numbers(page):
+    if not (record := (page.result["model"] or {}).get("record")):
+        assert "helped to forecast" not in page.text
+        return
+    words = page.section("Forecasts, and their record")
+    comparisons = re.findall(r"about the same as|(\d+)% (smaller|larger) than", words)[:2]
+    ratios = (record["against_differences"], record["against_random_walk"])
+    for (percent, side), ratio in zip(comparisons, ratios, strict=True):
+        stated = {"": 1, "smaller": 1 - int(percent or 0) / 100, "larger": 1 + int(percent or 0) / 100}[side]
+        assert ratio == pytest.approx(stated, abs=0.0051 if side else 0.011)
+    assert ("has helped" in words) == all(side == "smaller" for _, side in comparisons) == record["helps"]
+    assert not (record["helps"] and "has not helped" in page.answers[2])
+
+
+def test_a_forecast_is_given_unless_it_is_withheld_and_then_the_page_says_why(page):
+    withheld = (page.result["model"] or {}).get("withheld")
+    expected = shows_model(page) and not withheld
+    assert ("The model expects" in page.answers[2]) == expected
+    assert ("The fan has" in page.first("<figcaption>(.*?)</figcaption>")) == expected
+    if withheld:
+        assert withheld.replace("`", "") in page.text
+        assert '"Forecast"' not in page.html
+        assert page.table("Forecasts, with 90% bands") == []
+
+
+def test_the_expected_gap_lies_in_its_band(page):
+    if stated := re.search(rf"expects a gap of ({NUMBER}).*?band from ({NUMBER}).*? to ({NUMBER})", page.answers[2]):
+        mean, lower, upper = map(value_of, stated.groups())
+        assert lower <= mean <= upper
+
+
+def test_one_series_gets_the_advice_of_the_json_and_no_other(page):
+    if is_alone(page.result):
+        (roots,) = page.result["unit_roots"].values()
+        advice = roots["remedy"].replace("`", "")
+        assert page.answers[0].endswith(advice)
+        assert not re.search("(?i)(difference|detrend) it|use it in levels", page.text.replace(advice, ""))
+
+
+def test_plain_advice_against_differencing_has_no_evidence_against_it(page):
+    result = page.result
+    if is_alone(result) and re.search("Use it in levels|Detrend it", page.answers[0]):
+        (roots,) = result["unit_roots"].values()
+        assert roots["order"] in ("I(0)", "trend-stationary")
+        assert "Detrend it" in page.answers[0] or result["model"]["half_life_interval"][1] is not None
+
+
+def test_no_series_that_trends_is_said_to_return_to_its_mean(page, project):
+    said = re.findall(r"(?:: |that, | and )([^:,.]*?) returns to its (?:own )?mean", page.answers[0])
+    said += re.findall(r"return of (\w+) to its own mean", page.text)
+    for name in page.variables_in(" ".join(said)) | (set(said) & set(page.result["variables"])):
+        values = pd.read_csv(project.out / "reports" / "data" / "relations" / page.name / "aligned.csv")[name]
+        assert not (values.is_monotonic_increasing or values.is_monotonic_decreasing)
+        assert values.corr(values.index.to_series()) ** 2 < 0.5
+
+
+def test_each_textbook_test_that_differs_from_the_verdict_is_explained(page):
+    result = page.result
+    if result["pvalue"] is None:
+        return
+    first = result["engle_granger"][result["variables"][0]]["pvalue"]
+    tests = [first] if is_alone(result) else [first, result["johansen"]["trace_pvalue"][0]]
+    differing = [pvalue for pvalue in tests if (pvalue <= 0.05) != is_found(result)]
+    assert [disagreement["pvalue"] for disagreement in result["disagreements"]] == differing
+    assert all(disagreement["sentence"] in page.text for disagreement in result["disagreements"])
+
+
+def test_the_reason_for_a_disagreement_is_borne_out(page):
+    for disagreement in page.result["disagreements"]:
+        sentence, components = disagreement["sentence"], page.result["bootstrap"]["components"]
+        if shown := re.search(rf"(?:agrees|power of [^(]*) \(p = ({NUMBER})", sentence):
+            assert value_of(shown[1]) <= 0.05 if is_found(page.result) else value_of(shown[1]) >= 0.05
+        if "discounts" in sentence:
+            assert components["undiscounted"] < components["relation"]
+        if not is_found(page.result) and disagreement["reason"] in ("own_mean", "other"):
+            decided_by_vector = components["relation"] <= 0.05 and "turbulent" not in sentence
+            assert ("vector decides" in sentence) == decided_by_vector
+        assert "fall short" not in sentence
+
+
+def test_nothing_unformatted_or_absurd_is_printed(page):
+    assert not re.findall(r"\b(?:nan|NaN|None|inf|null)\b|\de[+−-]\d{3}|\de\+(?:1[5-9]|[2-9]\d)|[{}`]", page.text)
