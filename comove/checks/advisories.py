@@ -45,7 +45,7 @@ def stale_warning(snapshot: Snapshot) -> Check:
         info.id,
         STALE,
         f"{info.id} is stale: its last value is for {period_in_words(snapshot.last_date, info.frequency)}, "
-        f"which is old for a {info.frequency} series.",
+        f"which is old for {'an' if info.frequency == 'annual' else 'a'} {info.frequency} series.",
         "See whether it was discontinued; `comove search` can find a successor. For a closed sample, set end.",
     )
 

@@ -297,7 +297,8 @@ def test_no_series_that_trends_is_said_to_return_to_its_mean(page, project):
     said += re.findall(r"return of (\w+) to its own mean", page.text)
     for name in page.variables_in(" ".join(said)) | (set(said) & set(page.result["variables"])):
         values = pd.read_csv(project.out / "reports" / "data" / "relations" / page.name / "aligned.csv")[name]
-        assert not (values.is_monotonic_increasing or values.is_monotonic_decreasing)
+        assert not values.is_monotonic_increasing
+        assert not values.is_monotonic_decreasing
         assert values.corr(values.index.to_series()) ** 2 < 0.5
 
 

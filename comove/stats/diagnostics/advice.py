@@ -42,7 +42,7 @@ def _pvalue_around_trend(analysis: Analysis, finding: Finding) -> float | None:
     drifts = analysis.theory_gap is not None and "(trend)" in analysis.theory_gap.terms
     # A line fits many a walk, so the shape counts only against a return to a mean. And a shift passes for a trend.
     has_shift = table.terms.shifts or "shifts_after" in analysis.suggestions
-    trends = analysis.found and roots.shape != "level" and not has_shift
+    trends = analysis.found and (roots.shape == "monotone" or (roots.shape == "trending" and not has_shift))
     if finding.test is None or table.terms.trend or not (drifts or trends or "trend" in analysis.suggestions):
         return None
     test = partial(bootstrap_test, table.values, table.names, replace(table.terms, trend=True), finding.specification)

@@ -29,6 +29,7 @@ SHARPER = {
     "error_correction": "the error-correction test, which uses the other variables' shocks",
     "two_way": "a test that reads the sample in both directions of time",
     "gls": "a test with GLS demeaning",
+    "several_relations": "the verdict's trace test, which adds up the evidence of several relations",
 }
 # A step of the verdict is named as a reason if it raises the p-value by this factor, or takes it past 5%.
 NOTABLE_RISE = 1.2
@@ -242,10 +243,14 @@ class _Comparison:
             alone = p_equals(result.components["relation"])
             words = f"the theory's vector decides against it: without the vector the verdict would agree ({alone})"
             return Cause("other", words)
+        trace = result.components.get("several_relations")
+        if test.name == "johansen" and self.agrees(trace):
+            return Cause("other", "{it} does not after the verdict's discount for each variable's own past ({})", trace)
+        tests = "the tests that the verdict rests on" if trace is None else "the verdict's tests of single equations"
         # One series has no discount.
         pvalue = result.components.get("undiscounted", result.components["relation"])
         strength = "just miss 5%" if is_borderline(pvalue) else "do not"
-        words = f"the tests that the verdict rests on {strength} ({p_equals(pvalue)}){self._steps_after_tests()}"
+        words = f"{tests} {strength} ({p_equals(pvalue)}){self._steps_after_tests()}"
         return Cause("other", words)
 
 
