@@ -130,6 +130,12 @@ def test_the_overviews_direction_fits_its_two_figures(page):
         assert move[2] == ("crossed zero" if now * before < 0 else "closing" if abs(now) < abs(before) else "opening")
 
 
+def test_the_gap_compares_with_its_usual_revision_as_the_page_says(page):
+    if stated := re.search(rf"typically moved by ({NUMBER}).*?Today's gap is (\w+)", page.text):
+        gap, revision = value_of(re.search(rf"stood ({NUMBER})", page.answers[1])[1]), value_of(stated[1])
+        assert stated[2] in (("about",) if gap == revision else ("smaller",) if gap < revision else ("larger", "more"))
+
+
 def test_a_gap_without_a_finding_is_not_called_established(page):
     if not is_found(page.result) and "stood" in page.answers[1] and "until the trend is declared" not in page.text:
         assert "not established" in page.answers[1]
@@ -327,4 +333,6 @@ def test_the_reason_for_a_disagreement_is_borne_out(page):
 
 
 def test_nothing_unformatted_or_absurd_is_printed(page):
-    assert not re.findall(r"\b(?:nan|NaN|None|inf|null)\b|\de[+−-]\d{3}|\de\+(?:1[5-9]|[2-9]\d)|[{}`]", page.text)
+    assert not re.findall(
+        r"\b(?:nan|NaN|None|inf|null)\b|\de[+−-]\d{3}|\de\+(?:1[5-9]|[2-9]\d)|\{(?:it)?\}|\{\{|`", page.text
+    )

@@ -37,29 +37,36 @@ def first_seen_section(subject: Subject, replays: Mapping[date, Headline]) -> Se
         return section
     rows, relation = sorted(seen), model.relations[0]
     unit, history = subject.units[relation.variable], np.array(relation.history)
-    then, now = np.array([seen[row] for row in rows]), history[rows]
+    # In the units of the opening's gap, with which the reader compares them.
+    then, now = unit.convert(np.array([seen[row] for row in rows])), unit.convert(history[rows])
     revision, flips = float(np.median(np.abs(now - then))), int((now * then < 0).sum())
-    size = "smaller than that, so even its sign is in doubt"
-    if abs(relation.gap.value) > revision:
-        size = "larger than that" if abs(relation.gap.value) < 2 * revision else "more than twice that"
+    size = _against_revision(abs(float(unit.convert(history[-1:])[0])), revision)
     section.words["first_seen"] = (
-        f"A first estimate of the gap has typically moved by {number(unit.points(revision), 2)} {unit.of_points} "
+        f"A first estimate of the gap has typically moved by {number(revision, 2)} {unit.of_points} "
         f"since (the median of {len(rows)}), and {flips or 'none'} of them changed sign. Today's gap is {size}."
     )
     section.words["first_seen_source"] = source
     traces = [
         timeline.path(unit.convert(history[rows[0] :]), "Today's estimate"),
-        line(days(pd.DatetimeIndex(timeline.dates[rows])), unit.convert(then), "As first seen", 1, mode="markers"),
+        line(days(pd.DatetimeIndex(timeline.dates[rows])), then, "As first seen", 1, mode="markers"),
     ]
     y, caption = {"title": f"Gap, {unit.of_difference}"}, "The gap as first seen, and as it is estimated today"
     section.charts["first_seen"] = [chart(caption, traces, timeline.axis, y, [rule(0, "solid")])]
     cells = [
         (timeline.label(row), figure(first, 3), figure(today, 3))
-        for row, first, today in zip(rows, unit.convert(then).tolist(), unit.convert(now).tolist(), strict=True)
+        for row, first, today in zip(rows, then.tolist(), now.tolist(), strict=True)
     ]
     title = f"The gap as first seen, {unit.of_difference}"
     section.add_tables(Table("first-seen", title, ("Period", "As first seen", "Today"), cells))
     return section
+
+
+def _against_revision(gap: float, revision: float) -> str:
+    if number(gap, 2) == number(revision, 2):
+        return "about that size, so even its sign is in doubt"
+    if gap < revision:
+        return "smaller than that, so even its sign is in doubt"
+    return "larger than that" if gap <= 2 * revision else "more than twice that"
 
 
 def _on_vintages(subject: Subject, model: Model, replays: Mapping[date, Headline]) -> dict[int, float]:

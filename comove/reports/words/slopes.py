@@ -25,7 +25,7 @@ def standing(result: RelationResult, analysis: Analysis) -> str:
         return "in a model that leaves out its trend" if analysis.has_undeclared_trend else "in the long run"
     if lead:
         source = "with the theory's slopes" if lead.estimator is None else f"by {lead.estimator}"
-        return f"in the long run, {source}" if analysis.found else f"assumed, not found; estimated {source}"
+        return f"in the long run, {source}" if analysis.found else f"assumed, not found; {source}"
     if analysis.theory_gap is None:
         source = "by OLS"
     elif fitted := fitted_slopes(result, analysis):
