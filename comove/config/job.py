@@ -205,8 +205,10 @@ def _on_the_sample(config: Config) -> Config:
     live, bundled = load_config(DEFAULT_CONFIG).relations, load_config(SAMPLE_CONFIG).relations
 
     def swapped(name: str, relation: Relation) -> Relation:
-        if live.get(name) == relation:
-            return bundled[name]
+        # The default relations of earlier releases have no limits.
+        limits = {"limits": relation.limits}
+        if name in live and live[name].model_copy(update=limits) == relation:
+            return bundled[name].model_copy(update=limits)
         keys = (*DECLARED_TERMS, "rank", "monitor", "alert_gap", "recessions", "horizon", "scenarios", "limits")
         added = {key: getattr(relation, key) for key in keys}
         is_default = name in live and live[name].model_copy(update=added) == relation

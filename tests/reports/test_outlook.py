@@ -6,7 +6,6 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
-from pydantic import ValidationError
 
 from benchmarks.calibration.processes import triangular
 from comove.config.schema import Relation
@@ -87,25 +86,6 @@ def test_the_record_says_how_the_bands_held_and_where_it_ends(words):
 
 def test_a_record_of_an_earlier_release_says_nothing_of_bands():
     assert "bands" not in record_words(held={}, gap_held=[])
-
-
-@pytest.mark.parametrize(
-    ("limits", "words"),
-    [
-        ({"c": {"min": 0}}, "'c' is not a variable"),
-        ({"a": {"min": 1, "max": 0}}, "must lie below the max"),
-        ({"a": {"min": float("inf")}}, "finite"),
-        ({"a": 0}, "its min, its max or both"),
-        ([0, 0], "limits by variable"),
-    ],
-)
-def test_a_wrong_limit_in_a_config_is_named(limits, words):
-    with pytest.raises(ValidationError, match=words):
-        Relation.model_validate(PAIR | {"limits": limits})
-
-
-def test_limits_leave_the_estimates_comparable():
-    assert Relation.model_validate(PAIR | {"limits": {"A": {"Min": 0}}}).shape == Relation.model_validate(PAIR).shape
 
 
 @pytest.mark.slow

@@ -48,6 +48,8 @@ def why_withheld(estimate: Estimate) -> str | None:
         state = "has not passed. A model of ordinary times is no guide to what follows it"
     else:
         state = "is still among the model's lags, which would carry it forward as if it were ordinary"
+    if table.terms.ordinary[largest.row]:
+        state += ". It distorts the half-life and the responses too, unless it is declared in `outliers`"
     wait = max(episode.stop for episode in lasting) - last
     when = f"around {table.calendar.ahead(wait)[-1]}" if table.calendar.frequency else f"in {counted(wait, 'period')}"
     return (
