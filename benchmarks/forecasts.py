@@ -23,8 +23,8 @@ from comove.stats.declared import declare
 from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.description import usual_horizon
 from comove.stats.model.estimate import Estimate, ModelForm
-from comove.stats.model.outlook import Outlook
-from comove.stats.model.shocks import why_withheld, withheld_rows
+from comove.stats.model.forecasts.outlook import Outlook
+from comove.stats.model.forecasts.shocks import why_withheld, withheld_rows
 from comove.stats.specification import Specification
 from comove.stats.table import as_table
 from comove.stats.verdict.volatility import measure_volatility

@@ -11,7 +11,7 @@ from comove import stats
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.estimate import Estimate, ModelForm
-from comove.stats.model.outlook import Outlook
+from comove.stats.model.forecasts.outlook import Outlook
 from comove.stats.table import as_table
 from comove.stats.unit_root.arch_tests import dfgls
 from comove.stats.verdict.volatility import measure_volatility

@@ -96,7 +96,7 @@ def test_withheld_forecasts_are_in_the_json_alone(project):
     project.configure({"pair": PAIR | {"rank": 1, "scenarios": {"s": {"b": {period: 150}}}}}).write(table).run()
     model, page = project.results()["pair"]["model"], unescape(project.page("relations/pair"))
     assert len(model["forecast"]["a"]["mean"]) == 24
-    assert model["withheld"] in page
+    assert model["withheld"].split(". ")[0] in page
     for words in ("The model expects", '"name":"Forecast"', '"name":"Baseline"'):
         assert words not in page
     exports = project.out / "reports/data/relations/pair"

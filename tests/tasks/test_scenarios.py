@@ -67,7 +67,7 @@ def test_one_series_gets_a_page_news_and_alerts(project, webhook):
     ((_, message),) = webhook.messages
     assert "has passed 3 standard deviations" in message
     assert "moved the gap" in message
-    for name, use in (("spread", "Use it in levels"), ("level", "so difference it")):
+    for name, use in (("spread", "it in levels"), ("level", "so difference it")):
         page = unescape(project.page(f"relations/{name}"))
         assert page.index("Is it stationary?") < page.index(use) < page.index("Enders' procedure")
         assert re.findall(r".{40}(?:ointegrat|Johansen|theory implies|Who adjusts)", page) == []

@@ -12,7 +12,7 @@ import pandas as pd
 from comove.base.periods import period_label, period_span
 from comove.config.schema import Relation
 from comove.reports.charts import band, days, line, upright
-from comove.reports.relation.recessions import RECESSIONS
+from comove.reports.recessions import RECESSIONS
 from comove.stats.calendar import Calendar
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.model.results import Forecast

@@ -10,10 +10,10 @@ from comove.base.formatting import listed
 from comove.stats.cointegration.johansen import resolved_case
 from comove.stats.inference.finding import Finding
 from comove.stats.kernels.regression import choose_lags
-from comove.stats.model.bounds import bands_below_zero, broken_limits, require_valid
 from comove.stats.model.description import MORE_LAGS, describe_model, model_caveats
 from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, ModelForm
+from comove.stats.model.forecasts.bounds import bands_below_zero, broken_limits, require_valid
 from comove.stats.model.results import Model
 from comove.stats.side_tests import THE_MODEL, SideTests, unless_infeasible
 from comove.stats.specification import Specification

@@ -10,14 +10,14 @@ from comove.base.formatting import listed, number
 from comove.stats.errors import InfeasibleTestError, degenerate_data_named
 from comove.stats.kernels.replicates import Signs
 from comove.stats.model import dynamics
-from comove.stats.model.bounds import bounds_of
 from comove.stats.model.estimate import Estimate, ModelForm
+from comove.stats.model.forecasts.bounds import bounds_of
+from comove.stats.model.forecasts.outlook import Outlook
+from comove.stats.model.forecasts.scenarios import describe_scenario
+from comove.stats.model.forecasts.shocks import why_withheld
 from comove.stats.model.inference import diagnose, granger_causality, loading_errors
-from comove.stats.model.outlook import Outlook
 from comove.stats.model.record import first_seen, track_record
 from comove.stats.model.results import Band, CommonTrend, Equilibrium, Model, Scenario
-from comove.stats.model.scenarios import describe_scenario
-from comove.stats.model.shocks import why_withheld
 from comove.stats.model.speed import half_life_intervals
 from comove.stats.results import Gap
 from comove.stats.side_tests import Note, SideTests

@@ -11,9 +11,9 @@ from comove.stats.kernels.replicates import Signs
 from comove.stats.kernels.vecm import System, Vecm
 from comove.stats.model.dynamics import propagate
 from comove.stats.model.estimate import Estimate, ModelForm
-from comove.stats.model.outlook import forecast_errors
+from comove.stats.model.forecasts.outlook import forecast_errors
+from comove.stats.model.forecasts.shocks import withheld_rows
 from comove.stats.model.results import CLEARLY_SMALLER, Accuracy, FirstSeen, Record
-from comove.stats.model.shocks import withheld_rows
 from comove.stats.table import Table
 from comove.stats.types import MIN_OBSERVATIONS, Array, Mask
 

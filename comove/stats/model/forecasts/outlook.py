@@ -8,11 +8,11 @@ import numpy as np
 
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.kernels.vecm import Vecm
-from comove.stats.model.bounds import Bounds, bounds_of
 from comove.stats.model.dynamics import echoes, propagate
 from comove.stats.model.estimate import Estimate
+from comove.stats.model.forecasts.bounds import Bounds, bounds_of
+from comove.stats.model.forecasts.volatility import coming_shocks
 from comove.stats.model.results import Forecast, Path
-from comove.stats.model.volatility import coming_shocks
 from comove.stats.types import Array
 
 FUTURES = 2000

@@ -8,8 +8,8 @@ from comove.base.errors import nearest_name
 from comove.stats.calendar import Period
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.model.estimate import Estimate
-from comove.stats.model.outlook import Outlook
-from comove.stats.model.plausibility import Expectation, objection
+from comove.stats.model.forecasts.outlook import Outlook
+from comove.stats.model.forecasts.plausibility import Expectation, objection
 from comove.stats.model.results import Passed, Scenario
 from comove.stats.table import Table
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from comove.base.formatting import counted, number
 from comove.stats.model.estimate import Estimate
-from comove.stats.model.volatility import OUTSIZE, usual_deviation
+from comove.stats.model.forecasts.volatility import OUTSIZE, usual_deviation
 from comove.stats.types import Array, Mask
 
 # The turbulence after a shock ends with so many periods in a row within so many of the deviations known before it.

@@ -12,10 +12,10 @@ from benchmarks.forecasts import PANELS, panel
 from comove import stats
 from comove.stats.declared import declare
 from comove.stats.model.estimate import Estimate, ModelForm
-from comove.stats.model.plausibility import Expectation, objection
+from comove.stats.model.forecasts.plausibility import Expectation, objection
+from comove.stats.model.forecasts.shocks import why_withheld
+from comove.stats.model.forecasts.volatility import coming_shocks
 from comove.stats.model.record import track_record
-from comove.stats.model.shocks import why_withheld
-from comove.stats.model.volatility import coming_shocks
 from comove.stats.specification import Specification
 from comove.stats.table import as_table
 from comove.stats.verdict.volatility import measure_volatility
