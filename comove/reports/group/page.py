@@ -137,7 +137,7 @@ def _tests(analysis: GroupAnalysis) -> Table:
         ("The gaps, pooled", analysis.stat, analysis.pvalue, f"{SIGNIFICANCE:.0%}"),
         ("The part that they share", analysis.shared.stat, analysis.shared.pvalue, f"{100 * level:g}%"),
         (
-            "The members' differences: each gap less that part",
+            "Each gap less that part, pooled",
             analysis.relative.stat,
             analysis.relative.pvalue,
             relative_level,

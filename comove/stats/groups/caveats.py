@@ -9,7 +9,7 @@ from comove.base.formatting import abridged, listed, number
 from comove.stats.groups.influence import NEAR_COPY, SAME_SCALE
 from comove.stats.groups.panel import Panel, Placed
 
-# The share of a gap's variance that a straight line explains. About one random walk in thirty reaches it.
+# The share of a gap's variance that a straight line explains. About one random walk in 25 reaches it.
 ONLY_TRENDS = 0.9
 MOST_NAMED = 8
 
