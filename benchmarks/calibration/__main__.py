@@ -7,10 +7,11 @@ from benchmarks.calibration import ablation, findings, groups, monitoring, serie
 TABLES = {
     table.__name__: table
     for table in (
-        *(verdict.size, verdict.prices, verdict.power, verdict.grid, ablation.ablation, ablation.redraw),
+        *(verdict.size, verdict.harder_size, verdict.prices, verdict.grid, verdict.power, verdict.hard_to_find),
+        *(ablation.ablation, ablation.redraw),
         *(findings.theory, findings.rank, findings.coverage, findings.reach, findings.order),
         *(series.one_series, series.scenarios),
-        *(groups.groups, groups.unrelated_groups, groups.group_intervals),
+        *(groups.groups, groups.unrelated_groups, groups.group_intervals, groups.copies_in_groups),
         *(terms.terms, terms.bands, monitoring.monitor, monitoring.alerts),
     )
 }

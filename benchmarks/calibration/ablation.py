@@ -1,6 +1,7 @@
-"""What each constant or rule of the verdict buys: its error rates with that one switched off, on the same draws."""
+"""What each rule of the verdict buys: the cell that needs it, with and without it, on the same draws."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
 
@@ -8,66 +9,151 @@ import numpy as np
 
 from benchmarks.calibration import processes
 from benchmarks.calibration.cells import REPLICATES, percent, shown
-from benchmarks.calibration.processes import cycles, price_levels, price_placebo, simulated, triangular, walks
-from benchmarks.calibration.series import ONE, STATIONARY, UNIT_ROOTS
-from benchmarks.calibration.verdict import NULLS, PLACEBOS, SYSTEMS
+from benchmarks.calibration.processes import cycles, far_start, pegged, price_levels, triangular, walks, with_collapse
+from benchmarks.calibration.series import UNIT_ROOTS
+from benchmarks.calibration.verdict import NULLS, PLACEBOS, SEVERAL, SYSTEMS
 from benchmarks.harness import print_table
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.terms import Terms
 from comove.stats.specification import Specification
 from comove.stats.types import SIGNIFICANCE
-from comove.stats.verdict.bootstrap import BootstrapTest, bootstrap_result, bootstrap_test, draw_replicates
+from comove.stats.verdict.bootstrap import bootstrap_test
 from comove.stats.verdict.constants import CONSTANTS
 from comove.stats.verdict.decision import deciding_test, weigh_orders
-from comove.stats.verdict.design import design_test
 
-# These change the regressions or the null, so each needs replicates of its own.
-IN_THE_DESIGN = {
-    "the limits of the window": {"shortest_reach": 1, "longest_reach": 10_000},
-    "trimming within the window": {"kept_share": 1.0, "kept_variance": 1.0},
-    "the floor under the scale": {"quiet_floor": 1e-6},
-    "shrinking the scale": {"scale_noise": 0.0},
-    "weights for volatility": {"scale_noise": inf},
-    "weights for outliers": {"outlier_power": 0},
-    "one sign for an episode": {"episode_gap": 0, "episode_tail": 0},
-    "the average over lags": {"most_lag_counts": 1},
-    "the least weight of a count": {"least_lag_weight": 0.0},
-    "BIC for one series": {"one_series_criterion": "aic"},
-    "a GLS point that grows with k": {"gls_point": 7.0, "gls_point_per_variable": 0.0},
-    "a GLS point for a trend": {"gls_point_for_trend": 0.0},
-    "reversion to a trend": {"drift_tstat": inf},
-    "the cap on the null's roots": {"largest_root": 100.0},
-    "the null's seasonal pattern": {"pattern_periods": ()},
-    "more lags under noise": {"reversal_tstat": inf},
-    "more lags under noise, for one series": {"one_series_reversal_tstat": inf},
-    "a mild penalty on those lags": {"added_lag_penalty": 2.0},
-    "a lag under momentum": {"momentum_tstat": inf},
-    "the break in drift": {"break_wald": inf},
-    "drifts in proportion": {"drifts_in_proportion": False},
-    "no drift for one series": {"one_series_has_no_drift": False},
+
+@dataclass(frozen=True)
+class Cell:
+    """A process, whether it has a relation, the theory's vector if one is given, and the rules that it needs.
+
+    A rule is given by the constants that switch it off.
+    """
+
+    process: Callable
+    related: bool
+    rules: dict[str, dict]
+    vector: tuple | None = field(default=None, kw_only=True)
+    needs_real_data: bool = field(default=False, kw_only=True)
+
+
+def under_noise(random):
+    return triangular(random, rho=0.5) + [6, 0] * random.standard_normal((200, 2))
+
+
+SPREAD, PPP = (1, -1), (1, -1, 1)
+CELLS = {
+    "A relation whose volatility falls": Cell(
+        SYSTEMS["the same with a threefold change in volatility"][0],
+        related=True,
+        rules={"weights for volatility": {"scale_noise": inf}},
+    ),
+    "A relation with a collapse of 30 deviations, T = 80": Cell(
+        partial(with_collapse, process=partial(triangular, rho=0.7, nobs=80)),
+        related=True,
+        rules={
+            "weights for outliers": {"outlier_power": 0},
+            "trimming within the window": {"kept_share": 1.0, "kept_variance": 1.0},
+        },
+    ),
+    "A relation with a spell under a peg": Cell(
+        pegged, related=True, rules={"the floor under the scale": {"quiet_floor": 1e-6}}
+    ),
+    "A gap that starts three deviations out": Cell(
+        partial(far_start, deviations=3), related=True, rules={"the textbook's τ": {"forward_share": 0.0}}
+    ),
+    "A gap that starts at zero": Cell(
+        partial(far_start, deviations=0),
+        related=True,
+        rules={"the two-way τ": {"forward_share": 1.0, "usual_forward_excess": 0.0}},
+    ),
+    "Five variables of rank 3": Cell(
+        next(iter(SEVERAL.values()))[0], related=True, rules={"the trace": {"trace_weight": 0.0}}
+    ),
+    "A relation with a volatile regressor": Cell(
+        SYSTEMS["α = (−0.05, 0), x's shocks three times y's"][0],
+        related=True,
+        rules={"the gain from error correction": {"gain_share": 0.0}},
+    ),
+    "A relation under noise": Cell(
+        under_noise, related=True, rules={"taking a variable back": {"readmission_level": 0.0}}
+    ),
+    "PPP, given its vector": Cell(
+        partial(price_levels, nobs=480, root=0.96),
+        related=True,
+        vector=PPP,
+        rules={
+            "the allowance for a walk's reversion": {"usual_reversion": 0.0, "usual_reversion_to_trend": 0.0},
+            "more for the vector under distrust": {"distrusted_vector_weight": CONSTANTS.vector_weight},
+            "unequal weights on the p-values": {"vector_weight": 0.5, "distrusted_vector_weight": 0.5},
+        },
+    ),
+    "One of two is AR(1) 0.9": Cell(
+        NULLS["the first is AR(1) 0.9"][0],
+        related=False,
+        rules={"the discount for self-reversion": {"usual_reversion": inf, "usual_reversion_to_trend": inf}},
+    ),
+    "One of two returns to a trend": Cell(
+        NULLS["the first is AR(1) 0.88 around a trend, the second drifts"][0],
+        related=False,
+        rules={"reversion to a trend": {"drift_tstat": inf}, "the mean self-reversion": {"mean_reversion_share": 0.0}},
+    ),
+    "Both are AR(1) 0.95, given a vector": Cell(
+        NULLS["both are AR(1) 0.95"][0],
+        related=False,
+        vector=SPREAD,
+        rules={"the vector's gain": {"vector_gain_share": 0.0}, "its discount": {"vector_reversion_share": 0.0}},
+    ),
+    "Drifts that break": Cell(
+        NULLS["drift falls from 1 to 0.4 in both, at 40%"][0],
+        related=False,
+        rules={"the break in drift": {"break_wald": inf}},
+    ),
+    "Changes that are MA(1) −0.8": Cell(
+        NULLS["the first's differences MA(1) −0.8"][0],
+        related=False,
+        rules={"more lags under noise": {"reversal_tstat": inf}},
+    ),
+    "Persistent cycles": Cell(
+        cycles, related=False, rules={"setting a stationary variable aside": {"clearly_stationary_level": 0.0}}
+    ),
+    "Price levels, T = 480": Cell(
+        partial(price_levels, nobs=480, persistence=0.99),
+        related=False,
+        rules={
+            "distrust of wandering growth": {"trusted_variance_ratio": 1e9, "distrusted_variance_ratio": 2e9},
+            "the factor under distrust": {"distrust_factor": 1.0},
+        },
+    ),
+    "One walk under noise": Cell(
+        UNIT_ROOTS["noise of 2 steps"][0],
+        related=False,
+        rules={
+            "more lags for one series": {"one_series_reversal_tstat": inf},
+            "shrinking the scale": {"scale_noise": 0.0},
+        },
+    ),
+    "One seasonal walk": Cell(
+        UNIT_ROOTS["seasons"][0], related=False, rules={"the null's seasonal pattern": {"pattern_periods": ()}}
+    ),
+    "Placebo of rates, given a vector": Cell(
+        PLACEBOS["placebo: code 2 (rates and ratios)"][0],
+        related=False,
+        vector=SPREAD,
+        needs_real_data=True,
+        rules={
+            "one sign for an episode": {"episode_gap": 0, "episode_tail": 0},
+            "its variables tested singly": {"variables_tested_singly": False},
+            "no drift for one series": {"one_series_has_no_drift": False},
+        },
+    ),
+    "Placebo of prices, given a vector": Cell(
+        PLACEBOS["placebo: code 6 (prices), in logs"][0],
+        related=False,
+        vector=SPREAD,
+        needs_real_data=True,
+        rules={"BIC for one series": {"one_series_criterion": "aic"}},
+    ),
 }
-# These only change what is made of the t-ratios, so they share the replicates of the verdict as it is.
-AFTER_THE_DRAWS = {
-    "the two-way τ": {"two_way_share": 0.0},
-    "the GLS τ": {"two_way_share": 1.0},
-    "the gain from error correction": {"gain_share": 0.0},
-    "all distrust of wandering growth": {"trusted_variance_ratio": 1e9, "distrusted_variance_ratio": 2e9},
-    "a loss that always counts": {"loss_always_counts": False},
-    "the factor under distrust": {"distrust_factor": 1.0},
-    "all discount for self-reversion": {"usual_reversion": inf, "usual_reversion_to_trend": inf},
-    "the allowance for a walk's reversion": {"usual_reversion": 0.0, "usual_reversion_to_trend": 0.0},
-    "the mean self-reversion": {"mean_reversion_share": 0.0},
-    "the vector's gain": {"vector_gain_share": 0.0},
-    "the vector's discount": {"vector_reversion_share": 0.0},
-    "its variables tested singly": {"variables_tested_singly": False},
-    "unequal weights on the p-values": {"vector_weight": 0.5, "distrusted_vector_weight": 0.5},
-    "more for the vector under distrust": {"distrusted_vector_weight": CONSTANTS.vector_weight},
-    "setting a stationary variable aside": {"clearly_stationary_level": 0.0},
-    "no test if all are stationary": {"all_stationary_level": 0.0},
-    "no test if one is I(2)": {"clearly_i2_level": 1.0},
-    "taking a variable back": {"readmission_level": 0.0},
-}
-SWITCHES = {"nothing": {}} | IN_THE_DESIGN | AFTER_THE_DRAWS
 NO_REDRAW = {"redraw_replicates": 0}
 # These only shape a rule, and go when the constant beside them switches that rule off.
 GO_WITH = {
@@ -82,112 +168,58 @@ GO_WITH = {
     "redraw_between": "redraw_replicates",
     "redraw_most_values": "redraw_replicates",
 }
-
-PPP = {"vector": (1, -1, 1)}
-
-
-def under_noise(random):
-    return triangular(random, rho=0.5) + [6, 0] * random.standard_normal((200, 2))
-
-
-def null_cells():
-    """By label, the process and the keywords of `stats.judge`."""
-    systems = NULLS | (PLACEBOS if processes.PANEL.exists() else {})
-    cells = {label: (process, {}) for label, (process, _) in systems.items()}
-    cells |= {
-        "persistent cycles": (cycles, {}),
-        "2020-like outliers": (partial(simulated, process="random_walk", nobs=200, shocks="outliers"), {}),
-        "both are I(2)": (partial(walks, ar=1.0), {}),
-        "white noise beside a walk": (partial(walks, roots=(0, 1)), {}),
-        "price levels, T = 120": (partial(price_levels, nobs=120), PPP),
-        "smooth price levels": (partial(price_levels, persistence=0.99, wander=0.1), PPP),
-        "price levels, T = 480": (partial(price_levels, nobs=480, persistence=0.99), PPP),
-    }
-    if processes.COUNTRIES.exists():
-        cells["placebo: a real rate and prices"] = (partial(price_placebo, real=True), PPP)
-    for label in ("with drift, and `trend`", "volatility falls to a third", "noise of 2 steps", "seasons"):
-        cells[f"one series: {label}"] = UNIT_ROOTS[label][:2]
-    return cells | {"one series: a walk": (ONE, {})}
+# These serve something other than an error rate, which their comments name.
+NOT_FOR_ERROR_RATES = {
+    "longest_reach",
+    "most_lag_counts",
+    "least_lag_weight",
+    "all_stationary_level",
+    "clearly_i2_level",
+}
 
 
-def power_cells():
-    cells = {label: (process, {"vector": vector}) for label, (process, vector, _) in SYSTEMS.items()}
-    cells["PPP"] = (partial(price_levels, nobs=480, root=0.96), PPP)
-    cells["a pair under noise"] = (under_noise, {})
-    return cells | {f"one series: {label}": cell[:2] for label, cell in STATIONARY.items()}
+def is_found(values, vector, constants):
+    """The verdict of `stats.judge`, under other constants."""
+    names = names_of(values)
+    specification = Specification(replicates=REPLICATES, vector=vector and dict(zip(names, vector, strict=True)))
+
+    def test_of(tested, terms):
+        columns = values[:, [names.index(name) for name in tested]]
+        return bootstrap_test(columns, tested, terms, specification, constants)
+
+    try:
+        _, test = deciding_test(weigh_orders(values, names, specification), Terms(len(values)), test_of, constants)
+    except (InfeasibleTestError, np.linalg.LinAlgError):  # a user would get no verdict either
+        return False
+    return test is not None and test.result.pvalue <= SIGNIFICANCE
 
 
-def specification_of(values, options, replicates=REPLICATES):
-    """Unless a cell gives a vector, the first variable stands against the mean of the others."""
-    names = [f"y{column}" for column in range(values.shape[1])]
-    if len(names) == 1:
-        return names, Specification(replicates=replicates, **options)
-    vector = options.get("vector", [1] + [-1 / (len(names) - 1)] * (len(names) - 1))
-    named = {"vector": dict(zip(names, vector, strict=True))}
-    return names, Specification(replicates=replicates, **options | named)
+def names_of(values):
+    return [f"y{column}" for column in range(values.shape[1])]
 
 
-def pvalues_by_switch(values, options):
-    """For each switch, the p-value without the vector and with it. Both are 1 where there is no test."""
-    names, specification = specification_of(values, options)
-    orders = weigh_orders(values, names, specification)
-    drawn = {}
-
-    def test_of(tested, terms, switch, constants):
-        key = (tuple(tested), terms, switch if switch in IN_THE_DESIGN else "nothing")
-        if key not in drawn:
-            columns = values[:, [names.index(name) for name in tested]]
-            design = design_test(columns, tested, terms, specification, constants)
-            drawn[key] = design, draw_replicates(design, REPLICATES)
-        design, draws = drawn[key]
-        return BootstrapTest(design, bootstrap_result(design, draws, constants))
-
-    pvalues = []
-    for switch, changes in SWITCHES.items():
-        constants = replace(CONSTANTS, **changes)
-        terms = Terms(len(values), trend=specification.trend)
-        try:
-            _, test = deciding_test(orders, terms, partial(test_of, switch=switch, constants=constants), constants)
-        except (InfeasibleTestError, np.linalg.LinAlgError):  # a user would get no verdict either
-            test = None
-        pvalues.append((test.result.components["relation"], test.result.pvalue) if test else (1, 1))
-    return np.array(pvalues)
-
-
-def _found_by_switch(values, options):
-    return pvalues_by_switch(values, options) <= SIGNIFICANCE
-
-
-def _shares(cells, draws):
-    """As (cell, switch, without and with the vector)."""
-    return np.array(
-        [
-            percent(("ablation", label), process, partial(_found_by_switch, options=options), draws)
-            for label, (process, options) in cells.items()
-        ]
-    )
+def _found_without_each_rule(values, cell):
+    return [is_found(values, cell.vector, replace(CONSTANTS, **changes)) for changes in ({}, *cell.rules.values())]
 
 
 def ablation(draws):
-    """A draw costs 23 bootstraps, so a null has a fifth of the usual draws, and an alternative a tenth."""
-    nulls = null_cells()
-    alarms = _shares(nulls, draws // 5).max(axis=2)
-    power = _shares(power_cells(), draws // 10).mean(axis=0)
+    """A draw costs a bootstrap for each rule, so a cell has half the usual draws."""
 
     def rows():
-        for at, switch in enumerate(SWITCHES):
-            rise = alarms[:, at] - alarms[:, 0]
-            cell = rise.argmax()
-            steepest = f"{list(nulls)[cell]}: {alarms[cell, 0]:.1f} to {alarms[cell, at]:.1f}" if rise[cell] > 0 else ""
-            yield switch, *shown([alarms[:, at].max(), alarms[:, at].mean(), *power[at]]), steepest
+        for label, cell in CELLS.items():
+            if cell.needs_real_data and not processes.PANEL.exists():
+                continue
+            measure = partial(_found_without_each_rule, cell=cell)
+            with_all, *without = shown(percent(("ablation", label), cell.process, measure, draws // 2))
+            for rule, share in zip(cell.rules, without, strict=True):
+                yield rule, label, "power" if cell.related else "false alarms", with_all, share
 
-    header = ("Switched off", "Worst false alarms", "Their mean", "Mean power", "Given the vector", "Steepest rise")
-    print_table("The verdict without each rule", header, rows())
+    print_table("The verdict without each rule", ("Rule", "Process", "Measure", "With it", "Without"), rows())
 
 
 def _verdicts_by_seed(values):
     """With and without the redraw: whether a relation is found, and whether another seed overturns the verdict."""
-    names, specification = specification_of(values, {}, replicates=Specification().replicates)
+    names, specification = names_of(values), Specification()
     outcomes = []
     for constants in (CONSTANTS, replace(CONSTANTS, **NO_REDRAW)):
         first, second = (

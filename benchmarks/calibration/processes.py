@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from statsmodels.tsa.vector_ar.vecm import VECM
 
 from comove import stats
 
 PANEL = Path(__file__).parents[3] / "shared" / "data" / "fred" / "panels" / "2026-02-QD.csv"
 COUNTRIES = PANEL.parents[2] / "countries" / "ppp_monthly.csv"
+PUBLISHED = PANEL.parents[2] / "published"
 FLOATING = ["AU", "CA", "CH", "DE", "GB", "JP", "NO", "NZ", "SE"]
 BURN_IN = 100
 
@@ -41,11 +43,11 @@ def reflected(random, nobs=200, step=0.4):
     return values[1:]
 
 
-def cycles(random, nobs=200, damping=0.95, period=32, size=0.25):
-    """Two unrelated walks, each with a business cycle of its own on top."""
-    drawn = shocks(random, nobs, 4)
-    cycle = lfilter([size], [1, -2 * damping * np.cos(2 * np.pi / period), damping**2], drawn[:, 2:], axis=0)
-    return (drawn[:, :2].cumsum(axis=0) + cycle)[BURN_IN:]
+def cycles(random, nobs=200, width=2, damping=0.95, period=32, size=0.25):
+    """Unrelated walks, each with a business cycle of its own on top."""
+    drawn = shocks(random, nobs, 2 * width)
+    cycle = lfilter([size], [1, -2 * damping * np.cos(2 * np.pi / period), damping**2], drawn[:, width:], axis=0)
+    return (drawn[:, :width].cumsum(axis=0) + cycle)[BURN_IN:]
 
 
 def slowing(random, nobs=200, at=(0.4, 0.4), drifts=(1, 0.4)):
@@ -62,6 +64,44 @@ def triangular(random, rho, nobs=200, width=2, root=1.0, slope=1.0, **options):
     error, *others = shocks(random, nobs, width, **options).T
     trends = lfilter([1], [1, -root], others).T
     return np.column_stack([slope * trends.sum(axis=1) + lfilter([1], [1, -rho], error), trends])[BURN_IN:]
+
+
+def far_start(random, deviations, rho=0.88, nobs=160, width=2):
+    """As `triangular`, with a gap that starts so many of its standard deviations out, as after a devaluation."""
+    error, *steps = random.standard_normal((width, nobs))
+    error[0] = deviations / np.sqrt(1 - rho**2)
+    trends = np.cumsum(np.reshape(steps, (width - 1, nobs)), axis=1).T
+    return np.column_stack([trends.sum(axis=1) + lfilter([1], [1, -rho], error), trends])
+
+
+def common_trends(random, width, rank, rho, nobs):
+    """The first `rank` variables are each a mix of the others, which are walks, and an AR(1) error of their own."""
+    drawn = shocks(random, nobs, width)
+    trends, mixes = drawn[:, rank:].cumsum(axis=0), random.uniform(0.3, 1, (width - rank, rank))
+    return np.column_stack([trends @ mixes + lfilter([1], [1, -rho], drawn[:, :rank], axis=0), trends])[BURN_IN:]
+
+
+@cache
+def _vecm_of(source, rank):
+    """The VECM with one lagged difference, fitted to a published example or to some of FRED-QD's series."""
+    if isinstance(source, str):
+        values = pd.read_csv(PUBLISHED / f"{source}.csv", index_col=0).to_numpy()
+    else:
+        table = pd.read_csv(PANEL, index_col=0)
+        in_logs = table.loc["transform", list(source)].to_numpy() > 3
+        values = table.loc["3/1/1960":"12/1/2019", list(source)].to_numpy(copy=True)
+        values[:, in_logs] = np.log(values[:, in_logs])
+    return values, VECM(values, k_ar_diff=1, coint_rank=rank, deterministic="co").fit()
+
+
+def fitted(random, source, rank, nobs):
+    """A sample from a VECM of that rank that was fitted to real data, with normal shocks."""
+    real, fit = _vecm_of(source, rank)
+    values = shocks(random, nobs, real.shape[1]) @ np.linalg.cholesky(fit.sigma_u).T + fit.det_coef[:, 0]
+    values[:2], (first_lag, second_lag) = real[:2], fit.var_rep
+    for time in range(2, len(values)):
+        values[time] += first_lag @ values[time - 1] + second_lag @ values[time - 2]
+    return values[BURN_IN:]
 
 
 def system(random, alpha, beta=(1, -1), nobs=200, drift=0.0, crash=False, **options):
@@ -87,6 +127,22 @@ def placebo(random, code):
     """A real series beside another whose changes run backwards in time."""
     first, second = random.choice(real_series(code), 2, replace=False, axis=1).T
     return np.column_stack([first, np.r_[0, np.diff(second)[::-1]].cumsum()])
+
+
+def returning_beside_walks(random, width):
+    """The first starts three deviations from its own mean, and returns to it. The others are unrelated walks."""
+    values = far_start(random, deviations=3, width=width)
+    values[:, 0] -= values[:, 1:].sum(axis=1)
+    return values
+
+
+def placebo_system(random, codes, nobs=80):
+    """A real series for each code, each from years of its own. Every other one has its changes run backwards."""
+    columns = []
+    for place, (code, start) in enumerate(zip(codes, random.permutation(9) * 20, strict=False)):
+        changes = np.roll(np.diff(random.choice(real_series(code), axis=1)), -start)[: nobs - 1]
+        columns.append(np.r_[0, changes[::-1] if place % 2 else changes].cumsum())
+    return np.column_stack(columns)
 
 
 def price_levels(random, nobs=202, persistence=0.98, root=1.0, wander=0.05, noise=0.2, rate=2.0):
@@ -131,3 +187,19 @@ def price_placebo(random, nobs=202, real=False):
     changes = np.diff(stretch(random.choice(real_rates if real else rates, axis=1)))[::-1]
     signs = np.repeat(random.choice([-1, 1], nobs), 12)[: nobs - 1] if real else 1
     return np.column_stack([np.r_[0, signs * changes].cumsum() + real * (pair @ [1, -1]), pair])
+
+
+def pegged(random, rho=0.85, nobs=200):
+    """A related pair that hardly moves in its middle third, as under a peg or at the zero bound."""
+    drawn = shocks(random, nobs, 2)
+    drawn[BURN_IN + nobs // 3 : BURN_IN + 2 * nobs // 3] = 0
+    trend = drawn[:, 1].cumsum()
+    return np.column_stack([trend + lfilter([1], [1, -rho], drawn[:, 0]), trend])[BURN_IN:].round(1)
+
+
+def with_collapse(random, process, size=30):
+    """Near its end the first variable falls by about `size` shocks and the others by less, and all soon recover."""
+    values = process(random)
+    depth = size * np.r_[1, random.uniform(0, 0.5, values.shape[1] - 1)]
+    values[-20:-15] -= np.outer([1, 0.5, 0.35, 0.2, 0.1], depth)
+    return values

@@ -7,10 +7,16 @@ import numpy as np
 from benchmarks.calibration import processes
 from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
 from benchmarks.calibration.processes import (
+    common_trends,
+    cycles,
+    far_start,
+    fitted,
     placebo,
+    placebo_system,
     price_levels,
     price_placebo,
     reflected,
+    returning_beside_walks,
     simulated,
     slowing,
     system,
@@ -57,6 +63,43 @@ PLACEBOS = {
     "placebo: FRED-QD code 5, in logs": (partial(placebo, code=5), 6),
     "placebo: code 2 (rates and ratios)": (partial(placebo, code=2), 6),
     "placebo: code 6 (prices), in logs": (partial(placebo, code=6), 6),
+}
+# What might mislead the textbook's τ, or the trace.
+HARDER_NULLS = {
+    "the first of two returns to its mean from far out": (partial(returning_beside_walks, width=2), 7.5),
+    "the first of three does": (partial(returning_beside_walks, width=3), 7.5),
+    "five walks, T = 80, drift, AR 0.5, correlated 0.5": (
+        partial(walks, nobs=80, width=5, drift=0.3, ar=0.5, corr=0.5),
+        7.5,
+    ),
+    "two of four are AR(1) 0.9": (partial(walks, width=4, roots=(0.9, 0.9, 1, 1), corr=0.5), 7.5),
+    "all three are AR(1) 0.9": (partial(walks, width=3, roots=0.9), 7.5),
+    "all five are AR(1) 0.85, T = 100, correlated 0.5": (partial(walks, nobs=100, width=5, roots=0.85, corr=0.5), None),
+    "three drifts fall, at 30%, 50% and 70%": (partial(slowing, at=(0.3, 0.5, 0.7)), 9),
+    "four walks whose volatility falls, T = 120": (partial(walks, nobs=120, width=4, early_size=3), 9),
+    "four walks with persistent cycles": (partial(cycles, width=4), None),
+}
+PLACEBO_SYSTEMS = {
+    "placebo: three quantities, T = 120": (partial(placebo_system, codes=(5, 5, 5), nobs=120), 8),
+    "placebo: three rates, T = 120": (partial(placebo_system, codes=(2, 2, 2), nobs=120), 8),
+    "placebo: two quantities, two rates and a price, T = 80": (partial(placebo_system, codes=(5, 5, 2, 2, 6)), 8),
+}
+# The process, and the least power without a vector and with (1, −1).
+FAR_STARTS = {
+    f"a gap with ρ = 0.88 that starts {deviations} deviations out, T = 160": (
+        partial(far_start, deviations=deviations),
+        targets,
+    )
+    for deviations, targets in {3: (45, 60), 2: (50, None), 0: (68, None)}.items()
+}
+SEVERAL = {"five variables of rank 3, ρ = 0.6, T = 80": (partial(common_trends, width=5, rank=3, rho=0.6, nobs=80), 80)}
+FITTED = {
+    "the VECM of rank 2 fitted to `kpsw`, T = 200": (partial(fitted, source="kpsw", rank=2, nobs=200), 85),
+    "rank 3 fitted to `mcculloch5`, T = 80": (partial(fitted, source="mcculloch5", rank=3, nobs=80), 80),
+    "rank 3 fitted to five yields of FRED-QD, T = 100": (
+        partial(fitted, source=("TB3MS", "GS1", "GS5", "GS10", "BAA"), rank=3, nobs=100),
+        None,
+    ),
 }
 GRID = {
     "no drift": ("random_walk", "normal", 7.5),
@@ -109,13 +152,43 @@ def with_either_vector(values, vector):
     return [*found(values, vector, ("error_correction", "trace")), found(values, wrong)[1]]
 
 
-def size(draws):
-    def rows():
-        for label, (process, limit) in (NULLS | (PLACEBOS if processes.PANEL.exists() else {})).items():
-            shares = percent(label, process, found, draws)
-            yield label, *shown(shares), at_most(limit, *shares)
+def _false_alarms(simulated_cells, real_cells, draws):
+    for label, (process, limit) in (simulated_cells | (real_cells if processes.PANEL.exists() else {})).items():
+        shares = percent(label, process, found, draws)
+        yield label, *shown(shares), at_most(limit, *shares)
 
-    print_table("No relation, called cointegrated", ("Process", "No vector", "Given a vector", "Target"), rows())
+
+def size(draws):
+    header = ("Process", "No vector", "Given a vector", "Target")
+    print_table("No relation, called cointegrated", header, _false_alarms(NULLS, PLACEBOS, draws))
+
+
+def harder_size(draws):
+    header, rows = (
+        ("Process", "No vector", "Given a vector", "Target"),
+        _false_alarms(HARDER_NULLS, PLACEBO_SYSTEMS, draws),
+    )
+    print_table("Far starts and several variables without a relation, called cointegrated", header, rows)
+
+
+def _found_without_vector(values):
+    test = stats.judge(values, replicates=REPLICATES).bootstrap
+    return [bool(test) and test.pvalue <= 0.05, bool(test) and test.components["trace"] <= 0.05]
+
+
+def hard_to_find(draws):
+    def starts():
+        for label, (process, (least, least_with_vector)) in FAR_STARTS.items():
+            free, true, textbook = percent(label, process, partial(found, others=["engle_granger"]), draws)
+            yield label, *shown([free, true, textbook]), f"{at_least(least, free)}, {at_least(least_with_vector, true)}"
+
+    def several():
+        for label, (process, least) in (SEVERAL | (FITTED if processes.PANEL.exists() else {})).items():
+            shares = percent(label, process, _found_without_vector, draws)
+            yield label, *shown(shares), at_least(least, shares[0])
+
+    print_table("Far starts, found", ("Process", "No vector", "True vector", "Engle-Granger", "Target"), starts())
+    print_table("Several relations, found", ("Process", "No vector", "Trace", "Target"), several())
 
 
 def prices(draws):

@@ -75,7 +75,7 @@ CASES = {
 # These were picked so that the sample reaches the rule in its name. The others have the seed 0.
 SEEDS = {
     "a redraw near 5%": 4,
-    "a noisy variable that is taken back": 24,
+    "a noisy variable that is taken back": 2,
     "growth that wanders a little": 1,
     "a variable that returns to its mean": 1,
     "a variable that returns to its trend": 1,

@@ -57,7 +57,7 @@ def scale_and_surprise(y, terms):
     size = np.abs(changes - np.median(changes, axis=0))
     size = size / size.mean(axis=0)
 
-    reach = min(max(10, round(np.sqrt(count))), 64)
+    reach = min(round(np.sqrt(count)), 64)
     window = 2 * reach + 1
     local = np.empty_like(size)
     for t in range(count):
@@ -76,9 +76,9 @@ def tau(series, lags, weights):
     return -regression(np.diff(series)[lags:], regressors, weights).tvalues[0]
 
 
-def after_gls(series, terms, width, weights):
+def after_gls(series, terms, weights):
     """The series less its constant, trend and steps, which are estimated on quasi-differences."""
-    point = 6.5 + 3.5 * width + (6.5 if terms.trend else 0)
+    point = 13.5 if terms.trend else 7
     root = max(0, 1 - point / len(series))
 
     def quasi_differences(levels):
@@ -91,16 +91,17 @@ def after_gls(series, terms, width, weights):
 
 
 def taus(y, lags, weights, series_of):
-    """The textbook's τ, the two-way τ, the GLS τ and their mean, of what `series_of` makes of a table. (4)"""
+    """The textbook's τ, the two-way τ, their blend and the GLS τ, of what `series_of` makes of a table. (4)"""
     in_levels, in_changes, terms = weights.in_levels(), weights.in_changes(lags), weights.terms
     demeaned = np.column_stack([residual(column, terms.in_levels(), in_levels) for column in y.T])
-    gls_demeaned = np.column_stack([after_gls(column, terms, y.shape[1], in_levels) for column in demeaned.T])
+    gls_demeaned = np.column_stack([after_gls(column, terms, in_levels) for column in demeaned.T])
 
     forward = tau(series_of(demeaned), lags, in_changes)
     backward = tau(series_of(demeaned)[::-1], lags, in_changes[::-1])
     two_way = min(forward, backward)
     gls = tau(series_of(gls_demeaned), lags, in_changes)
-    return {"forward": forward, "two_way": two_way, "gls": gls, "mean": (two_way + gls) / 2}
+    blend = two_way + 0.7 * max(0, forward - two_way - 0.3)
+    return {"forward": forward, "two_way": two_way, "blend": blend, "gls": gls}
 
 
 def error_correction(y, equation, levels, lags, weights, add_trend=False):
@@ -122,10 +123,6 @@ def trust_in_error_correction(y, terms):
         sums_of_eight = [shocks[t : t + 8].sum() for t in range(1, len(shocks) - 7)]
         ratios.append(np.var(sums_of_eight) / (8 * np.var(shocks)))
     return np.clip((4.5 - max(ratios)) / 2, 0, 1)
-
-
-def trusted(gain, trust):
-    return trust * gain if gain > 0 else gain
 
 
 def some_variable_drifts(y, lags, weights):
@@ -154,19 +151,32 @@ def attraction(y, variable, lags, weights):
     found = taus(y, lags, weights, its_residual)
     all_levels = np.column_stack([y[:, variable], without(y, variable)])
     ratio = error_correction(y, variable, all_levels, lags, weights)
-    gain = trusted(ratio - found["forward"], trust_in_error_correction(y, weights.terms))
-    return found | {"error_correction": ratio, "attraction": found["mean"] + gain}
+    gain = trust_in_error_correction(y, weights.terms) * (ratio - found["forward"])
+    return found | {"error_correction": ratio, "attraction": found["blend"] + gain}
 
 
 def self_reversion(y, variable, lags, weights):
     """How firmly it returns to its mean or trend, whatever the others' levels are. (7)"""
     found = taus(y, lags, weights, lambda table: table[:, variable])
     gain = error_correction(y, variable, y[:, variable], lags, weights) - found["forward"]
-    reversion = excess_square(found["mean"] + gain, 1.5)
+    reversion = excess_square(found["blend"] + gain, 1.7)
     if not weights.terms.trend and some_variable_drifts(y, lags, weights):
         around_trend = error_correction(y, variable, y[:, variable], lags, weights, add_trend=True)
         reversion = max(reversion, excess_square(around_trend, 2.1))
     return reversion
+
+
+def trace(y, lags, weights):
+    """Johansen's statistic for rank 0: the likelihood ratio of the lagged levels in the VAR of the changes."""
+    in_changes = weights.in_changes(lags)
+    short_run = np.column_stack([weights.terms.in_changes(lags), *lagged_changes(y, lags)])
+
+    def log_determinant(regressors):
+        shocks = np.array([regression(change[lags:], regressors, in_changes).wresid for change in np.diff(y.T)])
+        return np.linalg.slogdet(shocks @ shocks.T).logabsdet
+
+    with_levels = np.column_stack([short_run, y[lags:-1]])
+    return np.count_nonzero(in_changes) * (log_determinant(short_run) - log_determinant(with_levels))
 
 
 def lag_weights(y, lags, weights, longest):
@@ -201,7 +211,7 @@ def one_series_statistics(series, lags, terms, longest_lag):
 
     def statistics_at(count, weights):
         found = taus(y, count, weights, lambda table: table[:, 0])
-        return {"relation": found["mean"], "adf": found["forward"], "two_way": found["two_way"], "gls": found["gls"]}
+        return {"relation": found["blend"], "adf": found["forward"], "two_way": found["two_way"], "gls": found["gls"]}
 
     return averaged_over_lags(statistics_at, y, "bic" if isinstance(lags, str) else lags, terms, longest_lag)
 
@@ -219,20 +229,24 @@ def system_statistics(y, lags, weights, vector):
         "engle_granger": max(found["forward"] for found in directions),
         "other_directions": max(found["forward"] for found in directions[1:]),
         "undiscounted": max(found["attraction"] for found in directions),
+        "trace": trace(y, lags, weights),
     }
+    if y.shape[1] > 2:  # (9)
+        alone = [excess_square(error_correction(y, column, y[:, column], lags, weights), 1.7) for column in variables]
+        statistics["several_relations"] = statistics["trace"] - np.maximum(reversions, alone).sum()
     if vector is not None:
         corrections = [
             np.sign(vector[variable]) * error_correction(y, variable, y @ vector, lags, weights)
             for variable in np.flatnonzero(vector)
         ]
         gain = max(corrections) - taus(y, lags, weights, lambda table: table @ vector)["forward"]
-        statistics["vector_gain"] = trusted(gain, trust_in_error_correction(y, weights.terms))
+        statistics["vector_gain"] = trust_in_error_correction(y, weights.terms) * gain
         statistics["vector_reversion"] = max(shares_in_combination(y, vector) * reversions)
     return statistics
 
 
 def shares_in_combination(y, vector):
-    """m in (9)."""
+    """m in (10)."""
     moves = np.abs(vector) * np.diff(y, axis=0).std(axis=0)
     return moves / moves.max()
 
@@ -252,9 +266,9 @@ def statistics(y, terms, lags, vector, longest_lag):
         return system_statistics(y, count, weights, vector)
 
     found = averaged_over_lags(statistics_at, y, lags, terms, longest_lag)
-    if vector is not None:  # (9)
+    if vector is not None:  # (10)
         alone = [one_series_statistics(column, lags, terms, longest_lag)["relation"] for column in y.T]
-        singly = max(shares_in_combination(y, vector) * [excess_square(ratio, 1.5) for ratio in alone])
+        singly = max(shares_in_combination(y, vector) * [excess_square(ratio, 1.7) for ratio in alone])
         reversion = max(found.pop("vector_reversion"), singly)
         combination = one_series_statistics(y @ vector, lags, terms, longest_lag)["relation"]
         found["vector"] = signed_square(combination + found.pop("vector_gain") / 2) - 0.9 * reversion
@@ -268,16 +282,16 @@ def share_at_least(value, others):
 
 def pvalue(observed, replicates, trust):
     """From the statistics of the data and of each replicate."""
-    if "vector" not in observed:  # (10)
-        share = share_at_least(observed["relation"], [replicate["relation"] for replicate in replicates])
-        return min(1, (1.4 - 0.4 * trust) * share)
-
-    samples = [observed, *replicates]  # (11)
-    pooled = {name: np.array([sample[name] for sample in samples]) for name in ("relation", "vector")}
-    vector_weight = 0.85 - 0.3 * trust
+    weights = {"relation": 1}
+    if "several_relations" in observed:
+        weights = {"relation": 1 - 0.4 * trust**2, "several_relations": 0.4 * trust**2}
+    if "vector" in observed:
+        vector_weight = 0.85 - 0.3 * trust
+        weights = {name: (1 - vector_weight) * weight for name, weight in weights.items()} | {"vector": vector_weight}
+    pooled = {name: np.array([sample[name] for sample in [observed, *replicates]]) for name in weights}
 
     def joined(sample):
-        free, with_theory = (np.count_nonzero(pooled[name] >= sample[name]) for name in pooled)
-        return (1 - vector_weight) / np.sqrt(free) + vector_weight / np.sqrt(with_theory)
+        return sum(weights[name] / np.sqrt(np.count_nonzero(pooled[name] >= sample[name])) for name in weights)
 
-    return share_at_least(joined(observed), [joined(replicate) for replicate in replicates])
+    share = share_at_least(joined(observed), [joined(replicate) for replicate in replicates])
+    return share if "vector" in observed else min(1, (1.4 - 0.4 * trust) * share)  # (12), (11)

@@ -4,12 +4,13 @@ Each band is the nominal rate with three standard errors to either side, for the
 benchmarks/calibration measures the verdict in full.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
-from benchmarks.calibration.processes import price_levels
+from benchmarks.calibration.processes import common_trends, far_start, price_levels
 from benchmarks.calibration.verdict import NULLS, SYSTEMS, found
 from comove import stats
 from comove.stats.calendar import Calendar
@@ -168,3 +169,22 @@ def test_price_levels_keep_the_rate_and_the_vector_finds_a_slow_real_rate():
 
     assert (share(300) <= 0.05 + 3 * (0.05 * 0.95 / 300) ** 0.5).all()
     assert share(60, nobs=480, root=0.96)[1] > 0.6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("vector", [None, [1, -1]])
+def test_a_sample_that_starts_far_from_equilibrium_is_found(vector):
+    draws = (far_start(np.random.default_rng(seed), deviations=3) for seed in range(100))
+    # The two-way τ alone finds about 0.3.
+    assert np.mean([rejects(values, replicates=99, vector=vector) for values in draws]) > 0.4
+
+
+@pytest.mark.slow
+def test_several_relations_are_found_more_often_than_by_the_strongest_alone():
+    def share(constants):
+        names, specification = list("abcde"), Specification(replicates=99)
+        draws = (common_trends(np.random.default_rng(seed), width=5, rank=3, rho=0.65, nobs=80) for seed in range(100))
+        tests = (bootstrap_test(values, names, Terms(80), specification, constants) for values in draws)
+        return np.mean([test.verdict == "cointegrated" for test in tests])
+
+    assert share(CONSTANTS) > share(replace(CONSTANTS, trace_weight=0)) + 0.05

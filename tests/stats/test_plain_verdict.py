@@ -47,7 +47,7 @@ def plain_statistics(values, options, terms):
 def test_the_datas_statistics_equal_the_reference(name):
     values, options = in_other_units(sample(SAMPLES[name][0]), SAMPLES[name][1])
     design = design_of(values, options)
-    fast = {key: value.item() for key, value in data_statistics(design).items() if key != "trace"}
+    fast = {key: value.item() for key, value in data_statistics(design).items()}
     assert fast == pytest.approx(plain_statistics(values, options, design.terms), abs=1e-8, rel=0)
 
 
@@ -67,7 +67,9 @@ def test_a_replicate_is_tested_with_the_datas_weights_and_trust(name, monkeypatc
     assert fast == pytest.approx(plain, abs=1e-8, rel=0)
 
 
-@pytest.mark.parametrize("name", ["a pair", "a crash", "price levels", "growth that wanders a little", "one walk"])
+@pytest.mark.parametrize(
+    "name", ["a pair", "a crash", "price levels", "growth that wanders a little", "two relations", "one walk"]
+)
 @pytest.mark.parametrize("has_vector", [False, True])
 def test_the_pvalue_follows_from_the_statistics_as_in_the_reference(name, has_vector):
     values, options = sample(name), dict(CASES[name][1])

@@ -28,7 +28,6 @@ COMPONENTS = {"adf": "adf", "engle_granger": "engle_granger", "johansen": "trace
 SHARPER = {
     "error_correction": "the error-correction test, which uses the other variables' shocks",
     "two_way": "a test that reads the sample in both directions of time",
-    "gls": "a test with GLS demeaning",
     "several_relations": "the verdict's trace test, which adds up the evidence of several relations",
 }
 # A step of the verdict is named as a reason if it raises the p-value by this factor, or takes it past 5%.

@@ -81,6 +81,11 @@ def largest_root(ar: Array) -> float:
     return float(np.abs(np.linalg.eigvals(np.vstack([np.eye(size)[width:], ar]))).max(initial=0))
 
 
+def root_limit(nobs: int) -> float:
+    """The largest root at which a path of so many rows does not explode."""
+    return 1 + 2 / nobs
+
+
 def with_roots_below(ar: Array, limit: float) -> Array:
     width, size = ar.shape
     shrink = limit / max(limit, largest_root(ar)) if size else 1

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag, orth
 
 from comove.stats.kernels.moments import lagged_design, partialled
-from comove.stats.kernels.replicates import DESIGN_VALUES, Process, in_levels, with_roots_below
+from comove.stats.kernels.replicates import DESIGN_VALUES, Process, in_levels, root_limit, with_roots_below
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array, JohansenCase
 
@@ -161,7 +161,7 @@ class System:
         """The single `fit` as a source of replicates. Impulses recur in each, unflipped."""
         residuals = self.residuals(fit) if residuals is None else residuals
         shocks = residuals * self.usable[:, None]
-        ar = with_roots_below(fit.ar[0], 1 + 2 / len(shocks))
+        ar = with_roots_below(fit.ar[0], root_limit(len(shocks)))
         forcing = self.forcing(fit)[0] + residuals - shocks
         return Process(self.data[0].T[: self.lags + 1], ar, forcing, shocks)
 

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from comove.stats.cointegration.error_correction import half_life
 from comove.stats.errors import DegenerateDataError
-from comove.stats.kernels.replicates import Signs, largest_root
+from comove.stats.kernels.replicates import Signs, largest_root, root_limit
 from comove.stats.kernels.vecm import System, Vecm
 from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import ModelForm
@@ -41,7 +41,7 @@ def speed_factors(
         share = estimate(samples)
         return np.sign(share) * np.sqrt(np.abs(share))
 
-    residuals, flips, limit = system.residuals(fit), signs.draw(DRAWS), 1 + 2 / len(system.weights)
+    residuals, flips, limit = system.residuals(fit), signs.draw(DRAWS), root_limit(len(system.weights))
     factors = [factor for factor in FACTORS if factor <= 1 or largest_root(fit.at_speed(factor).ar[0]) <= limit]
     draws = np.array([system.process(fit.at_speed(at), residuals).replicate(rooted, flips) for at in factors])
     observed, roots = rooted(system.data)[0], np.sqrt(factors)

@@ -20,6 +20,8 @@ from comove.stats.verdict.volatility import window_reach
 
 # In units of the mean change: the least that a quiet stretch counts as. In local units: the most that one date does.
 QUIET_FLOOR, LARGEST_CHANGE = 0.5, 3.0
+# The fewest rows on either side of a date that give its scale.
+SHORTEST_REACH = 10
 # A walk's own τ seldom passes these, around a mean and around a trend.
 USUAL_TAU, USUAL_TAU_WITH_TREND = 2.5, 3.0
 # Weights can leave a few quiet years to decide, so they may strengthen the plain τ by no more than this.
@@ -132,6 +134,6 @@ def _sizes_and_scale(series: Array) -> tuple[Array, Array]:
     change = np.diff(series)
     sizes = np.abs(change - change.mean(axis=1, keepdims=True))
     sizes /= sizes.mean(axis=1, keepdims=True)
-    reach = window_reach(sizes.shape[1])
+    reach = max(SHORTEST_REACH, window_reach(sizes.shape[1]))
     sums = np.pad(sizes, ((0, 0), (reach + 1, reach)), "symmetric").cumsum(axis=1)
     return sizes, np.maximum((sums[:, 2 * reach + 1 :] - sums[:, : -2 * reach - 1]) / (2 * reach + 1), QUIET_FLOOR)

@@ -140,22 +140,14 @@ def replicate_statistics(design: Design, draws: Draws, constants: VerdictConstan
 def pvalues(
     design: Design, observed: Statistics, replicated: Statistics, constants: VerdictConstants = CONSTANTS
 ) -> Array:
-    """The p-value of each observed sample, against samples without a relation. (10), (11)"""
+    """The p-value of each observed sample, against samples without a relation. (11), (12)"""
     if design.vector is None:
         return _pvalues_without_vector(design, observed, replicated, constants)
     trust = trust_in_error_correction(design.variance_ratio, constants)
-    vector_weight = np.interp(trust, (0, 1), (constants.distrusted_vector_weight, constants.vector_weight))
-
-    def share_as_large(name: str, statistics: Statistics) -> Array:
-        # The data are ranked with the replicates, so that under the null all are exchangeable.
-        pooled = np.r_[observed[name][0], replicated[name]]
-        return (upper_pvalue(statistics[name], pooled) - 1 / (len(pooled) + 1)).clip(0.5 / len(pooled))
-
-    def joined(statistics: Statistics) -> Array:
-        free, with_theory = share_as_large("relation", statistics), share_as_large("vector", statistics)
-        return (1 - vector_weight) / np.sqrt(free) + vector_weight / np.sqrt(with_theory)
-
-    return upper_pvalue(joined(observed), joined(replicated))
+    vector_weight = float(np.interp(trust, (0, 1), (constants.distrusted_vector_weight, constants.vector_weight)))
+    without_vector = _weights_without_vector(observed, trust, constants)
+    weights = {name: (1 - vector_weight) * weight for name, weight in without_vector.items()}
+    return _joined_pvalues(weights | {"vector": vector_weight}, observed, replicated)
 
 
 def _pvalues_without_vector(
@@ -163,4 +155,27 @@ def _pvalues_without_vector(
 ) -> Array:
     trust = trust_in_error_correction(design.variance_ratio, constants)
     factor = np.interp(trust, (0, 1), (constants.distrust_factor, 1))
-    return (factor * upper_pvalue(observed["relation"], replicated["relation"])).clip(None, 1)
+    weights = _weights_without_vector(observed, trust, constants)
+    return (factor * _joined_pvalues(weights, observed, replicated)).clip(None, 1)
+
+
+def _weights_without_vector(statistics: Statistics, trust: float, constants: VerdictConstants) -> dict[str, float]:
+    if "several_relations" not in statistics:
+        return {"relation": 1.0}
+    # Wandering growth misleads the trace more than it does one equation, hence the square.
+    trace_weight = constants.trace_weight * trust**2
+    return {"relation": 1 - trace_weight, "several_relations": trace_weight}
+
+
+def _joined_pvalues(weights: dict[str, float], observed: Statistics, replicated: Statistics) -> Array:
+    """One p-value from several statistics. Each counts by one over the root of its own p-value, times its weight."""
+
+    def share_as_large(name: str, statistics: Statistics) -> Array:
+        # The data are ranked with the replicates, so that under the null all are exchangeable.
+        pooled = np.r_[observed[name][0], replicated[name]]
+        return (upper_pvalue(statistics[name], pooled) - 1 / (len(pooled) + 1)).clip(0.5 / len(pooled))
+
+    def joined(statistics: Statistics) -> Array:
+        return np.sum([weight / np.sqrt(share_as_large(name, statistics)) for name, weight in weights.items()], axis=0)
+
+    return upper_pvalue(joined(observed), joined(replicated))

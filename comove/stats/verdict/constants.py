@@ -9,118 +9,102 @@ from comove.stats.types import Criterion
 class VerdictConstants:
     """The constants of docs/verdict.md, whose equations the numbers in brackets name.
 
-    Each comment ends with the paper that a constant comes from, or the calibration cell that needs it. Cells are named
-    as in `python -m benchmarks.calibration ablation`, whose table is in docs/calibration.md. "No cell" says that none
-    is clearly worse without it. Values without a paper were chosen in pilot simulations, on other seeds.
+    The table `ablation` in docs/calibration.md shows a process that needs each rule. The few that serve no error rate
+    say what they are for. Values without a paper were chosen in pilot simulations, on other seeds.
     """
 
-    # --- The dates' weights, (1) and (2). Needed by "a threefold change in volatility". ---
+    # --- The dates' weights, (1) and (2) ---
 
-    # The rows on either side of a date that give its scale are √T, within these limits. No cell reaches them.
-    shortest_reach: int = 10
+    # The rows on either side of a date that give its scale are √T, and at most so many, which bounds the memory.
     longest_reach: int = 64
-    # A window keeps this share of its squares, the smallest, so that a crash does not raise its own yardstick. No cell.
+    # A window keeps this share of its squares, the smallest, so that a crash does not raise its own yardstick.
     kept_share: float = 0.85
     # About the mean of those squares for standard normal shocks. Dividing by it makes the scale a standard deviation.
     kept_variance: float = 0.52
-    # The least local scale, so that a spell without moves, such as a peg, gets no huge weight. No cell.
+    # The least local scale, so that a spell without moves, such as a peg, gets no huge weight.
     quiet_floor: float = 0.3
-    # The sampling variance of the log scale, times the values in a window. Needed by "one series: noise of 2 steps".
+    # The sampling variance of the log scale, times the values in a window.
     scale_noise: float = 1.8
-    # A shock above so many local deviations is an outlier, and its rows' weight falls with this power of it. No cell.
+    # A shock above so many local deviations is an outlier, and its rows' weight falls with this power of it.
     outlier_size: float = 3.5
     outlier_power: int = 2
     # Outliers at most `episode_gap` rows apart, and the `episode_tail` rows after them, share one random sign.
-    # Needed by "placebo: code 2 (rates and ratios)".
     episode_gap: int = 4
     episode_tail: int = 2
 
     # --- Lags ---
 
-    # The statistics are averaged over so many counts of lags, with Akaike weights (Burnham and Anderson 2004) less at
-    # least `least_lag_weight`. No cell; they are there against jumps, which benchmarks.published counts.
+    # The statistics are averaged over so many counts of lags, with Akaike weights (Burnham and Anderson 2004), so that
+    # one more period does not make the p-value jump. benchmarks.published counts the jumps.
     most_lag_counts: int = 3
+    # Each weight is lowered by at least this, which spares the regressions of a count that hardly matters.
     least_lag_weight: float = 0.05
-    # It chooses the lags of one series, and of a vector's combination. Needed by "placebo: code 6 (prices), in logs".
+    # It chooses the lags of one series, and of a vector's combination.
     one_series_criterion: Criterion = "bic"
 
-    # --- The statistic ---
+    # --- The statistics ---
 
-    # The c of GLS in (4) is the sum of these. Elliott, Rothenberg and Stock (1996) have 7 for one series, and 6.5 more
-    # for a trend. No cell needs it to grow with the number of variables.
-    gls_point: float = 6.5
-    gls_point_per_variable: float = 3.5
-    gls_point_for_trend: float = 6.5
-    # The weight in (4) of Leybourne's (1995) two-way τ, which "a pair under noise" needs. The GLS τ has the rest.
-    two_way_share: float = 0.5
+    # In (4), Leybourne's (1995) two-way τ gains this share of what the textbook's exceeds it by, beyond the usual
+    # excess. It is a soft union of rejections (Harvey, Leybourne and Taylor 2009).
+    forward_share: float = 0.7
+    usual_forward_excess: float = 0.3
     # The weight in (6) and (7) of the gain from Banerjee, Dolado and Mestre's (1998) error-correction ratio.
     gain_share: float = 1.0
-    # The trust θ falls from 1 to 0 between two variance ratios over this span. Needed by "price levels, T = 120".
+    # The trust θ falls from 1 to 0 between two variance ratios over this span.
     variance_ratio_span: int = 8
     trusted_variance_ratio: float = 2.5
     distrusted_variance_ratio: float = 4.5
-    # Whether θ leaves a negative gain whole, as G does in (6). No cell.
-    loss_always_counts: bool = True
-    # The factor on the p-value in (10) when θ is 0. Needed by "price levels, T = 480".
+    # The factor on the p-value in (11) when θ is 0.
     distrust_factor: float = 1.4
-    # A walk's ratios in (7) are about this large, so only their excess is discounted. The discount is needed by
-    # "the first is AR(1) 0.9", and this allowance by the power of "PPP".
-    usual_reversion: float = 1.5
+    # A walk's ratios in (7) are about this large, so only their excess is discounted.
+    usual_reversion: float = 1.7
     usual_reversion_to_trend: float = 2.1
-    # Above this t-ratio of some drift, a return to a trend counts in (7). Needed by "AR(1) 0.88 around a trend".
+    # Above this t-ratio of some drift, a return to a trend counts in (7).
     drift_tstat: float = 2.5
-    # The weight in (8) of the variables' mean self-reversion. Needed by "AR(1) 0.88 around a trend".
+    # The weight in (8) of the variables' mean self-reversion.
     mean_reversion_share: float = 0.5
+    # The weight in (11) of the trace's p-value when θ is 1.
+    trace_weight: float = 0.4
 
-    # --- The theory's vector, (9) and (11) ---
+    # --- The theory's vector, (10) and (12) ---
 
-    # The weight of the gain from error correction. Needed by the power of "x's shocks three times y's".
+    # The weight of the gain from error correction.
     vector_gain_share: float = 0.5
     # The weight of the variables' self-reversion, and whether the data's is also measured one series at a time.
-    # Both are needed by "placebo: code 2 (rates and ratios)", on which the second was chosen.
     vector_reversion_share: float = 0.9
     variables_tested_singly: bool = True
-    # The weight λ of the vector's p-value when θ is 1, and when it is 0. Needed by the power of "PPP".
+    # The weight λ of the vector's p-value when θ is 1, and when it is 0.
     vector_weight: float = 0.55
     distrusted_vector_weight: float = 0.85
 
     # --- The null, a wild bootstrap as in Cavaliere, Rahbek and Taylor (2014) ---
 
-    # The largest root of the VAR in differences, so that no replicate explodes. No cell.
-    largest_root: float = 0.99
     # The null keeps a fixed pattern of one of these periods, if the sample has so many cycles of it and an F test
-    # rejects at this level. Needed by "one series: seasons".
+    # rejects at this level.
     pattern_periods: tuple[int, ...] = (4, 5, 7, 12, 52)
     pattern_fewest_cycles: float = 2.5
     pattern_level: float = 1e-4
-    # A variable whose changes have a first autocorrelation with a t-ratio below minus this gets more lags. Needed by
-    # "the first's differences MA(1) −0.8", and for one series by "one series: noise of 2 steps".
+    # A variable whose changes have a first autocorrelation with a t-ratio below minus this gets more lags.
     reversal_tstat: float = 2.5
     one_series_reversal_tstat: float = 1.75
     most_added_lags: int = 4
-    # The penalty for each of those lags, where AIC has 2. No cell.
-    added_lag_penalty: float = 1.0
-    # One whose t-ratio is above this gets at least one lag. No cell.
-    momentum_tstat: float = 2.0
     # The null keeps a break in drift if the largest Wald statistic, away from this share of the sample at each end,
-    # exceeds `break_wald` plus so much for each variable. Needed by "drift falls from 1 to 0.4 in both".
+    # exceeds `break_wald` plus so much for each variable.
     break_trim: float = 0.1
     break_wald: float = 6.0
     break_wald_per_variable: float = 2.4
-    # Whether drifts that break are made proportional, and whether the null of one series without `trend` has no drift.
-    # Each is the hardest case. Without either, the cell whose drifts fall "at 30% and 70%" rises, but stays under 5%.
-    drifts_in_proportion: bool = True
+    # Whether the null of one series without `trend` has no drift, which is the hardest case.
     one_series_has_no_drift: bool = True
 
     # --- Which variables are tested ---
 
-    # A variable whose ADF p-value is below this is set aside, if KPSS agrees. Needed by "persistent cycles".
+    # A variable whose ADF p-value is below this is set aside, if KPSS agrees.
     clearly_stationary_level: float = 0.001
-    # There is no test if all are stationary at this level. No cell.
+    # These two tell "not applicable" from "no evidence". There is no test if all are stationary at the first level, or
+    # if one looks I(2) and ADF on its differences has a p-value above the second.
     all_stationary_level: float = 0.01
-    # Nor is there if one looks I(2), and ADF on its differences has a p-value above this. No cell.
     clearly_i2_level: float = 0.10
-    # One that was set aside comes back if the test with a trend rejects at this level. Needed by "a pair under noise".
+    # One that was set aside comes back if the test with a trend rejects at this level.
     readmission_level: float = 0.01
 
     # --- The redraw near 5%, which the table `redraw` measures ---

@@ -89,7 +89,7 @@ def design_test(
         series = as_one_series(values[:, 0])
     else:
         variance_ratio = largest_variance_ratio(values, terms, constants)
-        regressions = partial(SystemRegressions, vector=vector)
+        regressions = partial(SystemRegressions, constants=constants, vector=vector)
         system = average_over_lags(regressions, values, terms, volatility, specification.lags, constants)
     if vector is not None:
         # It gets a null of its own: in the system's, the others' estimated effects take up some of its wandering.

@@ -66,7 +66,7 @@ class SystemRegressions:
         if self._drifts:
             time = np.arange(len(weights)) * weights
             others = np.column_stack([others, basis_of((time - others @ (others.T @ time))[:, None])])
-        self._taus = TauRegressions(values, lags, terms, volatility, constants, vector=vector, others=others)
+        self._taus = TauRegressions(values, lags, terms, volatility, vector=vector, others=others)
         self._vector = vector
         self.width, self.lags, self.rows = self._taus.width, lags, self._taus.rows
 

@@ -70,7 +70,7 @@ class LagAverage(Generic[Found]):
 
 
 def average_over_lags(
-    kind: Callable[[Array, int, Terms, Volatility, VerdictConstants], Regressions[Found]],
+    kind: Callable[[Array, int, Terms, Volatility], Regressions[Found]],
     values: Array,
     terms: Terms,
     volatility: Volatility,
@@ -80,7 +80,7 @@ def average_over_lags(
     """Choose the counts by the criterion in `lags`, and run that `kind` of regressions on the data at each."""
     weights = lag_weights(lag_scores(values, lags, "c", weights=volatility.weights, terms=terms), constants)
     triangle(dynamic_design(values, max(weights), terms))  # raises when the regressions are infeasible
-    regressions = [kind(values, count, terms, volatility, constants) for count in weights]
+    regressions = [kind(values, count, terms, volatility) for count in weights]
     observed = [next(at_count.ratios([values.T[None]])) for at_count in regressions]
     null_at = partial(fit_null, values, terms=terms, volatility=volatility, constants=constants)
     return LagAverage(weights, regressions, observed, null_at)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.stats.kernels.regression import basis_of, cumulated, lagged_columns, longest_lag, upper_factor
-from comove.stats.kernels.replicates import Process, in_levels, with_roots_below
+from comove.stats.kernels.replicates import Process, in_levels, root_limit, with_roots_below
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array
 from comove.stats.verdict.constants import CONSTANTS, VerdictConstants
@@ -65,12 +65,9 @@ def fit_null(
     of_regimes, of_seasons = np.split(fixed, [regimes.shape[1]])
 
     drift: Array = regimes @ of_regimes
-    if not terms.trend:
-        if width == 1 and constants.one_series_has_no_drift:
-            drift = np.zeros_like(drift)
-        elif regimes.shape[1] > 1 and constants.drifts_in_proportion:
-            drift = _in_proportion(drift, shocks * weights[:, None], weights)
-    oldest_first = with_roots_below(short_run[:, ::-1].reshape(width, -1), constants.largest_root)
+    if width == 1 and not terms.trend and constants.one_series_has_no_drift:
+        drift = np.zeros_like(drift)
+    oldest_first = with_roots_below(short_run[:, ::-1].reshape(width, -1), root_limit(len(shocks)))
     ar = in_levels(oldest_first.reshape(width, order, width)[:, ::-1])
     # The shocks of declared outliers and shifts recur in every replicate, with their own signs.
     impulses = np.where(terms.usable(order)[:, None], 0, shocks)
@@ -140,10 +137,8 @@ def _lags_of_each_variable(
             design = weighted_residuals(*past[:lags], *added, change[:, column])
             # The last column of R holds what each regressor explains, so its tail sums are the nested fits' squares.
             squares = (upper_factor(design)[::-1, -1] ** 2).cumsum()[: longest - lags + 1][::-1]
-            scores = nobs * np.log(squares) + constants.added_lag_penalty * np.arange(len(squares))
+            scores = nobs * np.log(squares) + 2 * np.arange(len(squares))  # AIC
             counts.append(lags + int(np.argmin(scores)))
-        elif tstat > constants.momentum_tstat:  # with many variables AIC may deny them all the one lag that each needs
-            counts.append(max(lags, 1))
         else:
             counts.append(lags)
     return counts
@@ -162,13 +157,3 @@ def _drift_regimes(change: Array, others: Array, weights: Array, constants: Verd
     if wald[last] > constants.break_wald + constants.break_wald_per_variable * width:
         return np.column_stack([np.ones(nobs), np.arange(nobs) > last])
     return np.ones((nobs, 1))
-
-
-def _in_proportion(drift: Array, shocks: Array, weights: Array) -> Array:
-    """The nearest drifts that move in proportion.
-
-    Those are the hardest to tell from a relation, and estimated drifts are never quite in proportion.
-    """
-    unit = upper_factor(shocks)
-    direction = np.linalg.svd(np.linalg.solve(unit.T, (drift * weights[:, None]).T), full_matrices=False)[0][:, :1]
-    return drift @ np.linalg.solve(unit, direction) @ direction.T @ unit

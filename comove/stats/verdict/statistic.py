@@ -2,7 +2,8 @@
 
 For each variable as the dependent one, a ratio says how firmly it is drawn to the others. The same ratio without the
 others' levels says how firmly it reverts to its own mean or trend, which is no relation and is taken off. The strongest
-direction counts, so the order of the variables does not. The numbers in brackets are docs/verdict.md's equations.
+direction counts, so the order of the variables does not. Several relations may each be too weak for that, so Johansen's
+trace adds them up, with the same discount. The numbers in brackets are docs/verdict.md's equations.
 """
 
 from typing import TypeAlias
@@ -16,7 +17,8 @@ from comove.stats.verdict.constants import VerdictConstants
 from comove.stats.verdict.error_correction import Ratios, SystemRatios
 from comove.stats.verdict.taus import Taus
 
-# By name, with a value for each sample. "relation" and "vector" make the p-value. The others only explain it.
+# By name, with a value for each sample. "relation", "several_relations" and "vector" make the p-value. The others only
+# explain it.
 Statistics: TypeAlias = dict[str, Array]
 
 
@@ -37,14 +39,19 @@ def trust_in_error_correction(variance_ratio: float, constants: VerdictConstants
     return float(np.interp(variance_ratio, limits, (1, 0)))
 
 
-def mean_tau(taus: Taus, constants: VerdictConstants) -> Array:
-    """Equation (4). Both τs use the sample's starting point, which gives them more power than the textbook's."""
-    return constants.two_way_share * taus.two_way + (1 - constants.two_way_share) * taus.gls
+def blended_tau(taus: Taus, constants: VerdictConstants) -> Array:
+    """Equation (4): the two-way τ, raised towards the textbook's where that is much the larger.
+
+    The two-way τ has more power if a sample starts near equilibrium, and little if it starts far out.
+    """
+    excess = (taus.forward - taus.two_way - constants.usual_forward_excess).clip(0)
+    return taus.two_way + constants.forward_share * excess
 
 
 def series_statistics(taus: Taus, constants: VerdictConstants) -> Statistics:
     """The statistics of one series."""
-    columns = {"relation": mean_tau(taus, constants), "adf": taus.forward, "two_way": taus.two_way, "gls": taus.gls}
+    blended = blended_tau(taus, constants)
+    columns = {"relation": blended, "adf": taus.forward, "two_way": taus.two_way, "gls": taus.gls}
     return {name: column[:, 0] for name, column in columns.items()}
 
 
@@ -53,7 +60,7 @@ def system_statistics(
 ) -> Statistics:
     """The statistics of several variables. With a vector there are two more, which `with_vector` turns into one."""
     beside = ratios.beside_others
-    attraction = mean_tau(beside.taus, constants) + _trusted_gain(beside, trust, constants)  # (6)
+    attraction = blended_tau(beside.taus, constants) + trust * _gain(beside, constants)  # (6)
     reversion = _self_reversion(ratios, constants)
     strongest = (_signed_square(attraction) - reversion).max(axis=1)
     statistics = {
@@ -66,14 +73,18 @@ def system_statistics(
         "trace": ratios.trace,
         "undiscounted": attraction.max(axis=1),
     }
+    if reversion.shape[1] > 2:  # two variables have at most one relation
+        # The trace takes a variable's own return as the error-correction ratio does, which may be the larger.
+        in_trace = np.maximum(reversion, excess_square(ratios.alone.error_correction, constants.usual_reversion))
+        statistics["several_relations"] = ratios.trace - in_trace.sum(axis=1)  # (9)
     if vector is not None and ratios.combination is not None:
-        statistics["vector_gain"] = _trusted_gain(ratios.combination, trust, constants)[:, 0]
+        statistics["vector_gain"] = trust * _gain(ratios.combination, constants)[:, 0]
         statistics["vector_reversion"] = reversion_in_combination(reversion, vector)
     return statistics
 
 
 def with_vector(system: Statistics, combination: Statistics, constants: VerdictConstants) -> Statistics:
-    """The system's statistics and the vector's, which starts from the test of its combination as one series. (9)"""
+    """The system's statistics and the vector's, which starts from the test of its combination as one series. (10)"""
     statistics = dict(system)
     attraction = combination["relation"] + constants.vector_gain_share * statistics.pop("vector_gain")
     discount = constants.vector_reversion_share * statistics.pop("vector_reversion")
@@ -95,16 +106,9 @@ def _gain(ratios: Ratios, constants: VerdictConstants) -> Array:
     return constants.gain_share * (ratios.error_correction - ratios.taus.forward)
 
 
-def _trusted_gain(ratios: Ratios, trust: float, constants: VerdictConstants) -> Array:
-    gain = _gain(ratios, constants)
-    if constants.loss_always_counts:
-        return np.minimum(gain, trust * gain)
-    return trust * gain
-
-
 def _self_reversion(ratios: SystemRatios, constants: VerdictConstants) -> Array:
     """How much more firmly than a walk each variable returns to its own mean or trend. (7)"""
-    alone = mean_tau(ratios.alone.taus, constants) + _gain(ratios.alone, constants)
+    alone = blended_tau(ratios.alone.taus, constants) + _gain(ratios.alone, constants)
     to_mean = excess_square(alone, constants.usual_reversion)
     if ratios.around_trend is None:
         return to_mean

@@ -1,4 +1,4 @@
-"""Dickey and Fuller's τ for many samples at once, weighted, in the three forms that the verdict uses.
+"""Dickey and Fuller's τ for many samples at once, weighted, in three forms.
 
 For a series u less its deterministic terms, τ is the t-ratio of φ in
 
@@ -17,18 +17,19 @@ from comove.stats.kernels.moments import adf_tau, combination_moments, lagged_de
 from comove.stats.kernels.regression import basis_of, upper_factor
 from comove.stats.kernels.terms import Terms
 from comove.stats.types import Array
-from comove.stats.verdict.constants import VerdictConstants
 from comove.stats.verdict.volatility import Volatility
 
 # Moments are gathered until they hold so many numbers, since each step on them has a fixed cost.
 MOMENT_VALUES = 100_000
+# GLS takes quasi-differences at the root 1 − c/T, with Elliott, Rothenberg and Stock's c.
+GLS_POINT, GLS_POINT_WITH_TREND = 7.0, 13.5
 
 
 class Taus(NamedTuple):
     """Minus τ, so that more is more evidence. Each has a row for each sample and a column for each series tested.
 
     `forward` is the textbook's. `two_way` is the lesser of that and the one in reversed time (Leybourne 1995). `gls`
-    is that after GLS demeaning (Elliott, Rothenberg and Stock 1996).
+    is that after GLS demeaning (Elliott, Rothenberg and Stock 1996). It is reported, and takes no part in the verdict.
     """
 
     forward: Array
@@ -69,7 +70,6 @@ class TauRegressions:
         lags: int,
         terms: Terms,
         volatility: Volatility,
-        constants: VerdictConstants,
         *,
         vector: Array | None = None,
         others: Array | None = None,
@@ -85,7 +85,7 @@ class TauRegressions:
 
         # GLS estimates the constant, the trend and the steps again. The seasons stay as least squares left them.
         trends = self._terms[:, : 1 + terms.inside().shape[1]]
-        root = gls_root(nobs, self.width, terms.trend, constants)
+        root = max(0.0, 1 - (GLS_POINT_WITH_TREND if terms.trend else GLS_POINT) / nobs)
         self._to_gls = _gls_projection(trends, root, self._level_weights)
         self._trend_moments = trends.T * self._level_weights**2 @ trends
         trend_design = lagged_design(trends.T[None], lags, self.weights)[0]
@@ -151,14 +151,6 @@ class TauRegressions:
         residuals = np.linalg.solve(level_moments, self.to_basis[None])
         fixed = np.broadcast_to(self.fixed_series, (len(moments), *self.fixed_series.shape))
         return combination_moments(moments, np.concatenate([residuals, fixed], axis=2))
-
-
-def gls_root(nobs: int, width: int, trend: bool, constants: VerdictConstants) -> float:
-    """The root 1 − c/T at which GLS takes quasi-differences."""
-    point = constants.gls_point + constants.gls_point_per_variable * width
-    if trend:
-        point += constants.gls_point_for_trend
-    return max(0.0, 1 - point / nobs)
 
 
 def _gls_projection(trends: Array, root: float, weights: Array) -> Array:

@@ -75,4 +75,4 @@ def without_noise(scale: Array, width: int, constants: VerdictConstants = CONSTA
 
 def window_reach(nobs: int, constants: VerdictConstants = CONSTANTS) -> int:
     """How many rows on either side of a date tell its scale."""
-    return min(max(constants.shortest_reach, round(nobs**0.5)), constants.longest_reach)
+    return min(round(nobs**0.5), constants.longest_reach)
