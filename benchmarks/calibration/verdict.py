@@ -211,7 +211,7 @@ def prices(draws):
     def rows():
         measure = partial(found, vector=(1, -1, 1))
         for label, process in (levels | placebos).items():
-            shares = percent(label, process, measure, draws)
+            shares = percent(("prices", label), process, measure, draws)
             yield label, *shown(shares), at_most(8, *shares)
         for root in (0.98, 0.99):
             label = f"a real rate with the root 0.96, T = 480, inflation's root {root}"

@@ -294,4 +294,4 @@ def pvalue(observed, replicates, trust):
         return sum(weights[name] / np.sqrt(np.count_nonzero(pooled[name] >= sample[name])) for name in weights)
 
     share = share_at_least(joined(observed), [joined(replicate) for replicate in replicates])
-    return share if "vector" in observed else min(1, (1.4 - 0.4 * trust) * share)  # (12), (11)
+    return share if "vector" in observed else min(1, (1.5 - 0.5 * trust**2) * share)  # (12), (11)

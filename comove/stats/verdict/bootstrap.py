@@ -154,7 +154,8 @@ def _pvalues_without_vector(
     design: Design, observed: Statistics, replicated: Statistics, constants: VerdictConstants
 ) -> Array:
     trust = trust_in_error_correction(design.variance_ratio, constants)
-    factor = np.interp(trust, (0, 1), (constants.distrust_factor, 1))
+    # Growth that wanders a little already misleads, hence the square here and in the trace's weight.
+    factor = np.interp(trust**2, (0, 1), (constants.distrust_factor, 1))
     weights = _weights_without_vector(observed, trust, constants)
     return (factor * _joined_pvalues(weights, observed, replicated)).clip(None, 1)
 
@@ -162,7 +163,6 @@ def _pvalues_without_vector(
 def _weights_without_vector(statistics: Statistics, trust: float, constants: VerdictConstants) -> dict[str, float]:
     if "several_relations" not in statistics:
         return {"relation": 1.0}
-    # Wandering growth misleads the trace more than it does one equation, hence the square.
     trace_weight = constants.trace_weight * trust**2
     return {"relation": 1 - trace_weight, "several_relations": trace_weight}
 

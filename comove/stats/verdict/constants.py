@@ -55,7 +55,7 @@ class VerdictConstants:
     trusted_variance_ratio: float = 2.5
     distrusted_variance_ratio: float = 4.5
     # The factor on the p-value in (11) when θ is 0.
-    distrust_factor: float = 1.4
+    distrust_factor: float = 1.5
     # A walk's ratios in (7) are about this large, so only their excess is discounted.
     usual_reversion: float = 1.7
     usual_reversion_to_trend: float = 2.1
