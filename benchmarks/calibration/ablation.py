@@ -188,7 +188,8 @@ def is_found(values, vector, constants):
         return bootstrap_test(columns, tested, terms, specification, constants)
 
     try:
-        _, test = deciding_test(weigh_orders(values, names, specification), Terms(len(values)), test_of, constants)
+        orders = weigh_orders(values, names, specification)
+        _, test = deciding_test(orders, Terms(len(values)), test_of, constants, has_vector=vector is not None)
     except (InfeasibleTestError, np.linalg.LinAlgError):  # a user would get no verdict either
         return False
     return test is not None and test.result.pvalue <= SIGNIFICANCE

@@ -75,6 +75,7 @@ HARDER_NULLS = {
     "two of four are AR(1) 0.9": (partial(walks, width=4, roots=(0.9, 0.9, 1, 1), corr=0.5), 7.5),
     "all three are AR(1) 0.9": (partial(walks, width=3, roots=0.9), 7.5),
     "all five are AR(1) 0.85, T = 100, correlated 0.5": (partial(walks, nobs=100, width=5, roots=0.85, corr=0.5), None),
+    "one is AR(1) 0.8 around a trend that the other's drift equals": (partial(walks, roots=(0.8, 1), drift=0.3), 7.5),
     "three drifts fall, at 30%, 50% and 70%": (partial(slowing, at=(0.3, 0.5, 0.7)), 9),
     "four walks whose volatility falls, T = 120": (partial(walks, nobs=120, width=4, early_size=3), 9),
     "four walks with persistent cycles": (partial(cycles, width=4), None),

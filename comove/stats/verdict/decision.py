@@ -14,7 +14,7 @@ from comove.stats.limits import require_affordable
 from comove.stats.results import Judgement
 from comove.stats.side_tests import unless_infeasible
 from comove.stats.specification import Specification
-from comove.stats.types import STATIONARY_ORDERS, Array
+from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Array
 from comove.stats.unit_root.order import OrderEvidence, weigh_order
 from comove.stats.verdict.bootstrap import BootstrapTest, bootstrap_test
 from comove.stats.verdict.constants import CONSTANTS, VerdictConstants
@@ -51,7 +51,7 @@ def reach_verdict(
         columns = [list(orders).index(name) for name in names]
         return bootstrap_test(values[:, columns], names, terms, specification)
 
-    tested, test = deciding_test(orders, terms, test_of, CONSTANTS)
+    tested, test = deciding_test(orders, terms, test_of, CONSTANTS, has_vector=specification.vector is not None)
     if test is None:
         return Judgement(verdict="not_applicable", pvalue=None, bootstrap=None, tested=[]), None
     pvalue = test.result.pvalue
@@ -66,6 +66,8 @@ def deciding_test(
     terms: Terms,
     test_of: Callable[[Sequence[str], Terms], BootstrapTest],
     constants: VerdictConstants,
+    *,
+    has_vector: bool,
 ) -> tuple[list[str], BootstrapTest | None]:
     """The variables whose test decides, and that test. A clearly stationary one is set aside: it shares no trend."""
     names = list(orders)
@@ -81,6 +83,17 @@ def deciding_test(
     test = test_of(kept, terms) if len(kept) > 1 else None
     if kept == names or (test and test.verdict == "cointegrated"):
         return kept, test
+
+    # One that follows the others' smooth trend can look trend-stationary. It is taken back if the theory's vector
+    # removes that trend, which a trend of its own would do only by chance.
+    if (
+        has_vector
+        and not terms.trend
+        and all(orders[name].order == "trend-stationary" for name in names if name not in kept)
+    ):
+        of_all = unless_infeasible("the test of the variables that were set aside", partial(test_of, names, terms))
+        if of_all and of_all.verdict == "cointegrated" and of_all.result.components.get("vector", 1) <= SIGNIFICANCE:
+            return names, of_all
 
     # A trend under much noise can look clearly stationary. It is taken back if the others explain it far better than
     # its own mean and trend do.
