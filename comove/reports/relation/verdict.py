@@ -82,7 +82,7 @@ def _reach(subject: Subject) -> Section:
         )
         return section
     if not reach or reach < 1:
-        section.words["reach"] = "This sample is too short to detect even a quick return, so it takes a longer one."
+        section.words["reach"] = "In this sample even a quick return could be missed, so it takes a longer one."
         return section
     period = subject.timeline.step.total_seconds() / (365.25 * 86400)
     years = period * subject.analysis.nobs
@@ -91,6 +91,11 @@ def _reach(subject: Subject) -> Section:
         f"within {duration(reach, subject.relation)}. A return twice as slow takes a sample twice as long. "
         "More frequent data over the same years adds little."
     )
+    if subject.relation.vector and not subject.analysis.alone:
+        section.words["reach"] += (
+            " Testing the theory's combination as one series finds slower returns, but it does not discount a "
+            "variable's return to its own mean or trend, which is no relation."
+        )
     slower = [half_life for half_life in HALF_LIVES_IN_YEARS if half_life > reach * period][:HALF_LIVES_SHOWN]
     needed = {half_life: years * half_life / (reach * period) for half_life in slower}
     rows = [

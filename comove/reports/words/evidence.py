@@ -19,4 +19,4 @@ def reach(result: RelationResult, analysis: Analysis) -> str:
     if (half_life := analysis.detectable_half_life) and half_life >= 1:
         slow = duration(half_life, result.config)
         return f"That is no proof against: a gap that takes over {slow} to halve could be missed."
-    return "That is no proof against: this sample is too short to detect even a quick return."
+    return "That is no proof against: in this sample even a quick return could be missed."
