@@ -1,18 +1,19 @@
 """What follows a verdict: the theory's call, the rank, half-lives and their promises."""
 
-import zlib
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.calibration.cells import REPLICATES, at_least, at_most, percent, shown
-from benchmarks.calibration.processes import simulated, system, triangular, walks
+from benchmarks.calibration.processes import COUNTRIES, price_levels, simulated, system, triangular, walks
 from benchmarks.harness import print_table
 from comove import stats
 from comove.stats.cointegration.error_correction import error_correction, half_life
 from comove.stats.cointegration.johansen import choose_case
 from comove.stats.cointegration.long_run import dols, fmols
 from comove.stats.inference.finding import detectable_half_life, find, judge_theory
+from comove.stats.inference.slope_ranges import allowed_slopes
 from comove.stats.inference.theory import combination_test, theory_space
 from comove.stats.kernels.regression import choose_lags
 from comove.stats.model.estimate import Estimate, ModelForm
@@ -20,6 +21,7 @@ from comove.stats.model.speed import half_life_intervals, with_half_life
 from comove.stats.side_tests import SideTests
 from comove.stats.specification import Specification
 from comove.stats.table import as_table
+from comove.stats.types import lies_within
 from comove.stats.unit_root.order import weigh_order
 
 RANK_TWO = partial(simulated, process="triangular_rank2", nobs=200, persistence=0.85)
@@ -59,21 +61,33 @@ def finding_of(table, vector=None):
     return find(table, Specification(vector=named, replicates=REPLICATES), SideTests())
 
 
-def theory_call(values, vector=None, coefficients=None):
+def theory_call(values, true_slope, vector=None, coefficients=None):
+    """The call and then, among the draws that give a range for the last slope, whether it holds the true one."""
     table = as_table(values)
     vector = vector and table.weights(vector)
-    space = theory_space(table, vector, coefficients)
-    call = judge_theory(finding_of(table, vector), space, combination_test(table, space, "aic"), SideTests())[0]
-    return [call == word for word in ("rejected", "inconclusive", "supported")]
+    space, finding = theory_space(table, vector, coefficients), finding_of(table, vector)
+    call, test = judge_theory(finding, space, combination_test(table, space, "aic"), SideTests())
+    ranges = list(allowed_slopes(finding, space, test).values()) if test else []
+    covers = lies_within(true_slope, ranges[-1]) if ranges else np.nan
+    return [*(call == word for word in ("rejected", "inconclusive", "supported")), covers]
 
 
 def theory(draws):
     def rows():
         for label, (process, claim) in (TRUE_THEORIES | FALSE_THEORIES).items():
-            shares = percent(label, process, partial(theory_call, **claim), draws)
+            measure = partial(theory_call, true_slope=process.keywords.get("slope", 1), **claim)
+            shares = percent(label, process, measure, draws)
             yield label, *shown(shares), at_most(7.5 if label in TRUE_THEORIES else None, shares[0])
 
-    print_table("The theory", ("Process", "Rejected", "Inconclusive", "Supported", "Target for rejections"), rows())
+    header = (
+        "Process",
+        "Rejected",
+        "Inconclusive",
+        "Supported",
+        "The range holds the true slope",
+        "Target for rejections",
+    )
+    print_table("The theory", header, rows())
 
 
 def rank_found(values, truth, related):
@@ -131,31 +145,58 @@ def coverage(draws):
     print_table("Coverage of 95% intervals, among the draws that show a half-life", header, rows())
 
 
-def promise_kept(values, vector, **options):
-    """Whether a relation with the half-life that these unrelated walks call detectable is found."""
-    table = as_table(values)
-    if (reach := detectable_half_life(finding_of(table, vector), SideTests())) is None:
-        return [np.nan]
-    random = np.random.default_rng(zlib.crc32(values.tobytes()))
-    related = triangular(random, 0.5 ** (1 / reach) if reach else 0, **options)
-    return [stats.judge(related, vector=vector, replicates=REPLICATES).verdict == "cointegrated"]
+def with_yen_prices(random, rho):
+    """Japan's prices relative to those of the US, and an exchange rate whose real value has the root `rho`."""
+    japan = pd.read_csv(COUNTRIES).query("country == 'JP'").dropna(subset=["cpi", "cpi_us"])
+    prices = np.log(japan.cpi / japan.cpi_us).to_numpy()
+    real = walks(random, nobs=len(prices), width=1, roots=rho, ar=0.3, size=0.025)[:, 0]
+    return np.column_stack([prices + real, prices])
+
+
+def _with_root(random, rho, process, keyword):
+    return process(random, **{keyword: rho})
+
+
+# Each process takes the gap's root, and has no relation at 1.
+REACHES = {
+    "two variables": (triangular, None),
+    "the same, given the vector": (triangular, (1, -1)),
+    "a threefold change in volatility, given the vector": (partial(triangular, early_size=3), (1, -1)),
+    "three variables, T = 120": (partial(triangular, width=3, nobs=120), None),
+    "one series": (partial(_with_root, process=partial(walks, width=1), keyword="roots"), None),
+    "an exchange rate and two price levels, given the vector": (
+        partial(_with_root, process=price_levels, keyword="root"),
+        (1, -1, 1),
+    ),
+}
+REAL_REACHES = {"a simulated yen against real prices, given the vector": (with_yen_prices, (1, -1))}
+DRAWS_A_PROMISE = 5
+
+
+def promise_kept(random, process, vector):
+    """How often a relation is found at the half-life that a sample without one calls detectable."""
+    reach = detectable_half_life(finding_of(as_table(process(random, 1.0)), vector), SideTests())
+    if reach is None:
+        return [np.nan, 1]
+    samples = (process(random, 0.5 ** (1 / reach) if reach else 0) for _ in range(DRAWS_A_PROMISE))
+    return [np.mean([stats.judge(values, vector=vector, replicates=REPLICATES).found for values in samples]), 0]
+
+
+def _generator(random):
+    return random
 
 
 def reach(draws):
-    cases = {
-        "two variables": ({}, None),
-        "a threefold change in volatility": ({"early_size": 3}, None),
-        "the same, given the vector": ({"early_size": 3}, (1, -1)),
-        "three variables, T = 120": ({"width": 3, "nobs": 120}, None),
-    }
-    rows = (
-        (
-            label,
-            *shown(percent(label, partial(walks, **process), partial(promise_kept, vector=vector, **process), draws)),
-        )
-        for label, (process, vector) in cases.items()
-    )
-    print_table("Power at the detectable half-life, which promises 80", ("Process", "Found"), rows)
+    """A promise costs as much as several verdicts, so each is put to the test on `DRAWS_A_PROMISE` draws."""
+
+    def rows():
+        for label, (process, vector) in (REACHES | (REAL_REACHES if COUNTRIES.exists() else {})).items():
+            measure = partial(promise_kept, process=process, vector=vector)
+            found, unpromised = percent(label, _generator, measure, draws // DRAWS_A_PROMISE)
+            yield label, *shown([found, unpromised]), f"{at_least(70, found)}, {at_most(90, found)}"
+
+    header = ("Process", "Found", "No half-life is promised", "Target")
+    print_table("Power at the detectable half-life, which promises 80", header, rows())
 
 
 def order_found(values, truth):

@@ -114,3 +114,17 @@ def shell_word(text: str) -> str:
     if sys.platform == "win32":
         return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
     return shlex.quote(text)
+
+
+def slope_range(intervals: Sequence[tuple[float | None, float | None]]) -> str:
+    """The slopes in one interval, or in two that run to either infinity."""
+    if not intervals:
+        return "no slope"
+    (lower, upper), *others = intervals
+    if others:
+        return f"a slope below {number(upper)} or above {number(others[0][0])}"
+    if lower is None or upper is None:
+        return "any slope"
+    # Two figures of its width, so that the ends of a narrow range differ.
+    decimals = max(0, 1 - floor(log10(upper - lower)))
+    return f"a slope from {fixed(lower, decimals)} to {fixed(upper, decimals)}"

@@ -20,6 +20,7 @@ from comove.stats.diagnostics.suggestions import suggest_terms
 from comove.stats.errors import SampleTooShortError, degenerate_data_named
 from comove.stats.inference.finding import Finding, detectable_half_life, find, judge_theory
 from comove.stats.inference.model_choice import model_of
+from comove.stats.inference.slope_ranges import allowed_slopes
 from comove.stats.inference.theory import combination_test, theory_space
 from comove.stats.inference.theory_gap import gap_of_one_series, theory_gap
 from comove.stats.limits import require_affordable
@@ -126,9 +127,11 @@ def _theory_fields(finding: Finding, side: SideTests) -> dict[str, Any]:
         return {"theory": None, "known_vector": None, "theory_gap": gap}
     combination = side.attempt("the theory's combination", partial(combination_test, table, space, specification.lags))
     theory, test = judge_theory(finding, space, combination, side)
+    ranges = test and side.attempt("the range of slopes", partial(allowed_slopes, finding, space, test))
     return {
         "theory": theory,
         "theory_test": test,
+        "allowed_slopes": ranges or {},
         "theory_holds_roughly": theory == "inconclusive" and bool(test and test.rejects),
         "theory_combination": combination and TestResult(**combination.model_dump(include={*TestResult.model_fields})),
         "known_vector": combination if finding.vector is not None and isinstance(combination, ADF) else None,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
-from comove.base.formatting import equation, fixed, format_pvalue, number, verdict_words
+from comove.base.formatting import equation, fixed, format_pvalue, number, slope_range, verdict_words
 from comove.stats.model.results import Equilibrium, Model
 from comove.stats.model.shown import is_badly_scaled, shown_of
 from comove.stats.results import (
@@ -27,7 +27,7 @@ from comove.stats.results import (
     UnitRoots,
     Variation,
 )
-from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Theory
+from comove.stats.types import SIGNIFICANCE, STATIONARY_ORDERS, Interval, Theory
 
 COLUMNS = ("Test", "Statistic", "5% critical", "p-value", "Lags")
 
@@ -44,6 +44,7 @@ class Analysis(Judgement):
     stationary: list[str] = []
     theory: Theory | None
     theory_test: TestResult | None = None
+    allowed_slopes: dict[str, list[Interval]] = {}
     theory_combination: TestResult | None = None
     caveats: list[str]
     gap: Gap | None
@@ -157,6 +158,9 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     if analysis.theory:
         standing = "holds roughly" if analysis.theory_holds_roughly else analysis.theory
         facts.append(("Theory", standing if analysis.found else f"{standing}, as no relation was found"))
+    if analysis.allowed_slopes:
+        ranges = (f"{slope_range(intervals)} on {name}" for name, intervals in analysis.allowed_slopes.items())
+        facts.append(("Allowed", f"{', '.join(ranges)}, at 95%"))
     if watch := analysis.monitor:
         facts.append(("Monitor", _monitor_fact(watch)))
     if model := analysis.model:

@@ -19,6 +19,9 @@ JohansenCase: TypeAlias = Literal["none", "restricted_constant", "constant", "re
 Order: TypeAlias = Literal["I(0)", "trend-stationary", "I(1)", "I(2)", "unclear"]
 Verdict: TypeAlias = Literal["cointegrated", "stationary", "no_evidence", "not_applicable"]
 Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
+OpenEnd: TypeAlias = Literal["weakest_relation", "turbulence", "weak_pull"]
+# An end of None means that there is none.
+Interval: TypeAlias = tuple[float | None, float | None]
 
 SIGNIFICANCE = 0.05
 FOUND = ("cointegrated", "stationary")
@@ -41,3 +44,7 @@ REMEDIES: dict[Order, str] = {
     "I(2)": "Difference it twice. Its first difference can enter a cointegrating relation.",
     "unclear": "The tests disagree. Prefer methods that hold either way, such as the bounds test.",
 }
+
+
+def lies_within(value: float, intervals: Sequence[Interval]) -> bool:
+    return any((lower is None or lower <= value) and (upper is None or value <= upper) for lower, upper in intervals)

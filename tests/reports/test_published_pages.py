@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from comove.base.formatting import p_equals
+from comove.stats.types import lies_within
 from tests.project import needs_downloads
 from tests.reports.examples import names, run_examples
 from tests.reports.reading import NUMBER, ReadPage, as_written, value_of, words_of
@@ -249,6 +250,20 @@ def test_the_half_life_is_the_models_and_lies_in_its_interval(page):
         interval = re.search(r"95% interval: ([^)]*)", page.text)[1]
         assert ends[0] <= half_life <= (ends[1] or np.inf)
         assert bool(re.search("or more|no bounds|no upper", interval)) == (ends[1] is None)
+
+
+def test_a_findings_half_life_without_an_upper_end_has_a_reason(page):
+    ends = page.result["model"]["half_life_interval"] if shows_model(page) else None
+    lacks_end = is_found(page.result) and bool(ends) and ends[1] is None
+    assert ("The interval has no upper end because" in page.text) == lacks_end
+
+
+def test_the_range_of_slopes_stands_beside_the_theorys_call_and_agrees_with_it(page):
+    ranges, test = page.result["allowed_slopes"], page.result["theory_test"]
+    assert bool(ranges) == bool(re.search("the data allow|No other slopes", page.answers[0]))
+    if ranges and test["pvalue"] > 0.055:  # nearer 5%, the p-value and the critical value may differ by a replicate
+        theory = page.result["theory_gap"]["beta"]
+        assert [name for name in ranges if not lies_within(-theory[name], ranges[name])] == []
 
 
 def test_the_records_words_fit_its_numbers(page):

@@ -13,6 +13,17 @@ from comove.reports.tables import Number, Row, Table
 from comove.reports.words.adjusting import who_adjusts
 from comove.reports.words.narrative import heading
 from comove.stats.model.results import Equilibrium, Model
+from comove.stats.types import OpenEnd
+
+NO_UPPER_END: dict[OpenEnd, str] = {
+    "weakest_relation": "The interval has no upper end because each gap is a mix of all the relations, and the model "
+    "cannot rule out that the weakest of them hardly closes. The verdict needs only one that does.",
+    "turbulence": "The interval has no upper end because a few turbulent periods dominate the model's estimates. It "
+    "would have one if those counted less, as they do in the verdict.",
+    "weak_pull": "The interval has no upper end because it rests on the model's likelihood alone, which is a weaker "
+    "test than the verdict, and is read more strictly, since a sample that shows a return tends to look fast. So it "
+    "cannot rule out that most of a gap outlasts the sample.",
+}
 
 
 def adjustment_section(subject: Subject) -> Section:
@@ -28,6 +39,8 @@ def adjustment_section(subject: Subject) -> Section:
     if lead.half_life_interval:
         section.words["half_life_interval"] = duration_range(lead.half_life_interval, subject.relation)
     if model:
+        if model.no_upper_end:
+            section.words["no_upper_end"] = NO_UPPER_END[model.no_upper_end]
         if not subject.analysis.alone:
             section.add_tables(_shares(subject, model))
         section.charts["decay"] = [_decay(subject, equilibrium) for equilibrium in model.relations]

@@ -25,6 +25,7 @@ from comove.reports.relation.timeline import Timeline
 from comove.reports.relation.variables import variables_section
 from comove.reports.relation.verdict import verdict_section
 from comove.reports.words import narrative, opening
+from comove.reports.words.slopes import slopes_allowed
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ def relation_page(inputs: RelationInputs, data: pd.DataFrame | None) -> Relation
     page.words = {"slopes": opening.slopes_in_words(result, units) or "", "change": narrative.change_in_words(result)}
     if relation.vector:
         page.words["theory"] = linear_combination(relation.vector)
+    page.words["allowed_slopes"] = slopes_allowed(result) or ""
     page.words["claim"] = narrative.theory_in_words(result)
     page.include(change_section(result, units), history_section(inputs.history, replays, relation.frequency))
     if data is None:

@@ -12,7 +12,14 @@ from comove.reports.words.monitor import monitor_warning
 from comove.reports.words.narrative import named, theory_in_words
 from comove.reports.words.one_series import stationarity
 from comove.reports.words.outlook import gap_outlook
-from comove.reports.words.slopes import assumed_slopes, better_slopes, long_run_effects, theory_level, unproven_fit
+from comove.reports.words.slopes import (
+    assumed_slopes,
+    better_slopes,
+    long_run_effects,
+    slopes_allowed,
+    theory_level,
+    unproven_fit,
+)
 from comove.stats.results import Gap
 from comove.stats.summary import Analysis
 
@@ -128,6 +135,7 @@ def _theory(result: RelationResult, analysis: Analysis) -> Iterator[str]:
             "rejected": f"The data nonetheless reject the theory that {claim}.",
             "inconclusive": f"The data neither reject nor confirm the theory that {claim}.",
         }[analysis.theory or "inconclusive"]
+    yield from filter(None, [slopes_allowed(result)])
 
 
 def _now(result: RelationResult, analysis: Analysis, units: Mapping[str, Unit]) -> Iterator[str]:

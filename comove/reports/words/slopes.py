@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from comove.base.formatting import fixed, listed, number
+from comove.base.formatting import fixed, listed, number, slope_range
 from comove.records.results import RelationResult
 from comove.records.units import Unit
 from comove.reports.equilibrium import Lead, lead_of
 from comove.reports.words.narrative import named
 from comove.stats.summary import Analysis
+from comove.stats.types import lies_within
 
 SPURIOUS = (
     "With no relation found the regression may be spurious, and then a fitted slope means nothing, even its sign."
@@ -93,6 +94,26 @@ def better_slopes(result: RelationResult, analysis: Analysis) -> str:
     if any(slopes[name] * theory.beta.get(name, 0) > 0 for name in given):  # a slope is minus its weight
         return f"a quite different combination fits better, with {each}, by {estimator}"
     return f"{each}, by {estimator}, {'fit' if given[1:] else 'fits'} better"
+
+
+def slopes_allowed(result: RelationResult) -> str | None:
+    """The range that the data allow for each slope that the theory fixes."""
+    analysis = result.analysis
+    if not (analysis and analysis.allowed_slopes and analysis.theory_gap):
+        return None
+    ranges, label = analysis.allowed_slopes, result.config.label
+    if not all(ranges.values()):
+        return "No other slopes on the same variables would pass that test either."
+    theory = analysis.theory_gap
+    each = listed(
+        f"{slope_range(intervals)} on {label(name)} (theory: {-theory.beta[name]:g})"
+        for name, intervals in ranges.items()
+    )
+    text = f"At 95%, the data allow {label(theory.variable)} {each}."
+    each_is_allowed = all(lies_within(-theory.beta[name], intervals) for name, intervals in ranges.items())
+    if analysis.theory_test and analysis.theory_test.rejects and each_is_allowed and len(ranges) > 1:
+        text += " Each of the theory's slopes is allowed, but not all together."
+    return text
 
 
 def _a_slope(names: Iterable[str], kind: str = "") -> str:

@@ -15,6 +15,7 @@ from comove.stats.model.dynamics import half_lives
 from comove.stats.model.estimate import Estimate, ModelForm
 from comove.stats.model.forecasts.bounds import bands_below_zero, broken_limits, require_valid
 from comove.stats.model.results import Model
+from comove.stats.model.speed import why_no_upper_end
 from comove.stats.side_tests import THE_MODEL, SideTests, unless_infeasible
 from comove.stats.specification import Specification
 from comove.stats.table import Table
@@ -29,10 +30,14 @@ def model_of(finding: Finding, case: JohansenCase, side: SideTests) -> tuple[Mod
     form = _form_for(finding, case)
     if form is None:
         return None, _idle_options(specification)
-    signs = measure_volatility(table.values, table.terms).signs(specification.seed)
+    volatility = measure_volatility(table.values, table.terms)
+    signs = volatility.signs(specification.seed)
     model = side.attempt(THE_MODEL, partial(describe_model, table, form, specification, signs, side))
     if model is None:
         return None, []
+    if finding.judgement.found and model.half_life_interval and model.half_life_interval[1] is None:
+        why = unless_infeasible("the half-life with weights", partial(why_no_upper_end, table, form, signs, volatility))
+        model = model.model_copy(update={"no_upper_end": why or "weak_pull"})
 
     def half_life_with_more_lags() -> float:
         longer = replace(form, lags=form.lags + MORE_LAGS)

@@ -27,8 +27,10 @@ class ModelForm:
     stationary: Sequence[int] = ()
     vector: Sequence[float] | None = None
 
-    def system(self, table: Table, *, ahead: int = 0) -> System:
-        return System(table.values, self.lags, table.terms, self.case, stationary=self.stationary, ahead=ahead)
+    def system(self, table: Table, *, ahead: int = 0, weights: Array | None = None) -> System:
+        return System(
+            table.values, self.lags, table.terms, self.case, weights=weights, stationary=self.stationary, ahead=ahead
+        )
 
     def fit(self, system: System, samples: Array) -> Vecm:
         return self.fit_moments(system, system.moments(samples))

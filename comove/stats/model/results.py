@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from comove.base.frozen import Frozen
 from comove.stats.results import Gap, TestResult
-from comove.stats.types import JohansenCase
+from comove.stats.types import JohansenCase, OpenEnd
 
 # Shares are quoted only if their intervals stay within the first, and are no wider than the second.
 LARGEST_SHARE, WIDEST_SHARE = 2.0, 2.0
@@ -138,7 +138,8 @@ class FirstSeen(Frozen):
 class Model(Frozen):
     """One VECM. `gap`, `half_life`, its interval and `adjusts` repeat those of the first of `relations`.
 
-    `imposed` is true where β is the theory's vector and no estimate. `withheld` says why pages give no forecast.
+    `imposed` is true where β is the theory's vector and no estimate. `withheld` says why pages give no forecast, and
+    `no_upper_end` why the half-life has none although a relation was found.
     """
 
     rank: int
@@ -167,3 +168,4 @@ class Model(Frozen):
     first_seen: FirstSeen | None = None
     scenarios: dict[str, Scenario] = {}
     withheld: str | None = None
+    no_upper_end: OpenEnd | None = None

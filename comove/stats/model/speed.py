@@ -15,7 +15,7 @@ from comove.stats.model.estimate import ModelForm
 from comove.stats.results import ErrorCorrection
 from comove.stats.side_tests import SideTests
 from comove.stats.table import Table
-from comove.stats.types import SIGNIFICANCE, Array
+from comove.stats.types import SIGNIFICANCE, Array, OpenEnd
 from comove.stats.verdict.volatility import Volatility
 
 FACTORS = np.array([0, 0.15, 0.45, 1, 1.6, 2.4])
@@ -26,6 +26,10 @@ SLOW_TAIL_IF_FOUND, SLOW_TAIL = 0.25, 0.035
 # The single equation's estimate is weighted as the verdict is, so a finding favours its fast samples still more.
 SINGLE_SLOW_TAIL = 0.004
 FAST_TAIL = 0.015
+# After so many periods a decay is extrapolated.
+LONGEST_FOLLOWED = 600
+# The verdict's weights are said to give an upper end only if it is within this share of the sample.
+CLEAR_END = 0.25
 
 
 def speed_factors(
@@ -66,13 +70,37 @@ def half_life_intervals(table: Table, form: ModelForm, refits: Vecm, signs: Sign
         raise DegenerateDataError
     # Enough periods to see past the short run. A slower decay is extrapolated from them.
     limit = int(min(4 * half_lives(fit).max(), 300)) + 3 * form.lags + 12
-    at_ends = [half_lives(fit.at_speed(factor), limit)[0] for factor in factors]
-    at_ends[0] = np.where(factors[0] or at_ends[0] < limit, at_ends[0], np.inf)
+    slowest, fastest = factors
+    if slowest:  # a slow decay may begin with a rise, so it is followed to its end
+        at_slowest = _within_sample(fit.at_speed(slowest), len(table.values))
+    else:
+        by_lags_alone = half_lives(fit.at_speed(0), limit)[0]
+        at_slowest = np.where(by_lags_alone < limit, by_lags_alone, np.inf)
+    at_ends = [at_slowest, half_lives(fit.at_speed(fastest), limit)[0]]
     # Where the short-run lags alone halve a gap, their error counts and α hardly does.
     by_lags = np.quantile(half_lives(refits, limit), [FAST_TAIL, 1 - SLOW_TAIL], axis=0, method="nearest")
     ends = np.vstack([half_lives(fit), *at_ends, by_lags])
     longest = ends.max(axis=0)
     return np.column_stack([ends.min(axis=0), np.where(longest > len(table.values), np.inf, longest)])
+
+
+def _within_sample(fit: Vecm, nobs: int) -> Array:
+    """The half-lives of one fit, whose decays are followed for as long as the sample lasts."""
+    return half_lives(fit, min(nobs, LONGEST_FOLLOWED))[0]
+
+
+def why_no_upper_end(table: Table, form: ModelForm, signs: Signs, volatility: Volatility) -> OpenEnd:
+    """Why the half-life of a relation that the verdict finds has no upper end.
+
+    The interval inverts the model's own likelihood ratio, which is often a weaker test than the verdict.
+    """
+    if len(form.leads) > 1:
+        return "weakest_relation"
+    system, nobs = form.system(table), len(table.values)
+    fit, weighted = form.fit(system, system.data), form.system(table, weights=volatility.weights(form.lags))
+    slowest, _ = speed_factors(system, fit, partial(form.weakest_gain, weighted), signs)
+    has_end = slowest > 0 and _within_sample(fit.at_speed(slowest), nobs)[0] < CLEAR_END * nobs
+    return "turbulence" if has_end else "weak_pull"
 
 
 def with_half_life(
