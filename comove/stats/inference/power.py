@@ -34,7 +34,7 @@ def detectable_persistence(design: Design) -> float | None:
     precision = np.linalg.inv(weighted.T @ weighted)
     count = int(np.clip(PATH_VALUES // (nobs * width), 99, DRAWS))
     signs = design.signs.draw(count)
-    walks = process.paths(signs) + design.null.pattern.T
+    walks: Array = process.paths(signs) + design.null.pattern.T
     if design.vector is None or design.series is None:
         lead, others = 0, walks[: count // 3]
         vector = np.r_[1, -np.sqrt(np.diag(precision) / precision[0, 0])[1:]]

@@ -46,7 +46,8 @@ def allowed_slopes(finding: Finding, space: Array, test: TestResult) -> dict[str
 
         return _where_negative(excess_ratio, unit=design.unit[lead] / design.unit[column])
 
-    return {names[column]: intervals_of(column) for column in np.flatnonzero(space[:, 0]) if column != lead}
+    fixed = np.flatnonzero(space[:, 0]).tolist()
+    return {names[column]: intervals_of(column) for column in fixed if column != lead}
 
 
 def _where_negative(function: Callable[[float], float], unit: float) -> list[Interval]:
