@@ -196,11 +196,9 @@ def groups(draws):
         for members, length, ragged in [*shapes, (16, "quarterly", True)]:
             nobs, life = LENGTHS[length]
             label, cells = f"{members} members, {length}" + ", ragged" * ragged, []
-            if members < 10:
-                label += f", shared part read at {members}%"
             for shared, individual in ((np.inf, np.inf), (np.inf, life), (life, life)):
                 process = partial(gaps, members=members, nobs=nobs, shared=shared, individual=individual, ragged=ragged)
-                cells.append(percent((label, shared, individual), process, findings, draws))
+                cells.append(percent(("groups", label, shared, individual), process, findings, draws))
             walks, mixed, returning = cells
             targets = [at_most(8, walks[3]), at_most(10, mixed[2])]
             if label == "16 members, quarterly":

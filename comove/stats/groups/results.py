@@ -20,9 +20,9 @@ def shared_level(votes: float) -> float:
     """The level at which the shared part is tested, in a group with so many votes.
 
     In the mean of a few members their individual parts do not cancel, and the return of those passes for the shared
-    part's.
+    part's. Even among many the test rejects about a tenth more often than it should, so it is read a tenth lower.
     """
-    return min(SHARED_LEVEL, round(votes) / 100)
+    return round(0.9 * min(100 * SHARED_LEVEL, votes)) / 100
 
 
 def verdict_of(pooled: float, shared: float, relative: float, correlation: float, votes: float) -> GroupVerdict:
