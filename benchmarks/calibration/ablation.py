@@ -11,7 +11,7 @@ from benchmarks.calibration import processes
 from benchmarks.calibration.cells import REPLICATES, percent, shown
 from benchmarks.calibration.processes import cycles, far_start, pegged, price_levels, triangular, walks, with_collapse
 from benchmarks.calibration.series import UNIT_ROOTS
-from benchmarks.calibration.verdict import NULLS, PLACEBOS, SEVERAL, SYSTEMS
+from benchmarks.calibration.verdict import FITTED, NULLS, PLACEBOS, SYSTEMS
 from benchmarks.harness import print_table
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.terms import Terms
@@ -66,8 +66,11 @@ CELLS = {
         related=True,
         rules={"the two-way τ": {"forward_share": 1.0, "usual_forward_excess": 0.0}},
     ),
-    "Five variables of rank 3": Cell(
-        next(iter(SEVERAL.values()))[0], related=True, rules={"the trace": {"trace_weight": 0.0}}
+    "The VECM of rank 2 fitted to `kpsw`": Cell(
+        FITTED["the VECM of rank 2 fitted to `kpsw`, T = 200"][0],
+        related=True,
+        needs_real_data=True,
+        rules={"the trace": {"trace_weight": 0.0}},
     ),
     "A relation with a volatile regressor": Cell(
         SYSTEMS["α = (−0.05, 0), x's shocks three times y's"][0],
@@ -204,14 +207,14 @@ def _found_without_each_rule(values, cell):
 
 
 def ablation(draws):
-    """A draw costs a bootstrap for each rule, so a cell has half the usual draws."""
+    """A draw costs a bootstrap for each rule, so a cell has three tenths of the usual draws."""
 
     def rows():
         for label, cell in CELLS.items():
             if cell.needs_real_data and not processes.PANEL.exists():
                 continue
             measure = partial(_found_without_each_rule, cell=cell)
-            with_all, *without = shown(percent(("ablation", label), cell.process, measure, draws // 2))
+            with_all, *without = shown(percent(("ablation", label), cell.process, measure, 3 * draws // 10))
             for rule, share in zip(cell.rules, without, strict=True):
                 yield rule, label, "power" if cell.related else "false alarms", with_all, share
 

@@ -183,7 +183,7 @@ def test_a_sample_that_starts_far_from_equilibrium_is_found(vector):
 def test_several_relations_are_found_more_often_than_by_the_strongest_alone():
     def share(constants):
         names, specification = list("abcde"), Specification(replicates=99)
-        draws = (common_trends(np.random.default_rng(seed), width=5, rank=3, rho=0.65, nobs=80) for seed in range(100))
+        draws = (common_trends(np.random.default_rng(seed), width=5, rank=4, rho=0.75, nobs=80) for seed in range(100))
         tests = (bootstrap_test(values, names, Terms(80), specification, constants) for values in draws)
         return np.mean([test.verdict == "cointegrated" for test in tests])
 
