@@ -3,10 +3,14 @@
 They are measured from the estimates that were last news, so that many small steps cannot add up unseen.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 
 from comove.records.results import Estimates, EstimatesMoved, Estimator, RelationResult
+
+if TYPE_CHECKING:  # the console imports this module, and a screen needs no pandas
+    import pandas as pd
 
 # A slope's move is large if it shifts the gap by the first number of its deviations, or by the second and is a tenth.
 ALWAYS_LARGE, LARGE_IF_A_TENTH = 1.0, 0.25
@@ -45,7 +49,7 @@ def estimates_of(result: RelationResult) -> Estimates | None:
 
 
 def follow_estimates(
-    before: RelationResult, result: RelationResult, table: pd.DataFrame | None
+    before: RelationResult, result: RelationResult, table: "pd.DataFrame | None"
 ) -> tuple[Estimates | None, EstimatesMoved | None]:
     """The estimates to measure the next run from, and any large move since the last such.
 

@@ -106,7 +106,7 @@ def slopes_allowed(result: RelationResult) -> str | None:
         return "No other slopes on the same variables would pass that test either."
     theory = analysis.theory_gap
     each = listed(
-        f"{slope_range(intervals)} on {label(name)} (theory: {-theory.beta[name]:g})"
+        f"{slope_range(intervals)} on {label(name)} (theory: {_written(-theory.beta[name])})"
         for name, intervals in ranges.items()
     )
     text = f"For {label(theory.variable)}, the data allow {each}, with 95% confidence."
@@ -120,11 +120,12 @@ def _a_slope(names: Iterable[str], kind: str = "") -> str:
     return f"{kind}slopes" if len(list(names)) > 1 else f"a {kind}slope"
 
 
-def _each(result: RelationResult, slopes: Mapping[str, float], names: Iterable[str]) -> str:
-    def written(slope: float) -> str:
-        return fixed(slope, 0) if float(slope).is_integer() else number(slope, 4)
+def _written(slope: float) -> str:
+    return fixed(slope, 0) if float(slope).is_integer() else number(slope, 4)
 
-    return listed(f"{written(slopes[name])} on {result.config.label(name)}" for name in names)
+
+def _each(result: RelationResult, slopes: Mapping[str, float], names: Iterable[str]) -> str:
+    return listed(f"{_written(slopes[name])} on {result.config.label(name)}" for name in names)
 
 
 def _effect(result: RelationResult, lead: Lead, regressor: str, units: Mapping[str, Unit]) -> str:
