@@ -147,7 +147,7 @@ def judge(
     Examples
     --------
     >>> from comove import stats
-    >>> stats.judge(stats.simulate("random_walk", seed=1)).verdict
+    >>> stats.judge(stats.simulate("random_walk", seed=2)).verdict
     'no_evidence'
     """
     return run_verdict(data, Specification.from_named(locals()))

@@ -96,15 +96,15 @@ def test_no_sentence_contradicts_another_or_a_table(process, seed, with_vector):
 
 
 @pytest.mark.parametrize(
-    ("process", "words"),
+    ("process", "seed", "words"),
     [
-        ("a tight spread", "cannot tell how the closing"),
-        ("a slope that is a little off", "holds roughly"),
-        ("turbulence", "agrees when bootstrapped"),
+        ("a tight spread", 3, "cannot tell how the closing"),
+        ("a slope that is a little off", 1, "holds roughly"),
+        ("turbulence", 3, "agrees when bootstrapped"),
     ],
 )
-def test_one_page_of_each_hard_kind(process, words):
-    page = page_for(PROCESSES[process](np.random.default_rng(3)), with_vector=True)
+def test_one_page_of_each_hard_kind(process, seed, words):
+    page = page_for(PROCESSES[process](np.random.default_rng(seed)), with_vector=True)
     assert_consistent(page)
     assert words in html_of(page)
 

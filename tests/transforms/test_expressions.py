@@ -9,6 +9,7 @@ from comove.config.schema import Relation
 from comove.records.results import RelationResult
 from comove.tasks.changes.relation import compare
 from comove.tasks.changes.sources import SourceChanges
+from comove.tasks.changes.steps import Step
 from comove.transforms.relation import transform
 from tests.project import PAIR, current_pair, snapshot_of
 
@@ -159,7 +160,7 @@ def test_a_comparison_counts_the_values_that_lags_and_splices_use_and_no_others(
     result = RelationResult(
         name="r", config=relation, config_hash="", versions={}, first_day=aligned.first_day, last_day=aligned.last_day
     )
-    change = compare(result, before, result, after, SourceChanges())
+    change = compare(Step(result), before, Step(result), after, SourceChanges())
     assert (change.revised_observations, change.new_observations) == ({"A": 2, "B": 1, "NEW": 1, "OLD": 1}, {})
 
 
