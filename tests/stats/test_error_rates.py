@@ -154,7 +154,7 @@ def test_a_volatile_regressor_and_a_known_vector_bring_power():
         draws = (SYSTEMS[label][0](np.random.default_rng(seed)) for seed in range(60))
         return np.mean([rejects(values, replicates=99, **options) for values in draws])
 
-    # docs/calibration.md has 0.897, and 60 draws a standard error of 0.04.
+    # docs/calibration.md has 0.883, and 60 draws a standard error of 0.04.
     assert power("α = (−0.05, 0), x's shocks three times y's") > 0.8
     four = "four variables, α₁ = −0.08, corr 0.5, drift 0.5"
     assert power(four, vector=np.array(SYSTEMS[four][1])) > power(four) + 0.3
