@@ -160,7 +160,7 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         facts.append(("Theory", standing if analysis.found else f"{standing}, as no relation was found"))
     if analysis.allowed_slopes:
         ranges = (f"{slope_range(intervals)} on {name}" for name, intervals in analysis.allowed_slopes.items())
-        facts.append(("Allowed", f"{', '.join(ranges)}, at 95%"))
+        facts.append(("Allowed", f"{', '.join(ranges)}, by a test at 5%"))
     if watch := analysis.monitor:
         facts.append(("Monitor", _monitor_fact(watch)))
     if model := analysis.model:

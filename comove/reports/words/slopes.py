@@ -109,7 +109,7 @@ def slopes_allowed(result: RelationResult) -> str | None:
         f"{slope_range(intervals)} on {label(name)} (theory: {_written(-theory.beta[name])})"
         for name, intervals in ranges.items()
     )
-    text = f"For {label(theory.variable)}, the data allow {each}, with 95% confidence."
+    text = f"For {label(theory.variable)}, the data allow {each}, by a test at 5%."
     each_is_allowed = all(lies_within(-theory.beta[name], intervals) for name, intervals in ranges.items())
     if analysis.theory_test and analysis.theory_test.rejects and each_is_allowed and len(ranges) > 1:
         text += " Each of the theory's slopes is allowed, but not all together."
