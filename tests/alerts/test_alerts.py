@@ -145,6 +145,7 @@ def test_a_redirect_that_loses_the_message_is_no_delivery(webhook, status, deliv
     assert (deliver(f"{webhook.url}/old", "Title", "Body"), len(webhook.messages)) == (delivered, arrived)
 
 
+@pytest.mark.slow
 def test_an_address_whose_secret_is_not_set_gets_nothing_until_it_is(project, webhook, monkeypatch):
     project.configure(alerts={"urls": [webhook.url + "/$in?token=${TOKEN}"]}).write(current_pair()[["AAA"]][:-12]).run()
     assert webhook.messages == []

@@ -60,6 +60,7 @@ def test_the_table_gate(table, words):
     assert would_pass(table) == (words == "")
 
 
+@pytest.mark.slow
 def test_a_refused_batch_is_kept_aside_until_it_is_accepted(project):
     project.run()
     good = project.results()["pair"]

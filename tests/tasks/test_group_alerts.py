@@ -25,6 +25,7 @@ def write_config(project, webhook, **sections):
     return project
 
 
+@pytest.mark.slow
 def test_members_that_drop_out_are_a_problem_an_alert_and_no_heartbeat(project, webhook):
     table, group = six_members(), GROUP | {"members": SIX, "variables": {"q": "log(Q_<member>)"}}
     table.iloc[-1, :3] = -1

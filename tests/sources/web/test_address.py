@@ -116,6 +116,7 @@ def stored_values(project):
     ]
 
 
+@pytest.mark.slow
 def test_an_address_from_the_environment_that_names_an_older_file_brings_that_file(server, configure, monkeypatch):
     older = TABLE[:-12] + 1
     dated_files(server, {"/new.csv": (2024, TABLE), "/old.csv": (2020, older)})

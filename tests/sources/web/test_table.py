@@ -64,6 +64,7 @@ def test_values_with_another_multiplier_are_converted_to_that_of_the_last(order)
     assert "2 values of S, from 2020-01 to 2020-02, with another unit multiplier" in warning.detail
 
 
+@pytest.mark.slow
 def test_a_new_multiplier_from_one_night_to_the_next_is_named_in_the_news(providers, configure):
     def night(power):
         rows = [f"M,US,{day:%Y-%m},{value / 10**power},{power}" for day, value in TABLE["AAA"].items()]
