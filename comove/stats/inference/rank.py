@@ -96,7 +96,7 @@ def _stationary_by_itself(design: Design, system: System, rank: int, suspects: C
     """The suspect that can best stand alone as one of the relations, unless that is rejected for all."""
     if len(system.tied) <= 2:
         return None
-    pencil, axes = _pencil_of_data(system), np.eye(system.width)
+    pencil, axes = pencil_of_data(system), np.eye(system.width)
     pvalues = {}
     for column in suspects:
         if column in system.tied:
@@ -109,7 +109,7 @@ def _stationary_by_itself(design: Design, system: System, rank: int, suspects: C
 
 def _related(design: Design, system: System, rank: int) -> list[int]:
     """The columns whose exclusion is rejected, and in any case the rank + 1 that are missed most."""
-    pencil, axes = _pencil_of_data(system), np.eye(system.width)
+    pencil, axes = pencil_of_data(system), np.eye(system.width)
 
     def ratio_without(column: int) -> float:
         others = system.spanning(axes[:, [other for other in system.tied if other != column]])
@@ -122,5 +122,5 @@ def _related(design: Design, system: System, rank: int) -> list[int]:
     ]
 
 
-def _pencil_of_data(system: System) -> Pencil:
+def pencil_of_data(system: System) -> Pencil:
     return system.pencil(system.moments(system.data)[0])

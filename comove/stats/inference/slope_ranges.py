@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from comove.stats.inference.finding import Finding
-from comove.stats.inference.rank import weighted_system
+from comove.stats.inference.rank import pencil_of_data, weighted_system
 from comove.stats.results import TestResult
 from comove.stats.types import Array, Interval
 
@@ -33,7 +33,7 @@ def allowed_slopes(finding: Finding, space: Array, test: TestResult) -> dict[str
     space, lead = space[finding.table.positions(names)], names.index(first)
     in_theory = np.flatnonzero(space.any(axis=1))
     system, axes = weighted_system(design), np.eye(len(names))
-    pencil = system.pencil(system.moments(system.data)[0])
+    pencil = pencil_of_data(system)
 
     def intervals_of(column: int) -> list[Interval]:
         free = axes[:, [other for other in in_theory if other not in (lead, column)]]
