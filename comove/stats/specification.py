@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from comove.stats.types import Array, JohansenCase, Lags, Limits, Trend, Weights
+from comove.stats.types import Array, GroupSlopes, JohansenCase, Lags, Limits, Trend, Weights
 
 if TYPE_CHECKING:  # the calendar needs pandas, which neither a config nor a screen should have to import
     from comove.stats.calendar import Period, Periods, Scenarios
@@ -16,10 +16,11 @@ if TYPE_CHECKING:  # the calendar needs pandas, which neither a config nor a scr
 
 @dataclass(frozen=True, kw_only=True)
 class Specification:
-    """What the user asked for. `comove.stats.analyze` describes each field, and has a keyword of the same name."""
+    """What the user asked for. `analyze` describes each field under the same name, and `analyze_group` `slopes`."""
 
     vector: Weights | None = None
     coefficients: Mapping[str, float] | None = None
+    slopes: GroupSlopes = "own"
     impose: bool = False
     long_run: Mapping[str, str] | None = None
     exogenous: Sequence[str] = ()

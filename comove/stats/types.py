@@ -19,6 +19,7 @@ JohansenCase: TypeAlias = Literal["none", "restricted_constant", "constant", "re
 Order: TypeAlias = Literal["I(0)", "trend-stationary", "I(1)", "I(2)", "unclear"]
 Verdict: TypeAlias = Literal["cointegrated", "stationary", "no_evidence", "not_applicable"]
 Theory: TypeAlias = Literal["supported", "rejected", "inconclusive"]
+GroupSlopes: TypeAlias = Literal["own", "common"]
 OpenEnd: TypeAlias = Literal["weakest_relation", "turbulence", "weak_pull"]
 # An end of None means that there is none.
 Interval: TypeAlias = tuple[float | None, float | None]

@@ -13,6 +13,7 @@ from tests.project import PAIR
 
 DEFAULTS = {field.name: field.default for field in fields(Specification) if field.name != "log_scales"}
 NOT_IN_A_CONFIG = {"sensitivity", "replicates", "seed"}
+ONLY_FOR_GROUPS = {"slopes": "own"}
 
 
 def keywords(function):
@@ -21,7 +22,7 @@ def keywords(function):
 
 
 def test_analyze_has_a_keyword_for_each_field():
-    assert keywords(stats.analyze) == DEFAULTS
+    assert keywords(stats.analyze) | ONLY_FOR_GROUPS == DEFAULTS
 
 
 @pytest.mark.parametrize("function", [stats.judge, stats.analyze_group])
@@ -30,7 +31,7 @@ def test_every_other_keyword_is_a_field(function):
 
 
 def test_a_relation_has_a_key_for_each_field():
-    assert DEFAULTS.keys() - Relation.model_fields.keys() == NOT_IN_A_CONFIG
+    assert DEFAULTS.keys() - Relation.model_fields.keys() == NOT_IN_A_CONFIG | ONLY_FOR_GROUPS.keys()
 
 
 def test_a_group_has_a_key_for_each_keyword_of_its_analysis():

@@ -72,7 +72,7 @@ def fmols(table: Table, *, hypothesis: Mapping[str, float] | None = None) -> Lon
 def _best_leads_and_lags(values: Array, terms: Terms) -> int:
     nobs, width = values.shape
     longest = max(0, min(round(nobs ** (1 / 3)), nobs // (10 * (width - 1)) - 1))
-    while longest and len(_dols_rows(longest, terms)) < max(0.7 * terms.ordinary.sum(), nobs / 3) and terms:
+    while longest and len(dols_rows(longest, terms)) < max(0.7 * terms.ordinary.sum(), nobs / 3) and terms:
         longest -= 1
     # The nearest leads and lags come first, so one factorisation gives every count's sum of squares.
     target, design = _dols_design(values, longest, terms)
@@ -81,7 +81,7 @@ def _best_leads_and_lags(values: Array, terms: Terms) -> int:
     return int(np.argmin(len(target) * np.log(left[sizes]) + 2 * sizes))
 
 
-def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
+def dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
     """The rows whose leads and lags reach neither past the sample nor to an outlier."""
     rows = np.arange(trim + 1, terms.nobs - trim)
     seen = np.r_[0, np.cumsum(~terms.ordinary)]
@@ -89,7 +89,7 @@ def _dols_rows(trim: int, terms: Terms) -> NDArray[np.intp]:
 
 
 def _dols_design(values: Array, lags: int, terms: Terms) -> tuple[Array, Array]:
-    rows = _dols_rows(lags, terms)
+    rows = dols_rows(lags, terms)
     if len(rows) <= MIN_DEGREES_OF_FREEDOM:
         raise SampleTooShortError(f"The sample is too short for {lags} DOLS leads and lags. Lower dols_lags.")
     change = np.diff(values[:, 1:], axis=0)

@@ -7,21 +7,25 @@ import numpy as np
 
 from comove.stats.calendar import Periods
 from comove.stats.errors import CollinearVariablesError, InfeasibleTestError, TooLargeError
-from comove.stats.groups.caveats import caveats, near_copies
+from comove.stats.groups.caveats import caveats, near_copies, of_unequal_slopes
+from comove.stats.groups.common_slopes import leads_and_lags, with_common_slopes
 from comove.stats.groups.decision import Decision, decide
 from comove.stats.groups.evidence import Evidence, Unrelated, calendar_signs, common_lags, gather
 from comove.stats.groups.panel import Panel, place, read_tables, require_members
-from comove.stats.groups.results import GroupAnalysis, Member, Shared
-from comove.stats.groups.speed import Pooled, mean_slopes
+from comove.stats.groups.record import Records, follow_group
+from comove.stats.groups.results import GroupAnalysis, Member, MemberGap, Shared
+from comove.stats.groups.slopes import common_intervals, equal_slopes_pvalue, mean_slopes, own_slopes
+from comove.stats.groups.speed import Pooled
 from comove.stats.groups.textbook import textbook
 from comove.stats.kernels.regression import lag_scores
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.limits import require_affordable
 from comove.stats.pairs.false_discovery import benjamini_hochberg
-from comove.stats.results import Gap
+from comove.stats.results import Gap, GapHistory
 from comove.stats.specification import Specification
 from comove.stats.table import Data
-from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, Lags, Weights
+from comove.stats.types import GROUP_FOUND, MOST_MEMBERS, GroupSlopes, Lags, Weights
+from comove.stats.valuation.today import ranked, variable_fair_value
 
 MOST_VALUES = 1_000_000
 
@@ -33,6 +37,7 @@ class GroupTest:
     panel: Panel
     errors: dict[str, str]
     lags: int
+    nulls: list[Unrelated]
     evidence: Evidence
 
     @property
@@ -43,8 +48,7 @@ class GroupTest:
 def pooled_test(tables: Mapping[str, Data], specification: Specification) -> GroupTest:
     """Place the members on one calendar, and gather the evidence of the data and of the replicates."""
     lags = specification.lags
-    if specification.replicates < 39:
-        raise ValueError("replicates must be 39 or more for a test at 2.5%")
+    _require_options(specification)
     if len(tables) > MOST_MEMBERS:
         raise TooLargeError(f"The group has {len(tables):,} members, and the limit is {MOST_MEMBERS}.")
     read, errors = read_tables({str(name): table for name, table in tables.items()})
@@ -55,6 +59,8 @@ def pooled_test(tables: Mapping[str, Data], specification: Specification) -> Gro
         require_members(read, errors)
         panel, failed = place(read, specification)
         if not failed:
+            if specification.slopes == "common" and panel.first.estimated:
+                panel = with_common_slopes(panel)
             count, nulls, failed = _fit_nulls(panel, lags)
         if not failed:
             break
@@ -63,7 +69,18 @@ def pooled_test(tables: Mapping[str, Data], specification: Specification) -> Gro
     if correlations.size and (correlations > 1 - 1e-10).all():
         raise CollinearVariablesError("All members have the same gap. Test one of them as a relation.")
     signs = calendar_signs(panel, specification.seed, specification.replicates)
-    return GroupTest(panel, errors, count, gather(panel, nulls, count, signs))
+    return GroupTest(panel, errors, count, nulls, gather(panel, nulls, count, signs))
+
+
+def _require_options(specification: Specification) -> None:
+    if specification.replicates < 39:
+        raise ValueError("replicates must be 39 or more for a test at 2.5%")
+    if specification.slopes not in ("own", "common"):
+        raise ValueError(f"slopes must be 'own' or 'common', not {specification.slopes!r}")
+    if specification.vector is not None and specification.coefficients:
+        raise ValueError("Give vector or coefficients, not both.")
+    if specification.vector is not None and specification.slopes == "common":
+        raise ValueError("A vector leaves no slope to estimate. To fix only some, give coefficients instead.")
 
 
 def _fit_nulls(panel: Panel, lags: Lags) -> tuple[int, list[Unrelated], dict[str, str]]:
@@ -86,6 +103,8 @@ def analyze_group(
     tables: Mapping[str, Data],
     *,
     vector: Weights | None = None,
+    coefficients: Mapping[str, float] | None = None,
+    slopes: GroupSlopes = "own",
     lags: Lags = "aic",
     trend: bool = False,
     seasonal: bool | int = False,
@@ -103,8 +122,11 @@ def analyze_group(
         The dated tables of 3 to 200 members, by name. They need the same variables and frequency, but not the same
         dates. A member that cannot be tested is left out, with its `error`.
     vector
-        The weights of the theory's combination, by name or in the columns' order. Without it, each member's slopes are
-        estimated.
+        The weights of the theory's combination, by name or in the columns' order. Without it, slopes are estimated.
+    coefficients
+        In place of a vector, the first variable's slopes on some of the others. The rest are estimated.
+    slopes
+        "own" estimates each member's slopes by themselves, and "common" one set for all, by pooled dynamic OLS.
     lags
         The number of lagged differences for all members, or the criterion that chooses it: "aic" or "bic".
     trend, seasonal, outliers
@@ -115,7 +137,7 @@ def analyze_group(
     Returns
     -------
     GroupAnalysis
-        One verdict and one half-life for the group, and each member's gap and test.
+        One verdict, half-life and record for the group, and each member's gap, test, fair value and record.
 
     Examples
     --------
@@ -131,12 +153,18 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
     """What `analyze_group` does, for a specification."""
     test, seed, replicates = pooled_test(tables, specification), specification.seed, specification.replicates
     panel, decision = test.panel, test.decision
-    first, found = next(iter(panel.members.values())), decision.verdict in GROUP_FOUND
-    pooled = Pooled(panel, test.lags, calendar_signs(panel, seed, replicates))
-    shortest, half_life, longest = pooled.half_lives() if found or first.vector is None else [None] * 3
-    member_slopes, slopes = mean_slopes(pooled) if first.vector is None else ([{}] * len(panel.members), {})
-    members = dict(_members(test, member_slopes)) | {name: Member(error=error) for name, error in test.errors.items()}
-    variable = first.table.names[np.flatnonzero(first.beta)[0]]
+    first, found, signs = panel.first, decision.verdict in GROUP_FOUND, calendar_signs(panel, seed, replicates)
+    pooled = Pooled(panel, test.lags, signs)
+    shortest, half_life, longest = pooled.half_lives() if found or first.estimated else [None] * 3
+    member_slopes, slopes, equal_slopes, notes = own_slopes(panel), {}, None, caveats(panel)
+    if panel.has_common_slopes:
+        slopes, equal_slopes = common_intervals(pooled, test.nulls), equal_slopes_pvalue(pooled, test.nulls)
+        notes += of_unequal_slopes(member_slopes, equal_slopes)
+    elif first.estimated:
+        slopes = mean_slopes(pooled, member_slopes)
+    records = follow_group(panel, test.nulls, test.lags, signs, decision.by_itself)
+    members = dict(_members(test, member_slopes, records))
+    members |= {name: Member(error=error) for name, error in test.errors.items()}
     return GroupAnalysis(
         verdict=decision.verdict,
         **decision.pooled.model_dump(),
@@ -149,13 +177,18 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
         textbook=textbook(panel, test.lags),
         near_copies=near_copies(panel),
         returns_by_itself=decision.by_itself,
-        caveats=caveats(panel),
+        caveats=notes,
         variables=first.table.names,
-        variable=variable,
+        variable=first.regression.names[0],
         periods=panel.labels,
         lags=test.lags,
         replicates=replicates,
         seed=seed,
+        has_common_slopes=panel.has_common_slopes,
+        dols_lags=leads_and_lags(panel) if panel.has_common_slopes else None,
+        equal_slopes_pvalue=equal_slopes,
+        followed=records.pooled,
+        why_not_followed=records.why_not_pooled,
     )
 
 
@@ -168,17 +201,20 @@ def _shared_history(panel: Panel) -> list[float]:
     return panel.shared(gaps)[0].tolist()
 
 
-def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[str, Member]]:
+def _members(test: GroupTest, slopes: list[dict[str, float]], records: Records) -> Iterator[tuple[str, Member]]:
     panel, taus = test.panel, test.evidence.pooled
     pvalues = np.array([upper_pvalue(column[0], column[1:]) for column in taus.T])
     qvalues = np.empty_like(pvalues)
     qvalues[pvalues.argsort()] = benjamini_hochberg(np.sort(pvalues))
     histories = panel.spread({name: member.observed_gap for name, member in panel.members.items()})
     for at, (name, member) in enumerate(panel.members.items()):
+        beta, history = member.table.named(member.beta), member.observed_gap
+        gap = Gap.ending(history, member.terms.ordinary)
+        shown = GapHistory("model" if slopes[at] else "theory", member.regression.names[0], beta, gap, history.tolist())
         yield (
             name,
             Member(
-                gap=Gap.ending(member.observed_gap, member.terms.ordinary),
+                gap=MemberGap(**ranked(gap, shown, member.table.labels[:-1]).model_dump(exclude={"kind"})),
                 stat=-taus[0, at],
                 pvalue=pvalues[at],
                 qvalue=qvalues[at],
@@ -186,8 +222,12 @@ def _members(test: GroupTest, slopes: list[dict[str, float]]) -> Iterator[tuple[
                 nobs=len(member.rows),
                 start=panel.labels[member.rows[0]],
                 end=panel.labels[member.rows[-1]],
-                beta=member.table.named(member.beta),
+                beta=beta,
                 slopes=slopes[at],
                 history=[None if np.isnan(value) else value for value in histories[at].tolist()],
+                trend=member.trend,
+                fair_value=variable_fair_value(shown, member.table),
+                followed=records.members.get(name),
+                why_not_followed=records.why_not.get(name),
             ),
         )

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from comove.base.formatting import abridged, listed, number
+from comove.base.formatting import abridged, listed, number, p_equals
 from comove.stats.groups.influence import NEAR_COPY, SAME_SCALE
 from comove.stats.groups.panel import Panel, Placed
 
 # The share of a gap's variance that a straight line explains. About one random walk in 25 reaches it.
 ONLY_TRENDS = 0.9
+# The p-value of equal slopes, up to which they are said to differ.
+CLEARLY_UNEQUAL = 0.01
 MOST_NAMED = 8
 
 
@@ -24,6 +26,20 @@ def near_copies(panel: Panel) -> list[list[str]]:
 
 def caveats(panel: Panel) -> list[str]:
     return [*_of_copies(panel), *_of_scales(panel), *_of_trends(panel)]
+
+
+def of_unequal_slopes(own_slopes: list[dict[str, float]], pvalue: float) -> Iterator[str]:
+    """The note on common slopes that do not suit all members."""
+    if pvalue <= CLEARLY_UNEQUAL:
+        by_variable = {name: [slopes[name] for slopes in own_slopes] for name in own_slopes[0]}
+        ranges = listed(
+            f"on {name} from {number(min(slopes), 2)} to {number(max(slopes), 2)}"
+            for name, slopes in by_variable.items()
+        )
+        yield (
+            f"The members' own slopes differ by more than chance ({p_equals(pvalue)}): they run {ranges}. So some of "
+            "a member's gap may come from a common slope that does not suit it. `slopes: own` gives each its own."
+        )
 
 
 def _of_copies(panel: Panel) -> Iterator[str]:
@@ -45,11 +61,11 @@ def _of_scales(panel: Panel) -> Iterator[str]:
         if max(size, 1 / size) > SAME_SCALE
     ]
     if sizes:
-        estimated = any(member.vector is None for member in panel.members.values())
+        has_mean_slope = panel.first.estimated and not panel.has_common_slopes
         yield (
             f"The gap is on another scale than the typical member's for {abridged(sizes, MOST_NAMED)}, perhaps through "
             "other units. Such a gap is rescaled for the shared part and the members' differences, and shown as it is."
-            + (" The mean slope is not rescaled." if estimated else "")
+            + (" The mean slope is not rescaled." if has_mean_slope else "")
         )
 
 

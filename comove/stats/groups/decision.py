@@ -50,12 +50,12 @@ def _returning_by_itself(panel: Panel, lags: int, evidence: Evidence) -> str | N
     Such a variable's residual on anything returns too, and its sum with a walk passes for a gap that returns.
     """
     members, pooled = list(panel.members.values()), panel.mean(evidence.pooled)
-    names, vector = members[0].table.names, members[0].vector
-    if vector is None:
+    names, fixed = panel.first.table.names, panel.first.space[:, 0]
+    if panel.first.estimated and np.count_nonzero(fixed) == 1:
         alone = panel.mean(evidence.alone)
         gain = panel.mean(evidence.relative) - alone
         return names[0] if _part(alone).pvalue <= SHARED_LEVEL and _part(gain).pvalue > SIGNIFICANCE else None
     by_member = [two_way(member.less_terms(member.table.values.T), lags, member.terms) for member in members]
     taus = panel.mean(np.column_stack(by_member))
-    clearest = int(np.where(vector, taus, -np.inf).argmax())
+    clearest = int(np.where(fixed, taus, -np.inf).argmax())
     return names[clearest] if taus[clearest] > pooled[0] + CLEARER_BY else None

@@ -3,11 +3,13 @@
 Every member's replicates take one sign for each calendar period, which keeps the members' correlation.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from comove.stats.groups.common_slopes import pooled_dols
 from comove.stats.groups.panel import Panel, Placed
 from comove.stats.kernels.moments import adf_tau, lagged_design, time_reversal
 from comove.stats.kernels.regression import choose_lags, dynamic_design, residuals, triangle
@@ -63,20 +65,30 @@ def calendar_signs(panel: Panel, seed: int, replicates: int) -> NDArray[np.int8]
 
 
 def gather(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8]) -> Evidence:
-    width, rows = nulls[0].member.series.shape[1], len(panel.labels)
-    size = max(1, min(MEMBER_VALUES // (rows * width), KEPT_VALUES // (rows * len(nulls))))
-    batches = [None, *np.array_split(signs, -(-signs.shape[1] // size), axis=1)]
-    found = [_of_batch(panel, nulls, lags, batch) for batch in batches]
+    found = [_of_batch(panel, nulls, lags, batch) for batch in (None, *batches_of(signs, panel))]
     return Evidence(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def batches_of(signs: NDArray[np.int8], panel: Panel) -> list[NDArray[np.int8]]:
+    """Common slopes need all the variables of all members at once, and other gaps only the gaps."""
+    of_member, of_group = len(panel.labels) * panel.first.space.shape[1], len(panel.labels) * len(panel.members)
+    if panel.has_common_slopes:
+        of_group *= len(panel.first.space)
+    size = max(1, min(MEMBER_VALUES // of_member, KEPT_VALUES // of_group))
+    return np.array_split(signs, -(-signs.shape[1] // size), axis=1)
 
 
 def _of_batch(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8] | None) -> list[Array]:
     """The τs of a batch of replicates or, without `signs`, of the data."""
-    gaps, firsts = [], []
-    for null in nulls:
-        member = null.member
-        samples = member.series.T[None] if signs is None else null.samples(signs)
-        gaps.append(member.gaps(samples))
+    by_member: Iterable[Array] = (
+        null.member.series.T[None] if signs is None else null.samples(signs) for null in nulls
+    )
+    gaps, firsts, slopes = [], [], None
+    if panel.has_common_slopes:
+        by_member = list(by_member)
+        slopes = pooled_dols(panel, by_member).slopes
+    for member, samples in zip(panel.members.values(), by_member, strict=True):
+        gaps.append(member.gaps(samples, slopes))
         if samples.shape[1] > 1:
             firsts.append(_less(samples[:, 0], replace(member.terms, trend=True)))
     pooled = np.array([two_way(gap, lags, null.member.terms) for gap, null in zip(gaps, nulls, strict=True)]).T

@@ -14,9 +14,11 @@ from comove.stats.calendar import Calendar
 from comove.stats.declared import as_list, declare
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
 from comove.stats.groups.influence import distinctness, divisors_of, relative_sizes, votes_of
+from comove.stats.inference.theory import theory_space
 from comove.stats.kernels.degenerate import require_variation
 from comove.stats.kernels.regression import basis_of
 from comove.stats.kernels.terms import Terms
+from comove.stats.model.theory_fit import lead_of_theory
 from comove.stats.specification import Specification
 from comove.stats.table import Data, Table, as_table
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS, Array
@@ -26,21 +28,36 @@ FEWEST_SHARED_PERIODS = 20
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """A member, whose table has these `rows` of the group's calendar. Without a `vector` its slopes are estimated."""
+    """A member, whose table has these `rows` of the group's calendar.
+
+    The first column of `space` is the combination that the theory fixes, and each further one a variable whose slope
+    is estimated: for this member alone, unless it has the group's `common_slopes`.
+    """
 
     table: Table
     rows: NDArray[np.intp]
-    vector: Array | None
+    space: Array
+    common_slopes: Array | None = None
 
     @property
     def terms(self) -> Terms:
         return self.table.terms
 
+    @property
+    def estimated(self) -> list[str]:
+        """The variables whose slopes are estimated."""
+        return [self.table.names[column.argmax()] for column in self.space.T[1:]]
+
     @cached_property
     def series(self) -> Array:
-        """What the null is fitted to: the theory's combination, or else all the variables."""
-        values = self.table.values - self.table.values.mean(axis=0)
-        return values if self.vector is None else (values @ self.vector)[:, None]
+        """What the null is fitted to: the fixed combination, and then the variables with estimated slopes."""
+        return (self.table.values - self.table.values.mean(axis=0)) @ self.space
+
+    @cached_property
+    def regression(self) -> Table:
+        """The table of its regression in levels, whose columns are those of `series`."""
+        names = [self.table.names[lead_of_theory(self.space)], *self.estimated]
+        return replace(self.table, names=names, observed=self.table.observed @ self.space)
 
     @cached_property
     def _fixed(self) -> tuple[Array, Array]:
@@ -51,30 +68,41 @@ class Placed:
         design, projection = self._fixed
         return samples - samples @ projection.T @ design.T
 
-    def gaps(self, samples: Array) -> Array:
-        """The gaps of samples of `series`: the first variable's residual on the terms and the rest.
+    def gaps(self, samples: Array, slopes: Array | None = None) -> Array:
+        """The gaps of samples of `series`: the first column's residual on the terms and the rest.
 
-        Samples are (batch, variable, time).
+        Samples are (batch, variable, time). Each is fitted by itself, unless it is given a row of `slopes`.
         """
         samples = self.less_terms(samples)
         first, others = samples[:, :1], samples[:, 1:]
         if not others.size:
             return first[:, 0]
+        if slopes is not None:
+            return (first - slopes[:, None] @ others)[:, 0]
         kept = others * self.terms.ordinary
         return (first - np.linalg.solve(kept @ kept.mT, kept @ first.mT).mT @ others)[:, 0]
 
     @cached_property
     def gap(self) -> Array:
-        return self.gaps(self.series.T[None])[0]
+        return self.gaps(self.series.T[None], None if self.common_slopes is None else self.common_slopes[None])[0]
 
     @cached_property
     def regressors(self) -> Array:
-        """An orthonormal basis of all that its gap is a residual on."""
-        return basis_of(np.column_stack([self.terms.in_levels(), self.series[:, 1:]]))
+        """An orthonormal basis of all that is fitted to this member alone."""
+        own_slopes = [self.series[:, 1:]] if self.common_slopes is None else []
+        return basis_of(np.column_stack([self.terms.in_levels(), *own_slopes]))
 
     @property
     def beta(self) -> Array:
-        return np.r_[1, -self.table.levels[0][1 : len(self.table.names)]] if self.vector is None else self.vector
+        if not self.estimated:
+            return self.space[:, 0]
+        own_slopes = self.regression.levels[0][1 : self.space.shape[1]]
+        return self.space @ np.r_[1, -(own_slopes if self.common_slopes is None else self.common_slopes)]
+
+    @property
+    def trend(self) -> float:
+        """What each period adds to the gap through a declared trend."""
+        return -float(self._fixed[1][1] @ self.table.values @ self.beta) if self.terms.trend else 0.0
 
     @property
     def observed_gap(self) -> Array:
@@ -92,6 +120,15 @@ class Panel:
     labels: list[str]
     members: dict[str, Placed]
     terms: Terms
+
+    @property
+    def first(self) -> Placed:
+        """One member, whose variables and `space` are those of all."""
+        return next(iter(self.members.values()))
+
+    @property
+    def has_common_slopes(self) -> bool:
+        return self.first.common_slopes is not None
 
     @cached_property
     def present(self) -> Array:
@@ -141,6 +178,11 @@ class Panel:
     def divisors(self) -> Array:
         """What brings a member on another scale to the typical one. For all others it is 1."""
         return divisors_of(self.sizes)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each member's weight in a pooled sum of squares: its vote, at the typical scale."""
+        return self.votes / self.divisors**2
 
     def mean(self, by_member: Array) -> Array:
         """The mean by votes, over the last axis."""
@@ -208,15 +250,17 @@ def place(tables: Mapping[str, Table], specification: Specification) -> tuple[Pa
     count = np.bincount(np.concatenate([*rows.values()]))
     members, errors = {}, {}
     for name, table in tables.items():
-        weights = _vector_of(table, specification)
+        space = _space_of(table, specification)
         try:
             if (met := np.count_nonzero(count[rows[name]] > 1)) < FEWEST_SHARED_PERIODS:
                 raise SampleTooShortError(f"It has only {counted(int(met), 'period')} in common with other members.")
             outliers = [table.labels[at] for at in np.flatnonzero(np.isin(rows[name], set_aside))]
             declared = declare(table, replace(specification, outliers=outliers), MIN_MEMBER_OBSERVATIONS)
-            member = Placed(declared, rows[name], weights)
-            if weights is not None:
-                require_variation((member.table.values @ weights)[:, None], ["the theory's combination"])
+            # However a member's dates were stamped, its periods go by the group's labels.
+            labels = [calendar.labels[row] for row in rows[name]]
+            member = Placed(replace(declared, calendar=replace(declared.calendar, labels=labels)), rows[name], space)
+            if specification.vector is not None or specification.coefficients:
+                require_variation(member.table.values @ space, ["the theory's combination", *member.estimated])
             members[name] = member
         except InfeasibleTestError as error:
             errors[name] = str(error)
@@ -224,12 +268,15 @@ def place(tables: Mapping[str, Table], specification: Specification) -> tuple[Pa
     return Panel(calendar.labels, members, terms), errors
 
 
-def _vector_of(table: Table, specification: Specification) -> Array | None:
-    """The weights of a member's gap, of which the first is one, or None if its slopes are to be estimated."""
-    if specification.vector is None:
-        return np.ones(1) if len(table.names) == 1 else None
-    weights = table.weights(specification.vector)
-    return weights / weights[weights != 0][0]
+def _space_of(table: Table, specification: Specification) -> Array:
+    """As `Placed` has it. The first weight of the fixed combination is one."""
+    vector = None if specification.vector is None else table.weights(specification.vector)
+    if table.names[0] in (specification.coefficients or ()):
+        raise ValueError(f"coefficients are the slopes of {table.names[0]} on the others, so it has none itself.")
+    space = theory_space(table, vector, specification.coefficients)
+    if space is None:
+        return np.eye(len(table.names))
+    return np.column_stack([space[:, 0] / space[lead_of_theory(space), 0], space[:, 1:]])
 
 
 def _common_calendar(tables: Mapping[str, Table]) -> tuple[Calendar, dict[str, NDArray[np.intp]]]:

@@ -5,8 +5,9 @@ from typing import Literal, TypeAlias
 
 from comove.base.formatting import format_pvalue, group_verdict_words, number, p_equals
 from comove.base.frozen import Frozen
-from comove.stats.results import Gap, GapHistory
+from comove.stats.results import Gap, GapHistory, ShownGap
 from comove.stats.types import SIGNIFICANCE
+from comove.stats.valuation.results import FairValue, Followed, PooledRecord
 
 GroupVerdict: TypeAlias = Literal["holds", "relative", "no_evidence", "not_applicable"]
 GroupTestName: TypeAlias = Literal["pooled", "shared", "relative"]
@@ -62,16 +63,24 @@ class Grounds:
         return f"{self.reason.removesuffix('.')} ({self.evidence})." if self.evidence else self.reason
 
 
+class MemberGap(Gap):
+    """`percentile` and `widest_since` are as a relation's shown gap has them. A result of release 1.2 has neither."""
+
+    percentile: float | None = None
+    widest_since: str | None = None
+
+
 class Member(Frozen):
     """One member's result.
 
     `history` is its gap in each of the group's periods, and None where it has none. With an `error` it is left out.
 
-    `beta` is the combination behind the gap, and `slopes` are those of DOLS where there is no vector. `vote` is its
-    weight in the group's means: 1, unless it shares that with near copies.
+    `beta` is the combination behind the gap, and `trend` what each period adds to it. `slopes` are its own by DOLS,
+    for the variables that the theory leaves open, even where its gap has the common ones. `vote` is its weight in the
+    group's means: 1, unless it shares that with near copies.
     """
 
-    gap: Gap | None = None
+    gap: MemberGap | None = None
     stat: float | None = None
     pvalue: float | None = None
     qvalue: float | None = None
@@ -83,6 +92,10 @@ class Member(Frozen):
     slopes: dict[str, float] = {}
     history: list[float | None] = []
     vote: float | None = None
+    trend: float = 0.0
+    fair_value: FairValue | None = None
+    followed: Followed | None = None
+    why_not_followed: str | None = None
 
     @property
     def weight(self) -> float:
@@ -108,6 +121,8 @@ class Shared(Part):
 
 
 class MeanSlope(Frozen):
+    """The common slope or the mean of the members' own, with its 95% interval."""
+
     mean: float
     interval: tuple[float, float]
 
@@ -125,6 +140,9 @@ class GroupAnalysis(Frozen):
 
     `near_copies` lists the sets of members whose gaps move almost as one. `returns_by_itself` is the variable that
     makes the verdict `not_applicable`. `pvalue` is the pooled test's, and `grounds` has the one that decided.
+
+    If it `has_common_slopes`, they are from DOLS with `dols_lags` leads and lags, and `equal_slopes_pvalue` tests
+    whether the members' own are equal.
     """
 
     verdict: GroupVerdict
@@ -146,6 +164,11 @@ class GroupAnalysis(Frozen):
     lags: int
     replicates: int
     seed: int
+    has_common_slopes: bool = False
+    dols_lags: int | None = None
+    equal_slopes_pvalue: float | None = None
+    followed: PooledRecord | None = None
+    why_not_followed: str | None = None
 
     @property
     def tested(self) -> dict[str, Member]:
@@ -154,17 +177,20 @@ class GroupAnalysis(Frozen):
     @property
     def gaps(self) -> dict[str, GapHistory]:
         """Each tested member's gap over its sample, in the form that a relation's has."""
-        return {
-            name: GapHistory(
-                kind="model" if member.slopes else "theory",
-                variable=self.variable,
-                beta=member.beta,
-                gap=member.gap,
-                history=[value for value in member.history if value is not None],
-            )
-            for name, member in self.members.items()
-            if member.gap
-        }
+        return {name: self.gap_of(name) for name, member in self.members.items() if member.gap}
+
+    def gap_of(self, name: str) -> GapHistory:
+        """A tested member's gap over its sample."""
+        member = self.members[name]
+        assert member.gap
+        history = [value for value in member.history if value is not None]
+        return GapHistory("model" if member.slopes else "theory", self.variable, member.beta, member.gap, history)
+
+    def shown_gap_of(self, name: str) -> ShownGap:
+        """A tested member's last gap, in the form that a relation's has."""
+        member = self.members[name]
+        assert member.gap
+        return ShownGap(**dict(member.gap), kind="model" if member.slopes else "theory")
 
     @property
     def votes(self) -> float:
@@ -212,5 +238,8 @@ class GroupAnalysis(Frozen):
         if self.half_life and self.half_life_interval:
             shortest, longest = (number(end, 2) if end else "no end" for end in self.half_life_interval)
             lines.append(f"Half-life: {number(self.half_life, 2)} periods ({shortest} to {longest})")
-        lines += [f"Slope:     {number(slope.mean)} on {name}" for name, slope in self.slopes.items()]
+        kind = "common" if self.has_common_slopes else "the members' mean"
+        for name, slope in self.slopes.items():
+            lower, upper = map(number, slope.interval)
+            lines.append(f"Slope:     {number(slope.mean)} on {name} ({kind}; {lower} to {upper})")
         return "\n".join([*lines, *(f"Caveat: {caveat}" for caveat in self.caveats)])

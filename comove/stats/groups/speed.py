@@ -1,4 +1,4 @@
-"""One half-life for all members, and their mean slopes.
+"""One half-life for all members.
 
 Taking out each member's own mean makes a pooled autoregression look too fast. So the estimate is the speed at which
 simulated groups typically look as fast as this one, and the interval holds the speeds at which they plausibly do.
@@ -9,11 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter, lfiltic
-from scipy.special import stdtrit
 
-from comove.stats.cointegration.long_run import dols
-from comove.stats.groups.panel import Panel, Placed
-from comove.stats.groups.results import MeanSlope
+from comove.stats.groups.panel import Panel
 from comove.stats.kernels.moments import lagged_blocks, lagged_design
 from comove.stats.kernels.replicates import in_batches
 from comove.stats.types import Array
@@ -33,7 +30,7 @@ class Pooled:
 
     def __init__(self, panel: Panel, lags: int, signs: NDArray[np.int8]) -> None:
         self.members, self.lags, self.signs = list(panel.members.values()), lags, signs[:, :REPLICATES]
-        self.votes = panel.votes
+        self.panel, self.votes = panel, panel.votes
         self.weights = [
             vote**0.5 * member.terms.usable(lags) / np.diff(member.gap)[member.terms.usable(0)].std()
             for member, vote in zip(self.members, self.votes, strict=True)
@@ -70,11 +67,20 @@ class Pooled:
         return np.hstack([np.tile(start, (len(shocks), 1)), lfilter([1], polynomial, shocks, zi=state)[0]])
 
     def _refits(self, reversion: float) -> Array:
+        """The coefficients of simulated groups, whose gaps are residuals as the data's are."""
+
         def gaps(at: int) -> Array:
             errors, basis = self.errors(at, reversion), self.members[at].regressors
             return errors - errors @ basis @ basis.T
 
-        return self._fit(map(gaps, range(len(self.members))))
+        positions = range(len(self.members))
+        if not self.panel.has_common_slopes:
+            return self._fit(map(gaps, positions))
+        regressors = [member.less_terms(member.series[:, 1:].T) for member in self.members]
+        moments = sum(weight * values @ values.T for weight, values in zip(self.panel.weights, regressors, strict=True))
+        products = sum(self.panel.weights[at] * regressors[at] @ self.errors(at, reversion).T for at in positions)
+        slopes = np.linalg.solve(moments, products).T
+        return self._fit(gaps(at) - slopes @ regressors[at] for at in positions)
 
     def _fit(self, gaps: Iterable[Array]) -> Array:
         moments = sum(map(self._moments, gaps, self.weights), np.zeros(()))
@@ -107,29 +113,3 @@ def _speeds(coef: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(below > 0.1, np.log(2 * above) / np.log(above / below), (above - 0.5) / (above - below))
         return np.where(above > below, 1 / (last + share), 0)
-
-
-def mean_slopes(pooled: Pooled) -> tuple[list[dict[str, float]], dict[str, MeanSlope]]:
-    """Each member's DOLS slopes, and their mean by votes.
-
-    The members' spread gives the mean's variance if their errors are independent. The replicates add what they share.
-    """
-    names, shares = pooled.members[0].table.names[1:], pooled.votes / pooled.votes.sum()
-    count = max(pooled.votes.sum(), 2)
-    by_member = np.array([[dols(member.table).coef[name] for name in names] for member in pooled.members])
-    errors = np.array(
-        [_slope_errors(member, pooled.errors(at, pooled.reversion)) for at, member in enumerate(pooled.members)]
-    )
-    means = shares @ by_member
-    between = np.tensordot(shares, errors, 1).var(axis=0) - shares @ errors.var(axis=1) / count
-    # Errors that the members share do not show in their spread, which is smaller by as much.
-    variance = (shares @ (by_member - means) ** 2 + between.clip(0) * count) / (count - 1)
-    reach = stdtrit(count - 1, 0.975) * np.sqrt(variance)
-    return [dict(zip(names, row.tolist(), strict=True)) for row in by_member], {
-        name: MeanSlope(mean=mean, interval=(mean - half, mean + half))
-        for name, mean, half in zip(names, means, reach, strict=True)
-    }
-
-
-def _slope_errors(member: Placed, errors: Array) -> Array:
-    return errors @ np.linalg.pinv(member.less_terms(member.series[:, 1:].T))

@@ -15,10 +15,9 @@ from comove.stats.summary import Analysis
 from comove.stats.table import Table
 from comove.stats.types import Array
 from comove.stats.unit_root.order import weigh_order
-from comove.stats.valuation.followed import follow_gaps
+from comove.stats.valuation.followed import MOST_REPLICATES, follow_gaps
 from comove.stats.valuation.results import Followed
 
-MOST_REPLICATES = 499
 LEAST_CORRELATION = 0.8
 
 

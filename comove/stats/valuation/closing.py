@@ -10,12 +10,14 @@ the others are replicates, and the first part is the whole gap and the others ar
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.types import Array
 from comove.stats.valuation.known_gaps import Recursion
+from comove.stats.valuation.results import Mover
 
 # Series that drift apart give gaps that widen. To widen less than those is not to close, so the correlation that
 # chance is expected to give is never taken to be lower than this. At zero, true relations would be found less often.
@@ -26,6 +28,21 @@ LOWEST_CHANCE = -0.05
 class Closing:
     shares: Array
     correlations: Array
+    lowest_chance: float = LOWEST_CHANCE
+
+    @classmethod
+    def from_sums(cls, sums: Array, lowest_chance: float = LOWEST_CHANCE) -> Self:
+        """`sums` are those of `sums_of`, with the horizons on a last axis."""
+        products, gap_squares, change_squares = sums.swapaxes(0, 1)
+        correlations = products / np.sqrt((gap_squares * change_squares).clip(0)).clip(1e-300)
+        return cls(products / gap_squares.clip(1e-300), correlations, lowest_chance)
+
+    @property
+    def by_part(self) -> list[Mover]:
+        return [
+            Mover(closed=share.tolist(), chance_lower=lower.tolist(), chance_upper=upper.tolist(), pvalue=pvalue)
+            for share, lower, upper, pvalue in zip(self.shares[0], *self.chance, self.pvalues, strict=True)
+        ]
 
     @property
     def chance(self) -> Array:
@@ -37,7 +54,7 @@ class Closing:
         """One for each part, from the largest of its standardised correlations."""
         mean, spread = self.correlations.mean(axis=0), self.correlations.std(axis=0).clip(1e-300)
         replicated = ((self.correlations[1:] - mean) / spread).max(axis=-1)
-        observed = (self.correlations[0] - np.maximum(mean, LOWEST_CHANCE)) / spread
+        observed = (self.correlations[0] - np.maximum(mean, self.lowest_chance)) / spread
         # No variable closed a gap that did not close. One whose growth has slowed would otherwise seem to.
         has_closed = self.correlations[0, 0] > np.maximum(mean[0], 0)
         largest = observed[:, has_closed].max(axis=-1, initial=replicated.min())
@@ -48,18 +65,19 @@ class Closing:
 def closing(recursion: Recursion, batches: Iterable[Array], horizons: Sequence[int]) -> Closing:
     """Repeat the whole procedure on each of the samples, which come in batches as (sample, variable, time)."""
     followed = [recursion.has_outcome(periods) for periods in horizons]
-    shares, correlations = [], []
+    sums = []
     for samples in batches:
         known = recursion.fit(samples)
-        shape = (len(samples), 1 + samples.shape[1], len(horizons))
-        products, gap_squares, change_squares = np.empty(shape), np.empty(shape), np.empty(shape)
-        for at, (periods, has_outcome) in enumerate(zip(horizons, followed, strict=True)):
-            gaps = known.gaps * has_outcome
-            changes = np.concatenate([(known.after(periods) - known.gaps)[:, None], known.moves(periods)], axis=1)
-            changes *= has_outcome
-            products[..., at] = -np.einsum("so,spo->sp", gaps, changes)
-            gap_squares[..., at] = np.einsum("so,so->s", gaps, gaps)[:, None]
-            change_squares[..., at] = np.einsum("spo,spo->sp", changes, changes)
-        shares.append(products / gap_squares.clip(1e-300))
-        correlations.append(products / np.sqrt(gap_squares * change_squares).clip(1e-300))
-    return Closing(np.concatenate(shares), np.concatenate(correlations))
+        by_horizon = [
+            sums_of(known.gaps * has_outcome, known.changes(periods) * has_outcome)
+            for periods, has_outcome in zip(horizons, followed, strict=True)
+        ]
+        sums.append(np.stack(by_horizon, axis=-1))
+    return Closing.from_sums(np.concatenate(sums))
+
+
+def sums_of(gaps: Array, changes: Array) -> Array:
+    """-Σ g c, Σ g² and Σ c² as (sample, sum, part). `gaps` are (sample, origin), and `changes` have parts between."""
+    products = -np.einsum("so,spo->sp", gaps, changes)
+    gap_squares = np.broadcast_to(np.einsum("so,so->s", gaps, gaps)[:, None], products.shape)
+    return np.stack([products, gap_squares, np.einsum("spo,spo->sp", changes, changes)], axis=1)

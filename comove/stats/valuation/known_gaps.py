@@ -49,6 +49,10 @@ class KnownGaps:
         change = self.samples[..., self._later(periods)] - self._at_origins
         return self.beta * (change - periods * self._drift)
 
+    def changes(self, periods: int) -> Array:
+        """The gap's change and then each variable's part in it, as (sample, part, origin)."""
+        return np.concatenate([(self.after(periods) - self.gaps)[:, None], self.moves(periods)], axis=1)
+
     @cached_property
     def _at_origins(self) -> Array:
         return self.samples[..., self.origins]
@@ -73,18 +77,31 @@ class Recursion:
     terms: Terms
     origins: Rows
 
-    def fit(self, samples: Array) -> KnownGaps:
+    def fit(self, samples: Array, slopes: Array | None = None) -> KnownGaps:
+        """`slopes` are (sample, regressor, origin), for a member of a group that has them in common."""
         samples = samples - samples[..., :1]  # so that sums of squares keep their precision
-        columns = self.space.T @ samples * self.terms.ordinary
-        with_terms = self._sums(columns[:, :, None] * self._design)
-        on_terms = np.einsum("scdo,deo->sceo", with_terms, self._inverse_moments)
-        slopes: Array = np.zeros((len(samples), 0, len(self.origins)))
-        if self.space.shape[1] > 1:
-            squares = self._sums(columns[:, :, None] * columns[:, None])
-            slopes = _solved(squares - np.einsum("sado,sbdo->sabo", on_terms, with_terms), squares)
+        columns, with_terms, on_terms = self._on_terms(samples)
+        if self.space.shape[1] == 1:
+            slopes = np.zeros((len(samples), 0, len(self.origins)))
+        elif slopes is None:
+            slopes = solved(*self._moments(columns, with_terms, on_terms))
         weights = np.concatenate([np.ones((len(samples), 1, len(self.origins))), -slopes], axis=1)
         delta = np.einsum("sco,scdo->sdo", weights, on_terms)
         return KnownGaps(samples, self.origins, self.space @ weights, delta, self._design)
+
+    def moments(self, samples: Array) -> tuple[Array, Array]:
+        """The columns' sums of products up to each origin, less the terms and with them, as `solved` takes them."""
+        return self._moments(*self._on_terms(samples - samples[..., :1]))
+
+    def _on_terms(self, samples: Array) -> tuple[Array, Array, Array]:
+        """The regression's columns, their sums of products with the terms, and their coefficients on the terms."""
+        columns = self.space.T @ samples * self.terms.ordinary
+        with_terms = self._sums(columns[:, :, None] * self._design)
+        return columns, with_terms, np.einsum("scdo,deo->sceo", with_terms, self._inverse_moments)
+
+    def _moments(self, columns: Array, with_terms: Array, on_terms: Array) -> tuple[Array, Array]:
+        squares = self._sums(columns[:, :, None] * columns[:, None])
+        return squares - np.einsum("sado,sbdo->sabo", on_terms, with_terms), squares
 
     def has_outcome(self, periods: int) -> NDArray[np.bool_]:
         """The origins whose gap can be followed so far: to a row that is no outlier, and across no declared shift."""
@@ -110,7 +127,7 @@ class Recursion:
         return products.cumsum(axis=-1)[..., self.origins]
 
 
-def _solved(moments: Array, squares: Array) -> Array:
+def solved(moments: Array, squares: Array) -> Array:
     """The slopes of the first column on the others, from moments of the shape (sample, column, column, origin).
 
     Gauss-Jordan elimination works on all these small systems at once, and passes over a regressor that has not moved.

@@ -67,15 +67,14 @@ class Episode(Frozen):
     changes: dict[str, list[float | None]]
 
 
-class Followed(Frozen):
+class Record(Frozen):
     """What followed the gaps of `variable`, each as it was known in its own period, from `start` on.
 
     Lists are by horizon, and `horizons` count periods. `closed` is the share of a gap that closed, with 1 for all of
     it. Series that wander give a share between `chance_lower` and `chance_upper` nine times in ten, and `pvalue` is
     against them, over all horizons. `spans` counts the stretches of each length that do not overlap.
 
-    `estimated` names the variables whose slopes were fitted anew in each period; the others' are the theory's. `beta`
-    and `gap` are today's by that method. An episode starts at a gap of `threshold`, which has today's sign.
+    `estimated` names the variables whose slopes were fitted anew in each period; the others' are the theory's.
 
     The variables in `return_alone` come back to a mean or trend of their own, which closes gaps without any relation.
     """
@@ -91,9 +90,6 @@ class Followed(Frozen):
     pvalue: float
     movers: dict[str, Mover]
     estimated: list[str]
-    beta: dict[str, float]
-    gap: Gap
-    threshold: float
     episodes: list[Episode]
     return_alone: list[str] = []
 
@@ -101,3 +97,24 @@ class Followed(Frozen):
     def beats_chance(self) -> bool:
         """Whether gaps closed more reliably than among series that wander, at 5%."""
         return self.pvalue <= SIGNIFICANCE
+
+
+class Followed(Record):
+    """The record of one gap.
+
+    `beta` and `gap` are today's by the record's method. An episode starts at a gap of `threshold`, which has today's
+    sign.
+    """
+
+    beta: dict[str, float]
+    gap: Gap
+    threshold: float
+
+
+class PooledRecord(Record):
+    """The record of all the gaps of a group. `relative` is that of each gap less the members' mean at its date.
+
+    Its `spans` are the calendar's. It has no `episodes`, since each member has its own.
+    """
+
+    relative: Mover

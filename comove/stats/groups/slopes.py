@@ -1,0 +1,108 @@
+"""How sure a group's slopes are: the mean of the members' own, or the common ones.
+
+Members share their shocks, so errors that treat them as independent are far too small. These come from simulated
+groups, whose gaps return at the corrected speed and take one sign for each calendar period.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from comove.stats.cointegration.long_run import dols
+from comove.stats.groups.common_slopes import pooled_dols
+from comove.stats.groups.evidence import Unrelated
+from comove.stats.groups.panel import Panel, Placed
+from comove.stats.groups.results import MeanSlope
+from comove.stats.groups.speed import Pooled
+from comove.stats.kernels.replicates import upper_pvalue
+from comove.stats.types import Array
+
+
+def own_slopes(panel: Panel) -> list[dict[str, float]]:
+    """Each member's DOLS slopes on the variables that the theory leaves open."""
+    names = panel.first.estimated
+    if not names:
+        return [{} for _ in panel.members]
+    estimates = (dols(member.regression).coef for member in panel.members.values())
+    return [{name: coef[name] for name in names} for coef in estimates]
+
+
+def mean_slopes(pooled: Pooled, member_slopes: list[dict[str, float]]) -> dict[str, MeanSlope]:
+    """The mean of the members' own slopes, by votes.
+
+    The members' spread gives the mean's variance if their errors are independent. The replicates add what they share.
+    """
+    shares, count = pooled.votes / pooled.votes.sum(), max(pooled.votes.sum(), 2)
+    by_member = np.array([list(slopes.values()) for slopes in member_slopes])
+    errors = np.array(
+        [_slope_errors(member, pooled.errors(at, pooled.reversion)) for at, member in enumerate(pooled.members)]
+    )
+    means = shares @ by_member
+    between = np.tensordot(shares, errors, 1).var(axis=0) - shares @ errors.var(axis=1) / count
+    # Errors that the members share do not show in their spread, which is smaller by as much.
+    variance = (shares @ (by_member - means) ** 2 + between.clip(0) * count) / (count - 1)
+    return _with_intervals(pooled.panel, means, stdtrit(count - 1, 0.975) * np.sqrt(variance))
+
+
+def _slope_errors(member: Placed, errors: Array) -> Array:
+    return errors @ np.linalg.pinv(member.less_terms(member.series[:, 1:].T))
+
+
+def _with_intervals(panel: Panel, slopes: Array, reach: Array) -> dict[str, MeanSlope]:
+    return {
+        name: MeanSlope(mean=slope, interval=(slope - half, slope + half))
+        for name, slope, half in zip(panel.first.estimated, slopes, reach, strict=True)
+    }
+
+
+def common_intervals(pooled: Pooled, nulls: list[Unrelated]) -> dict[str, MeanSlope]:
+    """A symmetric bootstrap interval. Each error is scaled by how far its own sample's regressors moved."""
+    panel = pooled.panel
+    observed = pooled_dols(panel, (member.series.T[None] for member in pooled.members))
+    simulated = pooled_dols(panel, _with_slopes_of_zero(pooled, nulls))
+    ratios = np.abs(simulated.slopes) / simulated.scales
+    assert panel.first.common_slopes is not None
+    return _with_intervals(panel, panel.first.common_slopes, np.quantile(ratios, 0.95, axis=0) * observed.scales[0])
+
+
+def equal_slopes_pvalue(pooled: Pooled, nulls: list[Unrelated]) -> float:
+    """Whether their own slopes fit the members better than they would in groups with one set.
+
+    Those groups' gaps return as the gaps from the own slopes do. A wrong common slope leaves a walk in a gap, which
+    would excuse any spread.
+    """
+    members = {name: replace(member, common_slopes=None) for name, member in pooled.panel.members.items()}
+    apart = Pooled(replace(pooled.panel, members=members), pooled.lags, pooled.signs)
+    apart.half_lives()
+    observed = _gain_from_own_slopes(pooled.panel, (member.series.T[None] for member in pooled.members))
+    return float(upper_pvalue(observed[0], _gain_from_own_slopes(pooled.panel, _with_slopes_of_zero(apart, nulls))))
+
+
+def _with_slopes_of_zero(pooled: Pooled, nulls: list[Unrelated]) -> Iterator[Array]:
+    """Each member's simulated `series`.
+
+    The regressors are drawn too, with the same signs. A slow gap that moves with them biases even DOLS, and no number
+    of members averages that away.
+    """
+    for at, null in enumerate(nulls):
+        samples = null.samples(pooled.signs)
+        samples[:, 0] = pooled.errors(at, pooled.reversion)
+        yield samples
+
+
+def _gain_from_own_slopes(panel: Panel, by_member: Iterable[Array]) -> Array:
+    """For each sample, the members' mean log ratio of the squares that OLS leaves with common and with own slopes."""
+    kept = (
+        member.less_terms(samples) * member.terms.ordinary
+        for member, samples in zip(panel.members.values(), by_member, strict=True)
+    )
+    moments = np.array([columns @ columns.mT for columns in kept])
+
+    def squares_left(fitted_to: Array) -> Array:
+        slopes = np.linalg.solve(fitted_to[..., 1:, 1:], fitted_to[..., 1:, :1])
+        weights = np.concatenate([np.ones_like(slopes[..., :1, :]), -slopes], axis=-2)
+        return (weights.mT @ moments @ weights)[..., 0, 0].clip(1e-300)
+
+    return panel.mean(np.log(squares_left(np.tensordot(panel.weights, moments, 1)) / squares_left(moments)).T)
