@@ -5,9 +5,10 @@ from collections.abc import Callable
 from comove.alerts.gaps import gap_alerts
 from comove.alerts.state import Alert, AlertState, Candidate
 from comove.base.formatting import RENEWAL, counted, group_verdict_words, p_equals, verdict_words
+from comove.records.changes import Cause, Change
 from comove.records.equations import equation_hashes
 from comove.records.groups import GroupChange, GroupResult
-from comove.records.results import Cause, Change, RelationResult
+from comove.records.results import RelationResult
 from comove.stats.results import Monitor
 from comove.stats.types import FOUND, SIGNIFICANCE
 

@@ -27,7 +27,7 @@ from comove.config.fields import (
 from comove.config.forms import FIELD
 from comove.config.relation import Relation
 from comove.stats.specification import Specification
-from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS
+from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS, GroupSlopes
 
 SOURCES = {"file", "url", "sdmx"}
 
@@ -45,6 +45,10 @@ class Group(Sampled):
     variables: Annotated[dict[str, Text], BeforeValidator(forms.named_variables)]
     labels: dict[str, Text] = {}
     vector: dict[str, Number] | None = None
+    coefficients: dict[str, Number] | None = None
+    slopes: Annotated[GroupSlopes, AnyCase] = "own"
+    quote: Text | None = None
+    alert_gap: Annotated[Number, Field(gt=0)] | None = None
     lags: LagChoice = "aic"
     trend: bool = False
     seasonal: bool = False
@@ -60,13 +64,13 @@ class Group(Sampled):
         relations = {}
         for name in self.members:
             variables = {key: self.filled(text, name, "variables", key) for key, text in self.variables.items()}
+            quote = self.filled(self.quote, name, "quote")
             try:
-                relations[name] = Relation.model_validate(common | {"variables": variables})
+                relations[name] = Relation.model_validate(common | {"variables": variables, "quote": quote})
             except ValidationError as error:
                 keys, message = _first_mistake(error)
-                raise KeyedError(
-                    f"For {name}: {message}" if len(keys) > 1 and keys[0] == "variables" else message, *keys
-                ) from None
+                is_of_member = keys[:1] == ["quote"] or (len(keys) > 1 and keys[0] == "variables")
+                raise KeyedError(f"For {name}: {message}" if is_of_member else message, *keys) from None
         return relations
 
     @cached_property
@@ -118,12 +122,21 @@ class Group(Sampled):
             raise ValueError(f"A group needs {FEWEST_MEMBERS} to {MOST_MEMBERS} members, not {len(pairs)}.")
         return {str(name): {} if fields is None else fields for name, fields in pairs}
 
-    @field_validator("labels", "vector", mode="before")
+    @field_validator("labels", "vector", "coefficients", mode="before")
     @classmethod
     def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
         if "variables" not in info.data:  # their own mistake is the one to report
             return {}
-        return forms.by_variable(value, list(info.data["variables"]), "variable")
+        names = list(info.data["variables"])
+        if info.field_name == "coefficients":
+            return forms.by_variable(value, names[1:], "regressor")
+        return forms.by_variable(value, names, "variable")
+
+    @model_validator(mode="after")
+    def _slopes_to_share(self) -> Self:
+        if self.slopes == "common" and self.vector:
+            raise KeyedError("The vector leaves no slope to estimate. To fix only some, give coefficients.", "slopes")
+        return self
 
     @model_validator(mode="after")
     def _members_differ(self) -> Self:

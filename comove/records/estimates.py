@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from comove.records.changes import Estimates, EstimatesMoved, Estimator
 from comove.records.equations import has_given_slopes, nameless_shape
-from comove.records.results import Estimates, EstimatesMoved, Estimator, RelationResult
+from comove.records.results import RelationResult
 
 if TYPE_CHECKING:  # the console imports this module, and a screen needs no pandas
     import pandas as pd

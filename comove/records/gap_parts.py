@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from comove.base.formatting import listed
-from comove.records.results import GapChange, ReadingChange, RelationResult
+from comove.records.changes import GapChange, ReadingChange
+from comove.records.results import RelationResult
 from comove.records.units import capitalised
 
 

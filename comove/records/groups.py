@@ -6,20 +6,86 @@ from typing import Any, Literal
 
 from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
+from comove.base.periods import Frequency
 from comove.config.groups import Group
+from comove.records.changes import Cause, Change, Estimates, GapMove, ReadingChange
 from comove.records.notices import fallback_caveats, said_once
-from comove.records.results import Cause, Check, GapMove
+from comove.records.results import Check, GapResult
+from comove.records.valuation import Latest
 from comove.stats.groups.results import Grounds, GroupAnalysis, GroupVerdict, Member
+from comove.stats.results import GapHistory, ShownGap
+from comove.stats.valuation.results import FairValue
 
 
 class MemberSample(Frozen):
-    """A member's aligned table, or the `error` for which it has none."""
+    """A member's aligned table, or the `error` for which it has none. The other fields are as in a `GapResult`."""
 
     data_hash: str | None = None
     start: date | None = None
     end: date | None = None
+    first_day: date | None = None
+    last_day: date | None = None
+    cut_at: date | None = None
     error: str | None = None
     notes: list[str] = []
+
+
+class MemberValue(Frozen):
+    """What a run adds to a tested member. `caveats` are about its fair value, and the rest is as in a `GapResult`.
+
+    `path` has the quoted series by periods after the reading, if its gap closed at the group's speed and fair value
+    stayed where it is. That is an illustration, and no forecast.
+    """
+
+    fair_value: FairValue | None = None
+    latest: Latest | None = None
+    path: dict[int, float] = {}
+    caveats: list[str] = []
+    noted_estimates: Estimates | None = None
+    untold_move: ReadingChange | None = None
+    change: Change = Change()
+
+
+class MemberResult(GapResult):
+    """A member as a result of its own, so that all which is said of a relation's gap can be said of it.
+
+    Its `name` is the group's, and its `config` its own relation. `analysis` is the group's, unless it was left out.
+    """
+
+    member: str
+    group_title: str
+    analysis: GroupAnalysis | None = None
+    path: dict[int, float] = {}
+    caveats: list[str] = []
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}.{self.member}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.group_title}: {self.member}"
+
+    @property
+    def estimates(self) -> Member | None:
+        """Its own part of the group's analysis."""
+        return self.analysis.members[self.member] if self.analysis else None
+
+    @property
+    def shown(self) -> GapHistory | None:
+        return self.analysis.gap_of(self.member) if self.analysis else None
+
+    @property
+    def shown_gap(self) -> ShownGap | None:
+        return self.analysis.shown_gap_of(self.member) if self.analysis else None
+
+    @property
+    def trend(self) -> float:
+        return self.estimates.trend if self.estimates else 0.0
+
+    @property
+    def last_period(self) -> str | None:
+        return self.estimates.end if self.estimates else None
 
 
 class GroupChange(Frozen):
@@ -53,11 +119,14 @@ class GroupResult(Frozen):
     config: Group
     error: str | None = None
     samples: dict[str, MemberSample] = {}
+    values: dict[str, MemberValue] = {}
     fallback: dict[str, str] = {}
     warnings: list[str] = []
     checks: list[Check] = []
     change: GroupChange = GroupChange()
     series_hashes: dict[str, str] = {}
+    series_frequencies: dict[str, Frequency] = {}
+    series_titles: dict[str, str | None] = {}
     source_keys: dict[str, str | None] = {}
     input_hash: str
     analysis_hash: str | None = None
@@ -116,6 +185,34 @@ class GroupResult(Frozen):
         tested = self.analysis.members if self.analysis else {}
         return {name: tested.get(name) or Member(error=sample.error) for name, sample in self.samples.items()}
 
+    def member(self, name: str) -> MemberResult:
+        """One of the config's members as a result of its own. That of an earlier release has no fair value."""
+        relation, sample = self.config.relations[name], self.samples.get(name, MemberSample())
+        tested = self.analysis.members.get(name) if self.analysis else None
+        error = sample.error or (tested and tested.error) or self.error
+        ids = [key for key in relation.series_ids if key in self.series_hashes]
+        return MemberResult(
+            **sample.model_dump(exclude={"error", "notes"}),
+            **dict(self.values.get(name, MemberValue())),
+            name=self.name,
+            member=name,
+            group_title=self.title,
+            config=relation,
+            error=error,
+            nobs=tested and tested.nobs,
+            series_hashes={key: self.series_hashes[key] for key in ids},
+            series_frequencies={key: self.series_frequencies[key] for key in ids if key in self.series_frequencies},
+            series_titles={key: self.series_titles.get(key) for key in ids},
+            input_hash=self.input_hash,
+            versions=self.versions,
+            analysis=None if error else self.analysis,
+        )
+
+    @property
+    def tested_members(self) -> list[MemberResult]:
+        """The members that have a gap, in the config's order."""
+        return [self.member(name) for name in self.analysis.tested] if self.analysis else []
+
     @property
     def left_out(self) -> dict[str, str]:
         return {name: member.error for name, member in self.members.items() if member.error}
@@ -168,10 +265,12 @@ class GroupResult(Frozen):
         members = {
             name: member.model_dump(mode="json")
             | self.samples[name].model_dump(mode="json", include={"start", "end", "notes"})
+            | self.values.get(name, MemberValue()).model_dump(mode="json", exclude={"noted_estimates", "untold_move"})
             for name, member in self.members.items()
         }
         derived = {"verdict": self.verdict, "borderline": self.borderline, "members": members, "caveats": self.caveats}
         derived |= self.grounds_json
         span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
-        internal = {"name", "samples", "checks", "source_keys", "input_hash", "analysis_hash", "analysis"}
+        internal = {"name", "samples", "values", "checks", "input_hash", "analysis_hash", "analysis"}
+        internal |= {"series_frequencies", "series_titles", "source_keys"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}

@@ -2,7 +2,8 @@
 
 from comove.base.formatting import listed
 from comove.base.periods import period_label
-from comove.records.results import ReadingChange, RelationResult
+from comove.records.changes import ReadingChange
+from comove.records.results import RelationResult
 from comove.records.valuation import Reading
 
 

@@ -1,6 +1,7 @@
 """The records of a run. The same models feed the warehouse, the JSON and the pages."""
 
 import json
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any, Literal, Self, TypeAlias
@@ -9,13 +10,14 @@ from pydantic import Field
 
 from comove.base.formatting import counted, is_borderline, verdict_words
 from comove.base.frozen import Frozen
-from comove.base.periods import Frequency, period_span
+from comove.base.periods import Frequency
 from comove.config.job import RunSource
 from comove.config.schema import Relation
+from comove.records.changes import Alarm, Cause, Change, Estimates, ReadingChange
 from comove.records.names import name_of_quoted, names_of_series
 from comove.records.valuation import Latest, Reading, reading_of
 from comove.stats.model.results import ShownForecast
-from comove.stats.results import GapKind, Monitor
+from comove.stats.results import GapHistory, Monitor, ShownGap
 from comove.stats.summary import Analysis
 from comove.stats.types import Order, Theory, Verdict
 from comove.stats.valuation.named_relation import NamedRelation
@@ -26,9 +28,6 @@ JSON_SCHEMA = 1
 GAPS_FILLED, STALE, UNITS_CHANGED = "Gaps filled", "Stale", "Units changed"
 NEW_SOURCE, NEW_DATING = "New source", "New dating"
 
-Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
-# Where a gap's slopes come from: Johansen's maximum likelihood, a regression in levels, or the theory alone.
-Estimator: TypeAlias = Literal["maximum_likelihood", "least_squares", "theory"]
 RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
 SeriesStatus: TypeAlias = Literal["loaded", "unchanged", "stored", "unavailable", "refused"]
 
@@ -104,180 +103,6 @@ class PastResult(Headline):
     causes: list[Cause]
 
 
-class Revision(Frozen):
-    """One revised value. `new` is None for a withdrawn value."""
-
-    series: str
-    period: str
-    old: float
-    new: float | None
-    percent: float | None
-
-
-class Movement(Frozen):
-    """How one number moved. The first three shares add up to `after` minus `before`.
-
-    `from_software` and `from_config` divide `from_other`.
-    """
-
-    before: float
-    after: float
-    from_revision: float | None = None
-    from_new_data: float | None = None
-    from_other: float | None = None
-    from_software: float | None = None
-    from_config: float | None = None
-
-
-class LastShown(Frozen):
-    """The gap that the previous run showed, for a period that the sample no longer reaches."""
-
-    period: str
-    value: float
-
-
-class GapMove(Frozen):
-    """The last gap of a relation or of a group's member, in the previous run and in this one.
-
-    Going back to an earlier period is no move. So where the sample now ends earlier, `before` is the previous run's gap
-    for today's last period, and `last_shown` is the one that it showed.
-
-    `from_software` and `from_config` are their effects on the old data, or None where they could not be told apart.
-    """
-
-    before: float
-    after: float
-    before_period: str | None = None
-    after_period: str | None = None
-    last_shown: LastShown | None = None
-    from_software: float | None = None
-    from_config: float | None = None
-
-
-class GapChange(GapMove):
-    """Why a relation's gap has moved.
-
-    `from_series` and `from_estimates` add up to `after` minus `before`. The others give their detail.
-
-    A series' part is its new data's and its revisions', at the estimates on the old data. `from_estimates` is all the
-    rest. Within it lie what a new period brings from series that were known already and from the trend, and the parts
-    of the software and the config. `config_keys` are those of the edited keys that can bear on the gap.
-
-    `data_changed_estimator` is true if the data brought a gap of another kind, or with slopes from another estimator.
-    """
-
-    from_series: dict[str, float]
-    from_estimates: float
-    from_new_data: dict[str, float] = {}
-    from_revisions: dict[str, float] = {}
-    from_known_values: dict[str, float] = {}
-    from_trend: float = 0.0
-    config_keys: list[str] = []
-    previous_kind: GapKind = "model"
-    previous_estimator: Estimator | None = None
-    data_changed_estimator: bool = False
-
-
-class Quoted(Frozen):
-    """The quoted `series` in a reading: its `actual` value and its fair `level`."""
-
-    series: str
-    actual: float
-    level: float
-
-
-class ReadingChange(GapChange):
-    """Why a relation's reading has moved, which is the latest one or else the sample's last period.
-
-    Unless it `involves_latest`, it is the move of the sample's gap. `from_season` lies within `from_estimates`.
-    `quoted_before` is None if the previous result is of release 1.2.
-    """
-
-    from_season: float = 0.0
-    quoted_before: Quoted | None = None
-    quoted_after: Quoted | None = None
-    involves_latest: bool = False
-
-    @property
-    def has_moved(self) -> bool:
-        return (self.before, self.before_period) != (self.after, self.after_period)
-
-    @property
-    def goes_back(self) -> bool:
-        """Whether today's reading is of an earlier date, as after a withdrawal."""
-        before, after = self.before_period, self.after_period
-        return bool(before and after and period_span(after)[1] < period_span(before)[0])
-
-
-class Alarm(Frozen):
-    """A monitor's first alarm, with the settings and the version of comove under which it was raised.
-
-    It is `from_upgrade` if an earlier version had looked at its period and raised none.
-    """
-
-    period: str
-    vintage: date
-    setup: str
-    software: str | None = None
-    from_upgrade: bool = False
-
-    @property
-    def origin(self) -> str:
-        """A sentence to append, if it is from an upgrade."""
-        words = " It comes with an upgrade of the software: the earlier detector had seen that period without one."
-        return words * self.from_upgrade
-
-
-class Estimates(Frozen):
-    """The estimates behind a shown gap, on the data to `end`."""
-
-    kind: GapKind
-    variable: str
-    end: str
-    slopes: dict[str, float]
-    half_life: float | None
-    estimator: Estimator | None = None
-
-
-class EstimatesMoved(Frozen):
-    """The estimates that have moved far. Each pair is the estimate on the data to `since`, and today's."""
-
-    since: str
-    slopes: dict[str, tuple[float, float]]
-    half_life: tuple[float | None, float | None] | None
-    estimator: Estimator | None = None
-
-
-class Change(Frozen):
-    """The difference from the relation's previous result; `previous_verdict` is None if there is none.
-
-    Withdrawn observations are among the revised ones too. `causes` and `gap` are about the sample alone.
-
-    `reading` is the move of the reading since the previous result. `reading_news` is its move since the one that was
-    last news, if it is news now.
-    """
-
-    causes: list[Cause] = []
-    previous_verdict: Verdict | Literal["failed"] | None = None
-    new_observations: dict[str, int] = {}
-    revised_observations: dict[str, int] = {}
-    withdrawn_observations: dict[str, int] = {}
-    previous_start: date | None = None
-    previous_end: date | None = None
-    renamed_from: str | None = None
-    largest_revisions: list[Revision] = []
-    config_keys: list[str] = []
-    software: list[str] = []
-    software_reason: str | None = None
-    pvalue: Movement | None = None
-    coef: dict[str, Movement] = {}
-    gap: GapChange | None = None
-    reading: ReadingChange | None = None
-    reading_news: ReadingChange | None = None
-    estimates: EstimatesMoved | None = None
-    news: str | None = None
-
-
 class NamedResult(Frozen):
     """What a run adds to one named relation. Each field is as in a `RelationResult`."""
 
@@ -290,16 +115,12 @@ class NamedResult(Frozen):
     change: Change = Change()
 
 
-class RelationResult(Frozen):
-    """A relation's result in one run. `fallback` gives, for each series whose stored data stood in, the reason.
+class GapResult(Frozen):
+    """What a relation and a group's member both have in one run: a sample, perhaps a gap, its value and its news.
 
-    `cut_at` is the day after which projections were left out, if there were any. `new_alarm` is true in the
-    first run that has this `first_alarm`. `noted_estimates` are those from which a large move is measured.
-    `untold_move` is the reading's move since it was last news.
-    While `input_hash` stays, nothing is aligned again, and `sample_notes` are the caveats that aligning gave.
-
-    A system with `long_run` has one stored result. `parts` presents each named relation as a result of its own, in
-    which `part` is that name, so that all which is said of a relation can be said of it.
+    `cut_at` is the day after which projections were left out, if there were any. `noted_estimates` are those from
+    which a large move is measured. `untold_move` is the reading's move since it was last news. While `input_hash`
+    stays, nothing is aligned again.
     """
 
     name: str
@@ -311,28 +132,91 @@ class RelationResult(Frozen):
     first_day: date | None = None
     last_day: date | None = None
     cut_at: date | None = None
-    first_alarm: Alarm | None = None
-    new_alarm: bool = False
     noted_estimates: Estimates | None = None
     untold_move: ReadingChange | None = None
-    caveats: list[str] = []
-    warnings: list[str] = []
-    fallback: dict[str, str] = {}
-    checks: list[Check] = []
     change: Change = Change()
     series_hashes: dict[str, str] = {}
     series_frequencies: dict[str, Frequency] = {}
     series_titles: dict[str, str | None] = {}
-    source_keys: dict[str, str | None] = {}
-    sample_notes: list[str] = []
     input_hash: str | None = None
     data_hash: str | None = None
-    config_hash: str
-    analysis_hash: str | None = None
     versions: dict[str, str]
-    analysis: Analysis | None = None
     fair_value: FairValue | None = None
     latest: Latest | None = None
+
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """What tells it from every other relation, named relation and member."""
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """What a heading calls it."""
+
+    @property
+    @abstractmethod
+    def shown(self) -> GapHistory | None:
+        """The gap that pages and alerts go by."""
+
+    @property
+    @abstractmethod
+    def shown_gap(self) -> ShownGap | None:
+        """That gap's last value, with its place in the history."""
+
+    @property
+    @abstractmethod
+    def trend(self) -> float:
+        """What each period adds to that gap."""
+
+    @property
+    @abstractmethod
+    def last_period(self) -> str | None:
+        """The label of the sample's last period, or None if nothing was tested."""
+
+    def series_name(self, series_id: str) -> str:
+        """What a sentence calls one of its series."""
+        return names_of_series(self.config, self.series_titles).get(series_id, series_id)
+
+    @property
+    def quoted_name(self) -> str:
+        """What a sentence calls the series that has the fair value."""
+        assert self.fair_value
+        return name_of_quoted(self.config, self.fair_value, names_of_series(self.config, self.series_titles))
+
+    @property
+    def reading(self) -> Reading | None:
+        """Today's value. None without a gap that tells a level, and in a result of an earlier release."""
+        if not (self.last_period and self.shown_gap and self.fair_value):
+            return None
+        return reading_of(self.last_period, self.shown_gap, self.fair_value, self.latest)
+
+    @property
+    def ends_earlier(self) -> bool:
+        """Whether the sample ends before the previous result's did."""
+        return bool(self.end and self.change.previous_end and self.end < self.change.previous_end)
+
+
+class RelationResult(GapResult):
+    """A relation's result in one run. `fallback` gives, for each series whose stored data stood in, the reason.
+
+    `new_alarm` is true in the first run that has this `first_alarm`. `sample_notes` are the caveats that aligning gave.
+
+    A system with `long_run` has one stored result. `parts` presents each named relation as a result of its own, in
+    which `part` is that name, so that all which is said of a relation can be said of it.
+    """
+
+    first_alarm: Alarm | None = None
+    new_alarm: bool = False
+    caveats: list[str] = []
+    warnings: list[str] = []
+    fallback: dict[str, str] = {}
+    checks: list[Check] = []
+    source_keys: dict[str, str | None] = {}
+    sample_notes: list[str] = []
+    config_hash: str
+    analysis_hash: str | None = None
+    analysis: Analysis | None = None
     outlook_hash: str | None = None
     outlook: ShownForecast | None = None
     long_run: dict[str, NamedResult] = {}
@@ -349,7 +233,6 @@ class RelationResult(Frozen):
 
     @property
     def key(self) -> str:
-        """What tells it from every other relation, named ones included."""
         return f"{self.name}.{self.part}" if self.part else self.name
 
     @property
@@ -380,15 +263,21 @@ class RelationResult(Frozen):
             update=dict(first) | {"long_run": long_run, "change": self.change.model_copy(update=of_gap)}
         )
 
-    def series_name(self, series_id: str) -> str:
-        """What a sentence calls one of its series."""
-        return names_of_series(self.config, self.series_titles).get(series_id, series_id)
+    @property
+    def shown(self) -> GapHistory | None:
+        return self.analysis.shown if self.analysis else None
 
     @property
-    def quoted_name(self) -> str:
-        """What a sentence calls the series that has the fair value."""
-        assert self.fair_value
-        return name_of_quoted(self.config, self.fair_value, names_of_series(self.config, self.series_titles))
+    def shown_gap(self) -> ShownGap | None:
+        return self.analysis.shown_gap if self.analysis else None
+
+    @property
+    def trend(self) -> float:
+        return self.analysis.shown_terms.get("(trend)", 0.0) if self.analysis else 0.0
+
+    @property
+    def last_period(self) -> str | None:
+        return self.analysis.end if self.analysis else None
 
     @property
     def verdict(self) -> Verdict | Literal["failed"]:
@@ -401,14 +290,6 @@ class RelationResult(Frozen):
     @property
     def theory(self) -> Theory | None:
         return self.analysis.theory if self.analysis else None
-
-    @property
-    def reading(self) -> Reading | None:
-        """Today's value. None without a gap that tells a level, and in a result of an earlier release."""
-        analysis = self.analysis
-        if not (analysis and analysis.shown_gap and self.fair_value):
-            return None
-        return reading_of(analysis.end, analysis.shown_gap, self.fair_value, self.latest)
 
     @property
     def forecast(self) -> ShownForecast | None:
@@ -448,11 +329,6 @@ class RelationResult(Frozen):
         """Whether its gap is the first of several without names, which has no meaning of its own."""
         model, shown = (self.analysis.model, self.analysis.shown) if self.analysis else (None, None)
         return bool(model and model.is_rotation and shown and shown.kind == "model")
-
-    @property
-    def ends_earlier(self) -> bool:
-        """Whether the sample ends before the previous result's did."""
-        return bool(self.end and self.change.previous_end and self.end < self.change.previous_end)
 
     @property
     def clean(self) -> bool:

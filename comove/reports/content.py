@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from comove.records.changes import Change
 from comove.records.groups import GroupResult
 from comove.records.notices import joint_staleness
-from comove.records.results import Change, Check, RelationResult, SeriesState
+from comove.records.results import Check, RelationResult, SeriesState
 from comove.reports.group.row import GroupRow
 from comove.reports.overview.page import Overview, overview
 from comove.reports.overview.problems import attention

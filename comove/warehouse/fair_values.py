@@ -1,14 +1,16 @@
-"""The history of each relation's fair value. It is derived when it is read, so new estimates store none of it again."""
+"""The history of each fair value. It is derived when it is read, so new estimates store none of it again."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from comove.records.results import RelationResult
+from comove.records.groups import GroupResult
+from comove.records.results import GapResult, RelationResult
 from comove.transforms.valuation.history import fair_history
 from comove.transforms.valuation.inverse import quote_of
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.packed.tables import stored_tables
+from comove.warehouse.results import member_tables
 
 
 def fair_histories(
@@ -19,7 +21,19 @@ def fair_histories(
     A figure is NaN in a period in which no value of the series gives it. A relation without a fair value has None.
     Each named relation has its own, under its `key`.
     """
-    results = {**results, **{part.key: part for result in results.values() for part in result.parts if part.part}}
+    named = {part.key: part for result in results.values() for part in result.parts if part.part}
+    return _histories(warehouse, {**results, **named}, {**tables, **{key: tables[named[key].name] for key in named}})
+
+
+def member_fair_histories(warehouse: Warehouse, group: GroupResult) -> dict[str, pd.DataFrame | None]:
+    """As `fair_histories`, by the name of each tested member."""
+    members = {result.member: result for result in group.tested_members}
+    return _histories(warehouse, members, member_tables(warehouse, group))
+
+
+def _histories(
+    warehouse: Warehouse, results: Mapping[str, GapResult], tables: Mapping[str, pd.DataFrame | None]
+) -> dict[str, pd.DataFrame | None]:
     values = {name: result.fair_value for name, result in results.items() if result.fair_value}
     quotes = {name: quote_of(results[name].config, fair_value) for name, fair_value in values.items()}
     columns = {
@@ -29,8 +43,8 @@ def fair_histories(
     }
     quoted = stored_tables(warehouse, columns)
 
-    def history(name: str, result: RelationResult) -> pd.DataFrame | None:
-        shown, table = result.analysis and result.analysis.shown, tables[result.name if result.part else name]
+    def history(name: str, result: GapResult) -> pd.DataFrame | None:
+        shown, table = result.shown, tables[name]
         if not (shown and result.fair_value and result.fair_value.data_hash) or table is None:
             return None
         return fair_history(quotes[name], shown, table, quoted[result.fair_value.data_hash])

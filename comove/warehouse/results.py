@@ -12,8 +12,9 @@ import pandas as pd
 
 from comove.base.hashing import hash_of
 from comove.config.schema import Relation
+from comove.records.changes import Alarm
 from comove.records.groups import GroupResult
-from comove.records.results import Alarm, Headline, PastResult, RelationResult, Run, ScreenSummary
+from comove.records.results import Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import literal
 from comove.stats.groups.results import GroupAnalysis
@@ -65,7 +66,7 @@ def record_results(
 
 
 def record_tested_series(warehouse: Warehouse, inputs: Iterable[Snapshot]) -> None:
-    """Keep a relation's series as they were tested, unless they are there."""
+    """Keep series as they were tested, unless they are there."""
     for snapshot in inputs:
         if not stored_hashes(warehouse, "tested_series", "series_hash", [snapshot.hash]):
             lists = f"{literal(snapshot.hash)}, list(date::DATE ORDER BY date), list(value ORDER BY date)"
@@ -129,13 +130,13 @@ def member_tables(warehouse: Warehouse, group: GroupResult) -> dict[str, pd.Data
     return {member: tables[data_hash].copy() for member, data_hash in hashes.items()}
 
 
-def tested_inputs(warehouse: Warehouse, result: RelationResult) -> dict[str, Snapshot]:
-    """The series behind a relation's latest result."""
+def tested_inputs(warehouse: Warehouse, result: RelationResult | GroupResult) -> dict[str, Snapshot]:
+    """The series behind a latest result. A group's result of release 1.2 has kept none."""
     inputs = {}
-    for series_id, series_hash in result.series_hashes.items():
+    for series_id, frequency in result.series_frequencies.items():
         query = "SELECT unnest(dates) AS date, unnest(numbers) AS value FROM tested_series WHERE series_hash = ?"
-        columns = warehouse.execute(query, [series_hash]).fetchnumpy()
-        info = SeriesInfo(series_id, result.series_frequencies[series_id], "files")
+        columns = warehouse.execute(query, [result.series_hashes[series_id]]).fetchnumpy()
+        info = SeriesInfo(series_id, frequency, "files")
         inputs[series_id] = Snapshot(info, *observations(np.asarray(columns["date"]), np.asarray(columns["value"])))
     return inputs
 
@@ -145,7 +146,8 @@ def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     replace_aligned_views(warehouse, results)
     warehouse.execute(
         "DELETE FROM tested_series WHERE series_hash NOT IN"
-        " (SELECT unnest(json_extract_string(result, '$.series_hashes.*')) FROM internal_latest_results)"
+        " (SELECT unnest(json_extract_string(result, '$.series_hashes.*'))"
+        " FROM (SELECT result FROM internal_latest_results UNION ALL SELECT result FROM internal_latest_groups))"
     )
 
 

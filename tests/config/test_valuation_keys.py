@@ -41,11 +41,10 @@ def test_a_config_without_them_keeps_the_hash_that_it_had():
     assert hash_of(Relation.model_validate(YEN).model_dump(exclude_defaults=True)) == "eb45e3a4f72a8e2b"
 
 
-@pytest.mark.parametrize("keys", [{"quote": "FX_<member>"}, {"impose": True}])
-def test_a_group_refuses_them(keys):
+def test_a_group_refuses_to_impose():
     group = YEN | {"members": ["AU", "CA", "JP"], "variables": {"s": "FX_<member>", "p": "CPI_<member>"}}
-    with pytest.raises(ValidationError, match=f"A group does not take '{next(iter(keys))}'"):
-        Group.model_validate(group | keys)
+    with pytest.raises(ValidationError, match="A group does not take 'impose'"):
+        Group.model_validate(group | {"impose": True})
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ import pytest
 
 from comove import stats
 from comove.config.schema import Relation
-from comove.records.results import Alarm, Change, GapChange, Headline, RelationResult
+from comove.records.changes import Alarm, Change, GapChange
+from comove.records.results import Headline, RelationResult
 from comove.reports.charts import rows_drawn
 from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from math import floor, log10
 
 from comove.base.formatting import BLANK, fixed, sentences_of
+from comove.records.changes import Change, GapChange, Movement, ReadingChange
 from comove.records.gap_parts import gap_parts
-from comove.records.results import Change, GapChange, Movement, ReadingChange, RelationResult
+from comove.records.results import RelationResult
 from comove.records.units import Unit, capitalised
 from comove.reports.charts import chart, numbers, plain
 from comove.reports.equilibrium import is_system

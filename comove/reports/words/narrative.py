@@ -14,9 +14,10 @@ from comove.base.formatting import (
 )
 from comove.base.periods import period_label
 from comove.config.schema import Relation
+from comove.records.changes import Cause
 from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
 from comove.records.reading_words import quoted_move
-from comove.records.results import Cause, RelationResult
+from comove.records.results import RelationResult
 from comove.records.units import capitalised
 from comove.reports.equilibrium import is_system
 

@@ -6,8 +6,9 @@ from comove.base.hashing import hash_of
 from comove.base.periods import period_span
 from comove.config.relation import DECLARED_TERMS
 from comove.config.schema import Relation
+from comove.records.changes import Alarm
 from comove.records.equations import gap_equation, gap_variables, nameless_shape
-from comove.records.results import Alarm, RelationResult
+from comove.records.results import RelationResult
 
 
 def first_alarm(result: RelationResult, previous: RelationResult | None, day: date) -> Alarm | None:

@@ -5,9 +5,10 @@ from datetime import date
 
 import numpy as np
 
+from comove.records.changes import Change, GapChange, LastShown
 from comove.records.equations import gap_series
 from comove.records.estimates import estimator_of
-from comove.records.results import Change, GapChange, LastShown, RelationResult
+from comove.records.results import RelationResult
 from comove.sources.series import Snapshot
 from comove.tasks.changes.steps import Step, Steps
 from comove.transforms.news import Sample, contributions

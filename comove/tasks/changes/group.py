@@ -7,8 +7,8 @@ import pandas as pd
 from comove.base.software import changed_versions, reason_for
 from comove.config.groups import Group
 from comove.config.schema import Relation
+from comove.records.changes import Cause
 from comove.records.groups import GroupChange, GroupResult
-from comove.records.results import Cause
 from comove.tasks.changes.member_gaps import GAP_KEYS, member_moves, rows_within
 from comove.tasks.changes.sources import SourceChanges
 

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 from comove.base.formatting import counted, listed
 from comove.base.periods import period_label
+from comove.records.changes import GapMove
 from comove.records.gap_parts import edit_of
 from comove.records.groups import GroupResult
-from comove.records.results import GapMove, SeriesState
+from comove.records.results import SeriesState
 from comove.records.units import Unit, capitalised, gap_unit
 from comove.tasks.changes.member_gaps import GAP_KEYS
 from comove.tasks.changes.news import SMALLEST_SHARE, new_units, shares_in_words

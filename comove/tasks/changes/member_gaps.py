@@ -10,8 +10,8 @@ from comove.base.errors import ComoveError
 from comove.base.periods import period_label
 from comove.config.groups import Group
 from comove.config.schema import Relation
+from comove.records.changes import GapMove, LastShown
 from comove.records.groups import GroupResult
-from comove.records.results import GapMove, LastShown
 from comove.stats.groups.results import GroupAnalysis
 
 # The keys that bear on a member's gap, beside those that make it another thing altogether.

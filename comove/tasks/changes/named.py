@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from comove.base.formatting import listed
 from comove.config.schema import Relation
+from comove.records.changes import Change
 from comove.records.equations import earlier_names, equation_hashes, gap_series, has_given_slopes
-from comove.records.results import Change, RelationResult
+from comove.records.results import RelationResult
 from comove.tasks.changes.relation import Comparison, movement
 from comove.tasks.changes.steps import Step, Steps
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from comove.base.formatting import listed, number
 from comove.base.periods import period_label
+from comove.records.changes import EstimatesMoved, GapChange, ReadingChange
 from comove.records.equations import variable_series
 from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
 from comove.records.gap_parts import edit_of, gap_parts
 from comove.records.notices import said_once
 from comove.records.reading_words import quoted_move
-from comove.records.results import UNITS_CHANGED, EstimatesMoved, GapChange, ReadingChange, RelationResult, SeriesState
+from comove.records.results import UNITS_CHANGED, RelationResult, SeriesState
 from comove.records.units import Unit, capitalised, duration, variable_units
 from comove.records.valuation import Reading
 

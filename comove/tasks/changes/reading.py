@@ -9,8 +9,9 @@ from datetime import date
 from math import isfinite
 
 from comove.base.errors import SampleError
+from comove.records.changes import Change, Quoted, ReadingChange
 from comove.records.equations import gap_series
-from comove.records.results import Change, Quoted, ReadingChange, RelationResult
+from comove.records.results import RelationResult
 from comove.sources.series import Snapshot
 from comove.tasks.changes.steps import Step, Steps
 from comove.transforms.relation import Aligned, transform

@@ -13,8 +13,9 @@ from comove.base.errors import SampleError
 from comove.base.periods import period_label
 from comove.base.software import changed_versions, reason_for
 from comove.config.schema import Relation
+from comove.records.changes import Cause, Change, Movement, Revision
 from comove.records.equations import nameless_shape
-from comove.records.results import Cause, Change, Headline, Movement, RelationResult, Revision
+from comove.records.results import Headline, RelationResult
 from comove.sources.series import Snapshot
 from comove.tasks.analyze import headline, named_pvalues
 from comove.tasks.changes.gap import gap_change

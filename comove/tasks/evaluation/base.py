@@ -15,6 +15,7 @@ from comove.base.runner import Runner
 from comove.config.job import Job
 from comove.records.groups import GroupResult
 from comove.records.results import RelationResult, SeriesState
+from comove.sources.series import Snapshot
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.connection import Warehouse
@@ -104,6 +105,16 @@ class Evaluation(Attempt, ABC, Generic[ResultType, AnalysisType]):
     @abstractmethod
     def result(self) -> ResultType:
         """Its result, with what has changed since the previous one."""
+
+    @property
+    @abstractmethod
+    def inputs(self) -> dict[str, Snapshot]:
+        """Those of its series that the warehouse has, by id."""
+
+    @property
+    @abstractmethod
+    def quoted_tables(self) -> dict[str, pd.DataFrame]:
+        """The tables from which the histories of this run's fair values are derived, by their hashes."""
 
     @property
     @abstractmethod

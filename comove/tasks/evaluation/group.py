@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from functools import partial
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -13,8 +13,9 @@ from comove.base.periods import period_label, period_span
 from comove.base.software import versions
 from comove.checks.gates import check_table
 from comove.config.groups import Group
-from comove.records.groups import GroupResult, MemberSample
+from comove.records.groups import GroupResult, MemberSample, MemberValue
 from comove.records.results import Check
+from comove.sources.series import Snapshot
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.specification import Specification
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
@@ -23,6 +24,7 @@ from comove.tasks.changes.group_news import group_news
 from comove.tasks.changes.sources import source_changes
 from comove.tasks.evaluation.base import Context, Evaluation
 from comove.tasks.evaluation.sample import Sample, without_repeats
+from comove.tasks.evaluation.valuation import Valuation, valuation_of_member
 from comove.tasks.series.warnings import series_warnings
 from comove.transforms.relation import Aligned
 from comove.warehouse.results import member_tables
@@ -67,8 +69,28 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         return result.model_copy(update={"change": change.model_copy(update={"news": news})})
 
     @property
+    def inputs(self) -> dict[str, Snapshot]:
+        return {series_id: data for member in self.members for series_id, data in member.inputs.items()}
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         return {aligned.hash: aligned.table for aligned in self._passed.values()}
+
+    @property
+    def quoted_tables(self) -> dict[str, pd.DataFrame]:
+        return {key: table for valuation in self._valuations.values() for key, table in valuation.tables.items()}
+
+    @cached_property
+    def _valuations(self) -> dict[str, Valuation]:
+        """Those of the members that were aligned and tested in this run."""
+        if not (analysis := self.analysis):
+            return {}
+        tested = analysis.tested
+        return {
+            member.name: valuation_of_member(member.name, member.relation, analysis, aligned, member.inputs, member.day)
+            for member in self.members
+            if (aligned := member.aligned) and member.name in tested
+        }
 
     @property
     def _passed(self) -> dict[str, Aligned]:
@@ -127,17 +149,20 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         return checks
 
     def _uncompared_result(self) -> GroupResult:
-        states, unchanged = self.context.states, self.unchanged
-        inputs = {series_id: data for member in self.members for series_id, data in member.inputs.items()}
+        states, unchanged, inputs = self.context.states, self.unchanged, self.inputs
+        valued: Mapping[str, MemberValue | Valuation] = unchanged.values if unchanged else self._valuations
         return GroupResult(
             name=self.name,
             config=self.group,
             error=self.error,
             samples=unchanged.samples if unchanged else {member.name: _summary(member) for member in self.members},
+            values={name: _with_value_alone(value) for name, value in valued.items()},
             fallback={series_id: problem for series_id in inputs if (problem := states[series_id].problem)},
             warnings=series_warnings([(member.relation, member.inputs) for member in self.members], states),
             checks=unchanged.checks if unchanged else self._checks(),
             series_hashes={series_id: data.hash for series_id, data in inputs.items()},
+            series_frequencies={series_id: data.info.frequency for series_id, data in inputs.items()},
+            series_titles={series_id: states[series_id].title for series_id in inputs},
             source_keys={series_id: data.info.source_key for series_id, data in inputs.items()},
             input_hash=self.input_hash,
             analysis_hash=self.analysis_hash if self.analysis else None,
@@ -151,7 +176,20 @@ def _summary(member: Sample) -> MemberSample:
     if member.error or not aligned:
         return MemberSample(error=member.error)
     start, end = (day.date() for day in aligned.table.index[[0, -1]])
-    return MemberSample(data_hash=aligned.hash, start=start, end=end, notes=aligned.notes)
+    return MemberSample(
+        data_hash=aligned.hash,
+        start=start,
+        end=end,
+        first_day=aligned.first_day,
+        last_day=aligned.last_day,
+        cut_at=member.cut_at,
+        notes=aligned.notes,
+    )
+
+
+def _with_value_alone(value: MemberValue | Valuation) -> MemberValue:
+    """What the sample tells of a member, before any comparison with the previous run."""
+    return MemberValue(fair_value=value.fair_value, latest=value.latest, path=value.path, caveats=value.caveats)
 
 
 def _analyze(tables: Mapping[str, pd.DataFrame], specification: Specification) -> GroupAnalysis:

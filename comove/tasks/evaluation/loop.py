@@ -73,16 +73,12 @@ def record(context: Context, run: Run, evaluated: Evaluated) -> None:
         for evaluation in evaluated.evaluations.values():
             if evaluation.unchanged:
                 continue
-            for data_hash, table in evaluation.tables.items():
+            for data_hash, table in (evaluation.tables | evaluation.quoted_tables).items():
                 record_table(warehouse, data_hash, table)
             if evaluation.analysis and evaluation.analysis_hash:
                 record_analysis(warehouse, evaluation.analysis_hash, evaluation.analysis, evaluation.tables)
-            if isinstance(evaluation, RelationEvaluation):
-                for data_hash, table in evaluation.valuation.tables.items():
-                    record_table(warehouse, data_hash, table)
-                # The next run traces a relation's change to its series. A group's is traced to its tables.
-                if not run.as_of:
-                    record_tested_series(warehouse, evaluation.sample.inputs.values())
+            if not run.as_of:  # the next run traces a change to its series
+                record_tested_series(warehouse, evaluation.inputs.values())
         new = (result for result in evaluated.relations if not evaluated.evaluations["relation", result.name].unchanged)
         record_outlooks(warehouse, {str(result.outlook_hash): result.outlook for result in new if result.outlook})
         record_results(warehouse, run, evaluated.relations, evaluated.groups)

@@ -10,9 +10,11 @@ from comove.base.hashing import hash_of
 from comove.base.software import versions
 from comove.checks.gates import check_table, would_pass
 from comove.config.schema import Relation
+from comove.records.changes import Change
 from comove.records.estimates import estimates_of, follow_estimates
 from comove.records.notices import fallback_caveats
-from comove.records.results import GAPS_FILLED, Change, Check, NamedResult, RelationResult, failures
+from comove.records.results import GAPS_FILLED, Check, NamedResult, RelationResult, failures
+from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
 from comove.tasks.changes.alarm import first_alarm
@@ -89,9 +91,17 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
         return self._followed(result, previous, comparison.with_gap(), edit, is_comparable=not sources.other_data)
 
     @property
+    def inputs(self) -> dict[str, Snapshot]:
+        return self.sample.inputs
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         aligned = self.sample.aligned
         return {aligned.hash: aligned.table} if aligned else {}
+
+    @property
+    def quoted_tables(self) -> dict[str, pd.DataFrame]:
+        return self.valuation.tables
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -157,15 +167,14 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
         }
 
     def _uncompared_result(self) -> RelationResult:
-        inputs, day, states, analysis = self.sample.inputs, self.sample.day, self.context.states, self.analysis
+        inputs, states, analysis = self.sample.inputs, self.context.states, self.analysis
         fallback = {series_id: problem for series_id in inputs if (problem := states[series_id].problem)}
-        has_projections = not self.relation.end and any(data.last_date > day for data in inputs.values())
         result = RelationResult(
             name=self.name,
             config=self.relation,
             error=self.error,
             warnings=series_warnings([(self.relation, inputs)], states),
-            cut_at=day if has_projections else None,
+            cut_at=self.sample.cut_at,
             fallback=fallback,
             series_hashes={series_id: data.hash for series_id, data in inputs.items()},
             series_frequencies={series_id: data.info.frequency for series_id, data in inputs.items()},

@@ -1,6 +1,7 @@
 """The sample of a relation, or of one member of a group: its series, their aligned table, and its checks."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from comove.base.errors import SampleError
 from comove.base.formatting import sentences_of
@@ -28,6 +29,12 @@ class Sample(Attempt):
     @property
     def missing_ids(self) -> list[str]:
         return [series_id for series_id in self.relation.series_ids if series_id not in self.inputs]
+
+    @property
+    def cut_at(self) -> date | None:
+        """The day after which projections are left out, if there are any."""
+        has_projections = any(data.last_date > self.day for data in self.inputs.values())
+        return self.day if has_projections and not self.relation.end else None
 
     @property
     def fingerprints(self) -> list[object]:

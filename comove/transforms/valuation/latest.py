@@ -16,12 +16,13 @@ from comove.stats.kernels.regression import with_constant
 from comove.stats.kernels.terms import Terms
 from comove.stats.results import Gap, GapHistory
 from comove.stats.summary import Analysis
+from comove.stats.types import Array
 from comove.stats.valuation.results import FairValue
 from comove.stats.valuation.today import ranked
 from comove.transforms.relation import Aligned
-from comove.transforms.valuation.arithmetic import Leaf, combination, evaluate, read
+from comove.transforms.valuation.arithmetic import Leaf, Values, combination, evaluate, read
 from comove.transforms.valuation.history import levels
-from comove.transforms.valuation.inverse import NoSolutionError, quote_of
+from comove.transforms.valuation.inverse import NoSolutionError, Quote, quote_of
 from comove.transforms.valuation.newest import Observed, values_of
 
 
@@ -82,9 +83,7 @@ def latest_reading(equation: Equation, fair_value: FairValue, observed: Mapping[
         if shown.beta.get(name) and not np.isfinite(evaluate(parse(text), values)).all():
             raise NoSolutionError(f"{relation.label(name)} is undefined at the newest values of its series")
     quote, gap = quote_of(relation, fair_value), equation.gap(observed)
-    variable = evaluate(parse(relation.variables[quote.variable]), values)
-    others = [evaluate(node, values) for node in quote.others]
-    actual = values[Leaf(quote.term, 0)] if quote.term else quote.solve(variable, variable, others)
+    variable, actual, others = _quoted_parts(relation, quote, values)
     figures = levels(quote, shown, variable, np.array(gap), actual, others).last()
     if figures is None:
         raise NoSolutionError(f"{quote.series} has no fair value at the newest values of the other series")
@@ -100,6 +99,25 @@ def latest_reading(equation: Equation, fair_value: FairValue, observed: Mapping[
         held=held,
         **figures,
     )
+
+
+def closing_path(
+    equation: Equation, fair_value: FairValue, observed: Mapping[str, Observed], shares_left: Mapping[int, float]
+) -> dict[int, float]:
+    """The quoted series with so much of the reading's gap left, by period. Empty if some share has no such value."""
+    quote = quote_of(equation.relation, fair_value)
+    variable, actual, others = _quoted_parts(equation.relation, quote, values_of(observed))
+    closed = equation.gap(observed) * (1 - np.array(list(shares_left.values())))
+    path = quote.solve(variable - closed / equation.shown.beta[quote.variable], actual, others)
+    return dict(zip(shares_left, path.tolist(), strict=True)) if np.isfinite(path).all() else {}
+
+
+def _quoted_parts(relation: Relation, quote: Quote, values: Values) -> tuple[Array, Array, list[Array]]:
+    """At these values: the quote's variable, the quoted series, and the variable's other parts."""
+    variable = evaluate(parse(relation.variables[quote.variable]), values)
+    others = [evaluate(node, values) for node in quote.others]
+    actual = values[Leaf(quote.term, 0)] if quote.term else quote.solve(variable, variable, others)
+    return variable, actual, others
 
 
 def _is_older(series: Observed, newest: Observed) -> bool:

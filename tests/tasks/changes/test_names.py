@@ -5,8 +5,9 @@ from datetime import date
 import pytest
 
 from comove.config.schema import Relation
+from comove.records.changes import Change
 from comove.records.names import names_of_series
-from comove.records.results import Change, RelationResult, SeriesState
+from comove.records.results import RelationResult, SeriesState
 from comove.records.units import variable_unit
 from comove.reports.overview.changes import change_lines
 from comove.sources.files.picking import fred_panels
