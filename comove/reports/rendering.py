@@ -38,6 +38,8 @@ from comove.records.units import capitalised
 from comove.reports.words.narrative import CAUSE_WORDS, verdict_changed
 
 FOLDER = Path(__file__).parent
+# Among 200 names without a Latin letter, two would share the usual six digits in one group of a thousand.
+MEMBER_DIGITS = 12
 
 
 class ReportError(ComoveError):
@@ -46,10 +48,28 @@ class ReportError(ComoveError):
 
 def slug(name: str) -> str:
     """A file name that no id can turn into a path or a device, and that no two ids share."""
-    plain = re.sub(r"[^A-Za-z0-9_-]+", "-", name)[:64]
-    if plain == name and not DEVICE_NAME.fullmatch(name):
-        return name
-    return f"{plain.strip('-') or 'x'}-{hash_of(name)[:6]}"
+    return name if _is_plain(name) else _with_hash(name, 6)
+
+
+def member_slug(name: str) -> str:
+    """As `slug`, but for free text. A name that could pass for another's slug gets a hash of its own.
+
+    The config refuses members that differ only in letter case.
+    """
+    looks_hashed = re.search(f"-[0-9a-f]{{{MEMBER_DIGITS}}}$", name, re.IGNORECASE)
+    return name if _is_plain(name) and not looks_hashed else _with_hash(name, MEMBER_DIGITS)
+
+
+def _is_plain(name: str) -> bool:
+    return _safe_characters(name) == name and not DEVICE_NAME.fullmatch(name)
+
+
+def _with_hash(name: str, digits: int) -> str:
+    return f"{_safe_characters(name).strip('-') or 'x'}-{hash_of(name)[:digits]}"
+
+
+def _safe_characters(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", name)[:64]
 
 
 def prose(text: str) -> Markup:
@@ -80,15 +100,25 @@ class Links:
         page = self.page("relations", result.name)
         return f"{'' if self.single_file else page}#{self.anchor_of(result)}" if result.part else page
 
+    def member(self, group: str, member: str) -> str:
+        """The page of a group's member. One that was left out has none."""
+        if self.single_file:
+            return f"#{self.anchor('groups', group, member)}"
+        return f"{self.root}{self.path('groups', group, member)}"
+
     def export(self, folder: str, file: str) -> str:
         return f"{self.root}data/{folder}/{quote(file)}"
 
     @staticmethod
-    def path(kind: str, name: str = "") -> str:
+    def path(kind: str, name: str = "", member: str = "") -> str:
+        if member:
+            return f"{kind}/{slug(name)}/{member_slug(member)}.html"
         return f"{kind}/{slug(name)}.html" if name else f"{kind}.html"
 
     @staticmethod
-    def anchor(kind: str, name: str = "") -> str:
+    def anchor(kind: str, name: str = "", member: str = "") -> str:
+        if member:
+            return f"{kind}-{slug(name)}.{member_slug(member)}"
         return f"{kind}-{slug(name)}" if name else kind
 
     @classmethod
