@@ -82,7 +82,7 @@ def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, 
     return {
         "Does it hold?": " ".join(_finding(group, analysis)),
         f"Who is {above}, and who is {below}?": " ".join(_standing(group, analysis, gap_unit(group, series))),
-        "How fast do gaps close?": _speed(analysis, example_of(group)),
+        "How fast do gaps close?": speed_in_words(analysis, example_of(group)),
     }
 
 
@@ -144,7 +144,7 @@ def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterat
         yield "These levels are not established, so the gaps need not close."
 
 
-def _speed(analysis: GroupAnalysis, relation: Relation) -> str:
+def speed_in_words(analysis: GroupAnalysis, relation: Relation) -> str:
     shortest, longest = analysis.half_life_interval or (None, None)
     if not (analysis.half_life and shortest):
         return "No half-life is given, since the data do not show one."

@@ -2,7 +2,7 @@
 
 from comove.base.formatting import counted, fixed
 from comove.reports.tables import Number
-from comove.stats.valuation.results import Followed
+from comove.stats.valuation.results import Record
 
 QUOTED_YEARS = 5
 MONTHS_A_YEAR, WEEKS_A_YEAR = 12, 52
@@ -10,7 +10,7 @@ MONTHS_A_YEAR, WEEKS_A_YEAR = 12, 52
 NEARLY = 0.9
 
 
-def quoted_horizon(followed: Followed) -> int:
+def quoted_horizon(followed: Record) -> int:
     """The position of five years, or else of the longest horizon short of that. No result enters the choice."""
     if followed.periods_a_year is None:
         return len(followed.horizons) - 1
@@ -31,10 +31,10 @@ def span_words(periods: int, periods_a_year: int | None) -> str:
     return counted(round(weeks), "week") if weeks >= NEARLY else counted(periods, "day")
 
 
-def horizon_cells(followed: Followed) -> list[Number]:
+def horizon_cells(followed: Record) -> list[Number]:
     """A page shows the words, and a CSV holds the count of periods."""
     return [Number(span_words(horizon, followed.periods_a_year), horizon) for horizon in followed.horizons]
 
 
-def horizon_words(followed: Followed) -> list[str]:
+def horizon_words(followed: Record) -> list[str]:
     return [span_words(horizon, followed.periods_a_year) for horizon in followed.horizons]

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator
 from comove.base.formatting import counted, fixed, listed, p_equals
 from comove.config.schema import Relation
 from comove.reports.valuation.horizons import horizon_words, quoted_horizon
-from comove.reports.valuation.valued import ValuedGap
+from comove.reports.valuation.valued import ValuedGap, slopes_of_record
+from comove.stats.groups.results import GroupAnalysis
 from comove.stats.types import SIGNIFICANCE
-from comove.stats.valuation.results import Followed
+from comove.stats.valuation.results import Followed, Mover, PooledRecord, Record
 
 # With fewer stretches of the quoted horizon than this, the sentence counts them.
 FEW_SPANS = 5
@@ -15,25 +16,52 @@ FEW_SPANS = 5
 
 def record_sentences(followed: Followed, valued: ValuedGap, related: Collection[str]) -> Iterator[str]:
     """`related` names the variables that the verdict found related, if any. It has discounted their own return."""
-    at, relation, slopes = quoted_horizon(followed), valued.relation, valued.other_slopes(followed)
-    horizon, chance = horizon_words(followed)[at], _chance(followed.chance_lower[at], followed.chance_upper[at])
-    standing = "beats chance" if followed.beats_chance else "could be chance"
-    is_beyond_chance = followed.closed[at] > followed.chance_upper[at]
-    yield (
-        f"After {horizon}, past gaps{f' at {slopes}' if slopes else ''} had on average {_share(followed.closed[at])}, "
-        f"where {wanderers(relation)} {chance}; {'' if is_beyond_chance == followed.beats_chance else 'yet '}"
-        f"over all horizons the record {standing} ({_pvalue(followed)}){_through(followed, relation, at)}."
-    )
-    if (spans := followed.spans[at]) < FEW_SPANS:
+    slopes = valued.other_slopes(followed)
+    return _sentences(f"past gaps at {slopes}" if slopes else "past gaps", followed, valued.relation, related)
+
+
+def pooled_sentences(analysis: GroupAnalysis, relation: Relation) -> Iterator[str]:
+    """The record of all the gaps of a group, or why it has none. `relation` is any member's."""
+    if not (record := analysis.followed):
+        yield from filter(None, [analysis.why_not_followed])
+        return
+    gaps = "the members' past gaps"
+    if record.estimated:
+        gaps += f" at {slopes_of_record(record, relation, analysis.has_common_slopes)}"
+    yield from _sentences(gaps, record, relation, analysis.variables if analysis.verdict == "holds" else ())
+
+
+def relative_sentence(record: PooledRecord, relation: Relation) -> str:
+    """The record of a group's gaps less their shared part. What qualifies `pooled_sentences` holds for it too."""
+    return f"{_beside_chance('past gaps less their shared part', record.relative, record, relation)}."
+
+
+def _sentences(gaps: str, record: Record, relation: Relation, related: Collection[str]) -> Iterator[str]:
+    at = quoted_horizon(record)
+    yield f"{_beside_chance(gaps, record, record, relation)}{_through(record, relation, at)}."
+    if (spans := record.spans[at]) < FEW_SPANS:
         yield f"That rests on only {counted(spans, 'such span')}."
-    if not followed.beats_chance:
+    if not record.beats_chance:
         if related:
             yield "That is no evidence against the verdict, whose test is more powerful."
         return
-    if names := [relation.label(name) for name in followed.return_alone if name not in related]:
+    if names := [relation.label(name) for name in record.return_alone if name not in related]:
         yield f"It may be no more than the own return of {listed(names)} to a mean or trend, which needs no relation."
     elif not related:
         yield f"It is no second verdict, and does not establish {'a return' if relation.alone else 'the relation'}."
+
+
+def _beside_chance(gaps: str, shares: Record | Mover, record: Record, relation: Relation) -> str:
+    """`shares` are those of the `gaps`, at the horizons of the `record`."""
+    at, beats_chance = quoted_horizon(record), shares.pvalue <= SIGNIFICANCE
+    horizon, chance = horizon_words(record)[at], _chance(shares.chance_lower[at], shares.chance_upper[at])
+    standing = "beats chance" if beats_chance else "could be chance"
+    is_beyond_chance = shares.closed[at] > shares.chance_upper[at]
+    return (
+        f"After {horizon}, {gaps} had on average {_share(shares.closed[at])}, "
+        f"where {wanderers(relation)} {chance}; {'' if is_beyond_chance == beats_chance else 'yet '}"
+        f"over all horizons the record {standing} ({_pvalue(shares.pvalue)})"
+    )
 
 
 def _percent(share: float) -> str:
@@ -60,12 +88,12 @@ def _chance(lower: float, upper: float) -> str:
     return f"range from widening by {_percent(-lower)} to closing by {_percent(upper)}"
 
 
-def _pvalue(followed: Followed) -> str:
-    text = p_equals(followed.pvalue)
-    return f"{text}, just above 5%" if not followed.beats_chance and text == p_equals(SIGNIFICANCE) else text
+def _pvalue(pvalue: float) -> str:
+    text = p_equals(pvalue)
+    return f"{text}, just above 5%" if pvalue > SIGNIFICANCE and text == p_equals(SIGNIFICANCE) else text
 
 
-def _through(followed: Followed, relation: Relation, at: int) -> str:
+def _through(followed: Record, relation: Relation, at: int) -> str:
     """The variables whose own part beats chance, at a level that is shared among all that were tried.
 
     A driver gets no credit. If the data say that it adjusts, a caveat does.

@@ -8,13 +8,22 @@ from comove.reports.charts import Chart, chart, line, numbers, rule
 from comove.reports.tables import Number, Row, Table, count, probability
 from comove.reports.valuation.horizons import horizon_cells, horizon_words
 from comove.reports.valuation.record import wanderers
-from comove.stats.valuation.results import Followed, Mover
+from comove.stats.valuation.results import Mover, PooledRecord, Record
 
 
-def record_chart(followed: Followed, relation: Relation) -> Chart:
+def record_chart(followed: Record, relation: Relation) -> Chart:
+    gap = "the members' gaps" if isinstance(followed, PooledRecord) else "a gap"
+    return _chart(f"The share of {gap} that closed, each gap as it was known at the time", followed, followed, relation)
+
+
+def relative_chart(followed: PooledRecord, relation: Relation) -> Chart:
+    return _chart("The share that closed of each gap less the shared part", followed.relative, followed, relation)
+
+
+def _chart(title: str, shares: Record | Mover, followed: Record, relation: Relation) -> Chart:
     """Bars for chance, and no band, since the horizons are few and unevenly spaced."""
     horizons = horizon_words(followed)
-    closed, lower, upper = 100 * np.array([followed.closed, followed.chance_lower, followed.chance_upper])
+    closed, lower, upper = 100 * np.array([shares.closed, shares.chance_lower, shares.chance_upper])
     chance = {
         "type": "bar",
         "name": "By chance",
@@ -27,10 +36,7 @@ def record_chart(followed: Followed, relation: Relation) -> Chart:
         "tone": 1,
     }
     share = line(horizons, closed, "Closed", mode="lines+markers") | {"marker": {"size": 9}}
-    caption = (
-        f"The share of a gap that closed, each gap as it was known at the time, since {followed.start}. "
-        f"Nine times in ten, {wanderers(relation)} stay within the bars."
-    )
+    caption = f"{title}, since {followed.start}. Nine times in ten, {wanderers(relation)} stay within the bars."
     x, y = {"title": "Time since the gap", "type": "category"}, {"title": "Percent closed"}
     return chart(caption, [chance, share], x, y, [rule(0, "solid"), rule(100)])
 
@@ -40,10 +46,14 @@ def _part_of(relation: Relation, variable: str) -> str:
     return f"The move of {label}, a driver" if variable in relation.exogenous else f"Through {label}"
 
 
-def record_table(followed: Followed, relation: Relation) -> Table:
-    records: list[tuple[str, Followed | Mover]] = [("The gap", followed)]
+def record_table(followed: Record, relation: Relation) -> Table:
+    records: list[tuple[str, Record | Mover]] = [
+        ("The gaps" if isinstance(followed, PooledRecord) else "The gap", followed)
+    ]
     if len(followed.movers) > 1:
         records += [(_part_of(relation, name), mover) for name, mover in followed.movers.items()]
+    if isinstance(followed, PooledRecord):
+        records.append(("The gaps less their shared part", followed.relative))
     rows: list[Row] = []
     for name, record in records:
         for at, horizon in enumerate(horizon_cells(followed)):
@@ -56,6 +66,8 @@ def record_table(followed: Followed, relation: Relation) -> Table:
         "gaps closed, so a share can lie within chance where it is small, or outside where it is not. Spans are "
         "those that do not overlap."
     )
-    if len(records) > 1:
+    if isinstance(followed, PooledRecord):
+        note += " They are counted on the calendar, and not for each member."
+    if len(followed.movers) > 1:
         note += " A variable's part is its move beyond its usual drift, so the parts need not add up."
     return Table("followed", "The share of past gaps that closed", header, rows, note)

@@ -14,11 +14,21 @@ from comove.records.results import SeriesState
 from comove.records.units import OWN, Unit, capitalised
 from comove.records.valuation import Reading
 from comove.stats.results import GapHistory
-from comove.stats.valuation.results import Followed
+from comove.stats.valuation.results import Followed, Record
 
 FAIR_VALUE = "fair value"
 # Slopes within this share of each other give nearly the same gap.
 SAME_SLOPE = 0.02
+
+
+def slopes_of_record(record: Record, relation: Relation, has_common_slopes: bool) -> str:
+    """The slopes at which a record takes each past gap, in words."""
+    if not record.estimated:
+        return "the theory's slopes"
+    method = "pooled OLS" if has_common_slopes else "OLS"
+    if len(record.estimated) == len(record.movers) - 1:
+        return f"slopes by {method}"
+    return f"the theory's slopes and {method} on {listed(map(relation.label, record.estimated))}"
 
 
 @dataclass(frozen=True)
@@ -26,7 +36,7 @@ class ValuedGap:
     """`start` and `end` are the sample's periods, and `series` and `frequencies` are by id.
 
     `level_noun` is what the fair value is called. That of one series is no more than its own average or trend.
-    `doubt` marks it as "assumed" or "not established".
+    `doubt` marks it as "assumed" or "not established". A member of a group may share its slopes with the others.
     """
 
     relation: Relation
@@ -39,6 +49,7 @@ class ValuedGap:
     end: str
     level_noun: str = FAIR_VALUE
     doubt: str | None = None
+    has_common_slopes: bool = False
 
     @property
     def gap_unit(self) -> Unit:
@@ -69,11 +80,7 @@ class ValuedGap:
         names = {*followed.beta, *self.shown.beta}
         if all(isclose(followed.beta.get(name, 0), self.shown.beta.get(name, 0), rel_tol=SAME_SLOPE) for name in names):
             return None
-        if not followed.estimated:
-            return "the theory's slopes"
-        if len(followed.estimated) == len(followed.movers) - 1:
-            return "slopes by OLS"
-        return f"the theory's slopes and OLS on {listed(map(self.relation.label, followed.estimated))}"
+        return slopes_of_record(followed, self.relation, self.has_common_slopes)
 
     @property
     def quoted_name(self) -> str:
