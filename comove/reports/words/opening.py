@@ -1,9 +1,11 @@
 """The short answers that open a relation's page, and the caveats that could change one of them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 from comove.base.formatting import is_borderline, listed, number
 from comove.base.periods import MONTHS, when
+from comove.records.groups import MemberResult
 from comove.records.pass_through_words import pass_through_answers
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
 from comove.records.units import Unit, duration
@@ -72,26 +74,26 @@ def _answers_on_one_gap(
     return parts | verdict if valued else verdict | parts
 
 
-def valued_gap(result: RelationResult, units: Mapping[str, Unit], series: Iterable[SeriesState]) -> ValuedGap | None:
-    analysis, reading = result.analysis, result.reading
-    if not (analysis and reading and (shown := analysis.shown)):
+def valued_gap(
+    result: RelationResult | MemberResult, units: Mapping[str, Unit], series: Iterable[SeriesState]
+) -> ValuedGap | None:
+    """None where there is no reading."""
+    reading, shown = result.reading, result.shown
+    if not (reading and shown):
         return None
-    states, noun = {state.id: state for state in series}, level_noun(result)
+    states = {state.id: state for state in series}
+    with_sample = partial(ValuedGap, result.config, reading, shown, units, states, result.series_frequencies)
+    if isinstance(result, MemberResult):
+        group, own = result.analysis, result.estimates
+        assert group and own and own.start and own.end
+        doubt = None if group.verdict == "holds" else "not established"
+        return with_sample(own.start, own.end, level_noun(result), doubt, group.has_common_slopes)
+    analysis = result.analysis
+    assert analysis
     doubt = None if analysis.found and lead_of(analysis) else "not established"
     if analysis.is_imposed or (analysis.long_run and not is_established(analysis)):
         doubt = "assumed"
-    return ValuedGap(
-        result.config,
-        reading,
-        shown,
-        units,
-        states,
-        result.series_frequencies,
-        analysis.start,
-        analysis.end,
-        noun,
-        doubt,
-    )
+    return with_sample(analysis.start, analysis.end, level_noun(result), doubt)
 
 
 def disagreements(result: RelationResult) -> list[str]:

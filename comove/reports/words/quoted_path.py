@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from comove.base.formatting import listed
 from comove.base.periods import period_span, when
+from comove.records.groups import MemberResult
 from comove.records.results import RelationResult
 from comove.records.units import Unit
 from comove.reports.equilibrium import is_system, lead_of
@@ -17,13 +18,15 @@ def headline_step(result: RelationResult, forecast: ShownForecast) -> int:
     return forecast.elapsed + (result.config.horizon or (12 if result.config.frequency == "monthly" else 4)) - 1
 
 
-def level_noun(result: RelationResult) -> str:
+def level_noun(result: RelationResult | MemberResult) -> str:
     """One series has no fair value but its own average or trend. A series in a ratio has one."""
+    is_of_ratio = result.fair_value and not result.fair_value.of_variable and len(result.config.series_ids) > 1
+    if is_of_ratio or not result.config.alone:
+        return FAIR_VALUE
+    if isinstance(result, MemberResult):
+        return "trend" if result.config.trend else "average"
     analysis = result.analysis
     assert analysis
-    is_of_ratio = result.fair_value and not result.fair_value.of_variable and len(result.config.series_ids) > 1
-    if is_of_ratio or not analysis.alone:
-        return FAIR_VALUE
     fitted = analysis.model.relations[0] if analysis.model and lead_of(analysis) else analysis.theory_gap
     if fitted and "(trend)" in fitted.terms:
         return "trend"
