@@ -9,8 +9,9 @@ from comove.stats.results import GapKind
 from comove.stats.types import Verdict
 
 Cause: TypeAlias = Literal["new_data", "revision", "config", "software"]
-# Where a gap's slopes come from: Johansen's maximum likelihood, a regression in levels, or the theory alone.
-Estimator: TypeAlias = Literal["maximum_likelihood", "least_squares", "theory"]
+# Where a gap's slopes come from: Johansen's maximum likelihood, a regression in levels, one for all the members of a
+# group, or the theory alone.
+Estimator: TypeAlias = Literal["maximum_likelihood", "least_squares", "pooled_dols", "theory"]
 
 
 class Revision(Frozen):
@@ -64,7 +65,7 @@ class GapMove(Frozen):
 
 
 class GapChange(GapMove):
-    """Why a relation's gap has moved.
+    """Why the gap of a relation or of a group's member has moved.
 
     `from_series` and `from_estimates` add up to `after` minus `before`. The others give their detail.
 
@@ -73,6 +74,8 @@ class GapChange(GapMove):
     of the software and the config. `config_keys` are those of the edited keys that can bear on the gap.
 
     `data_changed_estimator` is true if the data brought a gap of another kind, or with slopes from another estimator.
+
+    `from_series` is empty if the old series are not at hand, as a group's result of release 1.2 has kept none.
     """
 
     from_series: dict[str, float]
@@ -96,7 +99,7 @@ class Quoted(Frozen):
 
 
 class ReadingChange(GapChange):
-    """Why a relation's reading has moved, which is the latest one or else the sample's last period.
+    """Why a reading has moved, which is the latest one or else the sample's last period.
 
     Unless it `involves_latest`, it is the move of the sample's gap. `from_season` lies within `from_estimates`.
     `quoted_before` is None if the previous result is of release 1.2.
@@ -164,6 +167,8 @@ class Change(Frozen):
 
     `reading` is the move of the reading since the previous result. `reading_news` is its move since the one that was
     last news, if it is news now.
+
+    A group's member has no verdict, `pvalue` or `coef` here. Common slopes can move its gap without any `causes`.
     """
 
     causes: list[Cause] = []

@@ -1,15 +1,18 @@
-"""Large moves of a relation's slopes and half-life.
+"""Large moves of the slopes behind a gap, and of a relation's half-life.
 
 They are measured from the estimates that were last news, so that many small steps cannot add up unseen.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from comove.records.changes import Estimates, EstimatesMoved, Estimator
 from comove.records.equations import has_given_slopes, nameless_shape
-from comove.records.results import RelationResult
+from comove.records.groups import MemberResult
+from comove.records.results import GapResult, RelationResult
+from comove.stats.model.results import Model
 
 if TYPE_CHECKING:  # the console imports this module, and a screen needs no pandas
     import pandas as pd
@@ -21,46 +24,49 @@ HALF_LIFE_FACTOR = 1.5
 ESTIMATOR_WORDS: dict[Estimator, str] = {
     "maximum_likelihood": "by maximum likelihood",
     "least_squares": "by OLS",
+    "pooled_dols": "by pooled DOLS",
     "theory": "from the theory",
 }
+# The estimates to measure the next run from, and any large move.
+NotedAndMoved: TypeAlias = tuple[Estimates | None, EstimatesMoved | None]
 
 
-def estimator_of(result: RelationResult) -> Estimator | None:
+def estimator_of(result: GapResult) -> Estimator | None:
     """Where the shown gap's slopes come from, if there is a gap and it has slopes."""
-    analysis, relation = result.analysis, result.config
-    if not (analysis and analysis.shown) or relation.alone:
+    shown, relation = result.shown_gap, result.config
+    if not shown or relation.alone:
         return None
     if relation.long_run:
         return "theory" if has_given_slopes(relation) else "maximum_likelihood"
-    if analysis.model and analysis.shown.kind == "model" and analysis.model.assumed_by != "impose":
-        return "theory" if analysis.model.imposed else "maximum_likelihood"
+    if isinstance(result, MemberResult) and result.analysis and result.analysis.has_common_slopes:
+        return "pooled_dols"
+    if (model := _model(result)) and shown.kind == "model" and model.assumed_by != "impose":
+        return "theory" if model.imposed else "maximum_likelihood"
     has_open_slopes = not relation.vector and len(relation.coefficients or ()) < len(relation.variables) - 1
     return "least_squares" if has_open_slopes else "theory"
 
 
-def estimates_of(result: RelationResult) -> Estimates | None:
-    analysis = result.analysis
-    if not (analysis and (shown := analysis.shown)) or shown.badly_scaled:
+def estimates_of(result: GapResult) -> Estimates | None:
+    shown, end, model = result.shown, result.last_period, _model(result)
+    if not (shown and end) or shown.badly_scaled:
         return None
     return Estimates(
         kind=shown.kind,
         variable=shown.variable,
-        end=analysis.end,
+        end=end,
         slopes={name: 0.0 - weight for name, weight in shown.beta.items() if name != shown.variable},
-        half_life=analysis.model.half_life if analysis.model and shown.kind == "model" else None,
+        half_life=model.half_life if model and shown.kind == "model" else None,
         estimator=estimator_of(result),
     )
 
 
-def follow_estimates(
-    before: RelationResult, result: RelationResult, table: "pd.DataFrame | None"
-) -> tuple[Estimates | None, EstimatesMoved | None]:
+def follow_estimates(before: GapResult, result: GapResult, table: "pd.DataFrame | None") -> NotedAndMoved:
     """The estimates to measure the next run from, and any large move since the last such.
 
     Only estimates of one thing, by one estimator, are compared.
     """
     old, new = before.noted_estimates or estimates_of(before), estimates_of(result)
-    if not (new and result.analysis and (shown := result.analysis.shown)) or table is None:
+    if new is None or table is None:
         return None, None
     if (
         old is None
@@ -70,11 +76,35 @@ def follow_estimates(
         or nameless_shape(before.config) != nameless_shape(result.config)
     ):
         return new, None
+    return _compared(old, new, lambda name: _leverage(result, table, name))
 
+
+def follow_common_slopes(
+    old: Estimates | None, members: Sequence[MemberResult], tables: "Mapping[str, pd.DataFrame]"
+) -> NotedAndMoved:
+    """As `follow_estimates`, for a group. A slope's move is large if it is so for the median member."""
+    newest = max(members, key=lambda member: member.last_period or "")
+    new = estimates_of(newest) if estimator_of(newest) == "pooled_dols" else None
+    if not (old and new):
+        return new, None
+
+    def leverage(name: str) -> float:
+        return float(np.median([_leverage(member, tables[member.member], name) for member in members]))
+
+    return _compared(old, new, leverage)
+
+
+def _leverage(result: GapResult, table: "pd.DataFrame", name: str) -> float:
+    """By how many of its standard deviations the gap shifts if the slope on that variable moves by one."""
+    assert result.shown
+    return float(table[name].std() / np.std(result.shown.history))
+
+
+def _compared(old: Estimates, new: Estimates, leverage: Callable[[str], float]) -> NotedAndMoved:
     def is_large(name: str) -> bool:
         move = abs(new.slopes[name] - old.slopes[name])
-        effect = move * table[name].std() / np.std(shown.history)
-        return bool(effect >= ALWAYS_LARGE or (effect >= LARGE_IF_A_TENTH and move >= abs(old.slopes[name]) / 10))
+        effect = move * leverage(name)
+        return effect >= ALWAYS_LARGE or (effect >= LARGE_IF_A_TENTH and move >= abs(old.slopes[name]) / 10)
 
     slopes = {name: (old.slopes[name], new.slopes[name]) for name in new.slopes if is_large(name)}
     shorter, longer = sorted(np.inf if estimates.half_life is None else estimates.half_life for estimates in (old, new))
@@ -89,6 +119,12 @@ def follow_estimates(
     )
 
 
-def _rank(result: RelationResult) -> int | None:
+def _model(result: GapResult) -> Model | None:
+    """A group's member has none."""
+    return result.analysis.model if isinstance(result, RelationResult) and result.analysis else None
+
+
+def _rank(result: GapResult) -> int | None:
     """With another rank, the first relation has other variables in it."""
-    return result.analysis.model.rank if result.analysis and result.analysis.model else None
+    model = _model(result)
+    return model.rank if model else None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from comove.base.formatting import listed
 from comove.records.changes import GapChange, ReadingChange
-from comove.records.results import RelationResult
+from comove.records.results import GapResult
 from comove.records.units import capitalised
 
 
@@ -19,7 +19,7 @@ def edit_of(keys: list[str]) -> str:
     return f"the config edit ({', '.join(keys)})"
 
 
-def gap_parts(result: RelationResult, gap: GapChange) -> list[GapPart]:
+def gap_parts(result: GapResult, gap: GapChange) -> list[GapPart]:
     """They add up to the gap's change. Some may be zero."""
     name = result.series_name
     # A latest reading also moves where it takes a period's mean in place of its last day.
@@ -47,7 +47,7 @@ def _named(name: str, value: float) -> GapPart:
     return GapPart(name, capitalised(name), value)
 
 
-def _name_of_the_rest(result: RelationResult, gap: GapChange) -> str:
+def _name_of_the_rest(result: GapResult, gap: GapChange) -> str:
     """Mostly new estimates. Causes that could not be told apart are named together."""
     change, names = result.change, []
     if change.software and gap.from_software is None:
@@ -57,7 +57,10 @@ def _name_of_the_rest(result: RelationResult, gap: GapChange) -> str:
         names.append("config edit")
     if not names and gap.data_changed_estimator:
         return "the switch of gaps"
-    if not names or {"new_data", "revision"} & {*change.causes}:
+    has_own_data = bool({"new_data", "revision"} & {*change.causes})
+    if has_own_data and not gap.from_series:
+        names.append("the data")
+    if not names or has_own_data or gap.previous_estimator == "pooled_dols":
         names.append("new estimates")
     # In a latest reading the season has a part of its own.
     if result.config.seasonal and gap.before_period != gap.after_period and not _is_of_latest(gap):

@@ -3,11 +3,11 @@
 from comove.base.formatting import listed
 from comove.base.periods import period_label
 from comove.records.changes import ReadingChange
-from comove.records.results import RelationResult
+from comove.records.results import GapResult
 from comove.records.valuation import Reading
 
 
-def quoted_move(result: RelationResult, reading: Reading, move: ReadingChange) -> str:
+def quoted_move(result: GapResult, reading: Reading, move: ReadingChange) -> str:
     """A clause such as "the yen went from 152 to 159 against a fair value of 82"."""
     name, old = result.quoted_name, move.quoted_before
     actual, level = reading.quoted(reading.actual), reading.quoted(reading.level)
@@ -20,7 +20,7 @@ def quoted_move(result: RelationResult, reading: Reading, move: ReadingChange) -
     return f"{moved} and fair value {'went ' if old_actual == actual else ''}from {old_level} to {level}"
 
 
-def older_series(result: RelationResult, reading: Reading) -> str | None:
+def older_series(result: GapResult, reading: Reading) -> str | None:
     """A sentence that dates the series which are behind the reading's own date."""
     names: dict[str, list[str]] = {}
     for series_id, day in sorted(reading.held.items(), key=lambda item: item[1]):
