@@ -73,9 +73,9 @@ def check_table(name: str, table: pd.DataFrame, frequency: Frequency, shortest: 
     return _run("relation", name, table.reset_index(), _table_rules(table, shortest), frequency)
 
 
-def would_pass(table: pd.DataFrame) -> bool:
+def would_pass(table: pd.DataFrame, shortest: int = MIN_OBSERVATIONS) -> bool:
     """Whether `check_table` would find no fault, without the seconds that Great Expectations takes to import."""
-    rules = _table_rules(table, MIN_OBSERVATIONS)
+    rules = _table_rules(table, shortest)
     return all(IN_PANDAS[rule.expectation](table, **rule.arguments) for rule in rules)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from comove.base.errors import UsageError, nearest_name
+from comove.base.formatting import listed
 from comove.base.writing.outputs import WAREHOUSE
 from comove.config.environment import setting
 from comove.config.expressions import canonical_id
@@ -166,7 +167,7 @@ def resolve_job(
 
 
 def resolve_backfill(config: Path | None, out: Path | None, names: Sequence[str], force: bool) -> tuple[Job, list[str]]:
-    """The job and its series ids. Each name is a relation's, or the id of a series that the config uses."""
+    """The job and its series ids. Each name is a relation's or a group's, or the id of one of the config's series."""
     job = replace(resolve_job(config=config, out=out, force=force, stored=True), source="fred")
     ids = []
     for name in names:
@@ -175,7 +176,8 @@ def resolve_backfill(config: Path | None, out: Path | None, names: Sequence[str]
         elif canonical_id(name) in job.series_ids:
             ids.append(canonical_id(name))
         else:
-            hint = nearest_name(name, [*job.relations, *job.groups, *job.series_ids])
+            known = [*job.relations, *job.groups, *job.series_ids]
+            hint = _hint_for_member(name, job.config) or nearest_name(name, known)
             raise UsageError(f"The config has no relation or series '{name}'. {hint}")
     return job, list(dict.fromkeys(ids)) or job.series_ids
 
@@ -239,6 +241,19 @@ def _require_usable(job: Job, *, explicit_files: bool) -> None:
 def require_relations(names: Sequence[str], config: Config) -> None:
     for name in names:
         if name not in (known := [*config.relations, *config.groups]):
-            raise UsageError(
-                f"There is no relation{' or group' if config.groups else ''} '{name}'. {nearest_name(name, known)}"
-            )
+            hint = _hint_for_member(name, config) or nearest_name(name, known)
+            raise UsageError(f"There is no relation{' or group' if config.groups else ''} '{name}'. {hint}")
+
+
+def _hint_for_member(name: str, config: Config) -> str | None:
+    """What to give instead, if the name is a member's: by itself, or after its group's and a dot or a slash."""
+    found = {
+        group_name: member
+        for group_name, group in config.groups.items()
+        for member in group.members
+        if canonical_id(name) in map(canonical_id, (member, f"{group_name}.{member}", f"{group_name}/{member}"))
+    }
+    if not found:
+        return None
+    member, groups = next(iter(found.values())), listed([f"'{group_name}'" for group_name in found])
+    return f"{member} is a member of {groups}. A group's members are tested together, so give the group's name."

@@ -1,8 +1,8 @@
 """The record of a group in one run."""
 
-from collections.abc import Iterable
-from datetime import date
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from typing import Any, Literal, Self
 
 from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
@@ -12,7 +12,7 @@ from comove.records.changes import Cause, Change, Estimates, GapMove, ReadingCha
 from comove.records.notices import fallback_caveats, said_once
 from comove.records.results import Check, GapResult
 from comove.records.valuation import Latest
-from comove.stats.groups.results import Grounds, GroupAnalysis, GroupVerdict, Member
+from comove.stats.groups.results import Grounds, GroupAnalysis, GroupTestName, GroupVerdict, Member
 from comove.stats.results import GapHistory, ShownGap
 from comove.stats.valuation.results import FairValue
 
@@ -274,3 +274,54 @@ class GroupResult(Frozen):
         internal = {"name", "samples", "values", "checks", "input_hash", "analysis_hash", "analysis"}
         internal |= {"series_frequencies", "series_titles", "source_keys"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}
+
+
+class GroupHeadline(Frozen):
+    """The few numbers of a group that are followed over time, under the keys of a relation's `Headline`.
+
+    `pvalue` is the pooled test's. `coef` holds the common slopes, or else the members' mean ones. `nobs` counts the
+    periods that any member has, and `members` those that were tested. A group has no one `gap`: `gaps` has each
+    member's, in its own last period.
+    """
+
+    verdict: GroupVerdict | Literal["failed"]
+    pvalue: float | None = None
+    coef: dict[str, float] = {}
+    nobs: int | None = None
+    end: date | None = None
+    gap: None = None
+    borderline: bool = False
+    decided_by: GroupTestName | None = None
+    deciding_pvalue: float | None = None
+    has_common_slopes: bool = False
+    half_life: float | None = None
+    members: int | None = None
+    gaps: dict[str, float] = {}
+
+    @classmethod
+    def of(cls, analysis: GroupAnalysis, ends: Mapping[str, date]) -> Self:
+        """`ends` has the date of the last row in each member's table."""
+        return cls(
+            verdict=analysis.verdict,
+            pvalue=analysis.pvalue,
+            coef={name: slope.mean for name, slope in analysis.slopes.items()},
+            nobs=len(analysis.periods),
+            end=max(ends[name] for name in analysis.tested),
+            borderline=analysis.borderline,
+            decided_by=analysis.grounds.test,
+            deciding_pvalue=analysis.grounds.pvalue,
+            has_common_slopes=analysis.has_common_slopes,
+            half_life=analysis.half_life,
+            members=len(analysis.tested),
+            gaps={name: member.gap.value for name, member in analysis.members.items() if member.gap},
+        )
+
+    @property
+    def verdict_words(self) -> str:
+        return group_verdict_words(self.verdict, self.borderline)
+
+
+class PastGroupResult(GroupHeadline):
+    run: int
+    started_at: datetime
+    causes: list[Cause]

@@ -449,7 +449,8 @@ class ScreenSummary(Frozen):
         return {reason: ", ".join(key for key, why in self.skipped.items() if why == reason) for reason in reasons}
 
 
-def history_json(name: str, by_run: Iterable[PastResult], by_vintage: Mapping[date, Headline]) -> str:
+def history_json(name: str, by_run: Iterable[Frozen], by_vintage: Mapping[date, Frozen]) -> str:
+    """The headlines of a relation or a group. Either has its name under `relation`."""
     document = {
         "schema": JSON_SCHEMA,
         "relation": name,

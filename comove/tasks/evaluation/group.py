@@ -11,7 +11,7 @@ from comove.base.formatting import abridged, counted
 from comove.base.hashing import hash_of
 from comove.base.periods import period_label, period_span
 from comove.base.software import versions
-from comove.checks.gates import check_table
+from comove.checks.gates import check_table, would_pass
 from comove.config.groups import Group
 from comove.records.groups import GroupResult, MemberSample, MemberValue
 from comove.records.results import Check
@@ -54,19 +54,25 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         self.context.runner.run("validate", self._validate_members, self.name, [self.name])
 
     def plan_analysis(self) -> tuple[str, Callable[[], GroupAnalysis]]:
-        specification = replace(self.group.specification, outliers=self._known_outliers())
+        specification = self.specification
         hashes = [(name, aligned.hash) for name, aligned in self._passed.items()]
-        return hash_of(hashes, asdict(specification), versions()), partial(_analyze, self._member_tables, specification)
+        work = partial(_analyze, self.tables_by_member, specification)
+        return hash_of(hashes, asdict(specification), versions()), work
 
     def result(self) -> GroupResult:
         result, previous, states = self._uncompared_result(), self.previous, self.context.states
         if previous is None:
             return result
-        tables = self._member_tables
+        tables = self.tables_by_member
         previous_tables = member_tables(self.context.warehouse, previous) if tables else {}
         change = compare_groups(previous, previous_tables, result, tables, source_changes(previous, result, states))
         news = group_news(result.model_copy(update={"change": change}), states)
         return result.model_copy(update={"change": change.model_copy(update={"news": news})})
+
+    @property
+    def specification(self) -> Specification:
+        """The options with which the members that passed the gate are tested."""
+        return replace(self.group.specification, outliers=self._known_outliers())
 
     @property
     def inputs(self) -> dict[str, Snapshot]:
@@ -98,7 +104,7 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         return {member.name: member.aligned for member in self.members if member.aligned and not member.error}
 
     @property
-    def _member_tables(self) -> dict[str, pd.DataFrame]:
+    def tables_by_member(self) -> dict[str, pd.DataFrame]:
         return {name: aligned.table for name, aligned in self._passed.items()}
 
     def _align_members(self) -> None:
@@ -110,18 +116,24 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         for member in self.members:
             if aligned := member.aligned:
                 with member.containing_failure():
-                    member.pass_gate(check_table(self.name, aligned.table, aligned.frequency, MIN_MEMBER_OBSERVATIONS))
+                    member.pass_gate(self._gate(aligned))
         if (count := len(self._passed)) < FEWEST_MEMBERS:
             reasons = without_repeats([member.error for member in self.members if member.error][:FEWEST_MEMBERS])
             raise SampleError(
                 f"Only {count} of its members can be tested, and a group needs {FEWEST_MEMBERS}. {reasons}"
             )
 
+    def _gate(self, aligned: Aligned) -> list[Check]:
+        """As for a relation, a command without pages spares itself Great Expectations where it would find no fault."""
+        if self.context.job.shown_as != "page" and would_pass(aligned.table, MIN_MEMBER_OBSERVATIONS):
+            return []
+        return check_table(self.name, aligned.table, aligned.frequency, MIN_MEMBER_OBSERVATIONS)
+
     def _known_outliers(self) -> list[str]:
         """The declared outliers. A sample of the past leaves out the periods that were still to come."""
         if not self.context.is_of_the_past:
             return self.group.outliers
-        end = max(table.index[-1].date() for table in self._member_tables.values())
+        end = max(table.index[-1].date() for table in self.tables_by_member.values())
         last_period = period_label(end, self.group.frequency)
         last_day = period_span(last_period)[1]
         spans = [(text.split("..")[0], text.split("..")[-1]) for text in self.group.outliers]
