@@ -84,10 +84,11 @@ def valued_gap(
     states = {state.id: state for state in series}
     with_sample = partial(ValuedGap, result.config, reading, shown, units, states, result.series_frequencies)
     if isinstance(result, MemberResult):
-        group, own = result.analysis, result.estimates
-        assert group and own and own.start and own.end
+        group = result.analysis
+        assert group
+        start, end = (str(period) for period in (group.members[result.member].start, result.last_period))
         doubt = None if group.verdict == "holds" else "not established"
-        return with_sample(own.start, own.end, level_noun(result), doubt, group.has_common_slopes)
+        return with_sample(start, end, level_noun(result), doubt, group.has_common_slopes)
     analysis = result.analysis
     assert analysis
     doubt = None if analysis.found and lead_of(analysis) else "not established"
