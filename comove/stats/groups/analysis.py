@@ -207,6 +207,7 @@ def _members(test: GroupTest, slopes: list[dict[str, float]], records: Records) 
     qvalues = np.empty_like(pvalues)
     qvalues[pvalues.argsort()] = benjamini_hochberg(np.sort(pvalues))
     histories = panel.spread({name: member.observed_gap for name, member in panel.members.items()})
+    divisors = panel.divisors
     for at, (name, member) in enumerate(panel.members.items()):
         beta, history = member.table.named(member.beta), member.observed_gap
         gap = Gap.ending(history, member.terms.ordinary)
@@ -219,6 +220,7 @@ def _members(test: GroupTest, slopes: list[dict[str, float]], records: Records) 
                 pvalue=pvalues[at],
                 qvalue=qvalues[at],
                 vote=round(panel.votes[at], 12),
+                divisor=divisors[at],
                 nobs=len(member.rows),
                 start=panel.labels[member.rows[0]],
                 end=panel.labels[member.rows[-1]],

@@ -77,7 +77,8 @@ class Member(Frozen):
 
     `beta` is the combination behind the gap, and `trend` what each period adds to it. `slopes` are its own by DOLS,
     for the variables that the theory leaves open, even where its gap has the common ones. `vote` is its weight in the
-    group's means: 1, unless it shares that with near copies.
+    group's means: 1, unless it shares that with near copies. Its gap is divided by `divisor` before it is set against
+    the others, which is 1 unless it is on another scale.
     """
 
     gap: MemberGap | None = None
@@ -92,6 +93,7 @@ class Member(Frozen):
     slopes: dict[str, float] = {}
     history: list[float | None] = []
     vote: float | None = None
+    divisor: float = 1.0
     trend: float = 0.0
     fair_value: FairValue | None = None
     followed: Followed | None = None
