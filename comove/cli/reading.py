@@ -36,7 +36,8 @@ def report(
     require_room_for_report(job, single_file=single_file)
     with exclusive(job), opened(job) as warehouse:
         project = ProjectState.load(warehouse, published_run(warehouse, job.warehouse, job.as_of))
-        path = (write_single_file if single_file else write_site)(job, SeriesCache(warehouse, job.as_of), project)
+        series_cache = SeriesCache(warehouse, job.as_of, project.run.inverted_ids)
+        path = (write_single_file if single_file else write_site)(job, series_cache, project)
     typer.echo(f"Report: {path}")
     if open_it and not webbrowser.open(path.as_uri()):
         stderr().print("No browser was found to open it.")

@@ -91,6 +91,13 @@ class Job:
                 users.setdefault(series_id, []).append(relation)
         return users
 
+    @property
+    def inverted_ids(self) -> set[str] | None:
+        """The series with `invert`. None without a config file: a warehouse is then read as it was stored."""
+        if self.config_path is None:
+            return None
+        return {series_id for series_id, settings in self.config.series.items() if settings.invert}
+
     def source_of(self, series_id: str) -> RunSource | Literal["file"]:
         """Where a series comes from: its `file`, the `web`, or the run's source.
 

@@ -58,6 +58,7 @@ class SeriesSettings(Section):
     header: int | Literal["none"] | None = None
     missing: list[Text] = []
     fiscal_year: FiscalYear | None = None
+    invert: bool = False
     title: Text | None = None
     units: Text | None = None
     originator: Text | None = None

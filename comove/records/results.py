@@ -398,6 +398,11 @@ class Run(Frozen):
     versions: dict[str, str]
     error: str | None
 
+    @property
+    def inverted_ids(self) -> set[str]:
+        """The series that its config inverts."""
+        return {series_id for series_id, keys in self.config.get("series", {}).items() if keys.get("invert")}
+
 
 class Pair(Frozen):
     """A candidate of a screen. The verdict is None where the full test was not run."""

@@ -21,5 +21,6 @@ def inputs_of(job: Job, settings: Screen) -> ScreenInputs:
         from comove.warehouse.series_cache import SeriesCache
 
         with opened(job) as warehouse:
-            loaded = from_warehouse(SeriesCache(warehouse, job.as_of), wanted_ids(settings) or stored_ids(warehouse))
+            series_cache = SeriesCache(warehouse, job.as_of, job.inverted_ids)
+            loaded = from_warehouse(series_cache, wanted_ids(settings) or stored_ids(warehouse))
     return prepare(settings, *loaded, job.as_of or date.today())

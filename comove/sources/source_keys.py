@@ -19,9 +19,9 @@ def source_key(settings: SeriesSettings, folder: Path) -> str:
     """A hash of the keys that say where a series is and how it is read. `folder` is the config's.
 
     The environment counts where it gives the host or the path of an address. In a login or a query it is taken for a
-    token, and a new token is no new source.
+    token, and a new token is no new source. `invert` is no part of the hash: inverting a series marks its key.
     """
-    keys = settings.model_dump(exclude=DESCRIPTIVE_KEYS, exclude_defaults=True)
+    keys = settings.model_dump(exclude={*DESCRIPTIVE_KEYS, "invert"}, exclude_defaults=True)
     if not keys:
         return BY_ID
     if settings.where:

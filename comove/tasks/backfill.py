@@ -9,6 +9,7 @@ from comove.sources import remote
 from comove.sources.fred.alfred import fetch_vintages
 from comove.sources.fred.client import FredClient
 from comove.sources.fred.errors import NoVintagesError
+from comove.sources.inversion import inverted
 from comove.tasks.ingest import admit
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.moving_window import has_window
@@ -43,14 +44,14 @@ def backfill_series(job: Job, warehouse: Warehouse, run_id: int, client: FredCli
     if passed := passed_over(job, series_id):
         return passed
     stored = {day for day, source in vintage_sources(warehouse, series_id).items() if source == "alfred"}
-    added = 0
+    added, invert = 0, series_id in (job.inverted_ids or ())
     fill_in_source_keys(warehouse, [series_id], job.folder)
     try:
         for window in fetch_vintages(client, series_id, () if job.force else stored):
             # ALFRED may list vintages whose every date has since left a moving window.
             if window.spans.empty and has_window(warehouse, window):
                 continue
-            status, checks = admit(job, warehouse, window, run_id)
+            status, checks = admit(job, warehouse, inverted(window) if invert else window, run_id)
             if status == "refused":
                 raise SourceError(f"The vintages from {window.vintages[0]} were refused. {failures(checks)}")
             added += len(window.vintages)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from comove.base.errors import SourceError
 from comove.base.hashing import hash_observations, hash_of
 from comove.base.progress import track
 from comove.base.runner import Runner
@@ -23,6 +24,7 @@ from comove.sources import remote
 from comove.sources.files.reader import read_files, read_series_files
 from comove.sources.fred.client import fred_client
 from comove.sources.fred.current import fetch_series
+from comove.sources.inversion import INVERTED, in_direction, inverted, is_inverted
 from comove.sources.sample import read_sample
 from comove.sources.series import Batch, Fetched, Snapshot, Unavailable, Unchanged
 from comove.sources.source_keys import BY_ID, source_key
@@ -47,7 +49,7 @@ def ingest(
     latest, receipts, sightings = vintages_on(warehouse), [], []
     with closing(_fetch(job, latest, api_key)) as batches:
         for key in track(ids, "Loading series", len(ids)):
-            fetched = None if job.source_of(key) == "warehouse" else _with_source_key(job, next(batches))
+            fetched = None if job.source_of(key) == "warehouse" else _as_configured(job, next(batches))
             if fetched is None or isinstance(fetched, Unchanged):
                 receipts.append(Receipt(key, "unchanged" if fetched else "stored"))
             elif isinstance(fetched, Batch) and not job.force and _is_known(job, fetched, known := latest.get(key)):
@@ -66,10 +68,15 @@ def ingest(
     return series_states(job, series_cache, receipts)
 
 
-def _with_source_key(job: Job, fetched: Fetched) -> Fetched:
+def _as_configured(job: Job, fetched: Fetched) -> Fetched:
+    """A batch with its source key, and inverted if the config says so."""
     if not isinstance(fetched, Batch):
         return fetched
-    return replace(fetched, info=replace(fetched.info, source_key=_source_key(job, fetched.id)))
+    batch = replace(fetched, info=replace(fetched.info, source_key=_source_key(job, fetched.id)))
+    try:
+        return inverted(batch) if _settings(job, batch.id).invert else batch
+    except SourceError as error:
+        return Unavailable(batch.id, str(error))
 
 
 def _source_key(job: Job, series_id: str) -> str:
@@ -83,7 +90,8 @@ def _take(job: Job, warehouse: Warehouse, fetched: Batch | Unavailable, run_id: 
         return _receipt(job, fetched, *admit(job, warehouse, fetched, run_id))
     advice = "The last good data stays in use, if there is any, and the next run tries again."
     reason, known = fetched.reason, vintage_on(warehouse, fetched.id)
-    if known and known.info.source_key not in (_source_key(job, fetched.id), DATED_BY_MONDAY):
+    stored_key = (known.info.source_key or "").removeprefix(INVERTED) if known else None
+    if known and stored_key not in (_source_key(job, fetched.id), DATED_BY_MONDAY):
         space = "\n" if "\n" in reason else " "
         reason += f"{space}Its stored values are still those of the source that it had before."
     failure = Check(gate="series", subject=fetched.id, name="Fetched", outcome="failed", detail=reason, advice=advice)
@@ -107,6 +115,7 @@ def admit(job: Job, warehouse: Warehouse, batch: Batch, run_id: int) -> tuple[Se
         return "unchanged", known.checks
     checked_hash, stored = _checked_hash(batch, rules), snapshot(warehouse, batch.id, day) if known else None
     replacement = _replacement(batch, stored) if stored else None
+    stored = stored and in_direction(stored, invert=is_inverted(batch.info))
     # A moving window goes on under a new source only where shared values show that it is the same series.
     is_apart = stored and replacement and not np.isin(stored.dates, batch.latest.dates).any()
     joined = Joined(batch) if is_apart else keep_history(warehouse, batch, stored)
@@ -206,6 +215,8 @@ def _known_updates(job: Job, ids: list[str], latest: Mapping[str, Vintage]) -> d
         known = latest.get(series_id)
         # New rules must see the data, even if the source has nothing new.
         if not (known and (known.checked_hash or "").startswith(hash_of(_settings(job, series_id).checks))):
+            continue
+        if is_inverted(known.info) != _settings(job, series_id).invert:
             continue
         # A download that brought warnings may have been damaged on its way, and only another can mend it.
         if known.info.source == "url" and any(check.outcome == "warning" for check in known.checks):

@@ -74,7 +74,7 @@ def analyze_only(job: Job) -> Outcome:
         connection.reading(job.warehouse, wait) if stored else connection.in_memory() as warehouse,
         analysis_workers() as workers,
     ):
-        series_cache, runner = SeriesCache(warehouse, job.as_of), Runner(workers)
+        series_cache, runner = SeriesCache(warehouse, job.as_of, job.inverted_ids), Runner(workers)
         states = ingest(job, series_cache, run_id=0)
         context = Context(job, series_cache, _by_id(states), runner)
         evaluated = evaluate(context, mark_new_alarms=stored and not job.as_of)
@@ -90,7 +90,7 @@ def try_relation(job: Job, page: Path | None, *, find_frequency: bool) -> Outcom
                 for data in filter(None, map(SeriesCache(stored, job.as_of).get, job.series_ids)):
                     known = {job.as_of or date.today(): observations(data.dates, data.numbers)}
                     store(warehouse, Batch.from_snapshots(data.info, known), run_id=0)
-        series_cache = SeriesCache(warehouse, job.as_of)
+        series_cache = SeriesCache(warehouse, job.as_of, job.inverted_ids)
         states = ingest(job, series_cache, run_id=1)
         if find_frequency and (found := [state.frequency for state in states if state.frequency]):
             frequency = max(found, key=DAYS.__getitem__)
@@ -194,7 +194,7 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 def _stages(
     job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None
 ) -> tuple[Outcome, ProjectState]:
-    series_cache = SeriesCache(warehouse, job.as_of)
+    series_cache = SeriesCache(warehouse, job.as_of, job.inverted_ids)
     if runner.workers and not runner.distributed and (job.force or not runs.last_published(warehouse)):
         runner.workers.start(len(job.relations) + len(job.groups) - 1)  # they import while the series load
     states = ingest(job, series_cache, run.id, api_key, runner)

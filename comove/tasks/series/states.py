@@ -16,6 +16,7 @@ from comove.config.schema import SeriesSettings
 from comove.records.results import Check, SeriesState, SeriesStatus, failures
 from comove.sources import remote
 from comove.sources.catalog import CATALOG
+from comove.sources.inversion import is_inverted, reciprocal_of
 from comove.sources.series import Batch, Snapshot
 from comove.warehouse.series_cache import SeriesCache
 
@@ -66,11 +67,16 @@ def _state(job: Job, receipt: Receipt, data: Snapshot | None, uses: Sequence[Use
         return state
     # A series of the user's own may share its id with one of FRED's.
     entry, info = None if settings.column or settings.where or address else CATALOG.get(series_id), data.info
-    stale = _is_stale(job, data)
+    title, units, stale = info.title or (entry and entry.title), info.units, _is_stale(job, data)
+    if is_inverted(info):
+        # The reciprocal of a percentage is none, so only the config can name the units.
+        title, units = info.title or (entry and reciprocal_of(entry.title)), None
+        detail = f"{series_id} is one divided by the values of its source."
+        checks = [*checks, Check(gate="series", subject=series_id, name="Inverted", outcome="passed", detail=detail)]
     return state.model_copy(
         update={
-            "title": settings.title or info.title or (entry and entry.title),
-            "units": settings.units or info.units,
+            "title": settings.title or title,
+            "units": settings.units or units,
             "originator": state.originator or (entry and entry.originator),
             "seasonal_adjustment": info.seasonal_adjustment,
             "frequency": info.frequency,

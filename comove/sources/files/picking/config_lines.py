@@ -23,6 +23,7 @@ _RESERVED = ("true", "false", "null", "yes", "no", "on", "off", "y", "n")
 KEYS = (
     *("file", "encoding", "sheet", "header", "date", "date_format", "missing", "column", "where", "query"),
     "fiscal_year",
+    "invert",
 )
 SHOWN_ROWS, SHOWN_COLUMNS, CELL_WIDTH = 6, 8, 16
 
@@ -80,7 +81,9 @@ def settings_line(series_id: str, settings: SeriesSettings) -> str:
         value = getattr(settings, key)
         if not value:
             continue
-        if key == "where":
+        if key == "invert":
+            text = "true"
+        elif key == "where":
             text = "{" + ", ".join(f"{quoted(label)}: {quoted(cell)}" for label, cell in value.items()) + "}"
         elif key == "missing" or (key == "date" and len(value) > 1):
             text = f"[{', '.join(map(quoted, value))}]"

@@ -71,7 +71,8 @@ def explained(
                 if mark not in seen and _is_plausible(reading, proposed=proposed):
                     seen.add(mark)
                     keys = settings_for(series_id, location, tried, shown_path(path, folder), contents)
-                    keys = keys.model_copy(update={"header": trial.header, "fiscal_year": settings.fiscal_year})
+                    kept = {"fiscal_year": settings.fiscal_year, "invert": settings.invert}
+                    keys = keys.model_copy(update={"header": trial.header, **kept})
                     lines[settings_line(series_id, keys)] = span_of(reading.observations.dates, reading.frequency)
         except LayoutError as further:
             for option, guessed in reversed(list(_trials(further, sheet, trial))):
