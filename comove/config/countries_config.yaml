@@ -10,28 +10,35 @@ groups:
     # Australia and New Zealand measure prices once a quarter.
     frequency: quarterly
     start: 1973Q1
-    members:
-      Australia: {area: AU, currency: AUD}
-      Canada: {area: CA, currency: CAD}
-      Germany: {area: DE, currency: EUR}      # the BIS states the mark's years in euros too
-      Japan: {area: JP, currency: JPY}
-      New Zealand: {area: NZ, currency: NZD}
-      Norway: {area: "NO", currency: NOK}
-      Sweden: {area: SE, currency: SEK}
-      Switzerland: {area: CH, currency: CHF}
-      United Kingdom: {area: GB, currency: GBP}
+    members:                                  # sign is 1 where the market quotes dollars per unit, and otherwise -1
+      Australia: {area: AU, currency: AUD, sign: 1}
+      Canada: {area: CA, currency: CAD, sign: -1}
+      Germany: {area: DE, currency: EUR, sign: 1}     # the BIS states the mark's years in euros too
+      Japan: {area: JP, currency: JPY, sign: -1}
+      New Zealand: {area: NZ, currency: NZD, sign: 1}
+      Norway: {area: "NO", currency: NOK, sign: -1}
+      Sweden: {area: SE, currency: SEK, sign: -1}
+      Switzerland: {area: CH, currency: CHF, sign: -1}
+      United Kingdom: {area: GB, currency: GBP, sign: 1}
     variables:
-      s: -log(FX_<area>)                      # dollars per unit of the currency
+      currency: <sign> * log(FX_<area>)       # its value in dollars, whichever way it is quoted
       p: log(CPI_US)
       pstar: log(CPI_<area>)
-    labels: {s: the currency, p: US prices, pstar: its own prices}
-    vector: {s: 1, p: -1, pstar: 1}
+    labels: {p: US prices, pstar: its own prices}
+    vector: {currency: 1, p: -1, pstar: 1}
     sides: [dear, cheap]
+    quote: FX_<area>                          # the series whose fair value is given
+    # alert_gap: 2                            # alert when a currency's gap passes so many standard deviations
 
 series:
   CPI_US: {sdmx: BIS/WS_LONG_CPI/M.US.628}
   CPI_<area>: {sdmx: BIS/WS_LONG_CPI/M.<area>.628}
-  FX_<area>: {sdmx: BIS/WS_XRU/M.<area>.<currency>.A}
+  FX_<area>: {sdmx: BIS/WS_XRU/M.<area>.<currency>.A, title: USD/<currency>, units: <currency> per US dollar}
+  # The BIS gives every rate in units per dollar. The market quotes these four the other way up.
+  FX_AU: {invert: true, title: AUD/USD, units: US dollars per Australian dollar}
+  FX_DE: {invert: true, title: EUR/USD, units: US dollars per euro}
+  FX_GB: {invert: true, title: GBP/USD, units: US dollars per pound}
+  FX_NZ: {invert: true, title: NZD/USD, units: US dollars per New Zealand dollar}
 
 # schedule: {cron: "0 2 * * *", timezone: Europe/Zurich}      # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"], digest: true}         # a webhook, Slack or email; with each night's news

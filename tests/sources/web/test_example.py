@@ -32,6 +32,16 @@ def test_the_example_runs_without_a_key_in_two_requests(project, providers):
     assert group.verdict in ("holds", "relative")
     assert group.pvalue < 0.05
     assert {member.end for member in group.members.values()} == {"2026Q1"}  # some have April too
+    latest = {member.quoted_name: member.latest.actual for member in group.tested_members}
+    market = {"EUR/USD": 1.17, "GBP/USD": 1.35, "AUD/USD": 0.71, "NZD/USD": 0.585}
+    market |= {"USD/JPY": 159, "USD/CAD": 1.375, "USD/CHF": 0.79, "USD/NOK": 9.45, "USD/SEK": 9.27}
+    assert latest == pytest.approx(market, rel=0.005)
+    for name, fields in group.config.members.items():
+        of_country, member = table[table["country"] == fields["area"]], group.member(name)
+        real_rate = np.log(of_country["cpi"] / of_country["per_usd"] / of_country["cpi_us"])[:"2026-03"]
+        assert member.shown_gap.value == pytest.approx(real_rate[-3:].mean() - real_rate.mean(), abs=0.002)
+        is_dear, is_above = member.shown_gap.value > 0, member.fair_value.actual > member.fair_value.level
+        assert is_above == (is_dear if member.quoted_name.endswith("/USD") else not is_dear)
     page = project.page("groups/ppp")
     assert "October 2025" in page
     assert "Bank for International Settlements" in page
