@@ -15,7 +15,7 @@ from typer.core import TyperGroup
 from comove import __version__
 from comove.base.errors import ComoveError, UsageError, in_words
 from comove.base.progress import stderr
-from comove.cli import data, inspecting, reading, running, screening, trying
+from comove.cli import data, history, inspecting, reading, running, screening, trying
 from comove.cli.streams import keep_every_character
 
 
@@ -89,7 +89,7 @@ for _command in (
         reading.report,
         running.serve,
         reading.status,
-        reading.history,
+        history.history,
     ),
     *(data.backfill, data.accept, screening.screen, data.search, inspecting.inspect, data.simulate),
 ):

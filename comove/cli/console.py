@@ -2,21 +2,20 @@
 
 import textwrap
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.table import Table
 
-from comove.base.formatting import BLANK, abridged, counted, format_pvalue, number, p_equals, verdict_words
-from comove.base.periods import Frequency, period_label
+from comove.base.formatting import BLANK, abridged, counted, format_pvalue, p_equals, verdict_words
+from comove.base.periods import period_label
 from comove.base.progress import stderr
 from comove.records.groups import GroupResult
 from comove.records.long_run_offers import how_to_paste, long_run_offers
 from comove.records.notices import MOST_NAMED, staleness
 from comove.records.outcome import Outcome
 from comove.records.pass_through_words import pass_through_answers
-from comove.records.results import Headline, PastResult, RelationResult, ScreenSummary, SeriesState
+from comove.records.results import RelationResult, ScreenSummary, SeriesState
 from comove.records.units import variable_units
 from comove.reports.group.words import gaps_cell, members_words, span
 from comove.reports.overview.changes import change_lines, parts_of
@@ -242,22 +241,6 @@ def print_status(status: Mapping[str, Any], project: "ProjectState | None") -> N
         ),
     )
     say("\n" + ("\n".join(f"Problem: {problem}" for problem in status["problems"]) or "No open problems."))
-
-
-def print_history(by_run: Sequence[PastResult], by_vintage: Mapping[date, Headline], frequency: Frequency) -> None:
-    def cells(entry: Headline) -> list[object]:
-        slopes = ", ".join(f"{name} {number(value, 4)}" for name, value in entry.coef.items())
-        end = entry.end and period_label(entry.end, frequency)
-        return [entry.verdict_words, format_pvalue(entry.pvalue), slopes or None, end]
-
-    columns = ("Verdict", "p-value", "DOLS slopes", "Data to")
-    print_table(
-        ("Run", "Started (UTC)", *columns, "Changed by"),
-        ((entry.run, entry.started_at, *cells(entry), ", ".join(entry.causes) or None) for entry in by_run),
-    )
-    if by_vintage:
-        say("\nReplayed on the data as it was known on each day, with today's config:")
-        print_table(("Vintage", *columns), ((day, *cells(entry)) for day, entry in by_vintage.items()))
 
 
 def print_screen(summary: ScreenSummary, shown: int = 15) -> None:

@@ -18,7 +18,7 @@ from comove.warehouse.stored import stored_job
 
 def backfill(
     names: Annotated[
-        list[str] | None, Argument(metavar="[NAME]...", help="Relations or series; all by default.")
+        list[str] | None, Argument(metavar="[NAME]...", help="Relations, groups or series; all by default.")
     ] = None,
     config: ConfigFile = None,
     out: Out = None,

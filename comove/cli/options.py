@@ -12,7 +12,7 @@ from comove.cli.console import print_problems
 from comove.config.job import is_unconfigured
 
 DAY: dict[str, Any] = {"formats": ["%Y-%m-%d"], "metavar": "YYYY-MM-DD"}
-Names = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Relations; all by default.")]
+Names = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Relations or groups; all by default.")]
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="The config. [default: comove.yaml]")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The output folder. [default: output, beside the config]")]
 Files = Annotated[

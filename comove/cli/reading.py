@@ -5,16 +5,13 @@ import webbrowser
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
-from comove.base.errors import UsageError
 from comove.base.progress import stderr
-from comove.cli.console import print_history, print_status, say
+from comove.cli.console import print_status
 from comove.cli.options import AsOf, ConfigFile, Json, Out, Sample, day_of
-from comove.records.results import history_json
 from comove.tasks.preflight import require_room_for_report
 from comove.warehouse.lock import exclusive
-from comove.warehouse.runs import last_published
 from comove.warehouse.stored import opened, published_run, stored_job
 
 
@@ -59,31 +56,3 @@ def status(
     else:
         print_status(state, project)
     raise typer.Exit(0 if state["ok"] else 1)
-
-
-def history(
-    name: Annotated[str, Argument(metavar="NAME", help="A relation.")],
-    config: ConfigFile = None,
-    out: Out = None,
-    sample: Sample = False,
-    every_vintage: Annotated[bool, Option("--every-vintage", help="Replay all vintages, not at most 40.")] = False,
-    as_json: Json = False,
-) -> None:
-    """A relation's verdict, p-value and slopes by run, and replayed over stored vintages."""
-    from comove.tasks.replay import replay
-    from comove.warehouse.results import histories
-
-    job = stored_job(config, out, sample, [name])
-    if name in job.groups:
-        raise UsageError(f"{name} is a group, which is not replayed. The warehouse's table group_results has its runs.")
-    relation = job.relations[name]
-    with opened(job) as warehouse:
-        last = last_published(warehouse)
-        by_run = histories(warehouse, last)[name] if last else []
-        by_vintage = replay(warehouse, relation, every_vintage=every_vintage)
-    if as_json:
-        typer.echo(history_json(name, by_run, by_vintage))
-    else:
-        print_history(by_run, by_vintage, relation.frequency)
-        if relation.long_run:
-            say("\nThese are the verdict and the regression on all its variables together, not on a named relation.")

@@ -19,7 +19,7 @@ def backfill(
     """Load every past vintage of the configured series.
 
     Args:
-        names: Relations or series ids; all of the config's if empty.
+        names: Relations, groups or series ids; all of the config's if empty.
         force: Load again the vintages that are already stored.
         config: The config file; comove.yaml if it exists.
         out: The folder of the warehouse.

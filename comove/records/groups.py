@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
-from comove.base.periods import Frequency
+from comove.base.periods import Frequency, RelationFrequency
 from comove.config.groups import Group
 from comove.records.changes import Cause, Change, Estimates, GapMove, ReadingChange
 from comove.records.notices import fallback_caveats, said_once
@@ -281,7 +281,7 @@ class GroupHeadline(Frozen):
 
     `pvalue` is the pooled test's. `coef` holds the common slopes, or else the members' mean ones. `nobs` counts the
     periods that any member has, and `members` those that were tested. A group has no one `gap`: `gaps` has each
-    member's, in its own last period.
+    member's, in its own last period. The half-life counts periods of the `frequency` that the group had then.
     """
 
     verdict: GroupVerdict | Literal["failed"]
@@ -295,11 +295,12 @@ class GroupHeadline(Frozen):
     deciding_pvalue: float | None = None
     has_common_slopes: bool = False
     half_life: float | None = None
+    frequency: RelationFrequency | None = None
     members: int | None = None
     gaps: dict[str, float] = {}
 
     @classmethod
-    def of(cls, analysis: GroupAnalysis, ends: Mapping[str, date]) -> Self:
+    def of(cls, analysis: GroupAnalysis, frequency: RelationFrequency, ends: Mapping[str, date]) -> Self:
         """`ends` has the date of the last row in each member's table."""
         return cls(
             verdict=analysis.verdict,
@@ -312,6 +313,7 @@ class GroupHeadline(Frozen):
             deciding_pvalue=analysis.grounds.pvalue,
             has_common_slopes=analysis.has_common_slopes,
             half_life=analysis.half_life,
+            frequency=frequency,
             members=len(analysis.tested),
             gaps={name: member.gap.value for name, member in analysis.members.items() if member.gap},
         )

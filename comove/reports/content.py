@@ -10,7 +10,7 @@ import pandas as pd
 from comove.records.changes import Change
 from comove.records.groups import GroupResult
 from comove.records.notices import joint_staleness
-from comove.records.results import Check, RelationResult, SeriesState
+from comove.records.results import Check, Headline, RelationResult, SeriesState
 from comove.reports.group.row import GroupRow
 from comove.reports.overview.page import Overview, overview
 from comove.reports.overview.problems import attention
@@ -58,7 +58,7 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
     warehouse, run = series_cache.warehouse, project.run
     states = {key: _as_shown(state) for key, state in project.series.items()}
     keys = {name: replay_key(result.config, result.versions) for name, result in project.results.items()}
-    past, replays = histories(warehouse, run, changes_only=True), stored_replays(warehouse, keys.values())
+    past, replays = histories(warehouse, run, changes_only=True), stored_replays(warehouse, keys.values(), Headline)
     relations = {
         name: RelationInputs(
             _with_news_only(result),

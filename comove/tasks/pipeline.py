@@ -37,7 +37,7 @@ from comove.tasks.notify import notify
 from comove.tasks.preflight import require_room_for_run
 from comove.tasks.publish import publish
 from comove.tasks.releases import add_release_dates
-from comove.tasks.replay import refresh_replays
+from comove.tasks.replay import refresh_replays, replayable_group, replayable_relation
 from comove.tasks.screen import run_configured_screens
 from comove.warehouse import connection, runs
 from comove.warehouse.connection import Warehouse, transaction
@@ -142,6 +142,11 @@ def run_backfill(
             runner.run("backfill", partial(backfill_series, job, warehouse, run.id, client, series_id), series_id)
             for series_id in track(ids, "Loading vintages", len(ids))
         ]
+        # A group with a series still to load would lose its replays to the next backfill.
+        done = {item.series_id for item in loaded if not item.failed}
+        groups = [replayable_group(job, name) for name, group in job.groups.items() if done >= set(group.series_ids)]
+        if groups:
+            runner.run("replay", partial(refresh_replays, warehouse, groups))
         runs.finish_run(warehouse, run, "partial" if any(item.failed for item in loaded) else "completed")
     return loaded
 
@@ -202,7 +207,8 @@ def _stages(
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
     states, evaluated = _test_and_record(job, series_cache, run, states, runner)
     if not job.as_of:
-        runner.run("replay", partial(refresh_replays, warehouse, list(job.relations.values())))
+        relations = list(map(replayable_relation, job.relations.values()))
+        runner.run("replay", partial(refresh_replays, warehouse, relations))
     screens = [] if job.names else list(run_configured_screens(job, series_cache, run, runner))
     report = job.publish_to / "reports" / "index.html"
     outcome = Outcome(evaluated.relations, states, screens, report, evaluated.groups)

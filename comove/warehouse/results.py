@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from comove.base.hashing import hash_of
+from comove.config.groups import Group
 from comove.config.schema import Relation
 from comove.records.changes import Alarm
-from comove.records.groups import GroupResult
+from comove.records.groups import GroupHeadline, GroupResult, PastGroupResult
 from comove.records.results import Headline, PastResult, RelationResult, Run, ScreenSummary
 from comove.sources.series import SeriesInfo, Snapshot, observations
 from comove.sql import literal
@@ -21,12 +22,14 @@ from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.aligned_views import replace_aligned_views
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.packed.analyses import stored_analyses, stored_outlooks
+from comove.warehouse.packed.analyses import cached_analysis, stored_analyses, stored_outlooks
 from comove.warehouse.packed.hashes import stored_hashes
 from comove.warehouse.packed.tables import stored_tables
 from comove.warehouse.runs import insert_frame, insert_rows, last_published, record_checks, visible_from
 
 Result = TypeVar("Result", RelationResult, GroupResult)
+HeadlineType = TypeVar("HeadlineType", Headline, GroupHeadline)
+Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True)
@@ -164,25 +167,57 @@ def histories(warehouse: Warehouse, run: Run, *, changes_only: bool = False) -> 
         " LEFT JOIN internal_analysis_index USING (analysis_hash)"
         f" WHERE {visible_from(run)} {changed if changes_only else ''} ORDER BY run_id"
     ).fetchall()
-    entries: defaultdict[str, list[PastResult]] = defaultdict(list)
+    entries = []
     for name, run_id, started_at, verdict, pvalue, nobs, end, coef, causes, old_name in rows:
-        if old_name:
-            entries[name] = entries.pop(old_name, [])
         slopes = {term: value for term, value in json.loads(coef or "{}").items() if term != "const"}
         when = {"run": run_id, "started_at": started_at, "causes": json.loads(causes)}
-        entries[name].append(PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when))
+        entry = PastResult(verdict=verdict, pvalue=pvalue, coef=slopes, nobs=nobs, end=end, **when)
+        entries.append((name, old_name, entry))
+    return _by_last_name(entries)
+
+
+def group_history(warehouse: Warehouse, run: Run, name: str) -> list[PastGroupResult]:
+    """A group's published results up to `run`, oldest first."""
+    rows = warehouse.execute(
+        "SELECT name, result ->> '$.change.renamed_from', run_id, started_at, result ->> '$.change.causes',"
+        " analysis_hash, result ->> '$.config.frequency', result -> '$.samples'"
+        f" FROM group_results JOIN runs USING (run_id) WHERE {visible_from(run)} ORDER BY run_id"
+    ).fetchall()
+    past = _by_last_name((stored_name, old_name, row) for stored_name, old_name, *row in rows)[name]
+    entries, headlines = [], {None: GroupHeadline(verdict="failed")}
+    for run_id, started_at, causes, analysis_hash, frequency, samples in past:
+        # One at a time, since a large group's analysis takes many megabytes.
+        if analysis_hash not in headlines:
+            analysis = cached_analysis(warehouse, analysis_hash, GroupAnalysis)
+            assert analysis
+            ends = {key: date.fromisoformat(own["end"]) for key, own in json.loads(samples).items() if own["end"]}
+            headlines[analysis_hash] = GroupHeadline.of(analysis, frequency, ends)
+        when = {"run": run_id, "started_at": started_at, "causes": json.loads(causes)}
+        entries.append(PastGroupResult(**dict(headlines[analysis_hash]), **when))
     return entries
 
 
-def stored_replays(warehouse: Warehouse, setup_hashes: Iterable[str]) -> defaultdict[str, dict[date, Headline]]:
+def _by_last_name(entries: Iterable[tuple[str, str | None, Entry]]) -> defaultdict[str, list[Entry]]:
+    """Each entry comes with its name and, if that is new, the one before. Earlier entries follow to the new name."""
+    by_name: defaultdict[str, list[Entry]] = defaultdict(list)
+    for name, old_name, entry in entries:
+        if old_name:
+            by_name[name] = by_name.pop(old_name, [])
+        by_name[name].append(entry)
+    return by_name
+
+
+def stored_replays(
+    warehouse: Warehouse, setup_hashes: Iterable[str], headline_type: type[HeadlineType]
+) -> defaultdict[str, dict[date, HeadlineType]]:
     query = "SELECT setup_hash, vintage, headline FROM replays WHERE setup_hash IN ? ORDER BY vintage"
-    replays: defaultdict[str, dict[date, Headline]] = defaultdict(dict)
+    replays: defaultdict[str, dict[date, HeadlineType]] = defaultdict(dict)
     for key, day, text in warehouse.execute(query, [list(setup_hashes)]).fetchall():
-        replays[key][day] = Headline.model_validate_json(text)
+        replays[key][day] = headline_type.model_validate_json(text)
     return replays
 
 
-def record_replays(warehouse: Warehouse, setup_hash: str, replays: Mapping[date, Headline]) -> None:
+def record_replays(warehouse: Warehouse, setup_hash: str, replays: Mapping[date, HeadlineType]) -> None:
     with transaction(warehouse):
         warehouse.execute("DELETE FROM replays WHERE setup_hash = ?", [setup_hash])
         rows = [(setup_hash, day, headline.model_dump_json()) for day, headline in replays.items()]
@@ -206,6 +241,10 @@ def screens_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[str | None, Sc
 
 def replay_key(relation: Relation, software: dict[str, str]) -> str:
     return hash_of(relation.shape, software)
+
+
+def group_replay_key(group: Group, software: dict[str, str]) -> str:
+    return hash_of([(name, relation.shape) for name, relation in group.relations.items()], group.slopes, software)
 
 
 def _without_analysis(result: RelationResult | GroupResult) -> str:
