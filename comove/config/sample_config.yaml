@@ -99,3 +99,7 @@ groups:
     labels: {p: the price level in dollars, pus: the US price level}
     vector: {p: 1, pus: -1}
     sides: [dear, cheap]
+
+series:
+  PL_<code>: {units: "Index, US GDP prices in 2011 = 1"}
+  PL_USA: {units: "Index, US GDP prices in 2011 = 1"}
