@@ -10,6 +10,9 @@ from pydantic import (
     BeforeValidator,
     Field,
     PlainValidator,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
@@ -80,6 +83,13 @@ def _web_address(url: str) -> str:
     return url
 
 
+def _alert_gap(value: Any, as_number: ValidatorFunctionWrapHandler) -> float:
+    try:
+        return as_number(value)
+    except ValidationError:
+        raise ValueError(f"Expected one number of standard deviations above zero, such as 2, not '{value}'.") from None
+
+
 WebAddress = Annotated[str, BeforeValidator(lambda url: str(url).strip()), AfterValidator(_web_address)]
 Period = Annotated[str, BeforeValidator(_period)]
 Periods = Annotated[str, BeforeValidator(_periods)]
@@ -89,6 +99,7 @@ Strings = Annotated[list[str], BeforeValidator(as_list)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 FiscalYear = Annotated[Text, AfterValidator(forms.fiscal_year)]
 Number = Annotated[float, BeforeValidator(forms.numeral)]
+AlertGap = Annotated[Number, Field(gt=0), WrapValidator(_alert_gap)]
 AnyCase = BeforeValidator(forms.choice)
 LagChoice = Annotated[int | Literal["aic", "bic"], count_or("aic", "bic")]
 

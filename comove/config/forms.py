@@ -145,6 +145,22 @@ def by_variable(value: Any, names: Sequence[str], noun: str) -> Any:
     return dict(zip(names, entries, strict=True))
 
 
+def by_regressor(value: Any, variables: Sequence[str]) -> Any:
+    """`by_variable` for coefficients, which the first variable does not have."""
+    if value and len(variables) == 1:
+        raise ValueError("One variable has no slope, so leave this out.")
+    slopes = by_variable(value, variables[1:], "regressor")
+    for name, slope in slopes.items() if isinstance(slopes, dict) else ():
+        if spelled_as(name, variables[:1]) in variables[:1]:
+            others = ", ".join(variables[1:])
+            raise ValueError(
+                f"'{name}' is not a regressor: the first variable has the weight 1. Choose from: {others}."
+            )
+        if slope in (None, "?") or isinstance(slope, dict):  # YAML reads the ? of [1, ?] as a key
+            raise ValueError(f"'{name}' has no number. Name only the slopes that are fixed, as in {{NAME: 1}}.")
+    return slopes
+
+
 def fiscal_year(text: str) -> str:
     """Bring `ends in mar` or `starting 4` to the form `ends March` or `starts April`."""
     if match := re.fullmatch(r"(end|start|begin)[a-z]* (?:in )?(\w+)\.?", " ".join(text.lower().split())):

@@ -1,5 +1,6 @@
 """What a config may say of a group: one relation, written once, and the series that it needs for each member."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -12,6 +13,7 @@ from comove.base.periods import RelationFrequency
 from comove.config import forms
 from comove.config.expressions import canonical_id
 from comove.config.fields import (
+    AlertGap,
     AnyCase,
     FiscalYear,
     KeyedError,
@@ -30,6 +32,8 @@ from comove.stats.specification import Specification
 from comove.stats.types import FEWEST_MEMBERS, MOST_MEMBERS, GroupSlopes
 
 SOURCES = {"file", "url", "sdmx"}
+# A word of an expression, which may hold fields.
+WORD = re.compile(r"[\w<>]+")
 
 
 class Group(Sampled):
@@ -48,7 +52,7 @@ class Group(Sampled):
     coefficients: dict[str, Number] | None = None
     slopes: Annotated[GroupSlopes, AnyCase] = "own"
     quote: Text | None = None
-    alert_gap: Annotated[Number, Field(gt=0)] | None = None
+    alert_gap: AlertGap | None = None
     lags: LagChoice = "aic"
     trend: bool = False
     seasonal: bool = False
@@ -69,9 +73,10 @@ class Group(Sampled):
                 relations[name] = Relation.model_validate(common | {"variables": variables, "quote": quote})
             except ValidationError as error:
                 keys, message = _first_mistake(error)
+                message = self._as_written(message, name) if keys[:1] == ["quote"] else message
                 is_of_member = keys[:1] == ["quote"] or (len(keys) > 1 and keys[0] == "variables")
                 raise KeyedError(f"For {name}: {message}" if is_of_member else message, *keys) from None
-        return relations
+        return relations if self.quote else _quoting_their_own(relations)
 
     @cached_property
     def series_ids(self) -> list[str]:
@@ -97,6 +102,12 @@ class Group(Sampled):
         for name in (name for name in FIELD.findall(value) if name.lower() not in fields):
             raise KeyedError(f"The member {member} has no field '{name}'. {nearest_name(name, fields)}", *keys)
         return FIELD.sub(lambda found: fields[found[1].lower()], value)
+
+    def _as_written(self, message: str, member: str) -> str:
+        """The message with that member's series as the variables spell them, so that its advice suits all members."""
+        words = WORD.findall(" ".join(self.variables.values()))
+        written = {canonical_id(self.filled(word, member)): word for word in words if FIELD.search(word)}
+        return WORD.sub(lambda found: written.get(found[0], found[0]), message)
 
     @model_validator(mode="before")
     @classmethod
@@ -129,13 +140,27 @@ class Group(Sampled):
             return {}
         names = list(info.data["variables"])
         if info.field_name == "coefficients":
-            return forms.by_variable(value, names[1:], "regressor")
+            return forms.by_regressor(value, names)
         return forms.by_variable(value, names, "variable")
+
+    @field_validator("slopes", mode="before")
+    @classmethod
+    def _one_word(cls, slopes: Any) -> Any:
+        if not isinstance(slopes, str):
+            raise ValueError("Expected own or common, for all the slopes. To fix some at a number, give coefficients.")
+        return slopes
 
     @model_validator(mode="after")
     def _slopes_to_share(self) -> Self:
-        if self.slopes == "common" and self.vector:
+        if self.slopes != "common":
+            return self
+        regressors = list(self.variables)[1:]
+        if not regressors:
+            raise KeyedError("One variable has no slope to share, so leave this out.", "slopes")
+        if self.vector:
             raise KeyedError("The vector leaves no slope to estimate. To fix only some, give coefficients.", "slopes")
+        if all(name in (self.coefficients or ()) for name in regressors):
+            raise KeyedError("The coefficients leave no slope to estimate, so leave this out.", "slopes")
         return self
 
     @model_validator(mode="after")
@@ -146,6 +171,17 @@ class Group(Sampled):
                 advice = "Write <member>, or the name of a field, where their series differ."
                 raise KeyedError(f"{twin} and {name} have the same variables. {advice}", "variables")
         return self
+
+
+def _quoting_their_own(relations: dict[str, Relation]) -> dict[str, Relation]:
+    """Where the first series is one that all members share, such as US prices, each quotes the first of its own."""
+    shared = set.intersection(*(set(relation.series_ids) for relation in relations.values()))
+    quoting = dict(relations)
+    for name, relation in relations.items():
+        own_ids = [series_id for series_id in relation.series_ids if series_id not in shared]
+        if own_ids and relation.quoted_id in shared:
+            quoting[name] = relation.model_copy(update={"quote": own_ids[0]})
+    return quoting
 
 
 def expanded_series(series: Mapping[Any, Any], groups: Any, relations: Any, settings: type[Section]) -> dict[Any, Any]:

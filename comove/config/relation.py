@@ -16,6 +16,7 @@ from comove.base.errors import nearest_name
 from comove.base.periods import RelationFrequency, period_span
 from comove.config import expressions, forms
 from comove.config.fields import (
+    AlertGap,
     AnyCase,
     Expression,
     FiscalYear,
@@ -74,7 +75,7 @@ class Relation(Sampled):
     shifts_after: Annotated[list[Period], BeforeValidator(as_list)] = []
     rank: Annotated[int | Literal["auto"], count_or("auto")] = "auto"
     monitor: dict[Literal["from", "until"], Period] | None = None
-    alert_gap: Annotated[Number, Field(gt=0)] | None = None
+    alert_gap: AlertGap | None = None
     recessions: bool = False
     horizon: Annotated[int, BeforeValidator(forms.numeral), Field(ge=1, le=MAX_HORIZON)] | None = None
     scenarios: dict[Text, dict[str, dict[Periods, Number]]] = {}
@@ -163,6 +164,14 @@ class Relation(Sampled):
         shown = {"title", "description", "labels", "recessions", "quote"}
         return self.model_dump(exclude=shown | {"monitor", "alert_gap", "horizon", "scenarios", "limits"})
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_slopes_to_share(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "slopes" in data:
+            advice = "To state a relation's slopes, give vector or coefficients."
+            raise KeyedError(f"Only a group takes 'slopes', for its members to share. {advice}", "slopes")
+        return data
+
     @field_validator("variables")
     @classmethod
     def _usable_variables(cls, variables: dict[str, str]) -> dict[str, str]:
@@ -202,7 +211,7 @@ class Relation(Sampled):
             return {}
         names = list(info.data["variables"])
         if info.field_name == "coefficients":
-            return forms.by_variable(value, names[1:], "regressor")
+            return forms.by_regressor(value, names)
         return forms.by_variable(value, names, "variable")
 
     @field_validator("limits", mode="before")
@@ -275,6 +284,8 @@ class Relation(Sampled):
                 ids = self.ids_of(name)
                 raise KeyedError(f"'{name}' is a variable. Name one of its series: {', '.join(ids)}.", "quote")
         advice = nearest_name(self.quote, self.series_ids)
+        if re.match("1 ?/", self.quote):
+            advice = "To quote a series the other way up, give it `invert: true` under `series`."
         raise KeyedError(f"'{self.quote}' is not a series of this relation. {advice}", "quote")
 
     @model_validator(mode="after")
