@@ -26,7 +26,7 @@ from comove.stats.valuation.results import FairValue
 JSON_SCHEMA = 1
 # The names of the checks that other parts look for.
 GAPS_FILLED, STALE, UNITS_CHANGED = "Gaps filled", "Stale", "Units changed"
-NEW_SOURCE, NEW_DATING = "New source", "New dating"
+NEW_SOURCE, NEW_DATING, PROJECTIONS = "New source", "New dating", "Projections"
 
 RunStatus: TypeAlias = Literal["running", "completed", "partial", "failed", "interrupted"]
 SeriesStatus: TypeAlias = Literal["loaded", "unchanged", "stored", "unavailable", "refused"]

@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from comove.records.changes import Change
-from comove.records.groups import GroupResult
+from comove.records.groups import GroupChange, GroupResult, MemberValue
 from comove.records.notices import joint_staleness
 from comove.records.results import Check, Headline, RelationResult, SeriesState
 from comove.reports.group.row import GroupRow
+from comove.reports.group.words import group_headline
+from comove.reports.member.inputs import MemberInputs, member_inputs
 from comove.reports.overview.page import Overview, overview
 from comove.reports.overview.problems import attention
 from comove.reports.relation.page import RelationInputs
@@ -29,9 +31,18 @@ GRAVEST_FIRST = ("failed", "warning", "passed")
 
 
 @dataclass(frozen=True)
+class GroupInputs:
+    """All that a group's page is made from."""
+
+    result: GroupResult
+    series: list[SeriesState]
+    carried_from: int | None
+
+
+@dataclass(frozen=True)
 class Content:
     """All that a report is made from. `tables` are those that were tested, `fair_histories` is by each
-    relation's `key`, and `checks` by outcome.
+    relation's `key`, and `checks` by outcome. `groups` has the overview's rows, and `members` is by group and member.
 
     `joint_staleness` stands for all warnings of stale series, where there are too many to list.
     """
@@ -41,6 +52,8 @@ class Content:
     tables: dict[str, pd.DataFrame | None]
     fair_histories: dict[str, pd.DataFrame | None]
     groups: dict[str, GroupRow]
+    group_inputs: dict[str, GroupInputs]
+    members: dict[str, dict[str, MemberInputs]]
     series: dict[str, SeriesInputs]
     screens: dict[str, ScreenPage]
     checks: dict[str, list[Check]]
@@ -69,6 +82,14 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
         )
         for name, result in project.results.items()
     }
+    groups = {
+        name: GroupInputs(
+            _group_with_news_only(group),
+            [states[key] for key in group.config.series_ids if key in states],
+            project.carried.get(name),
+        )
+        for name, group in project.groups.items()
+    }
     revisions = revisions_by_day(warehouse, series_cache.as_of, REVISION_DAYS_SHOWN)
     used_by, in_groups = _titles_by_series(project.results), _titles_by_series(project.groups)
     alone = [result.config.series_ids for result in project.results.values() if result.config.alone and result.analysis]
@@ -89,6 +110,8 @@ def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
         tables=tables,
         fair_histories=fair_histories(warehouse, project.results, tables),
         groups={row.result.name: row for row in summary.groups},
+        group_inputs=groups,
+        members={name: member_inputs(group.result, states, group.carried_from) for name, group in groups.items()},
         series=series,
         screens={name: screen_page(screen) for name, screen in project.screens.items()},
         checks={outcome: [check for check in checks if check.outcome == outcome] for outcome in GRAVEST_FIRST},
@@ -119,6 +142,25 @@ def _with_news_only(result: RelationResult) -> RelationResult:
         if part.part and part.part in result.long_run
     }
     return result.model_copy(update=seen(result) | {"long_run": named, "cut_at": None, "input_hash": None})
+
+
+def _group_with_news_only(group: GroupResult) -> GroupResult:
+    """As `_with_news_only`. It also leaves out the group's `input_hash`, which moves with any member's series."""
+
+    def seen(value: MemberValue) -> MemberValue:
+        change = value.change
+        has_changed = change.causes or change.news or (change.reading and change.reading.has_moved)
+        shown = {"change": change if has_changed else Change(), "noted_estimates": None, "untold_move": None}
+        return value.model_copy(update=shown)
+
+    return group.model_copy(
+        update={
+            "change": group.change if group_headline(group) else GroupChange(),
+            "values": {name: seen(value) for name, value in group.values.items()},
+            "samples": {name: sample.model_copy(update={"cut_at": None}) for name, sample in group.samples.items()},
+            "input_hash": "",
+        }
+    )
 
 
 def _titles_by_series(results: Mapping[str, RelationResult | GroupResult]) -> defaultdict[str, dict[str, str]]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from comove.base.hashing import hash_of
 from comove.base.software import whole_code_hash
@@ -40,7 +41,9 @@ def content_hash(job: Job, content: Content) -> str:
     results += [
         own.model_dump(exclude=unseen) for result in project.results.values() for own in result.long_run.values()
     ]
-    results += [group.model_dump(exclude=unseen) for group in project.groups.values()]
+    of_members = {"values": {"__all__": unseen}, "samples": {"__all__": unseen}}
+    of_group: dict[str, Any] = dict.fromkeys(unseen, True) | of_members
+    results += [group.model_dump(exclude=of_group) for group in project.groups.values()]
     series = [state.model_dump(exclude={"status", "release", "next_release"}) for state in project.series.values()]
     screens = [summary.model_dump() for summary in project.screens.values()]
     # A backfill changes these two without changing a result.

@@ -1,9 +1,9 @@
 """The report's pages: for each, how to prepare it, what it exports, and a hash of all that it is made from."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,18 @@ from ruamel.yaml import YAML
 from comove.base.hashing import hash_of
 from comove.records.groups import GroupResult
 from comove.records.results import Run
-from comove.reports.content import Content
+from comove.reports.content import Content, GroupInputs
 from comove.reports.equilibrium import is_system
 from comove.reports.exports import as_csv, write_aligned, write_table
 from comove.reports.group.page import group_page
-from comove.reports.relation.page import RelationInputs, relation_page, system_page
+from comove.reports.member.inputs import MemberInputs
+from comove.reports.member.others import MemberGaps
+from comove.reports.member.page import MemberPage, member_page
+from comove.reports.relation.page import RelationInputs, RelationPage, relation_page, system_page
 from comove.reports.rendering import Page
 from comove.reports.series_page import SeriesInputs, series_page
 from comove.warehouse.connection import Warehouse
+from comove.warehouse.fair_values import member_history_reader
 from comove.warehouse.runs import data_hashes, list_runs
 from comove.warehouse.series_cache import SeriesCache
 
@@ -34,6 +38,26 @@ class _RunEntry:
     config: str
     hashes: dict[str, str]
     copy: int | None
+
+
+@dataclass(frozen=True)
+class _Members:
+    """What the pages of a group's members share. None of it is read or computed until one of them is rendered."""
+
+    warehouse: Warehouse
+    group: GroupResult
+
+    @cached_property
+    def _gaps(self) -> MemberGaps:
+        assert self.group.analysis
+        return MemberGaps(self.group.analysis)
+
+    @cached_property
+    def _history_of(self) -> Callable[[str], pd.DataFrame | None]:
+        return member_history_reader(self.warehouse, self.group)
+
+    def prepare(self, inputs: MemberInputs) -> Context:
+        return {"page": member_page(inputs, self._gaps, self._history_of(inputs.result.member))}
 
 
 def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
@@ -49,9 +73,15 @@ def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
         yield Page(
             "relations", name, relation.result.title, "relation.html", prepare, _hash(relation), _export_relation
         )
-    for name, group in content.groups.items():
+    for name, group in content.group_inputs.items():
         prepare = partial(_group, group.result, content)
-        yield Page("groups", name, group.result.title, "group.html", prepare, export=_export_group)
+        yield Page("groups", name, group.result.title, "group.html", prepare, _hash(group), _export_group)
+        members = _Members(series_cache.warehouse, group.result)
+        for member, inputs in content.members[name].items():
+            prepare = partial(members.prepare, inputs)
+            yield Page(
+                "groups", name, inputs.result.title, "member.html", prepare, _hash(inputs), _export_member, member
+            )
     for name, screen in content.screens.items():
         yield Page("screens", name, f"Screen {name}", "screen.html", partial(dict, page=screen))
     yield Page("all-series", "", "Series", "all-series.html")
@@ -80,7 +110,7 @@ def runs_page(warehouse: Warehouse, current: Run, shown_by: Mapping[int, int], l
     return Page("runs", "", "Runs", "runs.html", partial(dict, entries=entries, listed=listed))
 
 
-def _hash(inputs: RelationInputs | SeriesInputs) -> str:
+def _hash(inputs: RelationInputs | GroupInputs | MemberInputs | SeriesInputs) -> str:
     """The analysis, the outlook, the table and the series' values are there by their own hashes."""
     return hash_of(to_json(inputs, exclude={"result": {"analysis", "outlook"}}).decode())
 
@@ -104,16 +134,26 @@ def _series(inputs: SeriesInputs, series_cache: SeriesCache) -> Context:
 def _export_relation(context: Context, folder: Path) -> None:
     page = context["page"]
     for part in (page, *page.named):
-        for table in (*part.tables.values(), *part.unshown):
+        _write_figures(part, folder)
+        for table in part.unshown:
             write_table(table, folder)
-        if part.fair_history is not None:
-            part.fair_history.to_csv(folder / f"{part.prefix}fair-value.csv", lineterminator="\n")
-        if part.gap_history is not None:
-            part.gap_history.to_csv(folder / f"{part.prefix}gap.csv", lineterminator="\n")
     if page.data is not None:
         write_aligned(page.data, folder)
     if page.components is not None:
         page.components.to_csv(folder / "components.csv", lineterminator="\n")
+
+
+def _export_member(context: Context, folder: Path) -> None:
+    _write_figures(context["page"], folder)
+
+
+def _write_figures(page: RelationPage | MemberPage, folder: Path) -> None:
+    for table in page.tables.values():
+        write_table(table, folder)
+    if page.fair_history is not None:
+        page.fair_history.to_csv(folder / f"{page.prefix}fair-value.csv", lineterminator="\n")
+    if page.gap_history is not None:
+        page.gap_history.to_csv(folder / f"{page.prefix}gap.csv", lineterminator="\n")
 
 
 def _export_group(context: Context, folder: Path) -> None:

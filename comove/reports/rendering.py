@@ -115,6 +115,11 @@ class Links:
             return f"{kind}/{slug(name)}/{member_slug(member)}.html"
         return f"{kind}/{slug(name)}.html" if name else f"{kind}.html"
 
+    @classmethod
+    def folder(cls, kind: str, name: str = "", member: str = "") -> str:
+        """Where a page's exports lie, under data/. No slug has a dot, so none takes the name of an exported file."""
+        return cls.path(kind, name, member).removesuffix(".html")
+
     @staticmethod
     def anchor(kind: str, name: str = "", member: str = "") -> str:
         if member:
@@ -134,6 +139,8 @@ class Page:
     `prepare` gives its template's variables, and `export` writes its tables from them into a folder.
 
     `inputs` is a hash of all that it shows. Without one it is rendered every time.
+
+    The page of a group's `member` has the group's kind and name.
     """
 
     kind: str
@@ -143,17 +150,22 @@ class Page:
     prepare: Callable[[], dict[str, Any]] = dict
     inputs: str | None = None
     export: Callable[[dict[str, Any], Path], None] | None = None
+    member: str = ""
 
     @property
     def path(self) -> str:
-        return Links.path(self.kind, self.name)
+        return Links.path(self.kind, self.name, self.member)
+
+    @property
+    def anchor(self) -> str:
+        return Links.anchor(self.kind, self.name, self.member)
 
     @property
     def exports(self) -> str:
-        return f"data/{self.path.removesuffix('.html')}"
+        return f"data/{Links.folder(self.kind, self.name, self.member)}"
 
     def links(self, to_top: str = "") -> Links:
-        root = "../" if self.name else ""
+        root = "../" * self.path.count("/")
         return Links(root, root + to_top)
 
 
@@ -224,6 +236,7 @@ class Renderer:
         }
         self.environment.globals |= {
             "VERDICT_WORDS": formatting.VERDICT_WORDS,
+            "group_verdict_words": formatting.group_verdict_words,
             "is_borderline": formatting.is_borderline,
             "CAUSE_WORDS": CAUSE_WORDS,
             "version": __version__,

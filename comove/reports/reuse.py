@@ -52,7 +52,7 @@ class LastReport:
         """Link its exports into the draft, and give its body. Their old names go with the old folder."""
         note, folder = self._old[page.path], self._ledger.folder
         if page.export:
-            (draft / page.exports).mkdir(parents=True)
+            (draft / page.exports).mkdir(parents=True, exist_ok=True)
         for name in note.exports:
             link_or_copy(f"{folder}/{page.exports}/{name}", f"{draft}/{page.exports}/{name}")
         return Markup((folder / page.path).read_bytes().decode()[note.start : note.end])

@@ -69,11 +69,11 @@ def write_single_file(job: Job, series_cache: SeriesCache, project: ProjectState
 def single_file(job: Job, series_cache: SeriesCache, project: ProjectState) -> str:
     content, renderer = load_content(series_cache, project), _renderer(job)
     common = {"report": content, "links": Links(single_file=True)}
-    sections = {
-        Links.anchor(page.kind, page.name): renderer.render(page.template, **common, **page.prepare())
-        for page in (*result_pages(content, series_cache), runs_page(series_cache.warehouse, project.run, {}, 1))
-    }
-    layout = {"title": "Overview", "kind": "index", "sections": sections, "inline": inline_assets()}
+    pages = [*result_pages(content, series_cache), runs_page(series_cache.warehouse, project.run, {}, 1)]
+    sections = {page.anchor: renderer.render(page.template, **common, **page.prepare()) for page in pages}
+    # A browser draws no chart in a closed fold, and a large group has hundreds.
+    folded = {page.anchor: page.title for page in pages if page.member}
+    layout = {"title": "Overview", "kind": "index", "sections": sections, "folded": folded, "inline": inline_assets()}
     return renderer.render("layout.html", **common, **layout)
 
 

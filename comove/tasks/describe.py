@@ -8,7 +8,7 @@ import numpy as np
 from comove.base.errors import ComoveError
 from comove.base.software import versions
 from comove.config.job import Job
-from comove.records.results import Check, SeriesState
+from comove.records.results import PROJECTIONS, Check, SeriesState
 from comove.sources.series import Snapshot
 from comove.stats.limits import MAX_ROWS
 from comove.stats.table import as_table
@@ -19,8 +19,6 @@ from comove.transforms.projections import projected
 from comove.warehouse import runs
 from comove.warehouse.series import day_of_knowledge
 from comove.warehouse.series_cache import SeriesCache
-
-PROJECTIONS = "Projections"
 
 
 def describe_series(job: Job, series_cache: SeriesCache, states: list[SeriesState]) -> list[SeriesState]:

@@ -1,6 +1,6 @@
 """The history of each fair value. It is derived when it is read, so new estimates store none of it again."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -22,18 +22,20 @@ def fair_histories(
     Each named relation has its own, under its `key`.
     """
     named = {part.key: part for result in results.values() for part in result.parts if part.part}
-    return _histories(warehouse, {**results, **named}, {**tables, **{key: tables[named[key].name] for key in named}})
+    every = {**results, **named}
+    history = _reader(warehouse, every, {**tables, **{key: tables[named[key].name] for key in named}})
+    return {key: history(key) for key in every}
 
 
-def member_fair_histories(warehouse: Warehouse, group: GroupResult) -> dict[str, pd.DataFrame | None]:
-    """As `fair_histories`, by the name of each tested member."""
+def member_history_reader(warehouse: Warehouse, group: GroupResult) -> Callable[[str], pd.DataFrame | None]:
+    """What gives a tested member's history by its name, as `fair_histories` would. The tables are read once for all."""
     members = {result.member: result for result in group.tested_members}
-    return _histories(warehouse, members, member_tables(warehouse, group))
+    return _reader(warehouse, members, member_tables(warehouse, group))
 
 
-def _histories(
+def _reader(
     warehouse: Warehouse, results: Mapping[str, GapResult], tables: Mapping[str, pd.DataFrame | None]
-) -> dict[str, pd.DataFrame | None]:
+) -> Callable[[str], pd.DataFrame | None]:
     values = {name: result.fair_value for name, result in results.items() if result.fair_value}
     quotes = {name: quote_of(results[name].config, fair_value) for name, fair_value in values.items()}
     columns = {
@@ -43,10 +45,11 @@ def _histories(
     }
     quoted = stored_tables(warehouse, columns)
 
-    def history(name: str, result: GapResult) -> pd.DataFrame | None:
+    def history(name: str) -> pd.DataFrame | None:
+        result = results[name]
         shown, table = result.shown, tables[name]
         if not (shown and result.fair_value and result.fair_value.data_hash) or table is None:
             return None
         return fair_history(quotes[name], shown, table, quoted[result.fair_value.data_hash])
 
-    return {name: history(name, result) for name, result in results.items()}
+    return history

@@ -6,7 +6,8 @@ from math import floor, log10
 from comove.base.formatting import BLANK, fixed, sentences_of
 from comove.records.changes import Change, GapChange, Movement, ReadingChange
 from comove.records.gap_parts import gap_parts
-from comove.records.results import RelationResult
+from comove.records.groups import MemberResult
+from comove.records.results import GapResult, RelationResult
 from comove.records.units import Unit, capitalised
 from comove.reports.charts import chart, numbers, plain
 from comove.reports.equilibrium import is_system
@@ -19,12 +20,19 @@ NEGLIGIBLE = 1e-9
 
 
 def change_section(result: RelationResult, units: Mapping[str, Unit]) -> Section:
-    section, change = Section(), result.change
+    section = Section()
     section.add_tables(_movement_table(result))
     if not result.part:
-        section.add_tables(_revision_table(change))
-    shown = result.analysis and result.analysis.shown
-    if not (shown and (gap := _move_shown(result))) or shown.badly_scaled or is_system(result):
+        section.add_tables(revision_table(result.change))
+    if not is_system(result):
+        section.include(news_section(result, units))
+    return section
+
+
+def news_section(result: GapResult, units: Mapping[str, Unit]) -> Section:
+    """The parts of the gap's move, as a table and a chart."""
+    section, shown = Section(), result.shown
+    if not (shown and (gap := _move_shown(result))) or shown.badly_scaled:
         return section
     unit = units[shown.variable]
     found = gap_parts(result, gap)
@@ -66,11 +74,16 @@ def news_gist(result: RelationResult, units: Mapping[str, Unit]) -> str:
     return " ".join(sentences)
 
 
-def _move_shown(result: RelationResult) -> GapChange | None:
+def _move_shown(result: GapResult) -> GapChange | None:
     """The move that the news tells of, or else the small one of a latest reading since the last run."""
     change = result.change
     move = change.reading_news or change.reading
-    if move and move.involves_latest and (result.latest or not result.ends_earlier):
+    # A member's gap also moves with the common slopes, when nothing of its own has changed.
+    if (
+        move
+        and (move.involves_latest or isinstance(result, MemberResult))
+        and (result.latest or not result.ends_earlier)
+    ):
         return move
     return change.gap if change.causes and not result.latest else None
 
@@ -121,7 +134,7 @@ def _movement_table(result: RelationResult) -> Table:
     return Table("movement", "What moved, and why", header, rows, " ".join(notes).strip())
 
 
-def _revision_table(change: Change) -> Table:
+def revision_table(change: Change) -> Table:
     rows: list[Row] = [
         (
             item.series,

@@ -1,4 +1,4 @@
-"""The gap: its fair value, its chart with any forecast, and what followed past gaps."""
+"""The gap's equation, and its chart with any forecast."""
 
 from typing import Any
 
@@ -11,9 +11,6 @@ from comove.reports.charts import Chart, chart, days, line, rule
 from comove.reports.equilibrium import gap_history, is_established, lead_of, own_relations
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
-from comove.reports.valuation.episodes import all_episodes, episode_sentences, recent_episodes
-from comove.reports.valuation.fair_value import fair_value_chart, moves_table
-from comove.reports.valuation.record_figures import record_chart, record_table
 from comove.reports.words.slopes import SPURIOUS, fitted_slopes, standing
 from comove.stats.model.results import Equilibrium, Forecast, Model
 from comove.stats.model.shown import is_badly_scaled
@@ -23,26 +20,6 @@ from comove.stats.types import Array
 
 # Beside a history of more horizons than the first, a fan is a sliver, so the chart opens on as many as the second.
 MOST_HORIZONS, HORIZONS_SHOWN = 24, 12
-# More than these are left to the export.
-MOST_EPISODES = 30
-
-
-def valuation_section(subject: Subject) -> Section:
-    section, timeline, valued, fair_history = Section(), subject.timeline, subject.valued, subject.fair_history
-    if valued is None:
-        return section
-    if fair_history is not None:
-        section.charts["fair_value"] = [fair_value_chart(valued, fair_history, timeline.axis, timeline.marks)]
-    section.add_tables(moves_table(valued))
-    if followed := subject.analysis.followed:
-        section.charts["followed"] = [record_chart(followed, subject.relation)]
-        section.words["episodes"] = " ".join(episode_sentences(followed, valued))
-        section.add_tables(record_table(followed, subject.relation), all_episodes(followed, valued))
-        if len(followed.episodes) > MOST_EPISODES:
-            section.words["many_episodes"] = f"There are {len(followed.episodes):,} episodes, too many to list."
-        if fair_history is not None:
-            section.add_tables(recent_episodes(followed, valued, fair_history["actual"]))
-    return section
 
 
 def gap_section(subject: Subject) -> Section:

@@ -19,7 +19,7 @@ from comove.reports.relation.first_seen import first_seen_section
 from comove.reports.relation.forecasts.outlook import outlook_section
 from comove.reports.relation.forecasts.quoted_path import quoted_path_section
 from comove.reports.relation.forecasts.scenarios import scenarios_section
-from comove.reports.relation.gap import gap_section, valuation_section
+from comove.reports.relation.gap import gap_section
 from comove.reports.relation.history import history_section
 from comove.reports.relation.model_tables import components
 from comove.reports.relation.monitor import monitor_section
@@ -30,9 +30,10 @@ from comove.reports.relation.system.rotation import rotation_section
 from comove.reports.relation.system.rows import NamedRow, named_row
 from comove.reports.relation.textbook.content import textbook_section
 from comove.reports.relation.timeline import Timeline
+from comove.reports.relation.valuation import valuation_section
 from comove.reports.relation.variables import role_of, variables_section
 from comove.reports.relation.verdict import verdict_section
-from comove.reports.rendering import slug
+from comove.reports.rendering import Links, slug
 from comove.reports.tables import Table
 from comove.reports.words import narrative, opening
 from comove.reports.words.slopes import slopes_allowed
@@ -79,6 +80,10 @@ class RelationPage(Section):
     prefix: str = ""
     offers: list[Offer] = field(default_factory=list)
     unshown: list[Table] = field(default_factory=list)
+
+    @property
+    def folder(self) -> str:
+        return Links.folder("relations", self.result.name)
 
     @property
     def roles(self) -> dict[str, str]:

@@ -35,13 +35,13 @@ def fair_value_chart(valued: ValuedGap, history: pd.DataFrame, x: dict[str, Any]
         *band(days(ranged.index), ranged["lower"], ranged["upper"], "Usual range", tone=2),
         line(dates, drawn["level"], capitalised(noun), 2, "dash"),
         line(dates, drawn["actual"], "Actual"),
-        latest | {"showlegend": False} | ({} if reading.is_latest else {"hoverinfo": "skip"}),
+        latest if reading.is_latest else latest | {"showlegend": False, "hoverinfo": "skip"},
     ]
     if reading.is_latest:
         level = line([today], [reading.level], f"Latest {noun}", 2, mode="markers")
-        traces.append(level | {"showlegend": False, "marker": {"size": 6}})
+        traces.append(level | {"marker": {"size": 6}})
     values = np.vstack([history[["actual", "lower", "upper"]], [reading.actual, reading.lower, reading.upper]])
-    y: dict[str, Any] = {"title": capitalised(valued.quoted_unit) if valued.quoted_unit else valued.quoted_heading}
+    y: dict[str, Any] = {"title": valued.quoted_axis}
     y |= {"hoverformat": f",.{reading.decimals}f", "separatethousands": True}
     if is_log := _wants_log_axis(valued, values):
         y |= {"type": "log", "minorloglabels": "complete"}

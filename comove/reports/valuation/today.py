@@ -15,9 +15,9 @@ LONG_AGO_DAYS = {"daily": 90, "weekly": 180, "monthly": 365, "quarterly": 730, "
 
 
 def reading_sentences(valued: ValuedGap) -> Iterator[str]:
-    yield _quote(valued)
+    yield quote_sentence(valued)
     yield _gap(valued)
-    yield from filter(None, [_rarity(valued)])
+    yield from filter(None, [rarity_sentence(valued)])
 
 
 def in_deviations(gap: Gap) -> str:
@@ -25,13 +25,10 @@ def in_deviations(gap: Gap) -> str:
     return f"{size:.1f} standard deviations" if size >= 0.05 else "under 0.1 standard deviations"
 
 
-def _quote(valued: ValuedGap) -> str:
+def quote_sentence(valued: ValuedGap) -> str:
     reading, unit, noun = valued.reading, valued.quoted_unit, valued.level_noun
-    sign = "%" if (unit or "").lower() == "percent" else ""
-    actual, level, lower, upper = (
-        reading.quoted(value) + sign for value in (reading.actual, reading.level, reading.lower, reading.upper)
-    )
-    if unit and not sign:
+    actual, level, lower, upper = map(valued.written, (reading.actual, reading.level, reading.lower, reading.upper))
+    if unit and not valued.is_in_percent:
         actual += f" ({in_sentence(unit)})"
     against = f"against {'an' if noun[0] in 'aeiou' else 'a'} {noun} of {level}"
     quoted, held = reading.fair_value, valued.held_periods
@@ -61,7 +58,7 @@ def _gap(valued: ValuedGap) -> str:
     return f"The gap is measured in {measure}, and is {size}."
 
 
-def _rarity(valued: ValuedGap) -> str | None:
+def rarity_sentence(valued: ValuedGap) -> str | None:
     gap = valued.reading.gap
     if gap.percentile is None:
         return None

@@ -101,6 +101,18 @@ class ValuedGap:
         return self.series[quoted.series].units if quoted.series in self.series else None
 
     @property
+    def quoted_axis(self) -> str:
+        return capitalised(self.quoted_unit) if self.quoted_unit else self.quoted_heading
+
+    @property
+    def is_in_percent(self) -> bool:
+        return (self.quoted_unit or "").lower() == "percent"
+
+    def written(self, level: float) -> str:
+        """A level of the quoted series in a sentence."""
+        return self.reading.quoted(level) + ("%" if self.is_in_percent else "")
+
+    @property
     def gap_is_quoted_distance(self) -> bool:
         """Whether a reader who compares the two quoted figures arrives at the gap."""
         reading, quoted = self.reading, self.reading.fair_value

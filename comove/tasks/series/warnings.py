@@ -6,9 +6,8 @@ from comove.checks.in_sample import SAMPLE_CHECKS, sample_warnings
 from comove.checks.uses import uses_in
 from comove.config.schema import Relation
 from comove.records.notices import said_once, staleness
-from comove.records.results import STALE, SeriesState
+from comove.records.results import PROJECTIONS, STALE, SeriesState
 from comove.sources.series import Snapshot
-from comove.tasks.describe import PROJECTIONS
 
 
 def series_warnings(

@@ -56,7 +56,7 @@ def _chart(subject: Subject, valued: ValuedGap, recent: pd.DataFrame, paths: Val
         traces.append(line(x[known:], [actual[-1], *forecast.quoted.actual.mean][known:], "Baseline", 0, "dot"))
     subject_of_chart = f"{valued.quoted_heading} and its {valued.level_noun}{condition(result, forecast)}"
     caption = ", ".join(filter(None, [subject_of_chart, with_others_held(result, forecast.quoted)]))
-    y = {"title": capitalised(valued.quoted_unit) if valued.quoted_unit else valued.quoted_heading}
+    y = {"title": valued.quoted_axis}
     y["hoverformat"] = f",.{valued.reading.decimals}f"
     return chart(f"{caption}. The bands are 90%.", traces, timeline.axis, y)
 

@@ -1,0 +1,1 @@
+"""The page of one member of a group."""
