@@ -64,7 +64,7 @@ def others_section(
     """`compared` is from `MemberGaps.against_others`."""
     gap, others = (unit.convert(compared[column].to_numpy()) for column in ("gap", "others"))
     traces = [timeline.path(gap, result.member), timeline.path(others, "The others' average", 1, "dash")]
-    caption = f"The gap of {result.member}, and the others' average by votes. Above zero is {sides[0]}."
+    caption = f"The average is by votes. Above zero is {sides[0]}."
     drawn = chart(caption, traces, timeline.axis, {"title": unit.titled("Gap")}, [*timeline.marks, rule(0, "solid")])
     return Section(words={"others": _comparison(result, compared, timeline, unit, sides)}, charts={"others": [drawn]})
 
@@ -82,6 +82,8 @@ def _comparison(result: MemberResult, compared: pd.DataFrame, timeline: Timeline
     standing = "in line with them"
     if abs(gap - others) >= IN_LINE * result.shown.deviation:
         standing = f"{sides[0] if gap > others else sides[1]} against them, by {unit.amount(gap - others)}"
+        if unit.log_scale:  # percentages do not subtract
+            standing += " as a ratio"
     return (
         f"The gap of {result.member} was {of_gap} {period}, and the others' averaged {of_others}. So it was {standing}."
     )

@@ -37,7 +37,7 @@ def path_section(result: MemberResult, valued: ValuedGap, fair_history: pd.DataF
     }
     section.charts["path"] = [_chart(result.path, valued, fair_history, timeline)]
     if analysis.followed:
-        caption = "The group's record: the share of its members' past gaps that closed. The bars are chance."
+        caption = "The group's record. The bars are chance."
         section.charts["pooled"] = [replace(record_chart(analysis.followed, result.config), caption=caption)]
     section.add_tables(_table(result.path, valued, per_year))
     return section

@@ -47,15 +47,11 @@ def _now(inputs: MemberInputs, valued: ValuedGap) -> Iterator[str]:
     yield f"On this measure {inputs.result.member} is {_side(valued.reading.gap, valued.gap_unit, inputs.sides)}."
     yield quote_sentence(valued)
     if not valued.gap_is_quoted_distance:
-        measure = valued.relation.variables[valued.shown.variable]
-        opposite = f", which falls as {valued.quoted_name} rises" if _moves_against_gap(valued) else ""
-        yield f"The gap is measured in `{measure}`{opposite}."
+        variable, quoted = valued.shown.variable, valued.reading.fair_value
+        # By its id, since a label such as "the currency" may be that of the variable, which moves the other way.
+        opposite = f", which falls as {quoted.series} rises" if quoted.inverse and quoted.variable == variable else ""
+        yield f"The gap is measured in `{valued.relation.variables[variable]}`{opposite}."
     yield from older_series(valued)
-
-
-def _moves_against_gap(valued: ValuedGap) -> bool:
-    quoted = valued.reading.fair_value
-    return quoted.inverse and quoted.variable == valued.shown.variable
 
 
 def _unusual(valued: ValuedGap) -> Iterator[str]:
