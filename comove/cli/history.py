@@ -41,7 +41,7 @@ def history(
             by_vintage = replay(warehouse, replayable_group(job, name), every_vintage=every_vintage)
         else:
             by_run = histories(warehouse, last)[name] if last else []
-            by_vintage = replay(warehouse, replayable_relation(job.relations[name]), every_vintage=every_vintage)
+            by_vintage = replay(warehouse, replayable_relation(job, name), every_vintage=every_vintage)
     if as_json:
         typer.echo(history_json(name, by_run, by_vintage))
     else:

@@ -70,7 +70,9 @@ class Content:
 def load_content(series_cache: SeriesCache, project: ProjectState) -> Content:
     warehouse, run = series_cache.warehouse, project.run
     states = {key: _as_shown(state) for key, state in project.series.items()}
-    keys = {name: replay_key(result.config, result.versions) for name, result in project.results.items()}
+    keys = {
+        name: replay_key(result.config, result.versions, run.inverted_ids) for name, result in project.results.items()
+    }
     past, replays = histories(warehouse, run, changes_only=True), stored_replays(warehouse, keys.values(), Headline)
     relations = {
         name: RelationInputs(

@@ -207,7 +207,7 @@ def _stages(
         states = add_release_dates(job, warehouse, states, date.today(), api_key)
     states, evaluated = _test_and_record(job, series_cache, run, states, runner)
     if not job.as_of:
-        relations = list(map(replayable_relation, job.relations.values()))
+        relations = [replayable_relation(job, name) for name in job.relations]
         runner.run("replay", partial(refresh_replays, warehouse, relations))
     screens = [] if job.names else list(run_configured_screens(job, series_cache, run, runner))
     report = job.publish_to / "reports" / "index.html"

@@ -25,7 +25,7 @@ from comove.tasks.evaluation.group import GroupEvaluation
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.packed.analyses import cached_analysis
 from comove.warehouse.results import HeadlineType, group_replay_key, record_replays, replay_key, stored_replays
-from comove.warehouse.series import change_days, snapshot
+from comove.warehouse.series import change_days
 from comove.warehouse.series_cache import SeriesCache
 
 MOST_POINTS = 40
@@ -57,13 +57,15 @@ class Replayable(Generic[HeadlineType]):
         return {series_id for relation in self.relations for series_id in relation.series_ids}
 
 
-def replayable_relation(relation: Relation) -> Replayable[Headline]:
-    return Replayable(replay_key(relation, versions()), [relation], 1, Headline, partial(_relation_on, relation))
+def replayable_relation(job: Job, name: str) -> Replayable[Headline]:
+    relation = job.relations[name]
+    key = replay_key(relation, versions(), job.inverted_ids)
+    return Replayable(key, [relation], 1, Headline, partial(_relation_on, job, relation))
 
 
 def replayable_group(job: Job, name: str) -> Replayable[GroupHeadline]:
     group = job.groups[name]
-    key, members = group_replay_key(group, versions()), list(group.relations.values())
+    key, members = group_replay_key(group, versions(), job.inverted_ids), list(group.relations.values())
     return Replayable(key, members, FEWEST_MEMBERS, GroupHeadline, partial(_group_on, job, name))
 
 
@@ -89,8 +91,9 @@ def refresh_replays(warehouse: Warehouse, subjects: Sequence[Replayable[Headline
             record_replays(warehouse, key, replays)
 
 
-def _relation_on(relation: Relation, warehouse: Warehouse, day: date) -> Headline:
-    found = {series_id: snapshot(warehouse, series_id, day) for series_id in relation.series_ids}
+def _relation_on(job: Job, relation: Relation, warehouse: Warehouse, day: date) -> Headline:
+    series_cache = SeriesCache(warehouse, day, job.inverted_ids)
+    found = {series_id: series_cache.get(series_id) for series_id in relation.series_ids}
     inputs = {series_id: data for series_id, data in found.items() if data}
     return headline(relation, inputs, day) if len(inputs) == len(found) else Headline(verdict="failed")
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Generic, TypeVar
@@ -239,12 +239,17 @@ def screens_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[str | None, Sc
     return {name: (key, ScreenSummary.model_validate_json(text)) for name, key, text in rows if name in configured}
 
 
-def replay_key(relation: Relation, software: dict[str, str]) -> str:
-    return hash_of(relation.shape, software)
+def replay_key(relation: Relation, software: dict[str, str], inverted_ids: Collection[str] | None) -> str:
+    return hash_of(relation.shape, software, *_inverted_among(relation.series_ids, inverted_ids))
 
 
-def group_replay_key(group: Group, software: dict[str, str]) -> str:
-    return hash_of([(name, relation.shape) for name, relation in group.relations.items()], group.slopes, software)
+def group_replay_key(group: Group, software: dict[str, str], inverted_ids: Collection[str] | None) -> str:
+    shapes = [(name, relation.shape) for name, relation in group.relations.items()]
+    return hash_of(shapes, group.slopes, software, *_inverted_among(group.series_ids, inverted_ids))
+
+
+def _inverted_among(series_ids: Iterable[str], inverted_ids: Collection[str] | None) -> list[str]:
+    return sorted(set(series_ids).intersection(inverted_ids or ()))
 
 
 def _without_analysis(result: RelationResult | GroupResult) -> str:

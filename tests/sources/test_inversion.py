@@ -5,9 +5,11 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from comove.config.job import resolve_backfill
+from comove.config.job import resolve_backfill, resolve_job
 from comove.sources.inversion import in_direction, reciprocal_of
 from comove.tasks.pipeline import run_backfill
+from comove.tasks.replay import replay, replayable_relation
+from comove.warehouse.stored import opened
 from tests.fred_stand_in import UNPACED
 from tests.project import current_pair, snapshot_of
 from tests.sources.web.conftest import QUICK
@@ -84,6 +86,19 @@ def test_a_day_before_the_switch_is_read_in_the_direction_of_the_config(project,
     (past,) = night(project, invert, run={"as_of": YESTERDAY}).results
     assert past.shown_gap.value == pytest.approx(first.shown_gap.value)
     assert past.fair_value.level == pytest.approx(1 / first.fair_value.level)
+
+
+@pytest.mark.slow
+def test_past_days_are_replayed_anew_in_the_direction_of_the_config(project):
+    relations = {"pair": {"frequency": "monthly", "variables": {"a": "log(AAA)", "b": "log(BBB)"}, "lags": 1}}
+    slopes = []
+    project.write(TABLE[:-1]).configure(relations).run(vintage=YESTERDAY)
+    for invert in (False, True):
+        project.write(TABLE).configure(relations, series={"AAA": {"invert": invert}}).run()
+        job = resolve_job(config=project.config, stored=True)
+        with opened(job) as warehouse:
+            slopes.append(replay(warehouse, replayable_relation(job, "pair"))[YESTERDAY].coef["b"])
+    assert slopes[1] == pytest.approx(-slopes[0])
 
 
 @pytest.mark.slow
