@@ -94,13 +94,26 @@ def groups_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, GroupResul
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
     """The last published result of each relation. One that has left the config has none."""
     stored = [text for (text,) in warehouse.execute("SELECT result FROM internal_latest_results").fetchall()]
-    return {result.name: result for result in _with_outlooks(warehouse, _with_analyses(warehouse, stored, RELATIONS))}
+    return _comparable(warehouse, _with_outlooks(warehouse, _with_analyses(warehouse, stored, RELATIONS)))
 
 
 def latest_groups(warehouse: Warehouse) -> dict[str, GroupResult]:
     """The last published result of each group. One that has left the config has none."""
     run = last_published(warehouse)
-    return {name: group for name, (_, group) in groups_at(warehouse, run).items()} if run else {}
+    return _comparable(warehouse, [group for _, group in groups_at(warehouse, run).values()]) if run else {}
+
+
+def _comparable(warehouse: Warehouse, results: Iterable[Result]) -> dict[str, Result]:
+    """By name, those whose `tested_inputs` are there.
+
+    They are dropped when it leaves the config. It may be back there, with its old result, before it is run again.
+    """
+    kept = {series_hash for (series_hash,) in warehouse.execute("SELECT series_hash FROM tested_series").fetchall()}
+    return {
+        result.name: result
+        for result in results
+        if all(result.series_hashes[series_id] in kept for series_id in result.series_frequencies)
+    }
 
 
 def with_new_alarms(warehouse: Warehouse, results: Iterable[RelationResult]) -> list[RelationResult]:
@@ -150,7 +163,7 @@ def promote(warehouse: Warehouse, results: Iterable[RelationResult]) -> None:
     warehouse.execute(
         "DELETE FROM tested_series WHERE series_hash NOT IN"
         " (SELECT unnest(json_extract_string(result, '$.series_hashes.*'))"
-        " FROM (SELECT result FROM internal_latest_results UNION ALL SELECT result FROM internal_latest_groups))"
+        " FROM (SELECT result FROM internal_latest_results UNION ALL SELECT result FROM internal_configured_groups))"
     )
 
 

@@ -35,6 +35,7 @@ def surface(project):
         "results": (project.out / "results.json").read_text(),
         "status": project.cli("status", "--json").stdout,
         "history": project.cli("history", "pair", "--json").stdout,
+        "group-history": project.cli("history", "three", "--json").stdout,
     }
     yield from (f"json {path}" for name, text in documents.items() for path in _json_keys(json.loads(text), name))
     columns = project.query("SELECT table_name, column_name FROM information_schema.columns")
