@@ -4,23 +4,34 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from comove.base.formatting import BLANK, counted, fixed, linear_combination
-from comove.base.periods import period_span
+from comove.base.formatting import BLANK, counted, fixed
+from comove.base.periods import period_span, when
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
-from comove.records.units import Unit, gap_unit
+from comove.records.units import Unit, example_of
 from comove.reports.charts import Chart, chart, days, numbers, plain, time_chart
 from comove.reports.direction import move_of
-from comove.reports.group import words
+from comove.reports.group import slopes, words
+from comove.reports.group.readings import Readings, readings_of
+from comove.reports.group.readings_table import ReadingsTable, readings_table
+from comove.reports.valuation.record import pooled_sentences, relative_sentence
+from comove.reports.valuation.record_figures import record_chart, record_table, relative_chart
 from comove.reports.tables import Number, Row, Table, count, figure, probability
 from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis, shared_level
 from comove.stats.types import SIGNIFICANCE
 from comove.warehouse.project_state import ProjectState
 
+# With more members than this, the leading table scrolls, and the charts that have a row for each are folded.
+MANY_MEMBERS = 30
+
 
 @dataclass(frozen=True)
 class GroupPage:
-    """The content of a group's page. `gaps` is for export only: a row a period, in the variable's own units."""
+    """The content of a group's page. `gaps` is for export only: a row a period, in the variable's own units.
+
+    `formula` is the combination behind all members' gaps, and `equation` is how the page writes it, with the
+    `gap_words` that complete it. `followed` has the paragraphs on the pooled record.
+    """
 
     result: GroupResult
     answers: dict[str, str]
@@ -34,42 +45,66 @@ class GroupPage:
     charts: dict[str, Chart] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     gaps: Table | None = None
+    readings: ReadingsTable | None = None
+    has_many_members: bool = False
+    equation: str | None = None
+    gap_words: str | None = None
+    slopes_method: str | None = None
+    followed: list[str] = field(default_factory=list)
 
 
 def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
+    analysis, config = group.analysis, group.config
+    readings = readings_of(group, project.series) if analysis else None
     page = GroupPage(
         result=group,
-        answers=words.answers(group, project.series),
+        answers=words.answers(group, readings),
         members=words.members_words(group),
         span=words.span(group),
         headline=words.group_headline(group),
         series=[project.series[key] for key in group.config.series_ids if key in project.series],
         carried_from=project.carried.get(group.name),
     )
-    if not (analysis := group.analysis):
+    if not (analysis and readings):
         return page
-    unit = gap_unit(group, project.series)
+    unit, relation, leading = readings.unit, example_of(group), readings_table(readings, config)
     dates = np.array([period_span(label)[0] for label in analysis.periods], "datetime64[D]")
     shared = {"Shared part": unit.convert(np.array(analysis.shared.history))}
+    charts = {
+        "ranked": _ranked(readings),
+        "history": _history(analysis, readings, days(dates)),
+        "shared": time_chart(
+            f"The part that the gaps share, to {analysis.periods[-1]}", dates, shared, unit.titled("Gap"), levels=[0]
+        ),
+    }
+    tables = [leading.export, _members(group, analysis, unit), _tests(analysis)]
+    tables += [slopes.slopes_table(config, analysis)] if analysis.slopes else []
+    followed = [" ".join(pooled_sentences(analysis, relation))]
+    if record := analysis.followed:
+        charts |= {"followed": record_chart(record, relation), "followed_relative": relative_chart(record, relation)}
+        tables.append(record_table(record, relation))
+        followed.append(relative_sentence(record, relation))
+    equation, gap_words = slopes.gap_equation(config, analysis)
     return replace(
         page,
-        formula=None if analysis.slopes else linear_combination(next(iter(analysis.tested.values())).beta),
-        slopes=words.slopes_in_words(group, analysis),
-        charts={
-            "ranked": _ranked(analysis, unit),
-            "history": _history(analysis, unit, days(dates)),
-            "shared": time_chart("The part that the gaps share", dates, shared, unit.titled("Gap"), levels=[0]),
-        },
-        tables={table.key: table for table in (_members(group, analysis, unit), _tests(analysis))},
+        formula=slopes.gap_formula(analysis),
+        slopes=slopes.slopes_in_words(config, analysis),
+        charts=charts,
+        tables={table.key: table for table in tables},
         gaps=_gaps(analysis),
+        readings=leading,
+        has_many_members=len(leading.rows) > MANY_MEMBERS,
+        equation=equation,
+        gap_words=gap_words,
+        slopes_method=slopes.slopes_method(analysis),
+        followed=[paragraph for paragraph in followed if paragraph],
     )
 
 
-def _ranked(analysis: GroupAnalysis, unit: Unit) -> Chart:
-    gaps, last = words.ranked(analysis), analysis.periods[-1]
-    ends = {name: analysis.members[name].end for name in gaps}
-    names = [plain(name if end == last else f"{name} ({end})") for name, end in ends.items()]
-    values = unit.convert(np.array([*gaps.values()]))
+def _ranked(readings: Readings) -> Chart:
+    unit, period = readings.unit, readings.period
+    names = [plain(each.name if each.period == period else f"{each.name} ({each.period})") for each in readings.ranked]
+    values = unit.convert(np.array([reading.gap.value for reading in readings.ranked]))
     bars = [
         {"type": "bar", "orientation": "h", "y": names, "x": numbers(np.where(side, values, np.nan)), "tone": tone}
         | {"hovertemplate": "%{y}: %{x:+.3~g}<extra></extra>", "width": 0.72, "offset": -0.36}
@@ -77,11 +112,11 @@ def _ranked(analysis: GroupAnalysis, unit: Unit) -> Chart:
     ]
     x = {"title": unit.titled("Gap"), "zeroline": True}
     y = {"title": "", "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
-    return chart(f"Each member's gap in {last}", bars, x, y, legend=False)
+    return chart(f"Each member's gap {when(period)}", bars, x, y, legend=False)
 
 
-def _history(analysis: GroupAnalysis, unit: Unit, dates: list[str]) -> Chart:
-    names = list(words.ranked(analysis))
+def _history(analysis: GroupAnalysis, readings: Readings, dates: list[str]) -> Chart:
+    unit, names = readings.unit, [reading.name for reading in readings.ranked]
     gaps = unit.convert(np.array([analysis.members[name].history for name in names], float))
     reach = float(np.nanquantile(np.abs(gaps), 0.98))
     trace = {
@@ -104,8 +139,9 @@ def _history(analysis: GroupAnalysis, unit: Unit, dates: list[str]) -> Chart:
 def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
     rows: list[Row] = []
     histories = {name: shown.history for name, shown in analysis.gaps.items()}
-    for name in (*words.ranked(analysis), *group.left_out):
-        member, gap = group.members[name], group.members[name].gap
+    members = group.members
+    for name in (*sorted(histories, key=lambda name: -histories[name][-1]), *group.left_out):
+        member, gap = members[name], members[name].gap
         size = figure(float(unit.convert(np.array(gap.value))) if gap else None, 2, signed=True)
         deviations = gap.standard_deviations if gap else None
         tests = (Number(fixed(member.stat), member.stat), probability(member.pvalue), probability(member.qvalue))
@@ -117,10 +153,12 @@ def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
         rows.append((name, *sizes, *tests, *slopes, *sample, Number(fixed(vote), vote), direction))
     header = ("Member", unit.titled("Gap"), "In s.d.", "τ", "p-value", "q-value")
     note = (
-        "Each gap is that of the member's last period, and its direction is from the period before. Go by the q-value, "
-        "which allows for the number of members: one in twenty has a p-value under 0.05 by chance alone. The vote is "
-        "a member's weight in the group's results. Members whose gaps move much alike share one."
+        "Each gap is that of the last period in the member's sample, and its direction is from the period before. Go "
+        "by the q-value, which allows for the number of members: one in twenty has a p-value under 0.05 by chance "
+        "alone. The vote is a member's weight in the group's results. Members whose gaps move much alike share one."
     )
+    if analysis.has_common_slopes:
+        note += " The slopes here are each member's own, while its gap and its test use the common ones."
     return Table(
         "members",
         "Gaps and tests, by member",

@@ -8,9 +8,9 @@ import numpy as np
 from comove.base.periods import PERIOD_NOUNS
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
-from comove.records.units import gap_unit
 from comove.reports.direction import Move
 from comove.reports.group import words
+from comove.reports.group.readings import MemberReading, readings_of
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Row, figure, probability
 
@@ -20,7 +20,8 @@ class GroupRow:
     """A group's row in the overview.
 
     `cells` are its line of the overview's export. `span` labels the two ends of the sketch. `move` is the
-    shared part's since the `previous_period`.
+    shared part's since the `previous_period`. `lowest` and `highest` are by today's reading, and are None if only one
+    member is up to date. `extremes` has them in words.
     """
 
     result: GroupResult
@@ -34,6 +35,8 @@ class GroupRow:
     span: tuple[str, str] | None = None
     move: Move | None = None
     previous_period: str | None = None
+    lowest: MemberReading | None = None
+    highest: MemberReading | None = None
 
 
 def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_from: int | None) -> GroupRow:
@@ -44,7 +47,8 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
     )
     if not (analysis := group.analysis):
         return GroupRow(*always, (group.title, *verdict, "", figure(None), "", figure(None), figure(None), *[""] * 6))
-    unit, periods = gap_unit(group, series), words.complete_periods(analysis)
+    readings, periods = readings_of(group, series), words.complete_periods(analysis)
+    unit, current = readings.unit, readings.current
     shared = np.array(analysis.shared.history[: len(periods)])
     gap = (
         figure(float(unit.convert(shared)[-1]), 2, signed=True),
@@ -68,9 +72,11 @@ def group_row(group: GroupResult, series: Mapping[str, SeriesState], carried_fro
             str(analysis.grounds),
         ),
         shared=move.amount,
-        extremes=words.extremes(group, series),
+        extremes=words.extremes(readings),
         sketch=drawn,
         span=(periods[-drawn.periods], periods[-1]),
         move=move,
         previous_period=periods[-2],
+        lowest=current[-1] if current[1:] else None,
+        highest=current[0] if current[1:] else None,
     )

@@ -1,19 +1,19 @@
 """A group's answers and its headline, in plain English."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from comove.base.formatting import BLANK, group_verdict_words, listed, number, p_equals
-from comove.base.periods import PERIOD_NOUNS, period_label
+from comove.base.formatting import BLANK, abridged, group_verdict_words, listed, p_equals
+from comove.base.periods import PERIOD_NOUNS, period_label, when
 from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
-from comove.records.units import Unit, duration, duration_range, example_of, gap_unit
+from comove.records.units import Unit, capitalised, duration, duration_range, example_of
 from comove.reports.direction import Move, move_of
-from comove.stats.groups.results import RELATIVE_LEVEL, SHARING_LITTLE, GroupAnalysis, shared_level
+from comove.reports.group.readings import RECENT_PERIODS, MemberReading, Readings, readings_of
+from comove.stats.groups.results import RELATIVE_LEVEL, SHARING_LITTLE, GroupAnalysis, shared_level, verdict_of
 from comove.stats.types import SIGNIFICANCE
 
-# A member whose data end earlier than this many periods before the group's has no gap of today.
-RECENT_PERIODS = 4
+MOST_NAMED = 3
 
 
 def members_words(group: GroupResult) -> str:
@@ -25,31 +25,23 @@ def span(group: GroupResult) -> str:
     return " to ".join(period_label(day, group.config.frequency) for day in (group.start, group.end) if day) or BLANK
 
 
-def ranked(analysis: GroupAnalysis) -> dict[str, float]:
-    """Each member's last gap, the highest first."""
-    gaps = {name: shown.gap.value for name, shown in analysis.gaps.items()}
-    return dict(sorted(gaps.items(), key=lambda entry: -entry[1]))
+def _amount(reading: MemberReading, readings: Readings) -> str:
+    """A member's gap, with its period if that is not the others'."""
+    return reading.move.amount + ("" if reading.period == readings.period else f" {when(reading.period)}")
 
 
-def _recent(analysis: GroupAnalysis) -> dict[str, float]:
-    periods = analysis.periods[-RECENT_PERIODS - 1 :]
-    return {name: gap for name, gap in ranked(analysis).items() if analysis.members[name].end in periods}
-
-
-def extremes(group: GroupResult, series: Mapping[str, SeriesState]) -> str:
-    """The lowest and the highest of the members' last gaps."""
-    assert group.analysis
-    unit = gap_unit(group, series)
-    gaps = [f"{name} {unit.amount(gap, signed=True, short=True)}" for name, gap in _recent(group.analysis).items()]
+def extremes(readings: Readings) -> str:
+    """The lowest and the highest of today's gaps."""
+    gaps = [f"{reading.name} {reading.move.amount} {when(reading.period)}" for reading in readings.current]
     return f"Lowest: {gaps[-1]}; highest: {gaps[0]}" if gaps[1:] else f"Only {gaps[0]} is up to date"
 
 
 def complete_periods(analysis: GroupAnalysis) -> list[str]:
-    """The periods up to the last that all up-to-date members have.
+    """The periods up to the last that all members have, leaving aside those whose samples end long before.
 
     After it the shared part is that of the first few to publish, and its move would only show who they are.
     """
-    ends = {analysis.members[name].end for name in _recent(analysis)}
+    ends = {member.end for member in analysis.tested.values()} & set(analysis.periods[-RECENT_PERIODS - 1 :])
     last = next(at for at, period in enumerate(analysis.periods) if period in ends)
     return analysis.periods[: last + 1]
 
@@ -64,24 +56,25 @@ def gaps_cell(group: GroupResult, series: Sequence[SeriesState]) -> str | None:
     """The shared part and the extremes as a cell of a plain-text table, or None if the group failed."""
     if not group.analysis:
         return None
-    states = {state.id: state for state in series}
-    move = shared_move(group.analysis, gap_unit(group, states))
+    readings = readings_of(group, {state.id: state for state in series})
+    move = shared_move(group.analysis, readings.unit)
     doubt = "" if group.verdict == "holds" else "; level not established"
-    shared = f"{move.amount} in {complete_periods(group.analysis)[-1]}, {move.since(_a_period_earlier(group))}"
-    return f"Shared part {shared}{doubt}. {extremes(group, states)}"
+    shared = f"{move.amount} {when(complete_periods(group.analysis)[-1])}, {move.since(_a_period_earlier(group))}"
+    return f"{extremes(readings)}. Shared part {shared}{doubt}"
 
 
 def _a_period_earlier(group: GroupResult) -> str:
     return f"a {PERIOD_NOUNS[group.config.frequency]} earlier"
 
 
-def answers(group: GroupResult, series: Mapping[str, SeriesState]) -> dict[str, str]:
-    if not (analysis := group.analysis):
+def answers(group: GroupResult, readings: Readings | None) -> dict[str, str]:
+    """By question. A group that failed has no `readings`."""
+    if not (readings and (analysis := group.analysis)):
         return {"Does it hold?": f"It could not be tested. {group.error}"}
     above, below = group.config.sides
     return {
+        f"Who is {above}, and who is {below}?": " ".join(_standing(group, analysis, readings)),
         "Does it hold?": " ".join(_finding(group, analysis)),
-        f"Who is {above}, and who is {below}?": " ".join(_standing(group, analysis, gap_unit(group, series))),
         "How fast do gaps close?": speed_in_words(analysis, example_of(group)),
     }
 
@@ -90,10 +83,8 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
     pooled, shared, relative = map(p_equals, (analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue))
     level = shared_level(analysis.votes)
     shared_returns = analysis.shared.pvalue <= level
-    if variable := analysis.returns_by_itself:
-        label = example_of(group).label(variable)
-        yield f"The test cannot tell. The gaps look stationary, but so does {label} by itself."
-        yield "Test that variable alone." if group.config.vector else "Test that variable alone, or give a `vector`."
+    if analysis.returns_by_itself:
+        yield from _returning_by_itself(group, analysis, analysis.returns_by_itself)
     elif analysis.verdict == "holds":
         yield "Probably:" if analysis.borderline else "Yes:"
         yield f"for at least some of the {len(analysis.tested)} members the gap returns (pooled {pooled})."
@@ -119,32 +110,58 @@ def _finding(group: GroupResult, analysis: GroupAnalysis) -> Iterator[str]:
         yield "That is no proof against."
 
 
+def _returning_by_itself(group: GroupResult, analysis: GroupAnalysis, variable: str) -> Iterator[str]:
+    config, label = group.config, example_of(group).label
+    if not analysis.slopes or any((config.coefficients or {}).values()):
+        yield f"The test cannot tell. The gaps look stationary, but so does {label(variable)} by itself."
+        yield "Test that variable alone."
+        return
+    pvalues = analysis.pvalue, analysis.shared.pvalue, analysis.relative.pvalue
+    if verdict_of(*pvalues, analysis.shared.correlation, analysis.votes) == "holds":
+        yield f"The gaps do return, for at least some members (pooled {p_equals(analysis.pvalue)})."
+    else:
+        yield f"The gaps' differences do return, for at least some members ({p_equals(analysis.relative.pvalue)})."
+    others = [label(name) for name in analysis.slopes]
+    yield f"But so does {label(variable)} by itself, so {listed(others)} {'are' if others[1:] else 'is'} not shown to"
+    yield f"add anything. For a verdict and a half-life, test {label(variable)} alone. To keep a slope on other grounds,"
+    yield "fix it with `coefficients`."
+
+
 def _one_by_one(analysis: GroupAnalysis) -> str:
     passing = [name for name, member in analysis.tested.items() if member.qvalue and member.qvalue <= SIGNIFICANCE]
     who = f"{len(passing)} show" if passing[1:] else f"only {passing[0]} shows" if passing else "none shows"
     return f"Taken one by one, and allowing for their number, {who} a return."
 
 
-def _standing(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Iterator[str]:
-    gaps, (above, below) = _recent(analysis), group.config.sides
+def _standing(group: GroupResult, analysis: GroupAnalysis, readings: Readings) -> Iterator[str]:
+    def side(word: str, members: list[MemberReading]) -> str:
+        each = listed(f"{reading.name} ({_amount(reading, readings)})" for reading in members[:2])
+        if members[2:]:
+            return f"{len(members)} are {word}, most of all {each}"
+        return f"{each} {'are' if members[1:] else 'is'} {word}" if members else f"none is {word}"
 
-    def side(word: str, names: list[str]) -> str:
-        each = listed(f"{name} ({unit.amount(gaps[name], signed=True, short=True)})" for name in names[:2])
-        if names[2:]:
-            return f"{len(names)} are {word}, most of all {each}"
-        return f"{each} {'are' if names[1:] else 'is'} {word}" if names else f"none is {word}"
-
-    high, low = [name for name in gaps if gaps[name] > 0], [name for name in reversed(gaps) if gaps[name] < 0]
-    level = "relation" if analysis.slopes else "trend" if group.config.trend else "history"
-    yield f"Each against its own {level}, {side(above, high)}; {side(below, low)}."
-    move = shared_move(analysis, unit)
-    yield f"The part that they share stood at {move.amount} in {complete_periods(analysis)[-1]}:"
+    above, below = group.config.sides
+    high = [reading for reading in readings.current if reading.gap.value > 0]
+    low = [reading for reading in reversed(readings.current) if reading.gap.value < 0]
+    level = "trend" if group.config.trend else "history"
+    if analysis.slopes and not analysis.has_common_slopes:
+        level = "relation"
+    yield f"{capitalised(when(readings.period))}, each against its own {level}, {side(above, high)}; {side(below, low)}."
+    if behind := [reading.name for reading in readings.behind]:
+        yield f"That leaves aside {abridged(behind, MOST_NAMED)}, whose data end earlier."
+    move, last = shared_move(analysis, readings.unit), complete_periods(analysis)[-1]
+    which = "" if last == readings.period else ", the last period with full data"
+    yield f"The part that they share stood at {move.amount} {when(last)}{which}:"
     yield f"{move.since(_a_period_earlier(group))}."
-    if analysis.verdict != "holds":
+    if analysis.returns_by_itself:
+        yield "These levels are not established."
+    elif analysis.verdict != "holds":
         yield "These levels are not established, so the gaps need not close."
 
 
 def speed_in_words(analysis: GroupAnalysis, relation: Relation) -> str:
+    if variable := analysis.returns_by_itself:
+        return f"No half-life is given, since the return may be only that of {relation.label(variable)}."
     shortest, longest = analysis.half_life_interval or (None, None)
     if not (analysis.half_life and shortest):
         return "No half-life is given, since the data do not show one."
@@ -155,19 +172,6 @@ def speed_in_words(analysis: GroupAnalysis, relation: Relation) -> str:
     if analysis.verdict == "holds":
         return f"Half of a gap closes in {estimate}, if all members have one speed."
     return f"If they close at all, half of a gap does so in {estimate}."
-
-
-def slopes_in_words(group: GroupResult, analysis: GroupAnalysis) -> str | None:
-    if not analysis.slopes:
-        return None
-    label = example_of(group).label
-    each = listed(
-        f"{number(slope.mean)} on {label(name)} "
-        f"(95% interval: {number(slope.interval[0])} to {number(slope.interval[1])})"
-        for name, slope in analysis.slopes.items()
-    )
-    doubt = "" if analysis.verdict == "holds" else " Where gaps are not shown to return, slopes may be spurious."
-    return f"The members' mean slope is {each}.{doubt}"
 
 
 def group_headline(group: GroupResult) -> str:

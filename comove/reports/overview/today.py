@@ -78,14 +78,14 @@ def today(valued: ValuedGap, spread: Spread | None = None) -> Today:
         own_level=None if valued.level_noun == FAIR_VALUE else f"its {valued.level_noun}",
         move=move_of(reading.gap.value, before, valued.gap_unit),
         earlier=earlier,
-        rank=_rank(reading.gap),
+        rank=rank_of(reading.gap),
         older=_older(held, valued.series_names),
         whose_gap=_whose_gap(valued),
         spread=(spread.written(spread.today), spread.written(spread.average)) if spread else None,
     )
 
 
-def _rank(gap: ShownGap) -> str | None:
+def rank_of(gap: ShownGap) -> str | None:
     if gap.percentile is None:
         return None
     if gap.widest_since is None:
