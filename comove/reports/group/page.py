@@ -14,9 +14,9 @@ from comove.reports.direction import move_of
 from comove.reports.group import slopes, words
 from comove.reports.group.readings import Readings, readings_of
 from comove.reports.group.readings_table import ReadingsTable, readings_table
-from comove.reports.valuation.record import pooled_sentences, relative_sentence
-from comove.reports.valuation.record_figures import record_chart, record_table, relative_chart
 from comove.reports.tables import Number, Row, Table, count, figure, probability
+from comove.reports.valuation.record import pooled_sentences, relative_sentences
+from comove.reports.valuation.record_figures import record_chart, record_table, relative_chart
 from comove.stats.groups.results import RELATIVE_LEVEL, SHARED_LEVEL, GroupAnalysis, shared_level
 from comove.stats.types import SIGNIFICANCE
 from comove.warehouse.project_state import ProjectState
@@ -79,11 +79,10 @@ def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
     }
     tables = [leading.export, _members(group, analysis, unit), _tests(analysis)]
     tables += [slopes.slopes_table(config, analysis)] if analysis.slopes else []
-    followed = [" ".join(pooled_sentences(analysis, relation))]
+    followed = [" ".join(pooled_sentences(analysis, relation)), " ".join(relative_sentences(analysis, relation))]
     if record := analysis.followed:
         charts |= {"followed": record_chart(record, relation), "followed_relative": relative_chart(record, relation)}
         tables.append(record_table(record, relation))
-        followed.append(relative_sentence(record, relation))
     equation, gap_words = slopes.gap_equation(config, analysis)
     return replace(
         page,

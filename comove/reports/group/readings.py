@@ -87,8 +87,10 @@ def _reading(
     member: MemberResult, series: Mapping[str, SeriesState], unit: Unit, used_by_all: Collection[str]
 ) -> MemberReading:
     analysis, estimates, gap = member.analysis, member.estimates, member.shown_gap
-    assert analysis and estimates and gap
-    gaps = {period: gap for period, gap in zip(analysis.periods, estimates.history, strict=True) if gap is not None}
+    assert analysis
+    assert estimates
+    assert gap
+    gaps = {period: past for period, past in zip(analysis.periods, estimates.history, strict=True) if past is not None}
     *_, previous, last = gaps
     used = [series[key] for key in member.config.series_ids if key in series]
     if not (valued := valued_gap(member, variable_units(member.config, series), used)):
@@ -100,7 +102,7 @@ def _reading(
 
 
 def _own_period(valued: ValuedGap, now: Today, used_by_all: Collection[str]) -> str:
-    """A series that all use, such as one country's prices, goes on after a member has ended, and so does its reading."""
+    """A member's reading goes on after its own data end, since a series that all use, such as US prices, does."""
     held = valued.held_periods
     own = [held.get(key, now.period) for key in valued.relation.current_ids if key not in used_by_all]
     newest = max(own, key=lambda period: period_span(period)[1], default=now.period)

@@ -7,7 +7,7 @@ from math import exp, isclose
 
 import numpy as np
 
-from comove.base.formatting import abridged, listed
+from comove.base.formatting import abridged
 from comove.base.periods import period_span, when
 from comove.config.groups import Group
 from comove.records.names import in_sentence
@@ -40,10 +40,14 @@ class ReadingRow:
 
 @dataclass(frozen=True)
 class ReadingsTable:
-    """`level` heads the column of fair values. `export` has the same figures as plain numbers."""
+    """`level` heads the column of fair values, and directions are since the `earlier` period.
+
+    `export` has the same figures as plain numbers.
+    """
 
     title: str
     level: str
+    earlier: str
     rows: list[ReadingRow]
     notes: list[str]
     export: Table
@@ -69,12 +73,12 @@ def readings_table(readings: Readings, config: Group) -> ReadingsTable:
     level = valued[0].level_noun if valued else FAIR_VALUE
     how_quoted = [_what_is_quoted(valued, level, by_row=bool(quotes)), *_whose_gap(valued, config)] if valued else []
     how_dated = [
-        f"The percentile is among the member's own past gaps, and the direction is from its gap {when(earlier)}.",
+        "The percentile is among the member's own past gaps.",
         *_older_series(readings.current),
     ]
     notes = [" ".join(sentences) for sentences in (how_quoted, how_dated) if sentences]
     title = f"The members {when(period)}"
-    return ReadingsTable(title, capitalised(level), rows, notes, _export(title, rows, readings.unit))
+    return ReadingsTable(title, capitalised(level), earlier, rows, notes, _export(title, rows, readings.unit))
 
 
 def _side(reading: MemberReading, config: Group) -> str:
@@ -89,7 +93,7 @@ def _is_inverse(valued: ValuedGap) -> bool:
 
 
 def _quotes_that_differ(readings: Sequence[MemberReading]) -> dict[str, str]:
-    """What each member's figures are of: its units, or else its name or id. Empty if one sentence can say it."""
+    """What each member's figures are of: its name, its units or both. Empty if one sentence can say it for all."""
     valued = {reading.name: reading.valued for reading in readings if reading.valued}
     quotes = [gap.reading.fair_value for gap in valued.values()]
     kinds = {(quote.variable, quote.of_variable, quote.inverse) for quote in quotes}
@@ -99,10 +103,12 @@ def _quotes_that_differ(readings: Sequence[MemberReading]) -> dict[str, str]:
         return {}
 
     def quote_of(gap: ValuedGap) -> str:
-        if len(units) > 1 and gap.quoted_unit:
-            return gap.quoted_unit
         name = gap.quoted_heading if len(names) > 1 else gap.reading.fair_value.series
-        return f"{name} ({in_sentence(gap.quoted_unit)})" if gap.quoted_unit else name
+        if not gap.quoted_unit:
+            return name
+        if len(units) > 1 and len(names) == 1:
+            return gap.quoted_unit
+        return f"{name}, {in_sentence(gap.quoted_unit)}"
 
     return {name: quote_of(gap) for name, gap in valued.items()}
 
@@ -133,14 +139,16 @@ def _whose_gap(valued: Sequence[ValuedGap], config: Group) -> Iterator[str]:
     measure = label if label and label != first.quoted_name else f"`{config.variables[variable]}`"
     is_a_ratio = all(_is_level_over_actual(gap) if _is_inverse(gap) else gap.gap_is_quoted_distance for gap in valued)
     ratio = f", and its gap is {level} over actual, less one" if is_a_ratio else ""
-    if not inverse:
-        yield f"The gap is that of {measure}. A member is {above} where the actual is above its {level}."
-    elif len(inverse) == len(valued):
+    if len(inverse) == len(valued):
         yield f"The gap is that of {measure}, which moves the other way."
         yield f"So a member is {above} where the actual is below its {level}{ratio}."
-    else:
-        yield f"The gap is that of {measure}. A member is {above} where the actual is above its {level}."
-        yield f"One marked {INVERSE_MARK} is quoted the other way round: it is {above} where the actual is below{ratio}."
+        return
+    if not is_a_ratio:
+        yield f"The gap is that of {measure}."
+    yield f"A member is {above} where the actual is above its {level}."
+    if inverse:
+        yield f"One marked {INVERSE_MARK} is quoted the other way round:"
+        yield f"it is {above} where the actual is below{ratio}."
 
 
 def _is_level_over_actual(valued: ValuedGap) -> bool:
@@ -167,7 +175,7 @@ def _older_series(readings: Sequence[MemberReading]) -> Iterator[str]:
     if len(by_period) > MOST_OLDER_PERIODS:
         by_period[MOST_OLDER_PERIODS:] = ["others, which the members' pages name"]
     if by_period:
-        yield f"Fair values rest on older data for {'; '.join(by_period) if by_period[2:] else listed(by_period)}."
+        yield f"These readings use older values: {'; '.join(by_period)}."
 
 
 def _held(valued: ValuedGap) -> dict[str, str]:

@@ -43,9 +43,7 @@ def slopes_in_words(config: Group, analysis: GroupAnalysis) -> str | None:
 def _slope_sentences(config: Group, analysis: GroupAnalysis) -> Iterator[str]:
     labels = {name: config.labels.get(name, name) for name in analysis.variables}
     if config.coefficients:
-        fixed = listed(
-            f"{linear_combination({'const': slope})} on {labels[name]}" for name, slope in config.coefficients.items()
-        )
+        fixed = listed(f"{_as_given(slope)} on {labels[name]}" for name, slope in config.coefficients.items())
         yield f"`coefficients` fixes the slope at {fixed}{'' if analysis.slopes else ', so none is estimated'}."
     if not analysis.slopes:
         return
@@ -65,6 +63,10 @@ def _slope_sentences(config: Group, analysis: GroupAnalysis) -> Iterator[str]:
         )
     if analysis.verdict in ("relative", "no_evidence"):
         yield "Where gaps are not shown to return, slopes may be spurious."
+
+
+def _as_given(slope: float) -> str:
+    return f"{slope:g}".replace("-", "−")
 
 
 def _includes_zero(slope: MeanSlope) -> bool:

@@ -123,8 +123,8 @@ def _returning_by_itself(group: GroupResult, analysis: GroupAnalysis, variable: 
         yield f"The gaps' differences do return, for at least some members ({p_equals(analysis.relative.pvalue)})."
     others = [label(name) for name in analysis.slopes]
     yield f"But so does {label(variable)} by itself, so {listed(others)} {'are' if others[1:] else 'is'} not shown to"
-    yield f"add anything. For a verdict and a half-life, test {label(variable)} alone. To keep a slope on other grounds,"
-    yield "fix it with `coefficients`."
+    yield f"add anything. For a verdict and a half-life, test {label(variable)} alone."
+    yield "To keep a slope on other grounds, fix it with `coefficients`."
 
 
 def _one_by_one(analysis: GroupAnalysis) -> str:
@@ -143,10 +143,10 @@ def _standing(group: GroupResult, analysis: GroupAnalysis, readings: Readings) -
     above, below = group.config.sides
     high = [reading for reading in readings.current if reading.gap.value > 0]
     low = [reading for reading in reversed(readings.current) if reading.gap.value < 0]
-    level = "trend" if group.config.trend else "history"
-    if analysis.slopes and not analysis.has_common_slopes:
-        level = "relation"
-    yield f"{capitalised(when(readings.period))}, each against its own {level}, {side(above, high)}; {side(below, low)}."
+    measure = f"each against its own {'trend' if group.config.trend else 'history'}"
+    if analysis.slopes:
+        measure = "by the common relation" if analysis.has_common_slopes else "each against its own relation"
+    yield f"{capitalised(when(readings.period))}, {measure}, {side(above, high)}; {side(below, low)}."
     if behind := [reading.name for reading in readings.behind]:
         yield f"That leaves aside {abridged(behind, MOST_NAMED)}, whose data end earlier."
     move, last = shared_move(analysis, readings.unit), complete_periods(analysis)[-1]

@@ -8,7 +8,7 @@ from comove.reports.valuation.horizons import horizon_words, quoted_horizon
 from comove.reports.valuation.valued import ValuedGap, slopes_of_record
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.types import SIGNIFICANCE
-from comove.stats.valuation.results import Followed, Mover, PooledRecord, Record
+from comove.stats.valuation.results import Followed, Mover, Record
 
 # With fewer stretches of the quoted horizon than this, the sentence counts them.
 FEW_SPANS = 5
@@ -23,17 +23,32 @@ def record_sentences(followed: Followed, valued: ValuedGap, related: Collection[
 def pooled_sentences(analysis: GroupAnalysis, relation: Relation) -> Iterator[str]:
     """The record of all the gaps of a group, or why it has none. `relation` is any member's."""
     if not (record := analysis.followed):
-        yield from filter(None, [analysis.why_not_followed])
+        if analysis.why_not_followed:
+            yield f"The group has no record. {analysis.why_not_followed}"
         return
     gaps = "the members' past gaps"
     if record.estimated:
         gaps += f" at {slopes_of_record(record, relation, analysis.has_common_slopes)}"
-    yield from _sentences(gaps, record, relation, analysis.variables if analysis.verdict == "holds" else ())
+    yield from _sentences(gaps, record, relation, _related(analysis))
 
 
-def relative_sentence(record: PooledRecord, relation: Relation) -> str:
-    """The record of a group's gaps less their shared part. What qualifies `pooled_sentences` holds for it too."""
-    return f"{_beside_chance('past gaps less their shared part', record.relative, record, relation)}."
+def relative_sentences(analysis: GroupAnalysis, relation: Relation) -> Iterator[str]:
+    """The record of a group's gaps less their shared part, to follow `pooled_sentences`."""
+    if not (record := analysis.followed):
+        return
+    yield f"{_beside_chance('past gaps less their shared part', record.relative, record, relation)}."
+    if record.relative.pvalue <= SIGNIFICANCE and (own_return := _own_return(record, relation, _related(analysis))):
+        yield "The same doubt applies." if record.beats_chance else own_return
+
+
+def _related(analysis: GroupAnalysis) -> list[str]:
+    return analysis.variables if analysis.verdict == "holds" else []
+
+
+def _own_return(record: Record, relation: Relation, related: Collection[str]) -> str | None:
+    if not (names := [relation.label(name) for name in record.return_alone if name not in related]):
+        return None
+    return f"It may be no more than the own return of {listed(names)} to a mean or trend, which needs no relation."
 
 
 def _sentences(gaps: str, record: Record, relation: Relation, related: Collection[str]) -> Iterator[str]:
@@ -45,8 +60,8 @@ def _sentences(gaps: str, record: Record, relation: Relation, related: Collectio
         if related:
             yield "That is no evidence against the verdict, whose test is more powerful."
         return
-    if names := [relation.label(name) for name in record.return_alone if name not in related]:
-        yield f"It may be no more than the own return of {listed(names)} to a mean or trend, which needs no relation."
+    if own_return := _own_return(record, relation, related):
+        yield own_return
     elif not related:
         yield f"It is no second verdict, and does not establish {'a return' if relation.alone else 'the relation'}."
 
