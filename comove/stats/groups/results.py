@@ -15,6 +15,8 @@ GroupTestName: TypeAlias = Literal["pooled", "shared", "relative"]
 SHARED_LEVEL, RELATIVE_LEVEL = 0.10, 0.025
 # The mean correlation of the changes in two members' gaps, below which what they share is not asked about.
 SHARING_LITTLE = 0.1
+# A member whose data end more than so many periods before the group's has no gap of today.
+RECENT_PERIODS = 4
 
 
 def shared_level(votes: float) -> float:
@@ -193,6 +195,10 @@ class GroupAnalysis(Frozen):
         member = self.members[name]
         assert member.gap
         return ShownGap(**dict(member.gap), kind="model" if member.slopes else "theory")
+
+    def has_ended(self, name: str) -> bool:
+        """Whether a tested member's sample ends well before the group's."""
+        return self.members[name].end not in self.periods[-RECENT_PERIODS - 1 :]
 
     @property
     def votes(self) -> float:

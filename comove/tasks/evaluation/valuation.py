@@ -65,9 +65,13 @@ def valuation_of(
 def valuation_of_member(
     name: str, relation: Relation, group: GroupAnalysis, aligned: Aligned, inputs: Mapping[str, Snapshot], day: date
 ) -> Valuation:
-    """As `valuation_of`, for a member that was tested."""
+    """As `valuation_of`, for a member that was tested.
+
+    One that has ended gets no latest reading and no path. A series that all use goes on, and would set today's US
+    prices against its last exchange rate.
+    """
     equation = Equation(relation, group.gap_of(name), group.members[name].trend, aligned)
-    return _contained(equation, inputs, day, group.half_life)
+    return _contained(equation, inputs, day, group.half_life, has_ended=group.has_ended(name))
 
 
 def _caveats_of_system(relation: Relation, named: Mapping[str, Valuation]) -> list[str]:
@@ -95,19 +99,29 @@ def _without_level(relation: Relation) -> Valuation:
 
 
 def _contained(
-    equation: Equation, inputs: Mapping[str, Snapshot], day: date, half_life: float | None = None
+    equation: Equation,
+    inputs: Mapping[str, Snapshot],
+    day: date,
+    half_life: float | None = None,
+    *,
+    has_ended: bool = False,
 ) -> Valuation:
     attempt = Attempt("a fair value")
     with attempt.containing_failure():
-        return _valuation(equation, inputs, day, half_life)
+        return _valuation(equation, inputs, day, half_life, has_ended=has_ended)
     return Valuation(caveats=[f"There is no fair value: {attempt.error}"])
 
 
-def _valuation(equation: Equation, inputs: Mapping[str, Snapshot], day: date, half_life: float | None) -> Valuation:
+def _valuation(
+    equation: Equation, inputs: Mapping[str, Snapshot], day: date, half_life: float | None, *, has_ended: bool
+) -> Valuation:
     relation, shown, aligned = equation.relation, equation.shown, equation.aligned
     if not (valued := value_gap(relation, shown, aligned)):
         return _without_level(relation)
     fair_value, latest, caveats = valued.fair_value, None, [valued.caveat] if valued.caveat else []
+    tables = {str(fair_value.data_hash): valued.table}
+    if has_ended:
+        return Valuation(fair_value, None, tables, caveats)
     observed, path = newest(relation, shown.beta, inputs, aligned, day), {}
     try:
         latest = latest_reading(equation, fair_value, observed)
@@ -119,7 +133,7 @@ def _valuation(equation: Equation, inputs: Mapping[str, Snapshot], day: date, ha
     for key, series in observed.items():
         if latest and series.is_newer and (jump := lasting_jump(inputs[key].until(series.date), aligned.last_day)):
             caveats.append(f"{jump}. The latest reading rests on that, so check it against the source.")
-    return Valuation(fair_value, latest, {str(fair_value.data_hash): valued.table}, caveats, path=path)
+    return Valuation(fair_value, latest, tables, caveats, path=path)
 
 
 def _shares_left(half_life: float, aligned: Aligned) -> dict[int, float]:
