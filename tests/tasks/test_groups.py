@@ -132,7 +132,8 @@ def test_a_group_has_a_direction_and_its_extremes_are_no_move(project):
     outcome = configure(project).write(table).run()
     for text in (project.page(), summary_markdown(outcome)):
         assert "closing" in text.lower()
-        assert re.search(r"Lowest: AA [^;]+; highest: DD", text)
+    assert re.search(r"Lowest: AA [^;]+; highest: DD", summary_markdown(outcome))
+    assert re.findall(r'href="groups/all/(\w+).html"', project.page()) == ["AA", "DD"]
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """The members' readings of today, ranked. The table, the answers, the chart and the overview all go by these."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from comove.base.periods import DAYS, period_span
@@ -12,15 +12,13 @@ from comove.reports.direction import Move, move_of
 from comove.reports.overview.today import Today, rank_of, today
 from comove.reports.valuation.valued import ValuedGap
 from comove.reports.words.opening import valued_gap
+from comove.stats.groups.results import RECENT_PERIODS
 from comove.stats.results import ShownGap
-
-# A member whose data end more than so many of the group's periods before the newest has no gap of today.
-RECENT_PERIODS = 4
 
 
 @dataclass(frozen=True)
 class MemberReading:
-    """A member's gap, as of the `period` to which its own data reach. Its `move` is from the `earlier` period.
+    """A member's gap, with the `period` of its actual value. Its `move` is from the `earlier` period.
 
     Without a fair value, as in a result of release 1.2, it has no `valued` or `today`, and the sample's last gap.
     """
@@ -68,9 +66,8 @@ def most_usual(periods: Iterable[str]) -> str:
 
 def readings_of(group: GroupResult, series: Mapping[str, SeriesState]) -> Readings:
     """The group must have an analysis."""
-    unit, members = gap_unit(group, series), group.tested_members
-    used_by_all = set.intersection(*(set(member.config.series_ids) for member in members))
-    readings = [_reading(member, series, unit, used_by_all) for member in members]
+    unit = gap_unit(group, series)
+    readings = [_reading(member, series, unit) for member in group.tested_members]
     readings.sort(key=lambda reading: -reading.gap.value)
     ends = {reading.name: period_span(reading.period)[1] for reading in readings}
     # Half a period allows for months of unequal length, and a week for the days that a market is closed.
@@ -83,9 +80,7 @@ def readings_of(group: GroupResult, series: Mapping[str, SeriesState]) -> Readin
     )
 
 
-def _reading(
-    member: MemberResult, series: Mapping[str, SeriesState], unit: Unit, used_by_all: Collection[str]
-) -> MemberReading:
+def _reading(member: MemberResult, series: Mapping[str, SeriesState], unit: Unit) -> MemberReading:
     analysis, estimates, gap = member.analysis, member.estimates, member.shown_gap
     assert analysis
     assert estimates
@@ -96,14 +91,4 @@ def _reading(
     if not (valued := valued_gap(member, variable_units(member.config, series), used)):
         return MemberReading(member, gap, last, move_of(gap.value, gaps[previous], unit), previous)
     now, earlier = today(valued), last if valued.reading.is_latest else previous
-    return MemberReading(
-        member, valued.reading.gap, _own_period(valued, now, used_by_all), now.move, earlier, valued, now
-    )
-
-
-def _own_period(valued: ValuedGap, now: Today, used_by_all: Collection[str]) -> str:
-    """A member's reading goes on after its own data end, since a series that all use, such as US prices, does."""
-    held = valued.held_periods
-    own = [held.get(key, now.period) for key in valued.relation.current_ids if key not in used_by_all]
-    newest = max(own, key=lambda period: period_span(period)[1], default=now.period)
-    return min(now.actual_period, newest, key=lambda period: period_span(period)[1])
+    return MemberReading(member, valued.reading.gap, now.actual_period, now.move, earlier, valued, now)

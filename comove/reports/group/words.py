@@ -9,7 +9,8 @@ from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import Unit, capitalised, duration, duration_range, example_of
 from comove.reports.direction import Move, move_of
-from comove.reports.group.readings import RECENT_PERIODS, MemberReading, Readings, readings_of
+from comove.reports.group.readings import MemberReading, Readings, readings_of
+from comove.reports.words.opening import in_years
 from comove.stats.groups.results import RELATIVE_LEVEL, SHARING_LITTLE, GroupAnalysis, shared_level, verdict_of
 from comove.stats.types import SIGNIFICANCE
 
@@ -37,11 +38,11 @@ def extremes(readings: Readings) -> str:
 
 
 def complete_periods(analysis: GroupAnalysis) -> list[str]:
-    """The periods up to the last that all members have, leaving aside those whose samples end long before.
+    """The periods up to the last that all members have, leaving aside those that have ended.
 
     After it the shared part is that of the first few to publish, and its move would only show who they are.
     """
-    ends = {member.end for member in analysis.tested.values()} & set(analysis.periods[-RECENT_PERIODS - 1 :])
+    ends = {member.end for name, member in analysis.tested.items() if not analysis.has_ended(name)}
     last = next(at for at, period in enumerate(analysis.periods) if period in ends)
     return analysis.periods[: last + 1]
 
@@ -168,6 +169,8 @@ def speed_in_words(analysis: GroupAnalysis, relation: Relation) -> str:
     estimate = duration(analysis.half_life, relation)
     if analysis.half_life >= 1:
         estimate = f"about {estimate}"
+    if years := in_years(analysis.half_life, relation):
+        estimate += f", or {years}"
     estimate += f" (95% interval: {duration_range((shortest, longest), relation)})"
     if analysis.verdict == "holds":
         return f"Half of a gap closes in {estimate}, if all members have one speed."

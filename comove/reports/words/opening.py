@@ -5,6 +5,7 @@ from functools import partial
 
 from comove.base.formatting import is_borderline, listed, number
 from comove.base.periods import MONTHS, when
+from comove.config.schema import Relation
 from comove.records.groups import MemberResult
 from comove.records.pass_through_words import pass_through_answers
 from comove.records.results import GAPS_FILLED, RelationResult, SeriesState
@@ -303,11 +304,18 @@ def _speed(result: RelationResult, analysis: Analysis, lead: Lead) -> Iterator[s
     else:
         closes = "If the model is right, half of a gap closes"
     speed = f"{'about ' if half_life >= 1 else ''}{duration(half_life, result.config)}"
-    if result.config.frequency in ("monthly", "quarterly"):
-        years = half_life * MONTHS[result.config.frequency] / 12
-        speed += f" ({years:.0f} years)" if years >= MANY_YEARS else ""
+    if years := in_years(half_life, result.config):
+        speed += f" ({years})"
     through = closing_through(result, analysis, lead)
     yield f"{closes} in {speed}{f', {through}' if through else ''}."
+
+
+def in_years(half_life: float, relation: Relation) -> str | None:
+    """A long half-life of months or quarters."""
+    if relation.frequency not in ("monthly", "quarterly"):
+        return None
+    years = half_life * MONTHS[relation.frequency] / 12
+    return f"{years:.0f} years" if years >= MANY_YEARS else None
 
 
 def _why_no_forecast(analysis: Analysis) -> str:
