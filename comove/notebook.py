@@ -1,7 +1,7 @@
 """A project's latest results for a notebook. Nothing stays open, so no run is held up."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -11,10 +11,14 @@ import pandas as pd
 
 from comove.base.writing.outputs import WAREHOUSE
 from comove.config.job import CONFIG_NAME
+from comove.records.groups import GroupResult
+from comove.records.results import SeriesState
+from comove.reports.group.readings import readings_of
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.connection import reading
 from comove.warehouse.results import groups_at, member_tables, results_at, tested_tables
+from comove.warehouse.runs import series_states
 from comove.warehouse.stored import published_run
 
 __all__ = ["Project", "load"]
@@ -29,7 +33,8 @@ class Project:
 
     Each field is keyed by relation. `results` is as in results.json; one that failed has no analysis.
 
-    The last three are the same for groups, whose tables are keyed by member in turn.
+    The next three are the same for groups, whose tables are keyed by member in turn. `group_readings` has the table
+    that leads each group's page: a row for each tested member, with the readings of `summary` and the gap's direction.
     """
 
     results: dict[str, dict[str, Any]]
@@ -38,6 +43,7 @@ class Project:
     groups: dict[str, dict[str, Any]] = field(default_factory=dict)
     group_analyses: dict[str, GroupAnalysis] = field(default_factory=dict)
     group_tables: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    group_readings: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -90,6 +96,7 @@ def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None)
         tables = tested_tables(warehouse, results)
         groups = {name: group for name, (_, group) in groups_at(warehouse, run).items()}
         group_tables = {name: member_tables(warehouse, group) for name, group in groups.items()}
+        series = series_states(warehouse, run)
     return Project(
         results={name: result.as_json() for name, result in results.items()},
         analyses={name: result.analysis for name, result in results.items() if result.analysis},
@@ -97,6 +104,7 @@ def load(path: str | os.PathLike[str] = ".", *, as_of: date | str | None = None)
         groups={name: group.as_json() for name, group in groups.items()},
         group_analyses={name: group.analysis for name, group in groups.items() if group.analysis},
         group_tables=group_tables,
+        group_readings={name: _member_readings(group, series) for name, group in groups.items() if group.analysis},
     )
 
 
@@ -119,6 +127,17 @@ def _reading(result: dict[str, Any]) -> dict[str, Any]:
     day, gap = (latest["date"], latest["gap"]) if latest else (result["end"], result["shown_gap"])
     figures = (fair_value["series"], day, levels["actual"], levels["level"], gap["value"], gap["percentile"])
     return dict(zip(READING_COLUMNS, figures, strict=True))
+
+
+def _member_readings(group: GroupResult, series: Mapping[str, SeriesState]) -> pd.DataFrame:
+    members, rows = group.as_json()["members"], {}
+    for today in readings_of(group, series).ranked:
+        member = members[today.name]
+        row = _reading(member | {"shown_gap": member["gap"]})
+        if not member["fair_value"]:  # as in a result of release 1.2
+            row |= {"date": member["end"], "gap": today.gap.value, "percentile": today.gap.percentile}
+        rows[today.name] = row | {"direction": today.move.direction}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("member")
 
 
 def _warehouse_at(path: Path) -> Path:

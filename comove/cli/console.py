@@ -1,15 +1,14 @@
 """What the commands print."""
 
 import textwrap
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.table import Table
-
-from comove.base.formatting import BLANK, abridged, counted, format_pvalue, p_equals, verdict_words
+from comove.base.formatting import abridged, counted, format_pvalue, p_equals, verdict_words
 from comove.base.periods import period_label
 from comove.base.progress import stderr
+from comove.cli.one_group import print_group
+from comove.cli.printing import print_table, say
 from comove.records.groups import GroupResult
 from comove.records.long_run_offers import how_to_paste, long_run_offers
 from comove.records.notices import MOST_NAMED, staleness
@@ -30,24 +29,6 @@ from comove.stats.summary.restricted import restrictions_test, slope_intervals
 if TYPE_CHECKING:  # the warehouse needs pandas, which a screen should not have to import
     from comove.warehouse.project_state import ProjectState
 
-UNLIMITED_WIDTH = 10_000
-
-
-def say(text: str = "") -> None:
-    Console(highlight=False, markup=False, emoji=False, soft_wrap=True).print(text)
-
-
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], figures: Collection[str] = ()) -> None:
-    """Print a table. No cell is wrapped or cut in a pipe or a log, nor in the columns that `figures` names."""
-    table = Table(box=None, pad_edge=False, header_style="bold")
-    for name in header:
-        is_figure = name in figures
-        table.add_column(name, overflow="fold", no_wrap=is_figure, justify="right" if is_figure else "left")
-    for row in rows:
-        table.add_row(*(BLANK if cell is None else str(cell) for cell in row))
-    width = None if Console().is_terminal else UNLIMITED_WIDTH
-    Console(highlight=False, markup=False, emoji=False, width=width).print(table)
-
 
 def print_results(outcome: Outcome, *, caveats: bool) -> None:
     """What changed, the readings, the verdicts, and any problems. One table of all would not fit a terminal."""
@@ -63,6 +44,9 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
     if changes := change_lines(results, outcome.groups):
         say("\n".join(changes) + "\n")
     _print_readings(parts, outcome.series)
+    if group := _lone_group(results, outcome.groups):
+        print_group(group, {state.id: state for state in outcome.series})
+        say()
     if results:
         print_table(
             ("Relation", "Verdict", "p-value", "Theory", "Sample"),
@@ -89,6 +73,11 @@ def print_results(outcome: Outcome, *, caveats: bool) -> None:
     print_problems(outcome.problems)
     for warning in stale:
         say(f"Warning: {warning}")
+
+
+def _lone_group(results: Sequence[RelationResult], groups: Sequence[GroupResult]) -> GroupResult | None:
+    """A tested group that is all there is to show. Beside anything else, a group has one row in each table."""
+    return groups[0] if len(groups) == 1 and not results and groups[0].analysis else None
 
 
 def _caveats(result: RelationResult) -> list[str]:
@@ -217,6 +206,9 @@ def print_status(status: Mapping[str, Any], project: "ProjectState | None") -> N
                 for part in parts
             ),
         )
+    if project and (group := _lone_group(list(project.results.values()), list(project.groups.values()))):
+        say()
+        print_group(group, project.series)
     if groups := status["groups"].items():
         say()
         print_table(

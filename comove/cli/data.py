@@ -7,8 +7,8 @@ import typer
 from typer import Argument, Option
 
 from comove.base.periods import RelationFrequency
-from comove.cli.console import print_table, say
 from comove.cli.options import ConfigFile, Out, finish
+from comove.cli.printing import print_table, say
 from comove.config.expressions import canonical_id
 from comove.config.job import resolve_backfill, resolve_job
 from comove.stats.process_names import Process, Shocks

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from comove.base.formatting import format_pvalue, number
 from comove.base.periods import PERIOD_NOUNS, RelationFrequency, period_label
-from comove.cli.console import print_table, say
 from comove.cli.options import ConfigFile, Json, Out, Sample
+from comove.cli.printing import print_table, say
 from comove.config.groups import Group
 from comove.config.schema import Relation
 from comove.records.groups import GroupHeadline, PastGroupResult

@@ -14,8 +14,8 @@ from typer import Argument, Option
 
 from comove.base.errors import SourceError, UsageError, nearest_name
 from comove.base.formatting import counted
-from comove.cli.console import print_table, say
 from comove.cli.options import finish
+from comove.cli.printing import print_table, say
 from comove.config.expressions import canonical_id
 from comove.config.job import resolve_job
 from comove.config.options import options_as

@@ -1,20 +1,16 @@
 """What `comove test` prints of its relation: the verdict, what opens its page, and its forecasts."""
 
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
-from rich.console import Console
-
 from comove.base.formatting import listed, shell_word
-from comove.cli.console import UNLIMITED_WIDTH, print_table, say, verdict_with_pvalue
+from comove.cli.console import verdict_with_pvalue
+from comove.cli.printing import print_table, say, say_wrapped
 from comove.records.long_run_offers import keys_to_replace, long_run_offers
 from comove.records.results import RelationResult, SeriesState
 from comove.records.units import Unit, variable_units
 from comove.reports.words import opening, outlook
 from comove.reports.words.quoted_path import known_values
 from comove.stats.summary import model_equation
-
-WIDEST_TEXT = 120
 
 
 def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> None:
@@ -30,7 +26,7 @@ def print_relation(result: RelationResult, series: Sequence[SeriesState]) -> Non
         *(f"- {caveat}" for caveat in opening.weighed_caveats(result, series)[0]),
     ]
     for text in paragraphs:
-        _say_wrapped(text)
+        say_wrapped(text)
     _print_forecasts(result, units, paragraphs)
     _print_offers(result)
 
@@ -57,12 +53,12 @@ def _print_forecasts(result: RelationResult, units: Mapping[str, Unit], already_
     if not forecast.withheld:
         say(f"\n{outlook.outlook_title(result, forecast)}:")
         print_table(header, outlook.outlook_rows(result, forecast, units))
-        _say_wrapped(*known_values(result, forecast), *outlook.record_sentences(result, model))
+        say_wrapped(*known_values(result, forecast), *outlook.record_sentences(result, model))
     elif not any(forecast.withheld in text for text in already_said):
-        _say_wrapped(forecast.withheld)
+        say_wrapped(forecast.withheld)
     for name in forecast.scenarios:
         doubts = [] if outlook.fixes_only_drivers(result, name) else [outlook.NO_CAUSE]
-        _say_wrapped("Scenario:", *outlook.scenario_sentences(result, name, units), *doubts)
+        say_wrapped("Scenario:", *outlook.scenario_sentences(result, name, units), *doubts)
         if not forecast.withheld:
             print_table(header, outlook.outlook_rows(result, forecast, units, name))
 
@@ -73,12 +69,7 @@ def _print_offers(result: RelationResult) -> None:
         return
     replaced = [f"--{key}" for key in keys_to_replace(result)]
     instead = f", in place of {listed(replaced)}" if replaced else ""
-    _say_wrapped(f"To give each relation its own verdict and fair value, name them with --long-run{instead}.")
+    say_wrapped(f"To give each relation its own verdict and fair value, name them with --long-run{instead}.")
     for offer in offers:
-        _say_wrapped(offer.introduction)
+        say_wrapped(offer.introduction)
         say("    " + " ".join(f"--long-run {shell_word(f'{name}: {text}')}" for name, text in offer.equations.items()))
-
-
-def _say_wrapped(*sentences: str) -> None:
-    width = min(Console().width, WIDEST_TEXT) if Console().is_terminal else UNLIMITED_WIDTH
-    say("\n" + textwrap.fill(" ".join(sentences), width, break_on_hyphens=False))

@@ -12,7 +12,7 @@ from comove.alerts.unattended import alerting_on_failure, has_terminal, time_lim
 from comove.base.errors import UsageError, nearest_name
 from comove.base.progress import stderr
 from comove.base.writing.outputs import WAREHOUSE
-from comove.cli.console import print_problems, print_results, say
+from comove.cli.console import print_problems, print_results
 from comove.cli.options import (
     AsOf,
     ConfigFile,
@@ -27,6 +27,7 @@ from comove.cli.options import (
     day_of,
     sample_unasked,
 )
+from comove.cli.printing import say
 from comove.config.job import CONFIG_NAME, resolve_job
 from comove.config.reading import EXAMPLES, SAMPLE_EXAMPLES
 from comove.records.outcome import results_json

@@ -10,8 +10,9 @@ from comove.base.periods import RelationFrequency
 from comove.base.runner import Runner
 from comove.base.workers import Workers
 from comove.base.writing.outputs import SCREEN, require_free
-from comove.cli.console import print_screen, say
+from comove.cli.console import print_screen
 from comove.cli.options import AsOf, ConfigFile, Dask, Out, Sample, day_of
+from comove.cli.printing import say
 from comove.config.job import resolve_screen
 from comove.config.options import options_as
 from comove.config.schema import Screen

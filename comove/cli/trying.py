@@ -12,9 +12,9 @@ from typer import Argument, Option
 
 from comove.base.errors import UsageError
 from comove.base.progress import stderr
-from comove.cli.console import say
 from comove.cli.one_relation import print_relation
 from comove.cli.options import AsOf, Files, Json, Sample, Vintage, day_of, finish, sample_unasked
+from comove.cli.printing import say
 from comove.cli.system_flags import control_entries, system_keys
 from comove.config.job import CONFIG_NAME, resolve_job
 from comove.config.options import options_as

@@ -5,6 +5,8 @@ from datetime import date
 
 import pytest
 
+from comove import notebook
+from comove.cli.one_group import print_group
 from comove.warehouse import results as stored
 from comove.warehouse.connection import reading
 from tests.project import PAIR
@@ -48,16 +50,18 @@ def test_what_returns_to_the_config_is_not_compared_with_series_that_were_droppe
     assert changes == {"pair": outcome.results[0].verdict, "other": None, "all": None}
 
 
-def test_a_group_of_release_1_2_has_its_history_and_gains_fair_values(tmp_path):
+def test_a_group_of_release_1_2_has_its_history_and_gains_fair_values(tmp_path, capsys):
     project = unpacked(FOLDER / f"schema-{LAST_SCHEMA_OF_1_2}.zip", tmp_path)
     released = json.loads((project.out / "results.json").read_text())["groups"]["three"]
     found = json.loads(project.cli("history", "three", "--json").stdout)
     assert [entry["run"] for entry in found["runs"]] == [1, 2, 3]
     assert found["runs"][-1]["gaps"] == {name: member["gap"]["value"] for name, member in released["members"].items()}
     assert [entry["end"] for entry in found["vintages"]] == ["2024-11-01", "2024-12-01"]
-    assert "three" in project.cli("status").stdout
+    assert notebook.load(project.folder).group_readings["three"]["gap"].to_dict() == found["runs"][-1]["gaps"]
     with reading(project.out / "warehouse.duckdb", 0) as upgraded:
         assert [upgraded.execute(f"FROM {view}").fetchall() for view in VIEWS] == [[], [], []]
+        print_group(stored.latest_groups(upgraded)["three"], {})
+    assert capsys.readouterr().out.splitlines()[1].split()[:3] == ["Member", "Gap", "Side"]
 
     assert project.run().problems == []
     assert count(project, "latest_group_fair_values") == 3
