@@ -190,3 +190,8 @@ class Change(Frozen):
     reading_news: ReadingChange | None = None
     estimates: EstimatesMoved | None = None
     news: str | None = None
+
+    @property
+    def has_data_causes(self) -> bool:
+        """Whether the sample has new or revised values."""
+        return "new_data" in self.causes or "revision" in self.causes

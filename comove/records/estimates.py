@@ -3,14 +3,14 @@
 They are measured from the estimates that were last news, so that many small steps cannot add up unseen.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from comove.records.changes import Estimates, EstimatesMoved, Estimator
 from comove.records.equations import has_given_slopes, nameless_shape
-from comove.records.groups import MemberResult
+from comove.records.groups import GroupResult, MemberResult
 from comove.records.results import GapResult, RelationResult
 from comove.stats.model.results import Model
 
@@ -79,17 +79,23 @@ def follow_estimates(before: GapResult, result: GapResult, table: "pd.DataFrame 
     return _compared(old, new, lambda name: _leverage(result, table, name))
 
 
+def common_estimates(group: GroupResult) -> Estimates | None:
+    """None unless the group has common slopes."""
+    if not (group.analysis and group.analysis.has_common_slopes):
+        return None
+    return estimates_of(max(group.tested_members, key=lambda member: member.last_period or ""))
+
+
 def follow_common_slopes(
-    old: Estimates | None, members: Sequence[MemberResult], tables: "Mapping[str, pd.DataFrame]"
+    old: Estimates | None, group: GroupResult, tables: "Mapping[str, pd.DataFrame]"
 ) -> NotedAndMoved:
     """As `follow_estimates`, for a group. A slope's move is large if it is so for the median member."""
-    newest = max(members, key=lambda member: member.last_period or "")
-    new = estimates_of(newest) if estimator_of(newest) == "pooled_dols" else None
+    new = common_estimates(group)
     if not (old and new):
         return new, None
 
     def leverage(name: str) -> float:
-        return float(np.median([_leverage(member, tables[member.member], name) for member in members]))
+        return float(np.median([_leverage(member, tables[member.member], name) for member in group.tested_members]))
 
     return _compared(old, new, leverage)
 

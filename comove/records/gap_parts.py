@@ -7,6 +7,8 @@ from comove.records.changes import GapChange, ReadingChange
 from comove.records.results import GapResult
 from comove.records.units import capitalised
 
+NEW_ESTIMATES = "new estimates"
+
 
 @dataclass(frozen=True)
 class GapPart:
@@ -57,11 +59,10 @@ def _name_of_the_rest(result: GapResult, gap: GapChange) -> str:
         names.append("config edit")
     if not names and gap.data_changed_estimator:
         return "the switch of gaps"
-    has_own_data = bool({"new_data", "revision"} & {*change.causes})
-    if has_own_data and not gap.from_series:
+    if change.has_data_causes and not gap.from_series:
         names.append("the data")
-    if not names or has_own_data or gap.previous_estimator == "pooled_dols":
-        names.append("new estimates")
+    if not names or change.has_data_causes or gap.previous_estimator == "pooled_dols":
+        names.append(NEW_ESTIMATES)
     # In a latest reading the season has a part of its own.
     if result.config.seasonal and gap.before_period != gap.after_period and not _is_of_latest(gap):
         names.append("the season")

@@ -8,7 +8,7 @@ from comove.base.formatting import group_verdict_words, sentences_of
 from comove.base.frozen import Frozen
 from comove.base.periods import Frequency, RelationFrequency
 from comove.config.groups import Group
-from comove.records.changes import Cause, Change, Estimates, GapMove, ReadingChange
+from comove.records.changes import Cause, Change, Estimates, EstimatesMoved, GapMove, ReadingChange
 from comove.records.notices import fallback_caveats, said_once
 from comove.records.results import Check, GapResult
 from comove.records.valuation import Latest
@@ -91,7 +91,8 @@ class MemberResult(GapResult):
 class GroupChange(Frozen):
     """The difference from a group's previous result.
 
-    `new_periods` and `revised_periods` count the rows of each member's table; `gaps` has those members' moves.
+    `new_periods` and `revised_periods` count the rows of each member's table. `gaps` has the moves of the samples'
+    last gaps, and `estimates` any large move of the common slopes.
     """
 
     causes: list[Cause] = []
@@ -106,6 +107,7 @@ class GroupChange(Frozen):
     config_keys: list[str] = []
     software: list[str] = []
     software_reason: str | None = None
+    estimates: EstimatesMoved | None = None
     news: str | None = None
 
 
@@ -113,6 +115,7 @@ class GroupResult(Frozen):
     """A group's result in one run.
 
     `input_hash` covers its series, its config and the software: while it stays, nothing is aligned again.
+    `noted_estimates` are the common slopes from which a large move is measured.
     """
 
     name: str
@@ -123,6 +126,7 @@ class GroupResult(Frozen):
     fallback: dict[str, str] = {}
     warnings: list[str] = []
     checks: list[Check] = []
+    noted_estimates: Estimates | None = None
     change: GroupChange = GroupChange()
     series_hashes: dict[str, str] = {}
     series_frequencies: dict[str, Frequency] = {}
@@ -272,7 +276,7 @@ class GroupResult(Frozen):
         derived |= self.grounds_json
         span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
         internal = {"name", "samples", "values", "checks", "input_hash", "analysis_hash", "analysis"}
-        internal |= {"series_frequencies", "series_titles", "source_keys"}
+        internal |= {"series_frequencies", "series_titles", "source_keys", "noted_estimates"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}
 
 

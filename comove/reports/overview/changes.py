@@ -80,7 +80,7 @@ def _sentences(result: RelationResult) -> Iterator[str]:
         yield f"At the estimates from before {monitor.start} the gap is far out, at {deviations} standard deviations."
     if change.news:
         yield change.news
-    elif {"new_data", "revision"} & {*change.causes}:  # as in a result of release 1.0
+    elif change.has_data_causes:  # as in a result of release 1.0
         yield "Its data changed."
     if change.config_keys:
         yield f"The config changed in {listed(change.config_keys)}."

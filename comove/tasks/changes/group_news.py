@@ -1,23 +1,24 @@
-"""A group's news, in plain English."""
+"""A group's news, in plain English. It stays short however many members have news of their own."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from comove.base.formatting import counted, listed
-from comove.base.periods import period_label
-from comove.records.changes import GapMove
+from comove.base.periods import period_label, when
+from comove.records.changes import GapChange, ReadingChange
 from comove.records.gap_parts import edit_of
-from comove.records.groups import GroupResult
+from comove.records.groups import GroupResult, MemberResult
+from comove.records.reading_words import quoted_move
 from comove.records.results import SeriesState
-from comove.records.units import Unit, capitalised, gap_unit
-from comove.tasks.changes.member_gaps import GAP_KEYS
-from comove.tasks.changes.news import SMALLEST_SHARE, new_units, shares_in_words
+from comove.records.units import Unit, example_of, gap_unit
+from comove.tasks.changes.news import earlier_gap, estimates_in_words, gap_amount, named_parts, new_units, verb_of
 
 MOST_NAMED, MOVES_NAMED = 6, 3
-DATA, CONFIG, SOFTWARE = "data", "config edit", "new software"
+# Beside a move's largest part, another is named if it is at least this share of that.
+MAIN_SHARE = 0.5
 
 
 def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
-    """Which members' data changed, whose samples end earlier, and whose gaps moved most."""
+    """Which members' data changed, whose samples end earlier, and whose readings moved most."""
     change, sentences = group.change, []
     if change.new_periods:
         sentences.append(f"New data for {_some(change.new_periods)}{_reach(group)}.")
@@ -27,11 +28,16 @@ def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | N
         sentences += new_units((key for name in change.revised_periods for key in relations[name].series_ids), series)
     if group.analysis:
         unit = gap_unit(group, series)
-        sentences += [*_moves(group, unit), *_earlier_ends(group, unit)]
+        members = [group.member(name) for name, value in group.values.items() if value.change.news]
+        sentences += [*_moves(group, members, unit), *_earlier_ends(group, unit), *_earlier_readings(members)]
         if change.joined:
             sentences.append(f"Now tested: {_some(change.joined)}.")
         if change.left:
             sentences.append(f"No longer tested: {_some(change.left)}.")
+        if change.estimates:
+            sentences.append(estimates_in_words(change.estimates, example_of(group), change.software, False))
+        if with_new_slopes := [member.member for member in members if member.change.estimates]:
+            sentences.append(f"The slopes have moved far for {_some(with_new_slopes)}.")
     return " ".join(sentences) or None
 
 
@@ -47,81 +53,92 @@ def _reach(group: GroupResult) -> str:
     return f", {'at most ' if len(ends) > 1 else ''}to {period_label(max(ends), group.config.frequency)}"
 
 
-def _moves(group: GroupResult, unit: Unit) -> Iterator[str]:
-    """The largest moves, with their causes wherever the data are not the only one."""
-    moves = {
-        name: move
-        for name, move in sorted(group.change.gaps.items(), key=lambda entry: -abs(entry[1].after - entry[1].before))
-        if not move.last_shown and _amount(move.before, unit) != _amount(move.after, unit)
-    }
-    parts = {name: _parts(group, name, move) for name, move in list(moves.items())[:MOVES_NAMED]}
-    causes = list(dict.fromkeys(cause for named in parts.values() for cause in named))
-    phrases = []
-    for name, named in parts.items():
-        move = moves[name]
-        since = f" in {move.before_period}" if move.before_period != move.after_period else ""
-        shares = ""
-        if len(causes) > 1:
-            shares = shares_in_words(named, unit) if len(named) > 1 else f" ({listed(named)})"
-        phrases.append(f"for {name} from {_amount(move.before, unit)}{since} to {_amount(move.after, unit)}{shares}")
-    if not phrases:
-        return
-    words = f"{'most ' if len(moves) > MOVES_NAMED else ''}{listed(phrases)}"
-    if len(causes) > 1 or causes == [DATA]:
-        yield f"The gap moved {words}."
-    else:
-        keys = [key for key in group.change.config_keys if key in GAP_KEYS]
-        yield f"{capitalised(edit_of(keys) if causes == [CONFIG] else causes[0])} moved the gap {words}."
+def _moves(group: GroupResult, members: Sequence[MemberResult], unit: Unit) -> Iterator[str]:
+    """The largest of the moves that are news, and a count of the rest."""
+    moves = [
+        (member, move)
+        for member in members
+        if (move := _move_told(member)) and gap_amount(move.before, unit) != gap_amount(move.after, unit)
+    ]
+    moves.sort(key=lambda entry: -abs(entry[1].after - entry[1].before))
+    yield from (_move_in_words(member, move, unit) for member, move in moves[:MOVES_NAMED])
+    if rest := moves[MOVES_NAMED:]:
+        yield f"{counted(len(rest), 'more member')} moved by less."
+    if any(member.fair_value and member.fair_value.inverse for member, _ in moves[:MOVES_NAMED]):
+        yield f"A positive gap means {group.config.sides[0]}, and puts the quoted series below fair value."
 
 
-def _parts(group: GroupResult, name: str, move: GapMove) -> dict[str, float]:
-    """The parts of a member's move that are worth naming. Causes that could not be told apart are named together."""
-    change, known, unknown = group.change, {}, []
-    if name in change.new_periods or name in change.revised_periods:
-        unknown.append(DATA)
-    for cause, is_present, part in (
-        (CONFIG, {*GAP_KEYS} & {*change.config_keys}, move.from_config),
-        (SOFTWARE, change.software, move.from_software),
-    ):
-        if is_present and part is None:
-            unknown.append(cause)
-        elif is_present and part:
-            known[cause] = part
-    parts = known | {listed(unknown) or DATA: move.after - move.before - sum(known.values())}
-    least = SMALLEST_SHARE * max(map(abs, parts.values()))
-    return {cause: part for cause, part in parts.items() if abs(part) > least}
+def _move_told(member: MemberResult) -> GapChange | None:
+    """That of its reading, or of its gap if it has no fair value. Going back to an earlier date is no move."""
+    if member.ends_earlier and not member.latest:
+        return None
+    if not member.reading:
+        return member.change.gap
+    move = member.change.reading_news
+    return None if move and move.goes_back else move
 
 
-def _amount(gap: float, unit: Unit) -> str:
-    return unit.amount(gap, signed=True, short=True)
+def _move_in_words(member: MemberResult, move: GapChange, unit: Unit) -> str:
+    before, after = gap_amount(move.before, unit), gap_amount(move.after, unit)
+    if move.before_period and move.before_period != move.after_period:
+        before = f"{before} {when(move.before_period)}"
+    subject, causes = "the gap went", _main_causes(member, move)
+    if member.reading and isinstance(move, ReadingChange):
+        subject = f"{quoted_move(member, member.reading, move)}, which {verb_of(move)} the gap"
+        causes = [] if causes == [member.quoted_name] else causes
+    through = f", mainly through {listed(causes)}" if causes else ""
+    return f"For {member.member}, {subject} from {before} to {after}{through}."
+
+
+def _main_causes(member: MemberResult, move: GapChange) -> list[str]:
+    """The one or two largest parts that work in the direction of the move."""
+    parts = {name: part / (move.after - move.before) for name, part in named_parts(member, move).items()}
+    largest = sorted(parts, key=lambda name: -parts[name])[:2]
+    main = [name for name in largest if parts[name] >= MAIN_SHARE * parts[largest[0]]]
+    return [edit_of(move.config_keys) if name == "config edit" else name for name in main]
+
+
+def _earlier_readings(members: Sequence[MemberResult]) -> Iterator[str]:
+    names = [
+        member.member
+        for member in members
+        if (move := member.change.reading_news) and move.goes_back and (member.latest or not member.ends_earlier)
+    ]
+    if names:
+        yield f"For {_some(names)} the reading is now of an earlier date."
 
 
 def _earlier_ends(group: GroupResult, unit: Unit) -> Iterator[str]:
-    """A member whose sample ends earlier shows another period's gap, which is no move."""
+    """A member whose sample ends earlier shows another period's gap, unless it has a latest reading."""
     members: dict[tuple[str | None, str], list[str]] = {}
     for name, move in group.change.gaps.items():
         if move.last_shown:
             members.setdefault((move.after_period, move.last_shown.period), []).append(name)
+
+    def show_their_samples(names: Collection[str]) -> bool:
+        return not any(group.values[name].latest for name in names)
+
     if len(members) > MOVES_NAMED:
         names = [name for alike in members.values() for name in alike]
         ends = [period for period, _ in members if period]
         last = max(period for _, period in members)
         yield (
             f"The samples of {_some(names)} now end earlier, in {min(ends)} at the earliest, where they ran as far as "
-            f"{last}. So their gaps are those of earlier periods."
+            f"{last}."
         )
+        if show_their_samples(names):
+            yield "So their gaps are those of earlier periods."
         return
     for (period, old_period), names in members.items():
-        move = group.change.gaps[names[0]]
         if len(names) > 1:
             yield f"The samples of {_some(names)} now end in {period} instead of {old_period}."
-            yield f"So their gaps are those of {period}."
-        elif move.last_shown:
-            now, last = (_amount(gap, unit) for gap in (move.after, move.last_shown.value))
-            yield (
-                f"The sample of {names[0]} now ends in {period} instead of {old_period}. So its gap, {now}, is that of "
-                f"{period}; the last run's {last} was that of {old_period}."
-            )
+            if show_their_samples(names):
+                yield f"So their gaps are those of {period}."
+            continue
+        yield f"The sample of {names[0]} now ends in {period} instead of {old_period}."
+        member = group.member(names[0])
+        if not member.latest and (sentences := earlier_gap(member, member.change.gap, unit)):
+            yield sentences
 
 
 def _some(names: Collection[str]) -> str:

@@ -8,7 +8,8 @@ from comove.config.schema import Relation
 from comove.records.changes import Change
 from comove.records.equations import earlier_names, equation_hashes, gap_series, has_given_slopes
 from comove.records.results import RelationResult
-from comove.tasks.changes.relation import Comparison, movement
+from comove.tasks.changes.comparison import Comparison
+from comove.tasks.changes.relation import movement
 from comove.tasks.changes.steps import Step, Steps
 
 
@@ -18,12 +19,12 @@ def counterpart(other: RelationResult, today: Relation, name: str) -> RelationRe
     return other.named(earlier) if earlier else None
 
 
-def named_change(system: Comparison, name: str) -> Change:
+def named_change(system: Comparison[RelationResult], name: str) -> Change:
     """That named relation's change. A new one has the system's causes, and nothing to be compared with."""
     today = system.steps.current.result
     part = today.named(name)
 
-    def of_name(step: Step | None) -> Step | None:
+    def of_name(step: Step[RelationResult] | None) -> Step[RelationResult] | None:
         result = step and counterpart(step.result, today.config, name)
         return replace(step, result=result) if step and result else None
 

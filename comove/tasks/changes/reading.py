@@ -11,7 +11,7 @@ from math import isfinite
 from comove.base.errors import SampleError
 from comove.records.changes import Change, Quoted, ReadingChange
 from comove.records.equations import gap_series
-from comove.records.results import RelationResult
+from comove.records.results import GapResult
 from comove.sources.series import Snapshot
 from comove.tasks.changes.steps import Step, Steps
 from comove.transforms.relation import Aligned, transform
@@ -36,7 +36,10 @@ class Valued:
 
 
 def reading_change(
-    steps: Steps, previous_inputs: Mapping[str, Snapshot], inputs: Mapping[str, Snapshot], change: Change
+    steps: Steps[GapResult],
+    previous_inputs: Mapping[str, Snapshot] | None,
+    inputs: Mapping[str, Snapshot],
+    change: Change,
 ) -> ReadingChange | None:
     """None without a reading, or if the last run's gap cannot be compared with it.
 
@@ -44,17 +47,19 @@ def reading_change(
     """
     previous, current, aligned = steps.previous.result, steps.current.result, steps.current.aligned
     gap, then, now = change.gap, previous.reading, current.reading
-    if not (gap and now and aligned and previous.analysis and (old := steps.previous.shown)):
+    if not (gap and now and aligned and (old := steps.previous.shown)):
         return None
     quotes = {"quoted_before": _quoted(previous), "quoted_after": _quoted(current)}
     if not (previous.latest or current.latest or gap.last_shown):
         return ReadingChange(**dict(gap), **quotes)
+    if previous_inputs is None:
+        return None
 
     before = then.gap.value if then else old.gap.value
-    with_software = _on_old_data(steps.new_software, steps, previous_inputs)
+    with_software = _on_old_data(steps.new_software, steps, previous_inputs, inputs)
     is_same_step = steps.new_config is steps.new_software
-    with_config = with_software if is_same_step else _on_old_data(steps.new_config, steps, previous_inputs)
-    base = with_config or _on_old_data(steps.previous, steps, previous_inputs)
+    with_config = with_software if is_same_step else _on_old_data(steps.new_config, steps, previous_inputs, inputs)
+    base = with_config or _on_old_data(steps.previous, steps, previous_inputs, inputs)
     if base is None:
         return None
     observed = _observed(current, base.equation.shown.beta, inputs, aligned, is_latest=now.is_latest)
@@ -73,7 +78,7 @@ def reading_change(
     parts = {
         "before": before,
         "after": now.gap.value,
-        "before_period": then.period if then else previous.analysis.end,
+        "before_period": then.period if then else previous.last_period,
         "after_period": now.period,
         "last_shown": None,
         "from_series": dict.fromkeys(gap_series(current.config), 0.0) | effects,
@@ -89,27 +94,26 @@ def reading_change(
     return ReadingChange(**dict(gap) | parts, **quotes, involves_latest=bool(previous.latest or current.latest))
 
 
-def follow_reading(
-    previous: RelationResult, result: RelationResult
-) -> tuple[ReadingChange | None, ReadingChange | None]:
+def follow_reading(previous: GapResult, result: GapResult) -> tuple[ReadingChange | None, ReadingChange | None]:
     """The move since the reading that was last news: first if it is news now, and second if it is not yet.
 
-    It is news once it is large, and whenever the sample or the estimates change, as those are told in any case.
+    It is news once it is large, and whenever its own sample changes or an edit changes the estimates, as those are
+    told in any case. What other members' data do to a common slope must add up like any small move.
     """
-    tonight, shown = result.change.reading, result.analysis and result.analysis.shown
+    tonight, shown = result.change.reading, result.shown
     if not (tonight and shown):
         return None, previous.untold_move if previous.input_hash == result.input_hash else None
     move = _joined(previous.untold_move, tonight) if previous.untold_move else tonight
     is_large = abs(move.after - move.before) >= LEAST_NEWS * shown.deviation
     from_terms = tonight.from_trend + tonight.from_season
     has_new_estimates = abs(tonight.from_estimates - from_terms) > ROUNDING * shown.deviation
-    if is_large or has_new_estimates or {"new_data", "revision"} & {*result.change.causes}:
+    if is_large or result.change.has_data_causes or (has_new_estimates and result.change.causes):
         return move, None
-    return None, move if move.involves_latest else None
+    return None, move if move.involves_latest or has_new_estimates or previous.untold_move else None
 
 
 def _joined(earlier: ReadingChange, later: ReadingChange) -> ReadingChange:
-    """Two moves as one. The earlier was no news, so it has no parts but the series', the trend's and the season's."""
+    """Two moves as one. The earlier was no news, so it has no parts of the software or the config."""
 
     def summed(first: Mapping[str, float], second: Mapping[str, float]) -> dict[str, float]:
         return {key: first.get(key, 0.0) + second.get(key, 0.0) for key in {**first, **second}}
@@ -120,7 +124,7 @@ def _joined(earlier: ReadingChange, later: ReadingChange) -> ReadingChange:
             "before": earlier.before,
             "before_period": earlier.before_period,
             "quoted_before": earlier.quoted_before,
-            "involves_latest": True,
+            "involves_latest": earlier.involves_latest or later.involves_latest,
             "from_series": from_series,
             "from_estimates": later.after - earlier.before - sum(from_series.values()),
             "from_new_data": summed(earlier.from_new_data, later.from_new_data),
@@ -131,24 +135,31 @@ def _joined(earlier: ReadingChange, later: ReadingChange) -> ReadingChange:
     )
 
 
-def _quoted(result: RelationResult) -> Quoted | None:
+def _quoted(result: GapResult) -> Quoted | None:
     if not (reading := result.reading):
         return None
     return Quoted(series=reading.fair_value.series, actual=reading.actual, level=reading.level)
 
 
-def _on_old_data(step: Step | None, steps: Steps, inputs: Mapping[str, Snapshot]) -> Valued | None:
+def _on_old_data(
+    step: Step[GapResult] | None,
+    steps: Steps[GapResult],
+    inputs: Mapping[str, Snapshot],
+    todays_inputs: Mapping[str, Snapshot],
+) -> Valued | None:
     """A step's equation at the last run's values, if its gap is the same gap as today's."""
-    if not (step and step.result.analysis and step.shown and step.shows_gap_of(steps.current)):
+    if not (step and step.shown and step.shows_gap_of(steps.current)):
         return None
     if step.shown.badly_scaled:
         return None
     previous, relation = steps.previous.result, step.result.config
+    has_same_series = all(inputs[key].hash == data.hash for key, data in todays_inputs.items())
+    aligned = steps.current.aligned if has_same_series and relation.shape == steps.current.result.config.shape else None
     try:
-        aligned = transform(relation, inputs, previous.cut_at or date.max)
+        aligned = aligned or transform(relation, inputs, previous.cut_at or date.max)
     except SampleError:
         return None
-    equation = Equation.of(relation, step.result.analysis, aligned)
+    equation = Equation(relation, step.shown, step.result.trend, aligned)
     # The last run's reading is known. Another step has a latest one wherever the newest values give one.
     for is_latest in [bool(previous.latest)] if step is steps.previous else [True, False]:
         observed = _observed(step.result, step.shown.beta, inputs, aligned, is_latest=is_latest, day=previous.cut_at)
@@ -158,7 +169,7 @@ def _on_old_data(step: Step | None, steps: Steps, inputs: Mapping[str, Snapshot]
 
 
 def _observed(
-    result: RelationResult,
+    result: GapResult,
     weights: Mapping[str, float],
     inputs: Mapping[str, Snapshot],
     aligned: Aligned,
@@ -167,8 +178,7 @@ def _observed(
     day: date | None = None,
 ) -> dict[str, Observed]:
     """Each series' newest values, or else those of the sample's last period, as an `end` there would give them."""
-    assert result.analysis
-    relation = result.config if is_latest else result.config.model_copy(update={"end": result.analysis.end})
+    relation = result.config if is_latest else result.config.model_copy(update={"end": result.last_period})
     return newest(relation, weights, inputs, aligned, day or date.max)
 
 

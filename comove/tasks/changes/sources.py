@@ -1,6 +1,6 @@
 """Which series of a result are read from another source than they were for the result before."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from comove.records.groups import GroupResult
@@ -17,6 +17,11 @@ class SourceChanges:
 
     config_keys: tuple[str, ...] = ()
     other_data: frozenset[str] = frozenset()
+
+    def among(self, series_ids: Collection[str]) -> "SourceChanges":
+        """Those that concern one member of a group."""
+        keys = tuple(key for key in self.config_keys if key.removeprefix("series.") in series_ids)
+        return SourceChanges(keys, self.other_data.intersection(series_ids))
 
 
 def source_changes(

@@ -1,4 +1,4 @@
-"""The steps from a relation's previous result to today's: first the software, then the config, then the data.
+"""The steps from a previous result to today's: first the software, then the config, then the data.
 
 Where several causes come in one run, the old data are analysed again, so that each cause gets its own part.
 """
@@ -6,35 +6,38 @@ Where several causes come in one run, the old data are analysed again, so that e
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Generic, TypeVar
 
 import pandas as pd
 
 from comove.base.errors import ComoveError
 from comove.config.schema import Relation
 from comove.records.equations import gap_equation
-from comove.records.results import RelationResult
+from comove.records.results import GapResult, RelationResult
 from comove.sources.series import Snapshot
 from comove.stats.results import GapHistory
 from comove.tasks.analyze import as_known_then
 from comove.transforms.relation import Aligned, transform
 
+Result_co = TypeVar("Result_co", bound=GapResult, covariant=True)
+
 
 @dataclass(frozen=True)
-class Step:
+class Step(Generic[Result_co]):
     """A result on the way. `dates` are those of its rows, and may be left out if no earlier period is asked for.
 
     Only today's has `aligned`, and only if its inputs have changed.
     """
 
-    result: RelationResult
+    result: Result_co
     dates: pd.Index | None = None
     aligned: Aligned | None = None
 
     @property
     def shown(self) -> GapHistory | None:
-        return self.result.analysis.shown if self.result.analysis else None
+        return self.result.shown
 
-    def shows_gap_of(self, other: "Step") -> bool:
+    def shows_gap_of(self, other: "Step[GapResult]") -> bool:
         """Whether both have a gap, in the units of one variable and, for a named relation, of one equation."""
         if not (self.shown and other.shown) or self.shown.variable != other.shown.variable:
             return False
@@ -56,16 +59,18 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Steps:
+class Steps(Generic[Result_co]):
     """`new_software` has the old config and data, and `new_config` the old data. Each is None if it cannot be had."""
 
-    previous: Step
-    new_software: Step | None
-    new_config: Step | None
-    current: Step
+    previous: Step[Result_co]
+    new_software: Step[Result_co] | None
+    new_config: Step[Result_co] | None
+    current: Step[Result_co]
 
 
-def rerun(result: RelationResult, relation: Relation, inputs: Mapping[str, Snapshot], day: date | None) -> Step | None:
+def rerun(
+    result: RelationResult, relation: Relation, inputs: Mapping[str, Snapshot], day: date | None
+) -> Step[RelationResult] | None:
     """What today's software makes of this config and these series, in the form of `result`."""
     from comove.stats.analysis import run_analysis  # which imports statsmodels
 

@@ -13,21 +13,21 @@ from comove.base.periods import period_label, period_span
 from comove.base.software import versions
 from comove.checks.gates import check_table, would_pass
 from comove.config.groups import Group
+from comove.records.changes import Change
 from comove.records.groups import GroupResult, MemberSample, MemberValue
 from comove.records.results import Check
 from comove.sources.series import Snapshot
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.specification import Specification
 from comove.stats.types import FEWEST_MEMBERS, MIN_MEMBER_OBSERVATIONS
-from comove.tasks.changes.group import compare_groups
-from comove.tasks.changes.group_news import group_news
-from comove.tasks.changes.sources import source_changes
+from comove.tasks.changes.group import with_change
+from comove.tasks.changes.group_steps import GroupStep
 from comove.tasks.evaluation.base import Context, Evaluation
 from comove.tasks.evaluation.sample import Sample, without_repeats
 from comove.tasks.evaluation.valuation import Valuation, valuation_of_member
 from comove.tasks.series.warnings import series_warnings
 from comove.transforms.relation import Aligned
-from comove.warehouse.results import member_tables
+from comove.warehouse.results import member_tables, tested_inputs
 
 MEMBERS_NAMED = 3
 
@@ -60,14 +60,11 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
         return hash_of(hashes, asdict(specification), versions()), work
 
     def result(self) -> GroupResult:
-        result, previous, states = self._uncompared_result(), self.previous, self.context.states
+        result, previous = self._uncompared_result(), self.previous
         if previous is None:
             return result
-        tables = self.tables_by_member
-        previous_tables = member_tables(self.context.warehouse, previous) if tables else {}
-        change = compare_groups(previous, previous_tables, result, tables, source_changes(previous, result, states))
-        news = group_news(result.model_copy(update={"change": change}), states)
-        return result.model_copy(update={"change": change.model_copy(update={"news": news})})
+        last = GroupStep(result, self.tables_by_member, self.inputs, self._passed)
+        return with_change(self._previous_step(previous, last), last, self.context.states)
 
     @property
     def specification(self) -> Specification:
@@ -106,6 +103,16 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
     @property
     def tables_by_member(self) -> dict[str, pd.DataFrame]:
         return {name: aligned.table for name, aligned in self._passed.items()}
+
+    def _previous_step(self, previous: GroupResult, last: GroupStep) -> GroupStep:
+        """Nothing is read unless members were aligned, and then only those of its series that differ from today's."""
+        if not last.tables:
+            return GroupStep(previous, {})
+        warehouse = self.context.warehouse
+        same = {key: data for key, data in last.inputs.items() if data.hash == previous.series_hashes.get(key)}
+        others = {key: frequency for key, frequency in previous.series_frequencies.items() if key not in same}
+        stored = tested_inputs(warehouse, previous.model_copy(update={"series_frequencies": others}))
+        return GroupStep(previous, member_tables(warehouse, previous), same | stored)
 
     def _align_members(self) -> None:
         for member in self.members:
@@ -160,15 +167,24 @@ class GroupEvaluation(Evaluation[GroupResult, GroupAnalysis]):
             checks.append(Check(gate="group", subject=self.name, name=name, outcome="passed"))
         return checks
 
+    def _uncompared_values(self) -> dict[str, MemberValue]:
+        """An unchanged group keeps all but the last run's news."""
+        if self.unchanged:
+            return {name: kept.model_copy(update={"change": Change()}) for name, kept in self.unchanged.values.items()}
+        return {
+            name: MemberValue(fair_value=value.fair_value, latest=value.latest, path=value.path, caveats=value.caveats)
+            for name, value in self._valuations.items()
+        }
+
     def _uncompared_result(self) -> GroupResult:
         states, unchanged, inputs = self.context.states, self.unchanged, self.inputs
-        valued: Mapping[str, MemberValue | Valuation] = unchanged.values if unchanged else self._valuations
         return GroupResult(
             name=self.name,
             config=self.group,
             error=self.error,
             samples=unchanged.samples if unchanged else {member.name: _summary(member) for member in self.members},
-            values={name: _with_value_alone(value) for name, value in valued.items()},
+            values=self._uncompared_values(),
+            noted_estimates=unchanged.noted_estimates if unchanged else None,
             fallback={series_id: problem for series_id in inputs if (problem := states[series_id].problem)},
             warnings=series_warnings([(member.relation, member.inputs) for member in self.members], states),
             checks=unchanged.checks if unchanged else self._checks(),
@@ -197,11 +213,6 @@ def _summary(member: Sample) -> MemberSample:
         cut_at=member.cut_at,
         notes=aligned.notes,
     )
-
-
-def _with_value_alone(value: MemberValue | Valuation) -> MemberValue:
-    """What the sample tells of a member, before any comparison with the previous run."""
-    return MemberValue(fair_value=value.fair_value, latest=value.latest, path=value.path, caveats=value.caveats)
 
 
 def _analyze(tables: Mapping[str, pd.DataFrame], specification: Specification) -> GroupAnalysis:

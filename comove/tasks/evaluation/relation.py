@@ -18,10 +18,11 @@ from comove.sources.series import Snapshot
 from comove.stats.summary import Analysis
 from comove.tasks.analyze import analysis_hash, analyze, as_known_then
 from comove.tasks.changes.alarm import first_alarm
+from comove.tasks.changes.comparison import Comparison
 from comove.tasks.changes.named import counterpart, equation_edits, named_change, removed_equations
 from comove.tasks.changes.news import data_news, news_in_words
 from comove.tasks.changes.reading import follow_reading
-from comove.tasks.changes.relation import Comparison, compare
+from comove.tasks.changes.relation import compare
 from comove.tasks.changes.sources import SourceChanges, source_changes
 from comove.tasks.changes.steps import Step
 from comove.tasks.evaluation.base import Attempt, Context, Evaluation
@@ -194,7 +195,9 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
                 caveats.append(NO_GAP_TO_ALERT_ON)
         return result.model_copy(update={"caveats": caveats})
 
-    def _comparison(self, result: RelationResult, previous: RelationResult, sources: SourceChanges) -> Comparison:
+    def _comparison(
+        self, result: RelationResult, previous: RelationResult, sources: SourceChanges
+    ) -> Comparison[RelationResult]:
         inputs, aligned = self.sample.inputs, self.sample.aligned
         has_same_series = previous.series_hashes == result.series_hashes
         previous_inputs = inputs if has_same_series else tested_inputs(self.context.warehouse, previous)
@@ -219,7 +222,9 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
         result = result.model_copy(update={"change": change, "untold_move": untold})
         return _with_news(result, edit, news_in_words(result, self.context.states))
 
-    def _followed_by_name(self, result: RelationResult, previous: RelationResult, system: Comparison) -> RelationResult:
+    def _followed_by_name(
+        self, result: RelationResult, previous: RelationResult, system: Comparison[RelationResult]
+    ) -> RelationResult:
         edits, parts = equation_edits(previous.config, result.config), []
         for name in result.config.long_run:
             part, earlier = result.named(name), counterpart(previous, result.config, name)
@@ -232,7 +237,7 @@ class RelationEvaluation(Evaluation[RelationResult, Analysis]):
         removed = removed_equations(previous.config, result.config)
         return _with_news(result, *edits.values(), removed, data_news(result, self.context.states))
 
-    def _previous_step(self, previous: RelationResult, result: RelationResult) -> Step:
+    def _previous_step(self, previous: RelationResult, result: RelationResult) -> Step[RelationResult]:
         """Its table is read only if today's sample ends within it."""
         if not (previous.end and result.end and result.end < previous.end):
             return Step(previous)
