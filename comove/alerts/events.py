@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from comove.alerts.gaps import gap_alerts
+from comove.alerts.gaps import gap_alerts, members_alert
 from comove.alerts.state import Alert, AlertState, Candidate
 from comove.base.formatting import RENEWAL, counted, group_verdict_words, p_equals, verdict_words
 from comove.records.changes import Cause, Change
 from comove.records.equations import equation_hashes
-from comove.records.groups import GroupChange, GroupResult
+from comove.records.groups import GroupChange, GroupResult, MemberResult
 from comove.records.results import RelationResult
 from comove.stats.results import Monitor
 from comove.stats.types import FOUND, SIGNIFICANCE
@@ -55,18 +55,26 @@ def is_due(verdict: str, pvalue: float | None, held: int) -> bool:
     return pvalue >= LOST_AT_ONCE or held >= LASTING_IF_LOST
 
 
-def group_alerts(state: AlertState, group: GroupResult, *, with_news: bool = True) -> list[Alert]:
+def group_alerts(
+    state: AlertState,
+    group: GroupResult,
+    *,
+    with_news: bool = True,
+    page_of: Callable[[MemberResult], str | None] = lambda member: None,
+) -> list[Alert]:
+    """At most one for its verdict and one for its members' gaps."""
     _follow_name(state, group, "group")
+    state.keep_members(group.name, group.config.members)
     if not (analysis := group.analysis):
         return []
     upgraded = group.change.causes == ["software"]
     before = _announce(state, group, lambda held: upgraded or not analysis.borderline or held >= LASTING_IF_LOST)
-    if before is None:
-        return []
-    alert = _changed_verdict(group, group_verdict_words(before), upgraded)
-    if with_news and group.change.news:
-        alert.body += f" {group.change.news}"
-    return [alert]
+    alerts = [_changed_verdict(group, group_verdict_words(before), upgraded)] if before else []
+    if alerts and with_news and group.change.news:
+        alerts[0].body += f" {group.change.news}"
+    if wide := members_alert(state, group, page_of, with_news=with_news):
+        alerts.append(wide)
+    return alerts
 
 
 def _follow_name(state: AlertState, result: RelationResult | GroupResult, kind: str) -> None:

@@ -6,7 +6,7 @@ It is a file of its own, so that a run that cannot open the warehouse can still 
 import json
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -45,6 +45,7 @@ class AlertState(BaseModel):
     """What has been announced. Most is keyed by the name of a relation or a group, and `kinds` says which it was.
 
     A named relation's is under its key, "system.name", and `equations` has each system's names with their hashes.
+    A member's is under "group.member".
     `cut_back_to` has the end of each sample or latest reading that went back, and has not moved on since.
     """
 
@@ -70,6 +71,13 @@ class AlertState(BaseModel):
         for memory in self._by_name:
             for key in _keys_of(name, memory):
                 del memory[key]
+
+    def keep_members(self, group: str, members: Collection[str]) -> None:
+        """Drop what was announced of members that have left the config. One that fails for a night keeps its own."""
+        for memory in self._of_gaps:
+            for key in _keys_of(group, memory):
+                if key.partition(".")[2] not in members:
+                    del memory[key]
 
     def follow_equations(self, system: str, hashes: dict[str, str]) -> None:
         """What was announced of a named relation goes with it to its new name, and is dropped once it is gone.

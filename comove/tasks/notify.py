@@ -9,7 +9,7 @@ from comove.alerts.problems import problem_alerts
 from comove.alerts.state import Alert, exclusive_turn, load_state
 from comove.base.formatting import listed
 from comove.config.job import Job
-from comove.records.groups import GroupResult
+from comove.records.groups import GroupResult, MemberResult
 from comove.records.results import RelationResult
 from comove.reports.rendering import Links
 
@@ -37,9 +37,9 @@ def notify(
             for alert in relation_alerts(state, result, with_news=not digest, page_of=Links().relation)
         ]
         alerts += [
-            alert.model_copy(update={"page": Links.path("groups", group.name)})
+            alert.model_copy(update={"page": alert.page or Links.path("groups", group.name)})
             for group in groups
-            for alert in group_alerts(state, group, with_news=not digest)
+            for alert in group_alerts(state, group, with_news=not digest, page_of=_page_of_member)
         ]
         alerts += problem_alerts({key: text for key, text in problems.items() if key not in state.open_problems})
         alerts += [Alert(title="What changed since the last run", body="\n\n".join(digest))] if digest else []
@@ -47,10 +47,14 @@ def notify(
         send(job, state, alerts)
 
 
+def _page_of_member(member: MemberResult) -> str | None:
+    return Links().member(member.name, member.member)
+
+
 def _warn_of_idle_keys(job: Job) -> None:
     config = job.config
     keys = {
-        "alert_gap": any(relation.alert_gap for relation in job.relations.values()),
+        "alert_gap": any(tested.alert_gap for section in (job.relations, job.groups) for tested in section.values()),
         "alerts.digest": config.alerts.digest,
         "report.url": config.report.url,
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from comove.base.formatting import abridged, fixed, listed, verdict_words
+from comove.base.formatting import abridged, counted, fixed, listed, verdict_words
 from comove.records.groups import GroupResult
 from comove.records.results import RelationResult
 from comove.reports.group.words import group_headline
@@ -40,12 +40,17 @@ def change_lines(results: Sequence[RelationResult], groups: Sequence[GroupResult
     new = [title_among(result, tested) for result in tested if result.change.previous_verdict is None]
     if len(new) == len(tested):
         return lines
-    return [*lines, f"New in this run: {listed(new)}."] if new else lines or [quiet_line(results)]
+    return [*lines, f"New in this run: {listed(new)}."] if new else lines or [quiet_line(results, groups)]
 
 
-def quiet_line(results: Sequence[RelationResult]) -> str:
+def quiet_line(results: Sequence[RelationResult], groups: Sequence[GroupResult] = ()) -> str:
     """What to say of a run without news, in which latest readings may still have moved a little."""
     moved = [f"“{title_among(result, results)}”" for result in results if has_changed(result)]
+    for group in groups:
+        if count := sum(
+            bool(value.change.reading and value.change.reading.has_moved) for value in group.values.values()
+        ):
+            moved.append(f"{counted(count, 'member')} of “{title_among(group, groups)}”")
     if not moved:
         return NOTHING
     return (

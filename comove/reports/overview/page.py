@@ -116,7 +116,7 @@ def overview(project: ProjectState, tested: Mapping[str, pd.DataFrame | None]) -
         table=_table(rows, groups),
         groups=groups,
         software=software_reasons([*fresh, *(row.result for row in groups if not row.carried_from)]),
-        quiet=quiet_line(fresh),
+        quiet=quiet_line(fresh, [row.result for row in groups if not row.carried_from]),
     )
 
 
