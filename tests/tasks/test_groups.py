@@ -90,7 +90,7 @@ def test_nights_skip_what_is_unchanged_and_tell_who_moved(project, monkeypatch, 
     assert (change["new_periods"], change["revised_periods"]) == ({"BB": 1}, {"AA": 1})
     assert change["gaps"]["BB"]["before"] == first["members"]["BB"]["gap"]["value"]
     assert change["news"].startswith(
-        f"New data for BB, to {MONTHS[-1]:%Y-%m}. Revised data for AA. The gap moved for BB"
+        f"New data for BB, to {MONTHS[-1]:%Y-%m}. Revised data for AA. For BB, Q_BB went from"
     )
     assert change["news"] in project.page()
 

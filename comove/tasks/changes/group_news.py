@@ -15,6 +15,8 @@ from comove.tasks.changes.news import earlier_gap, estimates_in_words, gap_amoun
 MOST_NAMED, MOVES_NAMED = 6, 3
 # Beside a move's largest part, another is named if it is at least this share of that.
 MAIN_SHARE = 0.5
+# A move of fewer standard deviations of the gap is left to the member's own news.
+LEAST_MOVE = 0.05
 
 
 def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
@@ -55,11 +57,7 @@ def _reach(group: GroupResult) -> str:
 
 def _moves(group: GroupResult, members: Sequence[MemberResult], unit: Unit) -> Iterator[str]:
     """The largest of the moves that are news, and a count of the rest."""
-    moves = [
-        (member, move)
-        for member in members
-        if (move := _move_told(member)) and gap_amount(move.before, unit) != gap_amount(move.after, unit)
-    ]
+    moves = [(member, move) for member in members if (move := _move_told(member)) and _is_visible(member, move, unit)]
     moves.sort(key=lambda entry: -abs(entry[1].after - entry[1].before))
     yield from (_move_in_words(member, move, unit) for member, move in moves[:MOVES_NAMED])
     if rest := moves[MOVES_NAMED:]:
@@ -76,6 +74,12 @@ def _move_told(member: MemberResult) -> GapChange | None:
         return member.change.gap
     move = member.change.reading_news
     return None if move and move.goes_back else move
+
+
+def _is_visible(member: MemberResult, move: GapChange, unit: Unit) -> bool:
+    assert member.shown
+    is_negligible = abs(move.after - move.before) < LEAST_MOVE * member.shown.deviation
+    return not is_negligible and gap_amount(move.before, unit) != gap_amount(move.after, unit)
 
 
 def _move_in_words(member: MemberResult, move: GapChange, unit: Unit) -> str:
