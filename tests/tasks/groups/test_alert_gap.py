@@ -60,10 +60,13 @@ def test_what_was_announced_goes_with_the_group_and_leaves_with_the_member(proje
     settings = {"alerts": {"urls": [webhook.url]}, "report": {"url": "https://example.org/reports"}}
     rates = RATES.copy()
     rates.loc["2020-01-10":, "FX_AA"] *= 1.3
-    night(configure(project, WATCHED, **settings), rates)
+    night(configure(project, WATCHED, **settings))
+    webhook.calls.clear()  # the series are stale
+    night(project, rates)
     ((_, text),) = webhook.messages
     assert "The gap of fx.A.A has passed 2 standard deviations" in text
     assert "above its estimated level, so A.A looks cheap." in text
+    assert "(revisions of FX_AA +26, in log points)" in text
     assert f"https://example.org/reports/{Links().member('fx', 'A.A')}" in text
 
     configure(project, WATCHED, name="renamed", **settings).run()
