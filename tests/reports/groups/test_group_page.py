@@ -255,3 +255,15 @@ def test_a_result_of_an_earlier_release_has_its_gaps_without_fair_values(tmp_pat
     for name, actual, fair, gap, rank, _ in rows:
         assert (actual, fair, rank) == ("–", "–", "–")
         assert members[name]["gap"]["value"] == as_written(re.match(NUMBER, gap)[0])
+
+
+def test_each_row_leads_to_a_page_with_the_same_figures(ran):
+    project, _ = ran
+    page = read(project, "common")
+    addresses = re.findall(r'<th scope="row"><a href="\.\./(groups/common/.*?)\.html"', page.html)
+    for address, (_, actual, fair, gap, _, direction) in zip(addresses, leading_rows(page)[:-1], strict=True):
+        text = words_of(project.page(address))
+        assert f"at {actual}" in text
+        assert f"fair value of {fair.split()[0]}" in text
+        assert gap.split()[0].lstrip("+−") in text
+        assert direction.split()[0].lower() in text
