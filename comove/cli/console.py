@@ -19,9 +19,9 @@ from comove.records.units import variable_units
 from comove.reports.group.words import gaps_cell, members_words, span
 from comove.reports.overview.changes import change_lines, parts_of
 from comove.reports.overview.gap import gap_notes, monitor_cell
-from comove.reports.overview.today import today_of
 from comove.reports.words.monitor import monitor_label
 from comove.reports.words.opening import disagreements
+from comove.reports.words.today import today_of
 from comove.stats.model.results import Model
 from comove.stats.summary import model_equation
 from comove.stats.summary.restricted import restrictions_test, slope_intervals

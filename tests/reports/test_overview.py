@@ -20,9 +20,9 @@ from comove.reports.direction import move_of
 from comove.reports.overview.gap import gap_cell, gap_words, monitor_notice
 from comove.reports.overview.markdown import summary_markdown
 from comove.reports.overview.page import _row
-from comove.reports.overview.today import today
 from comove.reports.sketch import MARGIN, sketch
 from comove.reports.valuation.valued import ValuedGap
+from comove.reports.words.today import today
 from comove.stats.model.results import Forecast
 from comove.stats.results import Gap, GapHistory, Monitor, ShownGap
 from comove.stats.valuation.results import FairValue

@@ -9,9 +9,9 @@ from comove.records.groups import GroupResult, MemberResult
 from comove.records.results import SeriesState
 from comove.records.units import Unit, gap_unit, variable_units
 from comove.reports.direction import Move, move_of
-from comove.reports.overview.today import Today, rank_of, today
 from comove.reports.valuation.valued import ValuedGap
 from comove.reports.words.opening import valued_gap
+from comove.reports.words.today import Today, rank_of, today
 from comove.stats.groups.results import RECENT_PERIODS
 from comove.stats.results import ShownGap
 

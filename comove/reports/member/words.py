@@ -11,11 +11,11 @@ from comove.records.reading_words import quoted_move
 from comove.records.results import GAPS_FILLED, PROJECTIONS, STALE
 from comove.records.units import Unit, capitalised
 from comove.reports.member.inputs import MemberInputs
-from comove.reports.overview.today import today
 from comove.reports.valuation.record import record_sentences
 from comove.reports.valuation.today import in_deviations, older_series, quote_sentence, rarity_sentence
 from comove.reports.valuation.valued import ValuedGap
 from comove.reports.words.opening import NOW
+from comove.reports.words.today import today
 from comove.stats.groups.results import GroupAnalysis, Member
 from comove.stats.results import Gap
 from comove.stats.types import SIGNIFICANCE

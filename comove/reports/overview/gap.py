@@ -8,10 +8,10 @@ from comove.base.periods import PERIOD_NOUNS
 from comove.records.results import RelationResult, SeriesState
 from comove.records.units import Unit, variable_units
 from comove.reports.direction import Move, move_of
-from comove.reports.overview.today import today_of
 from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.reports.words.named_relation import loose_slopes
 from comove.reports.words.rotation import deviations
+from comove.reports.words.today import today_of
 from comove.stats.model.results import Model
 from comove.stats.results import Gap, GapHistory, Monitor
 

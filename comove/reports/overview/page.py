@@ -16,11 +16,11 @@ from comove.reports.equilibrium import gap_history, lead_of
 from comove.reports.group.row import GroupRow, group_row
 from comove.reports.overview.changes import changed, headline, is_major, parts_of, quiet_line, software_reasons
 from comove.reports.overview.gap import GapWords, gap_words, is_assumed, monitor_notice, standing, why_no_gap
-from comove.reports.overview.today import Today, today_of
 from comove.reports.sketch import Sketch, sketch
 from comove.reports.tables import Number, Row, Table, figure, probability
 from comove.reports.words.monitor import monitor_label, monitor_notes
 from comove.reports.words.narrative import change_in_words
+from comove.reports.words.today import Today, today_of
 from comove.stats.results import GapHistory
 from comove.warehouse.project_state import ProjectState
 

@@ -11,11 +11,11 @@ from comove.records.results import RelationResult
 from comove.records.units import duration
 from comove.reports.equilibrium import lead_of, named_relation
 from comove.reports.overview.gap import monitor_notice
-from comove.reports.overview.today import Today, today
 from comove.reports.relation.subject import Subject
 from comove.reports.tables import Row, Table, figure, probability
 from comove.reports.valuation.spread import spread_of
 from comove.reports.words.named_relation import equation_in_labels, loose_slopes
+from comove.reports.words.today import Today, today
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Today's reading in the few words of a table's row, for the overview, the console and the digest."""
+"""Today's reading in the few words of a table's row, for the overview, a group's table, the console and the digest."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
