@@ -14,7 +14,7 @@ from comove.config.job import Job
 from comove.reports.rendering import Page, users_templates
 
 # The templates that those of the pages draw on.
-INCLUDED = ("macros.html", "relation-gap.html", "relation-system.html", "drivers.html")
+INCLUDED = ("macros.html", "fold.html", "relation-gap.html", "relation-system.html", "drivers.html")
 
 
 class _Note(NamedTuple):

@@ -44,7 +44,7 @@ def _slope_sentences(config: Group, analysis: GroupAnalysis) -> Iterator[str]:
     labels = {name: config.labels.get(name, name) for name in analysis.variables}
     if config.coefficients:
         fixed = listed(f"{_as_given(slope)} on {labels[name]}" for name, slope in config.coefficients.items())
-        yield f"`coefficients` fixes the slope at {fixed}{'' if analysis.slopes else ', so none is estimated'}."
+        yield f"The config fixes the slope at {fixed}{'' if analysis.slopes else ', so none is estimated'}."
     if not analysis.slopes:
         return
     # A common slope has the equation's digits.

@@ -178,7 +178,7 @@ def test_the_slopes_are_said_as_they_were_found(ran):
     )
     assert [slope["mean"], *slope["interval"]] == list(map(as_written, figures.groups()))
     assert f"s = prices + {figures[1]} y + gap" in common.text
-    assert "coefficients fixes the slope at 1 on prices." in common.text
+    assert "The config fixes the slope at 1 on prices." in common.text
     assert f"pooled dynamic OLS, with {common.result['dols_lags']} leads" in common.text
     by_member = exported(ran[0], "common", "slopes")["On output"]
     assert by_member["North"] == pytest.approx(common.result["members"]["North"]["slopes"]["y"])
