@@ -49,14 +49,14 @@ def member_inputs(
             fallback={key: group.fallback[key] for key in result.config.series_ids if key in group.fallback},
             notes=group.samples[result.member].notes,
             sides=group.config.sides,
-            neighbours=_neighbours(names, at),
+            neighbours=neighbours_of(names, at),
             carried_from=carried_from,
         )
         for at, result in enumerate(results)
     }
 
 
-def _neighbours(names: list[str], at: int) -> Neighbours:
+def neighbours_of(names: list[str], at: int) -> Neighbours:
     width = 2 * NEIGHBOURS + 1
     first = max(0, min(at - NEIGHBOURS, len(names) - width))
     return Neighbours(names[first : first + width], len(names))

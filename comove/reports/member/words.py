@@ -65,8 +65,8 @@ def _of_group(analysis: GroupAnalysis, result: MemberResult) -> str:
         label = result.config.label(variable)
         return f"No: the group's test cannot tell. The gaps look stationary, but so does {label} by itself."
     if analysis.verdict == "holds":
-        answer = "Probably" if analysis.borderline else "Yes"
-        return f"{answer} for the group: at least some members' gaps return ({analysis.grounds.evidence})."
+        answer = "probably" if analysis.borderline else "yes"
+        return f"For the group, {answer}: at least some members' gaps return ({analysis.grounds.evidence})."
     return f"No, so the gap need not close. {analysis.grounds}"
 
 
