@@ -9,6 +9,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,11 +24,13 @@ from benchmarks.harness import COMOVE, measure_command, print_table
 from benchmarks.nightly import QUIET_PREFECT
 from comove.config.job import resolve_job
 from comove.reports import pages
-from comove.tasks.pipeline import run_pipeline
+from comove.tasks import pipeline
 
 YEARS, DAYS_A_YEAR, HALF_LIFE_YEARS = 30, 261, 2
 # The daily rates run on for so many days after the last quarter of the fundamentals.
 DAYS_BEYOND = 10
+# A run imports these only when it needs them.
+LATE_IMPORTS = ("comove.checks.expectations", "comove.stats.groups.analysis")
 GROUP = {
     "frequency": "quarterly",
     "variables": {"s": "log(FX_<member>)", "productivity": "log(Y_<member>)"},
@@ -37,9 +40,10 @@ GROUP = {
 
 
 class Night(NamedTuple):
-    """`seconds` are the processor's, and `rendered` counts the pages of the group and of its members."""
+    """Seconds are the processor's, and `rendered` counts the pages of the group and of its members."""
 
     seconds: float
+    seconds_of_report: float
     megabytes: float
     rendered: int
 
@@ -59,7 +63,8 @@ def write_group(folder: Path, members: int) -> list[Path]:
         rate.round(5).to_csv(data / f"FX_{name}.csv")
         fundamentals = pd.Series(np.exp(productivity), quarters.start_time.rename("date"), name=f"Y_{name}")
         fundamentals.round(5).to_csv(data / f"Y_{name}.csv")
-    config = {"files": ["data"], "groups": {"desk": GROUP | {"members": names}}}
+    series = {key: {"file": f"data/{key}.csv"} for key in ("FX_<member>", "Y_<member>")}
+    config = {"series": series, "groups": {"desk": GROUP | {"members": names}}}
     (folder / "comove.yaml").write_text(json.dumps(config, indent=1))
     return [data / f"FX_{name}.csv" for name in names]
 
@@ -72,17 +77,27 @@ def add_a_day(rates: list[Path]) -> None:
 
 
 def _night(config: Path) -> Night:
-    rendered = []
+    for module in LATE_IMPORTS:
+        import_module(module)
+    rendered, publishing, publish = [], [], pipeline.publish
 
     def counting(prepare):
         return lambda *inputs: rendered.append(prepare) or prepare(*inputs)
 
-    with patch.multiple(pages, member_page=counting(pages.member_page), group_page=counting(pages.group_page)):
+    def timed_publish(*inputs):
         start = time.process_time()
-        run_pipeline(resolve_job(config=config))
+        publish(*inputs)
+        publishing.append(time.process_time() - start)
+
+    with (
+        patch.multiple(pages, member_page=counting(pages.member_page), group_page=counting(pages.group_page)),
+        patch.object(pipeline, "publish", timed_publish),
+    ):
+        start = time.process_time()
+        pipeline.run_pipeline(resolve_job(config=config))
         seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Night(seconds, peak, len(rendered))
+    return Night(seconds, sum(publishing), peak, len(rendered))
 
 
 def night(folder: Path) -> Night:
@@ -112,15 +127,15 @@ def main(few: int = 20, many: int = 200) -> None:
         rows = [
             (
                 label,
-                f"{small[label].seconds:.1f}",
-                f"{cost.seconds:.1f}",
+                *(f"{each.seconds:.1f} ({each.seconds_of_report:.1f})" for each in (small[label], cost)),
                 f"{cost.seconds / small[label].seconds:.1f}",
                 f"{cost.megabytes:.0f}",
                 cost.rendered,
             )
             for label, cost in large.items()
         ]
-        print_table(f"A group with its pages: processor time, and the peak and the pages of {many}", header, rows)
+        title = f"Processor time (the report's in brackets), and the peak and the rendered pages of {many} members"
+        print_table(title, header, rows)
         costs = {members: whole_command(folder) for members, folder in folders.items()}
         rows = [(members, f"{seconds:.1f}", f"{peak:.0f}") for members, (seconds, peak) in costs.items()]
         print_table("A first `comove run`, with Prefect", ("Members", "Seconds", "MB, largest process"), rows)

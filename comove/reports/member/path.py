@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from comove.base.formatting import listed
-from comove.base.periods import MONTHS, period_span
+from comove.base.formatting import counted, listed
+from comove.base.periods import MONTHS, PERIOD_NOUNS, period_span
 from comove.records.groups import MemberResult
 from comove.records.units import capitalised
 from comove.reports.charts import Chart, chart, days, line
@@ -39,7 +39,7 @@ def path_section(result: MemberResult, valued: ValuedGap, fair_history: pd.DataF
     if analysis.followed:
         caption = "The group's record. The bars are chance."
         section.charts["pooled"] = [replace(record_chart(analysis.followed, result.config), caption=caption)]
-    section.add_tables(_table(result.path, valued, per_year))
+    section.add_tables(_table(result.path, valued))
     return section
 
 
@@ -76,11 +76,11 @@ def _chart(path: Mapping[int, float], valued: ValuedGap, fair_history: pd.DataFr
     return chart(f"An illustration: {valued.quoted_name} at the group's speed.", traces, timeline.axis, y)
 
 
-def _table(path: Mapping[int, float], valued: ValuedGap, per_year: int | None) -> Table:
+def _table(path: Mapping[int, float], valued: ValuedGap) -> Table:
     reading = valued.reading
     rows: list[Row] = [
         (
-            Number(span_words(periods, per_year), periods),
+            Number(counted(periods, PERIOD_NOUNS[valued.relation.frequency]), periods),
             Number(reading.quoted(value), value),
             Number(reading.quoted(reading.level), reading.level),
         )

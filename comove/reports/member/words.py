@@ -29,7 +29,7 @@ def answers(inputs: MemberInputs, analysis: GroupAnalysis, unit: Unit, valued: V
     result = inputs.result
     established = {ESTABLISHED: f"{_of_group(analysis, result)} {_of_member(result.member, analysis)}"}
     if valued:
-        return {NOW: " ".join(_now(inputs, valued)), UNUSUAL: " ".join(_unusual(valued))} | established
+        return {NOW: " ".join(_now(inputs, analysis, valued)), UNUSUAL: " ".join(_unusual(valued))} | established
     # A caveat says why there is no fair value, unless the result is of an earlier release.
     assert result.shown_gap
     side = _side(result.shown_gap, unit, inputs.sides)
@@ -43,8 +43,13 @@ def _side(gap: Gap, unit: Unit, sides: list[str]) -> str:
     return f"{above if gap.value > 0 else below} by {unit.amount(gap.value)}, or {in_deviations(gap)}"
 
 
-def _now(inputs: MemberInputs, valued: ValuedGap) -> Iterator[str]:
-    yield f"On this measure {inputs.result.member} is {_side(valued.reading.gap, valued.gap_unit, inputs.sides)}."
+def _now(inputs: MemberInputs, analysis: GroupAnalysis, valued: ValuedGap) -> Iterator[str]:
+    name, side = inputs.result.member, _side(valued.reading.gap, valued.gap_unit, inputs.sides)
+    if analysis.has_ended(name):
+        yield f"There is no reading of today: its sample ends {when(valued.end)}, and the group's runs on."
+        yield f"On this measure {name} was then {side}."
+    else:
+        yield f"On this measure {name} is {side}."
     yield quote_sentence(valued)
     if not valued.gap_is_quoted_distance:
         variable, quoted = valued.shown.variable, valued.reading.fair_value

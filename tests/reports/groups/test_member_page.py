@@ -1,6 +1,7 @@
 """A member's page, read against the JSON and the data."""
 
 import re
+from datetime import date
 from urllib.parse import unquote
 
 import numpy as np
@@ -127,6 +128,18 @@ def test_odd_names_get_pages_and_walks_get_no_path(tmp_path):
     assert page.answers[ESTABLISHED].startswith("No, so the gap need not close.")
     assert "fair value (not established)" in page.text
     assert "illustration" not in page.text
+
+
+@slow
+def test_a_member_that_has_ended_says_so_in_a_report_of_the_past_too(tmp_path):
+    data = series()
+    project = Currencies(tmp_path / "ended").configure().write(data | {"P_DD": data["P_DD"][:"2021-12"]})
+    project.run()
+    project.run(vintage=None, as_of=date(2025, 3, 11))
+    assert project.member("DD").now.startswith("There is no reading of today: its sample ends in 2021Q4")
+    past = project.out / "as-of" / "2025-03-11" / "reports" / "groups" / "fx" / "DD.html"
+    assert "On this measure DD was then" in past.read_text(encoding="utf-8")
+    assert broken_links(past) == []
 
 
 @slow
