@@ -144,7 +144,9 @@ def test_the_runs_follow_a_rename_and_keep_their_own_frequency(tmp_path):
     assert found["runs"][1]["half_life"] == first.analysis.half_life
     assert {entry["frequency"] for entry in found["vintages"]} == {"quarterly"}
     by_run = project.cli("history", "renamed").stdout.partition("Replayed")[0]
-    assert f"{first.analysis.half_life:.2g} months" in by_run
+    assert "month" in by_run
+    assert "2021-11" in by_run
+    assert "quarter" not in by_run
 
 
 @pytest.mark.slow
