@@ -115,7 +115,8 @@ class GroupResult(Frozen):
     """A group's result in one run.
 
     `input_hash` covers its series, its config and the software: while it stays, nothing is aligned again.
-    `noted_estimates` are the common slopes from which a large move is measured.
+    `noted_estimates` are the common slopes from which a large move is measured. In the warehouse's row, and
+    only there, `values_hash` stands for the `values`.
     """
 
     name: str
@@ -123,6 +124,7 @@ class GroupResult(Frozen):
     error: str | None = None
     samples: dict[str, MemberSample] = {}
     values: dict[str, MemberValue] = {}
+    values_hash: str | None = None
     fallback: dict[str, str] = {}
     warnings: list[str] = []
     checks: list[Check] = []
@@ -276,7 +278,7 @@ class GroupResult(Frozen):
         derived |= self.grounds_json
         span = {key: day and day.isoformat() for key, day in (("start", self.start), ("end", self.end))}
         internal = {"name", "samples", "values", "checks", "input_hash", "analysis_hash", "analysis"}
-        internal |= {"series_frequencies", "series_titles", "source_keys", "noted_estimates"}
+        internal |= {"series_frequencies", "series_titles", "source_keys", "noted_estimates", "values_hash"}
         return {"title": self.title, **analysis, **derived, **span, **self.model_dump(mode="json", exclude=internal)}
 
 

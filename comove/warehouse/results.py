@@ -22,7 +22,13 @@ from comove.stats.groups.results import GroupAnalysis
 from comove.stats.summary import Analysis
 from comove.warehouse.aligned_views import replace_aligned_views
 from comove.warehouse.connection import Warehouse, transaction
-from comove.warehouse.packed.analyses import cached_analysis, stored_analyses, stored_outlooks
+from comove.warehouse.packed.analyses import (
+    cached_analysis,
+    record_member_values,
+    stored_analyses,
+    stored_member_values,
+    stored_outlooks,
+)
 from comove.warehouse.packed.hashes import stored_hashes
 from comove.warehouse.packed.tables import stored_tables
 from comove.warehouse.runs import insert_frame, insert_rows, last_published, record_checks, visible_from
@@ -50,7 +56,7 @@ GROUPS = _Kind("groups", "group_results", "name", GroupResult, GroupAnalysis)
 def record_results(
     warehouse: Warehouse, run: Run, relations: Sequence[RelationResult], groups: Sequence[GroupResult]
 ) -> None:
-    """Store each result with its checks. Its tables, analysis and outlook are named by hash, and stored apart."""
+    """Store each result with its checks. Tables, analyses, outlooks and members' values are stored apart, by hash."""
     relation_rows = [
         (
             *(run.id, result.name, result.verdict, result.pvalue, result.theory, result.nobs, result.end),
@@ -59,7 +65,7 @@ def record_results(
         for result in relations
     ]
     group_rows = [
-        (run.id, group.name, group.verdict, group.pvalue, group.analysis_hash, _without_analysis(group))
+        (run.id, group.name, group.verdict, group.pvalue, group.analysis_hash, _without_values(warehouse, group))
         for group in groups
     ]
     insert_rows(warehouse, "results", relation_rows)
@@ -88,7 +94,8 @@ def results_at(
 
 def groups_at(warehouse: Warehouse, run: Run) -> dict[str, tuple[int, GroupResult]]:
     """The last result, and its run, of each group in the config of `run`."""
-    return _last_results(warehouse, run, GROUPS)
+    found = _last_results(warehouse, run, GROUPS)
+    return {name: (run_id, _with_values(warehouse, group)) for name, (run_id, group) in found.items()}
 
 
 def latest_results(warehouse: Warehouse) -> dict[str, RelationResult]:
@@ -267,6 +274,17 @@ def _inverted_among(series_ids: Iterable[str], inverted_ids: Collection[str] | N
 
 def _without_analysis(result: RelationResult | GroupResult) -> str:
     return result.model_dump_json(exclude={"analysis", "outlook"})
+
+
+def _without_values(warehouse: Warehouse, group: GroupResult) -> str:
+    values_hash = record_member_values(warehouse, group.values)
+    return _without_analysis(group.model_copy(update={"values": {}, "values_hash": values_hash}))
+
+
+def _with_values(warehouse: Warehouse, group: GroupResult) -> GroupResult:
+    if not group.values_hash:  # as in release 1.2
+        return group
+    return group.model_copy(update={"values": stored_member_values(warehouse, group.values_hash), "values_hash": None})
 
 
 def _last_results(

@@ -25,8 +25,10 @@ sampled AS (
     FROM internal_configured_groups
 ),
 valued AS (
-    SELECT name, unnest(json_keys(result, '$.values')) AS member, unnest(json_extract(result, '$.values.*')) AS own_value
+    SELECT name, unnest(json_keys(stored.analysis)) AS member, unnest(json_extract(stored.analysis, '$.*')) AS own_value
     FROM internal_configured_groups
+    JOIN internal_analyses_of((SELECT list(result ->> 'values_hash') FROM internal_configured_groups)) AS stored
+        ON stored.analysis_hash = (result ->> 'values_hash')
 )
 SELECT name, member, verdict, (own_sample ->> 'end')::DATE AS last_period, own_analysis, own_value
 FROM analysed JOIN sampled USING (name, member) LEFT JOIN valued USING (name, member)

@@ -11,7 +11,10 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
+from comove.base.hashing import hash_of
+from comove.records.groups import MemberValue
 from comove.stats.groups.results import GroupAnalysis
 from comove.stats.model.results import ShownForecast
 from comove.stats.summary import Analysis
@@ -60,6 +63,20 @@ def record_outlooks(warehouse: Warehouse, outlooks: Mapping[str, ShownForecast])
 
 def stored_outlooks(warehouse: Warehouse, hashes: Iterable[str]) -> dict[str, ShownForecast]:
     return {key: ShownForecast.model_validate_json(text) for key, text in _put_together(warehouse, sorted(hashes))}
+
+
+def record_member_values(warehouse: Warehouse, values: dict[str, MemberValue]) -> str:
+    """Store them as an outlook is, and return their hash. So a night that leaves them as they were adds nothing."""
+    text = TypeAdapter(dict[str, MemberValue]).dump_json(values, exclude_defaults=True).decode()
+    values_hash = hash_of(text)
+    if not stored_hashes(warehouse, "internal_text_parts", "analysis_hash", [values_hash]):
+        record_parts(warehouse, values_hash, text, {})
+    return values_hash
+
+
+def stored_member_values(warehouse: Warehouse, values_hash: str) -> dict[str, MemberValue]:
+    ((_, text),) = _put_together(warehouse, [values_hash])
+    return TypeAdapter(dict[str, MemberValue]).validate_json(text)
 
 
 def record_parts(warehouse: Warehouse, analysis_hash: str, text: str, tables: Mapping[str, pd.DataFrame]) -> None:

@@ -178,3 +178,13 @@ def test_the_groups_news_has_the_largest_moves_of_the_readings_and_counts_the_re
     shorter = night(project, rates, PRICES[:-1], day="2020-01-13")
     assert "The samples of AA, BB, CC and DD now end in 2018 instead of 2019." in shorter.change.news
     assert "those of 2018" not in shorter.change.news
+
+
+def test_a_quiet_night_stores_no_members_values_again(project):
+    first = night(configure(project))
+    stored = project.query("SELECT count(*) FROM internal_text_parts")
+    assert project.run().groups[0].values == first.values
+    assert project.query("SELECT count(*) FROM internal_text_parts") == stored
+    assert project.query("SELECT count(*) FROM group_results WHERE result LIKE '%fair_value%'") == [(0,)]
+    levels = project.query("SELECT member, level FROM latest_group_fair_values WHERE is_current")
+    assert dict(levels) == {name: value.latest.level for name, value in first.values.items()}
