@@ -11,6 +11,7 @@ from math import isfinite
 from comove.base.errors import SampleError
 from comove.records.changes import Change, Quoted, ReadingChange
 from comove.records.equations import gap_series
+from comove.records.groups import MemberResult
 from comove.records.results import GapResult
 from comove.sources.series import Snapshot
 from comove.tasks.changes.steps import Step, Steps
@@ -161,11 +162,17 @@ def _on_old_data(
         return None
     equation = Equation(relation, step.shown, step.result.trend, aligned)
     # The last run's reading is known. Another step has a latest one wherever the newest values give one.
-    for is_latest in [bool(previous.latest)] if step is steps.previous else [True, False]:
+    choices = [False] if _has_ended(step.result) else [True, False]
+    for is_latest in [bool(previous.latest)] if step is steps.previous else choices:
         observed = _observed(step.result, step.shown.beta, inputs, aligned, is_latest=is_latest, day=previous.cut_at)
         if isfinite(equation.gap(observed)):
             return Valued(equation, observed)
     return None
+
+
+def _has_ended(result: GapResult) -> bool:
+    """A member whose sample ends long before its group's gets no latest reading."""
+    return isinstance(result, MemberResult) and bool(result.analysis and result.analysis.has_ended(result.member))
 
 
 def _observed(

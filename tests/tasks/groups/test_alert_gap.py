@@ -61,7 +61,7 @@ def test_what_was_announced_goes_with_the_group_and_leaves_with_the_member(proje
     rates = RATES.copy()
     rates.loc["2020-01-10":, "FX_AA"] *= 1.3
     night(configure(project, WATCHED, **settings))
-    webhook.calls.clear()  # the series are stale
+    webhook.messages.clear()  # the series are stale
     night(project, rates)
     ((_, text),) = webhook.messages
     assert "The gap of fx.A.A has passed 2 standard deviations" in text
