@@ -160,6 +160,7 @@ def _group_with_news_only(group: GroupResult) -> GroupResult:
             "change": group.change if group_headline(group) else GroupChange(),
             "values": {name: seen(value) for name, value in group.values.items()},
             "samples": {name: sample.model_copy(update={"cut_at": None}) for name, sample in group.samples.items()},
+            "noted_estimates": None,
             "input_hash": "",
         }
     )
