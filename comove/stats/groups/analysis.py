@@ -149,8 +149,10 @@ def analyze_group(
     return run_group_analysis(tables, Specification.from_named(locals()))
 
 
-def run_group_analysis(tables: Mapping[str, Data], specification: Specification) -> GroupAnalysis:
-    """What `analyze_group` does, for a specification."""
+def run_group_analysis(
+    tables: Mapping[str, Data], specification: Specification, *, brief: bool = False
+) -> GroupAnalysis:
+    """What `analyze_group` does, for a specification. If `brief`, without the records and the test of equal slopes."""
     test, seed, replicates = pooled_test(tables, specification), specification.seed, specification.replicates
     panel, decision = test.panel, test.decision
     first, found, signs = panel.first, decision.verdict in GROUP_FOUND, calendar_signs(panel, seed, replicates)
@@ -158,11 +160,13 @@ def run_group_analysis(tables: Mapping[str, Data], specification: Specification)
     shortest, half_life, longest = pooled.half_lives() if found or first.estimated else [None] * 3
     member_slopes, slopes, equal_slopes, notes = own_slopes(panel), {}, None, caveats(panel)
     if panel.has_common_slopes:
-        slopes, equal_slopes = common_intervals(pooled, test.nulls), equal_slopes_pvalue(pooled, test.nulls)
-        notes += of_unequal_slopes(member_slopes, equal_slopes)
+        slopes = common_intervals(pooled, test.nulls)
+        if not brief:
+            equal_slopes = equal_slopes_pvalue(pooled, test.nulls)
+            notes += of_unequal_slopes(member_slopes, equal_slopes)
     elif first.estimated:
         slopes = mean_slopes(pooled, member_slopes)
-    records = follow_group(panel, test.nulls, test.lags, signs, decision.by_itself)
+    records = Records() if brief else follow_group(panel, test.nulls, signs, decision.by_itself)
     members = dict(_members(test, member_slopes, records))
     members |= {name: Member(error=error) for name, error in test.errors.items()}
     return GroupAnalysis(

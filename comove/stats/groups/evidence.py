@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from comove.stats.errors import SampleTooShortError
 from comove.stats.groups.common_slopes import pooled_dols
 from comove.stats.groups.panel import Panel, Placed
 from comove.stats.kernels.moments import adf_tau, lagged_design, time_reversal
@@ -45,13 +46,23 @@ class Unrelated:
         triangle(dynamic_design(member.gap[:, None], lags, terms))  # raises when the test is infeasible
         volatility = measure_volatility(values, terms)
         if values.shape[1] > 1 and isinstance(asked, str):
-            lags = max(lags, choose_lags(values, asked, "c", weights=volatility.weights, terms=terms))
+            own_lags = choose_lags(values, asked, "c", weights=volatility.weights, terms=terms)
+            # A short member may have the rows for the group's lags of its gap, but not of all its variables.
+            lags = max(lags, own_lags) if _has_rows_for(values, lags, terms) else own_lags
         triangle(dynamic_design(values, lags, terms))
         self.null = fit_null(values, lags, terms, volatility)
         self.dates = member.rows[1:][volatility.signs(0).episodes] - 1
 
     def samples(self, signs: NDArray[np.int8]) -> Array:
         return np.add(self.null.process.paths(signs[self.dates]), self.null.pattern.T, order="C")
+
+
+def _has_rows_for(values: Array, lags: int, terms: Terms) -> bool:
+    try:
+        triangle(dynamic_design(values, lags, terms))
+    except SampleTooShortError:
+        return False
+    return True
 
 
 def common_lags(scores: list[dict[int, float]], votes: Array) -> int:

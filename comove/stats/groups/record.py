@@ -48,7 +48,7 @@ class Records:
 class Follower:
     """A member's part in the record. Its samples hold the variables of `table`, which are those in its gap."""
 
-    def __init__(self, null: Unrelated, lags: int, step: int) -> None:
+    def __init__(self, null: Unrelated, step: int) -> None:
         self.null, self.member = null, null.member
         self.table, self.every_row = recursion_of(self.member.table, self.member.space)
         origins, (variables, columns) = self.every_row.origins, self.every_row.space.shape
@@ -56,7 +56,7 @@ class Follower:
         self.from_first_row = replace(self.every_row, origins=np.arange(self.table.terms.nobs))
         self.null_of_variables: Unrelated | None = None
         if variables > columns:
-            self.null_of_variables = Unrelated(Placed(self.table, self.member.rows, np.eye(variables)), lags, lags)
+            self.null_of_variables = Unrelated(Placed(self.table, self.member.rows, np.eye(variables)), 0, "aic")
 
     def samples(self, signs: NDArray[np.int8] | None) -> Array:
         """The data, or else the verdict's replicates.
@@ -87,13 +87,11 @@ class Sums:
     relative: Array
 
 
-def follow_group(
-    panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np.int8], by_itself: str | None
-) -> Records:
+def follow_group(panel: Panel, nulls: list[Unrelated], signs: NDArray[np.int8], by_itself: str | None) -> Records:
     """`by_itself` is the variable, if any, that the verdict found to return by itself."""
     per_year = periods_a_year(panel.first.table.calendar)
     try:
-        followers = [Follower(null, lags, 1 + len(panel.labels) // MOST_ORIGINS) for null in nulls]
+        followers = [Follower(null, 1 + len(panel.labels) // MOST_ORIGINS) for null in nulls]
         horizons = usual_horizons(
             per_year,
             lambda candidates: _fitting_the_calendar(panel, followers, candidates),

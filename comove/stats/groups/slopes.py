@@ -19,6 +19,10 @@ from comove.stats.groups.speed import Pooled
 from comove.stats.kernels.replicates import upper_pvalue
 from comove.stats.types import Array
 
+# A slope's errors grow quickly as the gap slows, and the speed is uncertain. So they are simulated this share of the
+# way from the estimated speed to the slowest plausible one.
+TOWARDS_SLOWEST = 0.25
+
 
 def own_slopes(panel: Panel) -> list[dict[str, float]]:
     """Each member's DOLS slopes on the variables that the theory leaves open."""
@@ -43,28 +47,39 @@ def mean_slopes(pooled: Pooled, member_slopes: list[dict[str, float]]) -> dict[s
     between = np.tensordot(shares, errors, 1).var(axis=0) - shares @ errors.var(axis=1) / count
     # Errors that the members share do not show in their spread, which is smaller by as much.
     variance = (shares @ (by_member - means) ** 2 + between.clip(0) * count) / (count - 1)
-    return _with_intervals(pooled.panel, means, stdtrit(count - 1, 0.975) * np.sqrt(variance))
+    reach = stdtrit(count - 1, 0.975) * np.sqrt(variance)
+    return _with_intervals(pooled.panel, means, below=reach, above=reach)
 
 
 def _slope_errors(member: Placed, errors: Array) -> Array:
     return errors @ np.linalg.pinv(member.less_terms(member.series[:, 1:].T))
 
 
-def _with_intervals(panel: Panel, slopes: Array, reach: Array) -> dict[str, MeanSlope]:
+def _with_intervals(panel: Panel, slopes: Array, *, below: Array, above: Array) -> dict[str, MeanSlope]:
     return {
-        name: MeanSlope(mean=slope, interval=(slope - half, slope + half))
-        for name, slope, half in zip(panel.first.estimated, slopes, reach, strict=True)
+        name: MeanSlope(mean=slope, interval=(lower, upper))
+        for name, slope, lower, upper in zip(panel.first.estimated, slopes, slopes - below, slopes + above, strict=True)
     }
 
 
 def common_intervals(pooled: Pooled, nulls: list[Unrelated]) -> dict[str, MeanSlope]:
-    """A symmetric bootstrap interval. Each error is scaled by how far its own sample's regressors moved."""
-    panel = pooled.panel
-    observed = pooled_dols(panel, (member.series.T[None] for member in pooled.members))
-    simulated = pooled_dols(panel, _with_slopes_of_zero(pooled, nulls))
-    ratios = np.abs(simulated.slopes) / simulated.scales
-    assert panel.first.common_slopes is not None
-    return _with_intervals(panel, panel.first.common_slopes, np.quantile(ratios, 0.95, axis=0) * observed.scales[0])
+    """A symmetric bootstrap interval, lengthened on one side by the bias that the slowest plausible gap would give.
+
+    A biased slope makes its gap look faster than it is, and so hides some of that bias.
+    """
+    panel, slopes = pooled.panel, pooled.panel.first.common_slopes
+    assert slopes is not None
+    scales = pooled_dols(panel, (member.series.T[None] for member in pooled.members)).scales[0]
+
+    def errors(reversion: float) -> Array:
+        """Each is scaled to regressors that moved as far as the data's did."""
+        simulated = pooled_dols(panel, _with_slopes_of_zero(pooled, nulls, reversion))
+        return simulated.slopes * scales / simulated.scales
+
+    cautious = pooled.reversion + TOWARDS_SLOWEST * (pooled.least_reversion - pooled.reversion)
+    reach = np.quantile(np.abs(errors(cautious)), 0.95, axis=0)
+    bias = np.median(errors(pooled.least_reversion), axis=0)
+    return _with_intervals(panel, slopes, below=reach + bias.clip(min=0), above=reach - bias.clip(max=0))
 
 
 def equal_slopes_pvalue(pooled: Pooled, nulls: list[Unrelated]) -> float:
@@ -77,10 +92,11 @@ def equal_slopes_pvalue(pooled: Pooled, nulls: list[Unrelated]) -> float:
     apart = Pooled(replace(pooled.panel, members=members), pooled.lags, pooled.signs)
     apart.half_lives()
     observed = _gain_from_own_slopes(pooled.panel, (member.series.T[None] for member in pooled.members))
-    return float(upper_pvalue(observed[0], _gain_from_own_slopes(pooled.panel, _with_slopes_of_zero(apart, nulls))))
+    simulated = _gain_from_own_slopes(pooled.panel, _with_slopes_of_zero(apart, nulls, apart.reversion))
+    return float(upper_pvalue(observed[0], simulated))
 
 
-def _with_slopes_of_zero(pooled: Pooled, nulls: list[Unrelated]) -> Iterator[Array]:
+def _with_slopes_of_zero(pooled: Pooled, nulls: list[Unrelated], reversion: float) -> Iterator[Array]:
     """Each member's simulated `series`.
 
     The regressors are drawn too, with the same signs. A slow gap that moves with them biases even DOLS, and no number
@@ -88,7 +104,7 @@ def _with_slopes_of_zero(pooled: Pooled, nulls: list[Unrelated]) -> Iterator[Arr
     """
     for at, null in enumerate(nulls):
         samples = null.samples(pooled.signs)
-        samples[:, 0] = pooled.errors(at, pooled.reversion)
+        samples[:, 0] = pooled.errors(at, reversion)
         yield samples
 
 

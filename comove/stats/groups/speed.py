@@ -40,17 +40,20 @@ class Pooled:
         for member, weights in zip(self.members, self.weights, strict=True):
             *regressors, change = lagged_blocks(member.gap, lags)
             self.shocks.append((change - self.coef @ np.array(regressors)) * (weights > 0))
-        self.reversion = -self.coef[0]
+        self.reversion = self.least_reversion = -self.coef[0]
 
     def half_lives(self) -> list[float | None]:
-        """The shortest that is plausible, the estimate and the longest. None is no return. Corrects `reversion`."""
+        """The shortest that is plausible, the estimate and the longest. None is no return.
+
+        Corrects `reversion`, and sets `least_reversion` to that of the longest.
+        """
         first = self._refits(max(self.reversion, 0))[:, 0]
         guess, step = max(self.reversion, 0) + np.median(first) - self.coef[0], first.std()
         reversions = np.unique([0, *np.clip(max(guess, 0) + step * np.array(GRID), 0, 1.5)])
         seen = np.array([np.quantile(_speeds(self._refits(reversion)), TAILS) for reversion in reversions])
         observed = _speeds(self.coef[None])[0]
         fitting = [float(np.interp(observed, np.maximum.accumulate(column), reversions)) for column in seen.T]
-        self.reversion = fitting[1]
+        self.reversion, self.least_reversion = fitting[1], fitting[2]
         speeds = _speeds(np.array([[-reversion, *self.coef[1:]] for reversion in fitting]))
         return [
             float(1 / speed) if reversion > 0 and speed > 0 else None
