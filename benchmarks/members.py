@@ -35,7 +35,6 @@ GROUP = {
     "frequency": "quarterly",
     "variables": {"s": "log(FX_<member>)", "productivity": "log(Y_<member>)"},
     "slopes": "common",
-    "alert_gap": 2,
 }
 
 

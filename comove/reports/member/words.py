@@ -9,7 +9,7 @@ from comove.records.groups import MemberResult
 from comove.records.notices import fallback_caveats, staleness, without_subject
 from comove.records.reading_words import quoted_move
 from comove.records.results import GAPS_FILLED, PROJECTIONS, STALE
-from comove.records.units import Unit, capitalised
+from comove.records.units import Unit
 from comove.reports.member.inputs import MemberInputs
 from comove.reports.valuation.record import record_sentences
 from comove.reports.valuation.today import in_deviations, older_series, quote_sentence, rarity_sentence
@@ -109,7 +109,7 @@ def news(result: MemberResult) -> str:
     if change.news:
         return change.news
     if reading and change.reading and change.reading.has_moved:
-        return f"{capitalised(quoted_move(result, reading, change.reading))}. The gap has moved too little to be news."
+        return f"The gap has moved too little to be news: {quoted_move(result, reading, change.reading)}."
     return "Its reading has not moved." if change.causes else ""
 
 
