@@ -73,7 +73,8 @@ def _move_told(member: MemberResult) -> GapChange | None:
     if not member.reading:
         return member.change.gap
     move = member.change.reading_news
-    return None if move and move.goes_back else move
+    is_first_latest = move and move.involves_latest and not move.quoted_before  # release 1.2 gave members none
+    return None if move and (move.goes_back or is_first_latest) else move
 
 
 def _is_visible(member: MemberResult, move: GapChange, unit: Unit) -> bool:

@@ -100,6 +100,13 @@ def _data_sentences(result: GapResult) -> Iterator[str]:
         yield f"{capitalised(' and '.join(arrivals))} came in."
     if withdrawn := result.change.withdrawn_observations:
         yield f"Data for {_names(result, withdrawn)} were withdrawn."
+    if _has_untraced_data(result):
+        yield "Its data changed, but the last run kept no series by which to divide the move."
+
+
+def _has_untraced_data(result: GapResult) -> bool:
+    gap = result.change.gap
+    return bool(gap and not gap.from_series and result.change.has_data_causes)
 
 
 def _no_gap(result: GapResult) -> str | None:
@@ -141,7 +148,7 @@ def _gap_move(result: GapResult, gap: GapChange, unit: Unit) -> str | None:
     causes = _arrivals(result)
     if change.withdrawn_observations:
         causes.append(f"the withdrawal of data for {_names(result, change.withdrawn_observations)}")
-    if change.has_data_causes and not gap.from_series:
+    if _has_untraced_data(result):
         causes.append("changes in its data")
     has_data = bool(causes)
     if not has_data and before == after and not _switch(result, gap, before, after):

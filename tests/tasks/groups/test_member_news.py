@@ -9,8 +9,10 @@ from comove.records.changes import Change
 from comove.reports.overview.changes import change_lines
 from comove.reports.overview.digest import digest
 from comove.tasks.changes import group_steps, reading
+from comove.tasks.changes.members import NOT_TESTED_BEFORE
 from comove.tasks.changes.news import MOVED_BY_OTHERS
 from comove.tasks.evaluation import group as group_stage
+from comove.tasks.evaluation.valuation import Valuation
 from tests.tasks.groups.currencies import (
     COMMON,
     FIRST_NIGHT,
@@ -133,7 +135,7 @@ def test_software_members_and_data_get_their_parts_from_one_analysis_each(projec
         assert move.from_software == pytest.approx(0, abs=1e-12)
         assert move.from_config == pytest.approx(on_old_data.member(name).reading.gap.value - old.reading.gap.value)
         assert (move.config_keys, listed.from_config) == (["members"], member.change.gap.from_config)
-    assert group.member("DD").change.news.startswith("It was not tested in the last run")
+    assert group.member("DD").change.news == NOT_TESTED_BEFORE
 
 
 def test_with_own_slopes_other_members_and_keys_of_the_page_move_no_gap(project):
@@ -161,6 +163,35 @@ def test_a_result_that_kept_no_series_gives_none_a_part(project, monkeypatch):
     assert parts_of(member, member.change.gap) == pytest.approx({"the data and new estimates": -0.31})
     assert member.change.news.startswith("Changes in its data moved the theory's gap from")
     assert (list(group.change.gaps), group.member("BB").change.news) == (["AA"], None)
+
+
+def test_the_first_latest_reading_after_an_upgrade_is_no_move_of_the_group(project, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(group_stage, "valuation_of_member", lambda *_: Valuation())
+        night(configure(project), prices=PRICES.assign(P_AA=PRICES["P_AA"][:-1]))
+    monkeypatch.setattr(group_stage, "tested_inputs", lambda *_: {})
+    upgrade(monkeypatch)
+    group = night(project)
+    assert group.change.news == "New data for AA, to 2019."
+    assert group.member("AA").change.news.startswith("Its data changed, but the last run kept no series")
+
+
+def test_a_group_that_failed_has_nothing_to_compare_its_members_with(project):
+    assert night(configure(project), prices=PRICES[:9]).verdict == "failed"
+    group = night(project)
+    assert {value.change.news for value in group.values.values()} == {NOT_TESTED_BEFORE}
+    assert group.change.gaps == {}
+
+
+def test_a_member_from_another_source_is_not_compared_and_is_a_config_edit_to_the_others(project):
+    old = night(configure(project, COMMON))
+    (PRICES["P_AA"] ** 2).rename_axis("date").to_csv(project.folder / "other.csv")
+    group = configure(project, COMMON, series={"P_AA": {"file": "other.csv"}}).run().groups[0]
+    assert (group.member("AA").change.gap, "AA" in group.change.gaps) == (None, False)
+    member = group.member("BB")
+    assert_adds_up(member.change.reading_news, old.member("BB"), member)
+    assert list(parts_of(member, member.change.reading_news)) == ["config edit"]
+    assert "mainly through the config edit (series.P_AA)" in group.change.news
 
 
 def test_the_groups_news_has_the_largest_moves_of_the_readings_and_counts_the_rest(project):
