@@ -10,18 +10,18 @@ groups:
     # Australia and New Zealand measure prices once a quarter.
     frequency: quarterly
     start: 1973Q1
-    members:                                  # sign is 1 where the market quotes dollars per unit, and otherwise -1
-      Australia: {area: AU, currency: AUD, sign: 1}
-      Canada: {area: CA, currency: CAD, sign: -1}
-      Germany: {area: DE, currency: EUR, sign: 1}     # the BIS states the mark's years in euros too
-      Japan: {area: JP, currency: JPY, sign: -1}
-      New Zealand: {area: NZ, currency: NZD, sign: 1}
-      Norway: {area: "NO", currency: NOK, sign: -1}
-      Sweden: {area: SE, currency: SEK, sign: -1}
-      Switzerland: {area: CH, currency: CHF, sign: -1}
-      United Kingdom: {area: GB, currency: GBP, sign: 1}
+    members:                                  # sign is + where the market quotes dollars per unit
+      Australia: {area: AU, currency: AUD, sign: "+"}
+      Canada: {area: CA, currency: CAD, sign: "-"}
+      Germany: {area: DE, currency: EUR, sign: "+"}   # the BIS states the mark's years in euros too
+      Japan: {area: JP, currency: JPY, sign: "-"}
+      New Zealand: {area: NZ, currency: NZD, sign: "+"}
+      Norway: {area: "NO", currency: NOK, sign: "-"}
+      Sweden: {area: SE, currency: SEK, sign: "-"}
+      Switzerland: {area: CH, currency: CHF, sign: "-"}
+      United Kingdom: {area: GB, currency: GBP, sign: "+"}
     variables:
-      currency: <sign> * log(FX_<area>)       # its value in dollars, whichever way it is quoted
+      currency: <sign>log(FX_<area>)          # its value in dollars, whichever way it is quoted
       p: log(CPI_US)
       pstar: log(CPI_<area>)
     labels: {p: US prices, pstar: its own prices}
