@@ -11,6 +11,7 @@ from pydantic import (
     Field,
     PlainValidator,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     model_validator,
@@ -83,6 +84,15 @@ def _web_address(url: str) -> str:
     return url
 
 
+def _by_variable(value: Any, info: ValidationInfo) -> Any:
+    if "variables" not in info.data:  # their own mistake is the one to report
+        return {}
+    names = list(info.data["variables"])
+    if info.field_name == "coefficients":
+        return forms.by_regressor(value, names)
+    return forms.by_variable(value, names, "variable")
+
+
 def _alert_gap(value: Any, as_number: ValidatorFunctionWrapHandler) -> float:
     try:
         return as_number(value)
@@ -101,6 +111,7 @@ FiscalYear = Annotated[Text, AfterValidator(forms.fiscal_year)]
 Number = Annotated[float, BeforeValidator(forms.numeral)]
 AlertGap = Annotated[Number, Field(gt=0), WrapValidator(_alert_gap)]
 AnyCase = BeforeValidator(forms.choice)
+ByVariable = BeforeValidator(_by_variable)
 LagChoice = Annotated[int | Literal["aic", "bic"], count_or("aic", "bic")]
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from comove.base.errors import nearest_name
 from comove.base.periods import RelationFrequency
@@ -15,6 +15,7 @@ from comove.config.expressions import canonical_id
 from comove.config.fields import (
     AlertGap,
     AnyCase,
+    ByVariable,
     FiscalYear,
     KeyedError,
     LagChoice,
@@ -47,9 +48,9 @@ class Group(Sampled):
     frequency: Annotated[RelationFrequency, AnyCase]
     members: dict[Text, dict[str, Text]]
     variables: Annotated[dict[str, Text], BeforeValidator(forms.named_variables)]
-    labels: dict[str, Text] = {}
-    vector: dict[str, Number] | None = None
-    coefficients: dict[str, Number] | None = None
+    labels: Annotated[dict[str, Text], ByVariable] = {}
+    vector: Annotated[dict[str, Number] | None, ByVariable] = None
+    coefficients: Annotated[dict[str, Number] | None, ByVariable] = None
     slopes: Annotated[GroupSlopes, AnyCase] = "own"
     quote: Text | None = None
     alert_gap: AlertGap | None = None
@@ -132,16 +133,6 @@ class Group(Sampled):
         if not FEWEST_MEMBERS <= len(pairs) <= MOST_MEMBERS:
             raise ValueError(f"A group needs {FEWEST_MEMBERS} to {MOST_MEMBERS} members, not {len(pairs)}.")
         return {str(name): {} if fields is None else fields for name, fields in pairs}
-
-    @field_validator("labels", "vector", "coefficients", mode="before")
-    @classmethod
-    def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
-        if "variables" not in info.data:  # their own mistake is the one to report
-            return {}
-        names = list(info.data["variables"])
-        if info.field_name == "coefficients":
-            return forms.by_regressor(value, names)
-        return forms.by_variable(value, names, "variable")
 
     @field_validator("slopes", mode="before")
     @classmethod

@@ -18,6 +18,7 @@ from comove.config import expressions, forms
 from comove.config.fields import (
     AlertGap,
     AnyCase,
+    ByVariable,
     Expression,
     FiscalYear,
     KeyedError,
@@ -56,9 +57,9 @@ class Relation(Sampled):
     description: Text | None = None
     frequency: Annotated[RelationFrequency, AnyCase]
     variables: Annotated[dict[str, Expression], BeforeValidator(forms.named_variables)]
-    labels: dict[str, Text] = {}
-    vector: dict[str, Number] | None = None
-    coefficients: dict[str, Number] | None = None
+    labels: Annotated[dict[str, Text], ByVariable] = {}
+    vector: Annotated[dict[str, Number] | None, ByVariable] = None
+    coefficients: Annotated[dict[str, Number] | None, ByVariable] = None
     impose: bool = False
     long_run: Annotated[dict[Text, Text], BeforeValidator(forms.named_equations)] = {}
     exogenous: list[str] = []
@@ -203,16 +204,6 @@ class Relation(Sampled):
             raise KeyedError(f"'{name}' is a variable already. A control is no part of the long run.", name)
         require_names([*variables, *controls], *COLUMN_NAME)
         return controls
-
-    @field_validator("labels", "vector", "coefficients", mode="before")
-    @classmethod
-    def _by_variable(cls, value: Any, info: ValidationInfo) -> Any:
-        if "variables" not in info.data:  # their own mistake is the one to report
-            return {}
-        names = list(info.data["variables"])
-        if info.field_name == "coefficients":
-            return forms.by_regressor(value, names)
-        return forms.by_variable(value, names, "variable")
 
     @field_validator("limits", mode="before")
     @classmethod
