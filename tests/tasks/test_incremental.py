@@ -179,6 +179,9 @@ def report_of(project):
 def results_of(project):
     """Less what speaks of earlier nights."""
     document = json.loads((project.out / "results.json").read_text())
+    for group in document["groups"].values():
+        for member in group["members"].values():
+            member["change"] = None
     return {
         name: entry | {"change": None} for kind in ("relations", "groups") for name, entry in document[kind].items()
     }
