@@ -100,7 +100,8 @@ def _main_causes(member: MemberResult, move: GapChange) -> list[str]:
     parts = {name: part / (move.after - move.before) for name, part in named_parts(member, move).items()}
     largest = sorted(parts, key=lambda name: -parts[name])[:2]
     main = [name for name in largest if parts[name] >= MAIN_SHARE * parts[largest[0]]]
-    return [edit_of(move.config_keys) if name == "config edit" else name for name in main]
+    in_full = {"config edit": edit_of(move.config_keys), "values known before": "series that were published earlier"}
+    return [in_full.get(name, name) for name in main]
 
 
 def _earlier_readings(members: Sequence[MemberResult]) -> Iterator[str]:

@@ -101,8 +101,9 @@ def _rerun(result: GroupResult, tables: Mapping[str, pd.DataFrame]) -> GroupStep
     from comove.stats.groups.analysis import run_group_analysis  # which imports SciPy
 
     samples = {name: rows_within(table, result.config) for name, table in tables.items()}
+    specification = replace(result.config.specification, replicates=FEWEST_REPLICATES)
     try:
-        analysis = run_group_analysis(samples, replace(result.config.specification, replicates=FEWEST_REPLICATES))
+        analysis = run_group_analysis(samples, specification, brief=True)
     except ComoveError:
         return None
     return GroupStep(result.model_copy(update={"analysis": analysis}), samples)
