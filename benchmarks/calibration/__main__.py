@@ -4,6 +4,7 @@ import sys
 
 from benchmarks.calibration import (
     ablation,
+    common_slopes,
     drivers,
     findings,
     followed,
@@ -24,6 +25,7 @@ TABLES = {
         *(named.named, named.named_verdicts),
         *(series.one_series, series.scenarios, followed.followed),
         *(groups.groups, groups.unrelated_groups, groups.group_intervals, groups.copies_in_groups),
+        *(common_slopes.common_slopes, common_slopes.common_verdicts, common_slopes.pooled_record),
         *(drivers.pass_through, drivers.asymmetry, drivers.exogeneity, drivers.controls),
         *(terms.terms, terms.bands, monitoring.monitor, monitoring.alerts),
     )

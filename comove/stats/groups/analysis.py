@@ -10,7 +10,8 @@ from comove.stats.errors import CollinearVariablesError, InfeasibleTestError, To
 from comove.stats.groups.caveats import caveats, near_copies, of_unequal_slopes
 from comove.stats.groups.common_slopes import leads_and_lags, with_common_slopes
 from comove.stats.groups.decision import Decision, decide
-from comove.stats.groups.evidence import Evidence, Unrelated, calendar_signs, common_lags, gather
+from comove.stats.groups.evidence import Evidence, calendar_signs, common_lags, gather
+from comove.stats.groups.null import Unrelated
 from comove.stats.groups.panel import Panel, place, read_tables, require_members
 from comove.stats.groups.record import Records, follow_group
 from comove.stats.groups.results import GroupAnalysis, Member, MemberGap, Shared

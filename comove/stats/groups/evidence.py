@@ -9,16 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.stats.errors import SampleTooShortError
 from comove.stats.groups.common_slopes import pooled_dols
-from comove.stats.groups.panel import Panel, Placed
+from comove.stats.groups.null import Unrelated
+from comove.stats.groups.panel import Panel
 from comove.stats.kernels.moments import adf_tau, lagged_design, time_reversal
-from comove.stats.kernels.regression import choose_lags, dynamic_design, residuals, triangle
+from comove.stats.kernels.regression import residuals
 from comove.stats.kernels.replicates import Signs, in_batches
 from comove.stats.kernels.terms import Terms
-from comove.stats.types import Array, Lags
-from comove.stats.verdict.null import fit_null
-from comove.stats.verdict.volatility import measure_volatility
+from comove.stats.types import Array
 
 # Of a batch of replicates: those of one member, and those that are kept of all members until the shared part is known.
 MEMBER_VALUES, KEPT_VALUES = 2_000_000, 15_000_000
@@ -28,41 +26,14 @@ MEMBER_VALUES, KEPT_VALUES = 2_000_000, 15_000_000
 class Evidence:
     """Minus τ, with a row for the data and then one for each replicate, and a column for each member.
 
-    `alone` is as `relative`, for the first variable by itself around a trend, where slopes are estimated.
+    `alone` is as `relative`, for the first variable by itself, where slopes are estimated. A member's own slopes can
+    take a trend out of its gap, so with those the variable is taken around a trend.
     """
 
     pooled: Array
     relative: Array
     shared: Array
     alone: Array
-
-
-class Unrelated:
-    """A member in the world where its gap never returns."""
-
-    def __init__(self, member: Placed, lags: int, asked: Lags) -> None:
-        self.member = member
-        values, terms = member.series, member.terms
-        triangle(dynamic_design(member.gap[:, None], lags, terms))  # raises when the test is infeasible
-        volatility = measure_volatility(values, terms)
-        if values.shape[1] > 1 and isinstance(asked, str):
-            own_lags = choose_lags(values, asked, "c", weights=volatility.weights, terms=terms)
-            # A short member may have the rows for the group's lags of its gap, but not of all its variables.
-            lags = max(lags, own_lags) if _has_rows_for(values, lags, terms) else own_lags
-        triangle(dynamic_design(values, lags, terms))
-        self.null = fit_null(values, lags, terms, volatility)
-        self.dates = member.rows[1:][volatility.signs(0).episodes] - 1
-
-    def samples(self, signs: NDArray[np.int8]) -> Array:
-        return np.add(self.null.process.paths(signs[self.dates]), self.null.pattern.T, order="C")
-
-
-def _has_rows_for(values: Array, lags: int, terms: Terms) -> bool:
-    try:
-        triangle(dynamic_design(values, lags, terms))
-    except SampleTooShortError:
-        return False
-    return True
 
 
 def common_lags(scores: list[dict[int, float]], votes: Array) -> int:
@@ -100,7 +71,13 @@ def _of_batch(panel: Panel, nulls: list[Unrelated], lags: int, signs: NDArray[np
         slopes = pooled_dols(panel, by_member).slopes
     for member, samples in zip(panel.members.values(), by_member, strict=True):
         gaps.append(member.gaps(samples, slopes))
-        if samples.shape[1] > 1:
+        if member.common_slopes is not None:
+            # To return by itself is to need no slope, so its replicates are those of a world where the slopes are zero.
+            first = (
+                member.less_terms(samples[:, 0]) if signs is None else member.gaps(samples, member.common_slopes[None])
+            )
+            firsts.append(first)
+        elif member.estimated:
             firsts.append(_less(samples[:, 0], replace(member.terms, trend=True)))
     pooled = np.array([two_way(gap, lags, null.member.terms) for gap, null in zip(gaps, nulls, strict=True)]).T
     relative, shared = _apart(panel, gaps, lags)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.stats.errors import InfeasibleTestError, SampleTooShortError
-from comove.stats.groups.evidence import Unrelated, batches_of
+from comove.stats.groups.evidence import batches_of
+from comove.stats.groups.null import Unrelated
 from comove.stats.groups.panel import Panel, Placed
 from comove.stats.types import Array, Mask
 from comove.stats.valuation.closing import Closing, sums_of
@@ -33,6 +34,8 @@ from comove.stats.valuation.results import Followed, PooledRecord
 # Each member's null has its own estimated drift, which widens gaps a little. In a pooled sum that adds up, and gaps
 # that merely did not widen would beat it.
 LOWEST_POOLED_CHANCE = 0.0
+# For the same reason, where slopes are estimated, replicates keep a drift only if its t-ratio reaches this.
+CLEAR_DRIFT = 3.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ class Follower:
         if signs is None:
             return self.table.observed.T[None]
         series, space = self.null.samples(signs), self.every_row.space
+        if self.member.estimated and self.member.common_slopes is None:
+            series -= _unclear_drifts(self.member.series)[:, None] * np.arange(series.shape[-1])
         if self.null_of_variables is None:
             return series
         samples = self.null_of_variables.samples(signs)
@@ -76,6 +81,13 @@ class Follower:
     def known(self, recursion: Recursion, samples: Array, slopes: Array | None) -> KnownGaps:
         """`slopes` are the common ones in each of the group's periods, if there are any."""
         return recursion.fit(samples, None if slopes is None else slopes[..., self.member.rows[recursion.origins]])
+
+
+def _unclear_drifts(series: Array) -> Array:
+    """Each column's mean change where it may well be chance, and otherwise zero."""
+    changes = np.diff(series, axis=0)
+    drifts, errors = changes.mean(axis=0), changes.std(axis=0) / np.sqrt(len(changes))
+    return np.where(np.abs(drifts) < CLEAR_DRIFT * errors, drifts, 0)
 
 
 @dataclass(frozen=True)

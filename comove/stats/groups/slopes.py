@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from comove.stats.cointegration.long_run import dols
 from comove.stats.groups.common_slopes import pooled_dols
-from comove.stats.groups.evidence import Unrelated
+from comove.stats.groups.null import Unrelated
 from comove.stats.groups.panel import Panel, Placed
 from comove.stats.groups.results import MeanSlope
 from comove.stats.groups.speed import Pooled
