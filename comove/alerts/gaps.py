@@ -48,7 +48,7 @@ def members_alert(
         return None
     if wide[1:]:
         return Alert(
-            title=f"{len(wide)} gaps of {group.name} have passed {threshold:g} standard deviations",
+            title=f"{len(wide)} gaps of {group.name} have passed {_in_words(threshold)}",
             body=f"{group.title}: {_by_side(group, wide)} {_standing(group)}",
         )
     (member,) = wide
@@ -60,6 +60,10 @@ def members_alert(
         alert.body += f" {member.change.news}"
     alert.page = page_of(member)
     return alert
+
+
+def _in_words(threshold: float) -> str:
+    return f"{threshold:g} standard deviation{'' if threshold == 1 else 's'}"
 
 
 def _by_side(group: GroupResult, wide: Sequence[MemberResult]) -> str:
@@ -124,7 +128,7 @@ def _passed(result: GapResult, level: str, threshold: float) -> Alert:
         _reading(result, reading, distance) if reading else f"{result.config.label(shown.variable)} stands {distance}."
     )
     return Alert(
-        title=f"The gap of {result.key} has passed {threshold:g} standard deviations", body=f"{result.title}: {body}"
+        title=f"The gap of {result.key} has passed {_in_words(threshold)}", body=f"{result.title}: {body}"
     )
 
 
@@ -145,7 +149,7 @@ def _rotation_alert(state: AlertState, result: RelationResult, model: Model, thr
         return None
     subject = f"{len(wide)} gaps of {result.name} have" if wide[1:] else f"A gap of {result.name} has"
     return Alert(
-        title=f"{subject} passed {threshold:g} standard deviations",
+        title=f"{subject} passed {_in_words(threshold)}",
         body=f"{result.title}: {listed(wide)}. The model has {counted(model.rank, 'relation')}, and any mix of them "
         "would fit as well, so this does not say which variable is out of line. To watch gaps that have a meaning, "
         "name the relations in `long_run`; the page offers lines to paste.",

@@ -112,7 +112,7 @@ def _group_on(job: Job, name: str, warehouse: Warehouse, day: date) -> GroupHead
         evaluation.validate()
         tables, (analysis_hash, _) = evaluation.tables_by_member, evaluation.plan_analysis()
         analysis = cached_analysis(warehouse, analysis_hash, GroupAnalysis)  # a run may have tested these very tables
-        analysis = analysis or run_group_analysis(tables, evaluation.specification)
+        analysis = analysis or run_group_analysis(tables, evaluation.specification, brief=True)
         ends = {member: table.index[-1].date() for member, table in tables.items()}
         return GroupHeadline.of(analysis, group.frequency, ends)
     return GroupHeadline(verdict="failed")

@@ -34,7 +34,7 @@ from comove.stats.valuation.results import Followed, PooledRecord
 # Each member's null has its own estimated drift, which widens gaps a little. In a pooled sum that adds up, and gaps
 # that merely did not widen would beat it.
 LOWEST_POOLED_CHANCE = 0.0
-# For the same reason, where slopes are estimated, replicates keep a drift only if its t-ratio reaches this.
+# For the same reason, with the members' own slopes, replicates keep a drift only if its t-ratio reaches this.
 CLEAR_DRIFT = 3.0
 
 

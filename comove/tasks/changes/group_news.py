@@ -22,8 +22,8 @@ LEAST_MOVE = 0.05
 def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | None:
     """Which members' data changed, whose samples end earlier, and whose readings moved most."""
     change, sentences = group.change, []
-    if change.new_periods:
-        sentences.append(f"New data for {_some(change.new_periods)}{_reach(group)}.")
+    if with_new_data := [name for name in change.new_periods if name not in group.left_out]:
+        sentences.append(f"New data for {_some(with_new_data)}{_reach(group, with_new_data)}.")
     if change.revised_periods:
         sentences.append(f"Revised data for {_some(change.revised_periods)}.")
         relations = group.config.relations
@@ -43,10 +43,10 @@ def group_news(group: GroupResult, series: Mapping[str, SeriesState]) -> str | N
     return " ".join(sentences) or None
 
 
-def _reach(group: GroupResult) -> str:
+def _reach(group: GroupResult, names: Sequence[str]) -> str:
     """How far the new data take the samples. Data may also be new at a sample's start."""
     change, ends = group.change, set()
-    for name in change.new_periods:
+    for name in names:
         move, end = change.gaps.get(name), group.samples[name].end
         if end and not (move and move.before_period == move.after_period):
             ends.add(end)
