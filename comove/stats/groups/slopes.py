@@ -22,6 +22,9 @@ from comove.stats.types import Array
 # A slope's errors grow quickly as the gap slows, and the speed is uncertain. So they are simulated this share of the
 # way from the estimated speed to the slowest plausible one.
 TOWARDS_SLOWEST = 0.25
+# A biased slope makes its gap look faster than it is, and less tied to the regressors. So simulated groups show only
+# part of the bias, and an interval allows for this multiple of it.
+BIAS_MULTIPLE = 2.0
 
 
 def own_slopes(panel: Panel) -> list[dict[str, float]]:
@@ -63,10 +66,7 @@ def _with_intervals(panel: Panel, slopes: Array, *, below: Array, above: Array) 
 
 
 def common_intervals(pooled: Pooled, nulls: list[Unrelated]) -> dict[str, MeanSlope]:
-    """A symmetric bootstrap interval, lengthened on one side by the bias that the slowest plausible gap would give.
-
-    A biased slope makes its gap look faster than it is, and so hides some of that bias.
-    """
+    """A symmetric bootstrap interval, lengthened on one side for the bias that the slowest plausible gap would give."""
     panel, slopes = pooled.panel, pooled.panel.first.common_slopes
     assert slopes is not None
     scales = pooled_dols(panel, (member.series.T[None] for member in pooled.members)).scales[0]
@@ -78,7 +78,7 @@ def common_intervals(pooled: Pooled, nulls: list[Unrelated]) -> dict[str, MeanSl
 
     cautious = pooled.reversion + TOWARDS_SLOWEST * (pooled.least_reversion - pooled.reversion)
     reach = np.quantile(np.abs(errors(cautious)), 0.95, axis=0)
-    bias = np.median(errors(pooled.least_reversion), axis=0)
+    bias = BIAS_MULTIPLE * np.median(errors(pooled.least_reversion), axis=0)
     return _with_intervals(panel, slopes, below=reach + bias.clip(min=0), above=reach - bias.clip(max=0))
 
 
