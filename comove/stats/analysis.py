@@ -81,6 +81,7 @@ def run_analysis(data: Data, specification: Specification) -> Analysis:
         **verdict,
         **textbook,
         model=model,
+        sensitivity=list(variations(finding, model)) if specification.sensitivity else [],
         shown_gap=shown and ranked(shown.gap, shown, table.labels[:-1]),
         fair_value=shown and variable_fair_value(shown, table),
         monitor=None if equations else watch(finding, side),
@@ -124,7 +125,6 @@ def _verdict_fields(finding: Finding, side: SideTests) -> dict[str, Any]:
         "related": finding.related,
         "stationary": finding.stationary,
         "detectable_half_life": detectable_half_life(finding, side),
-        "sensitivity": list(variations(finding)) if finding.specification.sensitivity else [],
     }
 
 

@@ -225,12 +225,19 @@ class Disagreement(Frozen):
 
 
 class Variation(Frozen):
-    """The verdict with one setting changed: `key` is start, end, lags or terms."""
+    """The results with one setting changed: `key` is start, end, lags or terms.
+
+    `slopes` and `half_life` are those of the relation's model, estimated again whatever this verdict. Without a model
+    the slopes are by DOLS. Several relations have neither, and a result of release 1.2 has no `nobs` either.
+    """
 
     key: str
     value: str
     verdict: Verdict
     pvalue: float | None
+    nobs: int | None = None
+    slopes: dict[str, float] = {}
+    half_life: float | None = None
 
 
 class Gap(Frozen):

@@ -11,7 +11,6 @@ from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
-from arch.unitroot.cointegration import FullyModifiedOLS
 from numpy.typing import NDArray
 
 from comove.stats.errors import SampleTooShortError
@@ -32,6 +31,7 @@ from comove.stats.results import LongRun
 from comove.stats.table import Table
 from comove.stats.types import NORMAL_95, Array
 from comove.stats.unit_root.arch_tests import arch_refusals
+from comove.stats.unit_root.from_arch import FullyModifiedOLS
 
 
 def dols(

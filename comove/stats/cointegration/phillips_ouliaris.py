@@ -2,14 +2,13 @@
 
 import warnings
 
-from arch.unitroot.cointegration import phillips_ouliaris as arch_phillips_ouliaris
-
 from comove.stats.kernels.regression import newey_west_lags, residuals, standardised
 from comove.stats.kernels.step_tables import tau_significance
 from comove.stats.kernels.terms import Terms
 from comove.stats.results import TestResult
 from comove.stats.types import LEVELS, Array
 from comove.stats.unit_root.arch_tests import arch_refusals
+from comove.stats.unit_root.from_arch import phillips_ouliaris as arch_phillips_ouliaris
 
 
 @arch_refusals()

@@ -145,6 +145,15 @@ def form_behind(
     return table, ModelForm(model.lags, model.case, leads, apart, vector, drivers)
 
 
+def estimated_again(finding: Finding, model: Model, table: Table, specification: Specification) -> Estimate:
+    """The finding's model on a changed table or specification, with the lags and the case that those would choose."""
+    case = resolved_case(table, specification.johansen_case)
+    if specification.impose:
+        return Estimate(*_imposed(table, specification, finding.orders, case))
+    form = form_behind(table, specification, model, finding.stationary)[1]
+    return Estimate(table, replace(form, lags=lag_count(table, specification.lags), case=case))
+
+
 def named_form(table: Table, specification: Specification, lags: int, case: JohansenCase) -> NamedForm:
     """The model of `long_run`."""
     equations = equations_of(table, specification)

@@ -20,6 +20,11 @@ def is_badly_scaled(model: Model, relation: Equilibrium) -> bool:
     return bool(np.std(relation.history) > ratio * observed.std())
 
 
+def has_one_gap(model: Model) -> bool:
+    """Whether it has just one relation, whose slopes and half-life can be quoted."""
+    return model.rank == 1 and not is_badly_scaled(model, model.relations[0])
+
+
 def shown_of(model: Model | None, theory: TheoryGap | None) -> GapHistory | None:
     """The gap of the model's first relation. The theory's stands in if there is no model, or that is badly scaled."""
     if model:

@@ -8,14 +8,11 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, Literal
 
-from arch.unitroot import DFGLS, PhillipsPerron
-from arch.unitroot.unitroot import kpss_crit
-from arch.utility.exceptions import InfeasibleTestException
-
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.kernels.regression import newey_west_lags, standardised
 from comove.stats.results import UnitRootTest
 from comove.stats.types import LEVELS, Array
+from comove.stats.unit_root.from_arch import DFGLS, InfeasibleTestException, PhillipsPerron, kpss_crit
 from comove.stats.unit_root.kpss import KPSS, POINTS
 
 

@@ -9,11 +9,11 @@ statsmodels' version takes a count of zero lags to mean Schwert's maximum, so it
 from collections.abc import Sequence
 
 import numpy as np
-from arch.unitroot.critical_values.zivot_andrews import za_critical_values
 
 from comove.stats.kernels.regression import deterministic, lagged_columns
 from comove.stats.results import BreakTest
 from comove.stats.types import LEVELS, Array
+from comove.stats.unit_root.from_arch import za_critical_values
 
 TRIM = 0.15
 
