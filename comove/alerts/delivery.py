@@ -3,10 +3,12 @@
 import logging
 import re
 import time
+from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any
 
 from comove.alerts.services import Service
+from comove.alerts.state import Letter
 from comove.alerts.webhooks import Webhook
 from comove.base.certificates import CERTIFICATE_ADVICE
 from comove.base.errors import SourceError
@@ -43,6 +45,7 @@ class Address:
         self._services = [Service(plugin) for plugin in apprise_plugins(url)]
         self._webhook = Webhook(url)
         self.limit = min((service.limit for service in self._services), default=self._webhook.limit)
+        self.takes_letters = bool(self._services) and all(service.takes_letters for service in self._services)
 
     def size(self, title: str, body: str) -> int:
         """Count the characters of a title and a body as they are sent, which escaping can make more."""
@@ -52,11 +55,14 @@ class Address:
 
     def send(self, title: str, body: str) -> Reply:
         """The title and the body are plain text."""
-        return self._notify(title, body) if self._services else self._post(title, body)
+        return self._notify(lambda service: service.notify(title, body)) if self._services else self._post(title, body)
 
-    def _notify(self, title: str, body: str) -> Reply:
+    def send_letter(self, subject: str, letter: Letter) -> Reply:
+        return self._notify(lambda service: service.send_letter(subject, letter))
+
+    def _notify(self, send_by: Callable[[Service], bool]) -> Reply:
         started = time.monotonic()
-        taken = [service.notify(title, body) for service in self._services]
+        taken = [send_by(service) for service in self._services]
         if all(taken):
             return Reply.TAKEN
         return Reply.DOWN if time.monotonic() - started > SILENCE_SECONDS else Reply.REFUSED

@@ -127,9 +127,7 @@ def _passed(result: GapResult, level: str, threshold: float) -> Alert:
     body = (
         _reading(result, reading, distance) if reading else f"{result.config.label(shown.variable)} stands {distance}."
     )
-    return Alert(
-        title=f"The gap of {result.key} has passed {_in_words(threshold)}", body=f"{result.title}: {body}"
-    )
+    return Alert(title=f"The gap of {result.key} has passed {_in_words(threshold)}", body=f"{result.title}: {body}")
 
 
 def _rotation_alert(state: AlertState, result: RelationResult, model: Model, threshold: float) -> Alert | None:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from comove.alerts.delivery import Address, Reply
 from comove.alerts.state import Alert
@@ -25,13 +26,16 @@ class Courier:
 
     def deliver(self, alerts: Sequence[Alert]) -> Iterator[Sequence[Alert]]:
         """Yields those that have arrived, as they do."""
-        for batch in self._batches(alerts):
+        yield from ([note] for note in alerts if note.is_note and self._send_note(note))
+        for batch in self._batches([alert for alert in alerts if not alert.is_note]):
             if len(batch) > 1 and self._send(*self._message(batch)):
                 yield batch
                 continue
             yield from ([alert] for alert in batch if self._send_alone(alert))
 
     def _message(self, alerts: Sequence[Alert]) -> tuple[str, str]:
+        if alerts[0].is_note:
+            return alerts[0].title, "\n\n".join(filter(None, [alerts[0].body, self._footer(alerts)]))
         title = f"comove: {alerts[0].title if len(alerts) == 1 else counted(len(alerts), 'alert')}"
         return title, "\n\n".join([*(f"{alert.title}. {alert.body}" for alert in alerts), self._footer(alerts)])
 
@@ -43,6 +47,13 @@ class Courier:
                 batch = []
             batch.append(alert)
         yield from filter(None, [batch])
+
+    def _send_note(self, note: Alert) -> bool:
+        """A mail server that refuses the letter, as for its size, may still take the text."""
+        letter = note.letter if self._address.takes_letters else None
+        if letter and self._is_taken(partial(self._address.send_letter, note.title, letter)):
+            return True
+        return self._send_alone(note)
 
     def _send_alone(self, alert: Alert) -> bool:
         """A plain webhook does not say how much it takes, so the parts shrink until they pass."""
@@ -68,9 +79,12 @@ class Courier:
             length = length * 9 // 10
 
     def _send(self, title: str, body: str) -> bool:
+        return self._is_taken(partial(self._address.send, title, body))
+
+    def _is_taken(self, send: Callable[[], Reply]) -> bool:
         if self._refusals >= MOST_REFUSALS:
             return False
-        reply = self._address.send(title, body)
+        reply = send()
         self._refusals = {Reply.TAKEN: 0, Reply.REFUSED: self._refusals + 1, Reply.DOWN: MOST_REFUSALS}[reply]
         return reply is Reply.TAKEN
 

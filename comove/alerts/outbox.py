@@ -2,9 +2,8 @@
 
 import logging
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
-from urllib.parse import urlsplit
 
 from comove.alerts.delivery import Address, call
 from comove.alerts.messages import Courier
@@ -12,7 +11,7 @@ from comove.alerts.state import Alert, AlertState, exclusive_turn, load_state, s
 from comove.base.errors import UsageError
 from comove.base.formatting import counted
 from comove.base.hashing import hash_of
-from comove.config.addresses import is_deliverable
+from comove.config.addresses import is_deliverable, page_address
 from comove.config.environment import filled_in
 from comove.config.job import Job
 
@@ -64,18 +63,23 @@ def _usable_address(job: Job, url: str, position: int) -> Address | None:
     return Address(address)
 
 
+def has_email_address(job: Job) -> bool:
+    """One that cannot be filled in is reported when it is sent to."""
+    for url in job.config.alerts.urls:
+        with suppress(UsageError):
+            if Address(filled_in(url, job.folder)[0]).takes_letters:
+                return True
+    return False
+
+
 def _where_to_read(job: Job, alerts: Sequence[Alert]) -> str:
-    """The one page that the alerts are about, or else the overview."""
+    """The one page that the alerts are about, or else the overview. The note's readers have no use for a folder."""
     if not (url := job.config.report.url):
-        return f"Reports: {job.out / 'reports'}"
-    parts, places = urlsplit(url), {alert.page or "index.html" for alert in alerts}
+        return "" if alerts[0].is_note else f"Reports: {job.out / 'reports'}"
+    places = {alert.page or "index.html" for alert in alerts}
     if len(places) > 1:  # a system's named relations have their places on one page
         places = {place.partition("#")[0] for place in places}
-    page, _, anchor = (places.pop() if len(places) == 1 else "index.html").partition("#")
-    folder = parts.path.removesuffix("index.html").rstrip("/")
-    if folder.endswith(".html"):  # another page's address is that of a report in a single file
-        return f"Report: {url}"
-    return f"Report: {parts._replace(path=f'{folder}/{page}', fragment=anchor or parts.fragment).geturl()}"
+    return f"Report: {page_address(url, places.pop() if len(places) == 1 else 'index.html')}"
 
 
 def send(job: Job, state: AlertState, alerts: list[Alert], *, record: bool = True) -> None:

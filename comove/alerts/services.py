@@ -1,8 +1,10 @@
 """A service that Apprise knows, and the markup in which it must be given plain text."""
 
+from copy import copy
 from typing import Any
 
 from comove.alerts import markup
+from comove.alerts.state import Letter
 from comove.base.silence import without_logging
 
 # What a service adds to a title and a body as it joins them.
@@ -37,6 +39,8 @@ class Service:
         # Google Chat has no escapes and would display Apprise's. Apprise leaves a text of no stated format alone.
         self._stated_format = None if name == "NotifyGoogleChat" else self._format
         self.limit: int = plugin.body_maxlen - MARKUP_ROOM
+        # An address with ?format=text asks for none.
+        self.takes_letters: bool = name == "NotifyEmail" and plugin.resolve_format("html").value == "html"
 
     def size(self, title: str, body: str) -> int:
         """Count the characters of a message after all escaping, including that which Apprise adds for the service."""
@@ -50,3 +54,17 @@ class Service:
         with without_logging():
             notifier = apprise.Apprise(self._plugin)
             return bool(notifier.notify(title=title, body=self._escape(body), body_format=self._stated_format))
+
+    def send_letter(self, subject: str, letter: Letter) -> bool:
+        """Apprise makes the plain part from the HTML."""
+        import apprise
+        from apprise.attachment.memory import AttachMemory
+
+        plugin = copy(self._plugin)
+        # HTML that is cut or split at the address's limit would be broken.
+        plugin.inline, plugin.overflow_mode = True, apprise.OverflowMode.UPSTREAM
+        with without_logging():
+            notifier, pictures = apprise.Apprise(plugin), apprise.AppriseAttachment()
+            for name, content in letter.pictures.items():
+                pictures.add(AttachMemory(content=content, name=name, mimetype="image/png"))
+            return bool(notifier.notify(title=subject, body=letter.html, body_format="html", attach=pictures or None))

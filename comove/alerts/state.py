@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 from comove.base.writing.atomic import write_text
 from comove.base.writing.outputs import ALERTS, WAREHOUSE
@@ -25,12 +25,26 @@ LOCK_NAME = ".comove-alerts.lock"
 LOCK_SECONDS = 60
 
 
+class Letter(BaseModel):
+    """An alert as an email in HTML. Its `pictures` are PNGs, by the names that the HTML uses."""
+
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+    html: str
+    pictures: dict[str, bytes]
+
+
 class Alert(BaseModel):
-    """One thing to announce. `page` is the path of the page that it is about, within the report."""
+    """One thing to announce. `page` is the path of the page that it is about, within the report.
+
+    The night's note is a message of its own, whose subject is its title. Email gets its `letter`, if it has one.
+    """
 
     title: str
     body: str
     page: str | None = None
+    is_note: bool = False
+    letter: Letter | None = None
     delivered_to: list[str] = []
 
 

@@ -93,6 +93,11 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
+def printable(text: str) -> str:
+    """The text on one line and without control characters, which XML cannot hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def listed(items: Iterable[str]) -> str:
     *rest, last = list(items) or [""]
     return f"{', '.join(rest)} and {last}" if rest else last

@@ -48,7 +48,9 @@ def versions() -> dict[str, str]:
 @cache
 def whole_code_hash() -> str:
     """A hash of all the code and templates that can bear on a page."""
-    files = sorted(path for pattern in ("*.py", "*.html", "*.sql") for path in PACKAGE.rglob(pattern))
+    files = sorted(
+        path for pattern in ("*.py", "*.html", "*.jinja", "*.bib", "*.sql") for path in PACKAGE.rglob(pattern)
+    )
     return hash_of(versions(), [path.read_text(encoding="utf-8") for path in files])
 
 

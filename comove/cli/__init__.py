@@ -87,6 +87,7 @@ for _command in (
         running.run,
         running.analyze,
         reading.report,
+        reading.export,
         running.serve,
         reading.status,
         history.history,

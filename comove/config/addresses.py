@@ -1,4 +1,4 @@
-"""Which addresses an alert can be sent to. They hold secrets, so none is ever logged."""
+"""Which addresses an alert can be sent to, and those of the report's pages. The former hold secrets: never log one."""
 
 import logging
 import re
@@ -63,3 +63,12 @@ def _keeping_query(url: str, options: set[str]) -> str:
     Apprise drops a key that is none of its options, unless a minus sign marks it to be sent.
     """
     return re.sub(r"(?<=[?&])\w[^=&]*(?==)", lambda key: key[0] if key[0].lower() in options else f"-{key[0]}", url)
+
+
+def page_address(url: str, place: str) -> str:
+    """`place` is a page's path within the report, perhaps with an anchor."""
+    parts, (page, _, anchor) = urlsplit(url), place.partition("#")
+    folder = parts.path.removesuffix("index.html").rstrip("/")
+    if folder.endswith(".html"):  # another page's address is that of a report in a single file
+        return url
+    return parts._replace(path=f"{folder}/{page}", fragment=anchor or parts.fragment).geturl()

@@ -42,3 +42,4 @@ series:
 
 # schedule: {cron: "0 2 * * *", timezone: Europe/Zurich}      # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"], digest: true}         # a webhook, Slack or email; with each night's news
+# report: {exports: [workbook, charts]}                       # fresh each night, under reports/export

@@ -83,4 +83,6 @@ relations:
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"], digest: true}         # a webhook, Slack or email; with each night's news
-# report: {url: "https://example.org/comove"}                 # where readers find the report, for links in messages
+# report:
+#   url: "https://example.org/comove"                         # where readers find the report, for links in messages
+#   exports: [workbook, charts]                               # fresh each night, under reports/export

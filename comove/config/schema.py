@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 from zoneinfo import available_timezones
 
 from pydantic import (
@@ -28,12 +28,15 @@ from comove.config.fields import (
     Strings,
     Text,
     WebAddress,
+    as_list,
     require_names,
 )
 from comove.config.groups import Group, expanded_series
 from comove.config.relation import Relation as Relation
 from comove.config.sdmx_key import PROVIDERS, sdmx_key
 
+ExportKind: TypeAlias = Literal["workbook", "charts", "scripts"]
+EXPORT_KINDS: tuple[ExportKind, ...] = get_args(ExportKind)
 # The keys of a series that say how to read a file, whether it is on disk or behind an address.
 READING_KEYS = ("encoding", "sheet", "query", "column", "where", "date", "date_format", "header", "missing")
 REPLACED_BY_QUERY = {
@@ -148,6 +151,14 @@ class ReportSettings(Section):
     keep_runs: int = Field(30, ge=1)
     templates: str | None = None
     url: str | None = None
+    exports: list[Annotated[ExportKind, AnyCase]] = []
+
+    @field_validator("exports", mode="before")
+    @classmethod
+    def _listed(cls, exports: Any) -> Any:
+        if isinstance(exports, bool):
+            return list(EXPORT_KINDS) if exports else []
+        return forms.items(exports) or as_list(exports)
 
     @field_validator("url")
     @classmethod

@@ -64,3 +64,4 @@ series:                           # sentences name a series by its title if that
 
 # schedule: {cron: "0 2 * * *", timezone: America/Chicago}    # for `comove serve`
 # alerts: {urls: ["${COMOVE_WEBHOOK}"], digest: true}         # a webhook, Slack or email; with each night's news
+# report: {exports: [workbook, charts]}                       # fresh each night, under reports/export

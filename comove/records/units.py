@@ -43,6 +43,10 @@ class Unit:
         """The title of an axis or a column of differences, with their unit if it has a name."""
         return title if self.is_bare else f"{title}, {self.of_points if in_points else self.of_difference}"
 
+    def headed(self, title: str) -> str:
+        """The heading of a column of differences in a file, which always has the unit."""
+        return f"{title} ({self.of_difference})"
+
     def convert(self, differences: Array) -> Array:
         """A difference of logs becomes a percentage."""
         if self.log_scale:

@@ -4,7 +4,6 @@ import io
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,16 +13,18 @@ from ruamel.yaml import YAML
 from comove.base.hashing import hash_of
 from comove.records.groups import GroupResult
 from comove.records.results import Run
+from comove.reports.chart_files import write_chart_files
 from comove.reports.content import Content, GroupInputs
 from comove.reports.equilibrium import is_system
-from comove.reports.exports import as_csv, write_aligned, write_table
 from comove.reports.group.page import group_page
 from comove.reports.member.inputs import MemberInputs
 from comove.reports.member.others import MemberGaps
 from comove.reports.member.page import MemberPage, member_page
 from comove.reports.relation.page import RelationInputs, RelationPage, relation_page, system_page
-from comove.reports.rendering import Page
+from comove.reports.rendering import ExportFolder, Page
+from comove.reports.screen_page import export_screen
 from comove.reports.series_page import SeriesInputs, series_page
+from comove.reports.table_files import as_csv, write_aligned, write_table
 from comove.warehouse.connection import Warehouse
 from comove.warehouse.fair_values import member_history_reader
 from comove.warehouse.runs import data_hashes, list_runs
@@ -63,8 +64,8 @@ class _Members:
 def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
     """Every page of the report but the list of runs."""
 
-    def export_overview(_: Context, folder: Path) -> None:
-        write_table(content.overview.table, folder)
+    def export_overview(_: Context, folder: ExportFolder) -> None:
+        write_table(content.overview.table, folder.path)
 
     yield Page("index", "", "Overview", "index.html", export=export_overview)
     for name, relation in content.relations.items():
@@ -83,10 +84,11 @@ def result_pages(content: Content, series_cache: SeriesCache) -> Iterator[Page]:
                 "groups", name, inputs.result.title, "member.html", prepare, _hash(inputs), _export_member, member
             )
     for name, screen in content.screens.items():
-        yield Page("screens", name, f"Screen {name}", "screen.html", partial(dict, page=screen))
+        yield Page("screens", name, f"Screen {name}", "screen.html", partial(dict, page=screen), export=export_screen)
     yield Page("all-series", "", "Series", "all-series.html")
     for name, series in content.series.items():
-        yield Page("series", name, name, "series.html", partial(_series, series, series_cache), _hash(series))
+        prepare = partial(_series, series, series_cache)
+        yield Page("series", name, name, "series.html", prepare, _hash(series), _export_series)
     yield Page("quality", "", "Data quality", "quality.html")
 
 
@@ -131,37 +133,44 @@ def _series(inputs: SeriesInputs, series_cache: SeriesCache) -> Context:
     return {"page": series_page(inputs, series_cache.get(inputs.state.id))}
 
 
-def _export_relation(context: Context, folder: Path) -> None:
+def _export_relation(context: Context, folder: ExportFolder) -> None:
     page = context["page"]
     for part in (page, *page.named):
         _write_figures(part, folder)
         for table in part.unshown:
-            write_table(table, folder)
+            write_table(table, folder.path)
+        if part.gap_history is not None:
+            part.gap_history.to_csv(folder.path / f"{part.prefix}gap.csv", lineterminator="\n")
     if page.data is not None:
-        write_aligned(page.data, folder)
+        write_aligned(page.data, folder.path)
     if page.components is not None:
-        page.components.to_csv(folder / "components.csv", lineterminator="\n")
+        page.components.to_csv(folder.path / "components.csv", lineterminator="\n")
 
 
-def _export_member(context: Context, folder: Path) -> None:
+def _export_member(context: Context, folder: ExportFolder) -> None:
     _write_figures(context["page"], folder)
 
 
-def _write_figures(page: RelationPage | MemberPage, folder: Path) -> None:
+def _write_figures(page: RelationPage | MemberPage, folder: ExportFolder) -> None:
     for table in page.tables.values():
-        write_table(table, folder)
+        write_table(table, folder.path)
+    write_chart_files(page.all_charts, folder, page.prefix)
     if page.fair_history is not None:
-        page.fair_history.to_csv(folder / f"{page.prefix}fair-value.csv", lineterminator="\n")
-    if page.gap_history is not None:
-        page.gap_history.to_csv(folder / f"{page.prefix}gap.csv", lineterminator="\n")
+        page.fair_history.to_csv(folder.path / f"{page.prefix}fair-value.csv", lineterminator="\n")
 
 
-def _export_group(context: Context, folder: Path) -> None:
+def _export_group(context: Context, folder: ExportFolder) -> None:
     page = context["page"]
     for table in page.tables.values():
-        write_table(table, folder)
+        write_table(table, folder.path)
+    write_chart_files({key: [chart] for key, chart in page.charts.items()}, folder)
     if page.gaps:
-        (folder / "gaps.csv").write_text(as_csv(page.gaps), encoding="utf-8-sig")
+        (folder.path / "gaps.csv").write_text(as_csv(page.gaps), encoding="utf-8-sig")
+
+
+def _export_series(context: Context, folder: ExportFolder) -> None:
+    if chart := context["page"].chart:
+        write_chart_files({"values": [chart]}, folder)
 
 
 def _config_text(run: Run) -> str:

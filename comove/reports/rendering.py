@@ -133,6 +133,14 @@ class Links:
 
 
 @dataclass(frozen=True)
+class ExportFolder:
+    """Where a page's exports are written, and how the page links to that folder."""
+
+    path: Path
+    link: str
+
+
+@dataclass(frozen=True)
 class Page:
     """One page of the report.
 
@@ -149,7 +157,7 @@ class Page:
     template: str
     prepare: Callable[[], dict[str, Any]] = dict
     inputs: str | None = None
-    export: Callable[[dict[str, Any], Path], None] | None = None
+    export: Callable[[dict[str, Any], ExportFolder], None] | None = None
     member: str = ""
 
     @property
@@ -258,6 +266,11 @@ def builtin_renderer() -> Renderer:
     return Renderer()
 
 
+def renderer_of(job: Job) -> Renderer:
+    templates = job.config.report.templates
+    return Renderer(job.folder / templates) if templates else builtin_renderer()
+
+
 def users_templates(job: Job) -> dict[str, str]:
     """The texts of those that are in use. Their folder may hold anything else."""
     texts: dict[str, str] = {}
@@ -269,6 +282,15 @@ def users_templates(job: Job) -> dict[str, str]:
             with suppress(TemplateSyntaxError):  # rendering reports it, with its line
                 waiting += filter(None, find_referenced_templates(builtin_renderer().environment.parse(texts[name])))
     return texts
+
+
+def rendered_body(page: Page, draft: Path, renderer: Renderer | None = None, content: object = None) -> Markup:
+    """Write a page's exports, and give its body. comove's own template of a relation needs no more than the page."""
+    context, links = page.prepare(), page.links()
+    if page.export:
+        (draft / page.exports).mkdir(parents=True, exist_ok=True)
+        page.export(context, ExportFolder(draft / page.exports, links.root + page.exports))
+    return (renderer or builtin_renderer()).render(page.template, report=content, links=links, **context)
 
 
 def write_page(

@@ -2,13 +2,14 @@
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from comove.base.software import whole_code_hash
-from comove.base.writing.outputs import PAGE_NOTES
+from comove.base.writing.outputs import EXPORT, PAGE_NOTES
 from comove.base.writing.ownership import Ledger, link_or_copy
 from comove.config.job import Job
 from comove.reports.rendering import Page, users_templates
@@ -62,6 +63,26 @@ class LastReport:
         if page.inputs and self.is_built_in(page) and (start := html.find(body)) >= 0:
             exports = sorted(os.listdir(draft / page.exports)) if page.export else []  # noqa: PTH208
             self._new[page.path] = _Note(page.inputs, start, start + len(body), exports)
+
+    def write_export(self, key: str, inputs: str, make: Callable[[], Mapping[str, bytes]], draft: Path) -> None:
+        """Put some files into the draft's folder of exports. They are made only if their `inputs` have changed.
+
+        One that comes out as it was is the old file itself, so that what links to it sees no change.
+        """
+        old, folder = self._old.get(f"{EXPORT}/{key}"), self._ledger.folder
+        files: Mapping[str, bytes | None]
+        if old and old.inputs == inputs and all(self._ledger.lists(f"{EXPORT}/{name}") for name in old.exports):
+            files = dict.fromkeys(old.exports)
+        else:
+            files = make()
+        for name, content in files.items():
+            path = f"{EXPORT}/{name}"
+            (draft / path).parent.mkdir(parents=True, exist_ok=True)
+            if content is None or (self._ledger.lists(path) and (folder / path).read_bytes() == content):
+                link_or_copy(folder / path, draft / path)
+            else:
+                (draft / path).write_bytes(content)
+        self._new[f"{EXPORT}/{key}"] = _Note(inputs, 0, 0, list(files))
 
     def write_notes(self, draft: Path, run: int) -> None:
         last_run = max(run, last_run_noted(self._ledger.folder))

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from comove.base.writing import outputs
 from comove.records.results import ScreenSummary
+from comove.reports.chart_files import write_chart_files
 from comove.reports.charts import Chart, chart, numbers, plain
-from comove.reports.rendering import Page, builtin_renderer, copy_assets, write_page
+from comove.reports.rendering import ExportFolder, Page, builtin_renderer, copy_assets, rendered_body, write_page
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,16 @@ def screen_page(summary: ScreenSummary) -> ScreenPage:
 
 
 def write_screen(summary: ScreenSummary, target: Path) -> Path:
-    page = Page("index", "", "Screen", "screen.html", partial(dict, page=screen_page(summary)))
+    page = Page("index", "", "Screen", "screen.html", partial(dict, page=screen_page(summary)), export=export_screen)
     with outputs.output_folder(target) as draft:
         copy_assets(draft)
-        write_page(builtin_renderer(), page, None, draft)
+        write_page(builtin_renderer(), page, None, draft, rendered_body(page, draft))
     return target / "index.html"
+
+
+def export_screen(context: dict[str, Any], folder: ExportFolder) -> None:
+    if heat_map := context["page"].chart:
+        write_chart_files({"pvalues": [heat_map]}, folder)
 
 
 def _heat_map(screen: ScreenSummary) -> Chart:
@@ -49,4 +56,4 @@ def _heat_map(screen: ScreenSummary) -> Chart:
     labels = {"type": "category", "showgrid": False}
     caption = "Engle-Granger among the series of the best pairs. Brighter is stronger; 2 means p = 0.01."
     y = labels | {"title": "Dependent series", "autorange": "reversed"}
-    return chart(caption, [trace], labels | {"title": "Regressor"}, y, tall=True)
+    return chart(caption, [trace], labels | {"title": "Regressor"}, y, tall=True, unit="−log₁₀ p")

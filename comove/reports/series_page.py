@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from comove.base.periods import Frequency, period_label
 from comove.records.results import SeriesState
-from comove.reports.charts import Chart, time_chart
+from comove.reports.charts import Chart, date_axis, time_chart
 from comove.reports.tables import Row, Table, count, figure
 from comove.sources.catalog import page_on_fred
 from comove.sources.series import Snapshot
@@ -47,9 +47,8 @@ def series_page(inputs: SeriesInputs, data: Snapshot | None) -> SeriesPage:
     if data is None:
         return SeriesPage(state, used_by, in_groups, link, remedy)
     frame = data.frame
-    chart = time_chart(
-        state.title or state.id, frame["date"], {state.id: frame["value"]}, state.units or "Units not given"
-    )
+    x, y = date_axis(data.info.frequency), {"title": state.units or "Units not given"}
+    chart = time_chart(state.title or state.id, frame["date"], {state.id: frame["value"]}, x, y)
     revisions = _revision_table(inputs.revisions, data.info.frequency)
     return SeriesPage(state, used_by, in_groups, link, remedy, data.span, chart, revisions)
 

@@ -1,27 +1,39 @@
 """Writing the report: a folder of pages with past runs beside them, or one file."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from markupsafe import Markup
-
 from comove.base.runner import Runner
 from comove.base.writing import outputs
+from comove.config.addresses import page_address
 from comove.config.job import Job
-from comove.reports.content import Content, load_content
+from comove.reports.content import load_content
 from comove.reports.copies import content_hash, plan_for_rendering_again, plan_for_run
 from comove.reports.hard_links import copy_exports, separate_live_files
+from comove.reports.note.page import Note, as_page, note_of
 from comove.reports.pages import result_pages, runs_page
-from comove.reports.rendering import Links, Page, Renderer, builtin_renderer, copy_assets, inline_assets, write_page
+from comove.reports.rendering import (
+    Links,
+    Renderer,
+    copy_assets,
+    inline_assets,
+    rendered_body,
+    renderer_of,
+    write_page,
+)
 from comove.reports.reuse import LastReport
 from comove.warehouse.project_state import ProjectState
 from comove.warehouse.runs import content_hashes, record_content_hash
 from comove.warehouse.series_cache import SeriesCache
 
 
-def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runner: Runner | None = None) -> Path:
-    """A run, which gives its `runner`, takes unchanged pages from the last report and notes what its own shows."""
-    warehouse, content, renderer = series_cache.warehouse, load_content(series_cache, project), _renderer(job)
+def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runner: Runner | None = None) -> Note:
+    """Write the report's folder, and give its note.
+
+    A run, which gives its `runner`, takes unchanged pages from the last report and records what its own shows.
+    """
+    warehouse, content, renderer = series_cache.warehouse, load_content(series_cache, project), renderer_of(job)
     target, run, keep = job.publish_to / outputs.REPORTS, project.run, job.config.report.keep_runs
     shows, recorded = content_hash(job, content), content_hashes(warehouse, run)
     if runner:
@@ -35,7 +47,7 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runne
         reusable = {page.path for page in pages if last.has(page)}
         apart = [page for page in pages if page.kind == "relations" and last.is_built_in(page)]
         started = {
-            page.path: (runner or Runner()).submit(partial(_render, page, draft))
+            page.path: (runner or Runner()).submit(partial(rendered_body, page, draft))
             for page in apart
             if page.path not in reusable
         }
@@ -43,11 +55,18 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runne
             if page.path in reusable:
                 body = last.take(page, draft)
             else:
-                body = started.pop(page.path, partial(_render, page, draft, renderer, content))()
+                body = started.pop(page.path, partial(rendered_body, page, draft, renderer, content))()
             last.note(page, body, write_page(renderer, page, content, draft, body), draft)
             if copies.adds_one:
                 write_page(renderer, page, content, new_copy, body, "../../")
         write_page(renderer, runs_page(warehouse, run, copies.shown_by, keep), content, draft)
+        note = note_of(content, warehouse)
+        _write_note(job, note, renderer, [draft, new_copy] if copies.adds_one else [draft])
+        if kinds := job.config.report.exports:
+            from comove.reports.exports.bundle import exports_of  # a night without them imports none of it
+
+            for export in exports_of(content, warehouse, pages, kinds):
+                last.write_export(export.key, export.inputs, export.make, draft)
         if copies.adds_one:
             last_exports = target / "runs" / str(copies.carried[0]) / "data" if copies.carried else None
             copy_exports(draft / "data", new_copy / "data", last_exports)
@@ -56,7 +75,15 @@ def write_site(job: Job, series_cache: SeriesCache, project: ProjectState, runne
         separate_live_files(reports)
     if runner:
         record_content_hash(warehouse, run, shows)
-    return target / "index.html"
+    return note
+
+
+def _write_note(job: Job, note: Note, renderer: Renderer, folders: Sequence[Path]) -> None:
+    """With `report.url` its links work in a copy that is forwarded too."""
+    url = job.config.report.url
+    html = as_page(note, renderer, lambda place: page_address(url, place) if url else place)
+    for folder in folders:
+        (folder / outputs.NOTE).write_bytes(html.encode())
 
 
 def write_single_file(job: Job, series_cache: SeriesCache, project: ProjectState) -> Path:
@@ -67,7 +94,7 @@ def write_single_file(job: Job, series_cache: SeriesCache, project: ProjectState
 
 
 def single_file(job: Job, series_cache: SeriesCache, project: ProjectState) -> str:
-    content, renderer = load_content(series_cache, project), _renderer(job)
+    content, renderer = load_content(series_cache, project), renderer_of(job)
     common = {"report": content, "links": Links(single_file=True)}
     pages = [*result_pages(content, series_cache), runs_page(series_cache.warehouse, project.run, {}, 1)]
     sections = {page.anchor: renderer.render(page.template, **common, **page.prepare()) for page in pages}
@@ -75,17 +102,3 @@ def single_file(job: Job, series_cache: SeriesCache, project: ProjectState) -> s
     folded = {page.anchor: page.title for page in pages if page.member}
     layout = {"title": "Overview", "kind": "index", "sections": sections, "folded": folded, "inline": inline_assets()}
     return renderer.render("layout.html", **common, **layout)
-
-
-def _render(page: Page, draft: Path, renderer: Renderer | None = None, content: Content | None = None) -> Markup:
-    """Write its exports, and give its body. comove's own template of a relation needs no more than the page."""
-    context = page.prepare()
-    if page.export:
-        (draft / page.exports).mkdir(parents=True, exist_ok=True)
-        page.export(context, draft / page.exports)
-    return (renderer or builtin_renderer()).render(page.template, report=content, links=page.links(), **context)
-
-
-def _renderer(job: Job) -> Renderer:
-    templates = job.config.report.templates
-    return Renderer(job.folder / templates) if templates else builtin_renderer()

@@ -23,8 +23,24 @@ class Number:
     text: str
     value: float | None
 
+    def __str__(self) -> str:
+        return self.text
 
-Row = Sequence[str | Number]
+
+@dataclass(frozen=True)
+class Banded:
+    """A forecast with its 90% band, in one cell. A CSV has the text, and the figures in columns at its end."""
+
+    text: str
+    mean: float | None
+    lower: float | None
+    upper: float | None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Row = Sequence[str | Number | Banded]
 
 
 @dataclass(frozen=True)
@@ -39,7 +55,7 @@ class Table:
 
     @property
     def numeric(self) -> list[bool]:
-        return [any(isinstance(row[at], Number) for row in self.rows) for at in range(len(self.header))]
+        return [any(not isinstance(row[at], str) for row in self.rows) for at in range(len(self.header))]
 
 
 def figure(value: float | None, digits: int = 4, *, signed: bool = False) -> Number:

@@ -22,7 +22,7 @@ from comove.config.job import Job
 from comove.records.outcome import Outcome
 from comove.records.results import Run, RunStatus, SeriesState
 from comove.reports.copies import last_run_number
-from comove.reports.overview.digest import digest
+from comove.reports.note.page import Note
 from comove.reports.site import single_file
 from comove.screening.inputs import COARSER
 from comove.sources.fred.client import fred_client
@@ -33,7 +33,7 @@ from comove.tasks.describe import describe_series
 from comove.tasks.evaluation.base import Context
 from comove.tasks.evaluation.loop import Evaluated, evaluate, record
 from comove.tasks.ingest import ingest
-from comove.tasks.notify import notify
+from comove.tasks.notify import note_to_send, notify
 from comove.tasks.preflight import require_room_for_run
 from comove.tasks.publish import publish
 from comove.tasks.releases import add_release_dates
@@ -115,7 +115,7 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
     with exclusive(job):
         try:
             with _writing(job) as warehouse, _recording(job, warehouse, "run") as run:
-                outcome, project = _stages(job, warehouse, run, runner, api_key)
+                outcome, project, note = _stages(job, warehouse, run, runner, api_key)
                 dead = _interrupted_before(warehouse, run)
         except Exception as error:
             if not job.as_of and not isinstance(error, UsageError):
@@ -123,9 +123,9 @@ def run_pipeline(job: Job, runner: Runner | None = None, api_key: str | None = N
             raise
         if not job.as_of:
             problems = project.problems | dead | outputs.displaced_pages(job.out)
+            news = note_to_send(job, outcome, note)
             runner.run(
-                "notify",
-                partial(notify, job, project.results.values(), problems, digest(outcome), project.groups.values()),
+                "notify", partial(notify, job, project.results.values(), problems, news, project.groups.values())
             )
     # A run of some relations must not hide that the schedule has stopped.
     if not (outcome.problems or job.as_of or not job.is_whole):
@@ -198,7 +198,7 @@ def _keep_sample_apart(job: Job, warehouse: Warehouse) -> None:
 
 def _stages(
     job: Job, warehouse: Warehouse, run: Run, runner: Runner, api_key: str | None
-) -> tuple[Outcome, ProjectState]:
+) -> tuple[Outcome, ProjectState, Note]:
     series_cache = SeriesCache(warehouse, job.as_of, job.inverted_ids)
     if runner.workers and not runner.distributed and (job.force or not runs.last_published(warehouse)):
         runner.workers.start(len(job.relations) + len(job.groups) - 1)  # they import while the series load
@@ -214,13 +214,13 @@ def _stages(
     outcome = Outcome(evaluated.relations, states, screens, report, evaluated.groups)
     status: RunStatus = "partial" if outcome.problems else "completed"
     project = ProjectState.load(warehouse, run.model_copy(update={"status": status}), evaluated.relations)
-    runner.run("publish", partial(publish, job, series_cache, project, runner))
+    note = runner.run("publish", partial(publish, job, series_cache, project, runner))
     # Finished only once published: until then the next run compares with what the user last saw.
     with transaction(warehouse):
         runs.finish_run(warehouse, run, status)
         if not job.as_of:
             promote(warehouse, project.results.values())
-    return outcome, project
+    return outcome, project, note
 
 
 def _test_and_record(

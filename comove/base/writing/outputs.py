@@ -28,14 +28,18 @@ RESULTS = "results.json"
 ALERTS = "alerts.json"
 REPORTS = "reports"
 SINGLE_FILE = "report.html"
+NOTE = "note.html"
+EXPORT = "export"
 SCREEN = "screen"
 PAGE_NOTES = ".comove-pages.json"
 
 ASSETS = {"assets/style.css", "assets/charts.js", "assets/plotly.min.js"}
 REPORT_FILE = re.compile(
-    r"(runs/\d+/)?((index|all-series|quality|runs|(relations|series|screens)/[\w-]+)\.html"
-    r"|data/(index|relations/[\w-]+)(/[^/]+\.(csv|tex|parquet))?)"
+    r"(runs/\d+/)?((index|all-series|note|quality|runs|(relations|series|screens)/[\w-]+)\.html"
+    r"|data/(index|(relations|series|screens)/[\w-]+)(/[^/]+\.(csv|tex|parquet))?)"
 )
+# Release 1.0 had none of these, so a file of such a name is comove's only if a page links to it.
+LATER_FILE = re.compile(r"(all-series\.html|note\.html|chart-[^/]+\.csv)$")
 # Windows takes these for devices, in any letter case and with any extension.
 DEVICE_NAME = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]", re.IGNORECASE)
 SCREEN_HEADER = b"y,x,stat,pvalue,qvalue,lags,nobs,note\n"
@@ -123,8 +127,7 @@ def _pages_predating_ledger(folder: Path, rewritten: Collection[str]) -> set[str
     """The files that the old pages link to, and those that every report has."""
     if not _has_assets(folder):
         return set()
-    # Earlier releases had no page of all series, so a file of that name is comove's only if a page links to it.
-    known = {"index.html", *(name for name in rewritten if not name.endswith("all-series.html"))}
+    known = {"index.html", *(name for name in rewritten if not LATER_FILE.search(name))}
     waiting = list(known)
     while waiting:
         linked = set(_links(folder, waiting.pop())) - known

@@ -8,7 +8,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,17 +22,18 @@ from comove.base.writing.atomic import draft_of, finish_swap, naming_open_files,
 logger = logging.getLogger(__name__)
 
 LEDGER_NAME = ".comove-files.json"
+DIGEST_LENGTH = 32
 
 
 class ClashError(UsageError):
     """Something of the user's lies where comove would write."""
 
-    def __init__(self, paths: Iterable[Path]) -> None:
+    def __init__(self, paths: Iterable[Path], option: str = "--out") -> None:
         *others, last = map(str, paths)
         named, it = (f"{', '.join(others)} and {last}", "them") if others else (last, "it")
         super().__init__(
             f"comove would replace {named}, but did not write {it} as found. "
-            f"Move or rename {it}, or choose another folder with --out."
+            f"Move or rename {it}, or choose another folder with {option}."
         )
 
 
@@ -75,7 +76,7 @@ def digest(path: Path) -> str:
     with naming_open_files(path), path.open("rb", buffering=0) as stream:
         while block := stream.read(2**16):
             hashed.update(block)
-    return hashed.hexdigest()[:32]
+    return hashed.hexdigest()[:DIGEST_LENGTH]
 
 
 def may_replace(path: Path, predates_ledger: Callable[[Path], bool]) -> bool:
@@ -101,6 +102,34 @@ def replacing_comoves_file(target: Path, predates_ledger: Callable[[Path], bool]
         ledger = Ledger.read(target.parent)
         ledger.files[target.name] = [digest(path) for path in (draft, target) if path.exists()]
         ledger.write()
+
+
+def write_changed_files(folder: Path, files: Mapping[str, bytes], option: str) -> dict[str, bool]:
+    """Write files into a folder that may hold others, and tell whether each had to be written.
+
+    If any of the user's is in the way, nothing is written. `option` is the flag that names the folder.
+    """
+    ledger = Ledger.read(folder)
+    found = {name: digest(folder / name) for name in files if os.path.lexists(folder / name)}
+    parents = {parent for name in files for parent in (folder / name).parents}
+    clashes = sorted(parent for parent in parents if os.path.lexists(parent) and not parent.is_dir())
+    if clashes := clashes + [folder / name for name in found if found[name] not in ledger.files.get(name, ())]:
+        raise ClashError(clashes, option)
+    changed = {name: new for name, content in files.items() if (new := _digest_of(content)) != found.get(name)}
+    if changed:
+        folder.mkdir(parents=True, exist_ok=True)
+        # Both hashes, so that each file is known wherever a crash falls.
+        ledger.files |= {name: [new, found[name]] if name in found else [new] for name, new in changed.items()}
+        ledger.write()
+    for name in changed:
+        (folder / name).parent.mkdir(exist_ok=True)
+        with replacing_file(folder / name) as draft:
+            draft.write_bytes(files[name])
+    return {name: name in changed for name in files}
+
+
+def _digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:DIGEST_LENGTH]
 
 
 def lock_at(path: Path) -> FileLock:

@@ -27,12 +27,10 @@
     }
     for (const axis of [layout.xaxis, layout.yaxis]) {
       Object.assign(axis, { gridcolor: colour("rule"), linecolor: colour("rule"), zerolinecolor: colour("muted") });
-      Object.assign(axis, { zeroline: axis.zeroline ?? false, automargin: true });
+      Object.assign(axis, { zeroline: axis.zeroline ?? false, automargin: true, exponentformat: "none" });
       axis.title.standoff = 8;
     }
     layout.xaxis.showgrid = false;
-    layout.yaxis.hoverformat = layout.yaxis.hoverformat ?? ".4~g";
-    layout.yaxis.exponentformat = "none";
     Object.assign(layout, {
       width: printing ? PRINT_WIDTH[figure.matches(":only-child") ? "alone" : "paired"] : undefined,
       paper_bgcolor: colour("paper"),
@@ -40,7 +38,7 @@
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
       margin: { l: 10, r: 10, t: 26, b: 10 },
       hovermode: data[0].type === "heatmap" || data[0].orientation === "h" ? "closest" : "x unified",
-      hoverlabel: { bgcolor: colour("wash"), font: { color: colour("ink") } },
+      hoverlabel: { bgcolor: colour("wash"), font: { color: colour("ink") }, namelength: -1 },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
       modebar: { bgcolor: "transparent", color: colour("muted"), activecolor: colour("ink") },
       // On a touch screen a drag should scroll the page, until zoom is picked from the toolbar.

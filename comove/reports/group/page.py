@@ -1,6 +1,7 @@
 """Everything that a group's page shows."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from comove.base.periods import period_span, when
 from comove.records.groups import GroupResult
 from comove.records.results import SeriesState
 from comove.records.units import Unit, example_of
-from comove.reports.charts import Chart, chart, days, numbers, plain, time_chart
+from comove.reports.charts import Chart, chart, date_axis, days, gap_axis, numbers, plain, time_chart
 from comove.reports.direction import move_of
 from comove.reports.group import slopes, words
 from comove.reports.group.readings import Readings, readings_of
@@ -27,8 +28,9 @@ MANY_MEMBERS = 30
 
 @dataclass(frozen=True)
 class GroupPage:
-    """The content of a group's page. `gaps` is for export only: a row a period, in the variable's own units.
+    """The content of a group's page.
 
+    `gaps` is for export only: a row a period, in the variable's own units and then in the page's.
     `formula` is the combination behind all members' gaps, and `equation` is how the page writes it, with the
     `gap_words` that complete it. `followed` has the paragraphs on the pooled record.
     """
@@ -70,12 +72,11 @@ def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
     unit, relation, leading = readings.unit, example_of(group), readings_table(readings, config)
     dates = np.array([period_span(label)[0] for label in analysis.periods], "datetime64[D]")
     shared = {"Shared part": unit.convert(np.array(analysis.shared.history))}
+    x, caption = date_axis(config.frequency), f"The part that the gaps share, to {analysis.periods[-1]}"
     charts = {
         "ranked": _ranked(readings),
-        "history": _history(analysis, readings, days(dates)),
-        "shared": time_chart(
-            f"The part that the gaps share, to {analysis.periods[-1]}", dates, shared, unit.titled("Gap"), levels=[0]
-        ),
+        "history": _history(analysis, readings, days(dates), x),
+        "shared": time_chart(caption, dates, shared, x, gap_axis(unit), levels=[0]),
     }
     tables = [leading.export, _members(group, analysis, unit), _tests(analysis)]
     tables += [slopes.slopes_table(config, analysis)] if analysis.slopes else []
@@ -90,7 +91,7 @@ def group_page(group: GroupResult, project: ProjectState) -> GroupPage:
         slopes=slopes.slopes_in_words(config, analysis),
         charts=charts,
         tables={table.key: table for table in tables},
-        gaps=_gaps(analysis),
+        gaps=_gaps(analysis, unit),
         readings=leading,
         has_many_members=len(leading.rows) > MANY_MEMBERS,
         equation=equation,
@@ -106,15 +107,15 @@ def _ranked(readings: Readings) -> Chart:
     values = unit.convert(np.array([reading.gap.value for reading in readings.ranked]))
     bars = [
         {"type": "bar", "orientation": "h", "y": names, "x": numbers(np.where(side, values, np.nan)), "tone": tone}
-        | {"hovertemplate": "%{y}: %{x:+.3~g}<extra></extra>", "width": 0.72, "offset": -0.36}
+        | {"name": "Gap", "hovertemplate": "%{y}: %{x}<extra></extra>", "width": 0.72, "offset": -0.36}
         for tone, side in ((1, values >= 0), (0, values < 0))
     ]
-    x = {"title": unit.titled("Gap"), "zeroline": True}
+    x = gap_axis(unit) | {"zeroline": True}
     y = {"title": "", "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
     return chart(f"Each member's gap {when(period)}", bars, x, y, legend=False)
 
 
-def _history(analysis: GroupAnalysis, readings: Readings, dates: list[str]) -> Chart:
+def _history(analysis: GroupAnalysis, readings: Readings, dates: list[str], x: dict[str, Any]) -> Chart:
     unit, names = readings.unit, [reading.name for reading in readings.ranked]
     gaps = unit.convert(np.array([analysis.members[name].history for name in names], float))
     reach = float(np.nanquantile(np.abs(gaps), 0.98))
@@ -128,11 +129,11 @@ def _history(analysis: GroupAnalysis, readings: Readings, dates: list[str]) -> C
         "ygap": 1,
         "colorscale": [[0, "#1f5fa8"], [0.5, "#f4f4f2"], [1, "#c9600f"]],
         "colorbar": {"title": {"text": plain(unit.titled("Gap")), "side": "right"}, "thickness": 12},
-        "hovertemplate": "%{y}, %{x}: %{z:+.3~g}<extra></extra>",
+        "hovertemplate": "%{y}, %{x}: %{z}<extra></extra>",
         "hoverongaps": False,
     }
     y = {"title": "", "type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1}
-    return chart("Gaps by member and date. Orange is above zero.", [trace], {"title": "Date", "type": "date"}, y)
+    return chart("Gaps by member and date. Orange is above zero.", [trace], x, y, unit=unit.of_difference)
 
 
 def _members(group: GroupResult, analysis: GroupAnalysis, unit: Unit) -> Table:
@@ -192,10 +193,11 @@ def _tests(analysis: GroupAnalysis) -> Table:
     return Table("tests", "Tests", ("Test of", "Statistic", "p-value", "Read at"), rows, note)
 
 
-def _gaps(analysis: GroupAnalysis) -> Table:
-    tested = analysis.tested
+def _gaps(analysis: GroupAnalysis, unit: Unit) -> Table:
+    names = ["shared", *analysis.tested]
+    gaps = np.array([analysis.shared.history, *(member.history for member in analysis.tested.values())], float).T
     rows: list[Row] = [
-        (period, Number("", shared), *(Number("", member.history[at]) for member in tested.values()))
-        for at, (period, shared) in enumerate(zip(analysis.periods, analysis.shared.history, strict=True))
+        (period, *(Number("", value) for value in numbers(values)))
+        for period, values in zip(analysis.periods, np.hstack([gaps, unit.convert(gaps)]), strict=True)
     ]
-    return Table("gaps", "Gaps", ("period", "shared", *tested), rows)
+    return Table("gaps", "Gaps", ("period", *names, *map(unit.headed, names)), rows)

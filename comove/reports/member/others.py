@@ -8,7 +8,7 @@ import pandas as pd
 from comove.base.periods import period_span, when
 from comove.records.groups import MemberResult
 from comove.records.units import Unit
-from comove.reports.charts import chart, rule
+from comove.reports.charts import chart, gap_axis, rule
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
 from comove.stats.groups.results import GroupAnalysis
@@ -65,7 +65,7 @@ def others_section(
     gap, others = (unit.convert(compared[column].to_numpy()) for column in ("gap", "others"))
     traces = [timeline.path(gap, result.member), timeline.path(others, "The others' average", 1, "dash")]
     caption = f"The average is by votes. Above zero is {sides[0]}."
-    drawn = chart(caption, traces, timeline.axis, {"title": unit.titled("Gap")}, [*timeline.marks, rule(0, "solid")])
+    drawn = chart(caption, traces, timeline.axis, gap_axis(unit), [*timeline.marks, rule(0, "solid")])
     return Section(words={"others": _comparison(result, compared, timeline, unit, sides)}, charts={"others": [drawn]})
 
 

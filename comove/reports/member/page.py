@@ -23,7 +23,7 @@ from comove.reports.words.opening import valued_gap
 
 @dataclass
 class MemberPage(Section):
-    """`group_caveats` are those that do not name it. `gap_history` is for export, in the chart's units."""
+    """`group_caveats` are those that do not name it."""
 
     result: MemberResult
     series: list[SeriesState]
@@ -35,7 +35,6 @@ class MemberPage(Section):
     group_caveats: list[str]
     notes: list[str]
     fair_history: pd.DataFrame | None
-    gap_history: pd.DataFrame
     # Its exports have a folder to themselves.
     prefix = ""
 
@@ -53,10 +52,6 @@ def member_page(inputs: MemberInputs, gaps: MemberGaps, fair_history: pd.DataFra
     compared = gaps.against_others(result.member)
     timeline = Timeline(pd.DatetimeIndex(compared.index), relation)
     caveats, group_caveats = words.caveats(inputs, analysis)
-    exported = {
-        unit.titled(title): unit.convert(compared[column].to_numpy())
-        for column, title in (("gap", "Gap"), ("others", "The others' average"))
-    }
     page = MemberPage(
         result=result,
         series=inputs.series,
@@ -68,7 +63,6 @@ def member_page(inputs: MemberInputs, gaps: MemberGaps, fair_history: pd.DataFra
         group_caveats=group_caveats,
         notes=inputs.notes,
         fair_history=fair_history,
-        gap_history=pd.DataFrame(exported, compared.index),
         words={"formula": linear_combination(member.beta), "news": words.news(result)},
     )
     page.include(others_section(result, compared, timeline, unit, inputs.sides))

@@ -1,6 +1,6 @@
 """The quoted series if its gap closed at the group's speed, beside the record of the group's past gaps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -9,7 +9,7 @@ from comove.base.formatting import counted, listed
 from comove.base.periods import MONTHS, PERIOD_NOUNS, period_span
 from comove.records.groups import MemberResult
 from comove.records.units import capitalised
-from comove.reports.charts import Chart, chart, days, line
+from comove.reports.charts import Chart, chart, days, line, point
 from comove.reports.group.words import speed_in_words
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
@@ -58,19 +58,22 @@ def _illustration(path: Mapping[int, float], valued: ValuedGap, per_year: int | 
     )
 
 
+def dates_ahead(valued: ValuedGap, timeline: Timeline, counts: Iterable[int]) -> list[pd.Timestamp]:
+    """The dates so many periods after the reading."""
+    today, months = pd.Timestamp(period_span(valued.reading.period)[0]), MONTHS.get(valued.relation.frequency)
+    return [today + (pd.DateOffset(months=months * count) if months else count * timeline.step) for count in counts]
+
+
 def _chart(path: Mapping[int, float], valued: ValuedGap, fair_history: pd.DataFrame, timeline: Timeline) -> Chart:
     reading, noun = valued.reading, capitalised(valued.level_noun)
     recent = fair_history[-max(FEWEST_BEFORE, LENGTHS_BEFORE * max(path)) :].ffill().bfill()
-    today, months = pd.Timestamp(period_span(reading.period)[0]), MONTHS.get(valued.relation.frequency)
-    ahead = days(
-        [today + (pd.DateOffset(months=months * count) if months else count * timeline.step) for count in (0, *path)]
-    )
+    ahead = days(dates_ahead(valued, timeline, (0, *path)))
     traces = [
         timeline.path(recent["level"].to_numpy(), noun, 2, "dash"),
         line(ahead, [reading.level] * len(ahead), f"{noun}, held", 2, "dash") | {"showlegend": False},
         timeline.path(recent["actual"].to_numpy(), "Actual"),
         line(ahead, [reading.actual, *path.values()], "Illustration", 1, "dot"),
-        line(ahead[:1], [reading.actual], "Latest", mode="markers") | {"marker": {"size": 8}, "showlegend": False},
+        point(reading.period, reading.actual, "Latest", 8) | {"showlegend": False},
     ]
     y = {"title": valued.quoted_axis, "hoverformat": f",.{reading.decimals}f"}
     return chart(f"An illustration: {valued.quoted_name} at the group's speed.", traces, timeline.axis, y)

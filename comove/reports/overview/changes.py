@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from comove.base.formatting import abridged, counted, fixed, listed, verdict_words
+from comove.records.changes import GapChange
 from comove.records.groups import GroupResult
-from comove.records.results import RelationResult
+from comove.records.results import GapResult, RelationResult
 from comove.reports.group.words import group_headline
 from comove.reports.words.narrative import has_changed, has_news, verdict_changed
 
@@ -93,17 +94,19 @@ def _sentences(result: RelationResult) -> Iterator[str]:
         yield f"The software changed: {listed(change.software)}."
 
 
-def _size(result: RelationResult) -> tuple[bool, float, float]:
-    """How large a change is. Gaps have different units, so their moves are compared in standard deviations.
+def news_move(result: GapResult) -> GapChange | None:
+    """The move that its news tells of. A reading of an earlier period than the last run's is no move."""
+    if move := result.change.reading_news:
+        return None if move.goes_back else move
+    return None if result.ends_earlier else result.change.gap
 
-    A sample that ends earlier shows another period's gap, which is no move.
-    """
-    move, pvalue, shown = result.change.reading_news, result.change.pvalue, result.analysis and result.analysis.shown
-    gap = move or result.change.gap
-    is_earlier = move.goes_back if move else result.ends_earlier
-    scale = shown.gap.standard_deviations / shown.gap.value if shown and shown.gap.value else 0.0
-    return (
-        is_major(result),
-        abs(scale * (gap.after - gap.before)) if gap and not is_earlier else 0.0,
-        abs(pvalue.after - pvalue.before) if pvalue else 0.0,
-    )
+
+def deviations_moved(result: GapResult) -> float:
+    """Gaps have different units, so their moves are compared in standard deviations."""
+    move, gap = news_move(result), result.shown_gap or (result.shown and result.shown.gap)
+    return abs((move.after - move.before) * gap.standard_deviations / gap.value) if move and gap and gap.value else 0.0
+
+
+def _size(result: RelationResult) -> tuple[bool, float, float]:
+    pvalue = result.change.pvalue
+    return is_major(result), deviations_moved(result), abs(pvalue.after - pvalue.before) if pvalue else 0.0

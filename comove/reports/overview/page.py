@@ -99,6 +99,11 @@ class Overview:
     software: list[str]
     quiet: str
 
+    @property
+    def tested(self) -> list[RelationResult | GroupResult]:
+        """The result behind each row of `table`."""
+        return [*(row.result for row in self.rows), *(row.result for row in self.groups)]
+
 
 def overview(project: ProjectState, tested: Mapping[str, pd.DataFrame | None]) -> Overview:
     results = parts_of(project.results.values())

@@ -49,9 +49,15 @@ def news_section(result: GapResult, units: Mapping[str, Unit]) -> Section:
             )
         header = ("Source", "Effect" if unit.is_bare else capitalised(unit.of_points))
         section.add_tables(Table("news", _title(gap), header, rows, note.strip()))
-        bars = {"type": "bar", "orientation": "h", "y": list(map(plain, parts)), "x": numbers([*parts.values()])}
+        bars = {
+            "type": "bar",
+            "orientation": "h",
+            "name": "Effect on the gap",
+            "y": list(map(plain, parts)),
+            "x": numbers([*parts.values()]),
+        }
         y = {"title": "Source", "type": "category", "autorange": "reversed", "showgrid": False}
-        x = {"title": unit.titled("Effect on the gap", in_points=True), "zeroline": True}
+        x = {"title": unit.titled("Effect on the gap", in_points=True), "unit": unit.of_points, "zeroline": True}
         section.charts["news"] = [chart("The parts of the gap's change", [bars | {"tone": 0}], x, y)]
     return section
 

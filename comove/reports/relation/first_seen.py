@@ -8,7 +8,7 @@ import pandas as pd
 
 from comove.base.formatting import number
 from comove.records.results import Headline
-from comove.reports.charts import chart, days, line, rule
+from comove.reports.charts import chart, days, gap_axis, line, rule
 from comove.reports.equilibrium import lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -54,7 +54,7 @@ def first_seen_section(subject: Subject, replays: Mapping[date, Headline]) -> Se
         timeline.path(unit.convert(history[rows[0] :]), "Today's estimate"),
         line(days(pd.DatetimeIndex(timeline.dates[rows])), then, "As first seen", 1, mode="markers"),
     ]
-    y, caption = {"title": unit.titled("Gap")}, "The gap as first seen, and as it is estimated today"
+    y, caption = gap_axis(unit), "The gap as first seen, and as it is estimated today"
     section.charts["first_seen"] = [chart(caption, traces, timeline.axis, y, [rule(0, "solid")])]
     cells = [
         (timeline.label(row), figure(first, 3), figure(today, 3))

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from comove.base.formatting import equation, fixed
-from comove.base.periods import period_span, when
+from comove.base.periods import when
 from comove.records.units import Unit
-from comove.reports.charts import Chart, chart, days, line, rule
+from comove.reports.charts import Chart, chart, days, gap_axis, point, rule, without_hover
 from comove.reports.equilibrium import gap_history, is_established, lead_of, own_relations
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
@@ -122,7 +122,7 @@ def _gap_chart(
         caption,
         traces,
         x,
-        {"title": unit.titled("Gap")},
+        gap_axis(unit),
         shapes,
         cropped="range" in x,
         legend=not subject.result.shows_rotation,
@@ -142,10 +142,10 @@ def _today(subject: Subject, variable: str, gap: Gap) -> tuple[str, float]:
 
 
 def _latest_point(subject: Subject, period: str, value: float, unit: Unit) -> dict[str, Any]:
-    is_on_the_line = period == subject.timeline.label(-1)
-    day = days(subject.timeline.dates[-1:]) if is_on_the_line else [period_span(period)[0].isoformat()]
-    point = line(day, unit.convert(np.array([value])), "Latest", mode="markers")
-    return point | {"showlegend": False, "marker": {"size": 7}} | ({"hoverinfo": "skip"} if is_on_the_line else {})
+    latest = point(period, float(unit.convert(np.array(value))), "Latest", 7) | {"showlegend": False}
+    if period != subject.timeline.label(-1):
+        return latest
+    return without_hover(latest) | {"x": days(subject.timeline.dates[-1:])}
 
 
 def theory_chart(subject: Subject) -> tuple[str, Chart] | None:
@@ -190,7 +190,7 @@ def _residual_chart(subject: Subject, residual: Array) -> tuple[str, Chart]:
 
 def _distance_chart(subject: Subject, caption: str, variable: str, values: Array, name: str, *points: dict) -> Chart:
     unit, timeline = subject.units[variable], subject.timeline
-    y, shapes = {"title": unit.titled("Gap" if points else name)}, [*timeline.marks, rule(0, "solid")]
+    y, shapes = gap_axis(unit, "Gap" if points else name), [*timeline.marks, rule(0, "solid")]
     return chart(
         caption,
         [timeline.path(unit.convert(values), name), *points],

@@ -38,6 +38,8 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
     x: dict[str, Any] = {"title": axis}
     if isinstance(places[0], int):
         x |= {"tickformat": "d", "dtick": 1 + len(places) // 8}
+    else:
+        x["hoverformat"] = "%Y-%m-%d"
     pvalues = lines(
         places, {"p-value": [np.nan if row.pvalue is None else row.pvalue for row in rows]}, "lines+markers"
     )
@@ -48,6 +50,8 @@ def _charts(entries: Mapping[Any, Headline], axis: str, subject: str) -> list[Ch
     ticks = [0.001, 0.01, 0.05, 0.2, 1]
     y = {
         "title": "p-value, log scale",
+        "unit": "p-value",
+        "hoverformat": ".3f",
         "type": "log",
         "range": [-3.2, 0.1],
         "tickvals": ticks,

@@ -1,11 +1,13 @@
 """The tables of a relation's model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from comove.base.formatting import fixed
+from comove.records.units import Unit, capitalised
 from comove.reports.tables import CASE_WORDS, TEST_HEADER, Number, Row, Table, count, figure, test_row
 from comove.stats.model.results import Model, Record, ShownForecast
 
@@ -127,10 +129,12 @@ def _responses(model: Model) -> Table:
     return Table("responses", "Generalised responses to one standard deviation", header, rows)
 
 
-def components(model: Model, dates: pd.Index) -> pd.DataFrame:
-    """The gaps, the common trends, and each variable's two parts."""
+def components(model: Model, dates: pd.Index, gap_units: Sequence[Unit]) -> pd.DataFrame:
+    """The gaps, the common trends and each variable's two parts, in their own units. Then the gaps in the page's."""
     columns = dict(zip(gap_names(model), (relation.history for relation in model.relations), strict=True))
     columns |= {f"common trend {at}": trend.history for at, trend in enumerate(model.common_trends, start=1)}
     for part in ("permanent", "transitory"):
         columns |= {f"{part} {name}": path for name, path in getattr(model, part).items()}
+    for name, relation, unit in zip(gap_names(model), model.relations, gap_units, strict=True):
+        columns[unit.headed(capitalised(name))] = unit.convert(np.array(relation.history)).tolist()
     return pd.DataFrame(columns, index=dates)

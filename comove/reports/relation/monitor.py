@@ -4,7 +4,7 @@ import numpy as np
 
 from comove.base.periods import period_span
 from comove.records.estimates import ESTIMATOR_WORDS, estimator_of
-from comove.reports.charts import Chart, chart, line, rows_drawn, rule
+from comove.reports.charts import Chart, chart, gap_axis, line, rule
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.words.monitor import monitor_label, monitor_sentence
@@ -22,14 +22,8 @@ def monitor_section(subject: Subject) -> Section:
     if not monitor.detector:
         return section
     detector, dates = np.array(monitor.detector), [period_span(period)[0].isoformat() for period in monitor.periods]
-    rows = rows_drawn(detector)
     traces = [
-        line(
-            [dates[row] for row in rows],
-            detector[rows],
-            "Detector",
-            mode="lines" if len(rows) > 12 else "lines+markers",
-        ),
+        line(dates, detector, "Detector", mode="lines" if len(dates) > 12 else "lines+markers"),
         # To the horizon's end, so that the chart shows how much of it is left.
         line([dates[0], period_span(monitor.until)[1].isoformat()], [1, 1], "Boundary", 1, "dash"),
     ]
@@ -41,7 +35,7 @@ def monitor_section(subject: Subject) -> Section:
         f"The detector weighs the gaps from the relation as it stood before {monitor.start}. "
         "A stable relation crosses the boundary about one time in twenty, over the whole horizon."
     )
-    y = {"title": "Detector, boundary = 1", "rangemode": "tozero"}
+    y = {"title": "Detector, boundary = 1", "unit": "share of the boundary", "rangemode": "tozero"}
     section.charts["monitor"] = [chart(caption, traces, subject.timeline.axis, y, [rule(0, "solid")])]
     section.charts["monitor"] += [_gaps(subject, monitor)] if monitor.gaps else []
     return section
@@ -62,4 +56,4 @@ def _gaps(subject: Subject, monitor: Monitor) -> Chart:
     caption = f"The gap since {monitor.start}. New estimates can absorb a break; those from before it cannot."
     if len(paths) > 1 and (estimator := estimator_of(subject.result)):
         caption += f" The earlier slopes are by OLS, and today's {ESTIMATOR_WORDS[estimator]}."
-    return chart(caption, traces, timeline.axis, {"title": unit.titled("Gap")}, [rule(0, "solid")])
+    return chart(caption, traces, timeline.axis, gap_axis(unit), [rule(0, "solid")])

@@ -19,7 +19,7 @@ from comove.reports.relation.first_seen import first_seen_section
 from comove.reports.relation.forecasts.outlook import outlook_section
 from comove.reports.relation.forecasts.quoted_path import quoted_path_section
 from comove.reports.relation.forecasts.scenarios import scenarios_section
-from comove.reports.relation.gap import gap_section
+from comove.reports.relation.gap import gap_section, gap_unit
 from comove.reports.relation.history import history_section
 from comove.reports.relation.model_tables import components
 from comove.reports.relation.monitor import monitor_section
@@ -171,7 +171,9 @@ def _whole_page(inputs: RelationInputs, data: pd.DataFrame | None) -> RelationPa
         sections = (pass_through_section, outlook_section, scenarios_section, verdict_section, textbook_section)
         page.include(*(section(subject) for section in sections))
         page.words["scenarios_gist"] = abridged([name for name, _ in page.groups.get("scenarios", [])], 3)
-        page.components = components(analysis.model, data.index) if analysis.model else None
+        if model := analysis.model:
+            units = [gap_unit(subject, model, equilibrium) for equilibrium in model.relations]
+            page.components = components(model, data.index, units)
     return page
 
 

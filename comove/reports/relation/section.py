@@ -23,6 +23,12 @@ class Section:
     def add_tables(self, *built: Table) -> None:
         self.tables |= {table.key: table for table in built if table.rows}
 
+    @property
+    def all_charts(self) -> dict[str, list[Chart]]:
+        """Its `charts`, and those of its `groups` by the row's number."""
+        rows = {f"{key}-{at}": row for key, rows in self.groups.items() for at, (_, row) in enumerate(rows, start=1)}
+        return self.charts | rows
+
     def include(self, *others: "Section") -> None:
         for other in others:
             self.words |= other.words

@@ -11,13 +11,12 @@ import pandas as pd
 
 from comove.base.periods import period_label, period_span
 from comove.config.schema import Relation
-from comove.reports.charts import band, days, line, rows_drawn, upright
+from comove.reports.charts import band, date_axis, days, line, upright
 from comove.stats.calendar import Calendar
 from comove.stats.errors import InfeasibleTestError
 from comove.stats.model.results import Forecast
 from comove.stats.types import Array
 
-DATE_FORMATS = {"annual": "%Y", "quarterly": "%YQ%q", "monthly": "%Y-%m"}
 # US recessions: the months of each peak and trough, as dated by the National Bureau of Economic Research.
 RECESSIONS = (
     *(("1857-06", "1858-12"), ("1860-10", "1861-06"), ("1865-04", "1867-12"), ("1869-06", "1870-12")),
@@ -39,7 +38,11 @@ class Timeline:
 
     @property
     def axis(self) -> dict[str, Any]:
-        return {"title": "Date", "type": "date", "hoverformat": DATE_FORMATS.get(self.relation.frequency, "%Y-%m-%d")}
+        return date_axis(self.relation.frequency)
+
+    @cached_property
+    def _days(self) -> list[str]:
+        return days(self.dates)
 
     @property
     def step(self) -> pd.Timedelta:
@@ -50,8 +53,7 @@ class Timeline:
 
     def path(self, values: Array, name: str, tone: int = 0, dash: str = "solid") -> dict[str, Any]:
         """A line that ends with the sample."""
-        rows = rows_drawn(values)
-        return line(days(self.dates[-len(values) :][rows]), values[rows], name, tone, dash)
+        return line(self._days[-len(values) :], values, name, tone, dash)
 
     def ahead(self, periods: Sequence[str]) -> list[str]:
         """The last date and those forecast. Dates that keep to no frequency have only "+1" and so on for labels."""

@@ -8,7 +8,7 @@ import pandas as pd
 from comove.base.periods import PERIOD_NOUNS
 from comove.config.schema import Relation
 from comove.records.units import Unit, capitalised
-from comove.reports.charts import Chart, band, chart, line, rule
+from comove.reports.charts import Chart, band, chart, gap_axis, line, rule
 from comove.reports.equilibrium import is_badly_scaled
 from comove.reports.relation.section import Section
 from comove.reports.relation.timeline import Timeline
@@ -64,7 +64,7 @@ def _response(relation: Relation, model: Model, shock: str, name: str, unit: Uni
         f"Response of {relation.label(name)}",
         [*band(after, lower, upper, "90% band"), line(after, mean, "Response")],
         {"title": f"{PERIOD_NOUNS[relation.frequency].capitalize()}s after the shock"},
-        {"title": unit.titled("Response"), "rangemode": "tozero"},
+        gap_axis(unit, "Response") | {"rangemode": "tozero"},
         [rule(0, "solid")],
         legend=False,
     )

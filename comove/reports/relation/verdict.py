@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 from comove.base.formatting import counted, listed, number, p_equals, verdict_words
+from comove.base.periods import PERIOD_NOUNS
 from comove.records.units import capitalised, duration
+from comove.reports.equilibrium import lead_of
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
-from comove.reports.tables import Number, Row, Table, figure, probability
+from comove.reports.tables import Number, Row, Table, count, figure, probability
 from comove.reports.words.narrative import named
+from comove.stats.model.shown import has_one_gap
 from comove.stats.results import Variation
 from comove.stats.summary import Analysis
 
@@ -22,7 +25,7 @@ def verdict_section(subject: Subject) -> Section:
         section.words["sensitivity"] = _firmness(analysis)
         same = sum(variant.verdict == analysis.verdict for variant in analysis.sensitivity)
         section.words["sensitivity_gist"] = f"The same in {same} of {counted(len(analysis.sensitivity), 'variation')}"
-        section.add_tables(_variations(analysis))
+        section.add_tables(_variations(subject))
     if analysis.verdict == "no_evidence" and not analysis.long_run:
         section.words["remedies"] = " ".join(_remedies(subject))
         section.include(_reach(subject))
@@ -46,32 +49,55 @@ def _firmness(analysis: Analysis) -> str:
     return f"The verdict is the same in {tried - len(others)} of the {tried} variations below. It differs {cases}."
 
 
-def _variations(analysis: Analysis) -> Table:
+def _variations(subject: Subject) -> Table:
+    analysis, configured = subject.analysis, _as_configured(subject.analysis)
     lags = f", with {counted(analysis.bootstrap.lags, 'lag')}" if analysis.bootstrap else ""
-    rows: list[Row] = [
-        (
-            f"As configured{lags}",
-            verdict_words(analysis.verdict, analysis.pvalue, analysis.alone),
-            probability(analysis.pvalue),
-            "",
-        )
-    ]
-    rows += [
-        (
-            capitalised(_described(variant)),
-            verdict_words(variant.verdict, variant.pvalue, analysis.alone),
-            probability(variant.pvalue),
-            "Same" if variant.verdict == analysis.verdict else "Differs",
-        )
-        for variant in analysis.sensitivity
-    ]
+    has_half_life = bool(analysis.model and has_one_gap(analysis.model))
+
+    def row(choice: str, variant: Variation, compared: str) -> Row:
+        verdict = verdict_words(variant.verdict, variant.pvalue, analysis.alone)
+        slopes = (figure(variant.slopes.get(name), 3) for name in configured.slopes)
+        half_life = [figure(variant.half_life, 2)] if has_half_life else []
+        return choice, verdict, probability(variant.pvalue), compared, *slopes, *half_life, count(variant.nobs)
+
+    rows = [row(f"As configured{lags}", configured, "")]
+    for variant in analysis.sensitivity:
+        compared = "Same" if variant.verdict == analysis.verdict else "Differs"
+        rows.append(row(capitalised(_described(variant)), variant, compared))
+    header = (
+        *("Choice", "Verdict", "p-value", "Compared"),
+        *(f"Slope on {name}" for name in configured.slopes),
+        *([f"Half-life, {PERIOD_NOUNS[subject.relation.frequency]}s"] if has_half_life else []),
+        "Rows",
+    )
     note = (
         "Each row changes one thing. A shorter sample has less power, and these p-values are coarser than the "
-        "verdict's. Picking the row that suits voids its p-value."
+        f"verdict's. Picking the row that suits voids its p-value. {_of_estimates(analysis)}"
     )
-    return Table(
-        "sensitivity", "The verdict under other choices", ("Choice", "Verdict", "p-value", "Compared"), rows, note
-    )
+    return Table("sensitivity", "The verdict under other choices", header, rows, note.strip())
+
+
+def _as_configured(analysis: Analysis) -> Variation:
+    model, slopes, half_life = analysis.model, {}, None
+    if model and has_one_gap(model) and (lead := lead_of(analysis)):
+        slopes, half_life = lead.slopes, lead.half_life
+    elif not model or model.rank == 1:
+        slopes = {name: analysis.dols.coef[name] for name in analysis.variables[1:]}
+    verdict = {"verdict": analysis.verdict, "pvalue": analysis.pvalue}
+    return Variation(key="none", value="", nobs=analysis.nobs, slopes=slopes, half_life=half_life, **verdict)
+
+
+def _of_estimates(analysis: Analysis) -> str:
+    model = analysis.model
+    if model and has_one_gap(model):
+        given = " The slopes are the theory's." if model.imposed else ""
+        return f"Each row estimates the model again, which assumes a return whatever that row's verdict.{given}"
+    if model and model.rank > 1:
+        return "Several relations have no one set of slopes, and no one half-life."
+    if analysis.alone:
+        return ""
+    doubt = "" if analysis.found else " With no relation found, they may be spurious."
+    return f"The slopes are by DOLS, with {analysis.variables[0]} dependent.{doubt}"
 
 
 def _reach(subject: Subject) -> Section:

@@ -10,7 +10,7 @@ import pandas as pd
 from comove.base.formatting import counted, fixed
 from comove.base.periods import period_span, when
 from comove.records.units import capitalised
-from comove.reports.charts import Chart, band, chart, days, line, rows_drawn
+from comove.reports.charts import Chart, band, chart, days, line, point, without_hover
 from comove.reports.tables import Number, Row, Table
 from comove.reports.valuation.valued import FAIR_VALUE, ValuedGap
 from comove.stats.types import Array
@@ -26,20 +26,17 @@ MARGIN = 0.05
 def fair_value_chart(valued: ValuedGap, history: pd.DataFrame, x: dict[str, Any], marks: Sequence[dict]) -> Chart:
     """`history` has the columns actual, level, lower and upper, by date."""
     reading, noun = valued.reading, valued.level_noun
-    rows = rows_drawn(history["actual"].ffill().bfill().to_numpy())
-    drawn, today = history.iloc[rows], period_span(reading.period)[0].isoformat()
-    dates = days(drawn.index)
-    ranged = drawn.dropna(subset=["lower", "upper"])  # a fill would bridge a missing stretch askew
-    latest = line([today], [reading.actual], "Latest", mode="markers") | {"marker": {"size": 8}}
+    dates, today = days(history.index), period_span(reading.period)[0].isoformat()
+    ranged = history.dropna(subset=["lower", "upper"])  # a fill would bridge a missing stretch askew
+    latest = point(reading.period, reading.actual, "Latest", 8)
     traces = [
         *band(days(ranged.index), ranged["lower"], ranged["upper"], "Usual range", tone=2),
-        line(dates, drawn["level"], capitalised(noun), 2, "dash"),
-        line(dates, drawn["actual"], "Actual"),
-        latest if reading.is_latest else latest | {"showlegend": False, "hoverinfo": "skip"},
+        line(dates, history["level"], capitalised(noun), 2, "dash"),
+        line(dates, history["actual"], "Actual"),
+        latest if reading.is_latest else without_hover(latest) | {"showlegend": False},
     ]
     if reading.is_latest:
-        level = line([today], [reading.level], f"Latest {noun}", 2, mode="markers")
-        traces.append(level | {"marker": {"size": 6}})
+        traces.append(point(reading.period, reading.level, f"Latest {noun}", 6, tone=2))
     values = np.vstack([history[["actual", "lower", "upper"]], [reading.actual, reading.lower, reading.upper]])
     y: dict[str, Any] = {"title": valued.quoted_axis}
     y |= {"hoverformat": f",.{reading.decimals}f", "separatethousands": True}

@@ -1,8 +1,11 @@
 """The share of past gaps that closed, beside chance, as a chart and as a table."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from comove.base.formatting import fixed
+from comove.base.periods import PERIOD_NOUNS
 from comove.config.schema import Relation
 from comove.reports.charts import Chart, chart, line, numbers, rule
 from comove.reports.tables import Number, Row, Table, count, probability
@@ -38,7 +41,9 @@ def _chart(title: str, shares: Record | Mover, followed: Record, relation: Relat
     share = line(horizons, closed, "Closed", mode="lines+markers") | {"marker": {"size": 9}}
     caption = f"{title}, since {followed.start}. Nine times in ten, {wanderers(relation)} stay within the bars."
     x, y = {"title": "Time since the gap", "type": "category"}, {"title": "Percent closed"}
-    return chart(caption, [chance, share], x, y, [rule(0, "solid"), rule(100)])
+    drawn = chart(caption, [chance, share], x, y | {"unit": "percent"}, [rule(0, "solid"), rule(100)])
+    periods = f"{PERIOD_NOUNS[relation.frequency].capitalize()}s since the gap"
+    return replace(drawn, first_column=(periods, followed.horizons))
 
 
 def _part_of(relation: Relation, variable: str) -> str:

@@ -11,6 +11,7 @@ from comove.base.formatting import counted, listed, number, p_equals
 from comove.base.periods import PERIOD_NOUNS, when
 from comove.records.results import RelationResult
 from comove.records.units import Unit
+from comove.reports.tables import Banded, Row, figure
 from comove.reports.words.narrative import named
 from comove.reports.words.quoted_path import (
     condition,
@@ -28,7 +29,7 @@ from comove.stats.types import Array
 
 NO_CAUSE = "A scenario shows what has usually come with such a path, not what a policy that set it would cause."
 MOST_STRETCHES = 4
-WITHHELD = "withheld"
+WITHHELD = Banded("withheld", None, None, None)
 NO_RECORD = "The sample is too short for a record out of sample, so it is not known whether the model helps."
 
 
@@ -54,7 +55,7 @@ def last_value(model: Model, name: str) -> float:
 
 def outlook_rows(
     result: RelationResult, forecast: ShownForecast, units: Mapping[str, Unit], scenario: str | None = None
-) -> Iterator[tuple[str, ...]]:
+) -> Iterator[Row]:
     """For each variable: its name, its last value, its forecast at the `milestones` with the band, and their unit.
 
     Then the same for the quoted series, unless a variable's row shows it, and for its fair value.
@@ -64,11 +65,13 @@ def outlook_rows(
     chosen, quoted = forecast.scenarios[scenario] if scenario else None, quoted_with_fair_value(result, forecast)
     fair_value, unit_of_quote = result.fair_value if quoted else None, None
 
-    def cells(path: Path, shown: Callable[[Array], Array] = np.asarray, assumed: Container[str] = ()) -> Iterator[str]:
+    def cells(
+        path: Path, shown: Callable[[Array], Array] = np.asarray, assumed: Container[str] = ()
+    ) -> Iterator[Banded]:
         for at in milestones(forecast):
-            mean, lower, upper = map(number, shown(np.array([path.mean[at], path.lower[at], path.upper[at]])).tolist())
-            band = "assumed" if forecast.periods[at] in assumed else f"{lower} to {upper}"
-            yield WITHHELD if forecast.withheld else f"{mean} ({band})"
+            mean, lower, upper = shown(np.array([path.mean[at], path.lower[at], path.upper[at]])).tolist()
+            band = "assumed" if forecast.periods[at] in assumed else f"{number(lower)} to {number(upper)}"
+            yield WITHHELD if forecast.withheld else Banded(f"{number(mean)} ({band})", mean, lower, upper)
 
     for name, path in (chosen or forecast).forecast.items():
         last = last_value(result.analysis.model, name)
@@ -76,18 +79,18 @@ def outlook_rows(
         today, assumed = float(shown(np.array(last))), chosen.assumed.get(name, {}) if chosen else {}
         if fair_value and name == fair_value.variable and isclose(today, fair_value.actual, rel_tol=1e-6):
             unit_of_quote = label
-        yield result.config.label(name), number(today), *cells(path, shown, assumed), label
+        yield result.config.label(name), figure(today, 3), *cells(path, shown, assumed), label
     if not (quoted and fair_value):
         return
     paths, name = quoted.scenarios[scenario] if scenario else quoted, result.quoted_name
     if unit_of_quote is None:
         name, unit_of_quote = quoted.series, with_others_held(result, quoted) or f"level of {quoted.series}"
         assumed = chosen.assumed.get(fair_value.variable, {}) if chosen else {}
-        yield name, number(fair_value.actual), *cells(paths.actual, assumed=assumed), unit_of_quote
+        yield name, figure(fair_value.actual, 3), *cells(paths.actual, assumed=assumed), unit_of_quote
     levels = cells(paths.level)
     if result.config.alone and not forecast.withheld:  # its average or trend is no forecast, and has no band
-        levels = (number(paths.level.mean[at]) for at in milestones(forecast))
-    yield f"{level_noun(result)} of {name}", number(fair_value.level), *levels, unit_of_quote
+        levels = (Banded(number(mean := paths.level.mean[at]), mean, None, None) for at in milestones(forecast))
+    yield f"{level_noun(result)} of {name}", figure(fair_value.level, 3), *levels, unit_of_quote
 
 
 def outlook_header(result: RelationResult, forecast: ShownForecast) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from comove.base.formatting import abridged
 from comove.base.periods import PERIOD_NOUNS, when
+from comove.records.names import in_sentence
 from comove.records.results import RelationResult, SeriesState
 from comove.records.units import variable_units
 from comove.reports.direction import Move, move_of
@@ -83,6 +84,15 @@ def today(valued: ValuedGap, spread: Spread | None = None) -> Today:
         whose_gap=_whose_gap(valued),
         spread=(spread.written(spread.today), spread.written(spread.average)) if spread else None,
     )
+
+
+def reading_in_a_line(valued: ValuedGap, *, with_units: bool = True) -> str:
+    """For the caption of a chart that stands alone."""
+    now = today(valued)
+    name = f"{now.name} ({in_sentence(now.units)})" if now.units and with_units else now.name
+    level = f"{now.own_level or 'a fair value'} of {now.fair}" + (f", which is {valued.doubt}" if valued.doubt else "")
+    whose = f"; {now.whose_gap}" if now.whose_gap else ""
+    return f"{name} stood at {now.actual} {when(now.actual_period)}, against {level}. Gap: {now.move.amount}{whose}."
 
 
 def rank_of(gap: ShownGap) -> str | None:

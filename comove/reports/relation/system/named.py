@@ -14,7 +14,7 @@ from comove.reports.relation.gap import gap_traces, gap_unit
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.system.rows import relations_table
-from comove.reports.tables import Number, Row, Table, count, figure, probability
+from comove.reports.tables import Banded, Number, Row, Table, count, figure, probability
 from comove.reports.valuation.spread import spread_of
 from comove.reports.words.named_relation import SLOPE_DIGITS, loose_slopes
 from comove.reports.words.outlook import milestones
@@ -56,12 +56,15 @@ def slopes_section(part: Subject) -> Section:
 
 
 def gap_export(part: Subject) -> pd.DataFrame:
-    """A named relation's gap by date, in its variable's own units and in standard deviations, and any spread."""
+    """A named relation's gap by date, in its variable's own units, in standard deviations and as the page has it."""
     shown, spread = part.analysis.shown, spread_of(part.result, part.units)
     assert shown
     gap = np.array(shown.history)
     columns = {"gap": gap, "standard_deviations": gap / shown.deviation}
-    return pd.DataFrame(columns | ({"spread": spread.average + gap} if spread else {}), index=part.data.index)
+    if spread:
+        columns["spread"] = spread.average + gap
+    unit = part.units[shown.variable]
+    return pd.DataFrame(columns | {unit.headed("Gap"): unit.convert(gap)}, index=part.data.index)
 
 
 def _shown_as(part: Subject) -> tuple[str, Unit, float]:
@@ -88,7 +91,7 @@ def _small_chart(part: Subject) -> Chart:
     marks = [shape | {"showlegend": False} for shape in part.timeline.marks]
     shapes, y = (
         [*marks, rule(level, "solid"), *map(rule, limits)],
-        {"title": noun if unit.is_bare else capitalised(unit.of_difference)},
+        {"title": noun if unit.is_bare else capitalised(unit.of_difference), "unit": unit.of_difference},
     )
     return chart(f"{_title(part)}: the {noun.lower()}", traces, x, y, shapes, cropped="range" in x, legend=False)
 
@@ -98,7 +101,7 @@ def _gaps_ahead(system: Subject, parts: Sequence[Subject]) -> Table:
     assert forecast
     steps = milestones(forecast)
 
-    def cells(part: Subject) -> Iterator[str]:
+    def cells(part: Subject) -> Iterator[str | Banded]:
         assert part.result.forecast
         path, spread = part.result.forecast.gaps[0], spread_of(part.result, part.units)
         noun, unit, level = _shown_as(part)
@@ -107,7 +110,7 @@ def _gaps_ahead(system: Subject, parts: Sequence[Subject]) -> Table:
             values = unit.convert(level + np.array([path.mean[at], path.lower[at], path.upper[at]]))
             decimals = spread.decimals if spread else max(0, 1 - floor(log10(values[2] - values[1] or 1)))
             mean, lower, upper = (fixed(value, decimals, signed=True) for value in values)
-            yield f"{mean} ({lower} to {upper})"
+            yield Banded(f"{mean} ({lower} to {upper})", *values.tolist())
         yield unit.titled(noun).lower()
 
     header = ("Relation", *(forecast.periods[at] for at in steps), "Of")

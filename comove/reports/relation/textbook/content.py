@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from comove.base.formatting import equation, listed
 from comove.base.periods import PERIOD_NOUNS
-from comove.reports.charts import Chart, chart, numbers, plain, rule, time_chart
+from comove.reports.charts import Chart, chart, date_axis, numbers, plain, rule, time_chart
 from comove.reports.relation.section import Section
 from comove.reports.relation.subject import Subject
 from comove.reports.relation.textbook import tables
@@ -78,18 +78,19 @@ def _stability_charts(subject: Subject) -> list[Chart]:
     ends = data.index[[window.end_index for window in windows]]
     shift = analysis.stability.gregory_hansen.get("regime_shift")
     mark = data.index[shift.break_index] if shift and shift.break_index >= windows[0].end_index else None
+    x = date_axis(subject.relation.frequency, "End of sample")
     statistic = {"τ": [window.stat for window in windows]}
     caption = "Engle-Granger's τ on samples that end at each date. Below the dotted line it rejects at 5%."
     return [
-        time_chart(caption, ends, statistic, "τ", levels=[windows[0].critical_value], axis="End of sample"),
+        time_chart(caption, ends, statistic, x, {"title": "τ"}, levels=[windows[0].critical_value]),
         *(
             time_chart(
                 f"The OLS slope on {label(name)} on the same samples."
                 + (" The dashed line is the likeliest break." if mark else ""),
                 ends,
                 {name: [window.coef[name] for window in windows]},
-                f"Slope on {name}",
-                axis="End of sample",
+                x,
+                {"title": f"Slope on {name}", "unit": "OLS slope"},
                 mark=mark,
             )
             for name in analysis.variables[1:]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from comove.base.formatting import spreadsheet_text
-from comove.reports.tables import Number, Table
+from comove.reports.tables import Banded, Number, Table
 from comove.transforms.relation import scratch_database
 
 LATEX = str.maketrans(
@@ -31,20 +31,35 @@ LATEX = str.maketrans(
 
 def as_csv(table: Table) -> str:
     stream, seen = io.StringIO(), Counter[str]()
-    header = []
-    for name in table.header:  # a variable may bear the name of another column
+    header, further = [], _figures_of_bands(table)
+    for name in (*table.header, *further):  # a variable may bear the name of another column
         seen[name] += 1
         header.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    csv.writer(stream, lineterminator="\n").writerows(
-        [cell.value if isinstance(cell, Number) else spreadsheet_text(cell) for cell in row]
-        for row in (header, *table.rows)
-    )
+    rows = [(*row, *(column[at] for column in further.values())) for at, row in enumerate(table.rows)]
+    csv.writer(stream, lineterminator="\n").writerows(map(_in_csv, row) for row in (header, *rows))
     return stream.getvalue()
+
+
+def _in_csv(cell: str | float | Number | Banded | None) -> str | float | None:
+    if isinstance(cell, Number):
+        return cell.value
+    return spreadsheet_text(str(cell)) if isinstance(cell, str | Banded) else cell
+
+
+def _figures_of_bands(table: Table) -> dict[str, list[float | None]]:
+    columns = {}
+    for at, heading in enumerate(table.header):
+        cells = [cell for row in table.rows if isinstance(cell := row[at], Banded)]
+        if cells:
+            columns[f"{heading}, mean"] = [cell.mean for cell in cells]
+            columns[f"{heading}, 90% from"] = [cell.lower for cell in cells]
+            columns[f"{heading}, 90% to"] = [cell.upper for cell in cells]
+    return columns
 
 
 def as_latex(table: Table) -> str:
     header, *rows = (
-        " & ".join((cell.text if isinstance(cell, Number) else cell).translate(LATEX) for cell in row) + r" \\"
+        " & ".join((cell if isinstance(cell, str) else cell.text).translate(LATEX) for cell in row) + r" \\"
         for row in (table.header, *table.rows)
     )
     columns = "".join("r" if numeric else "l" for numeric in table.numeric)
