@@ -68,3 +68,13 @@ def test_a_stored_folder_opens_whole_and_carries_on(tmp_path, archive):
     assert bool(result.change.software) == bool(result.change.software_reason)
     for table, columns in KEPT.items():
         assert before[table] <= set(project.query(f"SELECT {columns} FROM {table}"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("archive", ARCHIVES[:3], ids=lambda path: path.stem)
+def test_a_stored_folder_can_be_exported_before_any_new_run(tmp_path, archive):
+    project = unpacked(archive, tmp_path)
+    trace = project.results()["pair"]["johansen"]["trace"][0]
+    assert project.cli("export").exit_code == 0
+    assert f"the trace is {trace:.2f}" in (project.out / "export" / "pair" / "methods.md").read_text(encoding="utf-8")
+    assert {"pair.png", "pair.svg"} <= {path.name for path in (project.out / "export" / "charts").iterdir()}

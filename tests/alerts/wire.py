@@ -60,7 +60,7 @@ class Mail(StreamRequestHandler):
         for line in self.rfile:
             if line.upper().startswith(b"DATA"):
                 self.wfile.write(b"354 go on\r\n")
-                raw = b"".join(iter(self.rfile.readline, b".\r\n"))
+                raw = b"".join(sent.removeprefix(b".") for sent in iter(self.rfile.readline, b".\r\n"))
                 self.server.received.append(email.message_from_bytes(raw, policy=email.policy.default))
             if line.upper().startswith(b"EHLO"):
                 self.wfile.write(b"250-hello\r\n250 AUTH PLAIN\r\n")

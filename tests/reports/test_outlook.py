@@ -70,7 +70,7 @@ def test_a_band_that_is_flat_at_a_limit_is_not_called_assumed():
     (row,) = outlook_rows(
         result, forecast.model_copy(update={"forecast": {"level": flat}}), variable_units(result.config, {})
     )
-    assert row[2] == "1.00 (1.00 to 1.00)"
+    assert row[2].text == "1.00 (1.00 to 1.00)"
 
 
 @pytest.mark.parametrize(("ratio", "words"), [(0.998, "has not helped"), (0.9, "has helped"), (1.1, "has not helped")])

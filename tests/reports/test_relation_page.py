@@ -12,7 +12,6 @@ from comove import stats
 from comove.config.schema import Relation
 from comove.records.changes import Alarm, Change, GapChange
 from comove.records.results import Headline, RelationResult
-from comove.reports.charts import rows_drawn
 from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline
 from comove.reports.rendering import Links, Renderer, builtin_renderer
@@ -208,14 +207,11 @@ def test_the_monitor_in_words(result, fields, label, words):
     assert words in monitor_sentence(with_analysis(result, monitor=monitor), {})
 
 
-def test_a_long_daily_line_is_thinned_but_keeps_its_extremes_and_its_end():
+def test_a_long_daily_line_has_every_date():
     values = np.random.default_rng(0).normal(size=16_000)
-    rows = rows_drawn(values)
-    assert len(rows) < 2_000
-    assert {0, values.argmin(), values.argmax(), *range(15_750, 16_000)} <= set(rows)
     dates = pd.bdate_range(end="2024-12-31", periods=len(values))
     line = Timeline(dates, changed(CONFIG, frequency="daily")).path(values, "Gap")
-    assert line["x"][line["y"].index(max(line["y"]))] == f"{dates[values.argmax()]:%Y-%m-%d}"
+    assert (line["x"], line["y"]) == (dates.strftime("%Y-%m-%d").tolist(), values.tolist())
 
 
 def test_each_released_block_can_be_extended(result, tmp_path):

@@ -16,7 +16,7 @@ from comove.cli.console import print_results
 from comove.config.job import resolve_job
 from comove.config.reading import load_config
 from comove.config.schema import Config
-from comove.reports.overview.digest import digest
+from comove.reports.note.digest import digest
 from comove.reports.overview.markdown import summary_markdown
 from comove.tasks.evaluation import sample
 from comove.tasks.pipeline import analyze_only

@@ -83,7 +83,7 @@ def test_a_digest_comes_on_nights_with_news_alone_and_links_to_the_report(projec
         if result.change.news:
             assert result.change.news in webhook.messages[0][1]
     ((_, text),) = webhook.messages
-    assert text.endswith("Report: https://example.org/desk/index.html")
+    assert text.endswith("Report: https://example.org/desk/note.html")
     assert "Reading: " in text
     assert str(project.out) not in text
 

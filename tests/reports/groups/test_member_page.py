@@ -82,7 +82,7 @@ def test_the_exports_and_the_tables_are_the_members_own(desk):
     assert history["actual"].to_numpy() == pytest.approx(series()["FX_CC"].to_numpy()[:-2:3])
     assert np.log(history["level"] / history["actual"]).to_numpy() == pytest.approx(page.result["history"])
     others = np.mean([group["members"][code]["history"] for code in CODES if code != "CC"], axis=0)
-    assert desk.export("CC", "gap.csv").iloc[:, 2].to_numpy() == pytest.approx(100 * np.expm1(others))
+    assert desk.export("CC", "chart-others.csv").iloc[:, 2].to_numpy() == pytest.approx(100 * np.expm1(others))
     slopes, common = desk.export("CC", "slopes.csv").iloc[0], group["slopes"]["prices"]["mean"]
     assert list(slopes[["In its gap", "Its own", "Common"]]) == pytest.approx(
         [common, page.result["slopes"]["prices"], common]

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from comove.base.formatting import number
-from comove.reports.overview.digest import digest
+from comove.reports.note.digest import digest
 from comove.reports.rendering import FOLDER
 from tests.reports.reading import outside_folds, words_of
 from tests.reports.systems.projects import CURVE, configured, fold_of, rows_of, series

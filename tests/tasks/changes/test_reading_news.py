@@ -9,8 +9,8 @@ import pytest
 
 from comove.base import software
 from comove.records.gap_parts import gap_parts
+from comove.reports.note.digest import digest
 from comove.reports.overview.changes import change_lines
-from comove.reports.overview.digest import digest
 from comove.tasks.changes import relation as comparison
 from comove.tasks.evaluation import relation as relation_stage
 from comove.tasks.evaluation.valuation import Valuation

@@ -6,8 +6,8 @@ import pytest
 
 from comove.base import software
 from comove.records.changes import Change
+from comove.reports.note.digest import digest
 from comove.reports.overview.changes import change_lines
-from comove.reports.overview.digest import digest
 from comove.tasks.changes import group_steps, reading
 from comove.tasks.changes.members import NOT_TESTED_BEFORE
 from comove.tasks.changes.news import MOVED_BY_OTHERS
