@@ -18,7 +18,16 @@ from comove.alerts.outbox import send, send_heartbeat
 from comove.alerts.state import Alert, load_state
 from comove.base.silence import without_logging
 from comove.config.job import resolve_job
-from tests.alerts.wire import Chat, Echo, Mail, seen_in_chat, seen_in_html, seen_in_markdown, seen_in_telegram, serving
+from tests.alerts.wire import (
+    Chat,
+    Echo,
+    mail_server,
+    seen_in_chat,
+    seen_in_html,
+    seen_in_markdown,
+    seen_in_telegram,
+    serving,
+)
 
 TITLE = "comove: FX_<area> & *ppp* changed"
 BODY = (
@@ -59,10 +68,8 @@ def chat(monkeypatch):
 
 
 @pytest.fixture
-def mail(monkeypatch):
-    monkeypatch.setattr("socket.getfqdn", lambda *_: "localhost")
-    with serving(Mail) as server:
-        server.url = f"mailto://me:{TOKEN}@{server.host}?from=me@example.org&to=you@example.org&mode=insecure"
+def mail():
+    with mail_server(f"me:{TOKEN}@") as server:
         yield server
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 from http.server import BaseHTTPRequestHandler
 from socketserver import StreamRequestHandler, TCPServer
+from unittest.mock import patch
 
 from markdown_it import MarkdownIt
 
@@ -80,6 +81,14 @@ def serving(handler):
             yield server
         finally:
             server.shutdown()
+
+
+@contextmanager
+def mail_server(login=""):
+    """Its `url` is Apprise's. Looking up this machine's name could be slow, or leave it."""
+    with patch("socket.getfqdn", lambda *_: "localhost"), serving(Mail) as server:
+        server.url = f"mailto://{login}{server.host}?from=me@example.org&to=you@example.org&mode=insecure"
+        yield server
 
 
 class _Reader(HTMLParser):

@@ -11,7 +11,6 @@ from playwright.sync_api import sync_playwright
 from comove.alerts.outbox import send
 from comove.alerts.state import Alert, AlertState, Letter, load_state
 from comove.config.job import resolve_job
-from tests.alerts.wire import Mail, serving
 from tests.project import PAIR, current_pair
 from tests.reports.reading import words_of
 from tests.reports.test_browser import CHROMIUM, QUIET
@@ -19,14 +18,6 @@ from tests.showcase import HOSTILE
 
 SUBJECT = "Four currencies: the gap of AA widens to −23%, from −4.1% (5 more changes)"
 in_a_browser = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
-
-
-@pytest.fixture
-def mail(monkeypatch):
-    monkeypatch.setattr("socket.getfqdn", lambda *_: "localhost")
-    with serving(Mail) as server:
-        server.url = f"mailto://{server.host}?from=me@example.org&to=you@example.org&mode=insecure"
-        yield server
 
 
 def as_a_mail_program_shows(message):
