@@ -139,8 +139,9 @@ def _export_relation(context: Context, folder: ExportFolder) -> None:
         _write_figures(part, folder)
         for table in part.unshown:
             write_table(table, folder.path)
-        if part.gap_history is not None:
-            part.gap_history.to_csv(folder.path / f"{part.prefix}gap.csv", lineterminator="\n")
+        for name, history in (("gap", part.gap_history), ("fair-value", part.fair_history)):
+            if history is not None:
+                history.to_csv(folder.path / f"{part.prefix}{name}.csv", lineterminator="\n")
     if page.data is not None:
         write_aligned(page.data, folder.path)
     if page.components is not None:
@@ -155,8 +156,6 @@ def _write_figures(page: RelationPage | MemberPage, folder: ExportFolder) -> Non
     for table in page.tables.values():
         write_table(table, folder.path)
     write_chart_files(page.all_charts, folder, page.prefix)
-    if page.fair_history is not None:
-        page.fair_history.to_csv(folder.path / f"{page.prefix}fair-value.csv", lineterminator="\n")
 
 
 def _export_group(context: Context, folder: ExportFolder) -> None:

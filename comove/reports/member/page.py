@@ -34,7 +34,6 @@ class MemberPage(Section):
     caveats: list[str]
     group_caveats: list[str]
     notes: list[str]
-    fair_history: pd.DataFrame | None
     # Its exports have a folder to themselves.
     prefix = ""
 
@@ -62,7 +61,6 @@ def member_page(inputs: MemberInputs, gaps: MemberGaps, fair_history: pd.DataFra
         caveats=caveats,
         group_caveats=group_caveats,
         notes=inputs.notes,
-        fair_history=fair_history,
         words={"formula": linear_combination(member.beta), "news": words.news(result)},
     )
     page.include(others_section(result, compared, timeline, unit, inputs.sides))

@@ -78,9 +78,10 @@ def test_the_path_closes_at_the_groups_speed_and_is_called_an_illustration(desk)
 @slow
 def test_the_exports_and_the_tables_are_the_members_own(desk):
     group, page = desk.group(), desk.member("CC")
-    history = desk.export("CC", "fair-value.csv")
-    assert history["actual"].to_numpy() == pytest.approx(series()["FX_CC"].to_numpy()[:-2:3])
-    assert np.log(history["level"] / history["actual"]).to_numpy() == pytest.approx(page.result["history"])
+    history = desk.export("CC", "chart-fair-value.csv").dropna(subset="Actual (FX_CC)")
+    actual, level = history["Actual (FX_CC)"].to_numpy(), history["Fair value (FX_CC)"].to_numpy()
+    assert actual == pytest.approx(series()["FX_CC"].to_numpy()[:-2:3])
+    assert np.log(level / actual) == pytest.approx(page.result["history"])
     others = np.mean([group["members"][code]["history"] for code in CODES if code != "CC"], axis=0)
     assert desk.export("CC", "chart-others.csv").iloc[:, 2].to_numpy() == pytest.approx(100 * np.expm1(others))
     slopes, common = desk.export("CC", "slopes.csv").iloc[0], group["slopes"]["prices"]["mean"]
