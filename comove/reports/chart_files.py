@@ -13,7 +13,7 @@ Column = dict[Any, float | None]
 
 
 def write_chart_files(charts: Mapping[str, Sequence[Chart]], folder: ExportFolder, prefix: str = "") -> None:
-    """Write a file for each chart, and give the chart its link. `charts` are by what they are for."""
+    """Write a file for each chart, and give the chart its links. `charts` are by what they are for."""
     taken: set[str] = set()
     for purpose, listed in charts.items():
         for number, chart in enumerate(listed, start=1):
@@ -26,6 +26,9 @@ def write_chart_files(charts: Mapping[str, Sequence[Chart]], folder: ExportFolde
             with (folder.path / f"{stem}.csv").open("w", encoding="utf-8-sig", newline="") as stream:
                 csv.writer(stream, lineterminator="\n").writerows(rows_of(chart))
             chart.link = f"{folder.link}/{stem}.csv"
+            if script := chart.long_lines:
+                (folder.path / f"{stem}.js").write_text(script, encoding="utf-8")
+                chart.link_to_long_lines = f"{folder.link}/{stem}.js"
 
 
 def rows_of(chart: Chart) -> Iterator[list[Any]]:

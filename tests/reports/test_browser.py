@@ -159,3 +159,25 @@ def test_a_long_sample_opens_on_its_end_has_a_button_for_the_rest_and_stays_smal
         assert page.evaluate(first_year) >= dates[-1].year - 2
         page.locator(".opening .uncrop").last.click()
         page.wait_for_function(f"{first_year} <= {dates[0].year}")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["reports/relations/pair.html", "reports/runs/1/relations/pair.html", "report.html"])
+def test_every_date_of_a_long_line_can_be_read_after_zooming_in(browser, project, name):
+    dates = pd.bdate_range(end=pd.Timestamp.today().normalize() - pd.Timedelta(days=3), periods=3000)
+    table = stats.simulate("triangular", nobs=len(dates), seed=1, persistence=0.9).set_axis(["AAA", "BBB"], axis=1)
+    project.configure({"pair": PAIR | {"frequency": "daily"}}).write(table.set_axis(dates) + 500).run()
+    project.cli("report", "--single-file")
+    week, chart = dates[500:505].strftime("%Y-%m-%d").tolist(), "document.querySelector('.chart')"
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto((project.out / name).as_uri())
+        page.wait_for_function(f"{chart}.data")
+        assert ("Thinned until" in page.locator("figure").first.inner_text()) == (name != "report.html")
+        page.evaluate(f"Plotly.relayout({chart}, {{'xaxis.range': {[week[0], week[-1]]}}}) && null")
+        page.wait_for_function(f"{chart}.data.find(trace => trace.name == 'Actual').x.length == 3000")
+        actual = page.evaluate(f"{chart}.data.find(trace => trace.name == 'Actual')")
+        assert actual["x"][500:505] == week
+        assert actual["y"] == pytest.approx((table["AAA"] + 500).tolist(), rel=1e-6)
+        assert page.evaluate(f"{chart}.layout.xaxis.range") == [week[0], week[-1]]
+        assert "Thinned until" not in page.locator("figure").first.inner_text()

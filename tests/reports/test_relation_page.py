@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,6 +13,7 @@ from comove import stats
 from comove.config.schema import Relation
 from comove.records.changes import Alarm, Change, GapChange
 from comove.records.results import Headline, RelationResult
+from comove.reports.charts import chart
 from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline
 from comove.reports.rendering import Links, Renderer, builtin_renderer
@@ -207,11 +209,17 @@ def test_the_monitor_in_words(result, fields, label, words):
     assert words in monitor_sentence(with_analysis(result, monitor=monitor), {})
 
 
-def test_a_long_daily_line_has_every_date():
-    values = np.random.default_rng(0).normal(size=16_000)
+def test_a_long_daily_line_is_thinned_only_where_it_can_be_had_whole_and_keeps_its_extremes_and_its_end():
+    values = np.random.default_rng(0).normal(size=16_000).round(5)
     dates = pd.bdate_range(end="2024-12-31", periods=len(values))
-    line = Timeline(dates, changed(CONFIG, frequency="daily")).path(values, "Gap")
-    assert (line["x"], line["y"]) == (dates.strftime("%Y-%m-%d").tolist(), values.tolist())
+    timeline = Timeline(dates, changed(CONFIG, frequency="daily"))
+    whole = chart("Gap", [timeline.path(values, "Gap")], timeline.axis, {"title": "Gap"})
+    (line,), (thin,) = (json.loads(each.figure)["data"] for each in (whole, replace(whole, link_to_long_lines="a.js")))
+    points, kept = (set(zip(trace["x"], trace["y"], strict=True)) for trace in (line, thin))
+    assert line["y"] == values.tolist()
+    assert len(kept) < 2_000
+    rows = [0, values.argmin(), values.argmax(), *range(15_750, 16_000)]
+    assert {(f"{dates[row]:%Y-%m-%d}", values[row]) for row in rows} <= kept <= points
 
 
 def test_each_released_block_can_be_extended(result, tmp_path):

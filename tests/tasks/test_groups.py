@@ -120,7 +120,7 @@ def test_a_verdict_is_told_with_the_pvalue_that_decided_it(project, webhook, cap
         "status": project.cli("status").stdout,
         "markdown": summary_markdown(outcome),
         "digest": digest(outcome)[0],
-        "alert": next(line for _, text in webhook.messages for line in text.splitlines() if "went from" in line),
+        "alert": next(line for _, text in webhook.messages for line in text.splitlines() if "changed. " in line),
     }
     for words in (f"p = {found['deciding_pvalue']:.3f} for the members' differences", "may drift apart"):
         assert [name for name, text in texts.items() if words not in text] == []

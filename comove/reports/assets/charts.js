@@ -12,6 +12,7 @@
     const style = getComputedStyle(document.documentElement);
     const colour = (name) => style.getPropertyValue("--" + name).trim();
     const { data, layout } = JSON.parse(element.previousElementSibling.textContent);
+    for (const [at, points] of Object.entries(element.longLines ?? {})) Object.assign(data[at], points);
     for (const trace of data) {
       if (trace.tone === undefined) continue;
       const color = colour("tone-" + (trace.tone % 4));
@@ -44,7 +45,25 @@
       // On a touch screen a drag should scroll the page, until zoom is picked from the toolbar.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     });
-    return Plotly.react(element, data, layout, CONFIG);
+    Plotly.react(element, data, layout, CONFIG);
+    if (element.dataset.lines) {
+      element.on("plotly_relayout", (change) => change.autosize || loadLongLines(element));
+      element.onpointerenter = () => loadLongLines(element);
+    }
+  }
+
+  // The page has long lines thinned, and a script beside it has them whole.
+  function loadLongLines(element) {
+    if (!element.dataset.lines) return;
+    const script = Object.assign(document.createElement("script"), { src: element.dataset.lines });
+    delete element.dataset.lines;
+    script.onload = () => {
+      const lines = Object.values((element.longLines = script.lines));
+      const points = { x: lines.map((line) => line.x), y: lines.map((line) => line.y) };
+      Plotly.restyle(element, points, Object.keys(script.lines).map(Number));
+      element.closest("figure").querySelector(".thinned").textContent = "Every date is drawn";
+    };
+    document.head.append(script);
   }
 
   // A folded chart has no width, and waits until it is opened.

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from comove.base.periods import Frequency, period_span
 from comove.records.units import Unit
+from comove.reports.charts.thinning import is_long, thinned
 
 DASHES = ("solid", "dash", "dot", "dashdot")
 DATE_FORMATS = {"annual": "%Y", "semiannual": "%Y-%m", "quarterly": "%YQ%q", "monthly": "%Y-%m"}
@@ -41,13 +42,25 @@ class Chart:
     tall: bool = False
     cropped: bool = False
     link: str | None = None
+    link_to_long_lines: str | None = None
     first_column: tuple[str, Sequence[int]] | None = None
 
     @property
     def figure(self) -> Markup:
-        """The JSON that a page embeds."""
-        figure = {"data": [_rounded(trace) for trace in self.traces], "layout": self.layout}
-        return htmlsafe_json_dumps(figure, dumps=json.dumps, separators=(",", ":"), allow_nan=False)
+        """The JSON that a page embeds. Long lines are thinned if `link_to_long_lines` leads to the whole ones."""
+        traces = thinned(self.traces) if self.link_to_long_lines else self.traces
+        return _as_json({"data": [_rounded(trace) for trace in traces], "layout": self.layout})
+
+    @property
+    def long_lines(self) -> str | None:
+        """The script behind that link. A page that is opened from a disk may load no other kind of file."""
+        whole = {at: _rounded(trace) for at, trace in enumerate(self.traces) if is_long(trace)}
+        points = {at: {"x": trace["x"], "y": trace["y"]} for at, trace in whole.items()}
+        return f"document.currentScript.lines = {_as_json(points)};\n" if points else None
+
+
+def _as_json(value: object) -> Markup:
+    return htmlsafe_json_dumps(value, dumps=json.dumps, separators=(",", ":"), allow_nan=False)
 
 
 def _rounded(trace: dict[str, Any]) -> dict[str, Any]:

@@ -247,7 +247,7 @@ def test_the_page_is_short_and_many_members_fold_their_charts(ran, monkeypatch):
 
 
 def test_a_result_of_an_earlier_release_has_its_gaps_without_fair_values(tmp_path):
-    project = unpacked(ARCHIVES[-1], tmp_path)
+    project = unpacked(ARCHIVES[0].with_name("schema-6.zip"), tmp_path)
     members = json.loads((project.out / "results.json").read_text())["groups"]["three"]["members"]
     assert project.cli("report").exit_code == 0
     rows = leading_rows(read(project, "three"))
