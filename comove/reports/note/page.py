@@ -17,8 +17,8 @@ from comove.warehouse.connection import Warehouse
 
 TEMPLATE = "morning-note.html"
 # The news is told in full as far as so many characters go, and the first item in any case. Then names follow.
-ROOM_FOR_NEWS, MOST_NAMED = 1800, 8
-# With more lines than this, the printed table has no room for what is quoted.
+ROOM_FOR_NEWS, MOST_NAMED = 1800, 4
+# With more lines than this, the printed table has one line a row, and less detail.
 MOST_ROOMY_ROWS = 24
 # Larger than it is shown, for sharp screens.
 PICTURE_INCHES, PICTURE_DOTS_PER_INCH = (6.4, 2.7), 160
