@@ -17,6 +17,7 @@ from comove.base.writing.ownership import (
     Ledger,
     displaced_in_words,
     files_in,
+    files_in_place_of_folders,
     may_replace,
     replacing_comoves_file,
     replacing_comoves_folder,
@@ -62,8 +63,7 @@ def require_free(*, files: Collection[Path] = (), folders: Collection[Path] = ()
     """
     clashes = [*found, *(path for path in files if not is_free(path))]
     clashes += [path for path in folders if not _is_comoves_folder(path)]
-    parents = {parent for path in (*files, *folders) for parent in path.parents}
-    clashes += sorted(parent for parent in parents if os.path.lexists(parent) and not parent.is_dir())
+    clashes += files_in_place_of_folders((*files, *folders))
     if clashes:
         raise ClashError(clashes)
     for folder in (*folders, *(path.parent for path in files)):

@@ -111,9 +111,9 @@ def write_changed_files(folder: Path, files: Mapping[str, bytes], option: str) -
     """
     ledger = Ledger.read(folder)
     found = {name: digest(folder / name) for name in files if os.path.lexists(folder / name)}
-    parents = {parent for name in files for parent in (folder / name).parents}
-    clashes = sorted(parent for parent in parents if os.path.lexists(parent) and not parent.is_dir())
-    if clashes := clashes + [folder / name for name in found if found[name] not in ledger.files.get(name, ())]:
+    clashes = files_in_place_of_folders(folder / name for name in files)
+    clashes += [folder / name for name in found if found[name] not in ledger.files.get(name, ())]
+    if clashes:
         raise ClashError(clashes, option)
     changed = {name: new for name, content in files.items() if (new := _digest_of(content)) != found.get(name)}
     if changed:
@@ -126,6 +126,12 @@ def write_changed_files(folder: Path, files: Mapping[str, bytes], option: str) -
         with replacing_file(folder / name) as draft:
             draft.write_bytes(files[name])
     return {name: name in changed for name in files}
+
+
+def files_in_place_of_folders(paths: Iterable[Path]) -> list[Path]:
+    """What stands where one of the paths needs a folder."""
+    parents = {parent for path in paths for parent in path.parents}
+    return sorted(parent for parent in parents if os.path.lexists(parent) and not parent.is_dir())
 
 
 def _digest_of(content: bytes) -> str:

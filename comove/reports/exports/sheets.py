@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from comove.base.periods import period_label, period_span
 from comove.records.groups import GroupResult, MemberResult
-from comove.records.results import RelationResult, SeriesState
+from comove.records.results import RelationResult
 from comove.records.units import OWN, Unit, capitalised, gap_unit, variable_units
 from comove.reports.charts import numbers
 from comove.reports.content import Content
@@ -65,7 +65,8 @@ def relation_sheet(name: str, content: Content) -> Sheet:
     system = inputs.result
     if data is None:
         return sheet
-    timeline, units = Timeline(pd.DatetimeIndex(data.index), system.config), _units(system, content.project.series)
+    timeline = Timeline(pd.DatetimeIndex(data.index), system.config)
+    units = variable_units(system.config, content.project.series)
     past = _history(timeline.dates, system)
     parts = [part for part in system.parts if not part.shows_rotation]
     valued = {part.key: valued_gap(part, units, inputs.series) for part in parts}
@@ -93,7 +94,7 @@ def group_sheet(group: GroupResult, content: Content, warehouse: Warehouse) -> S
     sheet.add("Shared part", unit.of_difference, every, unit.convert(np.array(analysis.shared.history)))
     paths = []
     for member in group.tested_members:
-        units, gaps = _units(member, series), analysis.members[member.member].history
+        units, gaps = variable_units(member.config, series), analysis.members[member.member].history
         past = [row for row, gap in zip(every, gaps, strict=True) if gap is not None]
         valued = valued_gap(member, units, content.members[group.name][member.member].series)
         _add_gap(sheet, member, f"{member.member}: ", past, units, valued, history_of(member.member))
@@ -105,10 +106,6 @@ def group_sheet(group: GroupResult, content: Content, warehouse: Warehouse) -> S
         title = f"{member.member}: Illustration, not a forecast"
         sheet.add(title, _quoted_unit(valued), rows, [*member.path.values()])
     return sheet
-
-
-def _units(result: RelationResult | MemberResult, series: Mapping[str, SeriesState]) -> dict[str, Unit]:
-    return variable_units(result.config, series)
 
 
 def _prefix(part: RelationResult) -> str:

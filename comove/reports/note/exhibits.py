@@ -44,7 +44,17 @@ def exhibits_of(content: Content, warehouse: Warehouse) -> tuple[str, list[Exhib
     ranked.sort(key=deviations_moved, reverse=True)
     if not ranked:
         heading, ranked = WIDEST, sorted(results, key=_width, reverse=True)
-    exhibits = (_exhibit(result, content, warehouse) for result in ranked[:MOST_EXHIBITS])
+    shown = ranked[:MOST_EXHIBITS]
+    # A group's members are read together, so once for all of its charts.
+    groups = {result.name for result in shown if isinstance(result, MemberResult)}
+    readers = {name: member_history_reader(warehouse, content.project.groups[name]) for name in groups}
+    exhibits = []
+    for result in shown:
+        if isinstance(result, MemberResult):
+            history = readers[result.name](result.member)
+        else:
+            history = content.fair_histories[result.key]
+        exhibits.append(_exhibit(result, history, content))
     return heading, [exhibit for exhibit in exhibits if exhibit]
 
 
@@ -52,12 +62,8 @@ def _width(result: RelationResult | MemberResult) -> float:
     return abs(result.reading.gap.standard_deviations) if result.reading else 0.0
 
 
-def _exhibit(result: RelationResult | MemberResult, content: Content, warehouse: Warehouse) -> Exhibit | None:
+def _exhibit(result: RelationResult | MemberResult, history: pd.DataFrame | None, content: Content) -> Exhibit | None:
     series = content.project.series
-    if isinstance(result, MemberResult):
-        history = member_history_reader(warehouse, content.project.groups[result.name])(result.member)
-    else:
-        history = content.fair_histories[result.key]
     used = [series[key] for key in result.config.series_ids if key in series]
     valued = valued_gap(result, variable_units(result.config, series), used)
     if history is None or valued is None:
