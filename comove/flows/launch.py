@@ -100,11 +100,10 @@ def flow_parameters(job: Job, files: Sequence[Path] | None) -> dict[str, Any]:
 
 def warm_up(job: Job) -> None:
     """While the server starts, do what every run needs. Import what new data will need too, if there may be any."""
-    from comove.reports.rendering import builtin_renderer
+    from comove.reports.rendering import compile_nightly_templates
 
     whole_code_hash()
-    for template in ("layout.html", "index.html", "morning-note.html", "macros.html"):
-        builtin_renderer().environment.get_template(template)
+    compile_nightly_templates(job)
     fetches = {"fred", "web"} & {*map(job.source_of, job.series_ids)}
     series_files = (job.folder / settings.file for settings in job.config.series.values() if settings.file)
     in_folders = (file for path in job.files for file in path.glob("*"))

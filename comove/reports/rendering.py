@@ -235,6 +235,7 @@ class Renderer:
     """A template in `overrides` replaces the one of its name, which it can reach as `comove/NAME`."""
 
     def __init__(self, overrides: Path | None = None) -> None:
+        self._overrides = overrides
         built_in = FileSystemLoader(FOLDER / "templates")
         loaders: list[BaseLoader] = [_UsersTemplates(overrides)] if overrides else []
         self.environment = Environment(
@@ -273,6 +274,8 @@ class Renderer:
         except TemplateSyntaxError as error:
             raise ReportError(f"{error.filename}, line {error.lineno}: {error.message}") from None
         except (TemplateError, TypeError) as error:  # the latter if a macro is called with arguments that it lacks
+            if isinstance(error, TypeError) and not self._overrides:
+                raise  # comove's own fault, whose traceback is needed
             raise ReportError(f"The template {template} could not be rendered: {error}") from None
 
 
@@ -285,6 +288,13 @@ def builtin_renderer() -> Renderer:
 def renderer_of(job: Job) -> Renderer:
     templates = job.config.report.templates
     return Renderer(job.folder / templates) if templates else builtin_renderer()
+
+
+def compile_nightly_templates(job: Job) -> None:
+    """Compile ahead those that even a quiet night renders. A user's are compiled when a run needs them."""
+    if not job.config.report.templates:
+        for template in ("layout.html", "index.html", "morning-note.html", "macros.html"):
+            builtin_renderer().environment.get_template(template)
 
 
 def users_templates(job: Job) -> dict[str, str]:

@@ -16,7 +16,7 @@ from comove.records.results import Headline, RelationResult
 from comove.reports.charts import chart
 from comove.reports.relation.page import RelationInputs, relation_page
 from comove.reports.relation.timeline import Timeline
-from comove.reports.rendering import Links, Renderer, builtin_renderer
+from comove.reports.rendering import Links, Renderer, ReportError, builtin_renderer
 from comove.reports.words.monitor import monitor_label, monitor_sentence
 from comove.stats.analysis import run_analysis
 from comove.stats.results import Monitor, Variation
@@ -230,3 +230,12 @@ def test_each_released_block_can_be_extended(result, tmp_path):
     html = html_of(page, Renderer(tmp_path))
     assert sorted(re.findall(r"\[own (\w+)]", html)) == sorted(names)
     assert re.sub(r"\[own \w+]", "", html) == html_of(page)
+
+
+def test_a_wrong_call_is_blamed_on_a_template_only_if_users_have_their_own(result, tmp_path, monkeypatch):
+    (tmp_path / "relation.html").write_text("{% macro bare() %}{% endmacro %}{{ bare(1) }}")
+    with pytest.raises(ReportError, match=r"relation\.html could not be rendered: macro 'bare' takes"):
+        html_of(page_of(result), Renderer(tmp_path))
+    monkeypatch.setattr("comove.reports.rendering.prose", lambda: "takes no text")
+    with pytest.raises(TypeError, match="takes 0 positional arguments"):
+        html_of(page_of(result), Renderer())
