@@ -8,13 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 from comove.config.job import resolve_job
 from comove.sources.sample import read_sample
 from comove.tasks.pipeline import run_pipeline
 from tests.project import ROOT, by_date, cli
-from tests.reports.test_browser import CHROMIUM, QUIET
+from tests.reports.chromium import chromium
 
 GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 CONFIG_MARK = "# comove.yaml\n"
@@ -55,8 +54,7 @@ def _report_of(name):
 
 
 def take_pictures():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+    with chromium() as browser:
         for name, (path, height) in PICTURES.items():
             with TemporaryDirectory() as folder, chdir(folder):
                 page = browser.new_page(viewport={"width": WIDTH, "height": height}, device_scale_factor=1.5)

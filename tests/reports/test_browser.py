@@ -1,20 +1,16 @@
 """The report in headless Chromium."""
 
-import shutil
-
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from comove import stats
 from comove.reports.rendering import slug
 from tests.project import PAIR
+from tests.reports.chromium import chromium, in_a_browser
 from tests.showcase import HOSTILE, HOSTILE_ID
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
+pytestmark = in_a_browser
 
-QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PAGES = [
     *(
         f"reports/{name}.html"
@@ -41,8 +37,8 @@ EVERY_CHART_IS_DRAWN = """[...document.querySelectorAll('.chart')].every(chart =
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.mark.parametrize(

@@ -6,18 +6,16 @@ import re
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from comove.alerts.outbox import send
 from comove.alerts.state import Alert, AlertState, Letter, load_state
 from comove.config.job import resolve_job
 from tests.project import PAIR, current_pair
+from tests.reports.chromium import chromium, in_a_browser
 from tests.reports.reading import words_of
-from tests.reports.test_browser import CHROMIUM, QUIET
 from tests.showcase import HOSTILE
 
 SUBJECT = "Four currencies: the gap of AA widens to −23%, from −4.1% (5 more changes)"
-in_a_browser = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
 
 
 def as_a_mail_program_shows(message):
@@ -112,8 +110,8 @@ def test_sixty_relations_fit_a_phone_two_sheets_and_500_kilobytes(project, mail)
     (message,) = mail.received
     assert len(message.as_bytes()) < 500_000
     assert len(message.get_body(("html",)).get_content().encode()) < 102_000  # Gmail cuts a longer one short
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         for width in (390, 700):
             page.set_viewport_size({"width": width, "height": 800})
             page.set_content(as_a_mail_program_shows(message))

@@ -3,12 +3,10 @@
 import re
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from comove.reports.charts import decimals_for
-from tests.reports.test_browser import CHROMIUM, QUIET
+from tests.reports.chromium import chromium, in_a_browser
 
-in_a_browser = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
 # Each word of the table that the browser has laid on more than one line.
 BROKEN_WORDS = """[...document.querySelectorAll('table.overview')].flatMap(table => {
     const texts = document.createTreeWalker(table, NodeFilter.SHOW_TEXT), broken = [];
@@ -32,8 +30,8 @@ def test_a_hover_has_enough_decimals_to_tell_the_values_apart(values, decimals):
 
 @pytest.fixture(scope="module")
 def page():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+    with chromium() as browser:
+        yield browser.new_page()
 
 
 @pytest.mark.slow

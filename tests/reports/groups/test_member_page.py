@@ -6,13 +6,13 @@ from urllib.parse import unquote
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from comove.reports.member.words import ESTABLISHED, UNUSUAL
 from comove.reports.rendering import Links, member_slug
+from tests.reports.chromium import chromium, in_a_browser
 from tests.reports.groups.currencies import CODES, Currencies, series
 from tests.reports.reading import NUMBER, as_written, words_shown
-from tests.reports.test_browser import CHROMIUM, EVERY_CHART_IS_DRAWN, QUIET, UNFOLD
+from tests.reports.test_browser import EVERY_CHART_IS_DRAWN, UNFOLD
 from tests.test_released import ARCHIVES, unpacked
 
 slow = pytest.mark.slow
@@ -100,10 +100,9 @@ def test_every_page_is_short_and_its_links_lead_somewhere_in_the_kept_copy_too(d
 
 
 @slow
-@pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
+@in_a_browser
 def test_a_page_fits_a_phone_and_a_single_file_draws_a_member_when_a_link_opens_it(desk):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+    with chromium() as browser:
         page = browser.new_context(viewport={"width": 390, "height": 800}, offline=True).new_page()
         page.goto((desk.out / "reports" / "groups" / "fx" / "AA.html").as_uri())
         page.evaluate(UNFOLD)
