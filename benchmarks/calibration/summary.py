@@ -37,7 +37,7 @@ class Line:
 SIZE, EITHER, BOTH = "size|harder_size", "No vector|Given (a|the) vector", (0, 1)
 STATIONARY = r"(?!all five).*(AR\(1\)|returns to its mean|three does)"
 UNRELATED_RECORDS = r"(?!placebo|.*closes|.*x does|one )"
-EIGHT = "y closes half a gap in 8"
+Y_ADJUSTS = "y closes half a gap in 8"
 
 SECTIONS = {
     "false_alarms": [
@@ -91,8 +91,8 @@ SECTIONS = {
         Line("Real quantities and prices", "followed", "The gap closes", "placebo(?!.*ratios)", most=8, parts=BOTH),
         Line("Real interest rates and ratios", "followed", "The gap closes", "placebo.*ratios", parts=BOTH),
         Line("Those without the page's warning", "followed", "Closes, with no.*", "placebo.*ratios", parts=BOTH),
-        Line("A half-life of 8 quarters, slopes given", "followed", "The gap closes", EIGHT, least=58),
-        Line("The same, slopes estimated", "followed", "The gap closes", EIGHT, least=32, parts=(1,)),
+        Line("A half-life of 8 quarters, slopes given", "followed", "The gap closes", Y_ADJUSTS, least=58),
+        Line("The same, slopes estimated", "followed", "The gap closes", Y_ADJUSTS, least=32, parts=(1,)),
     ],
     "systems": [
         Line("True restrictions are rejected", "named", "T = .*|vol.*|clustered", r".*\|Rejected", most=8),
