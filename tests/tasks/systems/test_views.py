@@ -38,15 +38,18 @@ def test_a_named_relation(project, name):
     assert project.query(f"SELECT {names} FROM latest_named_relations WHERE {where}") == [
         (*found, *own["half_life_interval"])
     ]
-    assert project.query(f"SELECT variable, mean, lower, upper, is_given FROM latest_slopes WHERE {where}") == [
+    slopes = f"SELECT variable, mean, lower, upper, is_given FROM latest_slopes WHERE {where} ORDER BY variable"
+    assert project.query(slopes) == [
         (variable, slope["mean"], *(slope["interval"] or (None, None)), slope["interval"] is None)
-        for variable, slope in own["slopes"].items()
+        for variable, slope in sorted(own["slopes"].items())
     ]
     assert column(project, "latest_gaps", "gap", f"{where} ORDER BY date") == fitted["history"]
     assert column(project, "latest_fair_values", "level", f"{where} AND is_current") == [reading["level"]]
-    assert column(project, "latest_followed", "closed", f"{where} AND variable IS NULL") == own["followed"]["closed"]
-    assert column(project, "latest_forecasts", "mean", where) == fitted["forecast"]["mean"]
-    assert column(project, "latest_scenarios", "mean", where) == model["scenarios"]["up"]["gaps"][at]["mean"]
+    closed = column(project, "latest_followed", "closed", f"{where} AND variable IS NULL ORDER BY horizon")
+    assert closed == own["followed"]["closed"]
+    assert column(project, "latest_forecasts", "mean", f"{where} ORDER BY horizon") == fitted["forecast"]["mean"]
+    scenario = column(project, "latest_scenarios", "mean", f"{where} ORDER BY horizon")
+    assert scenario == model["scenarios"]["up"]["gaps"][at]["mean"]
 
 
 def test_no_gap_of_a_system_is_there_twice(project):
@@ -73,13 +76,14 @@ def test_the_restrictions(project):
 def test_pass_through_and_its_asymmetry(project):
     model, where = project.results()["driven"]["model"], "driver = 'short' AND variable = 'mid'"
     path, asymmetry = model["pass_through"]["short"]["mid"], model["asymmetry"]
-    assert column(project, "latest_pass_through", "horizon", where) == list(range(len(path["mean"])))
+    in_order = f"{where} ORDER BY horizon"
+    assert column(project, "latest_pass_through", "horizon", in_order) == list(range(len(path["mean"])))
     for key in ("mean", "lower", "upper"):
-        assert column(project, "latest_pass_through", key, where) == path[key]
+        assert column(project, "latest_pass_through", key, in_order) == path[key]
     ends = column(project, "latest_pass_through", "DISTINCT [in_the_end, in_the_end_lower, in_the_end_upper]", where)
     assert ends == [[path["in_the_end"], *path["in_the_end_interval"]]]
     for direction in ("rise", "fall"):
-        own = f"{where} AND direction = '{direction}'"
+        own = f"{where} AND direction = '{direction}' ORDER BY horizon"
         assert column(project, "latest_asymmetry", "mean", own) == asymmetry[direction]["short"]["mid"]
         band = asymmetry[f"{direction}_bands"]["short"]["mid"]
         assert [column(project, "latest_asymmetry", key, own) for key in band] == list(band.values())
