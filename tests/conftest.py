@@ -19,10 +19,12 @@ import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 from comove.base.software import versions  # noqa: E402
+from comove.base.writing.atomic import replacing_file  # noqa: E402
 from comove.checks import gates  # noqa: E402
 from comove.flows.launch import quiet_prefect  # noqa: E402
 from comove.sources.sdmx import providers  # noqa: E402
 from comove.tasks.evaluation import relation as relation_stage  # noqa: E402
+from comove.warehouse import connection  # noqa: E402
 from tests.fred_stand_in import KEY, UNPACED, FredStandIn  # noqa: E402
 from tests.project import Project, current_pair  # noqa: E402
 from tests.receiver import Receiver  # noqa: E402
@@ -70,6 +72,27 @@ def answers_remembered(request, monkeypatch):
     if not (request.node.get_closest_marker("slow") and request.path.parent.name == "flows"):
         monkeypatch.setattr(gates, "_run", GATE)
         monkeypatch.setattr(relation_stage, "analyze", ANALYSIS)
+
+
+@pytest.fixture(scope="session")
+def blank_warehouse(tmp_path_factory):
+    connection.create(path := tmp_path_factory.mktemp("blank") / "warehouse.duckdb")
+    return path
+
+
+@pytest.fixture(autouse=True)
+def warehouses_copied(request, monkeypatch, blank_warehouse):
+    """The migrations take a third of a small run, so a quick test's new warehouse is a copy of a blank one."""
+    create = connection.create
+
+    def copy_blank(path, version=connection.CURRENT_VERSION):
+        if version != connection.CURRENT_VERSION:
+            return create(path, version)
+        with replacing_file(path) as draft:
+            shutil.copyfile(blank_warehouse, draft)
+
+    if not request.node.get_closest_marker("slow"):
+        monkeypatch.setattr(connection, "create", copy_blank)
 
 
 @pytest.fixture

@@ -59,6 +59,7 @@ def recipe(language, containing):
     return block
 
 
+@pytest.mark.slow
 def test_every_imported_package_is_declared():
     declared, providers = {canonicalize_name(item.name) for item in REQUIRED}, packages_distributions()
     imported = set(imported_packages()) - sys.stdlib_module_names - {"comove"}

@@ -29,6 +29,13 @@ KEPT = {
     "tested_values": "data_hash, date, variables::VARCHAR",
 }
 
+# The oldest goes through every migration, so the quick suite has that one.
+each_archive = pytest.mark.parametrize(
+    "archive",
+    [ARCHIVES[0], *(pytest.param(later, marks=pytest.mark.slow) for later in ARCHIVES[1:])],
+    ids=lambda path: path.stem,
+)
+
 
 def each_release(test):
     return pytest.mark.slow(pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)(test))
@@ -47,7 +54,7 @@ def test_no_public_name_is_gone_and_no_migration_is_edited(tmp_path):
     assert set(SURFACE.read_text(encoding="utf-8").splitlines()) - set(surface(project)) == set()
 
 
-@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
+@each_archive
 def test_the_migrations_change_no_answer_of_a_table_or_view(tmp_path, archive):
     project = unpacked(archive, tmp_path)
     names = "SELECT table_name, string_agg('\"' || column_name || '\"') FROM information_schema.columns GROUP BY 1"
@@ -59,12 +66,7 @@ def test_the_migrations_change_no_answer_of_a_table_or_view(tmp_path, archive):
         assert {query: upgraded.execute(query).fetchall() for query in queries} == before
 
 
-@pytest.mark.parametrize(
-    "archive",
-    # The oldest goes through every migration, so the quick suite has that one.
-    [ARCHIVES[0], *(pytest.param(later, marks=pytest.mark.slow) for later in ARCHIVES[1:])],
-    ids=lambda path: path.stem,
-)
+@each_archive
 def test_a_stored_folder_opens_whole_and_carries_on(tmp_path, archive):
     project = unpacked(archive, tmp_path)
     before = {table: set(project.query(f"SELECT {columns} FROM {table}")) for table, columns in KEPT.items()}

@@ -118,7 +118,9 @@ def test_a_clash_is_refused_before_any_work(project, monkeypatch, words, named):
     assert all(text in result.stderr for text in (*(str(project.folder / name) for name in named), "Move or rename"))
 
 
-@pytest.mark.parametrize("ledgers", [True, False], ids=["today's", "release 1.0's"])
+@pytest.mark.parametrize(
+    "ledgers", [True, pytest.param(False, marks=pytest.mark.slow)], ids=["today's", "release 1.0's"]
+)
 def test_stray_files_stay_while_comoves_own_are_replaced_and_retired(used, tmp_path, ledgers):
     project = copy_of(used, tmp_path / "copy", ledgers=ledgers)
     strays = ["reports/notes.txt", "reports/runs/1/notes.txt", "reports/relations/mine.html", "screen/notes.txt"]

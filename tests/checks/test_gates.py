@@ -162,6 +162,7 @@ def test_a_jump_warns_and_does_not_block(project):
     assert all(warning in project.page(name) for name in ("quality", "relations/pair", "series/AAA"))
 
 
+@pytest.mark.slow
 def test_staleness_goes_by_the_last_value_and_spares_closed_samples_and_the_past(project):
     table = current_pair()
     table.loc[table.index[-12] :, "AAA"] = np.nan

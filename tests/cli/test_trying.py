@@ -12,6 +12,7 @@ from comove.base.errors import UsageError
 from tests.project import PAIR, cli, current_pair
 
 
+@pytest.mark.slow
 def test_it_writes_nothing_and_prints_a_relation_that_gives_the_same_result(project, tmp_path):
     before = sorted(tmp_path.rglob("*"))
     month = f"{current_pair().index[50]:%Y-%m}"

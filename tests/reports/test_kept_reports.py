@@ -185,6 +185,7 @@ def test_the_report_command_makes_a_copy_that_is_gone_but_leaves_a_damaged_one(p
     assert broken_links(project) == []
 
 
+@pytest.mark.slow
 def test_a_quiet_night_reads_each_file_once_and_nothing_of_the_older_copies(project, monkeypatch):
     for title in "ABC":
         night(project, title)

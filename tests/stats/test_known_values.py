@@ -47,7 +47,8 @@ def hamilton(lags=3):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[needs_downloads] if name in DOWNLOADS else []) for name in EXPECTED]
+    "name",
+    [pytest.param(name, marks=[needs_downloads, pytest.mark.slow] if name in DOWNLOADS else []) for name in EXPECTED],
 )
 def test_r_and_gretl(name):
     document = reference_result(name).as_json()

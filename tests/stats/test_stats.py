@@ -39,12 +39,12 @@ def test_the_same_data_gives_the_same_result_and_judge_agrees():
     ("process", "verdict", "order", "rank"),
     [
         ("white_noise", "not_applicable", "I(0)", 2),
-        ("trend_stationary", "not_applicable", "trend-stationary", None),
+        pytest.param("trend_stationary", "not_applicable", "trend-stationary", None, marks=pytest.mark.slow),
         ("random_walk", "no_evidence", "I(1)", 0),
-        ("random_walk_drift", "no_evidence", "I(1)", 0),
+        pytest.param("random_walk_drift", "no_evidence", "I(1)", 0, marks=pytest.mark.slow),
         ("triangular", "cointegrated", "I(1)", 1),
-        ("triangular_rank1", "cointegrated", "I(1)", 1),
-        ("triangular_rank2", "cointegrated", "I(1)", 2),
+        pytest.param("triangular_rank1", "cointegrated", "I(1)", 1, marks=pytest.mark.slow),
+        pytest.param("triangular_rank2", "cointegrated", "I(1)", 2, marks=pytest.mark.slow),
     ],
 )
 def test_cases_whose_truth_is_known(process, verdict, order, rank):
@@ -79,6 +79,7 @@ def test_a_stationary_first_variable_gets_no_gap_from_a_relation_among_the_other
     assert (analysis.rank, analysis.related, analysis.stationary) == (1, ["y1", "y2"], ["noise"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("vector", "theory"),
     [

@@ -15,6 +15,7 @@ TABLE = current_pair().set_axis(pd.date_range(end="2024-12", periods=120, freq="
 DECLARED = PAIR | {"outliers": ["2020-03..2020-05", 2017], "shifts_after": ["2022-06"], "seasonal": True, "end": "2024"}
 
 
+@pytest.mark.slow
 def test_the_model_reaches_the_json_the_warehouse_the_exports_and_the_page(project):
     assert project.configure({"pair": DECLARED}).write(TABLE).run().problems == []
     model = project.results()["pair"]["model"]

@@ -41,6 +41,7 @@ def group_of(project):
     return json.loads((project.out / "results.json").read_text())["groups"]["all"]
 
 
+@pytest.mark.slow
 def test_a_groups_result_reaches_all_that_reads_it(project):
     table = panel()
     table.iloc[:20, 1] = np.nan

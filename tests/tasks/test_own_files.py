@@ -45,6 +45,7 @@ def test_the_key_settles_two_files_that_hold_one_id(project):
     assert project.configure(series={"AAA": OWN["AAA"]}).cli("analyze").exit_code == 0
 
 
+@pytest.mark.slow
 def test_sheet_and_column_apply_to_the_runs_files(project):
     (project.data / "AAA.csv").unlink()
     book = openpyxl.Workbook()

@@ -75,6 +75,7 @@ def test_one_series_gets_a_page_news_and_alerts(project, webhook):
     assert "Stationary" in project.cli("history", "spread").stdout
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_variables_in_known_units_and_takes_assumptions(project):
     words = ["test", "a=log(AAA)", "b=100*log(BBB/100)", "--files", project.data, "--lags", 1, "--horizon", 6]
     words += ["--assume", f"b {MONTHS[2]}..{MONTHS[7]} = -5"]

@@ -15,6 +15,7 @@ WALKS = current_pair("random_walk", seed=5)
 HOOK = {"urls": ["${HOOK}"]}
 
 
+@pytest.mark.slow
 def test_without_evidence_the_theorys_gap_gets_news_an_alert_a_picture_and_a_view(project, webhook, capsys):
     project.configure({"pair": PAIR | {"alert_gap": 2.5}}, alerts=HOOK).write(WALKS[:-1]).run()
     table = WALKS.copy()
@@ -88,6 +89,7 @@ def test_a_digest_comes_on_nights_with_news_alone_and_links_to_the_report(projec
     assert str(project.out) not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "link"),
     [

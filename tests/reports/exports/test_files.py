@@ -33,6 +33,7 @@ def text_of(svg):
     return " ".join(" ".join(ElementTree.parse(svg).getroot().itertext()).split())
 
 
+@pytest.mark.slow
 def test_export_writes_the_workbook_the_charts_and_the_scripts_of_what_is_named(desk, tmp_path):
     assert desk.cli("export", "spread", "--to", tmp_path).exit_code == 0
     charts = [f"charts/spread{ending}.{form}" for ending in ("", ".gap", ".forecast") for form in ("png", "svg")]
@@ -55,6 +56,7 @@ def test_a_system_and_a_group_have_a_chart_of_the_whole_and_one_of_each_part(des
     assert "8.97 in 2025-02, against a fair value of 6.88" in text_of(tmp_path / "charts" / "fx.AA.svg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RELATIONS)
 def test_the_method_calls_the_verdict_a_composite_and_gives_a_test_to_cite(desk, name):
     folder, result = desk.out / "reports" / "export", desk.results()[name]
@@ -68,6 +70,7 @@ def test_the_method_calls_the_verdict_a_composite_and_gives_a_test_to_cite(desk,
     assert cited <= set(re.findall(r"(?m)^@\w+\{(.*),$", bibliography))
 
 
+@pytest.mark.slow
 def test_the_data_have_an_impulse_for_the_outlier_and_for_each_row_that_draws_on_it(desk):
     rows = rows_of(desk.out / "reports" / "export" / "spending" / "data.csv")
     impulses = [row["date"] for row in rows for key in row if key.startswith("impulse_") and row[key] == "1"]
@@ -148,6 +151,7 @@ def test_a_second_export_writes_only_what_has_changed(project, tmp_path):
     assert "Wrote 1 file " in project.cli("export", "--to", folder).output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["comove.xlsx", "alone/methods.md", "charts"])
 def test_export_writes_nothing_where_a_users_file_is_in_the_way(desk, tmp_path, monkeypatch, name):
     monkeypatch.setattr("comove.reports.exports.slides.slide_files", lambda slide: {"png": b""})
@@ -160,6 +164,7 @@ def test_export_writes_nothing_where_a_users_file_is_in_the_way(desk, tmp_path, 
     assert (list(stamps(tmp_path)), (tmp_path / name).read_text()) == ([name], "mine")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "advice"),
     [
@@ -197,6 +202,7 @@ def test_a_night_writes_again_only_the_exports_that_have_changed(project):
     assert stamps(folder) == second
 
 
+@pytest.mark.slow
 def test_a_night_leaves_an_edited_export_and_says_that_it_is_out_of_date(project, caplog):
     table, folder = current_pair(), project.out / "reports" / "export"
     project.configure(report={"exports": "workbook"}).write(table[:-1]).run()

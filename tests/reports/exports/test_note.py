@@ -28,6 +28,7 @@ def as_a_mail_program_shows(message):
     return html
 
 
+@pytest.mark.slow
 def test_the_note_is_one_file_without_scripts(desk):
     note = desk.page("note")
     assert not re.search(r"<script|<img|stylesheet", note)
@@ -35,6 +36,7 @@ def test_the_note_is_one_file_without_scripts(desk):
     assert 'href="note.html"' in desk.page()
 
 
+@pytest.mark.slow
 def test_the_email_has_the_main_news_for_its_subject_its_pictures_inside_and_a_plain_part(desk):
     (message,) = desk.emails
     html, plain = (message.get_body((kind,)).get_content() for kind in ("html", "plain"))
@@ -49,12 +51,14 @@ def test_the_email_has_the_main_news_for_its_subject_its_pictures_inside_and_a_p
     assert words_of(table.search(html)[0]) == words_of(table.search(desk.page("note"))[0])
 
 
+@pytest.mark.slow
 def test_a_chat_gets_the_text_with_the_main_news_first_and_a_link(desk):
     ((_, text),) = desk.posts
     assert text.startswith(f"{SUBJECT}\nFour currencies: For AA")
     assert text.endswith("Report: https://example.org/desk/note.html")
 
 
+@pytest.mark.slow
 def test_a_problem_is_an_alert_of_its_own_and_the_note_names_no_folder(project, webhook):
     table = current_pair()
     project.configure(alerts={"urls": ["${HOOK}"], "digest": True}).write(table[:-1]).run()

@@ -13,6 +13,8 @@ from comove.base.periods import period_span
 from tests.reports.exports.desk import RELATIONS, figures_of, rows_of
 from tests.reports.reading import NUMBER, ReadPage, as_written, words_of
 
+pytestmark = pytest.mark.slow
+
 MEMBERS = ("AA", "BB", "CC", "DD")
 PAGES = [*(f"relations/{name}" for name in RELATIONS), "groups/fx", "groups/fx/AA", "series/SPENDING"]
 # A page holds seven figures of each value.

@@ -8,7 +8,7 @@ import pytest
 from comove.config.job import resolve_job
 from comove.records.results import SeriesState
 from comove.tasks.releases import MOST_A_DAY, MOST_A_WEEK, MOST_FAILURES_A_WEEK, add_release_dates
-from comove.warehouse.connection import in_memory
+from comove.warehouse.connection import writing
 from tests.fred_stand_in import UNPACED, error, web_page
 
 START = date(2030, 1, 7)
@@ -19,9 +19,9 @@ def day(number):
 
 
 @pytest.fixture
-def night(live):
+def night(live, tmp_path):
     """Each series' next date, on the night that many days after the start."""
-    with in_memory() as warehouse:
+    with writing(tmp_path / "warehouse.duckdb", 0) as warehouse:
 
         def dates(number, ids=("AAA", "BBB"), timeout=20, file=None, **fields):
             series = {key: {"file": file} for key in ids if file}

@@ -40,6 +40,7 @@ def test_it_needs_no_key_credits_the_provider_and_fetches_nothing_for_the_past_o
     assert asked(providers) == 2
 
 
+@pytest.mark.slow
 def test_the_commands_take_a_key_or_an_address(remote, providers, server):
     server.files["/rates.csv"] = TABLE.to_csv().encode()
     providers["BIS"].publish("F", "M.JP.628", TABLE["BBB"])

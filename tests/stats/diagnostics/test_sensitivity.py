@@ -17,9 +17,9 @@ def pair(process="triangular"):
     "options",
     [
         {"rank": 1},
-        {"impose": True, "vector": [1, -1]},
-        {"long_run": {"only": "y1 = ? * y2"}},
-        {"exogenous": ["y2"], "rank": 1},
+        pytest.param({"impose": True, "vector": [1, -1]}, marks=pytest.mark.slow),
+        pytest.param({"long_run": {"only": "y1 = ? * y2"}}, marks=pytest.mark.slow),
+        pytest.param({"exogenous": ["y2"], "rank": 1}, marks=pytest.mark.slow),
     ],
 )
 def test_a_variation_has_the_figures_of_an_analysis_with_that_setting(options):

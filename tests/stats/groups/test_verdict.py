@@ -131,6 +131,7 @@ def test_declared_terms_hide_what_they_declare():
     assert found.members["M0"].history[40] == approx(plain.members["M0"].history[40] + 40, abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_half_life_is_corrected_and_the_slopes_are_found():
     estimates = [
         analyze(members(seed, 12, individual=12, shared=12, share=0.05), lags=0).half_life for seed in range(5)

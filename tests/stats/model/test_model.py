@@ -204,6 +204,7 @@ def test_the_gap_has_mean_zero_and_its_forecast_returns_there(case):
     assert (np.mean(gap.history), gap.forecast.mean[-1]) == approx((0, 0), abs=0.03 * np.std(gap.history))
 
 
+@pytest.mark.slow
 def test_decay_shares_and_parts_recover_the_truth():
     values, model = long_model()
     (gap,) = model.relations

@@ -30,6 +30,7 @@ def one_weak_relation_of_two(random):
     return np.column_stack([pair[:, 0], pair[:, 1] + triangular(random, rho=0.95, nobs=150) @ [1, -1], pair[:, 1]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "seed", "options", "reason"),
     [

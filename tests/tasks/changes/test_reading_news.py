@@ -63,6 +63,7 @@ def new_estimates(move):
     return move.from_estimates - move.from_trend - move.from_season - move.from_config - move.from_software
 
 
+@pytest.mark.slow
 def test_a_large_move_of_the_rate_is_news_in_its_own_units_and_no_change_of_the_sample(project):
     old = night(project, "2020-01-10").results[0]
     outcome = night(project, "2020-01-13", rate=with_jumps({"2020-01-13": 0.1}))
