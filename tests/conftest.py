@@ -82,7 +82,7 @@ def blank_warehouse(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def warehouses_copied(request, monkeypatch, blank_warehouse):
-    """The migrations take a third of a small run, so a quick test's new warehouse is a copy of a blank one."""
+    """The migrations take about a quarter of a small run, so a quick test copies a blank warehouse."""
     create = connection.create
 
     def copy_blank(path, version=connection.CURRENT_VERSION):

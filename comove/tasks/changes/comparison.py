@@ -13,6 +13,7 @@ import pandas as pd
 from comove.base.errors import SampleError
 from comove.base.periods import period_label
 from comove.base.software import changed_versions, reason_for
+from comove.config.groups import Group
 from comove.config.schema import Relation
 from comove.records.changes import Cause, Change, Revision
 from comove.records.equations import nameless_shape
@@ -80,7 +81,7 @@ def find_causes(
     edits that bear on a member although its own relation does not show them.
     """
     previous, current = first.result, last.result
-    config_keys = [key for key in Relation.model_fields if _setting(previous, key) != _setting(current, key)]
+    config_keys = edited_keys(previous.config, current.config)
     # A new title, say, cannot explain a new number.
     is_reshaped = bool(
         "variables" in config_keys
@@ -148,8 +149,13 @@ def _hashes(inputs: Mapping[str, Snapshot]) -> dict[str, str]:
     return {series_id: data.hash for series_id, data in inputs.items()}
 
 
-def _setting(result: GapResult, key: str) -> object:
-    value = getattr(result.config, key)
+def edited_keys(old: Relation | Group, new: Relation | Group) -> list[str]:
+    """The keys in which two configs of a relation, or two of a group, differ."""
+    return [key for key in type(new).model_fields if _setting(old, key) != _setting(new, key)]
+
+
+def _setting(config: Relation | Group, key: str) -> object:
+    value = getattr(config, key)
     return list(value.items()) if key in ("variables", "long_run") else value  # their order matters
 
 
