@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from comove.base.software import changed_versions, reason_for
-from comove.config.groups import Group
 from comove.config.schema import Relation
 from comove.records.changes import Cause, Change, GapMove
 from comove.records.estimates import NotedAndMoved, common_estimates, follow_common_slopes
 from comove.records.groups import GroupChange, GroupResult, MemberResult
 from comove.records.results import SeriesState
-from comove.tasks.changes.comparison import Comparison
+from comove.tasks.changes.comparison import Comparison, edited_keys
 from comove.tasks.changes.gap import gap_move
 from comove.tasks.changes.group_news import group_news
 from comove.tasks.changes.group_steps import GroupStep, group_steps, rows_within
@@ -40,7 +39,7 @@ def _find_causes(
 ) -> tuple[GroupChange, dict[str, list[Cause]]]:
     """The change without the moves, and the causes of each member whose table the data have changed."""
     previous, current, previous_tables, tables = first.result, last.result, first.tables, last.tables
-    config_keys = [key for key in Group.model_fields if getattr(previous.config, key) != getattr(current.config, key)]
+    config_keys = edited_keys(previous.config, current.config)
     config_keys += sources.config_keys
     software = changed_versions(previous.versions, current.versions)
     is_reshaped = bool({*GAP_KEYS} & {*config_keys})

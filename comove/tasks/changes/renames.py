@@ -7,6 +7,7 @@ from comove.config.groups import Group
 from comove.config.schema import Relation
 from comove.records.groups import GroupResult
 from comove.records.results import RelationResult
+from comove.tasks.changes.comparison import edited_keys
 
 Result = TypeVar("Result", RelationResult, GroupResult)
 
@@ -44,7 +45,7 @@ def _have_same_variables(old: Relation | Group, new: Relation | Group) -> bool:
 
 def _distance(old: Relation | Group, new: Relation | Group) -> tuple[int, int, int]:
     """In order of weight: members that only one has, edited keys that bear on the estimates, and all edited keys."""
-    edited = {key for key in type(new).model_fields if getattr(old, key) != getattr(new, key)}
+    edited = set(edited_keys(old, new))
     if isinstance(new, Relation):
         return 0, len(edited & new.shape.keys()), len(edited)
     assert isinstance(old, Group)

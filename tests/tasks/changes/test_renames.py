@@ -46,6 +46,11 @@ CASES = {
         {"longer": relation(lags=4), "spread": relation(title="Spread")},
         {"spread": "pair"},
     ),
+    "the order of the variables tells two regressions apart": (
+        {"a_on_b": relation(), "b_on_a": relation(variables={"b": "BBB", "a": "AAA"})},
+        {"x": relation(variables={"b": "BBB", "a": "AAA"}), "y": relation()},
+        {"x": "b_on_a", "y": "a_on_b"},
+    ),
     "equal claims go by the alphabet": (
         {"a": relation(), "b": relation()},
         {"c": relation(), "d": relation()},

@@ -219,3 +219,10 @@ def test_a_quiet_night_stores_no_members_values_again(project):
     assert project.query("SELECT count(*) FROM group_results WHERE result LIKE '%fair_value%'") == [(0,)]
     levels = project.query("SELECT member, level FROM latest_group_fair_values WHERE is_current")
     assert dict(levels) == {name: value.latest.level for name, value in first.values.items()}
+
+
+def test_another_order_of_the_variables_is_an_edit_of_the_config(project):
+    night(configure(project, COMMON))
+    group = night(configure(project, COMMON | {"variables": dict(reversed(COMMON["variables"].items()))}))
+    assert group.change.causes == ["config"]
+    assert group.change.config_keys == ["variables"]
